@@ -1,0 +1,135 @@
+"""Steps of the library as Dagster assets: one asset for each table that a step writes."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import dagster as dg
+
+from railplan.project import Project
+from railplan.warehouse.registry import registry
+from railplan.warehouse.steps import Result, Step, pipeline_code_version
+from railplan.warehouse.store import Failure, Store
+from railplan.warehouse.work import Work
+
+warnings.filterwarnings("ignore", "Parameter `data_version`", dg.BetaWarning)
+
+STEPS: dict[str, Step] = {}
+"""Every step that has been made an asset, by name."""
+
+
+class ProjectFolder(dg.ConfigurableResource):
+    """The project that a run works on."""
+
+    path: str
+
+    def open(self) -> Project:
+        return Project.open(self.path)
+
+
+def table_asset(
+    *,
+    writes: Sequence[str],
+    reads: Sequence[str] = (),
+    subjects: Callable[[Work], Sequence[Any]] | None = None,
+    reads_files: bool = False,
+) -> Callable[[Callable[..., None]], dg.AssetsDefinition]:
+    """Make assets of ``function(work)``, or of ``function(work, subject)`` fanned out over ``subjects(work)``.
+
+    The assets' group is the function's module.
+    """
+
+    def define(function: Callable[..., None]) -> dg.AssetsDefinition:
+        step = Step(function.__name__, function, tuple(reads), tuple(writes), subjects, reads_files)
+        STEPS[step.name] = step
+        group = function.__module__.rpartition(".")[2]
+        return _single(step, group) if subjects is None else _fanned_out(step, group)
+
+    return define
+
+
+def _single(step: Step, group: str) -> dg.AssetsDefinition:
+    @dg.multi_asset(name=step.name, description=step.run.__doc__, specs=_specs(step, group), check_specs=[_check(step)])
+    def run(context: dg.AssetExecutionContext, project: ProjectFolder) -> Iterator[Any]:
+        opened = project.open()
+        failures = step.commit(opened, [step.compute(opened, run_id=context.run.run_id)])
+        for name in step.writes:
+            yield dg.MaterializeResult(asset_key=name, **_observed(opened, name))
+        yield _check_result(failures)
+
+    return run
+
+
+def _fanned_out(step: Step, group: str) -> dg.AssetsDefinition:
+    after = {name: dg.In(dg.Nothing) for name in step.reads}
+    check = _check(step)
+
+    @dg.op(name=f"{step.name}_subjects", ins=after, out={"due": dg.DynamicOut(), "known": dg.Out()})
+    def fan_out(project: ProjectFolder) -> Iterator[Any]:
+        opened = project.open()
+        known = []
+        for place, subject in enumerate(step.list_subjects(opened)):
+            if (result := step.recall(opened, subject)) is not None:
+                known.append((place, result))
+            else:
+                key = re.sub(r"[^A-Za-z0-9]+", "_", f"{place + 1} {subject}")[:60]
+                yield dg.DynamicOutput((place, subject), mapping_key=key, output_name="due")
+        yield dg.Output(known, "known")
+
+    @dg.op(name=f"{step.name}_each", description=step.run.__doc__)
+    def each(context: dg.OpExecutionContext, project: ProjectFolder, due: Any) -> Any:
+        place, subject = due
+        return place, step.compute(project.open(), subject, context.run_id)
+
+    outs = {name: dg.Out(dg.Nothing) for name in step.writes} | {check.get_python_identifier(): dg.Out(None)}
+
+    @dg.op(name=f"{step.name}_gather", out=outs)
+    def gather(project: ProjectFolder, known: Any, done: Any) -> Iterator[Any]:
+        opened = project.open()
+        results: list[Result] = [result for _, result in sorted([*known, *done], key=lambda pair: pair[0])]
+        failures = step.commit(opened, results)
+        for name in step.writes:
+            yield dg.Output(None, name, **_observed(opened, name))
+        yield _check_result(failures)
+
+    @dg.graph(name=step.name, ins={name: dg.GraphIn() for name in step.reads}, out=dict.fromkeys(outs, dg.GraphOut()))
+    def graph(**tables: Any) -> Any:
+        due, known = fan_out(**tables)
+        return dict(zip(outs, gather(known, due.map(each).collect()), strict=True))
+
+    specs = {spec.key: spec for spec in _specs(step, group)}
+    return dg.AssetsDefinition.from_graph(graph, check_specs=[check]).map_asset_specs(lambda spec: specs[spec.key])
+
+
+def _specs(step: Step, group: str) -> list[dg.AssetSpec]:
+    specs = []
+    for table in (registry()[name] for name in step.writes):
+        schema = dg.TableSchema([dg.TableColumn(c.name, c.type, c.description) for c in table.columns])
+        specs.append(
+            dg.AssetSpec(
+                table.name,
+                deps=step.reads,
+                description=table.description,
+                group_name=group,
+                code_version=pipeline_code_version(),
+                kinds={"duckdb"},
+                metadata={"dagster/column_schema": schema},
+            )
+        )
+    return specs
+
+
+def _observed(project: Project, name: str) -> dict[str, Any]:
+    store = Store(project.state)
+    rows = sum(part.rows for part in store.parts(name))
+    return {"data_version": dg.DataVersion(store.data_version(name)), "metadata": {"dagster/row_count": rows}}
+
+
+def _check(step: Step) -> dg.AssetCheckSpec:
+    description = "Every file, line and model of this step was done. What failed does not hold back the rest."
+    return dg.AssetCheckSpec("nothing_failed", asset=step.writes[0], description=description)
+
+
+def _check_result(failures: list[Failure]) -> dg.AssetCheckResult:
+    return dg.AssetCheckResult(passed=not failures, metadata={one.subject: one.message for one in failures})

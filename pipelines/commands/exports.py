@@ -1,0 +1,5 @@
+"""Commands that export a version."""
+
+import typer
+
+commands = typer.Typer()

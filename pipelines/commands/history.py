@@ -1,0 +1,5 @@
+"""Commands on published versions."""
+
+import typer
+
+commands = typer.Typer()

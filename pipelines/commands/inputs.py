@@ -1,0 +1,5 @@
+"""Commands on users' files."""
+
+import typer
+
+commands = typer.Typer()

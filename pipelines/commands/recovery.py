@@ -1,0 +1,5 @@
+"""The command that plans for a disruption."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands that start servers."""
+
+import typer
+
+commands = typer.Typer()

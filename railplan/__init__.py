@@ -1,0 +1,3 @@
+"""Railway planning from a railway's own records."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""One direction of a line: one problem type and one checker, solved by ``robust``, ``timetable`` and ``sequence``."""

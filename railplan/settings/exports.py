@@ -1,0 +1,7 @@
+"""Settings of exports."""
+
+from railplan.settings.section import Section
+
+
+class ExportSettings(Section):
+    """ExportSettings."""

@@ -1,0 +1,7 @@
+"""Settings of freight train formation."""
+
+from railplan.settings.section import Section
+
+
+class FreightSettings(Section):
+    """FreightSettings."""

@@ -1,0 +1,40 @@
+"""Settings of the project as a whole."""
+
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, field_validator
+
+from railplan.settings.section import Section
+from railplan.solving.settings import SolveSettings
+
+
+class ProjectSettings(Section):
+    """The project as a whole."""
+
+    name: str = Field("railplan", description="Title of the report, and the agency in exports")
+    time_zone: str = Field("UTC", description="The railway's zone, such as Asia/Tehran or Europe/London")
+    calendar: Literal["gregorian", "jalali"] = Field("gregorian", description="How exports and the report show dates")
+    generated: bool = Field(False, description="The data is generated, and every output says so")
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_a_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"{name!r} is not a time zone; use a name such as Asia/Tehran") from None
+        return name
+
+
+class SolverSection(Section):
+    """The settings that every model's section has."""
+
+    method: str = Field("auto", description="`auto` is the fast solver and `exact` is HiGHS; some models have more")
+    seed: int = Field(0, ge=0, lt=2**31, description="Seed of the search")
+    effort: float | None = Field(None, gt=0, description="Work budget for each plan, in nominal seconds of one core")
+    time_limit: float = Field(600, gt=0, description="Seconds after which solving one plan is cut short")
+
+    def solver(self, default_effort: float) -> SolveSettings:
+        effort = self.effort or default_effort
+        return SolveSettings(method=self.method, seed=self.seed, effort=effort, time_limit=self.time_limit)

@@ -1,0 +1,7 @@
+"""Settings of unattended running."""
+
+from railplan.settings.section import Section
+
+
+class OperationsSettings(Section):
+    """OperationsSettings."""

@@ -1,0 +1,11 @@
+"""Settings for reading users' files."""
+
+from railplan.settings.section import Section
+
+
+class InputSettings(Section):
+    """InputSettings."""
+
+
+class Source(Section):
+    """Source."""

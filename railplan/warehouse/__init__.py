@@ -1,0 +1,1 @@
+"""Tables and versions: declaring them, building them aside, and publishing them whole."""

@@ -1,0 +1,89 @@
+"""DuckDB connections, the SQL files, and rows in the shape that the registry declares."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from importlib import resources
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import duckdb
+import pyarrow as pa
+
+from railplan.warehouse.registry import Table
+
+Connection = duckdb.DuckDBPyConnection
+Relation = duckdb.DuckDBPyRelation
+Rows: TypeAlias = Relation | pa.Table | Iterable[Mapping[str, Any]]
+
+_ARROW_TYPES = {
+    "VARCHAR": pa.string(),
+    "INTEGER": pa.int32(),
+    "BIGINT": pa.int64(),
+    "DOUBLE": pa.float64(),
+    "BOOLEAN": pa.bool_(),
+    "DATE": pa.date32(),
+    "TIMESTAMP": pa.timestamp("us"),
+}
+_MEMORY_LIMIT = "2GB"
+
+
+def connect(spill: Path | None = None) -> Connection:
+    """A database in memory, which spills to that folder, so that no two steps ever wait for one file."""
+    config: dict[str, Any] = {"autoinstall_known_extensions": False, "storage_compatibility_version": "v1.0.0"}
+    if spill is not None:
+        config |= {"temp_directory": str(spill), "memory_limit": _MEMORY_LIMIT}
+    connection = duckdb.connect(config=config)
+    connection.execute("SET enable_progress_bar = false")
+    return connection
+
+
+def statement(name: str) -> str:
+    """The text of a file in ``sql/``, such as ``derived/runs``."""
+    return resources.files("sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: object) -> str:
+    """Text as an SQL string, for the few statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def arrow_schema(table: Table) -> pa.Schema:
+    return pa.schema([(column.name, _ARROW_TYPES[column.type]) for column in table.columns])
+
+
+def conform(connection: Connection, table: Table, rows: Rows) -> Relation:
+    """The table's columns in its order and types, sorted by its key. A column left out of a mapping is null."""
+    if not isinstance(rows, Relation | pa.Table):
+        listed = list(rows)
+        if unknown := set().union(*listed) - set(table.column_names):
+            raise ValueError(f"{table.name} has no column {', '.join(sorted(unknown))}")
+        rows = pa.Table.from_pylist(listed, schema=arrow_schema(table))
+    relation = rows if isinstance(rows, Relation) else connection.from_arrow(rows)
+    casts = (f"CAST({identifier(c.name)} AS {c.type}) AS {identifier(c.name)}" for c in table.columns)
+    relation = relation.project(", ".join(casts))
+    return relation.order(", ".join(map(identifier, table.key))) if table.key else relation
+
+
+def read_files(connection: Connection, table: Table, files: Sequence[Path]) -> Relation:
+    """The rows of a table's Parquet files. A column that an older file lacks is null."""
+    empty = connection.from_arrow(arrow_schema(table).empty_table())
+    if not files:
+        return empty
+    # A folder's name may hold characters that DuckDB would read as a pattern.
+    patterns = ["".join(f"[{c}]" if c in "*?[" else c for c in str(file)) for file in files]
+    found = connection.read_parquet(patterns, union_by_name=True, hive_partitioning=False)
+    present = set(found.columns)
+    return found.project(
+        ", ".join(
+            f"CAST({identifier(c.name) if c.name in present else 'NULL'} AS {c.type}) AS {identifier(c.name)}"
+            for c in table.columns
+        )
+    )
+
+
+def records(relation: Relation) -> list[dict[str, Any]]:
+    names = relation.columns
+    return [dict(zip(names, row, strict=True)) for row in relation.fetchall()]

@@ -1,0 +1,1 @@
+"""The table declarations, one module for each group of assets."""

@@ -1,0 +1,86 @@
+"""Users' files as typed rows. Each station has one spelling in all of them."""
+
+from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.tables.common import (
+    ARRIVE_S,
+    DAY_KIND,
+    DEPART_S,
+    FILE,
+    LINE,
+    ROW,
+    SERVICE_DATE,
+    STATION,
+    STOP_SEQUENCE,
+    TRAIN_CLASS,
+)
+
+_PASSES = Column("passes", "BOOLEAN", "The train runs through without a call; null where the input does not say")
+
+LOGGED_STOPS = Table(
+    "logged_stops",
+    "working",
+    "The running logs: a row for each run and place. Times count from the start of the service day.",
+    (
+        FILE,
+        ROW,
+        Column("run_id", "BIGINT", "One train's run on one day; the same for the same content on every machine"),
+        SERVICE_DATE,
+        Column("train", "VARCHAR", "The log's train number or id, which may be new every day"),
+        Column("line", "VARCHAR", "The line, where the log or its source names one"),
+        TRAIN_CLASS,
+        STOP_SEQUENCE,
+        STATION,
+        Column("planned_arrival_s", "INTEGER", "Planned arrival, or the planned passing time"),
+        Column("planned_departure_s", "INTEGER", "Planned departure, or the planned passing time"),
+        Column("actual_arrival_s", "INTEGER", "Actual arrival, or the actual passing time"),
+        Column("actual_departure_s", "INTEGER", "Actual departure, or the actual passing time"),
+        _PASSES,
+        Column("cancelled", "BOOLEAN", "The log marks this stop as cancelled"),
+    ),
+)
+
+PLANNED_STOPS = Table(
+    "planned_stops",
+    "working",
+    "Timetables given as such: a row for each kind of day, train and stop.",
+    (
+        FILE,
+        ROW,
+        Column("line", "VARCHAR", "The line, where the timetable or its source names one"),
+        DAY_KIND,
+        Column("train", "VARCHAR", "The train's name: one run within its line and kind of day"),
+        TRAIN_CLASS,
+        STOP_SEQUENCE,
+        STATION,
+        ARRIVE_S,
+        DEPART_S,
+        _PASSES,
+        Column("unit", "VARCHAR", "The physical train or block that works the run, where it is given"),
+    ),
+    key=("line", "day_kind", "train", "stop_sequence"),
+)
+
+NETWORK_STATIONS = Table(
+    "network_stations",
+    "published",
+    "The stations of each line, as the network files give them. An empty value was not given.",
+    (
+        LINE,
+        Column("sequence", "INTEGER", "The station's place on the line, from 1"),
+        STATION,
+        Column("km", "DOUBLE", "Distance along the line"),
+        Column("local_name", "VARCHAR", "Its name in the local script"),
+        Column("latitude", "DOUBLE", "Degrees north"),
+        Column("longitude", "DOUBLE", "Degrees east"),
+        Column("tracks", "INTEGER", "Tracks for each direction"),
+        Column("prayer_room", "BOOLEAN", "Trains can stop here for prayer"),
+        Column("crossing_s", "INTEGER", "Added to a prayer stop where the room is across the tracks"),
+        Column("turnback", "BOOLEAN", "A crossover lets units turn here"),
+        Column("spare_units", "INTEGER", "Units that stand ready in a depot or siding here"),
+        Column("min_dwell_s", "INTEGER", "Least dwell of a train that calls"),
+        Column("min_run_s", "INTEGER", "Least running time between this station and the next in sequence"),
+        Column("headway_s", "INTEGER", "Headway between this station and the next in sequence"),
+        Column("signalling", "VARCHAR", "`absolute` or `headway`, between this station and the next in sequence"),
+    ),
+    key=("line", "sequence"),
+)

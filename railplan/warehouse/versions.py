@@ -1,0 +1,167 @@
+"""Versions: immutable folders that hold a problem, its plan, their tables, and a manifest of where they came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+from pydantic import BaseModel, ConfigDict
+
+from railplan import __version__, atomic
+from railplan.digests import digest
+from railplan.errors import NoPlan
+from railplan.project import Project
+from railplan.solving import files, models
+from railplan.solving.settings import SolveSettings
+from railplan.solving.values import Plan, Problem, Status
+from railplan.warehouse import database
+from railplan.warehouse.database import Rows
+from railplan.warehouse.registry import Table, registry
+from railplan.warehouse.work import Work
+
+FORMAT_VERSION = 1
+_SOLVER_PACKAGES = ("highspy", "pyomo", "numba", "numpy", "scipy", "duckdb")
+
+
+class Series(BaseModel):
+    """What a version is a plan for. A newer version of a series takes the place of the older as its latest."""
+
+    model_config = ConfigDict(frozen=True)
+
+    model: str
+    line: str
+    direction: str | None = None
+    day_kind: str | None = None
+    label: str | None = None
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, (self.line, self.direction, self.day_kind, self.label)))
+
+
+class Kpi(NamedTuple):
+    value: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class Draft:
+    """All that goes into a version."""
+
+    series: Series
+    problem: Problem
+    plan: Plan
+    settings: SolveSettings | None
+    """None where the plan was given, not solved."""
+    summary: str
+    kpis: Mapping[str, Kpi]
+    tables: Mapping[str, Rows] = field(default_factory=dict)
+    """Rows of versioned tables, without ``version_id``."""
+    folders: tuple[str, ...] = ()
+    """The folders under ``data/`` whose kinds of file it was made from."""
+    parent: str | None = None
+
+
+class Manifest(BaseModel):
+    format_version: int = FORMAT_VERSION
+    version_id: str
+    series: Series
+    parent_version_id: str | None
+    created_at: datetime
+    status: Status
+    objective: float | None
+    bound: float | None
+    summary: str
+    generated_data: bool
+    inputs: dict[str, str]
+    """The SHA-256 of each input file."""
+    solver_settings: SolveSettings | None
+    project_settings: dict[str, Any]
+    code: dict[str, str]
+    dagster_run_id: str | None
+
+
+def solve_once(project: Project, problem: Problem, settings: SolveSettings) -> Any:
+    """The problem's plan, solved only if this code has not solved it with these settings before."""
+    key = digest(problem, settings, models.MODELS[problem.model].code_version)
+    path = project.state / "plans" / f"{key}.json"
+    if path.is_file():
+        plan = files.read_plan(path, problem)
+    elif (plan := models.solve(problem, settings)).status != "unknown":
+        files.write(plan, path)
+    if not plan.found:
+        headline = "has no valid plan" if plan.status == "infeasible" else "found no plan in the time allowed"
+        raise NoPlan("\n".join([f"The {problem.model} model {headline}.", *plan.explanation]))
+    return plan
+
+
+def propose(work: Work, draft: Draft) -> str:
+    """Store a version for the next publication, and return its id. Equal content is one version."""
+    kpis = [{"name": name, "value": round(float(kpi.value), 6), "unit": kpi.unit} for name, kpi in draft.kpis.items()]
+    tables = {name: _content(work, registry()[name], rows) for name, rows in {**draft.tables, "kpis": kpis}.items()}
+    solver_code = draft.settings and models.MODELS[draft.problem.model].code_version
+    content = {name: table.to_pydict() for name, table in tables.items()}
+    address = digest(draft.series, draft.problem, draft.plan, draft.settings, solver_code, draft.parent, content)
+    version_id = f"{draft.series.model}-{address[:12]}"
+    if not (target := proposed_folder(work.project, version_id)).is_dir():
+        with atomic.creating_folder(target) as folder:
+            files.write(draft.problem, folder / "problem.json")
+            files.write(draft.plan, folder / "plan.json")
+            (folder / "tables").mkdir()
+            for name, table in tables.items():
+                named = table.add_column(0, "version_id", pa.repeat(version_id, len(table)))
+                work.db.from_arrow(named).write_parquet(str(folder / "tables" / f"{name}.parquet"))
+            manifest = _manifest(work, draft, version_id)
+            atomic.write_text(folder / "manifest.json", manifest.model_dump_json(indent=2) + "\n")
+    work.write("proposals", [{"version_id": version_id}])
+    return version_id
+
+
+def proposed_folder(project: Project, version_id: str) -> Path:
+    return project.state / "versions" / version_id
+
+
+def published_folder(project: Project, version_id: str) -> Path:
+    return project.output / "versions" / version_id
+
+
+def read_manifest(folder: Path) -> Manifest:
+    return Manifest.model_validate_json((folder / "manifest.json").read_bytes())
+
+
+def read_problem_and_plan(folder: Path) -> tuple[Any, Any]:
+    problem = files.read_problem(folder / "problem.json")
+    return problem, files.read_plan(folder / "plan.json", problem)
+
+
+def _content(work: Work, table: Table, rows: Rows) -> pa.Table:
+    unnamed = Table(table.name, table.kind, table.description, table.columns[1:], table.key[1:])
+    return database.conform(work.db, unnamed, rows).to_arrow_table()
+
+
+def _manifest(work: Work, draft: Draft, version_id: str) -> Manifest:
+    sources = [work.store.path(part) for part in work.store.parts("source_files")]
+    known = database.records(database.read_files(work.db, registry()["source_files"], sources).order("file"))
+    return Manifest(
+        version_id=version_id,
+        series=draft.series,
+        parent_version_id=draft.parent,
+        created_at=datetime.now(UTC),
+        status=draft.plan.status,
+        objective=draft.plan.objective,
+        bound=draft.plan.bound,
+        summary=draft.summary,
+        generated_data=work.settings.project.generated,
+        inputs={source["file"]: source["sha256"] for source in known if source["folder"] in draft.folders},
+        solver_settings=draft.settings,
+        # How the project is operated has no bearing on a plan, and may hold addresses that are secret.
+        project_settings=work.settings.model_dump(mode="json", exclude_defaults=True, exclude={"operations"}),
+        code={
+            "railplan": __version__,
+            "solver_code": models.MODELS[draft.problem.model].code_version,
+            **{package: metadata.version(package) for package in _SOLVER_PACKAGES},
+        },
+        dagster_run_id=work.run_id,
+    )

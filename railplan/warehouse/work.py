@@ -1,0 +1,92 @@
+"""What a step works with: the tables that it declared, the project's settings, and somewhere to put its rows."""
+
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from types import TracebackType
+from typing import Any, Self
+
+import duckdb
+
+from railplan.errors import RailplanError
+from railplan.project import Project
+from railplan.warehouse import database
+from railplan.warehouse.database import Relation, Rows
+from railplan.warehouse.registry import registry
+from railplan.warehouse.store import Failure, Part, Parts, Store
+
+
+class Work:
+    """Only the tables in ``reads``, and those written so far, can be queried, so no dependency goes undeclared."""
+
+    def __init__(self, project: Project, reads: Iterable[str] = (), run_id: str | None = None) -> None:
+        self.project = project
+        self.settings = project.settings
+        self.run_id = run_id
+        self.store = Store(project.state)
+        self.written: Parts = {}
+        self.failures: list[Failure] = []
+        self._spill = project.state / f".{uuid.uuid4().hex}.partial"
+        project.state.mkdir(exist_ok=True)
+        self.db = database.connect(self._spill)
+        for name in reads:
+            self._show(name, self.store.parts(name))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self.db.close()
+        shutil.rmtree(self._spill, ignore_errors=True)
+
+    def query(self, name: str, **parameters: Any) -> Relation:
+        """Run a file of ``sql/``, such as ``derived/runs``. It names its parameters as ``$name``."""
+        return self.db.sql(database.statement(name), params=parameters or None)
+
+    def prepare(self, name: str, **parameters: Any) -> None:
+        """Keep a file's result under the file's name, for later queries of this step alone."""
+        target = database.identifier(name.rpartition("/")[2])
+        self.db.execute(f"CREATE OR REPLACE TEMP TABLE {target} AS {database.statement(name)}", parameters or None)
+
+    def build(self, name: str, **parameters: Any) -> None:
+        """Write a file's result to the table of the file's name."""
+        self.write(name.rpartition("/")[2], self.query(name, **parameters))
+
+    def table(self, name: str, **equal: Any) -> Relation:
+        """A table's rows whose columns have those values."""
+        relation = self.db.table(name)
+        for column, value in equal.items():
+            relation = relation.filter(duckdb.ColumnExpression(column) == duckdb.ConstantExpression(value))
+        return relation
+
+    def records(self, name: str, **equal: Any) -> list[dict[str, Any]]:
+        """The same as mappings, in the order in which they were stored: for tables of modest size."""
+        return database.records(self.table(name, **equal))
+
+    def write(self, name: str, rows: Rows) -> None:
+        """Add rows to a table."""
+        self.add({name: [self.store.save(self.db, registry()[name], rows)]})
+
+    def add(self, parts: Mapping[str, list[Part]]) -> None:
+        """Add parts that are already stored."""
+        for name, listed in parts.items():
+            self.written.setdefault(name, []).extend(part for part in listed if part.rows)
+            self._show(name, self.written[name])
+
+    def notice(self, topic: str, subject: str, *messages: str) -> None:
+        """Tell the planner something that stops nothing."""
+        if messages:
+            self.write("notices", [{"topic": topic, "subject": subject, "message": one} for one in messages])
+
+    @contextmanager
+    def isolating(self, subject: str) -> Iterator[None]:
+        """Let one file or line fail without holding back the others. The run still reports the failure."""
+        try:
+            yield
+        except RailplanError as error:
+            self.failures.append(Failure(subject, str(error), error.exit_status))
+
+    def _show(self, name: str, parts: list[Part]) -> None:
+        files = [self.store.path(part) for part in parts]
+        database.read_files(self.db, registry()[name], files).create_view(name)

@@ -1,0 +1,1 @@
+"""One SELECT a file, in three layers: staging, derived and marts."""
