@@ -1,0 +1,34 @@
+"""Kinds of day. A label such as ``Mon-Fri``, ``Sat-Wed``, ``Thu+Sun`` or ``daily`` names a set of weekdays."""
+
+from collections.abc import Iterable
+
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+DAILY = "daily"
+
+
+def label_of(weekdays: Iterable[int]) -> str:
+    """The label of some weekdays, numbered from Monday as 0. A run of days may wrap round the week."""
+    days = set(weekdays)
+    if len(days) == len(WEEKDAYS):
+        return DAILY
+    runs = []
+    for first in sorted(day for day in days if (day - 1) % 7 not in days):
+        last = first
+        while (last + 1) % 7 in days:
+            last = (last + 1) % 7
+        runs.append(WEEKDAYS[first] if first == last else f"{WEEKDAYS[first]}-{WEEKDAYS[last]}")
+    return "+".join(runs)
+
+
+def weekdays_of(label: str) -> frozenset[int]:
+    """The weekdays that a label names; none for a label of the user's own, such as ``holiday``."""
+    if label.casefold() == DAILY:
+        return frozenset(range(7))
+    days: set[int] = set()
+    for run in label.title().split("+"):
+        first, _, last = run.partition("-")
+        if first not in WEEKDAYS or (last and last not in WEEKDAYS):
+            return frozenset()
+        start = WEEKDAYS.index(first)
+        days.update((start + step) % 7 for step in range((WEEKDAYS.index(last or first) - start) % 7 + 1))
+    return frozenset(days)
