@@ -1,0 +1,1 @@
+"""From fare gates to origin-destination (OD) demand."""
