@@ -1,0 +1,106 @@
+"""Tehran Metro Line 4: its stations, and a generated weekday timetable of both directions.
+
+The order of the stations and the minutes between them are the operator's. Everything else is assumed: distances and
+coordinates are rough, and the crossovers, spare units, dwells and departure times are not the operator's own.
+"""
+
+import csv
+from collections.abc import Iterator
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple
+
+from railplan.clock import clock
+
+LINE = "tehran-4"
+DAY_KIND = "Sat-Wed"
+SETTINGS = ""
+
+
+class MetroStation(NamedTuple):
+    station: str
+    local_name: str
+    minutes_to_next: int
+    """From departure to departure, so a dwell is included."""
+    km: float
+    latitude: float
+    longitude: float
+    turnback: int = 0
+    spare_units: int = 0
+
+
+STATIONS = (
+    MetroStation("Shahid Kolahdooz", "شهید کلاهدوز", 2, 0.0, 35.699, 51.499, turnback=1, spare_units=3),
+    MetroStation("Nirou Havaei", "نیروی هوایی", 2, 1.1, 35.696, 51.487),
+    MetroStation("Nabard", "نبرد", 2, 2.1, 35.694, 51.477),
+    MetroStation("Piroozi", "پیروزی", 2, 3.1, 35.692, 51.466),
+    MetroStation("Ebn-e Sina", "ابن سینا", 2, 4.0, 35.691, 51.456, turnback=1),
+    MetroStation("Meydan-e Shohada", "میدان شهدا", 3, 4.9, 35.690, 51.447),
+    MetroStation("Darvazeh Shemiran", "دروازه شمیران", 3, 6.3, 35.699, 51.438, turnback=1),
+    MetroStation("Darvazeh Dolat", "دروازه دولت", 2, 7.5, 35.701, 51.426),
+    MetroStation("Ferdowsi", "فردوسی", 3, 8.2, 35.701, 51.419, turnback=1),
+    MetroStation("Teatr-e Shahr", "تئاتر شهر", 3, 9.5, 35.701, 51.405),
+    MetroStation("Meydan-e Enghelab", "میدان انقلاب اسلامی", 2, 10.8, 35.701, 51.391, turnback=1),
+    MetroStation("Towhid", "توحید", 2, 11.9, 35.701, 51.379),
+    MetroStation("Shademan", "شادمان", 3, 13.0, 35.700, 51.367),
+    MetroStation("Doctor Habibollah", "دکتر حبیب‌اله", 2, 14.1, 35.700, 51.355, turnback=1),
+    MetroStation("Ostad Moin", "استاد معین", 2, 15.0, 35.700, 51.345),
+    MetroStation("Meydan-e Azadi", "میدان آزادی", 2, 16.1, 35.701, 51.333),
+    MetroStation("Bimeh", "بیمه", 3, 17.2, 35.699, 51.321, turnback=1),
+    MetroStation("Shahrak-e Ekbatan", "شهرک اکباتان", 2, 18.6, 35.706, 51.308),
+    MetroStation("Eram-e Sabz", "ارم سبز", 4, 20.0, 35.718, 51.302, turnback=1, spare_units=2),
+    MetroStation("Allameh Jafari", "علامه جعفری", 0, 22.4, 35.739, 51.304, turnback=1),
+)
+
+_DWELL_S = 30
+_FIRST_S, _LAST_S = 5 * 3600 + 1800, 22 * 3600
+_PEAKS = ((6.5 * 3600, 9.5 * 3600), (15.5 * 3600, 19.5 * 3600))
+_PEAK_HEADWAY_S, _HEADWAY_S = 300, 360
+
+
+def write(data: Path) -> None:
+    _write_csv(data / "network" / f"{LINE}.csv", list(_network()))
+    _write_csv(data / "timetable" / f"{LINE}.csv", list(timetable()))
+
+
+def timetable() -> Iterator[dict[str, object]]:
+    """Westbound trains are W001 and on, eastbound E001 and on."""
+    names = [one.station for one in STATIONS]
+    steps = [60 * one.minutes_to_next for one in STATIONS[:-1]]
+    for prefix, stations, legs in (("W", names, steps), ("E", names[::-1], steps[::-1])):
+        for number, start in enumerate(_departures(), 1):
+            for station, leaves in zip(stations, accumulate(legs, initial=start), strict=True):
+                arrives = leaves - _DWELL_S
+                yield {
+                    "line": LINE,
+                    "day_kind": DAY_KIND,
+                    "train": f"{prefix}{number:03}",
+                    "station": station,
+                    "planned_arrival": "" if station == stations[0] else _with_seconds(arrives),
+                    "planned_departure": "" if station == stations[-1] else _with_seconds(leaves),
+                }
+
+
+def _departures() -> Iterator[int]:
+    start = _FIRST_S
+    while start <= _LAST_S:
+        yield start
+        start += _PEAK_HEADWAY_S if any(opens <= start < closes for opens, closes in _PEAKS) else _HEADWAY_S
+
+
+def _with_seconds(seconds: int) -> str:
+    return f"{clock(seconds - seconds % 60)}:{seconds % 60:02}"
+
+
+def _network() -> Iterator[dict[str, object]]:
+    for sequence, one in enumerate(STATIONS, 1):
+        given = {name: value for name, value in one._asdict().items() if name != "minutes_to_next"}
+        yield {"line": LINE, "sequence": sequence, **given}
+
+
+def _write_csv(path: Path, rows: list[dict[str, object]]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
