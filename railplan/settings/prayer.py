@@ -1,10 +1,48 @@
-"""Settings of prayer windows and the timetable with prayer stops."""
+"""Settings of prayer windows."""
 
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from railplan.clock import DAY_S
 from railplan.settings.section import Section
+
+PrayerName = Literal["dawn", "noon", "evening"]
+Seconds = Annotated[int, Field(ge=0, le=DAY_S)]
+
+_LONGEST_PERIOD_DAYS = 400
 
 
 class PrayerSettings(Section):
-    """PrayerSettings."""
+    """Prayer stops, on lines that have a prayer room. A period, or a table in data/prayer/, turns them on."""
+
+    valid_from: date | None = Field(None, description="First day of the timetable's period", examples=["2025-03-21"])
+    valid_to: date | None = Field(None, description="Its last day; the first if left out", examples=["2025-04-20"])
+    stop_s: Seconds = Field(1200, description="Length of a prayer stop")
+    grace_origin_s: Seconds = Field(1200, description="A train that leaves this long into a window need not stop")
+    grace_destination_s: Seconds = Field(1200, description="Nor need one that arrives this long before it closes")
+    finish_inside: bool = Field(True, description="The stop must end inside the window, and not only start there")
+    opens_after_s: dict[PrayerName, Seconds] = Field(
+        {}, description="Margin after dawn, noon or maghrib before a window opens", examples=[{"dawn": 600}]
+    )
+    closes_before_s: dict[PrayerName, Seconds] = Field(
+        {"noon": 1200}, description="Margin before sunrise, sunset or midnight at which a window closes"
+    )
+    longest_s: dict[PrayerName, Seconds] = Field(
+        {}, description="Greatest length of a window", examples=[{"noon": 10800, "evening": 10800}]
+    )
+    dawn_angle: float = Field(17.7, gt=0.833, le=25, description="Degrees of the sun below the horizon at dawn")
+    maghrib_angle: float = Field(4.5, ge=0.833, le=10, description="Degrees of the sun below the horizon at maghrib")
+
+    @model_validator(mode="after")
+    def _is_a_period(self) -> Self:
+        if self.valid_to is not None:
+            if self.valid_from is None:
+                raise ValueError("valid_to needs valid_from")
+            if not 0 <= (self.valid_to - self.valid_from).days < _LONGEST_PERIOD_DAYS:
+                raise ValueError(f"valid_to must lie in the {_LONGEST_PERIOD_DAYS} days that start with valid_from")
+        return self
 
 
 class TimetableSettings(Section):

@@ -1,0 +1,11 @@
+"""Prayer windows."""
+
+from assets.factory import table_asset
+from railplan.prayer.lines import build_windows
+from railplan.warehouse.work import Work
+
+
+@table_asset(reads=["network_stations"], writes=["prayer_windows"])
+def prayer_windows(work: Work) -> None:
+    """Work out when trains may stop to pray, on each line that has a prayer room."""
+    build_windows(work)

@@ -1,0 +1,21 @@
+"""Prayer windows."""
+
+from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.tables.common import LINE, STATION
+
+PRAYER_WINDOWS = Table(
+    "prayer_windows",
+    "published",
+    "When a train may stop to pray at each station: the part of each window common to the period of validity.",
+    (
+        LINE,
+        Column("days_later", "INTEGER", "0 on the service day; 1 on the next, for trains that run past midnight"),
+        Column("prayer", "VARCHAR", "`dawn`, `noon` or `evening`, or the name in the railway's table"),
+        Column("sequence", "INTEGER", "The station's place on the line, from 1"),
+        STATION,
+        Column("opens_s", "INTEGER", "The window opens, from the start of the service day"),
+        Column("closes_s", "INTEGER", "The window closes, from the start of the service day"),
+        Column("source", "VARCHAR", "`computed` from coordinates, or the railway's `table`"),
+    ),
+    key=("line", "days_later", "prayer", "sequence"),
+)
