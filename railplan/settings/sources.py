@@ -1,11 +1,145 @@
 """Settings for reading users' files."""
 
+import codecs
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from railplan.ingest.values import Calendar, DateOrder
+from railplan.settings.general import ProjectSettings
 from railplan.settings.section import Section
+
+Unit = Literal["seconds", "minutes", "hours", "days", "hhmm", "hhmmss", "unix", "unix_ms", "month"]
+
+
+def _text(given: Any) -> Any:
+    return given if isinstance(given, str | list | tuple | dict | None) else str(given)
+
+
+def _pattern(text: str) -> str:
+    try:
+        re.compile(text)
+    except re.error as error:
+        raise ValueError(f"{text!r} is not a regular expression: {error}") from None
+    return text
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "ignore")
+    except LookupError:
+        raise ValueError(f"{name!r} is not an encoding; use a name such as utf-8, cp1256 or cp949") from None
+    return codecs.lookup(name).name
+
+
+def _zone(name: str) -> str:
+    ProjectSettings._is_a_zone(name)
+    return name
+
+
+Text = Annotated[str, BeforeValidator(_text)]
+Texts = Annotated[
+    tuple[Text, ...], BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+]
+Pattern = Annotated[str, AfterValidator(_pattern)]
 
 
 class InputSettings(Section):
-    """InputSettings."""
+    """How all input files are read."""
+
+    aliases: dict[str, str] = Field(
+        default_factory=dict,
+        description="Other names of stations, each with the name that it stands for",
+        examples=[{"Majestic": "Kempegowda"}],
+    )
+    ignore: Texts = Field((), description="Files under data/ that are not to be read", examples=[["data/afc/old/*"]])
+    max_rejected_share: float = Field(0.2, ge=0, le=1, description="A file with more of its rows unreadable is refused")
+    max_file_mb: float = Field(20_000, gt=0, description="A larger file is refused")
+    max_unpacked_mb: float = Field(50_000, gt=0, description="A file that unpacks to more is refused")
+    max_workbook_mb: float = Field(1_000, gt=0, description="A workbook that unpacks to more is refused")
+
+
+class Mapped(Section):
+    """Where one field comes from. A header, or a list of headers, is short for `{ column = ... }`."""
+
+    column: Texts = Field(
+        (), description="A header; of several, the first that is not empty", examples=[["wta", "wtp"]]
+    )
+    join: Texts = Field((), description="Headers whose cells are joined by spaces", examples=[["DATE", "TIME"]])
+    value: Text | None = Field(None, description="The same value for every row", examples=["Line 4"])
+    across: Pattern | None = Field(
+        None, description="Wide layout: a pattern for the headers of this field's columns", examples=[r"H(\d+)"]
+    )
+    take: Literal["header", "sheet", "file"] | None = Field(
+        None,
+        description="`header`: what `across` found in each header; `sheet` or `file`: its name",
+        examples=["header"],
+    )
+    pattern: Pattern | None = Field(
+        None, description="Keep what this pattern, or its first group, matches", examples=[r"^\d{8}"]
+    )
+    values: dict[str, Text] = Field(
+        default_factory=dict, description="Values to replace; others stay", examples=[{"I": "entry", "O": "exit"}]
+    )
+    unit: Unit | None = Field(None, description="What a bare number means as a time or date", examples=["hours"])
+    scale: float = Field(1, gt=0, description="A factor for numbers, such as 1.609344 for miles")
+    filled: bool = Field(False, description="For a flag: true wherever the cell is not empty")
+    fill_down: bool = Field(False, description="An empty cell repeats the value above it")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_headers(cls, given: Any) -> Any:
+        return {"column": given} if isinstance(given, str | list) else given
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if len(self.origins) > 1:
+            raise ValueError(f"give only one of {' and '.join(self.origins)}")
+        return self
+
+    @property
+    def origins(self) -> list[str]:
+        """The settings that say where the text comes from. With none, the field's usual header is looked for."""
+        return [name for name in ("column", "join", "value", "across", "take") if getattr(self, name) not in (None, ())]
 
 
 class Source(Section):
-    """Source."""
+    """Files whose columns or dialect need explaining. `railplan inspect FILE` writes one of these to start from."""
+
+    files: Texts = Field(
+        description="Files or patterns, relative to the project or absolute", examples=["data/running_times/*.csv"]
+    )
+    kind: str | None = Field(None, description="What they hold; by default told by columns", examples=["running_times"])
+    columns: dict[str, Mapped] = Field(
+        default_factory=dict, description="Where each field comes from", examples=[{"station": "tpl"}]
+    )
+    keep: dict[str, Texts] = Field(
+        default_factory=dict, description="Use only rows with these values", examples=[{"mode": ["metro"]}]
+    )
+    drop: dict[str, Texts] = Field(
+        default_factory=dict, description="Leave out rows with these values", examples=[{"mode": ["bus"]}]
+    )
+    sheet: Texts = Field((), description="Sheets or zip members to read; by default all", examples=["Entries*"])
+    header_row: int | None = Field(
+        None,
+        ge=0,
+        le=1000,
+        description='The row of headers; with 0 there is none, and columns are "1", "2", ...',
+        examples=[3],
+    )
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = Field(
+        None, description="The text's encoding", examples=["cp1256"]
+    )
+    delimiter: str | None = Field(None, pattern=r"^[\t -!#-~]$", description="What parts the cells", examples=[";"])
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark", examples=[","])
+    date_order: DateOrder | None = Field(None, description="`dmy`, `mdy` or `ymd`", examples=["dmy"])
+    calendar: Calendar | None = Field(
+        None, description="`gregorian` or `jalali`, for two-digit years", examples=["jalali"]
+    )
+    time_zone: Annotated[str, AfterValidator(_zone)] | None = Field(
+        None, description="The zone of its times, where that is not the project's", examples=["UTC"]
+    )
+    max_rejected_share: float | None = Field(
+        None, ge=0, le=1, description="As in `[input]`, for these files", examples=[0.5]
+    )

@@ -1,0 +1,131 @@
+"""Kinds of source, declared as data.
+
+| Type        | Column    | Read from                                                                              |
+|-------------|-----------|----------------------------------------------------------------------------------------|
+| `text`      | VARCHAR   | Anything; trimmed, with ASCII digits                                                   |
+| `station`   | VARCHAR   | A station or yard; one spelling in the whole project                                   |
+| `line`      | VARCHAR   | A line; likewise                                                                       |
+| `secret`    | BIGINT    | A card id, of which only a hash is kept and nothing is ever shown                      |
+| `number`    | DOUBLE    | Any decimal and thousands marks                                                        |
+| `count`     | BIGINT    | A whole number, not negative                                                           |
+| `flag`      | BOOLEAN   | yes, no, 1, 0, true, ...                                                               |
+| `duration`  | INTEGER   | Seconds, from `0:02:30`, or from a number in the mapping's `unit` (seconds by default) |
+| `date`      | DATE      | Gregorian or Jalali                                                                    |
+| `time`      | INTEGER   | Seconds on the local clock from the midnight that starts the row's date (the kind's    |
+|             |           | first `date` field), from a clock time or a timestamp                                  |
+| `timestamp` | TIMESTAMP | Local time in the project's zone, from a timestamp, or a clock time and the row's date |
+
+A `time` brings two more columns: `<name>_dated` (it came with a date of its own) and `<name>_offset_s` (from UTC, where
+it came with a zone).
+"""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeVar
+
+from railplan.warehouse.registry import Column, ColumnType, Table
+from railplan.warehouse.tables.common import FILE, ROW
+
+if TYPE_CHECKING:
+    from railplan.ingest.sheets import Sheet
+    from railplan.settings.sources import InputSettings, Source
+
+FieldType = Literal[
+    "text", "station", "line", "secret", "number", "count", "flag", "duration", "date", "time", "timestamp"
+]
+_COLUMN_TYPES: dict[FieldType, ColumnType] = {
+    "text": "VARCHAR",
+    "station": "VARCHAR",
+    "line": "VARCHAR",
+    "secret": "BIGINT",
+    "number": "DOUBLE",
+    "count": "BIGINT",
+    "flag": "BOOLEAN",
+    "duration": "INTEGER",
+    "date": "DATE",
+    "time": "INTEGER",
+    "timestamp": "TIMESTAMP",
+}
+_Declared = TypeVar("_Declared")
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    type: FieldType
+    required: bool = True
+    """The file must have the column, and a row without a value is rejected."""
+    aliases: tuple[str, ...] = ()
+    """Other usual headers, the best first. Case, spacing and punctuation do not count."""
+    choices: Mapping[str | None, tuple[str, ...]] | None = None
+    """The values allowed, each with its other spellings. Rows with a spelling under None are left out, blamelessly."""
+    bounds: tuple[float, float] | None = None
+    """The least and greatest value of a number, count or duration."""
+    or_from: tuple[str, ...] = ()
+    """For a date: the `time` fields whose timestamps give it where the file has no column for it."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    """As `kind` in `[[source]]`."""
+    folder: str
+    description: str
+    fields: tuple[Field, ...]
+    any_of: tuple[tuple[str, ...], ...] = ()
+    """Groups of optional fields. A file must have a column for at least one field of each group."""
+    matrix: tuple[str, str, str] | None = None
+    """The fields down, across and in the cells, where a square matrix is read as this kind with no mapping."""
+    synonym: tuple[str, str] | None = None
+    """A text field that gives another name for a station field, by which other files may call the station."""
+
+    @property
+    def table(self) -> Table:
+        """The shape of its typed rows."""
+        columns = [FILE, ROW]
+        for field in self.fields:
+            columns.append(Column(field.name, _COLUMN_TYPES[field.type], ""))
+            if field.type == "time":
+                columns += [
+                    Column(f"{field.name}_dated", "BOOLEAN", ""),
+                    Column(f"{field.name}_offset_s", "INTEGER", ""),
+                ]
+        return Table(f"staged_{self.name}", "working", self.description, tuple(columns))
+
+    @property
+    def has_secret(self) -> bool:
+        return any(field.type == "secret" for field in self.fields)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A file or folder that is no plain table, and how to make it one.
+
+    ``sheets`` gives text under the kind's own headers (see ``sheets.sheet_of``), which is then typed, checked and
+    remembered like any file. It is used where ``claims`` recognises a path, or where a source's `kind` is its name.
+    """
+
+    name: str
+    kind: Kind
+    claims: Callable[[Path], bool]
+    sheets: Callable[[Path, "Source", "InputSettings"], Iterable["Sheet"]]
+
+
+@cache
+def kinds() -> dict[str, Kind]:
+    return {kind.name: kind for kind in _declared(Kind)}
+
+
+@cache
+def layouts() -> dict[str, Layout]:
+    return {layout.name: layout for layout in _declared(Layout)}
+
+
+def _declared(wanted: type[_Declared]) -> list[_Declared]:
+    package = importlib.import_module("railplan.ingest.shapes")
+    modules = [importlib.import_module(m.name) for m in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")]
+    return [value for module in modules for value in vars(module).values() if isinstance(value, wanted)]

@@ -1,0 +1,34 @@
+"""What has been read from each folder under ``data/``. A table changes only when a file of its folder does."""
+
+from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.tables.common import FILE, STATION
+
+
+def _files_of(folder: str) -> Table:
+    columns = (
+        FILE,
+        Column("kind", "VARCHAR", "What the file holds"),
+        Column("precedence", "INTEGER", "Higher for a later file, whose rows correct those of earlier ones"),
+        Column("part", "VARCHAR", "Where the store keeps its typed rows"),
+        Column("rows_typed", "BIGINT", "How many they are"),
+        Column("first_date", "DATE", "The earliest date in them"),
+        Column("last_date", "DATE", "The latest date in them"),
+        Column("respellings", "VARCHAR", "Its names that the project spells otherwise, as JSON"),
+    )
+    return Table(f"{folder}_files", "working", f"The files of `data/{folder}`, as they were read.", columns)
+
+
+RUNNING_TIMES_FILES = _files_of("running_times")
+NETWORK_FILES = _files_of("network")
+TIMETABLE_FILES = _files_of("timetable")
+AFC_FILES = _files_of("afc")
+FREIGHT_FILES = _files_of("freight")
+PRAYER_FILES = _files_of("prayer")
+
+STATION_SPELLINGS = Table(
+    "station_spellings",
+    "published",
+    "Every spelling of a station in the input, and the one that the tables use.",
+    (Column("spelling", "VARCHAR", "The name as a file gives it"), STATION),
+    key=("spelling",),
+)
