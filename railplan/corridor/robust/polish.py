@@ -1,0 +1,40 @@
+"""Steepest descent in whole seconds, which ends at a proved optimum for the chosen order and prayer stops.
+
+Every constraint of both stages bounds a difference of two times, so the objective is L-convex: a timetable is the
+best one exactly when no set of events gains by moving one second together. The best such set is a minimum cut.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.corridor.arrays import Ints
+from railplan.corridor.robust.budget import Budget
+from railplan.corridor.robust.closure import cheapest_closure
+from railplan.corridor.robust.costs import Costs
+from railplan.corridor.robust.network import Network
+
+_NOISE = 1e-12
+_STEP_S, _TRACE_S, _VISIT_S = 1.5e-4, 2.5e-7, 2e-8
+
+
+class Polished(NamedTuple):
+    at: Ints
+    proved: bool
+
+
+def polish(costs: Costs, network: Network, at: Ints, budget: Budget) -> Polished:
+    """Improve valid times until they are the best or the budget is spent."""
+    midnight = len(at) - 1
+    tolerance = _NOISE * (costs.knock.weight.sum() + np.abs(costs.journeys).sum())
+    while budget.lasts():
+        ties, spans = costs.ties(at), network.spans(at)
+        short, long = spans == network.least, spans == network.most
+        tail = np.concatenate([ties.tail, network.tail[short], network.head[long]])
+        head = np.concatenate([ties.head, network.head[short], network.tail[long]])
+        move = cheapest_closure(ties.cost, tail, head, midnight, tolerance)
+        budget.spend(_STEP_S + _TRACE_S * len(at) * len(costs.batches) + _VISIT_S * move.work)
+        if move.cost >= -tolerance * len(ties.cost):
+            return Polished(at, proved=True)
+        at = at + move.members[: len(at)] - int(move.members[midnight])
+    return Polished(at, proved=False)
