@@ -8,11 +8,12 @@ from railplan.settings.exports import ExportSettings
 from railplan.settings.freight import FreightSettings
 from railplan.settings.general import ProjectSettings
 from railplan.settings.operations import OperationsSettings
-from railplan.settings.prayer import PrayerSettings, TimetableSettings
+from railplan.settings.prayer import PrayerSettings
 from railplan.settings.recovery import RecoverySettings
 from railplan.settings.section import Section
 from railplan.settings.sequence import SequenceSettings
 from railplan.settings.sources import InputSettings, Source
+from railplan.settings.timetable import TimetableSettings
 
 
 class Settings(Section):

@@ -1,0 +1,169 @@
+"""A plain CP-SAT model of ``timetable`` and ``sequence`` problems, as a peer for the benchmarks.
+
+python -m benchmarks.cpsat PROBLEM.json PLAN.json SECONDS [SEED]
+"""
+
+import json
+import math
+import sys
+import tempfile
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+from benchmarks import harness
+from railplan.corridor import checker, ranges
+from railplan.corridor.problem import CorridorPlan, CorridorProblem, TrainTimes
+from railplan.solving import files
+
+WORKERS = 8
+"""The fewest with which CP-SAT runs its whole portfolio, neighbourhood search included."""
+
+
+def solve_and_judge(problem: Path, time_limit: float, seed: int = 0) -> tuple[dict[str, Any], harness.Measured]:
+    """As ``harness.solve_and_judge``: in a process of its own, and judged by the referee."""
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder) / "plan.json"
+        measured = harness.measure(sys.executable, "-m", __name__, problem, out, time_limit, seed)
+        plan = json.loads(out.read_bytes())
+        if plan["trains"]:
+            harness.measure(sys.executable, harness.reference_folder() / "referee.py", problem, out)
+    return plan, measured
+
+
+def solve(problem: CorridorProblem, time_limit: float, seed: int = 0) -> CorridorPlan:
+    """Bounds are left out: on a grid of minutes they do not hold for plans in seconds."""
+    from ortools.sat.python import cp_model
+
+    peer = _Peer(problem, cp_model.CpModel())
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = time_limit
+    solver.parameters.num_workers = WORKERS
+    solver.parameters.random_seed = seed
+    if solver.solve(peer.model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return CorridorPlan(status="unknown", method="cp-sat")
+    trains = tuple(peer.times(solver, i) for i in range(len(problem.trains)))
+    return CorridorPlan(status="feasible", objective=checker.objective(problem, trains), trains=trains, method="cp-sat")
+
+
+class _Peer:
+    """Times are counted in the largest unit that divides all of the problem's, which suits CP-SAT best."""
+
+    def __init__(self, problem: CorridorProblem, model: Any) -> None:
+        self.problem, self.model, self.courses = problem, model, ranges.courses(problem)
+        self.unit = ranges.time_unit(problem)
+        self.horizon = math.ceil(ranges.safe_horizon(problem) / self.unit)
+        self.arrive: dict[tuple[int, int], Any] = {}
+        self.depart: dict[tuple[int, int], Any] = {}
+        self.prays: dict[tuple[int, int, int], Any] = {}
+        for i, course in enumerate(self.courses):
+            self._add_times(i, course)
+            self._add_prayers(i, course)
+            self._add_runs_and_dwells(i, course)
+        self._add_blocks()
+        self._add_tracks()
+        ends = [self.arrive[i, course.last] for i, course in enumerate(self.courses)]
+        if problem.model == "sequence":
+            model.add_max_equality(last := model.new_int_var(-self.horizon, self.horizon, ""), ends)
+            model.minimize(last)
+        else:
+            model.minimize(
+                sum(c.train.weight * (ends[i] - self.depart[i, c.first]) for i, c in enumerate(self.courses))
+            )
+
+    def times(self, solver: Any, i: int) -> TrainTimes:
+        course, problem = self.courses[i], self.problem
+        stations = range(course.first, course.last + 1)
+        stops = [(p, k) for (j, p, k), prays in self.prays.items() if j == i and solver.value(prays)]
+        return TrainTimes(
+            id=course.train.id,
+            arrive=tuple(self.unit * solver.value(self.arrive[i, k]) for k in stations),
+            depart=tuple(self.unit * solver.value(self.depart[i, k]) for k in stations),
+            prayer_stops={problem.prayers[p].id: problem.stations[k].id for p, k in stops},
+        )
+
+    def _add_times(self, i: int, course: ranges.Course) -> None:
+        for k in course.blocks:
+            self.depart[i, k] = self.model.new_int_var(*(time // self.unit for time in course.depart[k]), "")
+            self.arrive[i, k + 1] = self.model.new_int_var(*(time // self.unit for time in course.arrive[k + 1]), "")
+        self.arrive[i, course.first] = self.depart[i, course.first]
+        self.depart[i, course.last] = self.arrive[i, course.last]
+
+    def _add_prayers(self, i: int, course: ranges.Course) -> None:
+        model, unit = self.model, self.unit
+        leaves, arrives = self.depart[i, course.first], self.arrive[i, course.last]
+        for p, prayer in enumerate(self.problem.prayers):
+            before, after, stops = model.new_bool_var(""), model.new_bool_var(""), []
+            model.add(leaves >= ranges.exempt_from(course, prayer) // unit).only_enforce_if(before)
+            model.add(leaves < ranges.exempt_from(course, prayer) // unit).only_enforce_if(~before)
+            model.add(arrives <= ranges.exempt_until(course, prayer) // unit).only_enforce_if(after)
+            model.add(arrives > ranges.exempt_until(course, prayer) // unit).only_enforce_if(~before, ~after)
+            for k in ranges.prayer_rooms(self.problem, course, prayer):
+                stops.append(self.prays.setdefault((i, p, k), model.new_bool_var("")))
+                opens, closes = ranges.prayer_window(self.problem, prayer, k)
+                model.add_linear_constraint(self.arrive[i, k], opens // unit, closes // unit).only_enforce_if(stops[-1])
+            model.add_exactly_one(before, after, *stops)
+
+    def _add_runs_and_dwells(self, i: int, course: ranges.Course) -> None:
+        model, unit, train = self.model, self.unit, course.train
+        for k, least, most in zip(course.blocks, train.min_run, train.max_run, strict=True):
+            model.add_linear_constraint(self.arrive[i, k + 1] - self.depart[i, k], least // unit, most // unit)
+        for j, k in enumerate(course.between, 1):
+            needs = [train.min_dwell[j] // unit]
+            for p, prayer in enumerate(self.problem.prayers):
+                if (i, p, k) in self.prays:
+                    needs.append(ranges.prayer_length(self.problem, prayer, k) // unit * self.prays[i, p, k])
+            dwell = self.depart[i, k] - self.arrive[i, k]
+            for need in needs:
+                model.add(dwell >= need)
+            if train.max_dwell:
+                model.add_max_equality(longest := model.new_int_var(0, self.horizon, ""), needs)
+                model.add(dwell <= longest + (train.max_dwell[j] - train.min_dwell[j]) // unit)
+        if train.max_journey is not None:
+            model.add(self.arrive[i, course.last] - self.depart[i, course.first] <= train.max_journey // unit)
+
+    def _add_blocks(self) -> None:
+        """An absolute block is a machine of a job shop. Orders have variables only where another rule needs them."""
+        problem, model = self.problem, self.model
+        for k, block in enumerate(problem.blocks):
+            if block.signalling == "absolute":
+                trains, headway = [i for i, c in enumerate(self.courses) if k in c.blocks], block.headway // self.unit
+                model.add_no_overlap(self._span(self.depart[i, k], self.arrive[i, k + 1] + headway) for i in trains)
+        for (i, one), (j, other) in combinations(enumerate(self.courses), 2):
+            leads = None
+            for k in range(max(one.first, other.first), min(one.last, other.last)):
+                if problem.overtaking and problem.blocks[k].signalling == "absolute":
+                    continue
+                leads = model.new_bool_var("") if leads is None or problem.overtaking else leads
+                self._follow(i, j, k, leads)
+                self._follow(j, i, k, ~leads)
+
+    def _follow(self, ahead: int, behind: int, k: int, when: Any) -> None:
+        headway = self.problem.blocks[k].headway // self.unit
+        if self.problem.blocks[k].signalling == "absolute":
+            self.model.add(self.depart[behind, k] >= self.arrive[ahead, k + 1] + headway).only_enforce_if(when)
+        else:
+            self.model.add(self.depart[behind, k] >= self.depart[ahead, k] + headway).only_enforce_if(when)
+            self.model.add(self.arrive[behind, k + 1] >= self.arrive[ahead, k + 1] + headway).only_enforce_if(when)
+
+    def _add_tracks(self) -> None:
+        for k, station in enumerate(self.problem.stations):
+            visitors = [i for i, course in enumerate(self.courses) if k in course.between]
+            if station.tracks is not None and visitors:
+                holds = [self._track_hold(i, k) for i in visitors]
+                self.model.add_cumulative(holds, [1] * len(holds), station.tracks)
+
+    def _track_hold(self, i: int, k: int) -> Any:
+        if self.problem.blocks[k - 1].signalling == "absolute":
+            return self._span(self.depart[i, k - 1], self.depart[i, k])
+        until = self.model.new_int_var(-self.horizon, self.horizon + 1, "")
+        self.model.add_max_equality(until, [self.depart[i, k], self.arrive[i, k] + 1])
+        return self._span(self.arrive[i, k], until)
+
+    def _span(self, start: Any, end: Any) -> Any:
+        return self.model.new_interval_var(start, self.model.new_int_var(0, self.horizon, ""), end, "")
+
+
+if __name__ == "__main__":
+    source, target, seconds, *seed = sys.argv[1:]
+    files.write(solve(files.read_problem(source), float(seconds), *map(int, seed)), target)

@@ -1,0 +1,25 @@
+"""Settings of the timetable with prayer stops."""
+
+from pydantic import Field, NonNegativeFloat
+
+from railplan.settings.general import SolverSection
+
+
+class TimetableSettings(SolverSection):
+    """The timetable of least journey time: when each train leaves, where it is overtaken, and where it prays."""
+
+    lines: tuple[str, ...] | None = Field(
+        None, description="The lines to plan; by default, those with prayer rules", examples=[["tehran-mashhad"]]
+    )
+    departure_window_s: int = Field(
+        1200, ge=0, le=43_200, description="How much earlier or later than today a train may leave"
+    )
+    priorities: dict[str, NonNegativeFloat] = Field(
+        default_factory=dict,
+        description="The weight of journey time for each train class; a class not named has 1",
+        examples=[{"express": 3}],
+    )
+    slower_pct: float = Field(
+        30, ge=0, le=1000, description="How far a running time may exceed the least; today's is always allowed"
+    )
+    overtaking: bool = Field(True, description="Whether a train may overtake another at a station")
