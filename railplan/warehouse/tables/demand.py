@@ -1,21 +1,143 @@
-"""Passenger demand."""
+"""Passenger demand, from what the fare gates counted to the load on each section."""
 
 from railplan.warehouse.registry import Column, Table
-from railplan.warehouse.tables.common import LINE
+from railplan.warehouse.tables.common import FILE, LINE, ROW, SERVICE_DATE, STATION
 
-DAY_KIND = Column("day_kind", "VARCHAR", "The weekdays that this typical day stands for, such as `Mon-Fri`")
-PERIOD_START_S = Column("period_start_s", "INTEGER", "Start of the period, from the start of the service day")
-PERIOD_END_S = Column("period_end_s", "INTEGER", "End of the period")
-ORIGIN = Column("origin", "VARCHAR", "The station where the passengers enter the network")
-DESTINATION = Column("destination", "VARCHAR", "The station where they leave it")
-PASSENGERS = Column("passengers", "DOUBLE", "Passengers in the period")
+_DAYS = Column("days", "INTEGER", "1, or the number of days from `service_date` on of which the figures are the mean")
+_DAY_KIND = Column("day_kind", "VARCHAR", "The weekdays that the typical day stands for, such as `Mon-Fri`")
+_PERIOD = (
+    Column("period_start_s", "INTEGER", "Start of the period, from the start of the service day"),
+    Column("period_end_s", "INTEGER", "End of the period"),
+)
+_PASSENGERS = Column("passengers", "DOUBLE", "Passengers who entered the network in the period")
+_TRIPS = (
+    *_PERIOD,
+    Column("origin", "VARCHAR", "The station where the passengers enter the network"),
+    Column("destination", "VARCHAR", "The station where they leave it"),
+    _PASSENGERS,
+)
+_METHOD = Column("method", "VARCHAR", "`observed`, `taps`, `counts`, `counts_with_od` or `entries_only`")
+_COUNTED = (
+    Column("entries", "DOUBLE", "Passengers who entered; empty where they were not counted"),
+    Column("exits", "DOUBLE", "Passengers who left; empty where they were not counted"),
+)
+_SECTION = (
+    Column("from_station", "VARCHAR", "Where the section starts"),
+    Column("to_station", "VARCHAR", "The next station in the direction of travel"),
+)
+_LOAD = (
+    _PASSENGERS,
+    Column("trains", "DOUBLE", "Trains over the section in the period, from the timetable or the settings"),
+    Column("capacity", "DOUBLE", "Passengers that those trains hold; empty where either figure is not known"),
+    Column("load_pct", "DOUBLE", "Passengers against capacity"),
+)
+
+STATION_COUNTS = Table(
+    "station_counts",
+    "published",
+    "Entries and exits of each station in each period. What was not counted has no row.",
+    (
+        SERVICE_DATE,
+        _DAYS,
+        *_PERIOD,
+        STATION,
+        *_COUNTED,
+        Column("source", "VARCHAR", "The kind of file behind the row: `counts`, `counters` or `taps`"),
+    ),
+    key=("service_date", "days", "period_start_s", "period_end_s", "station"),
+)
+
+COUNTER_FAULTS = Table(
+    "counter_faults",
+    "published",
+    "Steps between two readings of a gate's counter that are not a plain rise.",
+    (
+        STATION,
+        Column("gate", "VARCHAR", "The gate"),
+        Column("action", "VARCHAR", "`entry` or `exit`: which of its counters"),
+        Column("read_at", "TIMESTAMP", "The local time of the later reading"),
+        Column("fault", "VARCHAR", "`counts_down`, whose step is counted; `reset`, `jump` or `gap`, whose step is not"),
+        Column("previous_reading", "BIGINT", "The earlier reading"),
+        Column("reading", "BIGINT", "The later reading"),
+        Column("elapsed_h", "DOUBLE", "Time between them"),
+        FILE,
+        ROW,
+    ),
+    key=("station", "gate", "action", "read_at"),
+)
+
+KNOWN_TRIPS = Table(
+    "known_trips",
+    "working",
+    "OD as it was given, or as paired from taps and scaled for the unpaired.",
+    (
+        SERVICE_DATE,
+        _DAYS,
+        *_TRIPS,
+        _METHOD,
+        Column("seen", "DOUBLE", "Those of the passengers whose two ends are both on record"),
+        Column("timed_at_exit", "BOOLEAN", "The period is that of the exit"),
+    ),
+    key=("service_date", "days", "method", "period_start_s", "period_end_s", "origin", "destination", "timed_at_exit"),
+)
+
+# It has no key, because sorting and checking millions of rows would take longer than estimating them.
+OD_DEMAND = Table(
+    "od_demand",
+    "published",
+    "Trips over the whole network: a row for each day, period of entry, origin and destination that has any.",
+    (SERVICE_DATE, _DAYS, *_TRIPS, _METHOD),
+)
+
+DEMAND_DAYS = Table(
+    "demand_days",
+    "published",
+    "The days that have demand, and how it was found.",
+    (
+        SERVICE_DATE,
+        _DAYS,
+        _METHOD,
+        *_COUNTED,
+        Column("passengers", "DOUBLE", "The day's trips in `od_demand`"),
+        Column("seen", "DOUBLE", "Trips with both ends on record, from paired taps or an observed OD"),
+        Column("misfit_pct", "DOUBLE", "For an estimate, the most by which a station's balanced daily count is missed"),
+        _DAY_KIND,
+        Column("typical", "BOOLEAN", "It is like the other days of its kind, and counts towards the typical day"),
+    ),
+    key=("service_date", "days"),
+)
+
+DEMAND_PARAMETERS = Table(
+    "demand_parameters",
+    "published",
+    "The parameters of the estimate from counts.",
+    (
+        Column("name", "VARCHAR", "`distance`, `change`, `walkable`, `detour` or `mean_journey_min`"),
+        Column("value", "DOUBLE", "Its value"),
+        Column("fitted", "BOOLEAN", "It comes from the counts, and is not the default"),
+    ),
+    key=("name",),
+)
+
+DEMAND_CHECKS = Table(
+    "demand_checks",
+    "published",
+    "What looks wrong in the fare-gate data. None of it stops a run.",
+    (
+        Column("name", "VARCHAR", "The check"),
+        SERVICE_DATE,
+        STATION,
+        Column("message", "VARCHAR", "What was found"),
+    ),
+    key=("name", "service_date", "station", "message"),
+)
 
 TYPICAL_DEMAND = Table(
     "typical_demand",
     "published",
     "Trips over the whole network on a typical day of each kind.",
-    (DAY_KIND, PERIOD_START_S, PERIOD_END_S, ORIGIN, DESTINATION, PASSENGERS),
-    key=("day_kind", "period_start_s", "origin", "destination"),
+    (_DAY_KIND, *_TRIPS),
+    key=("day_kind", "period_start_s", "period_end_s", "origin", "destination"),
 )
 
 LINE_DEMAND = Table(
@@ -24,13 +146,50 @@ LINE_DEMAND = Table(
     "A typical day's trips assigned to lines by shortest path: a row for each ride on one line.",
     (
         LINE,
-        DAY_KIND,
-        PERIOD_START_S,
-        PERIOD_END_S,
+        _DAY_KIND,
+        *_PERIOD,
         Column("origin", "VARCHAR", "The station where the passengers board this line"),
         Column("destination", "VARCHAR", "The station where they leave this line"),
-        PASSENGERS,
+        _PASSENGERS,
         Column("transfers_in", "DOUBLE", "Those of the passengers who come from another line"),
     ),
-    key=("line", "day_kind", "period_start_s", "origin", "destination"),
+    key=("line", "day_kind", "period_start_s", "period_end_s", "origin", "destination"),
+)
+
+TRANSFERS = Table(
+    "transfers",
+    "published",
+    "Passengers who change line at each interchange on a typical day.",
+    (
+        _DAY_KIND,
+        *_PERIOD,
+        STATION,
+        Column("from_line", "VARCHAR", "The line that they leave"),
+        Column("to_line", "VARCHAR", "The line that they board"),
+        _PASSENGERS,
+    ),
+    key=("day_kind", "period_start_s", "period_end_s", "station", "from_line", "to_line"),
+)
+
+SECTION_LOADS = Table(
+    "section_loads",
+    "published",
+    "Passengers between neighbouring stations on a typical day, against the room in the trains.",
+    (LINE, _DAY_KIND, *_PERIOD, *_SECTION, *_LOAD),
+    key=("line", "day_kind", "period_start_s", "period_end_s", "from_station", "to_station"),
+)
+
+PEAK_LOADS = Table(
+    "peak_loads",
+    "published",
+    "The fullest section and period of each line, direction and kind of day; the busiest, where capacity is not known.",
+    (
+        LINE,
+        Column("direction", "VARCHAR", "The direction of travel, as `to` and its last station"),
+        _DAY_KIND,
+        *_PERIOD,
+        *_SECTION,
+        *_LOAD,
+    ),
+    key=("line", "direction", "day_kind"),
 )
