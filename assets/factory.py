@@ -1,22 +1,33 @@
 """Steps of the library as Dagster assets: one asset for each table that a step writes."""
 
+import importlib
+import pkgutil
 import re
+import traceback
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import dagster as dg
 
+import assets
+from assets.cores import Cores, Task
+from railplan.errors import RailplanError, system_fault
 from railplan.project import Project
+from railplan.solving.models import MODELS
 from railplan.warehouse.registry import registry
 from railplan.warehouse.steps import Result, Step, pipeline_code_version
 from railplan.warehouse.store import Failure, Store
 from railplan.warehouse.work import Work
 
-warnings.filterwarnings("ignore", "Parameter `data_version`", dg.BetaWarning)
+warnings.filterwarnings("ignore", "Parameter `(data_version|backfill_policy)`", dg.BetaWarning)
 
 STEPS: dict[str, Step] = {}
 """Every step that has been made an asset, by name."""
+
+_AFTER_THE_STEPS = ("checks", "days", "publication", "report")
+# Solving waits until all other work that can be done is done, so that spare cores find all that is due.
+_LAST = {"dagster/priority": "-1", "dagster-celery/priority": "5"}
 
 
 class ProjectFolder(dg.ConfigurableResource):
@@ -26,6 +37,13 @@ class ProjectFolder(dg.ConfigurableResource):
 
     def open(self) -> Project:
         return Project.open(self.path)
+
+
+def all_steps() -> dict[str, Step]:
+    for found in pkgutil.iter_modules(assets.__path__):
+        if found.name not in _AFTER_THE_STEPS:
+            importlib.import_module(f"assets.{found.name}")
+    return STEPS
 
 
 def table_asset(
@@ -41,9 +59,10 @@ def table_asset(
     """
 
     def define(function: Callable[..., None]) -> dg.AssetsDefinition:
-        step = Step(function.__name__, function, tuple(reads), tuple(writes), subjects, reads_files)
-        STEPS[step.name] = step
         group = function.__module__.rpartition(".")[2]
+        plans = group in MODELS and subjects is not None
+        step = Step(function.__name__, function, tuple(reads), tuple(writes), subjects, reads_files, plans)
+        STEPS[step.name] = step
         return _single(step, group) if subjects is None else _fanned_out(step, group)
 
     return define
@@ -66,21 +85,31 @@ def _fanned_out(step: Step, group: str) -> dg.AssetsDefinition:
     check = _check(step)
 
     @dg.op(name=f"{step.name}_subjects", ins=after, out={"due": dg.DynamicOut(), "known": dg.Out()})
-    def fan_out(project: ProjectFolder) -> Iterator[Any]:
+    def fan_out(
+        context: dg.OpExecutionContext, project: ProjectFolder, cores: dg.ResourceParam[Cores]
+    ) -> Iterator[Any]:
         opened = project.open()
         known = []
         for place, subject in enumerate(step.list_subjects(opened)):
             if (result := step.recall(opened, subject)) is not None:
                 known.append((place, result))
             else:
+                cores.offer(Task(step, opened, subject, context.run_id))
                 key = re.sub(r"[^A-Za-z0-9]+", "_", f"{place + 1} {subject}")[:60]
                 yield dg.DynamicOutput((place, subject), mapping_key=key, output_name="due")
         yield dg.Output(known, "known")
 
-    @dg.op(name=f"{step.name}_each", description=step.run.__doc__)
-    def each(context: dg.OpExecutionContext, project: ProjectFolder, due: Any) -> Any:
+    @dg.op(name=f"{step.name}_each", description=step.run.__doc__, tags=_LAST)
+    def each(context: dg.OpExecutionContext, project: ProjectFolder, cores: dg.ResourceParam[Cores], due: Any) -> Any:
         place, subject = due
-        return place, step.compute(project.open(), subject, context.run_id)
+        try:
+            return place, cores.compute(Task(step, project.open(), subject, context.run_id))
+        except Exception as error:
+            if system_fault(error):
+                raise
+            # A fault of railplan's own on one line must not hold back the others either.
+            message = f"{step.title()} met a fault in railplan:\n{traceback.format_exc()}"
+            return place, Result(None, [Failure(str(subject), message, RailplanError.exit_status)], repr(subject))
 
     outs = {name: dg.Out(dg.Nothing) for name in step.writes} | {check.get_python_identifier(): dg.Out(None)}
 

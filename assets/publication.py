@@ -1,28 +1,39 @@
 """The one step that publishes, and the one that fails a run in which anything was left undone."""
 
-import importlib
-import pkgutil
+from datetime import timedelta
+from typing import Any
 
 import dagster as dg
+import pyarrow.parquet as pq
 
-import assets
-from assets.factory import STEPS, ProjectFolder
+from assets.checks import candidate
+from assets.days import day_events
+from assets.factory import ProjectFolder
+from railplan.project import Project
+from railplan.warehouse.catalog import published_manifests, read_catalog, version_folder
+from railplan.warehouse.days import write_days
 from railplan.warehouse.publishing import publish
+from railplan.warehouse.steps import pipeline_code_version
 from railplan.warehouse.store import Store
 
 
-def _every_table() -> list[str]:
-    for found in pkgutil.iter_modules(assets.__path__, "assets."):
-        if found.name not in (__name__, "assets.report"):
-            importlib.import_module(found.name)
-    return [name for step in STEPS.values() for name in step.writes]
-
-
-@dg.asset(deps=_every_table(), group_name="publication", kinds={"duckdb", "parquet"})
-def published(project: ProjectFolder) -> dg.MaterializeResult:
+@dg.asset(
+    deps=[candidate],
+    group_name="publication",
+    kinds={"duckdb", "parquet"},
+    code_version=pipeline_code_version(),
+    freshness_policy=dg.FreshnessPolicy.time_window(fail_window=timedelta(days=2)),
+)
+def published(context: dg.AssetExecutionContext, project: ProjectFolder) -> dg.MaterializeResult:
     """The versions, the DuckDB database and the Parquet tables under `output/`."""
-    publication = publish(project.open())
-    return dg.MaterializeResult(metadata={"changed": publication.changed, "new_versions": publication.new_versions})
+    opened = project.open()
+    publication = publish(opened)
+    for event in day_events(write_days(opened)):
+        context.log_event(event)
+    return dg.MaterializeResult(
+        data_version=dg.DataVersion(str(read_catalog(opened).revision)),
+        metadata={"changed": publication.changed, "new_versions": publication.new_versions, **_latest(opened)},
+    )
 
 
 @dg.asset(deps=[published], group_name="publication")
@@ -30,3 +41,18 @@ def run_outcome(project: ProjectFolder) -> None:
     """Fails the run if any file, line or model failed, once everything else has been published."""
     if failures := Store(project.open().state).failures():
         raise dg.Failure("\n".join(f"{one.subject}: {one.message}" for one in failures), allow_retries=False)
+
+
+def _latest(project: Project) -> dict[str, Any]:
+    """The summary and KPIs of each latest version, and its objective as a number that the UI plots over time."""
+    manifests, shown = published_manifests(project), dict[str, Any]()
+    for manifest in (manifests[one] for one in read_catalog(project).latest if one in manifests):
+        kpis = pq.ParquetFile(version_folder(project, manifest.version_id) / "tables" / "kpis.parquet").read()
+        title = f"{manifest.series.model}: {manifest.series}"
+        shown[title] = {
+            "version_id": manifest.version_id,
+            "summary": manifest.summary,
+            "kpis": {kpi["name"]: f"{kpi['value']} {kpi['unit']}" for kpi in kpis.to_pylist()},
+        }
+        shown[f"{title}: objective"] = manifest.objective
+    return shown

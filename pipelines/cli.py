@@ -1,11 +1,12 @@
 """The ``railplan`` command. Each command imports its heavy dependencies only when it runs."""
 
+import io
 import sys
 
 import typer
 
 from pipelines.commands import exports, history, inputs, problems, projects, recovery, services
-from railplan.errors import RailplanError
+from railplan.errors import BadInput, RailplanError, system_fault
 
 app = typer.Typer(
     help="Plan timetables, recoveries and freight from a railway's own records.",
@@ -19,8 +20,18 @@ for group in (projects, inputs, recovery, history, exports, services, problems):
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Persian name must not end a run on a console, or under a scheduler, whose encoding lacks its letters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         app()
     except RailplanError as error:
         typer.echo(str(error), err=True)
         sys.exit(error.exit_status)
+    except Exception as error:
+        if (message := system_fault(error)) is None:
+            raise
+        typer.echo(message, err=True)
+        wrong_path = isinstance(error, FileNotFoundError | FileExistsError | NotADirectoryError | IsADirectoryError)
+        sys.exit(BadInput.exit_status if wrong_path else RailplanError.exit_status)

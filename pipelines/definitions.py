@@ -1,17 +1,75 @@
 """Dagster's definitions for one project."""
 
+import os
+import tomllib
+from contextlib import suppress
 from pathlib import Path
 
 import dagster as dg
 
 import assets
-from assets.factory import ProjectFolder
+from assets.cores import cores_resource, spare_cores
+from assets.days import DAILY_TABLES, daily_tables_asset
+from assets.factory import ProjectFolder, all_steps
+from pipelines import triggers
+from pipelines.cluster import on_cluster
+from pipelines.executor import project_executor
+from railplan.errors import BadInput
+from railplan.project import SETTINGS_FILE, Project
+from railplan.settings import Settings
+
+PROJECT = "RAILPLAN_PROJECT"
 
 
 def build_definitions(root: Path) -> dg.Definitions:
+    project = as_far_as_readable(root)
+    jobs = _jobs()
     return dg.Definitions(
-        assets=dg.load_assets_from_package_module(assets),
-        jobs=[dg.define_asset_job("plan_everything", description="Load what is new, plan, and publish.")],
-        resources={"project": ProjectFolder(path=str(root))},
-        executor=dg.in_process_executor,
+        assets=[*dg.load_assets_from_package_module(assets), daily_tables_asset(project)],
+        jobs=list(jobs.values()),
+        schedules=triggers.schedules(project, jobs),
+        sensors=[*triggers.file_sensors(project, jobs), triggers.failure_sensor(project)],
+        resources={
+            "project": ProjectFolder(path=str(project.root)),
+            "cores": cores_resource(0 if on_cluster() else spare_cores()),
+        },
+        executor=project_executor(project.root),
     )
+
+
+def job_of(root: str, name: str) -> dg.JobDefinition:
+    """How another process finds a job again."""
+    return build_definitions(Path(root)).resolve_job_def(name)
+
+
+@dg.definitions
+def workspace() -> dg.Definitions:
+    """What the UI loads: the project that ``railplan ui`` names, or else the one that ``make demo`` makes."""
+    return build_definitions(Path(os.environ.get(PROJECT, "demo")))
+
+
+def _jobs() -> dict:
+    days = dg.AssetSelection.assets(DAILY_TABLES)
+    replan = dg.AssetSelection.all() - days
+    refresh = replan - dg.AssetSelection.assets(
+        *(t for step in all_steps().values() if step.plans for t in step.writes)
+    )
+    jobs = [
+        dg.define_asset_job("replan", replan, description="Load what is new, plan, and publish."),
+        dg.define_asset_job("refresh", refresh, description="Load what is new and publish its tables. Solves nothing."),
+        dg.define_asset_job("backfill", refresh | days, description="Refresh, then write a range of days again."),
+    ]
+    return {job.name: job for job in jobs}
+
+
+def as_far_as_readable(root: Path) -> Project:
+    """A slip in the settings must not stop the schedules: their runs then fail on it, and the webhook hears why."""
+    with suppress(BadInput):
+        return Project.open(root)
+    sections = {}
+    for name in ("project", "operations"):
+        with suppress(OSError, ValueError, KeyError):
+            section = {name: tomllib.loads((root / SETTINGS_FILE).read_text(encoding="utf-8-sig"))[name]}
+            Settings.model_validate(section)
+            sections |= section
+    return Project(root.resolve(), Settings.model_validate(sections))

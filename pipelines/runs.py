@@ -1,24 +1,49 @@
-"""Running a project's jobs in this process."""
+"""Running a project's jobs from this process, on record in the project's history."""
+
+import warnings
+from pathlib import Path
 
 import dagster as dg
 
-from pipelines.definitions import build_definitions
-from railplan.errors import BadInput, RailplanError
+from pipelines import definitions
+from pipelines.executor import running_alone
+from pipelines.instance import dagster_home
+from pipelines.notices import notify
+from pipelines.outcomes import failure_of
+from railplan.errors import BadInput, RailplanError, system_fault
 from railplan.project import Project
 from railplan.warehouse.store import Store
 
-_INSTANCE = {"telemetry": {"enabled": False}, "nux": {"enabled": False}}
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
-def run_project(project: Project) -> None:
-    """Materialise every asset, and raise if anything failed."""
-    job = build_definitions(project.root).resolve_job_def("plan_everything")
-    quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-    with dg.DagsterInstance.ephemeral(settings=_INSTANCE) as instance:
-        result = job.execute_in_process(run_config=quiet, instance=instance, raise_on_error=False)
-    crashes = [event for event in result.get_step_failure_events() if event.step_key != "run_outcome"]
-    if crashes:
-        raise RailplanError("\n".join(f"{e.step_key}: {e.step_failure_data.error}" for e in crashes))
-    if failures := Store(project.state).failures():
-        kind = BadInput if any(one.exit_status == BadInput.exit_status for one in failures) else RailplanError
-        raise kind("\n".join(f"{one.subject}: {one.message}" for one in failures))
+def open_for_run(root: Path) -> Project:
+    """Settings that cannot be read fail the run like anything else, so the webhook hears of them."""
+    try:
+        return Project.open(root)
+    except BadInput as error:
+        notify(definitions.as_far_as_readable(root), "failure", str(error))
+        raise
+
+
+def run_project(project: Project, job: str = "replan") -> None:
+    """Materialise the job's assets. If anything failed, tell the webhook and raise."""
+    run_id = None
+    try:
+        with running_alone(project), dg.DagsterInstance.from_config(str(dagster_home(project))) as instance:
+            run = _execute(project.root, job, instance)
+            run_id = run.run_id
+            if run.status == dg.DagsterRunStatus.CANCELED:
+                raise KeyboardInterrupt
+            if not run.is_success:
+                bad_input = any(one.exit_status == BadInput.exit_status for one in Store(project.state).failures())
+                raise (BadInput if bad_input else RailplanError)(failure_of(instance, run_id))
+    except Exception as error:
+        notify(project, "failure", system_fault(error) or str(error), run_id)
+        raise
+
+
+def _execute(root: Path, name: str, instance: dg.DagsterInstance) -> dg.DagsterRun:
+    job = dg.build_reconstructable_job(definitions.__name__, definitions.job_of.__name__, (str(root), name))
+    with warnings.catch_warnings(action="ignore"), dg.execute_job(job, instance, run_config=_QUIET) as result:
+        return instance.get_run_by_id(result.run_id) or result.dagster_run

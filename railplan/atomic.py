@@ -1,13 +1,17 @@
 """Files and folders that appear whole or not at all."""
 
+import ctypes
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 PARTIAL_SUFFIX = ".partial"
+
+_AT_FDCWD, _RENAME_EXCHANGE, _RENAME_SWAP = -100, 2, 2
 
 
 @contextmanager
@@ -18,10 +22,7 @@ def scratch_path(folder: Path) -> Iterator[Path]:
     try:
         yield path
     finally:
-        if path.is_dir():
-            shutil.rmtree(path, ignore_errors=True)
-        else:
-            path.unlink(missing_ok=True)
+        remove(path)
 
 
 @contextmanager
@@ -29,8 +30,7 @@ def replacing(target: Path) -> Iterator[Path]:
     """A path to write a file to, which takes the target's place if the block ends without an error."""
     with scratch_path(target.parent) as path:
         yield path
-        with path.open("rb+") as file:
-            os.fsync(file.fileno())
+        flush(path)
         path.replace(target)
 
 
@@ -40,6 +40,7 @@ def creating_folder(target: Path) -> Iterator[Path]:
     with scratch_path(target.parent) as path:
         path.mkdir()
         yield path
+        flush(path)
         try:
             path.rename(target)
         except OSError:
@@ -50,3 +51,46 @@ def creating_folder(target: Path) -> Iterator[Path]:
 def write_text(target: Path, text: str) -> None:
     with replacing(target) as path:
         path.write_text(text, encoding="utf-8")
+
+
+def swap_folder(folder: Path, target: Path) -> None:
+    """Put a folder in the target's place, so that a reader finds all of the old one or all of the new.
+
+    Where the file system cannot exchange two names, the target is missing for an instant, but never mixed.
+    """
+    with scratch_path(target.parent) as old:
+        if target.exists() and _exchange(folder, target):
+            folder.rename(old)
+            return
+        if target.exists():
+            target.rename(old)
+        folder.rename(target)
+
+
+def flush(path: Path) -> None:
+    """Put a file, or a folder's files, on the disk. After a power cut a renamed file could otherwise be empty."""
+    for one in path.rglob("*") if path.is_dir() else [path]:
+        if one.is_file():
+            with one.open("rb+") as file:
+                os.fsync(file.fileno())
+
+
+def remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def leftovers(folder: Path) -> list[Path]:
+    """The scratch paths in and under a folder: work in progress, or what a killed process left."""
+    return sorted(folder.rglob(f".*{PARTIAL_SUFFIX}"))
+
+
+def _exchange(one: Path, other: Path) -> bool:
+    if sys.platform == "win32":
+        return False
+    system = ctypes.CDLL(None)
+    if hasattr(system, "renameat2"):
+        return system.renameat2(_AT_FDCWD, bytes(one), _AT_FDCWD, bytes(other), _RENAME_EXCHANGE) == 0
+    return hasattr(system, "renamex_np") and system.renamex_np(bytes(one), bytes(other), _RENAME_SWAP) == 0

@@ -1,5 +1,63 @@
 """Commands on published versions."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
 commands = typer.Typer()
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")]
+Version = Annotated[str, typer.Argument(metavar="VERSION", help="A version's id, or enough of its start.")]
+
+
+@commands.command()
+def versions(folder: Folder = Path()) -> None:
+    """List the published versions, oldest first."""
+    from pipelines.listings import version_lines
+    from railplan.project import Project
+
+    typer.echo("\n".join(version_lines(Project.open(folder))))
+
+
+@commands.command()
+def diff(
+    folder: Folder,
+    before: Annotated[str, typer.Argument(metavar="V1")],
+    after: Annotated[str, typer.Argument(metavar="V2")],
+) -> None:
+    """Compare two versions: inputs, settings, KPIs, trains and times."""
+    from pipelines.listings import comparison_lines
+    from railplan.project import Project
+    from railplan.warehouse.comparison import compare
+
+    typer.echo("\n".join(comparison_lines(compare(Project.open(folder), before, after))))
+
+
+@commands.command()
+def rerun(folder: Folder, version: Version) -> None:
+    """Solve a version's stored problem again, and say whether it matches."""
+    from railplan.errors import RailplanError
+    from railplan.project import Project
+    from railplan.warehouse import reruns
+
+    manifest, solved, differences = reruns.rerun(Project.open(folder), version)
+    if differences:
+        raise RailplanError("\n  ".join([f"{manifest.version_id} does not match its rerun:", *differences]))
+    how = "solving it again gives the same plan" if solved else "it was given, not solved, and passes the check again"
+    typer.echo(f"{manifest.version_id} matches: {how}.")
+
+
+@commands.command()
+def approve(
+    folder: Folder,
+    version: Version,
+    withdraw: Annotated[bool, typer.Option("--withdraw", help="Take the approval back.")] = False,
+) -> None:
+    """Mark a version as approved, in place of any other of its series."""
+    from railplan.project import Project
+    from railplan.warehouse import publishing
+
+    manifest = publishing.approve(Project.open(folder), version, withdraw)
+    state = "is not approved" if withdraw else f"is the approved {manifest.series.model} version"
+    typer.echo(f"{manifest.version_id} {state} for {manifest.series}.")

@@ -8,6 +8,9 @@ import typer
 commands = typer.Typer()
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")]
+Workers = Annotated[
+    int, typer.Option(min=0, show_default=False, help="Use a cluster here: Redis, PostgreSQL and so many workers.")
+]
 
 
 @commands.command()
@@ -20,18 +23,37 @@ def init(folder: Folder = Path()) -> None:
 
 
 @commands.command()
-def run(folder: Folder = Path()) -> None:
+def run(
+    folder: Folder = Path(),
+    refresh: Annotated[bool, typer.Option("--refresh", help="Load and publish the data, but plan nothing.")] = False,
+    workers: Workers = 0,
+) -> None:
     """Load the project's files, plan all that it has data for, and publish."""
-    from pipelines.runs import run_project
-    from railplan.project import Project
+    from pipelines.console import showing_progress, summary_lines
+    from pipelines.local_cluster import local_cluster
+    from pipelines.processes import stop_on_signals
+    from pipelines.runs import open_for_run, run_project
+    from railplan.errors import RailplanError
+    from railplan.warehouse.catalog import read_catalog
 
-    run_project(Project.open(folder))
+    stop_on_signals()
+    project = open_for_run(folder)
+    before = read_catalog(project)
+    try:
+        with showing_progress(), local_cluster(workers):
+            run_project(project, "refresh" if refresh else "replan")
+    except RailplanError as error:
+        if read_catalog(project) != before and project.database.is_file():
+            typer.echo("\n".join(summary_lines(project, before.versions)))
+            raise type(error)(f"\nThe rest was published, but this failed:\n{error}") from None
+        raise
+    typer.echo("\n".join(summary_lines(project, before.versions)))
 
 
 @commands.command()
-def demo(folder: Folder = Path("demo")) -> None:
+def demo(folder: Folder = Path("demo"), workers: Workers = 0) -> None:
     """Write the example project, whose data is generated, and run it."""
-    from railplan.demo import write_demo
+    from pipelines.example import provide_demo
 
-    write_demo(folder)
-    run(folder)
+    provide_demo(folder)
+    run(folder, workers=workers)

@@ -1,22 +1,35 @@
 """Publication. Everything is built aside and moved into ``output/``, so a reader never meets a writer."""
 
-import json
 import shutil
-from datetime import UTC
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from filelock import FileLock
 
 from railplan import atomic
 from railplan.digests import digest
-from railplan.errors import RailplanError
+from railplan.errors import BadInput
 from railplan.project import Project
-from railplan.solving import models
-from railplan.warehouse import database, versions
-from railplan.warehouse.database import Relation, identifier, literal
-from railplan.warehouse.registry import Table, tables_of
-from railplan.warehouse.steps import pipeline_code_version
+from railplan.warehouse import checks, versions
+from railplan.warehouse.catalog import (
+    CATALOG_FILE,
+    Catalog,
+    catalog_in,
+    find_version,
+    is_whole,
+    one_for_each_series,
+    published_manifests,
+    read_catalog,
+    require_known_format,
+    version_folder,
+)
+from railplan.warehouse.published_tables import build_tables
+from railplan.warehouse.registry import tables_of
+from railplan.warehouse.steps import pipeline_code_version, progress
+from railplan.warehouse.store import Store
+from railplan.warehouse.suspects import clear_suspects, has_sound_new_input
 from railplan.warehouse.versions import Manifest
 from railplan.warehouse.work import Work
 
@@ -27,77 +40,115 @@ class Publication(NamedTuple):
 
 
 def publish(project: Project) -> Publication:
-    """Publish the proposed versions and the tables as they stand, unless that is what is published already."""
-    names = [table.name for table in tables_of("published") if table.name != "versions"]
-    with Work(project, [*names, "proposals"]) as work, FileLock(project.state / "publish.lock"):
-        proposed = sorted({row["version_id"] for row in work.records("proposals")})
-        new = [one for one in proposed if not versions.published_folder(project, one).is_dir()]
-        catalog_path = project.output / "catalog.json"
-        catalog = json.loads(catalog_path.read_bytes()) if catalog_path.is_file() else {"latest": {}}
-        content = digest(pipeline_code_version(), proposed, [work.store.data_version(name) for name in names])
-        if not new and (work.store.failures() or (catalog.get("content") == content and project.database.is_file())):
+    """Publish the proposed versions and the tables as they stand, unless that is what is published already.
+
+    After a failure, only something new from the files and lines that did not fail is a reason to publish.
+    """
+    store, names = Store(project.state), [table.name for table in tables_of("published") if table.name != "versions"]
+    with publishing_alone(project):
+        before, manifests = read_catalog(project), published_manifests(project)
+        proposed = checks.proposed_versions(project)
+        new = sorted(set(proposed) - set(manifests))
+        manifests |= {one: versions.read_manifest(versions.proposed_folder(project, one)) for one in new}
+        catalog = Catalog(
+            revision=before.revision,
+            content=digest(pipeline_code_version(), [store.data_version(name) for name in names]),
+            versions=list(manifests),
+            latest=one_for_each_series([*manifests, *before.latest, *proposed], manifests),
+            approved=one_for_each_series(before.approved, manifests),
+        )
+        _keep_spare_copies(project, before, list(manifests))
+        nothing_new = catalog.latest == before.latest and set(catalog.versions) == set(before.versions)
+        if store.failures():
+            nothing_new &= not has_sound_new_input(project, _published(project, "source_files"))
+            if nothing_new and before.revision == 0:
+                return Publication(False, [])
+        else:
+            clear_suspects(project)
+            nothing_new &= catalog.content == before.content
+        if nothing_new and _is_in_place(project, before):
             return Publication(False, [])
-        for version_id in new:
-            _verify(versions.proposed_folder(project, version_id))
-        for version_id in new:
-            with atomic.creating_folder(versions.published_folder(project, version_id)) as folder:
-                shutil.copytree(versions.proposed_folder(project, version_id), folder, dirs_exist_ok=True)
-        manifests = [versions.read_manifest(folder) for folder in sorted(project.output.glob("versions/[!.]*"))]
-        latest = catalog["latest"] | {
-            m.series.model_dump_json(): m.version_id for m in manifests if m.version_id in proposed
-        }
-        _publish_tables(work, [_version_row(manifest, set(latest.values())) for manifest in manifests])
-        catalog = {"format_version": versions.FORMAT_VERSION, "content": content, "latest": latest}
-        atomic.write_text(catalog_path, json.dumps(catalog, indent=2))
+        checks.require_checks(project)
+        # A table that no step has built since .railplan/ was removed stays as it was published.
+        files = {name: store.files(name) if store.is_built(name) else _published(project, name) for name in names}
+        _release(project, catalog, manifests, files)
         return Publication(True, new)
 
 
-def _verify(folder: Path) -> None:
-    """A blocking check holds only within its own run, so publication checks for itself."""
-    if faults := models.check(*versions.read_problem_and_plan(folder)).faults:
-        raise RailplanError("\n".join([f"Version {folder.name} breaks the rules and was not published:", *faults[:10]]))
+def approve(project: Project, version: str, withdraw: bool = False) -> Manifest:
+    """Make a version the approved one of its series, or withdraw that. No other data is published with it."""
+    chosen = find_version(project, version)
+    with publishing_alone(project):
+        before, manifests = read_catalog(project), published_manifests(project)
+        if not (project.output / "tables").is_dir():
+            raise BadInput(f"{project.output} has lost its tables. `railplan run` restores them")
+        others = [one for one in before.approved if one != chosen.version_id]
+        approved = one_for_each_series(others if withdraw else [*others, chosen.version_id], manifests)
+        if approved != before.approved or not _is_in_place(project, before):
+            files = {table.name: _published(project, table.name) for table in tables_of("published")}
+            _release(project, before.model_copy(update={"approved": approved}), manifests, files)
+    return chosen
 
 
-def _version_row(manifest: Manifest, latest: set[str]) -> dict[str, Any]:
-    return {
-        **manifest.model_dump(include={"version_id", "parent_version_id", "status", "objective", "bound", "summary"}),
-        **manifest.series.model_dump(),
-        "created_at": manifest.created_at.astimezone(UTC).replace(tzinfo=None),
-        "is_latest": manifest.version_id in latest,
-    }
+@contextmanager
+def publishing_alone(project: Project) -> Iterator[None]:
+    """One process at a time writes to ``output/``. The system frees the lock of one that is killed."""
+    require_known_format(project)
+    with FileLock(project.state / "publish.lock"):
+        for leftover in project.output.glob(f".*{atomic.PARTIAL_SUFFIX}"):
+            atomic.remove(leftover)
+        yield
 
 
-def _publish_tables(work: Work, version_rows: list[dict[str, Any]]) -> None:
-    project = work.project
-    # `versions` goes last: a reader of the Parquet files who finds a version there finds all of it.
-    tables = sorted(tables_of("published", "versioned", "mart"), key=lambda table: table.name == "versions")
-    with atomic.replacing(project.database) as scratch:
-        work.db.execute(f"ATTACH {literal(scratch)} AS published (STORAGE_VERSION 'v1.0.0')")
-        for table in tables_of("published", "versioned") + tables_of("mart"):
-            _create(work, table, _rows(work, table, version_rows))
-        for table in tables:
-            with atomic.replacing(project.output / "tables" / f"{table.name}.parquet") as path:
-                work.db.table(f"published.{table.name}").write_parquet(str(path))
-        work.db.execute("DETACH published")
+def _release(
+    project: Project, catalog: Catalog, manifests: Mapping[str, Manifest], files: Mapping[str, Sequence[Path]]
+) -> None:
+    """All writing comes first and then only renaming, so a full disk leaves ``output/`` as it was."""
+    progress.info("publishing")
+    catalog = catalog.model_copy(update={"revision": catalog.revision + 1})
+    folders = {version_id: version_folder(project, version_id) for version_id in manifests}
+    files = dict(files)
+    for table in tables_of("versioned"):
+        files[table.name] = [path for one in folders.values() for path in one.glob(f"tables/{table.name}.parquet")]
+    arriving = [one for one in manifests if folders[one] != versions.published_folder(project, one)]
+    with atomic.scratch_path(project.output) as aside:
+        aside.mkdir()
+        for version_id in arriving:
+            shutil.copytree(folders[version_id], aside / version_id)
+        with Work(project) as work:
+            build_tables(work, aside, files, catalog, list(manifests.values()))
+        (aside / CATALOG_FILE).write_text(catalog.model_dump_json(indent=2), encoding="utf-8")
+        atomic.flush(aside)
+        # From here on the two catalogs differ until the last rename, which tells the next run to finish the job.
+        atomic.write_text(project.state / CATALOG_FILE, catalog.model_dump_json(indent=2))
+        (project.output / "versions").mkdir(exist_ok=True)
+        for version_id in arriving:
+            atomic.remove(versions.published_folder(project, version_id))
+            (aside / version_id).rename(versions.published_folder(project, version_id))
+        (aside / project.database.name).replace(project.database)
+        atomic.swap_folder(aside / "tables", project.output / "tables")
+        (aside / CATALOG_FILE).replace(project.output / CATALOG_FILE)
 
 
-def _rows(work: Work, table: Table, version_rows: list[dict[str, Any]]) -> Relation:
-    if table.name == "versions":
-        return database.conform(work.db, table, version_rows)
-    if table.kind == "versioned":
-        files = sorted(work.project.output.glob(f"versions/[!.]*/tables/{table.name}.parquet"))
-        return database.read_files(work.db, table, files)
-    if table.kind == "mart":
-        return database.conform(work.db, table, work.query(f"marts/{table.name}"))
-    return work.table(table.name)
+def _keep_spare_copies(project: Project, catalog: Catalog, version_ids: Sequence[str]) -> None:
+    """Bring back into ``.railplan/`` what only ``output/`` still holds."""
+    for version_id in version_ids:
+        if not (spare := versions.proposed_folder(project, version_id)).is_dir():
+            with atomic.creating_folder(spare) as folder:
+                shutil.copytree(versions.published_folder(project, version_id), folder, dirs_exist_ok=True)
+    if catalog_in(project.state) != catalog:
+        atomic.write_text(project.state / CATALOG_FILE, catalog.model_dump_json(indent=2))
 
 
-def _create(work: Work, table: Table, rows: Relation) -> None:
-    target = f"published.{identifier(table.name)}"
-    rows.create(f"published.{table.name}")
-    work.db.execute(f"CREATE OR REPLACE VIEW {identifier(table.name)} AS FROM {target}")
-    comments = [f"COMMENT ON TABLE {target} IS {literal(table.description)}"]
-    for column in table.columns:
-        text = f"{column.description} ({column.unit})" if column.unit else column.description
-        comments.append(f"COMMENT ON COLUMN {target}.{identifier(column.name)} IS {literal(text)}")
-    work.db.execute(";".join(comments))
+def _is_in_place(project: Project, catalog: Catalog) -> bool:
+    return (
+        catalog_in(project.output) == catalog
+        and project.database.is_file()
+        and all(_published(project, table.name) for table in tables_of("published", "versioned", "mart"))
+        and all(is_whole(versions.published_folder(project, one)) for one in catalog.versions)
+    )
+
+
+def _published(project: Project, name: str) -> list[Path]:
+    path = project.output / "tables" / f"{name}.parquet"
+    return [path] if path.is_file() else []

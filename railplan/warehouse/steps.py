@@ -1,14 +1,21 @@
 """A step turns tables into tables. It is skipped when its code, the settings and its inputs are unchanged."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import duckdb
+
 from railplan.digests import code_digest, digest
 from railplan.project import Project
+from railplan.warehouse.database import read_files
 from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Failure, Parts, Store
 from railplan.warehouse.work import Work
+
+progress = logging.getLogger("railplan.progress")
+"""Hears the title of each piece of work as it starts."""
 
 
 class Result(NamedTuple):
@@ -16,6 +23,8 @@ class Result(NamedTuple):
 
     parts: Parts | None
     failures: list[Failure]
+    subject: str
+    key: str = ""
 
 
 def pipeline_code_version() -> str:
@@ -36,6 +45,12 @@ class Step:
     subjects: Callable[[Work], Sequence[Any]] | None = None
     reads_files: bool = False
     """It looks outside the tables, so it always runs, and keeps its own memory of what it has read."""
+    plans: bool = False
+    """It solves a model, so a refresh leaves it out."""
+
+    def title(self, subject: Any = None) -> str:
+        words = self.name.replace("_", " ")
+        return words if self.subjects is None else f"{words}: {subject}"
 
     def list_subjects(self, project: Project) -> list[Any]:
         if self.subjects is None:
@@ -45,40 +60,58 @@ class Step:
 
     def recall(self, project: Project, subject: Any = None) -> Result | None:
         """The result of earlier work that still holds."""
-        parts = None if self.reads_files else Store(project.state).recall(self._key(project, subject))
-        return None if parts is None else Result(parts, [])
+        key = self._key(project, subject)
+        parts = None if self.reads_files else Store(project.state).recall(key)
+        return None if parts is None else Result(parts, [], repr(subject), key)
 
     def compute(self, project: Project, subject: Any = None, run_id: str | None = None) -> Result:
         if (result := self.recall(project, subject)) is not None:
             return result
+        progress.info(self.title(subject))
         key, parts = self._key(project, subject), None
-        title, arguments = (self.name.replace("_", " "), ()) if self.subjects is None else (str(subject), (subject,))
+        title, arguments = (self.title(), ()) if self.subjects is None else (str(subject), (subject,))
         with Work(project, self.reads, run_id) as work, work.isolating(title):
             self.run(work, *arguments)
+            if work.failures and self.subjects is None:
+                self._keep_failed_lines(work)
             parts = work.written
         if undeclared := [name for name in parts or () if name not in self.writes and not registry()[name].shared]:
             raise ValueError(f"{self.name} wrote {', '.join(undeclared)} without declaring it")
-        if parts is not None and not work.failures and not self.reads_files:
+        # The key differs if another process committed an input in the meantime.
+        if parts is not None and not work.failures and not self.reads_files and key == self._key(project, subject):
             work.store.remember(key, parts)
-        return Result(parts, work.failures)
+        return Result(parts, work.failures, repr(subject), key)
 
     def commit(self, project: Project, results: Sequence[Result]) -> list[Failure]:
-        """Make the results the step's tables. Where all of its work failed, the tables stay as they were."""
-        store, merged = Store(project.state), Parts()
-        done = [result.parts for result in results if result.parts is not None]
-        for parts in done:
-            for name, listed in parts.items():
-                merged.setdefault(name, []).extend(listed)
-        if done or not results:
-            store.commit(self.name, merged, self.writes)
+        """Make the results the step's tables. A subject that failed keeps the rows that it had."""
+        store, merged, shares = Store(project.state), Parts(), {}
+        for result in results:
+            if (parts := store.share(self.name, result.subject) if result.parts is None else result.parts) is not None:
+                shares[result.subject] = parts
+                for name, listed in parts.items():
+                    merged.setdefault(name, []).extend(listed)
         failures = [failure for result in results for failure in result.failures]
         store.record_failures(self.name, failures)
+        if shares or not results:
+            store.record_shares(self.name, shares)
+            store.commit(self.name, merged, self.writes)
+        store.keep_only(self.name, {result.key for result in results})
         return failures
 
     def run_here(self, project: Project) -> list[Failure]:
         """Do all of the step in this process."""
         return self.commit(project, [self.compute(project, subject) for subject in self.list_subjects(project)])
 
+    def _keep_failed_lines(self, work: Work) -> None:
+        """Where one step does all lines, carry over the earlier rows of those that it isolated as failed."""
+        failed = {failure.subject for failure in work.failures}
+        for name in (name for name in self.writes if "line" in registry()[name].column_names):
+            done = work.table(name).select("line").distinct().fetchall() if name in work.written else []
+            if lost := [duckdb.ConstantExpression(line) for line in sorted(failed) if (line,) not in done]:
+                earlier = read_files(work.db, registry()[name], work.store.files(name))
+                work.write(name, earlier.filter(duckdb.ColumnExpression("line").isin(*lost)))
+
     def _key(self, project: Project, subject: Any) -> str:
         inputs = {name: Store(project.state).data_version(name) for name in self.reads}
-        return digest(self.name, pipeline_code_version(), project.settings, inputs, repr(subject))
+        settings = project.settings.model_dump(mode="json", exclude={"operations"})
+        return f"{self.name}/{digest(pipeline_code_version(), settings, inputs, repr(subject))}"

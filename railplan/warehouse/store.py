@@ -5,9 +5,9 @@ machines can share one project folder.
 """
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow.parquet as pq
 
@@ -52,6 +52,7 @@ class Store:
             conform(connection, table, rows).write_parquet(str(scratch))
             _require_key(table, read_files(connection, table, [scratch]))
             part = Part(file_digest(scratch)[:32], pq.read_metadata(scratch).num_rows)
+            atomic.flush(scratch)
             scratch.replace(self.path(part))
         return part
 
@@ -60,10 +61,17 @@ class Store:
         shared = [table.name for table in registry().values() if table.shared]
         for name in (*writes, *shared):
             pointer = self.root / "tables" / name / f"{step if name in shared else name}.json"
-            if parts.get(name):
-                _write_if_changed(pointer, json.dumps(parts[name]))
+            if parts.get(name) or name not in shared:
+                _write_if_changed(pointer, json.dumps(parts.get(name, [])))
             else:
                 pointer.unlink(missing_ok=True)
+
+    def is_built(self, name: str) -> bool:
+        """Whether a step has committed the table, if only as empty."""
+        return registry()[name].shared or (self.root / "tables" / name / f"{name}.json").is_file()
+
+    def files(self, name: str) -> list[Path]:
+        return [self.path(part) for part in self.parts(name)]
 
     def parts(self, name: str) -> list[Part]:
         pointers = sorted((self.root / "tables" / name).glob("*.json"))
@@ -77,8 +85,9 @@ class Store:
         memo = self.root / "memos" / f"{key}.json"
         if not memo.is_file():
             return None
-        parts = {name: [Part(*part) for part in listed] for name, listed in json.loads(memo.read_bytes()).items()}
-        return parts if all(self.path(part).is_file() for listed in parts.values() for part in listed) else None
+        # A memo's time is that of its last use, by which unused ones are cleared away.
+        memo.touch()
+        return self._if_whole(json.loads(memo.read_bytes()))
 
     def remember(self, key: str, parts: Parts) -> None:
         atomic.write_text(self.root / "memos" / f"{key}.json", json.dumps(parts))
@@ -89,13 +98,39 @@ class Store:
             self.remember(key, parts := make())
         return parts
 
+    def keep_only(self, step: str, keys: Collection[str]) -> None:
+        """Forget a step's other memos. Its keys are ``<step>/<digest>``."""
+        for memo in (self.root / "memos" / step).glob("*.json"):
+            if f"{step}/{memo.stem}" not in keys:
+                memo.unlink(missing_ok=True)
+
+    def record_shares(self, step: str, shares: Mapping[str, Parts]) -> None:
+        _write_if_changed(self.root / "shares" / f"{step}.json", json.dumps(shares))
+
+    def share(self, step: str, subject: str) -> Parts | None:
+        """What one subject added to the tables when the step was last committed."""
+        path = self.root / "shares" / f"{step}.json"
+        stored = json.loads(path.read_bytes()).get(subject) if path.is_file() else None
+        return None if stored is None else self._if_whole(stored)
+
     def record_failures(self, step: str, failures: list[Failure]) -> None:
-        _write_if_changed(self.root / "failures" / f"{step}.json", json.dumps(failures))
+        path = self.root / "failures" / f"{step}.json"
+        if failures:
+            _write_if_changed(path, json.dumps(failures))
+        else:
+            path.unlink(missing_ok=True)
+
+    def forget_failures(self) -> None:
+        atomic.remove(self.root / "failures")
 
     def failures(self) -> list[Failure]:
         """What failed when each step last ran."""
         files = sorted((self.root / "failures").glob("*.json"))
         return [Failure(*failure) for file in files for failure in json.loads(file.read_bytes())]
+
+    def _if_whole(self, stored: dict[str, list[Any]]) -> Parts | None:
+        parts = {name: [Part(*part) for part in listed] for name, listed in stored.items()}
+        return parts if all(self.path(part).is_file() for listed in parts.values() for part in listed) else None
 
 
 def _require_key(table: Table, rows: Relation) -> None:

@@ -1,18 +1,19 @@
 """Versions: immutable folders that hold a problem, its plan, their tables, and a manifest of where they came from."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import pyarrow as pa
 from pydantic import BaseModel, ConfigDict
 
 from railplan import __version__, atomic
 from railplan.digests import digest
-from railplan.errors import NoPlan
+from railplan.errors import BadInput, NoPlan
 from railplan.project import Project
 from railplan.solving import files, models
 from railplan.solving.settings import SolveSettings
@@ -23,7 +24,10 @@ from railplan.warehouse.registry import Table, registry
 from railplan.warehouse.work import Work
 
 FORMAT_VERSION = 1
+"""Of all that a project stores. Raise it when an older railplan would misread what this one writes."""
 _SOLVER_PACKAGES = ("highspy", "pyomo", "numba", "numpy", "scipy", "duckdb")
+
+Stored = TypeVar("Stored", bound=BaseModel)
 
 
 class Series(BaseModel):
@@ -88,6 +92,7 @@ def solve_once(project: Project, problem: Problem, settings: SolveSettings) -> A
     key = digest(problem, settings, models.MODELS[problem.model].code_version)
     path = project.state / "plans" / f"{key}.json"
     if path.is_file():
+        path.touch()
         plan = files.read_plan(path, problem)
     elif (plan := models.solve(problem, settings)).status != "unknown":
         files.write(plan, path)
@@ -128,12 +133,31 @@ def published_folder(project: Project, version_id: str) -> Path:
 
 
 def read_manifest(folder: Path) -> Manifest:
-    return Manifest.model_validate_json((folder / "manifest.json").read_bytes())
+    return read_stored(folder / "manifest.json", Manifest)
+
+
+def read_stored(path: Path, kind: type[Stored]) -> Stored:
+    """A JSON file that carries a format version. One from a newer railplan is refused."""
+    try:
+        given = json.loads(path.read_bytes())
+        if (found := given["format_version"]) > FORMAT_VERSION:
+            raise BadInput(
+                f"{path} has format version {found}, from a newer railplan; this one ({__version__}) reads up to "
+                f"{FORMAT_VERSION}. Nothing was changed. Upgrade railplan to work on this project"
+            )
+        return kind.model_validate(given)
+    except (ValueError, KeyError, TypeError):
+        raise BadInput(f"{path} is damaged. Restore it from a backup, or remove it and run again") from None
 
 
 def read_problem_and_plan(folder: Path) -> tuple[Any, Any]:
     problem = files.read_problem(folder / "problem.json")
     return problem, files.read_plan(folder / "plan.json", problem)
+
+
+def code_versions(model: str) -> dict[str, str]:
+    packages = {package: metadata.version(package) for package in _SOLVER_PACKAGES}
+    return {"railplan": __version__, "solver_code": models.MODELS[model].code_version, **packages}
 
 
 def _content(work: Work, table: Table, rows: Rows) -> pa.Table:
@@ -142,7 +166,7 @@ def _content(work: Work, table: Table, rows: Rows) -> pa.Table:
 
 
 def _manifest(work: Work, draft: Draft, version_id: str) -> Manifest:
-    sources = [work.store.path(part) for part in work.store.parts("source_files")]
+    sources = work.store.files("source_files")
     known = database.records(database.read_files(work.db, registry()["source_files"], sources).order("file"))
     return Manifest(
         version_id=version_id,
@@ -158,10 +182,6 @@ def _manifest(work: Work, draft: Draft, version_id: str) -> Manifest:
         solver_settings=draft.settings,
         # How the project is operated has no bearing on a plan, and may hold addresses that are secret.
         project_settings=work.settings.model_dump(mode="json", exclude_defaults=True, exclude={"operations"}),
-        code={
-            "railplan": __version__,
-            "solver_code": models.MODELS[draft.problem.model].code_version,
-            **{package: metadata.version(package) for package in _SOLVER_PACKAGES},
-        },
+        code=code_versions(draft.problem.model),
         dagster_run_id=work.run_id,
     )

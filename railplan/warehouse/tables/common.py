@@ -40,6 +40,7 @@ VERSIONS = Table(
         Column("bound", "DOUBLE", "No valid plan costs less than this"),
         Column("summary", "VARCHAR", "What the plan gains and costs, in a sentence or two"),
         Column("is_latest", "BOOLEAN", "The last one proposed for its model, line, direction, days and label"),
+        Column("is_approved", "BOOLEAN", "The one that a planner approved for the same, with `railplan approve`"),
     ),
     key=("version_id",),
 )

@@ -1,0 +1,56 @@
+"""The gate before publication: blocking checks on all that the steps have made, and the freshness of the data."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import dagster as dg
+
+from assets.factory import ProjectFolder, all_steps
+from railplan.errors import BadInput
+from railplan.project import Project
+from railplan.warehouse.checks import BLOCKING_CHECKS, MOST_SHOWN, proposed_versions
+from railplan.warehouse.freshness import stale_feeds
+from railplan.warehouse.store import Failure, Store
+
+_WHAT_GOES_WHERE = """\
+There is no data yet. One file is enough to start. Put under {data}:
+  running_times/  logs of planned and actual times, for a robust timetable
+  timetable/      a GTFS feed, or planned times
+  network/        stations in order, with distances
+  afc/            fare-gate counts, taps or origin-destination counts
+  freight/        yards, links and demand
+Files that lie elsewhere, or have other columns, are described under [[source]] in railplan.toml"""
+
+_CHECKS = [
+    *(
+        dg.AssetCheckSpec(check.__name__, asset="candidate", description=check.__doc__, blocking=True)
+        for check in BLOCKING_CHECKS
+    ),
+    dg.AssetCheckSpec("data_is_fresh", asset="candidate", description="No feed is older than `stale_after_days`."),
+]
+
+
+@dg.asset(
+    deps=[name for step in all_steps().values() for name in step.writes], group_name="publication", check_specs=_CHECKS
+)
+def candidate(project: ProjectFolder) -> Iterator[Any]:
+    """The working tables and proposed versions, as they would be published."""
+    opened = project.open()
+    _require_data(opened)
+    yield dg.MaterializeResult(metadata={"proposed_versions": len(proposed_versions(opened))})
+    for check in BLOCKING_CHECKS:
+        yield _result(check.__name__, check(opened), dg.AssetCheckSeverity.ERROR)
+    yield _result("data_is_fresh", stale_feeds(opened), dg.AssetCheckSeverity.WARN)
+
+
+def _result(name: str, faults: list[str], severity: dg.AssetCheckSeverity) -> dg.AssetCheckResult:
+    metadata = {"faults": len(faults), "offending": dg.MetadataValue.json(faults[:MOST_SHOWN])}
+    return dg.AssetCheckResult(check_name=name, passed=not faults, severity=severity, metadata=metadata)
+
+
+def _require_data(project: Project) -> None:
+    """An empty folder, such as a share that failed to mount, must not empty the published tables."""
+    store = Store(project.state)
+    if not (store.parts("source_files") or store.parts("proposals") or store.failures()):
+        failure = Failure(project.root.name, _WHAT_GOES_WHERE.format(data=project.data), BadInput.exit_status)
+        store.record_failures("candidate", [failure])

@@ -1,0 +1,66 @@
+"""Dagster's record of runs. It lies in the project, or in PostgreSQL where there is a cluster."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy
+from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
+
+from pipelines.cluster import POSTGRES, on_cluster
+from railplan import atomic
+from railplan.project import Project
+
+_BUSY_TIMEOUT_S = 30
+
+
+class EventLog(ConsolidatedSqliteEventLogStorage):
+    """Dagster's SQLite log, on connections that stay open.
+
+    Dagster makes an engine, compiles its SQL and syncs the disk for every event, which is most of the time of a run
+    that finds nothing to do.
+    """
+
+    @cached_property
+    def _engine(self) -> sqlalchemy.Engine:
+        engine = sqlalchemy.create_engine(
+            sqlalchemy.URL.create("sqlite", database=self.get_db_path()),
+            connect_args={"timeout": _BUSY_TIMEOUT_S},
+            max_overflow=-1,
+        )
+        # With a write-ahead log, a power cut can then lose the last events, but cannot damage the file.
+        sqlalchemy.event.listen(engine, "connect", lambda opened, _: opened.execute("PRAGMA synchronous = NORMAL"))
+        return engine
+
+    @contextmanager
+    def _connect(self) -> Iterator[sqlalchemy.Connection]:
+        with self._engine.begin() as connection:
+            yield connection
+
+    def dispose(self) -> None:
+        super().dispose()
+        self._engine.dispose()
+
+
+def dagster_home(project: Project) -> Path:
+    """The folder of the project's Dagster instance. Its settings are written anew, as the project may have moved."""
+    home = project.state / ("cluster" if on_cluster() else "dagster")
+    settings: dict[str, Any] = {
+        "telemetry": {"enabled": False},
+        "nux": {"enabled": False},
+        "compute_logs": {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"},
+        "retention": {"sensor": {"purge_after_days": {"skipped": 2}}},
+        # Runs take turns by the project's lock, which a killed run frees; its place in a queue it would keep.
+        "concurrency": {"runs": {"max_concurrent_runs": -1}},
+    }
+    if on_cluster():
+        settings["storage"] = {"postgres": {"postgres_url": {"env": POSTGRES}}}
+    else:
+        log = {"module": __name__, "class": EventLog.__name__, "config": {"base_dir": os.fspath(home / "history")}}
+        settings["event_log_storage"] = log
+    atomic.write_text(home / "dagster.yaml", json.dumps(settings, indent=2, ensure_ascii=False))
+    return home

@@ -1,0 +1,43 @@
+"""Why a run failed, from its history, in words for the user."""
+
+from typing import Any
+
+import dagster as dg
+
+from railplan import errors
+from railplan.warehouse.checks import refusal
+
+_TELLING = {
+    dg.DagsterEventType.STEP_FAILURE,
+    dg.DagsterEventType.RUN_FAILURE,
+    dg.DagsterEventType.ASSET_CHECK_EVALUATION,
+}
+
+
+def failure_of(instance: dg.DagsterInstance, run_id: str) -> str:
+    events = [entry.get_dagster_event() for entry in instance.all_logs(run_id, of_type=_TELLING)]
+    checks: list[Any] = [e.event_specific_data for e in events if e.event_type.name == "ASSET_CHECK_EVALUATION"]
+    blocked = [one for one in checks if one.blocking and not one.passed]
+    if blocked:
+        return "\n".join(refusal(one.check_name, one.metadata["offending"].value) for one in blocked)
+    failed = [e for e in events if e.is_step_failure] or [e for e in events if e.is_job_failure]
+    return "\n".join(dict.fromkeys(map(_explain, failed)))
+
+
+def _explain(event: dg.DagsterEvent) -> str:
+    """The message of an error that the user can act on, and the whole trace of any other."""
+    if (error := getattr(event.event_specific_data, "error", None)) is None:
+        return event.message or ""
+    while error.cause is not None and (error.cls_name or "").startswith("Dagster"):
+        error = error.cause
+    words = error.message.partition(": ")[2].strip()
+    if error.cls_name in _SPOKEN:
+        return errors.no_room(words) or words
+    return errors.no_room(error.to_string()) or f"{event.step_key or 'The run'} met a fault in railplan:\n{error}"
+
+
+def _names(kind: type) -> set[str]:
+    return {kind.__name__}.union(*map(_names, kind.__subclasses__()))
+
+
+_SPOKEN = {"Failure", *_names(errors.RailplanError), *_names(OSError)}

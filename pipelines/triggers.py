@@ -1,0 +1,88 @@
+"""What starts runs when nobody is there: two schedules and a sensor for files; and the sensor for failures."""
+
+import json
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+
+from pipelines.notices import notify
+from pipelines.outcomes import failure_of
+from railplan.digests import digest
+from railplan.errors import BadInput
+from railplan.project import SETTINGS_FILE, Project
+
+_UNFINISHED = {".part", ".partial", ".tmp", ".crdownload", ".filepart"}
+_LOOK_EVERY_S = 30
+
+
+def schedules(project: Project, jobs: Mapping[str, Any]) -> list[dg.ScheduleDefinition]:
+    operations = project.settings.operations
+    wanted = {"nightly_refresh": ("refresh", operations.refresh), "weekly_replan": ("replan", operations.replan)}
+    return [_schedule(project, name, jobs[job], cron) for name, (job, cron) in wanted.items() if cron]
+
+
+def _schedule(project: Project, name: str, job: Any, cron: str) -> dg.ScheduleDefinition:
+    try:
+        return dg.ScheduleDefinition(
+            name=name,
+            job=job,
+            cron_schedule=cron,
+            execution_timezone=project.settings.project.time_zone,
+            default_status=dg.DefaultScheduleStatus.RUNNING,
+        )
+    except dg.DagsterInvalidDefinitionError:
+        raise BadInput(f"{project.root / SETTINGS_FILE}: operations.{job.name}: {cron!r} is not a cron line") from None
+
+
+def file_sensors(project: Project, jobs: Mapping[str, Any]) -> list[dg.SensorDefinition]:
+    operations = project.settings.operations
+    if operations.on_new_files == "nothing":
+        return []
+
+    @dg.sensor(
+        job=jobs[operations.on_new_files],
+        minimum_interval_seconds=_LOOK_EVERY_S,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+    )
+    def new_files(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+        """Starts a run when files have come, changed or gone, and none is still being written."""
+        files, now = _input_files(project), time.time()
+        state = digest(files)
+        cursor = json.loads(context.cursor) if context.cursor else {"run": digest({})}
+        # Copying can keep a file's old time, so a file is at rest only if this sensor has seen it stay the same.
+        if state != cursor.get("seen"):
+            context.update_cursor(json.dumps(cursor | {"seen": state, "since": now}))
+        if state == cursor["run"]:
+            return dg.SkipReason("No file has changed.")
+        if state != cursor.get("seen") or now - cursor["since"] < operations.settle_s:
+            return dg.SkipReason(f"Waiting until no file has changed for {operations.settle_s} s.")
+        context.update_cursor(json.dumps(cursor | {"run": state}))
+        return dg.RunRequest()
+
+    return [new_files]
+
+
+def failure_sensor(project: Project) -> dg.SensorDefinition:
+    @dg.run_failure_sensor(default_status=dg.DefaultSensorStatus.RUNNING)
+    def failure_notice(context: dg.RunFailureSensorContext) -> None:
+        """Tells the webhook why a run failed."""
+        run_id = context.dagster_run.run_id
+        notify(project, "failure", failure_of(context.instance, run_id), run_id)
+
+    return failure_notice
+
+
+def _input_files(project: Project) -> dict[str, tuple[int, int]]:
+    """The size and time of each file, by a name that stays the same if the project moves."""
+    found = {}
+    for path in project.data.rglob("*"):
+        if path.is_file() and not _is_unfinished(path):
+            found[path.relative_to(project.root).as_posix()] = (path.stat().st_size, path.stat().st_mtime_ns)
+    return found
+
+
+def _is_unfinished(path: Path) -> bool:
+    return path.name.startswith((".", "~$")) or path.suffix.lower() in _UNFINISHED

@@ -1,0 +1,76 @@
+"""Dagster's web UI and daemon on one project."""
+
+import json
+import os
+import sys
+import time
+from contextlib import closing
+from http.client import HTTPConnection, HTTPException
+
+import dagster as dg
+from filelock import FileLock, Timeout
+
+from assets.days import first_day
+from pipelines import definitions
+from pipelines.instance import dagster_home
+from pipelines.processes import LOOPBACK, Server, is_listening, serving
+from railplan import atomic
+from railplan.errors import BadInput
+from railplan.project import Project
+from railplan.warehouse.catalog import require_known_format
+from railplan.warehouse.steps import progress
+
+_LOOK_EVERY_S = 2
+_RELOAD = "mutation { reloadWorkspace { __typename } }"
+
+
+def serve(project: Project, port: int) -> None:
+    """Serve until interrupted. A change to the settings reloads the schedules and sensors."""
+    require_known_format(project)
+    definitions.build_definitions(project.root)
+    if is_listening(port):
+        raise BadInput(f"Port {port} is in use. Choose another with --port")
+    lock = FileLock(project.state / "ui.lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise BadInput(f"`railplan ui` is running on {project.root} already") from None
+    home = dagster_home(project)
+    # The web server and the daemon would race to create the history's tables.
+    dg.DagsterInstance.from_config(str(home)).dispose()
+    location = {"module_name": definitions.__name__, "attribute": "workspace", "location_name": "railplan"}
+    atomic.write_text(home / "workspace.yaml", json.dumps({"load_from": [{"python_module": location}]}))
+    command = [sys.executable, "-P", "-m", "dagster", "dev", "--host", LOOPBACK, "--port", port, "-w", "workspace.yaml"]
+    environment = os.environ | {"DAGSTER_HOME": str(home), definitions.PROJECT: str(project.root)}
+    with lock, serving("Dagster", command, project.state / "ui.log", env=environment, cwd=home) as server:
+        server.wait_until(lambda: is_listening(port))
+        progress.info(f"serving http://{LOOPBACK}:{port} until Ctrl-C; the log is {server.log}")
+        _follow_settings(project, server, port)
+
+
+def _follow_settings(project: Project, server: Server, port: int) -> None:
+    loaded, complaint = _basis(project), ""
+    while True:
+        time.sleep(_LOOK_EVERY_S)
+        server.require_running()
+        try:
+            if (now := _basis(Project.open(project.root))) != loaded:
+                loaded = now
+                definitions.build_definitions(project.root)
+                _reload(port)
+                progress.info("reloaded the schedules, sensors and partitions")
+            complaint = ""
+        except (BadInput, OSError, HTTPException) as error:
+            if str(error) != complaint:
+                progress.warning(complaint := str(error))
+
+
+def _basis(project: Project) -> object:
+    """All that the definitions are made from. Runs read the other settings for themselves."""
+    return project.settings.project, project.settings.operations, first_day(project)
+
+
+def _reload(port: int) -> None:
+    with closing(HTTPConnection(LOOPBACK, port, timeout=180)) as connection:
+        connection.request("POST", "/graphql", json.dumps({"query": _RELOAD}), {"Content-Type": "application/json"})
+        connection.getresponse().read()

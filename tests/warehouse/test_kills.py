@@ -1,0 +1,73 @@
+"""A real process is killed before each of a run's renames in turn: they are the only moments that change anything."""
+
+import os
+import subprocess
+import sys
+
+import duckdb
+import pytest
+
+from railplan import atomic
+from railplan.project import Project
+from railplan.warehouse.catalog import is_whole
+from tests.projects import published
+from tests.warehouse.shuttles import contents, run, write_lines
+
+pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and SIGKILL")
+
+# One interpreter forks a run for each kill, which spares each the cost of importing.
+KILLER = """
+import itertools, os, shutil, signal, sys
+from railplan.project import Project
+from railplan.warehouse import published_tables, publishing
+from tests.warehouse import conftest, shuttles
+
+published_tables.tables_of = publishing.tables_of = conftest.few_tables
+for moment in itertools.count():
+    root = shutil.copytree(sys.argv[1], f"{sys.argv[1]}-{moment}")
+    if (child := os.fork()) == 0:
+        renames = itertools.count()
+        sys.addaudithook(
+            lambda event, _: event == "os.rename" and next(renames) == moment and os.kill(os.getpid(), signal.SIGKILL)
+        )
+        shuttles.run(Project.open(root))
+        os._exit(0)
+    if (status := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])) != -signal.SIGKILL:
+        sys.exit(status)
+"""
+COUNTS = "SELECT (SELECT count(*) FROM {versions}), (SELECT count(*) FROM {kpis}), (SELECT count(*) FROM {timetable})"
+BEFORE, AFTER = [(1, 1, 2)], [(2, 2, 4)]
+
+
+def counts(project):
+    names = ("versions", "kpis", "timetable")
+    files = {name: f"'{project.output}/tables/{name}.parquet'" for name in names}
+    in_database = published(project, COUNTS.format(**{name: name for name in names}))
+    return in_database, duckdb.sql(COUNTS.format(**files)).fetchall()
+
+
+def test_a_kill_at_any_moment_loses_nothing_and_the_next_run_finishes_the_job(tmp_path, pytestconfig):
+    run(start := write_lines(tmp_path / "project", red=100))
+    first = contents(start.output / "versions")
+    write_lines(start.root, red=110)
+    subprocess.run([sys.executable, "-c", KILLER, start.root], check=True, cwd=pytestconfig.rootpath)
+    killed = [Project.open(root) for root in tmp_path.glob("project-*")]
+    assert len(killed) > 15
+    for project in killed:
+        assert all(found in (BEFORE, AFTER) for found in counts(project))
+        assert first.items() <= contents(project.output / "versions").items()
+        assert all(map(is_whole, project.output.glob("versions/*")))
+        run(project)
+        assert counts(project) == (AFTER, AFTER)
+        assert published(project, "SELECT objective FROM versions WHERE is_latest") == [(110,)]
+        assert atomic.leftovers(project.output) == []
+
+
+@pytest.mark.parametrize("exchanging", [True, False])
+def test_a_folder_is_swapped_whole(tmp_path, monkeypatch, exchanging):
+    if not exchanging:
+        monkeypatch.setattr(atomic, "_exchange", lambda *_: False)
+    for name in ("old", "new"):
+        atomic.write_text(tmp_path / name / f"{name}.txt", name)
+    atomic.swap_folder(tmp_path / "new", tmp_path / "old")
+    assert [path.relative_to(tmp_path).as_posix() for path in sorted(tmp_path.rglob("*"))] == ["old", "old/new.txt"]
