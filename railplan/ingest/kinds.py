@@ -78,6 +78,8 @@ class Kind:
     fields: tuple[Field, ...]
     any_of: tuple[tuple[str, ...], ...] = ()
     """Groups of optional fields. A file must have a column for at least one field of each group."""
+    pairs: tuple[tuple[str, ...], ...] = ()
+    """Optional fields that a file with usual headers has together, so that one alone means a misnamed column."""
     matrix: tuple[str, str, str] | None = None
     """The fields down, across and in the cells, where a square matrix is read as this kind with no mapping."""
     synonym: tuple[str, str] | None = None

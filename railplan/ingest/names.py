@@ -17,6 +17,7 @@ def name_key(name: str) -> str:
     return _SILENT.sub("", plain(name).casefold().translate(_LETTER_FORMS))
 
 
+@lru_cache(maxsize=65_536)
 def header_key(header: str) -> str:
     """The same for a column's header, in which punctuation does not count either."""
     return "".join(c for c in name_key(header) if unicodedata.category(c)[0] in "LNM")

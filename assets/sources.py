@@ -1,0 +1,41 @@
+"""Users' files, read once and staged as typed tables."""
+
+from assets.factory import table_asset
+from railplan.project import DATA_FOLDERS
+from railplan.warehouse.work import Work
+
+
+@table_asset(writes=[*(f"{folder}_files" for folder in DATA_FOLDERS), "station_spellings"], reads_files=True)
+def input_files(work: Work) -> None:
+    """Reads the files that are new or changed, and gives each station one spelling."""
+    from railplan.ingest.intake import take_in
+
+    take_in(work)
+
+
+@table_asset(reads=["running_times_files"], writes=["logged_stops"])
+def running_logs(work: Work) -> None:
+    """Assembles the rows of the running logs into runs."""
+    from railplan.ingest.runs import assemble_logs
+
+    assemble_logs(work)
+
+
+@table_asset(reads=["timetable_files"], writes=["planned_stops"])
+def planned_timetables(work: Work) -> None:
+    """Assembles the timetables that were given as such."""
+    from railplan.ingest.runs import assemble_timetables
+
+    assemble_timetables(work)
+
+
+@table_asset(reads=["network_files"], writes=["network_stations"])
+def network(work: Work) -> None:
+    """Puts the stations of each line in order."""
+    from railplan.ingest.shapes.railway import NETWORK
+    from railplan.ingest.staging import staged
+
+    if staged(work, NETWORK):
+        work.prepare("staging/network_rows")
+        work.build("staging/network_stations")
+        work.write("rejected_rows", work.query("staging/network_rows_set_aside"))

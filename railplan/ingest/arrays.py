@@ -1,0 +1,44 @@
+"""Arrow columns of text, worked on by their distinct values so that Python never loops over rows."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from railplan.ingest.values import INVISIBLE
+
+_PADDING = " \t\n\r\u00a0\u202f\u2009\u3000\u200c" + "".join(map(chr, INVISIBLE))
+NEVER_A_NAME = ("", "-", "--", "---", "–", "—", "?", ".", "null", "NULL", "Null", "\\N", "N/A", "n/a", "#N/A", "(null)")
+NEVER_A_NAME += ("<NA>", "(blank)", "NaN", "nan", "None", "ـ")
+EMPTY = (*NEVER_A_NAME, "NA", "na", "N.A.", "n.a.", "none", "NONE", "nil", "NaT", "--:--", "--:--:--", ":", "…", "...")
+"""The spellings of an empty cell. A station may well be coded NA."""
+
+
+def trimmed(text: pa.Array) -> pa.Array:
+    return pc.utf8_trim(text, _PADDING)
+
+
+def distinct(text: pa.Array) -> tuple[pa.Array, np.ndarray]:
+    """The distinct values, and for each row its place among them."""
+    encoded = pc.dictionary_encode(text)
+    return encoded.dictionary, encoded.indices.to_numpy()
+
+
+def mapped(text: pa.Array, function: Callable[[str], Any], result: pa.DataType) -> pa.Array:
+    values, places = distinct(text)
+    return pa.array([function(value) for value in values.to_pylist()], result).take(places)
+
+
+def mask(flags: pa.Array) -> np.ndarray:
+    return flags.to_numpy(zero_copy_only=False)
+
+
+def is_empty(text: pa.Array, spellings: tuple[str, ...] = EMPTY) -> np.ndarray:
+    """Which cells of trimmed text hold nothing."""
+    return mask(pc.is_in(text, pa.array(spellings)))
+
+
+def constant(value: str, rows: int) -> pa.Array:
+    return pa.DictionaryArray.from_arrays(np.zeros(rows, np.int8), [value])

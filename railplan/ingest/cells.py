@@ -1,0 +1,111 @@
+"""A block of a sheet as the text of each field: mapped, filtered and, in a wide layout, unpivoted."""
+
+import re
+from collections.abc import Iterator
+from functools import partial, reduce
+from pathlib import PurePath
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from railplan.ingest.arrays import is_empty, mapped, mask, trimmed
+from railplan.ingest.matching import Match
+from railplan.ingest.names import name_key
+from railplan.ingest.sheets import Block, Sheet
+from railplan.ingest.values import DIGITS
+from railplan.settings.sources import Mapped, Source
+
+_MOST_UNPIVOTED_ROWS = 1_000_000
+
+
+class Cells(NamedTuple):
+    block: Block
+    places: np.ndarray
+    """For each record, its row's place in the block. A row of a wide layout gives a record for each filled cell."""
+    text: dict[str, pa.Array]
+    unwanted: np.ndarray
+    """The records that the source's `keep` and `drop` leave out."""
+
+
+def cells_of(sheet: Sheet, match: Match, source: Source, file: str) -> Iterator[Cells]:
+    above: dict[str, str] = {}
+    names = {"sheet": sheet.name, "file": PurePath(file).name}
+    for block in _blocks(sheet, match):
+        text = {}
+        for name, mapping in match.mappings.items():
+            if name in match.columns:
+                text[name] = _gathered(block, match.columns[name], mapping)
+            elif not mapping.across and mapping.take != "header":
+                text[name] = pa.repeat(names[mapping.take] if mapping.take else mapping.value, len(block.rows))
+            if mapping.fill_down and name in text:
+                text[name] = _filled_down(text[name], above.get(name, ""))
+                above[name] = text[name][-1].as_py()
+        cells = Cells(block, np.arange(len(block.rows)), text, _unwanted(block, match, source))
+        cells = _unpivoted(cells, match) if match.across else cells
+        yield cells._replace(text={name: _edited(one, match.mappings[name]) for name, one in cells.text.items()})
+
+
+def _blocks(sheet: Sheet, match: Match) -> Iterator[Block]:
+    step = _MOST_UNPIVOTED_ROWS // max((len(columns) for columns in match.across.values()), default=1)
+    for block in sheet.blocks(match.header_row, len(match.headers)):
+        for start in range(0, len(block.rows), step):
+            columns = [column[start : start + step] for column in block.columns]
+            yield Block(block.rows[start : start + step], columns, 0 if start else block.short_rows)
+
+
+def _gathered(block: Block, columns: list[int], mapping: Mapped) -> pa.Array:
+    texts = [trimmed(block.text(column)) for column in columns]
+    if mapping.join:
+        return trimmed(pc.binary_join_element_wise(*(pc.if_else(is_empty(one), "", one) for one in texts), " "))
+    return reduce(lambda first, second: pc.if_else(is_empty(first), second, first), texts)
+
+
+def _filled_down(text: pa.Array, above: str) -> pa.Array:
+    return pc.fill_null_forward(pc.if_else(pc.equal(text, ""), None, text)).fill_null(above)
+
+
+def _unwanted(block: Block, match: Match, source: Source) -> np.ndarray:
+    def has(header: str, values: tuple[str, ...]) -> np.ndarray:
+        keys = set(map(name_key, values))
+        return mask(mapped(block.text(match.filters[header]), lambda cell: name_key(cell) in keys, pa.bool_()))
+
+    unwanted = np.zeros(len(block.rows), bool)
+    for header, values in source.keep.items():
+        unwanted |= ~has(header, values)
+    for header, values in source.drop.items():
+        unwanted |= has(header, values)
+    return unwanted
+
+
+def _unpivoted(cells: Cells, match: Match) -> Cells:
+    headers = list(dict.fromkeys(header for columns in match.across.values() for header in columns))
+    rows = len(cells.places)
+    nothing = pa.repeat("", rows)
+    wide = {
+        name: trimmed(pa.concat_arrays([cells.block.text(columns[h]) if h in columns else nothing for h in headers]))
+        for name, columns in match.across.items()
+    }
+    filled = ~np.logical_and.reduce([is_empty(text) for text in wide.values()])
+    places, under = np.nonzero(filled.reshape(len(headers), rows).T)
+    text = {name: one.take(places) for name, one in cells.text.items()}
+    text |= {name: one.take(under * rows + places) for name, one in wide.items()}
+    text |= {name: pa.array(headers).take(under) for name, one in match.mappings.items() if one.take == "header"}
+    return Cells(cells.block, places, text, cells.unwanted[places])
+
+
+def _edited(text: pa.Array, mapping: Mapped) -> pa.Array:
+    if mapping.filled:
+        return pc.if_else(is_empty(text), "no", "yes")
+    if not mapping.pattern and not mapping.values:
+        return text
+    replacements = {name_key(old): new for old, new in mapping.values.items()}
+    return mapped(text, partial(_edit, re.compile(mapping.pattern or "(?s).*"), replacements), pa.string())
+
+
+def _edit(pattern: re.Pattern[str], replacements: dict[str, str], cell: str) -> str:
+    """A cell that the pattern misses stays as it is: emptying it would hide the fault."""
+    if found := pattern.search(cell) or pattern.search(cell.translate(DIGITS)):
+        cell = (found[1 if pattern.groups else 0] or "").strip()
+    return replacements.get(name_key(cell), cell) if replacements else cell

@@ -1,0 +1,175 @@
+"""The text of each field as typed columns, and the rows in which it is not what it should be."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from railplan.clock import DAY_S
+from railplan.ingest import moments
+from railplan.ingest.arrays import EMPTY, NEVER_A_NAME, distinct, is_empty, mapped, mask
+from railplan.ingest.conventions import Conventions
+from railplan.ingest.kinds import Field
+from railplan.ingest.matching import TOTALS
+from railplan.ingest.moments import NONE, SECONDS_IN
+from railplan.ingest.names import header_key
+from railplan.ingest.values import DIGITS, INVISIBLE, parse_clock, parse_flag
+from railplan.settings.sources import Mapped
+from railplan.warehouse.database import Connection
+
+_FARTHEST_FROM_DATE_S = 10 * DAY_S
+_SPREADSHEET_DAMAGE = r"^(\d[.,]\d+[Ee]\+\d\d|#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|#+))$"
+
+
+class Converted(NamedTuple):
+    columns: list[pa.Array]
+    """The field's column, null where the cell is empty, and any that come with it."""
+    faults: dict[str, np.ndarray]
+    """The rows that break each rule."""
+
+
+class Converter:
+    """Converts the fields of one sheet. ``zone`` is the project's, where it names one."""
+
+    def __init__(self, conventions: Conventions, zone: str | None, database: Connection) -> None:
+        self.conventions, self.zone, self.database = conventions, zone, database
+
+    def convert(self, field: Field, text: pa.Array, mapping: Mapped, dates: pa.Array | None) -> Converted:
+        """``dates`` are the rows' own, from which times count."""
+        match field.type:
+            case "station" | "line":
+                return _names(text)
+            case "text":
+                return _choices(field, text) if field.choices else _texts(field, text)
+            case "secret":
+                (cleaned,), faults = _texts(field, text)
+                hashes = self.database.from_arrow(pa.table({"id": cleaned})).project(
+                    "if(id IS NULL, NULL, (hash(id) >> 1)::BIGINT)"
+                )
+                return Converted([hashes.to_arrow_table().column(0).combine_chunks()], faults)
+            case "flag":
+                return _checked(field, text, mapped(text, _flag, pa.bool_()))
+            case "date":
+                days = moments.read_days(text, mapping.unit, self.conventions)
+                return _checked(field, text, _nullable(days, np.int32).cast(pa.date32()))
+            case "time" | "timestamp":
+                return self._times(field, text, mapping, dates)
+        return self._quantities(field, text, mapping)
+
+    def _quantities(self, field: Field, text: pa.Array, mapping: Mapped) -> Converted:
+        values, places = distinct(text)
+        simple = pc.match_substring_regex(
+            values,
+            r"^[0-9]{1,15}$" if self.conventions.source.decimal else r"^-?[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,20}))?$",
+        )
+        numbers = pc.cast(pc.if_else(simple, values, None), pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+        unit_s = SECONDS_IN.get(str(mapping.unit), 1) if field.type == "duration" else 1
+        for place in np.flatnonzero(~mask(simple) & ~is_empty(values)):
+            cell = values[place].as_py()
+            if field.type == "duration" and ":" in cell:
+                numbers[place] = _duration_s(cell, mapping) / unit_s
+            elif (number := self.conventions.number(cell, whole=field.type == "count")) is not None:
+                numbers[place] = number
+        numbers *= unit_s * mapping.scale
+        least, most = field.bounds or {"count": (0, 1e18), "duration": (0, 2**31 - 1)}.get(
+            field.type, (-np.inf, np.inf)
+        )
+        outside = (numbers < least) | (numbers > most)
+        unusable = np.isnan(numbers) | outside
+        if field.type == "count":
+            unusable |= np.abs(numbers - np.round(numbers)) > 1e-6
+        if field.type != "number":
+            numbers = np.round(np.where(unusable, 0, numbers)).astype(np.int64 if field.type == "count" else np.int32)
+        columns, faults = _checked(field, text, pa.array(numbers, mask=unusable).take(places))
+        return Converted(columns, {f"{field.name}_out_of_range": outside[places], **faults})
+
+    def _times(self, field: Field, text: pa.Array, mapping: Mapped, dates: pa.Array | None) -> Converted:
+        days = (
+            np.full(len(text), NONE)
+            if dates is None
+            else dates.cast(pa.int32()).cast(pa.int64()).fill_null(NONE).to_numpy()
+        )
+        read = moments.read_moments(text, mapping.unit, self.conventions)
+        read = moments.on_local_clock(read, days, self.conventions.source.time_zone, self.zone)
+        known, has_date = read.seconds > NONE, days > NONE
+        midnight = np.where(has_date, days, 0) * DAY_S
+        faults = {f"unreadable_{field.name}": read.bad}
+        if field.type == "timestamp":
+            faults[f"{field.name}_without_date"] = known & ~read.dated & ~has_date
+            seconds = np.where(known, read.seconds + np.where(read.dated, 0, midnight), 0)
+            return Converted([pa.array(seconds * 1_000_000, pa.timestamp("us"), mask=~known)], faults)
+        seconds = np.where(read.dated, np.where(has_date, read.seconds - midnight, read.seconds % DAY_S), read.seconds)
+        faults[f"{field.name}_far_from_date"] = far = known & (np.abs(seconds) > _FARTHEST_FROM_DATE_S)
+        columns = [_nullable(np.where(far, NONE, seconds), np.int32), pa.array(read.dated & has_date)]
+        return Converted([*columns, _nullable(read.offset_s, np.int32)], faults)
+
+
+def count_names(names: pa.Array) -> Counter[str]:
+    """How often each name stands in a column of stations or lines."""
+    counts = np.bincount(names.indices.drop_null().to_numpy(), minlength=len(names.dictionary))
+    return +Counter(dict(zip(names.dictionary.to_pylist(), counts.tolist(), strict=True)))
+
+
+def _nullable(values: np.ndarray, dtype: type) -> pa.Array:
+    return pa.array(np.where(values > NONE, values, 0).astype(dtype), mask=values <= NONE)
+
+
+def _checked(field: Field, text: pa.Array, typed: pa.Array) -> Converted:
+    if not typed.null_count:
+        return Converted([typed], {})
+    return Converted([typed], {f"unreadable_{field.name}": mask(typed.is_null()) & ~is_empty(text)})
+
+
+def _tidy(cell: str) -> str:
+    """Without the wrapping that keeps a spreadsheet from typing it, stray spaces or direction marks."""
+    return " ".join(re.sub(r'^="(.*)"$', r"\1", cell).translate(INVISIBLE).split())
+
+
+def _names(text: pa.Array) -> Converted:
+    values, places = distinct(text)
+    names = [None if cell in NEVER_A_NAME else _tidy(cell) or None for cell in values.to_pylist()]
+    totals = np.array([header_key(name or "") in TOTALS for name in names], bool)
+    return Converted([pc.dictionary_encode(pa.array(names, pa.string())).take(places)], {"totals_row": totals[places]})
+
+
+def _texts(field: Field, text: pa.Array) -> Converted:
+    content = np.frombuffer(text.buffers()[2] or b"", np.uint8)
+    if ((content >= 0x80) | (content == ord("="))).any():
+        text = mapped(text, lambda cell: _tidy(cell).translate(DIGITS), pa.string())
+    faults = {}
+    # A long id that a spreadsheet rounded to 2.01809E+14 no longer tells one train or card from another.
+    if ((content == ord("+")) | (content == ord("#"))).any():
+        faults[f"{field.name}_damaged_by_spreadsheet"] = mask(pc.match_substring_regex(text, _SPREADSHEET_DAMAGE))
+    empty = is_empty(text, NEVER_A_NAME if field.required else EMPTY)
+    return Converted([pc.if_else(empty, None, text) if empty.any() else text], faults)
+
+
+def _choices(field: Field, text: pa.Array) -> Converted:
+    choices = field.choices or {}
+    meanings = {header_key(one): choice for choice, others in choices.items() for one in (*others, choice) if one}
+    values, places = distinct(text)
+    keys = [header_key(cell) for cell in values.to_pylist()]
+    chosen = pc.dictionary_encode(pa.array([meanings.get(key) for key in keys], pa.string())).take(places)
+    unknown = np.array([key not in meanings for key in keys], bool) & ~is_empty(values)
+    unwanted = np.array([key in meanings and meanings[key] is None for key in keys], bool)
+    return Converted([chosen], {"filtered_out": unwanted[places], f"unknown_{field.name}": unknown[places]})
+
+
+def _flag(cell: str) -> bool | None:
+    try:
+        return parse_flag(cell)
+    except ValueError:
+        return None
+
+
+def _duration_s(cell: str, mapping: Mapped) -> float:
+    """``2:30`` may be hours or minutes, so it needs a `unit`, which then names its first part."""
+    try:
+        if cell.count(":") == 2 or mapping.unit == "hours":
+            return parse_clock(cell)
+        return parse_clock(cell) / 60 if mapping.unit == "minutes" else np.nan
+    except ValueError:
+        return np.nan

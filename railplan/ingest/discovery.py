@@ -1,0 +1,105 @@
+"""The project's input files, each with the source that explains it."""
+
+import glob
+import os
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import NamedTuple
+
+from railplan.errors import BadInput
+from railplan.ingest.containers import is_clutter, is_data
+from railplan.ingest.kinds import Kind, Layout, kinds, layouts
+from railplan.project import DATA_FOLDERS, Project
+from railplan.settings.sources import Source
+
+UNEXPLAINED = Source(files=())
+
+
+class Input(NamedTuple):
+    name: str
+    """Relative to the project, where it lies within it."""
+    path: Path
+    folder: str | None
+    """The folder under ``data/`` in which it lies."""
+    source: Source
+    turn: int = 0
+    """Several sources may read one file, as they may its sheets. This counts those before."""
+
+    @property
+    def layout(self) -> Layout | None:
+        if self.source.kind is not None:
+            return layouts().get(self.source.kind)
+        fitting = (one for one in layouts().values() if self.folder in (None, one.kind.folder))
+        return next((layout for layout in fitting if layout.claims(self.path)), None)
+
+    def kinds(self) -> list[Kind]:
+        """What it may hold."""
+        if self.source.kind is None:
+            return [kind for kind in kinds().values() if self.folder in (None, kind.folder)]
+        if self.source.kind not in kinds():
+            known = ", ".join(sorted([*kinds(), *layouts()]))
+            raise BadInput(f"the `kind` of its [[source]] must be one of {known}, not {self.source.kind!r}")
+        return [kinds()[self.source.kind]]
+
+
+class Found(NamedTuple):
+    inputs: list[Input]
+    passed_over: list[tuple[str, str]]
+    """Files and patterns that give nothing, each with the reason."""
+
+
+def find_inputs(project: Project) -> Found:
+    found, turns = Found([], []), dict[Path, int]()
+    for source in project.settings.source:
+        paths = sorted({path for pattern in source.files for path in _matching(project, pattern, source)})
+        if not paths:
+            found.passed_over.append((", ".join(source.files), "No file matches the `files` of this [[source]]."))
+        for path in paths:
+            turns[path] = turns.get(path, -1) + 1
+            found.inputs.append(input_at(project, path, source)._replace(turn=turns[path]))
+    for path in _below(project, project.data, UNEXPLAINED):
+        one = input_at(project, path, UNEXPLAINED)
+        if path in turns or any(parent in turns for parent in path.parents):
+            continue
+        if one.folder is None:
+            folders = ", ".join(DATA_FOLDERS)
+            found.passed_over.append((one.name, f"Not read: move it to one of {folders}, or name it in a [[source]]."))
+        elif path.is_dir() or is_data(path):
+            found.inputs.append(one)
+        else:
+            found.passed_over.append((one.name, "Not read: it is not named as delimited text, a workbook or Parquet."))
+    return found
+
+
+def input_at(project: Project, path: Path, source: Source) -> Input:
+    parts = path.parts[len(project.root.parts) :] if path.is_relative_to(project.root) else ()
+    folder = parts[1] if len(parts) > 1 and parts[0] == "data" and parts[1] in DATA_FOLDERS else None
+    name = "/".join(parts) or path.as_posix()
+    return Input(os.fsencode(name).decode(errors="replace"), path, folder, source)
+
+
+def _matching(project: Project, pattern: str, source: Source) -> Iterator[Path]:
+    literal = project.root / Path(pattern).expanduser()
+    names = [literal] if literal.exists() else glob.glob(pattern, root_dir=project.root, recursive=True)  # noqa: PTH207
+    for name in names:
+        path = Path(os.path.normpath(project.root / name))
+        if not is_clutter(Path(path.name)):
+            named = literal.is_file() or bool(Path(pattern).suffix.strip(".*"))
+            yield from (one for one in _below(project, path, source) if named or one.is_dir() or is_data(one))
+
+
+def _below(project: Project, path: Path, source: Source, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
+    """The files at or under a path. A folder that a layout reads as one, as it does GTFS, counts as a file."""
+    one = input_at(project, path, source)
+    if any(fnmatchcase(one.name, pattern) for pattern in project.settings.input.ignore):
+        return
+    if not path.is_dir():
+        if path.is_file() or path.is_symlink():
+            yield path
+    elif (layout := one.layout) and layout.claims(path):
+        yield path
+    elif (real := path.resolve()) not in above:
+        for child in sorted(path.iterdir()):
+            if not is_clutter(Path(child.name)):
+                yield from _below(project, child, source, above | {real})

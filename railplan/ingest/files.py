@@ -1,0 +1,227 @@
+"""Reading a file into the store, and remembering it, so that only new or changed files are read."""
+
+import json
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from railplan import atomic
+from railplan.digests import code_digest, digest, file_digest
+from railplan.errors import BadInput
+from railplan.ingest.containers import is_clutter, open_sheets, readable
+from railplan.ingest.discovery import Input
+from railplan.ingest.matching import NoMatch
+from railplan.ingest.reading import SheetReader
+from railplan.ingest.sheets import Sheet
+from railplan.settings import Settings
+from railplan.warehouse.database import Connection
+from railplan.warehouse.store import Part, Store
+from railplan.warehouse.work import Work
+
+_CLOCK_TICK_NS = 2_000_000_000
+"""Some file systems keep times this coarsely, so a file as fresh as this may change and keep its time."""
+
+
+@dataclass
+class SheetReading:
+    file: str
+    kind: str
+    rows_read: int
+    used: Part
+    rejected: Part | None
+    names: dict[str, dict[str, int]]
+    """How often each station and each line is named."""
+    synonyms: dict[str, str]
+    dates: list[str]
+    """The first and the last."""
+
+
+@dataclass
+class Reading:
+    key: str
+    """Covers the file's content, its settings and the code that read it."""
+    sha256: str
+    signature: list[list[int]] | None
+    """Sizes and times that spare hashing the file again."""
+    written_ns: int
+    sheets: list[SheetReading] = field(default_factory=list)
+    notes: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def parts(self) -> list[Part]:
+        return [part for sheet in self.sheets for part in (sheet.used, sheet.rejected) if part]
+
+
+class FileMemory:
+    """The last good reading of one input."""
+
+    def __init__(self, work: Work, given: Input) -> None:
+        self.work, self.given = work, given
+        self.path = work.project.state / "readings" / f"{digest(given.name, given.turn)[:32]}.json"
+        self._memo = digest("reading", self.path.stem)
+        self.last = self._load()
+
+    def refresh(self) -> None:
+        """Read the file if it, its settings or the code changed. A failure leaves the last reading as it is."""
+        with readable():
+            files = _files_in(self.given.path)
+            signature = [[(stat := file.stat()).st_size, stat.st_mtime_ns, stat.st_ctime_ns] for file in files]
+            if sum(size for size, _, _ in signature) > self.work.settings.input.max_file_mb * 1e6:
+                raise BadInput(
+                    f"it is larger than {self.work.settings.input.max_file_mb:,g} MB, `max_file_mb` in [input]"
+                )
+            settled = time.time_ns() - max((changed for _, _, changed in signature), default=0) > _CLOCK_TICK_NS
+            last = self.last
+            sha256 = last.sha256 if last and last.signature == signature else _content_digest(self.given.path, files)
+            key = digest(sha256, self.given.name, self._settings(), code_version())
+            if last and last.key == key and (last.signature == signature or not settled):
+                return
+            same = last and last.sha256 == sha256
+            written_ns = last.written_ns if last and same else max((written for _, written, _ in signature), default=0)
+            reading = Reading(key, sha256, signature if settled else None, written_ns)
+            if last and last.key == key:
+                reading.sheets, reading.notes = last.sheets, last.notes
+            else:
+                _read(self.work, self.given, reading)
+        self.work.store.remember(self._memo, {"rows": reading.parts})
+        atomic.write_text(self.path, json.dumps(asdict(reading)))
+        self.last = reading
+
+    def _settings(self) -> object:
+        project, limits = self.work.settings.project, self.work.settings.input
+        zone = project.time_zone if "time_zone" in project.model_fields_set else None
+        source = self.given.source.model_dump_json(exclude={"files"}, exclude_defaults=True)
+        return source, zone, project.calendar, limits.max_rejected_share
+
+    def _load(self) -> Reading | None:
+        try:
+            reading = Reading(**(kept := json.loads(self.path.read_bytes())))
+            reading.sheets = [SheetReading(**sheet) for sheet in kept["sheets"]]
+        except (FileNotFoundError, TypeError, ValueError):
+            return None
+        for sheet in reading.sheets:
+            sheet.used, sheet.rejected = Part(*sheet.used), Part(*sheet.rejected) if sheet.rejected else None
+        # The store keeps parts for as long as a memo of them is in use.
+        return reading if self.work.store.recall(self._memo) == {"rows": reading.parts} else None
+
+
+def sheet_readers(
+    given: Input, settings: Settings, database: Connection
+) -> Iterator[tuple[Sheet, SheetReader | NoMatch]]:
+    """A reader for each sheet that holds anything, or why its columns fit no kind."""
+    layout = given.layout
+    if layout:
+        sheets, kinds = layout.sheets(given.path, given.source, settings.input), [layout.kind]
+        source = given.source.model_copy(update={"header_row": None, "keep": {}, "drop": {}})
+    else:
+        sheets, kinds, source = open_sheets(given.path, given.source, settings.input), given.kinds(), given.source
+    if not kinds:
+        raise BadInput(f"no kind of file is read from data/{given.folder}")
+    for sheet in sheets:
+        if any(cell.strip() for row in sheet.head for cell in row):
+            try:
+                yield sheet, SheetReader(sheet_label(given, sheet), sheet, kinds, source, settings, database)
+            except NoMatch as error:
+                yield sheet, error
+
+
+def sheet_label(given: Input, sheet: Sheet) -> str:
+    return f"{given.name}[{sheet.name}]" if sheet.name else given.name
+
+
+def _read(work: Work, given: Input, reading: Reading) -> None:
+    misfits = []
+    for sheet, reader in sheet_readers(given, work.settings, work.db):
+        try:
+            if isinstance(reader, NoMatch):
+                raise reader
+            reading.sheets.append(_store(work.store, reader))
+            reading.notes += [(reader.file, note) for note in reader.notes()]
+        except BadInput as error:
+            placed = BadInput(f"in {sheet.name}, {error}") if sheet.name else error
+            if not (sheet.incidental and isinstance(error, NoMatch) and error.nearest.score[1] < 3):
+                raise placed from None
+            misfits.append(placed)
+            reading.notes.append((sheet_label(given, sheet), f"Not read: {error}."))
+    if not reading.sheets:
+        nothing = f"nothing in it is named {', '.join(given.source.sheet)}" if given.source.sheet else "it is empty"
+        raise misfits[0] if misfits else BadInput(nothing)
+
+
+def _store(store: Store, reader: SheetReader) -> SheetReading:
+    date = next((one.name for one in reader.kind.fields if one.type == "date"), None)
+    dates, synonyms = set(), {}
+    with ExitStack() as stack:
+        used, rejected = (stack.enter_context(closing(_PartWriter(store, stack))) for _ in range(2))
+        for block in reader.blocks():
+            used.write(block.used)
+            rejected.write(block.rejected)
+            if date:
+                dates |= {str(day) for day in pc.min_max(block.used[date]).as_py().values() if day}
+            if reader.kind.synonym:
+                pairs = zip(*(block.used[name].to_pylist() for name in reader.kind.synonym), strict=True)
+                synonyms |= {other: station for other, station in pairs if other}
+        reader.require_usable()
+        names = {name_type: dict(counts) for name_type, counts in reader.names.items()}
+        span = [min(dates), max(dates)] if dates else []
+        rows_read, parts = used.rows + rejected.rows, (used.finish(), rejected.finish() if rejected.rows else None)
+        return SheetReading(reader.file, reader.kind.name, rows_read, *parts, names, synonyms, span)
+
+
+class _PartWriter:
+    """Streams rows to a part of the store, so that no file is ever in memory as a whole."""
+
+    def __init__(self, store: Store, stack: ExitStack) -> None:
+        self.store, self.rows = store, 0
+        self.scratch = stack.enter_context(atomic.scratch_path(store.root / "parts"))
+        self.writer: pq.ParquetWriter | None = None
+
+    def write(self, rows: pa.Table) -> None:
+        if rows.num_rows:
+            self.writer = self.writer or pq.ParquetWriter(
+                self.scratch,
+                rows.schema,
+                use_dictionary=[column.name for column in rows.schema if pa.types.is_dictionary(column.type)],
+                column_encoding={"row": "DELTA_BINARY_PACKED"},
+                write_statistics=[column.name for column in rows.schema if pa.types.is_date(column.type)],
+                store_schema=False,
+            )
+            self.writer.write_table(rows, row_group_size=122_880)
+            self.rows += rows.num_rows
+
+    def close(self) -> None:
+        if self.writer:
+            self.writer.close()
+
+    def finish(self) -> Part:
+        self.close()
+        part = Part(file_digest(self.scratch)[:32], self.rows)
+        atomic.flush(self.scratch)
+        self.scratch.replace(self.store.path(part))
+        return part
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    return sorted(file for file in path.rglob("*") if file.is_file() and not is_clutter(file.relative_to(path)))
+
+
+def _content_digest(path: Path, files: list[Path]) -> str:
+    if files == [path]:
+        return file_digest(path)
+    return digest([(file.relative_to(path).as_posix(), file_digest(file)) for file in files])
+
+
+@cache
+def code_version() -> str:
+    # Card ids are kept as DuckDB's hash of them, which may differ between its releases.
+    return digest(code_digest("railplan/ingest", "sql/staging"), duckdb.__version__)

@@ -1,0 +1,106 @@
+"""All of a project's files, read and accounted for."""
+
+import datetime as dt
+import json
+from collections import Counter
+from typing import Any
+
+from railplan.digests import digest
+from railplan.ingest.discovery import Input, find_inputs
+from railplan.ingest.files import FileMemory, Reading, SheetReading
+from railplan.ingest.kinds import kinds
+from railplan.ingest.spellings import choose_spellings
+from railplan.project import DATA_FOLDERS
+from railplan.warehouse.work import Work
+
+_MOST_AUTHORITATIVE_FIRST = ("network", "timetable", "running_times", "afc", "freight", "prayer")
+_TOPIC = "input"
+
+
+def take_in(work: Work) -> None:
+    """Write ``<folder>_files``, ``station_spellings``, and the files' share of the shared tables."""
+    found = find_inputs(work.project)
+    notices = list(found.passed_over)
+    readings = _refreshed(work, found.inputs)
+    sheets: list[SheetReading] = []
+    listed, originals = [], dict[str, str]()
+    for given, reading in sorted(readings, key=lambda pair: (pair[1].written_ns, pair[0].name)):
+        original = originals.setdefault(_content(given, reading), given.name)
+        if original == given.name:
+            sheets += reading.sheets
+            notices += reading.notes
+        else:
+            notices.append((given.name, f"It has the same content as {original}, and is counted once."))
+        listed += [_source_file(sheet, reading, counted=original == given.name) for sheet in reading.sheets]
+    _write_files(work, sheets)
+    work.add({"rejected_rows": [one.rejected for one in sorted(sheets, key=lambda one: one.file) if one.rejected]})
+    work.write("source_files", sorted(listed, key=lambda row: row["file"]))
+    if notices:
+        work.write(
+            "notices", [{"topic": _TOPIC, "subject": one, "message": text} for one, text in sorted(map(tuple, notices))]
+        )
+
+
+def _refreshed(work: Work, inputs: list[Input]) -> list[tuple[Input, Reading]]:
+    memories = [FileMemory(work, given) for given in inputs]
+    for memory in memories:
+        with work.isolating(memory.given.name):
+            memory.refresh()
+    return [(memory.given, memory.last) for memory in memories if memory.last]
+
+
+def _content(given: Input, reading: Reading) -> str:
+    """Equal for copies of a file that are read in the same way, unless their names are part of the data."""
+    named = any(mapping.take == "file" for mapping in given.source.columns.values())
+    how = given.source.model_dump_json(exclude={"files"}, exclude_defaults=True)
+    return digest(reading.sha256, [sheet.kind for sheet in reading.sheets], how, named and given.name)
+
+
+def _source_file(sheet: SheetReading, reading: Reading, counted: bool) -> dict[str, Any]:
+    return {
+        "file": sheet.file,
+        "kind": sheet.kind,
+        "folder": _folder(sheet),
+        "sha256": reading.sha256,
+        "rows_read": sheet.rows_read if counted else 0,
+    }
+
+
+def _folder(sheet: SheetReading) -> str:
+    return kinds()[sheet.kind].folder
+
+
+def _write_files(work: Work, sheets: list[SheetReading]) -> None:
+    synonyms = {other: station for sheet in sheets for other, station in sheet.synonyms.items()}
+    spellings = {
+        "station": choose_spellings(_name_counts(sheets, "station"), work.settings.input.aliases, synonyms),
+        "line": choose_spellings(_name_counts(sheets, "line"), {}, {}),
+    }
+    if spellings["station"]:
+        work.write("station_spellings", [{"spelling": one, "station": to} for one, to in spellings["station"].items()])
+    for folder in DATA_FOLDERS:
+        if own := [sheet for sheet in sheets if _folder(sheet) == folder]:
+            work.write(f"{folder}_files", [_file_row(sheet, place, spellings) for place, sheet in enumerate(own, 1)])
+
+
+def _name_counts(sheets: list[SheetReading], name_type: str) -> list[Counter[str]]:
+    counts = {folder: Counter[str]() for folder in _MOST_AUTHORITATIVE_FIRST}
+    for sheet in sheets:
+        counts[_folder(sheet)].update(sheet.names[name_type])
+    return list(counts.values())
+
+
+def _file_row(sheet: SheetReading, precedence: int, spellings: dict[str, dict[str, str]]) -> dict[str, Any]:
+    respellings = {
+        name_type: {name: spellings[name_type][name] for name in names if spellings[name_type][name] != name}
+        for name_type, names in sheet.names.items()
+    }
+    return {
+        "file": sheet.file,
+        "kind": sheet.kind,
+        "precedence": precedence,
+        "part": sheet.used.digest,
+        "rows_typed": sheet.used.rows,
+        **dict(zip(("first_date", "last_date"), map(dt.date.fromisoformat, sheet.dates), strict=False)),
+        "respellings": json.dumps(respellings, sort_keys=True),
+    }

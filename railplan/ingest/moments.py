@@ -1,0 +1,190 @@
+"""Clock times, dates and timestamps, a column at a time, on the project's clock."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from railplan.clock import DAY_S
+from railplan.ingest.arrays import distinct, is_empty
+from railplan.ingest.conventions import BARE_NUMBER, Conventions, is_day_zero, split_stamps
+from railplan.ingest.values import EXCEL_EPOCH, parse_clock, plain
+from railplan.settings.sources import Unit
+
+NONE = np.iinfo(np.int64).min // 4
+"""Stands for no value in the arrays here."""
+_BAD = NONE - 1
+_EPOCH = dt.date(1970, 1, 1)
+_FIRST_GREGORIAN_S = (dt.date(1901, 1, 1) - _EPOCH).days * DAY_S
+_LAST_GREGORIAN_S = (dt.date(2200, 1, 1) - _EPOCH).days * DAY_S
+_ZONE = re.compile(r"(.*?) ?(?:z|utc|gmt|(?:utc|gmt)?([+-])([01]?\d):?([0-5]\d)?)")
+_NEXT_DAY = re.compile(r"(.*?) ?\(?\+([1-9]) ?(?:d|days?)?\)?")
+SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": DAY_S}
+_QUARTER_HOUR_S = 900
+
+
+class Moments(NamedTuple):
+    """Seconds on a wall clock: from 1970 where ``dated``, and otherwise from a midnight that the text does not name."""
+
+    seconds: np.ndarray
+    dated: np.ndarray
+    offset_s: np.ndarray
+    """How far that clock is ahead of UTC, where the text says."""
+    bad: np.ndarray
+
+
+def read_moments(text: pa.Array, unit: Unit | None, conventions: Conventions) -> Moments:
+    if unit is None and (seconds := _iso_seconds(text)) is not None:
+        rows = len(seconds)
+        return Moments(seconds, np.ones(rows, bool), np.full(rows, NONE), np.zeros(rows, bool))
+    values, places = distinct(text)
+    if unit in ("unix", "unix_ms"):
+        return Moments(*(column[places] for column in _unix_moments(values, 1 if unit == "unix" else 1000)))
+    dates, clocks = split_stamps(values)
+    day, start_s = _each(dates, lambda date: _date_part(date, conventions), 2)
+    own_day, seconds, offset_s = _each(clocks, lambda clock: _time_part(clock, unit, conventions), 3)
+    bad = (day == _BAD) | (seconds == _BAD)
+    day = np.maximum(day, own_day)
+    known = ~bad & ~is_empty(values)
+    seconds = np.where(known, np.where(day > NONE, day, 0) * DAY_S + start_s + seconds, NONE)
+    return Moments(seconds[places], (known & (day > NONE))[places], offset_s[places], (bad & ~is_empty(values))[places])
+
+
+def read_days(text: pa.Array, unit: Unit | None, conventions: Conventions) -> np.ndarray:
+    """Days from 1970 of dates, or of the date in timestamps; NONE where there is none."""
+    values, places = distinct(text)
+    if unit in ("unix", "unix_ms"):
+        seconds = _unix_moments(values, 1 if unit == "unix" else 1000).seconds
+        return np.where(seconds > NONE, seconds // DAY_S, NONE)[places]
+    dates, rest = split_stamps(values)
+    dates = pc.if_else(pc.equal(dates, ""), rest, dates)
+    (days,) = _each(dates, lambda date: (_day(_first_of_month(date) if unit == "month" else date, conventions),), 1)
+    return np.maximum(days, NONE)[places]
+
+
+def on_local_clock(moments: Moments, days: np.ndarray | None, theirs: str | None, ours: str | None) -> Moments:
+    """The same moments in our zone. Without one of our own, each stays on the clock on which it was written."""
+    if ours is None or (theirs in (None, ours) and moments.offset_s.max(initial=NONE) == NONE):
+        return moments
+    midnight = np.where(moments.dated, 0, NONE if days is None else np.where(days > NONE, days * DAY_S, NONE))
+    placed = (moments.seconds > NONE) & (midnight > NONE)
+    wall, offset_s = np.where(placed, moments.seconds + midnight, 0), moments.offset_s
+    if theirs not in (None, ours):
+        implied = _by_quarter_hour(wall, lambda moment: moment.replace(tzinfo=ZoneInfo(str(theirs))))
+        offset_s = np.where(offset_s > NONE, offset_s, implied)
+    zoned = placed & (offset_s > NONE)
+    utc = np.where(zoned, wall - offset_s, 0)
+    local_s = _by_quarter_hour(utc, lambda moment: moment.astimezone(ZoneInfo(ours)))
+    seconds = np.where(zoned, moments.seconds - offset_s + local_s, moments.seconds)
+    return moments._replace(seconds=seconds, offset_s=np.where(zoned, local_s, NONE))
+
+
+def _by_quarter_hour(seconds: np.ndarray, zoned: Callable[[dt.datetime], dt.datetime]) -> np.ndarray:
+    quarters, places = distinct(pa.array(seconds // _QUARTER_HOUR_S))
+    start = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
+    moments = (zoned(start + dt.timedelta(seconds=quarter * _QUARTER_HOUR_S)) for quarter in quarters.to_pylist())
+    return np.array([(moment.utcoffset() or dt.timedelta()).total_seconds() for moment in moments], np.int64)[places]
+
+
+def _iso_seconds(text: pa.Array) -> np.ndarray | None:
+    """The fast path: every cell is a plain ISO timestamp. Arrow would also take a bare date, or a Jalali year."""
+    if not len(text) or pc.min(pc.binary_length(text)).as_py() < len("2025-03-20 09:05"):
+        return None
+    try:
+        pc.cast(text[:1], pa.timestamp("us"))
+        seconds = pc.cast(pc.cast(text, pa.timestamp("us")), pa.int64()).to_numpy() // 1_000_000
+    except pa.ArrowInvalid:
+        return None
+    return seconds if seconds.min() >= _FIRST_GREGORIAN_S and seconds.max() < _LAST_GREGORIAN_S else None
+
+
+def _unix_moments(text: pa.Array, per_second: int) -> Moments:
+    digits = pc.struct_field(pc.extract_regex(text, r"^(?P<whole>\d{9,13})(?:\.\d*)?$"), "whole")
+    seconds = pc.cast(digits, pa.int64()).fill_null(0).to_numpy() // per_second
+    good = (seconds > 1e8) & (seconds < _LAST_GREGORIAN_S)
+    return Moments(np.where(good, seconds, NONE), good, np.where(good, 0, NONE), ~good & ~is_empty(text))
+
+
+def _each(text: pa.Array, parse: Callable[[str], tuple[int, ...]], outputs: int) -> np.ndarray:
+    values, places = distinct(text)
+    return np.array([parse(value) for value in values.to_pylist()], np.int64).reshape(-1, outputs)[places].T
+
+
+def _day(text: str, conventions: Conventions) -> int:
+    date = conventions.date(text)
+    return _BAD if date is None else (date - _EPOCH).days
+
+
+def _first_of_month(text: str) -> str:
+    found = re.fullmatch(r"(\d{4})\D*(\d\d?)\D*|(\d\d?)\D(\d{4})", plain(text))
+    return f"{found[1] or found[4]}-{found[2] or found[3]}-1" if found else text
+
+
+def _date_part(text: str, conventions: Conventions) -> tuple[int, int]:
+    """The day of a timestamp, or else the whole days that stand before a clock time, in seconds."""
+    if not text:
+        return NONE, 0
+    if days := re.fullmatch(r"(\d) days?", text):
+        return NONE, int(days[1]) * DAY_S
+    if is_day_zero(text):
+        others = sorted(int(number) for number in re.findall(r"\b\d\d?\b", text))
+        return NONE, 0 if "1899" in text or not others or others[0] == 0 else others[-1] * DAY_S
+    return _day(text, conventions), 0
+
+
+def _time_part(text: str, unit: Unit | None, conventions: Conventions) -> tuple[int, int, int]:
+    """Any day, the seconds and any offset, of a clock time or of a timestamp with no colon."""
+    if clock := _clock_and_offset(text):
+        return NONE, *clock
+    written = plain(text)
+    if compact := re.fullmatch(r"(\d{8})[t _-]?(\d\d)(\d\d)(\d\d)?(\D.*)?", written):
+        day = _day(compact[1], conventions)
+        clock = _clock_and_offset(f"{compact[2]}:{compact[3]}:{compact[4] or 0}{compact[5] or ''}")
+        return (day, *clock) if clock and day > NONE else (NONE, _BAD, NONE)
+    date, _, number = written.rpartition(" ")
+    if not BARE_NUMBER.fullmatch(number):
+        return NONE, _BAD, NONE
+    number = number.replace(",", ".")
+    if not date and re.fullmatch(r"[2-7]\d{4}\.\d*[1-9]\d*" if unit != "days" else r"[2-7]\d{4}(\.\d*)?", number):
+        if unit in (None, "days"):
+            return int(float(number)) + (EXCEL_EPOCH - _EPOCH).days, round(float(number) % 1 * DAY_S), NONE
+    day = _day(date, conventions) if date and unit else NONE
+    if day == _BAD or (date and not unit):
+        return NONE, _BAD, NONE
+    return day, _bare_seconds(number, unit or conventions.clock_unit), NONE
+
+
+@lru_cache(maxsize=200_000)
+def _clock_and_offset(text: str) -> tuple[int, int] | None:
+    written, later_s, offset_s = plain(text), 0, NONE
+    if later := _NEXT_DAY.fullmatch(written):
+        written, later_s = later[1], int(later[2]) * DAY_S
+    elif zone := _ZONE.fullmatch(written):
+        written, offset_s = zone[1], int(f"{zone[2] or '+'}1") * (int(zone[3] or 0) * 3600 + int(zone[4] or 0) * 60)
+        # 08:00-09:00 is a period, and read as a zone it would move the time by hours.
+        if zone[2] == "-" and written.count(":") < 2:
+            return None
+    try:
+        return parse_clock(written) + later_s, offset_s
+    except ValueError:
+        return None
+
+
+def _bare_seconds(number: str, unit: Unit | None) -> int:
+    if unit in SECONDS_IN:
+        seconds = float(number) * SECONDS_IN[str(unit)]
+        return round(seconds) if seconds < 10 * DAY_S else _BAD
+    if unit == "hhmm":
+        hours, dot, minutes = number.partition(".")
+        digits = hours + minutes.ljust(2, "0") if dot and len(hours) <= 2 else hours
+        clock = _clock_and_offset(f"{digits[:-2] or 0}:{digits[-2:]}")
+    else:
+        digits = number.partition(".")[0].zfill(6)
+        clock = _clock_and_offset(f"{digits[:-4]}:{digits[-4:-2]}:{digits[-2:]}") if unit == "hhmmss" else None
+    return clock[0] if clock else _BAD

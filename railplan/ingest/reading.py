@@ -1,0 +1,207 @@
+"""One sheet, from text to typed rows and rejected rows. Rows read = rows used + rows rejected."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from railplan.errors import BadInput
+from railplan.ingest.arrays import constant, is_empty, mapped, mask, trimmed
+from railplan.ingest.cells import Cells, cells_of
+from railplan.ingest.conventions import Conventions
+from railplan.ingest.conversion import Converter, count_names
+from railplan.ingest.kinds import Field, FieldType, Kind
+from railplan.ingest.matching import TOTALS, match_sheet
+from railplan.ingest.names import header_key
+from railplan.ingest.sheets import Sheet
+from railplan.settings import Settings
+from railplan.settings.sources import Mapped, Source, Unit
+from railplan.warehouse.database import Connection, arrow_schema
+
+BLAMELESS = ("filtered_out", "totals_row", "repeated_header", "note_row")
+"""Rules whose rows are no data, and so do not count against a file."""
+_EMPTY_ROW = "empty_row"
+_LONGEST_DETAIL = 80
+_UNITS_IN_HEADERS: dict[str, Unit] = {
+    r"(^|[ _(])(hours?|hr|ساعت)\)?$": "hours",
+    r"[ _(](s|secs?|seconds)\)?$": "seconds",
+    r"[ _(](mins?|minutes)\)?$": "minutes",
+}
+
+
+class Typed(NamedTuple):
+    used: pa.Table
+    rejected: pa.Table
+
+
+class _Rule(NamedTuple):
+    name: str
+    broken: np.ndarray
+    field: Field | None = None
+
+
+class SheetReader:
+    """Iterate over ``blocks``; the tallies are then those of the whole sheet."""
+
+    def __init__(
+        self, file: str, sheet: Sheet, kinds: Sequence[Kind], source: Source, settings: Settings, database: Connection
+    ) -> None:
+        self.file, self.sheet, self.source, self.settings = file, sheet, source, settings
+        self.match = match_sheet(sheet, kinds, source)
+        self.kind = self.match.kind
+        self.conventions = Conventions(source, self._survey, sheet.decimal, settings.project.calendar)
+        zone = settings.project.time_zone if "time_zone" in settings.project.model_fields_set else None
+        self._converter = Converter(self.conventions, zone, database)
+        self.rows_used = self.short_rows = 0
+        self.reasons: Counter[str] = Counter()
+        self.examples: dict[str, str] = {}
+        self.names: dict[str, Counter[str]] = {"station": Counter(), "line": Counter()}
+
+    def blocks(self) -> Iterator[Typed]:
+        for cells in cells_of(self.sheet, self.match, self.source, self.file):
+            columns, rules = self._convert(cells)
+            rows = cells.block.rows[cells.places]
+            used = pa.table([constant(self.file, len(rows)), rows, *columns], names=self.kind.table.column_names)
+            rules = [rule for rule in rules if rule.broken.any()]
+            broken = np.logical_or.reduce([rule.broken for rule in rules]) if rules else np.zeros(len(rows), bool)
+            used = used.filter(~broken) if rules else used
+            self._tally(used, cells)
+            yield Typed(used, self._rejected(cells, rules, np.flatnonzero(broken)))
+
+    def require_usable(self) -> None:
+        """Refuse a sheet from which too little was read."""
+        faults = Counter({reason: count for reason, count in self.reasons.items() if reason not in BLAMELESS})
+        why = "; ".join(
+            f"{count:,} {reason} ({self.examples[reason]})" for reason, count in (faults or self.reasons).most_common(3)
+        )
+        if not self.rows_used:
+            raise BadInput(f"no row of it can be used: {why}" if why else "it has a header but no rows")
+        limit = self.source.max_rejected_share
+        limit = self.settings.input.max_rejected_share if limit is None else limit
+        if (share := faults.total() / (faults.total() + self.rows_used)) > limit:
+            raise BadInput(
+                f"{share:.1%} of its rows are rejected, and `max_rejected_share` in [input] allows {limit:.1%}: {why}"
+            )
+
+    def notes(self) -> list[str]:
+        notes = list(self.sheet.notes)
+        if faults := [f"{n:,} {reason}" for reason, n in self.reasons.most_common() if reason not in BLAMELESS]:
+            notes.append(f"Some rows were rejected ({', '.join(faults)}); `rejected_rows` lists them.")
+        if self.short_rows:
+            notes.append(f"{self.short_rows:,} rows have fewer cells than the header. Their last were read as empty.")
+        return notes
+
+    def _convert(self, cells: Cells) -> tuple[list[pa.Array], list[_Rule]]:
+        rules = [_Rule("filtered_out", cells.unwanted), _Rule("too_many_cells", self._overfull(cells))]
+        typed: dict[str, pa.Array] = {}
+        dates = None
+        for field in sorted(self.kind.fields, key=lambda field: field.type != "date"):
+            if field.name not in cells.text:
+                continue
+            columns, faults = self._converter.convert(field, cells.text[field.name], self._mapping(field), dates)
+            typed |= zip((field.name, f"{field.name}_dated", f"{field.name}_offset_s"), columns, strict=False)
+            rules += [_Rule(name, broken, field) for name, broken in faults.items()]
+            if field.required and columns[0].null_count:
+                rules.append(_Rule(f"missing_{field.name}", mask(columns[0].is_null()), field))
+            if field is next((one for one in self.kind.fields if one.type == "date"), None):
+                dates = columns[0]
+        absent = {
+            c.name: pa.nulls(len(cells.places), c.type) for c in arrow_schema(self.kind.table) if c.name not in typed
+        }
+        rules.sort(key=lambda rule: rule.name not in BLAMELESS)
+        return [(absent | typed)[name] for name in self.kind.table.column_names[2:]], rules
+
+    def _mapping(self, field: Field) -> Mapped:
+        """The field's mapping, with the unit that its header names."""
+        mapping = self.match.mappings[field.name]
+        if mapping.unit or field.type not in ("time", "duration") or field.name not in self.match.columns:
+            return mapping
+        column = self.match.columns[field.name][0]
+        unit = next((u for p, u in _UNITS_IN_HEADERS.items() if re.search(p, self.match.headers[column].lower())), None)
+        # "Hour" is also the word for a time of day, which may be written 0830 or 8.30.
+        cells = (row[column].strip() for row in self.match.sample if column < len(row))
+        if (
+            unit == "hours"
+            and field.type == "time"
+            and any(re.fullmatch(r"\d{3,}|\d+[.,]\d*[1-9]\d*", c) for c in cells)
+        ):
+            return mapping
+        return mapping.model_copy(update={"unit": unit})
+
+    def _overfull(self, cells: Cells) -> np.ndarray:
+        """Cells under no header mean that a delimiter inside a value has shifted the row."""
+        overfull = np.zeros(len(cells.block.rows), bool)
+        for column in range(len(self.match.headers), len(cells.block.columns)):
+            overfull |= ~is_empty(trimmed(cells.block.text(column)), ("",))
+        return overfull[cells.places]
+
+    def _survey(self, types: tuple[FieldType, ...]) -> Iterator[pa.Array]:
+        fields = [f for f in self.kind.fields if f.type in types and f.name in self.match.mappings]
+        fields = [f for f in fields if "date" in types or f.type == "duration" or not self._mapping(f).unit]
+        for cells in cells_of(self.sheet, self.match, self.source, self.file):
+            yield from (cells.text[field.name].filter(~cells.unwanted) for field in fields)
+
+    def _tally(self, used: pa.Table, cells: Cells) -> None:
+        self.rows_used += used.num_rows
+        self.short_rows += cells.block.short_rows
+        for field in self.kind.fields:
+            if field.type in self.names and field.name in cells.text:
+                for chunk in used[field.name].chunks:
+                    self.names[field.type] += count_names(chunk)
+
+    def _rejected(self, cells: Cells, rules: list[_Rule], records: np.ndarray) -> pa.Table:
+        """Each of those records with the first rule that it breaks. An empty row is no row at all."""
+        reasons = self._not_data(cells, records)
+        details = pa.nulls(len(records), pa.string())
+        for rule in rules:
+            first = rule.broken[records] & mask(reasons.is_null())
+            reasons = pc.if_else(first, rule.name, reasons)
+            if rule.field and first.any():
+                details = pc.if_else(first, self._shown(rule.field, cells.text[rule.field.name].take(records)), details)
+        rows = cells.block.rows[cells.places[records]]
+        rejected = pa.table({"file": constant(self.file, len(rows)), "row": rows, "reason": reasons, "detail": details})
+        rejected = rejected.filter(pc.not_equal(reasons, _EMPTY_ROW))
+        for found in pc.value_counts(rejected["reason"]).to_pylist():
+            self.reasons[reason := found["values"]] += found["counts"]
+            example = rejected.slice(pc.index(rejected["reason"], reason).as_py(), 1).to_pylist()[0]
+            self.examples.setdefault(
+                reason, f"first in row {example['row']}" + f": {example['detail']!r}" * bool(example["detail"])
+            )
+        return rejected
+
+    def _not_data(self, cells: Cells, records: np.ndarray) -> pa.Array:
+        """For each record, the rule by which its row is no data at all, if there is one."""
+        block = cells.block.take(cells.places[records])
+        texts = [trimmed(block.text(column)) for column in range(len(block.columns))]
+        filled = np.array([~is_empty(text) for text in texts])
+        headers = [mask(pc.equal(texts[column], self.match.headers[column])) for column in self.match.used]
+        first = pc.coalesce(*(pc.if_else(one, text, None) for one, text in zip(filled, texts, strict=True)), "")
+        opening = pc.struct_field(pc.extract_regex(first, r"^(?P<words>\pL[\pL ]{1,14})"), "words").fill_null("")
+        rules = {
+            _EMPTY_ROW: ~filled.any(axis=0),
+            "repeated_header": 2 * np.sum(headers, axis=0) > len(headers),
+            "totals_row": mask(mapped(opening, _is_total, pa.bool_())),
+            "note_row": (filled.sum(axis=0) == 1) & mask(pc.match_substring_regex(first, r"^#|\pL+:? \S|\d+ \pL+")),
+        }
+        reasons = pa.nulls(len(records), pa.string())
+        for name, broken in reversed(rules.items()):
+            reasons = pc.if_else(np.broadcast_to(broken, len(records)).copy(), name, reasons)
+        return reasons
+
+    def _shown(self, field: Field, text: pa.Array) -> pa.Array:
+        """In a file with card ids a shifted row may put one in any column, so only a value's shape is shown."""
+        if field.type == "secret":
+            return pa.nulls(len(text), pa.string())
+        text = pc.utf8_slice_codeunits(text, 0, _LONGEST_DETAIL)
+        if not self.kind.has_secret:
+            return text
+        shape = pc.replace_substring_regex(pc.replace_substring_regex(text, r"\pN", "9"), "[A-Za-z]", "x")
+        return pc.if_else(pc.match_substring_regex(text, r"\pN|^[A-Z]{7,}$"), shape, text) if field.choices else shape
+
+
+def _is_total(words: str) -> bool:
+    return any(header_key(start) in TOTALS for start in (words, *words.split()[:1]))

@@ -1,0 +1,125 @@
+"""Rows of running logs and timetables, assembled into runs."""
+
+import datetime as dt
+from collections import defaultdict
+from functools import partial
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import pyarrow as pa
+
+from railplan import day_kinds
+from railplan.digests import digest
+from railplan.ingest.files import code_version
+from railplan.ingest.shapes.railway import RUNNING_TIMES, TIMETABLE
+from railplan.ingest.staging import files_of, staged
+from railplan.warehouse import database
+from railplan.warehouse.registry import registry
+from railplan.warehouse.store import Parts
+from railplan.warehouse.work import Work
+
+_PERIOD_DAYS = 14
+"""Logs are assembled and remembered a period at a time, so that a new day costs one period's work."""
+_DAY = dt.timedelta(days=1)
+_QUARTER_HOUR = dt.timedelta(minutes=15)
+_DAYS_BEFORE, _DAYS_AFTER = 1, 2
+"""Rows dated this far outside a period may be of runs that reach into it or begin in it."""
+
+
+def assemble_logs(work: Work) -> None:
+    """Write ``logged_stops``."""
+    periods: dict[int, list[dict[str, Any]]] = defaultdict(list)
+    for file in files_of(work, RUNNING_TIMES):
+        first, last = file["first_date"].toordinal() - _DAYS_AFTER, file["last_date"].toordinal() + _DAYS_BEFORE
+        for period in range(first // _PERIOD_DAYS, last // _PERIOD_DAYS + 1):
+            periods[period].append(file)
+    parts: Parts = defaultdict(list)
+    for period, files in sorted(periods.items()):
+        contents = [(file["part"], file["respellings"]) for file in files]
+        key = digest("logged_stops", code_version(), work.settings.project.time_zone, period, contents)
+        start = dt.date.fromordinal(period * _PERIOD_DAYS)
+        for name, listed in work.store.once(key, partial(_assemble_period, work, files, start)).items():
+            parts[name] += listed
+    work.add(parts)
+
+
+def assemble_timetables(work: Work) -> None:
+    """Write ``planned_stops``."""
+    if not staged(work, TIMETABLE):
+        return
+    work.query("staging/timetable_rows").create_view("given_stops")
+    _assemble_runs(work, dt.date.min, dt.date.max)
+    schema = pa.schema(
+        {"line": pa.string(), "day_kind": pa.string(), "service_date": pa.date32(), "label": pa.string()}
+    )
+    labelled = _kinds_of_day(database.records(work.query("staging/timetable_dates")))
+    work.db.register("kinds_of_day", pa.Table.from_pylist(labelled, schema))
+    work.prepare("staging/timetabled_stops")
+    work.build("staging/planned_stops")
+    work.write("rejected_rows", work.query("staging/timetable_rows_set_aside"))
+
+
+def _assemble_period(work: Work, files: list[dict[str, Any]], start: dt.date) -> Parts:
+    end = start + (_PERIOD_DAYS - 1) * _DAY
+    staged(work, RUNNING_TIMES, files)
+    work.prepare("staging/logged_rows", first_date=start - _DAYS_BEFORE * _DAY, last_date=end + _DAYS_AFTER * _DAY)
+    given = work.db.table("logged_rows")
+    if not given.limit(1).fetchall():
+        return {}
+    given.create_view("given_stops")
+    _assemble_runs(work, start, end)
+    work.prepare(
+        "staging/elapsed_stops", **_clock_change(work.settings.project.time_zone, start - _DAY, end + 4 * _DAY)
+    )
+    queries = {"logged_stops": "staging/logged_stops", "rejected_rows": "staging/logged_rows_set_aside"}
+    return {name: [work.store.save(work.db, registry()[name], work.query(query))] for name, query in queries.items()}
+
+
+def _assemble_runs(work: Work, first_date: dt.date, last_date: dt.date) -> None:
+    work.prepare("staging/dated_stops", first_date=first_date, last_date=last_date)
+    for name in ("stop_pieces", "run_stops", "unwrapped_stops", "replaced_stops"):
+        work.prepare(f"staging/{name}")
+
+
+def _clock_change(zone: str, start: dt.date, end: dt.date) -> dict[str, Any]:
+    """The first change of the zone's clocks between two dates, as the parameters of ``elapsed_stops``."""
+
+    def offset(moment: dt.datetime) -> dt.timedelta:
+        return moment.replace(tzinfo=dt.UTC).astimezone(ZoneInfo(zone)).utcoffset() or dt.timedelta()
+
+    moment, last = (dt.datetime.combine(day, dt.time()) for day in (start, end))
+    before, after = offset(moment), offset(last)
+    if before == after:
+        return dict.fromkeys(("unclear_from", "unclear_until", "offset_before", "offset_after"))
+    while offset(moment) == before:
+        moment += _QUARTER_HOUR
+    return {
+        "unclear_from": moment + min(before, after),
+        "unclear_until": moment + max(before, after),
+        "offset_before": int(before.total_seconds()),
+        "offset_after": int(after.total_seconds()),
+    }
+
+
+def _kinds_of_day(dates: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The dates of a timetable that are used, each with the label of its kind of day.
+
+    A kind of day that the file names takes its latest date. Otherwise each weekday does, and weekdays with equal times
+    are one kind. A timetable for one date, or for none, is daily.
+    """
+    latest = {}
+    for one in dates:
+        weekday = one["service_date"].weekday() if one["service_date"] and not one["day_kind"] else None
+        latest[one["line"], one["day_kind"], weekday] = one
+    labelled, alike = [], defaultdict(list)
+    for (line, name, weekday), one in latest.items():
+        if weekday is None:
+            weekdays = day_kinds.weekdays_of(name or day_kinds.DAILY)
+            labelled.append(one | {"label": day_kinds.label_of(weekdays) if weekdays else name})
+        else:
+            alike[line, one["content"]].append(one)
+    for (line, _), days in alike.items():
+        only_date = sum(one["line"] == line for one in dates) == 1
+        weekdays_alike = range(7) if only_date else [one["service_date"].weekday() for one in days]
+        labelled.append(max(days, key=lambda one: one["service_date"]) | {"label": day_kinds.label_of(weekdays_alike)})
+    return labelled

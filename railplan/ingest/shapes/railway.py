@@ -1,0 +1,109 @@
+"""Running logs, planned timetables and the network."""
+
+from dataclasses import replace
+
+from railplan.ingest.kinds import Field, Kind
+
+_PLANNED = ("planned_arrival", "planned_departure", "planned_pass")
+_ACTUAL = ("actual_arrival", "actual_departure", "actual_pass")
+
+
+def _time(name: str, *aliases: str) -> Field:
+    return Field(name, "time", required=False, aliases=(f"{name}_time", f"{name}_s", *aliases))
+
+
+def _planned_time(event: str, short: str, *aliases: str) -> Field:
+    usual = (f"{word}_{event}{end}" for word in ("schedule", "scheduled") for end in ("_time", ""))
+    return _time(f"planned_{event}", *usual, f"planned_{short}", f"sched_{short}", *aliases)
+
+
+_DATE = Field(
+    "service_date",
+    "date",
+    aliases=("date", "operating_date", "business_date", "run_date", "تاریخ"),
+    or_from=_PLANNED + _ACTUAL,
+)
+_TRAIN = Field(
+    "train",
+    "text",
+    aliases=("trip_id_performed", "train_id", "train_number", "train_no", "trip_id", "trip", "شماره قطار", "قطار"),
+)
+_STATION = Field(
+    "station", "station", aliases=("station_name", "stop_name", "stop_id", "stop", "ایستگاه", "نام ایستگاه")
+)
+_SEQUENCE = Field("sequence", "number", required=False, aliases=("trip_stop_sequence", "stop_sequence", "seq", "ترتیب"))
+_LINE = Field("line", "line", required=False, aliases=("line_name", "خط"))
+_TRAIN_CLASS = Field("train_class", "text", required=False, aliases=("train_type", "نوع قطار"))
+_PASSES = Field("passes", "flag", required=False)
+
+RUNNING_TIMES = Kind(
+    "running_times",
+    "running_times",
+    "A row for each train and station, with planned and actual times",
+    (
+        _DATE,
+        _TRAIN,
+        _STATION,
+        _planned_time("arrival", "arr", "ورود برنامه‌ای"),
+        _planned_time("departure", "dep", "خروج برنامه‌ای", "حرکت برنامه‌ای"),
+        _time("planned_pass"),
+        _time("actual_arrival", "actual_arr", "ورود واقعی"),
+        _time("actual_departure", "actual_dep", "خروج واقعی", "حرکت واقعی"),
+        _time("actual_pass"),
+        _SEQUENCE,
+        _LINE,
+        _TRAIN_CLASS,
+        _PASSES,
+        Field("cancelled", "flag", required=False, aliases=("canceled", "is_cancelled")),
+        Field("schedule_relationship", "text", required=False),
+    ),
+    any_of=(_PLANNED, _ACTUAL),
+    pairs=(_PLANNED[:2], _ACTUAL[:2]),
+)
+
+TIMETABLE = Kind(
+    "timetable",
+    "timetable",
+    "A row for each train and station, with planned times",
+    (
+        replace(_DATE, required=False),
+        Field("day_kind", "text", required=False, aliases=("days", "day_type")),
+        _TRAIN,
+        _STATION,
+        _planned_time("arrival", "arr", "arrival", "arrival_time", "arrive", "arrive_s", "ورود"),
+        _planned_time("departure", "dep", "departure", "departure_time", "depart", "depart_s", "خروج", "حرکت"),
+        _time("planned_pass"),
+        _SEQUENCE,
+        _LINE,
+        _TRAIN_CLASS,
+        _PASSES,
+        Field("unit", "text", required=False, aliases=("block_id",)),
+    ),
+    any_of=(_PLANNED,),
+)
+
+NETWORK = Kind(
+    "network",
+    "network",
+    "A row for each station of each line",
+    (
+        replace(_LINE, required=True),
+        _SEQUENCE,
+        _STATION,
+        Field("km", "number", required=False, aliases=("distance_km", "chainage", "کیلومتر", "کیلومتراژ")),
+        Field("km_to_next", "number", required=False, aliases=("distance_to_next_km",), bounds=(0, 10_000)),
+        Field("local_name", "text", required=False),
+        Field("latitude", "number", required=False, aliases=("lat", "stop_lat"), bounds=(-90, 90)),
+        Field("longitude", "number", required=False, aliases=("lon", "lng", "stop_lon"), bounds=(-180, 180)),
+        Field("tracks", "count", required=False, bounds=(1, 1000)),
+        Field("prayer_room", "flag", required=False, aliases=("نمازخانه",)),
+        Field("crossing_s", "duration", required=False, aliases=("crossing", "crossing_min")),
+        Field("turnback", "flag", required=False),
+        Field("spare_units", "count", required=False, bounds=(0, 1000)),
+        Field("min_dwell_s", "duration", required=False, aliases=("min_dwell", "min_dwell_min")),
+        Field("min_run_s", "duration", required=False, aliases=("min_run", "min_run_min")),
+        Field("headway_s", "duration", required=False, aliases=("headway", "headway_min")),
+        Field("signalling", "text", required=False, aliases=("signaling",), choices={"absolute": (), "headway": ()}),
+    ),
+    synonym=("local_name", "station"),
+)

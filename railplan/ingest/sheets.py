@@ -1,0 +1,74 @@
+"""A grid of text with row numbers: what every format is read as before anything is typed."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+HEAD_ROWS = 60
+"""How far down a header is looked for."""
+
+
+class Block(NamedTuple):
+    """Some rows of a sheet, with at least as many columns as were asked for."""
+
+    rows: np.ndarray
+    columns: Sequence[pa.Array]
+    short_rows: int = 0
+    """How many rows had fewer cells than the header, and were filled up with empty ones."""
+
+    def text(self, column: int) -> pa.Array:
+        """A column as text, in which an empty cell is an empty string."""
+        cells = self.columns[column]
+        if pa.types.is_duration(cells.type):
+            cells = pc.cast(pc.cast(cells, pa.duration("s"), safe=False), pa.int64())
+            return pa.array(
+                ["" if s is None else f"{s // 3600}:{s // 60 % 60:02}:{s % 60:02}" for s in cells.to_pylist()]
+            )
+        if pa.types.is_nested(cells.type):
+            return pa.repeat("", len(cells))
+        cells = pc.cast(cells, pa.string())
+        return cells.fill_null("") if cells.null_count else cells
+
+    def take(self, places: np.ndarray) -> "Block":
+        return Block(self.rows[places], [column.take(places) for column in self.columns])
+
+
+@dataclass
+class Sheet:
+    name: str
+    """The sheet or the member of an archive; empty where the file is just this grid."""
+    head: list[list[str]]
+    """Its first rows, from row 1."""
+    blocks: Callable[[int, int], Iterator[Block]]
+    """``blocks(header_row, width)`` gives the rows below that one. It may be called more than once."""
+    read_as: dict[str, str] = field(default_factory=dict)
+    """Format, encoding and delimiter, for people."""
+    decimal: str | None = None
+    """The decimal mark that the format suggests where the numbers themselves do not show it."""
+    notes: list[str] = field(default_factory=list)
+    incidental: bool = False
+    """It may hold something else than data, as a workbook's sheet of notes does."""
+
+
+def sheet_of(name: str, rows: Sequence[Sequence[str]], row_numbers: Iterable[int] | None = None) -> Sheet:
+    """Rows of text, header included, as a sheet. ``row_numbers`` says where in its file each came from."""
+    numbers = np.fromiter(range(1, len(rows) + 1) if row_numbers is None else row_numbers, np.int64)
+
+    def blocks(header_row: int, width: int) -> Iterator[Block]:
+        if len(rows) > header_row:
+            yield block_of(rows[header_row:], numbers[header_row:], width)
+
+    return Sheet(name, [list(row) for row in rows[:HEAD_ROWS]], blocks, decimal=".")
+
+
+def block_of(rows: Sequence[Sequence[str]], numbers: np.ndarray, width: int) -> Block:
+    """Rows of any lengths as a block. Cells past the header's last share one more column."""
+    padded = (
+        (*row, *[""] * (width + 1 - len(row))) if len(row) <= width else (*row[:width], "".join(row[width:]))
+        for row in rows
+    )
+    return Block(numbers, [pa.array(column, pa.string()) for column in zip(*padded, strict=True)])

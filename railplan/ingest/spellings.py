@@ -1,0 +1,33 @@
+"""One spelling for each station and line, chosen among those that the files give."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from railplan.ingest.names import name_key
+
+
+def choose_spellings(
+    counts: Sequence[Mapping[str, int]], aliases: Mapping[str, str], synonyms: Mapping[str, str]
+) -> dict[str, str]:
+    """The spelling to use for each that was given.
+
+    ``counts`` are how often each is given, in groups of files from the most authoritative down. The commonest spelling
+    in the first group that names a station wins. An alias always stands for its station, and a synonym does unless
+    the first group has a station of that name.
+    """
+    own_names = {name_key(name) for name in counts[0]} if counts else set()
+    meanings = {name_key(other): name for other, name in synonyms.items() if name_key(other) not in own_names}
+    meanings |= {name_key(alias): name for alias, name in aliases.items()}
+    chosen: dict[str, str] = {}
+    for group in counts:
+        for name, _ in Counter(dict(sorted(group.items()))).most_common():
+            chosen.setdefault(name_key(name), name)
+
+    def spelling(name: str) -> str:
+        followed = set()
+        while (key := name_key(name)) in meanings and key not in followed:
+            followed.add(key)
+            name = meanings[key]
+        return chosen.get(name_key(name), name)
+
+    return {name: spelling(name) for group in counts for name in group}

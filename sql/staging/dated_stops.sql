@@ -1,0 +1,47 @@
+-- Each row under the day on which its run began. Some files date a row by the calendar, so that the date changes in
+-- the middle of a run: the next day's first row then carries on, within hours, from a stop that was not the last.
+WITH timed AS (
+    SELECT
+        *,
+        hash(precedence, day_kind, train, line) AS file_train,
+        coalesce(planned_arrival, planned_departure, actual_arrival, actual_departure) AS time_s,
+        coalesce(planned_arrival, actual_arrival) IS NULL AND time_s IS NOT NULL AS starts,
+        coalesce(planned_departure, actual_departure) IS NULL AND time_s IS NOT NULL AS ends
+    FROM given_stops
+),
+
+stepped AS (
+    SELECT
+        *,
+        service_date - lag(service_date) OVER in_order AS days,
+        days * 86400 + time_s - lag(time_s IGNORE NULLS) OVER in_order AS gap_s,
+        NOT lag(ends) OVER in_order
+            AND station <> lag(station) OVER in_order
+            AND coalesce(sequence > lag(sequence) OVER in_order, true)
+            AND if(days = 0, coalesce(gap_s BETWEEN -600 AND 6 * 3600, true), days = 1 AND gap_s BETWEEN 0 AND 3 * 3600)
+            AS carries_on
+    FROM timed
+    WINDOW in_order AS (PARTITION BY file_train ORDER BY service_date, "row")
+),
+
+begun AS (
+    SELECT
+        * EXCLUDE (days, gap_s, carries_on),
+        max(if(carries_on, NULL, service_date)) OVER (PARTITION BY file_train ORDER BY service_date, "row") AS run_date,
+        coalesce((service_date - run_date) * 86400, 0)::INTEGER AS later_s
+    FROM stepped
+)
+
+SELECT
+    * EXCLUDE (file_train, run_date, later_s) REPLACE (
+        run_date AS service_date,
+        time_s + later_s AS time_s,
+        planned_arrival + later_s AS planned_arrival,
+        planned_departure + later_s AS planned_departure,
+        actual_arrival + if(actual_dated OR planned_arrival IS NULL, later_s, 0) AS actual_arrival,
+        actual_departure + if(actual_dated OR planned_departure IS NULL, later_s, 0) AS actual_departure
+    ),
+    hash(run_date, day_kind, train, line) AS train_day,
+    row_number() OVER () AS stop_id
+FROM begun
+WHERE run_date IS NULL OR run_date BETWEEN $first_date AND $last_date

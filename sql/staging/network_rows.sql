@@ -1,0 +1,19 @@
+-- The network files' rows, with the reason for any that is not used. A later file corrects the stations that it names.
+WITH given AS (
+    SELECT *
+    FROM staged_network
+    JOIN (SELECT file, max(precedence) AS precedence FROM network_files GROUP BY file) USING (file)
+)
+
+SELECT
+    *,
+    min((precedence, "row")) OVER same_stop AS place,
+    CASE
+        WHEN precedence < max(precedence) OVER (PARTITION BY line, station) THEN 'superseded'
+        WHEN sequence IS NOT NULL AND precedence < max(precedence) OVER same_place THEN 'superseded'
+        WHEN "row" < max("row") OVER (PARTITION BY precedence, line, station, sequence) THEN 'duplicate_row'
+        WHEN sequence IS NOT NULL AND station <> arg_min(station, (-precedence, "row")) OVER same_place THEN 'repeated_sequence'
+        WHEN sequence IS NULL AND count(sequence) OVER (PARTITION BY line) > 0 THEN 'missing_sequence'
+    END AS reason
+FROM given
+WINDOW same_place AS (PARTITION BY line, sequence), same_stop AS (PARTITION BY line, station)

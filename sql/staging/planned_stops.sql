@@ -1,0 +1,1 @@
+SELECT * FROM timetabled_stops WHERE reason IS NULL

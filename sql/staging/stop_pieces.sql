@@ -1,0 +1,67 @@
+-- Each file's rows for one train and day, parted into runs. A row given twice counts once, with its later content.
+WITH copies AS (
+    SELECT
+        stop_id, precedence, train_day, sequence, time_s, starts, ends,
+        if(sequence IS NULL, hash(station), hash(sequence)) AS stop,
+        min("row") OVER same_stop AS place,
+        stop_id = arg_max(stop_id, "row") OVER same_stop AS is_last_copy
+    FROM dated_stops
+    WINDOW same_stop AS (
+        PARTITION BY hash(precedence, train_day, station, sequence, planned_arrival, planned_departure, time_s)
+    )
+),
+
+-- Without a sequence, a departure from an origin that follows an arrival at a terminus is another train.
+turned AS (
+    SELECT
+        *,
+        sequence IS NULL AND starts AND lag(ends) OVER (PARTITION BY precedence, train_day ORDER BY place) AS turns
+    FROM copies
+    WHERE is_last_copy
+),
+
+legs AS (
+    SELECT
+        *,
+        hash(precedence, train_day, count(*) FILTER (turns) OVER (PARTITION BY precedence, train_day ORDER BY place)) AS leg
+    FROM turned
+),
+
+repeating AS (
+    SELECT
+        *,
+        row_number() OVER (PARTITION BY leg, stop ORDER BY place) AS visit,
+        row_number() OVER (PARTITION BY leg, stop ORDER BY time_s, place) AS visit_by_time
+    FROM legs
+    WHERE leg IN (SELECT leg FROM legs GROUP BY leg, stop HAVING count(*) > 1)
+),
+
+-- Where a stop comes round again, the runs follow one another in the file ...
+in_turn AS (
+    SELECT *, max(visit) OVER (PARTITION BY leg ORDER BY place) AS turn FROM repeating
+),
+
+-- ... unless that leaves a stop twice in one run, or its sequence out of order: then their rows are mixed.
+judged AS (
+    SELECT
+        *,
+        count(*) OVER (PARTITION BY leg, turn, stop) > 1
+            OR sequence < lag(sequence) OVER (PARTITION BY leg, turn ORDER BY place) AS is_mixed,
+        sequence IS NULL AND count(*) OVER (PARTITION BY leg, turn) = 1 AS closes_loop
+    FROM in_turn
+),
+
+parted AS (
+    SELECT
+        stop_id,
+        CASE
+            WHEN bool_or(is_mixed) OVER (PARTITION BY leg) THEN if(sequence IS NULL, visit, visit_by_time)
+            WHEN closes_loop THEN greatest(turn - 1, 1)
+            ELSE turn
+        END AS part
+    FROM judged
+)
+
+SELECT stop_id, place, hash(leg, part) AS piece
+FROM legs
+LEFT JOIN parted USING (stop_id)

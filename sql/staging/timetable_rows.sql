@@ -1,0 +1,16 @@
+-- The timetables' rows, in the shape from which runs are assembled.
+SELECT
+    file, "row", precedence, service_date, day_kind, train, line, train_class, sequence, station,
+    coalesce(planned_arrival, planned_pass) AS planned_arrival,
+    coalesce(planned_departure, planned_pass) AS planned_departure,
+    NULL::INTEGER AS actual_arrival,
+    NULL::INTEGER AS actual_departure,
+    (planned_arrival_dated OR planned_departure_dated OR planned_pass_dated) IS TRUE AS plan_dated,
+    false AS actual_dated,
+    coalesce(passes, CASE
+        WHEN coalesce(planned_arrival, planned_departure) IS NOT NULL THEN if(planned_pass_dated IS NULL, NULL, false)
+        WHEN planned_pass IS NOT NULL THEN true
+    END) AS passes,
+    unit
+FROM staged_timetable
+JOIN (SELECT file, max(precedence) AS precedence FROM timetable_files GROUP BY file) USING (file)
