@@ -113,6 +113,14 @@ class TrainTimes(Value):
     def journey_s(self) -> int:
         return self.arrive[-1] - self.depart[0]
 
+    @property
+    def runs(self) -> tuple[int, ...]:
+        return tuple(arrive - depart for depart, arrive in zip(self.depart, self.arrive[1:], strict=False))
+
+    @property
+    def dwells(self) -> tuple[int, ...]:
+        return tuple(depart - arrive for arrive, depart in zip(self.arrive, self.depart, strict=True))
+
 
 class CorridorProblem(Problem):
     model: Literal["robust", "timetable", "sequence"]

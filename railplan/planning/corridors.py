@@ -41,6 +41,10 @@ class Today:
     calls: dict[str, tuple[bool, ...]]
     """For each train, whether it stops for passengers at each of its stations."""
 
+    @property
+    def times(self) -> tuple[TrainTimes, ...]:
+        return self.problem.reference or ()
+
     def timetable_rows(self, trains: Sequence[TrainTimes]) -> Iterator[dict[str, Any]]:
         """Any plan for these trains as rows of ``timetable``."""
         first = dict(zip((train.id for train in self.problem.trains), self.problem.first_stations(), strict=True))

@@ -1,15 +1,60 @@
 """Settings of lines, scenarios and the robust timetable."""
 
+from typing import Literal
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat
+
+from railplan.settings.general import SolverSection
 from railplan.settings.section import Section
 
 
 class LineSettings(Section):
-    """LineSettings."""
+    """Limits of one line, under its name. They override the network file and what is inferred."""
+
+    signalling: Literal["absolute", "headway"] | None = Field(
+        None,
+        description="`absolute`: one train in a block. `headway`: trains follow one another between stations",
+        examples=["absolute"],
+    )
+    headway_s: int | None = Field(None, ge=0, le=7200, description="Least gap between trains", examples=[120])
+    tracks: int | None = Field(None, ge=1, description="Tracks for each direction at every station", examples=[2])
+    min_dwell_s: int | None = Field(None, ge=0, le=7200, description="Least dwell at every call", examples=[60])
 
 
 class ScenarioSettings(Section):
-    """ScenarioSettings."""
+    """What is learnt from the running logs."""
+
+    method: Literal["auto", "days", "states"] = Field(
+        "auto", description="Plan for whole `days`, or for draws of `states`; `auto` chooses on validation days"
+    )
+    count: int = Field(200, ge=1, le=5000, description="Most scenarios in one problem")
+    history_days: int | None = Field(
+        None, ge=1, description="Use only this many days, counted back from the last one logged", examples=[365]
+    )
+    test_share: float = Field(0.25, ge=0, le=0.9, description="The latest share of days, kept unseen for evaluation")
+    recent_days: int = Field(
+        5, ge=1, description="Today's timetable is what most of this many latest days of each kind had"
+    )
+    least_sample: int = Field(10, ge=1, description="A train with fewer runs borrows from trains like it")
 
 
-class RobustSettings(Section):
-    """RobustSettings."""
+class RobustSettings(SolverSection):
+    """The robust timetable. By default each train keeps today's departure and takes no longer than today."""
+
+    departure_window_s: int = Field(0, ge=0, le=43_200, description="How far a departure may move either way")
+    journey_allowance_pct: float = Field(0, ge=0, le=100, description="How much longer than today a journey may be")
+    delay_penalty: PositiveFloat | None = Field(
+        None,
+        description="What a minute of delay costs in minutes of journey time; unset, only delay counts",
+        examples=[2.0],
+    )
+    run_supplement_s: int = Field(240, ge=0, le=7200, description="Most supplement on a block, or today's if more")
+    dwell_supplement_s: int = Field(180, ge=0, le=7200, description="Most supplement at a call, or today's if more")
+    destination_share: float = Field(
+        0.5, ge=0, le=1, description="The destination's share of a train's delay weight, where demand is not known"
+    )
+    punctual_within_s: int = Field(300, ge=0, description="An arrival at most this late is punctual")
+    sweep_penalties: tuple[PositiveFloat, ...] = Field(
+        (1, 2, 4, 8), description="Delay penalties to try with no cap on journey time"
+    )
+    sweep_allowances_pct: tuple[NonNegativeFloat, ...] = Field((4,), description="Journey allowances to try")

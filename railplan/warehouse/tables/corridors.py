@@ -7,10 +7,66 @@ from railplan.warehouse.tables.common import (
     DEPART_S,
     DIRECTION,
     LINE,
+    SERVICE_DATE,
     STATION,
     STOP_SEQUENCE,
     TRAIN,
     TRAIN_CLASS,
+)
+
+CORRIDOR = (LINE, DIRECTION, DAY_KIND)
+POSITION = Column("position", "INTEGER", "The station's place in this direction, from 1")
+
+ROUTE_STATIONS = Table(
+    "route_stations",
+    "working",
+    "The stations of each line in the order of travel.",
+    (LINE, DIRECTION, POSITION, STATION),
+    key=("line", "direction", "position"),
+)
+
+_SCHEDULED = (
+    *CORRIDOR,
+    TRAIN,
+    TRAIN_CLASS,
+    STOP_SEQUENCE,
+    STATION,
+    ARRIVE_S,
+    DEPART_S,
+    Column("calls", "BOOLEAN", "The train stops here for passengers"),
+    Column("interpolated", "BOOLEAN", "The input gives no usable time here, so the passing time is worked out"),
+    Column("unit", "VARCHAR", "The physical train that works the run, where it is given"),
+)
+_STOP_KEY = ("line", "direction", "day_kind", "train", "stop_sequence")
+
+SCHEDULED_STOPS = Table("scheduled_stops", "working", "Today's timetable, laid on its line.", _SCHEDULED, _STOP_KEY)
+
+OBSERVED_STOPS = Table(
+    "observed_stops",
+    "published",
+    "The logged stops that are used: on the line, and of runs that were neither cancelled nor diverted.",
+    (
+        *CORRIDOR,
+        SERVICE_DATE,
+        Column("run_id", "BIGINT", "One train's run on one day"),
+        Column("logged_train", "VARCHAR", "The log's own train number or id"),
+        Column("train", "VARCHAR", "The train of today's timetable that this is a run of; empty where there is none"),
+        POSITION,
+        STATION,
+        Column("calls", "BOOLEAN", "The run was planned to call here; empty where the log does not show it"),
+        Column("planned_arrival_s", "INTEGER", "Arrival as planned on that day"),
+        Column("planned_departure_s", "INTEGER", "Departure as planned on that day"),
+        Column("actual_arrival_s", "INTEGER", "Actual arrival"),
+        Column("actual_departure_s", "INTEGER", "Actual departure"),
+    ),
+    key=("line", "direction", "service_date", "run_id", "position"),
+)
+
+TIMETABLE_CONFLICTS = Table(
+    "timetable_conflicts",
+    "published",
+    "Where today's timetable breaks the line's limits. Plans start from the nearest timetable that does not.",
+    (*CORRIDOR, Column("conflict", "VARCHAR", "The trains, the place and the rule")),
 )
 
 LINE_STATIONS = Table(
@@ -20,7 +76,7 @@ LINE_STATIONS = Table(
     (
         LINE,
         DIRECTION,
-        Column("position", "INTEGER", "The station's place in this direction, from 1"),
+        POSITION,
         STATION,
         Column("km", "DOUBLE", "Distance from the first station of this direction, where the network gives it"),
         Column("tracks", "INTEGER", "Tracks for this direction; empty for no limit"),
@@ -37,20 +93,9 @@ CURRENT_STOPS = Table(
     "published",
     "Today's timetable at every station that a train calls at or passes, with its least times.",
     (
-        LINE,
-        DIRECTION,
-        DAY_KIND,
-        TRAIN,
-        TRAIN_CLASS,
-        STOP_SEQUENCE,
-        STATION,
-        ARRIVE_S,
-        DEPART_S,
-        Column("calls", "BOOLEAN", "The train stops here for passengers"),
-        Column("interpolated", "BOOLEAN", "The input gives no time here, so the passing time is worked out"),
+        *_SCHEDULED,
         Column("min_run_s", "INTEGER", "Least running time to the next station"),
         Column("min_dwell_s", "INTEGER", "Least dwell here"),
-        Column("unit", "VARCHAR", "The physical train that works the run, where it is given"),
     ),
-    key=("line", "direction", "day_kind", "train", "stop_sequence"),
+    _STOP_KEY,
 )

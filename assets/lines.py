@@ -1,0 +1,33 @@
+"""Lines, today's timetables, and what the logs teach about them."""
+
+from assets.factory import table_asset
+from railplan.lines.inference import infer_lines
+from railplan.scenarios.learning import Direction, directions, learn
+from railplan.warehouse.work import Work
+
+
+@table_asset(
+    reads=["logged_stops", "planned_stops", "network_stations"],
+    writes=["route_stations", "scheduled_stops", "observed_stops", "service_days"],
+)
+def lines_and_timetables(work: Work) -> None:
+    """Find the lines and today's trains, and set aside cancelled, diverted and impossible runs."""
+    infer_lines(work)
+
+
+@table_asset(
+    reads=["route_stations", "scheduled_stops", "observed_stops", "service_days", "network_stations"],
+    writes=[
+        "line_stations",
+        "current_stops",
+        "stop_timings",
+        "peer_groups",
+        "scenario_states",
+        "origin_delay_states",
+        "dwell_states",
+    ],
+    subjects=directions,
+)
+def limits_and_states(work: Work, direction: Direction) -> None:
+    """Learn a direction's headways, least times, and optimistic, average and pessimistic states."""
+    learn(work, direction)

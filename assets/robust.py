@@ -1,0 +1,71 @@
+"""Today's timetables as versions, their robust versions, and the sweep of delay against journey time."""
+
+from typing import NamedTuple
+
+from assets.factory import table_asset
+from railplan.planning.corridors import CORRIDOR_TABLES, Corridor, corridors, load_today
+from railplan.planning.current import conflicts, propose_current
+from railplan.planning.prayers import PRAYER_TABLES, with_prayers
+from railplan.warehouse.work import Work
+
+_STUDY_TABLES = (*CORRIDOR_TABLES, *PRAYER_TABLES, "stop_timings", "peer_groups", "service_days", "line_demand")
+
+
+class SweepPoint(NamedTuple):
+    corridor: Corridor
+    version_id: str
+    parameter: str
+    value: float
+
+    def __str__(self) -> str:
+        return f"{self.corridor}, {self.parameter} {self.value:g}"
+
+
+def _observed_corridors(work: Work) -> list[Corridor]:
+    return [Corridor(*row) for row in work.query("derived/observed_corridors").fetchall()]
+
+
+def _replanned_corridors(work: Work) -> list[Corridor]:
+    return [one for one in _observed_corridors(work) if work.records("timetable_plans", **one._asdict())]
+
+
+def _sweep_points(work: Work) -> list[SweepPoint]:
+    settings = work.settings.robust
+    values = {"delay_penalty": settings.sweep_penalties, "journey_allowance_pct": settings.sweep_allowances_pct}
+    return [
+        SweepPoint(Corridor(plan["line"], plan["direction"], plan["day_kind"]), plan["version_id"], parameter, value)
+        for plan in work.records("robust_plans")
+        for parameter, own in values.items()
+        for value in sorted(set(map(float, own)))
+    ]
+
+
+@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_conflicts"])
+def current_timetables(work: Work) -> None:
+    """Propose each timetable of today as a version, and list where it breaks the limits that were given."""
+    for corridor in corridors(work):
+        with work.isolating(str(corridor)):
+            today = load_today(work, corridor)
+            propose_current(work, today)
+            if found := conflicts(with_prayers(work, today)):
+                work.write("timetable_conflicts", [corridor._asdict() | {"conflict": one} for one in found])
+                message = (
+                    f"Today's timetable has {len(found)} conflicts, listed in timetable_conflicts. One: {found[0]}"
+                )
+                work.notice("timetable_conflicts", str(corridor), message)
+
+
+@table_asset(reads=_STUDY_TABLES, writes=["robust_plans"], subjects=_observed_corridors)
+def robust_timetables(work: Work, corridor: Corridor) -> None:
+    """Move a timetable's supplements to where they absorb most delay, and test it on unseen days."""
+    from railplan.planning.robust import plan_robust
+
+    work.write("robust_plans", [corridor._asdict() | {"version_id": plan_robust(work, corridor)}])
+
+
+@table_asset(reads=[*_STUDY_TABLES, "robust_plans"], writes=["delay_sweep"], subjects=_sweep_points)
+def sweep(work: Work, point: SweepPoint) -> None:
+    """Solve a robust timetable again at another delay penalty or journey allowance."""
+    from railplan.planning.robust_sweep import sweep_rows
+
+    work.write("delay_sweep", sweep_rows(work, *point))

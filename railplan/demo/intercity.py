@@ -1,0 +1,141 @@
+"""Tehran - Mashhad: its 50 stations, a generated timetable of 22 trains each way, and a generated history of delays.
+
+Distances from Garmsar on follow the line's route diagram on German Wikipedia. The stations before Garmsar, the
+spellings and the coordinates are approximations. Tracks, prayer rooms, speeds and calls are assumed.
+"""
+
+import csv
+import tomllib
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, timedelta
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from railplan.clock import DAY_S, clock
+from railplan.corridor.problem import Block, CorridorProblem, Station, Train
+from railplan.demo import prayer
+from railplan.demo.first_draft import draw_timetable
+from railplan.prayer.windows import Place, corridor_prayers
+from railplan.scenarios.days import Days
+from railplan.scenarios.running import run_days
+from railplan.settings.prayer import PrayerSettings
+
+LINE = "tehran-mashhad"
+
+SETTINGS = f"""\
+[line.{LINE}]
+signalling = "absolute"
+headway_s = 120
+
+[scenarios]
+count = 100
+"""
+
+_LAST_DAY, _DAYS = date(2025, 3, 20), 60
+_TRAINS, _EXPRESSES = 22, (0, 9, 17)
+_CALLS = {"express": ("Semnan", "Shahrud", "Neyshabur")}
+_CALLS["intercity"] = (*_CALLS["express"], "Varamin", "Garmsar", "Damghan", "Neqab")
+_KMH = {"express": 160, "intercity": 120}
+_DWELL_S = 180
+
+Row = dict[str, Any]
+
+
+def write(data: Path) -> None:
+    with resources.files(__package__).joinpath(f"{LINE}.csv").open(encoding="utf-8") as file:
+        stations = [_with_assumptions(row) for row in csv.DictReader(file)]
+    _write_csv(data / "network" / f"{LINE}.csv", stations)
+    for number, way in enumerate((stations, stations[::-1])):
+        problem = _problem(way, first_number=101 + number)
+        name = f"generated-to-{way[-1]['station'].lower()}.csv"
+        _write_csv(data / "running_times" / name, _log(problem, np.random.default_rng(number)))
+
+
+def _with_assumptions(row: Row) -> Row:
+    main, sequence = row["station"] in _CALLS["intercity"], int(row["sequence"])
+    room = main or sequence % 2 == 0
+    crossing_s = 300 if room and not main and sequence % 6 == 0 else 0
+    return {"line": LINE, **row, "tracks": 3 if main else 2, "prayer_room": int(room), "crossing_s": crossing_s}
+
+
+def _problem(way: Sequence[Row], first_number: int) -> CorridorProblem:
+    rules = PrayerSettings.model_validate(tomllib.loads(prayer.SETTINGS)["prayer"])
+    assert rules.valid_from and rules.valid_to
+    places = [Place(*(float(row[name]) if row[name] else None for name in Place._fields)) for row in way]
+    problem = CorridorProblem(
+        model="timetable",
+        stations=tuple(
+            Station(id=row["station"], tracks=row["tracks"], prayer_room=row["prayer_room"], crossing=row["crossing_s"])
+            for row in way
+        ),
+        blocks=(Block(headway=120, signalling="absolute"),) * (len(way) - 1),
+        trains=tuple(_train(way, i, str(first_number + 2 * i)) for i in range(_TRAINS)),
+        prayers=corridor_prayers(places, rules.valid_from, rules.valid_to, "Asia/Tehran", rules),
+    )
+    return problem.model_copy(update={"reference": draw_timetable(problem)})
+
+
+def _train(way: Sequence[Row], place: int, number: str) -> Train:
+    train_class = "express" if place in _EXPRESSES else "intercity"
+    stops = np.array([row["station"] in _CALLS[train_class] for row in way])
+    km = np.abs(np.diff([float(row["km"]) for row in way]))
+    min_run = np.rint(3600 * km / (0.95 * _KMH[train_class]) + 30 * (stops[:-1] | stops[1:])).astype(int)
+    return Train(
+        id=number,
+        origin=way[0]["station"],
+        train_class=train_class,
+        earliest=6 * 3600 + place * 2400,
+        min_run=min_run.tolist(),
+        max_run=(2 * min_run).tolist(),
+        min_dwell=(_DWELL_S * stops).tolist(),
+    )
+
+
+def _days(problem: CorridorProblem, random: np.random.Generator) -> Days:
+    """A few blocks are troublesome, some days are bad for every train, and now and then there is an incident."""
+    min_run = np.array([(*train.min_run, 0) for train in problem.trains])
+    shape = (_DAYS, *min_run.shape)
+    trouble = np.where(random.random(shape[2]) < 0.2, 0.16, 0.035)
+    weather = random.lognormal(0, 0.25, (_DAYS, 1, 1))
+    incidents = (random.random(shape) < 0.002) * random.exponential(600, shape)
+    run = min_run * (1 + weather * trouble * random.gamma(2, 0.5, shape)) + incidents
+    calls = np.array([train.min_dwell for train in problem.trains]) > 0
+    start_delay = (random.random(shape[:2]) < 0.4) * random.exponential(240, shape[:2])
+    return Days(start_delay, run, calls * random.exponential(45, shape))
+
+
+def _log(problem: CorridorProblem, random: np.random.Generator) -> Iterator[Row]:
+    timetable, last = problem.reference or (), len(problem.stations) - 1
+    ran = random.random((_DAYS, _TRAINS)) > 0.005
+    calls = np.array([train.min_dwell for train in problem.trains]) > 0
+    actual = np.nan_to_num(run_days(problem, calls, timetable, _days(problem, random), ran)).astype(int)
+    clocks = [clock(second) for second in range(0, DAY_S, 60)]
+
+    def shown(second: int, when: bool) -> str:
+        return clocks[second % DAY_S // 60] if when else ""
+
+    for day, i in np.ndindex(ran.shape):
+        train, times, (arrived, left) = problem.trains[i], timetable[i], actual[:, day, i].tolist()
+        run = {"service_date": _LAST_DAY - timedelta(_DAYS - 1 - day), "line": LINE, "train": train.id}
+        for k, station in enumerate(problem.stations):
+            yield run | {
+                "train_class": train.train_class,
+                "station": station.id,
+                "planned_arrival": shown(times.arrive[k], k > 0),
+                "planned_departure": shown(times.depart[k], k < last),
+                "actual_arrival": shown(arrived[k], ran[day, i] and k > 0),
+                "actual_departure": shown(left[k], ran[day, i] and k < last),
+                "passes": int(0 < k < last and not calls[i, k]),
+                "cancelled": int(not ran[day, i]),
+            }
+
+
+def _write_csv(path: Path, rows: Iterable[Row]) -> None:
+    first, *rest = rows
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(first), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows([first, *rest])

@@ -1,0 +1,51 @@
+"""Which trains belong together: those that name one line, and those that share a stretch of it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+Calling = tuple[str | None, tuple[str, ...]]
+"""The line that a train names, if any, and its stations."""
+
+
+def group_by_line(callings: Iterable[Calling], network: Mapping[str, Sequence[str]]) -> dict[Calling, str | int]:
+    """The line of each calling pattern; or, where no input names one, a number for its connected group."""
+    distinct = sorted(set(callings), key=lambda calling: (calling[0] or "", calling[1]))
+    spelling = {line.casefold(): line for line in network}
+    groups: dict[Calling, str | int] = {}
+    known: dict[str, set[str]] = defaultdict(set, {line: set(stations) for line, stations in network.items()})
+    for line, stations in distinct:
+        if line is not None:
+            groups[line, stations] = named = spelling.get(line.casefold(), line)
+            if named not in network:
+                known[named].update(stations)
+    nameless = []
+    for line, stations in distinct:
+        if line is None and (named_line := _line_that_holds(stations, known)) is not None:
+            groups[None, stations] = named_line
+        elif line is None:
+            nameless.append(stations)
+    for number, members in enumerate(_connected(nameless)):
+        groups.update({(None, stations): number for stations in members})
+    return groups
+
+
+def _line_that_holds(stations: tuple[str, ...], known: Mapping[str, set[str]]) -> str | None:
+    """A log may have many more timing points than the network has stations, and the other way round."""
+    shared = {line: len(own.intersection(stations)) for line, own in known.items()}
+    best = max(shared, key=shared.__getitem__, default=None)
+    if best is None or shared[best] < 2 or 2 * shared[best] <= min(len(stations), len(known[best])):
+        return None
+    return best
+
+
+def _connected(patterns: list[tuple[str, ...]]) -> list[list[tuple[str, ...]]]:
+    """One station in common is an interchange; two are a stretch of line."""
+    groups: list[tuple[set[str], list[tuple[str, ...]]]] = []
+    for pattern in sorted(patterns, key=len, reverse=True):
+        stations, members = set(pattern), [pattern]
+        for group in [group for group in groups if len(group[0].intersection(pattern)) >= 2]:
+            groups.remove(group)
+            stations |= group[0]
+            members += group[1]
+        groups.append((stations, members))
+    return [members for _, members in groups]

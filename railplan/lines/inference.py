@@ -1,0 +1,131 @@
+"""From staged rows to routes, today's timetable, and the logged stops that can be learnt from."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from railplan.errors import BadInput
+from railplan.lines.grouping import group_by_line
+from railplan.lines.matching import place_runs
+from railplan.lines.regular import regular_trains
+from railplan.lines.routes import Route, given_routes, inferred_routes
+from railplan.lines.timetable import Scheduled, schedule
+from railplan.lines.trains import RegularTrain, Run, Stop, Stops, stations_of
+from railplan.warehouse.database import records
+from railplan.warehouse.work import Work
+
+_POSSIBLE = {"step_back_s": 180, "most_early_s": 2 * 3600, "most_late_s": 10 * 3600}
+_VALIDATION_SHARE = 0.25
+_PLACED_RUNS = pa.schema(
+    {"run_id": pa.int64(), "repeated_stops": pa.list_(pa.int32())}
+    | dict.fromkeys(("line", "direction", "day_kind", "train", "fault"), pa.string())
+)
+
+
+@dataclass
+class _Group:
+    """Trains that share a line. A timetable that was given as such takes the place of what the log planned."""
+
+    runs: list[Run] = field(default_factory=list)
+    timetabled: list[RegularTrain] = field(default_factory=list)
+
+
+def infer_lines(work: Work) -> None:
+    work.prepare("derived/runs", **_POSSIBLE)
+    network: dict[str, dict[str, float | None]] = defaultdict(dict)
+    for row in work.records("network_stations"):
+        network[row["line"]][row["station"]] = row["km"]
+    routes: list[Route] = []
+    trains: list[Scheduled] = []
+    placed: list[dict[str, Any]] = []
+    for key, group in _groups(work, network).items():
+        line = key if isinstance(key, str) else None
+        regular = group.timetabled or regular_trains(group.runs, work.settings.scenarios.recent_days)
+        plans = [train.stops for train in regular]
+        own = given_routes(line, network[line], plans) if line in network else inferred_routes(line, plans)
+        scheduled, strays = schedule(regular, own)
+        title = line or " - ".join(stations_of((group.runs or group.timetabled)[0].stops)[:2])
+        if not scheduled and (line is not None or group.timetabled):
+            with work.isolating(title):
+                raise BadInput(_why_no_trains(line in network, regular))
+        elif strays:
+            names = ", ".join(train.number or train.stops[0].station for train in strays[:10])
+            work.notice("trains_left_out", title, f"These trains do not run one way along the line: {names}")
+        routes += (own := [route for route in own if any(train.route is route for train in scheduled)])
+        trains += scheduled
+        placed += place_runs(group.runs, own, scheduled)
+    work.write("route_stations", _route_rows(routes))
+    work.write("scheduled_stops", [row for train in trains for row in train.rows()])
+    _write_observed(work, placed)
+    _require_usable_runs(work)
+    _require_known_lines(work, routes)
+
+
+def _groups(work: Work, network: dict[str, dict[str, float | None]]) -> dict[str | int, _Group]:
+    plans = {plan_id: _stops(stops) for plan_id, stops in work.query("derived/logged_plans").fetchall()}
+    listed = work.table("runs").filter("plan_fault IS NULL").order("service_date, run_id")
+    runs = [
+        Run._make((*row, plans[row[-1]])) for row in listed.select("* EXCLUDE (plan_fault, actual_fault)").fetchall()
+    ]
+    timetabled = [
+        RegularTrain._make((*row[:-1], _stops(row[-1]))) for row in work.query("derived/timetabled_trains").fetchall()
+    ]
+    stations = {plan_id: stations_of(stops) for plan_id, stops in plans.items()}
+    of_runs = [(run.line, stations[run.plan_id]) for run in runs]
+    of_trains = [(train.line, stations_of(train.stops)) for train in timetabled]
+    line_of = group_by_line([*of_runs, *of_trains], {line: list(km) for line, km in network.items()})
+    groups: dict[str | int, _Group] = defaultdict(_Group)
+    for run, calling in zip(runs, of_runs, strict=True):
+        groups[line_of[calling]].runs.append(run)
+    for train, calling in zip(timetabled, of_trains, strict=True):
+        if sum(stop.depart_s is not None for stop in train.stops) >= 2:
+            groups[line_of[calling]].timetabled.append(train)
+    return groups
+
+
+def _stops(listed: list[tuple[Any, ...]]) -> Stops:
+    return tuple(map(Stop._make, listed))
+
+
+def _why_no_trains(has_network: bool, regular: list[RegularTrain]) -> str:
+    if not regular:
+        return "no train runs on most of the latest days, so there is no timetable to improve. Lower [scenarios] recent_days"
+    example = ", ".join(stations_of(regular[0].stops)[:6])
+    rule = "the network file's stations in their order" if has_network else "its stations one way, each once"
+    return f"no train follows {rule}; one runs {example}"
+
+
+def _route_rows(routes: list[Route]) -> Iterator[dict[str, Any]]:
+    for route in routes:
+        for position, station in enumerate(route.stations, 1):
+            yield {"line": route.line, "direction": route.direction, "position": position, "station": station}
+
+
+def _write_observed(work: Work, placed: list[dict[str, Any]]) -> None:
+    settings = work.settings.scenarios
+    work.db.register("placed_runs", pa.Table.from_pylist(placed, schema=_PLACED_RUNS))
+    work.prepare("derived/placed_stops")
+    work.build("derived/observed_stops")
+    work.write("rejected_rows", work.query("derived/stops_set_aside"))
+    work.build(
+        "derived/service_days",
+        history_days=settings.history_days,
+        test_share=settings.test_share,
+        validation_share=_VALIDATION_SHARE,
+    )
+
+
+def _require_usable_runs(work: Work) -> None:
+    for line in records(work.query("derived/lines_without_runs")):
+        with work.isolating(line["subject"]):
+            raise BadInput(f"none of its logged runs can be used ({line['reasons']}); the first is {line['example']}")
+
+
+def _require_known_lines(work: Work, routes: list[Route]) -> None:
+    lines = sorted({route.line for route in routes})
+    for name in sorted(work.settings.line.keys() - set(lines)) if lines else ():
+        with work.isolating("railplan.toml"):
+            raise BadInput(f"[line.{name}] is not a line of this project: its lines are {', '.join(lines)}")

@@ -1,0 +1,68 @@
+"""Today's trains on their routes, under names that stay the same from day to day."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from railplan.clock import clock
+from railplan.lines.passing import Path, lay_on_route, overtake_at_stations
+from railplan.lines.routes import Route, best_route
+from railplan.lines.trains import RegularTrain
+
+
+class Scheduled(NamedTuple):
+    name: str
+    train: RegularTrain
+    route: Route
+    path: Path
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        for k in range(self.path.first, self.path.last + 1):
+            yield {
+                "line": self.route.line,
+                "direction": self.route.direction,
+                "day_kind": self.train.day_kind,
+                "train": self.name,
+                "train_class": self.train.train_class,
+                "stop_sequence": k - self.path.first + 1,
+                "station": self.route.stations[k],
+                "arrive_s": self.path.arrive[k],
+                "depart_s": self.path.depart[k],
+                "calls": k in self.path.calls,
+                "interpolated": k not in self.path.given,
+                "unit": self.train.unit,
+            }
+
+
+def schedule(trains: Sequence[RegularTrain], routes: Sequence[Route]) -> tuple[list[Scheduled], list[RegularTrain]]:
+    """The trains that follow a route, and those that follow none."""
+    placed, strays = [], []
+    for train in trains:
+        fit = best_route(train.stops, routes)
+        if fit and (path := lay_on_route([train.stops[j] for j in fit[1]], fit[0])):
+            placed.append(Scheduled("", train, fit[0], path))
+        else:
+            strays.append(train)
+    placed.sort(key=lambda one: (one.path.depart[one.path.first], one.route.direction, one.train.day_kind))
+    corridors: dict[tuple[tuple[str, ...], str], list[Path]] = defaultdict(list)
+    for one in placed:
+        corridors[one.route.stations, one.train.day_kind].append(one.path)
+    for (stations, _), paths in corridors.items():
+        overtake_at_stations(paths, len(stations))
+    return list(_named(placed)), strays
+
+
+def _named(placed: list[Scheduled]) -> Iterator[Scheduled]:
+    """A train goes by its number; where it has none, or shares it, by its origin and time too."""
+    numbers = Counter((one.route.line, one.train.day_kind, one.train.number) for one in placed)
+    several_kinds = len({one.train.day_kind for one in placed}) > 1
+    taken: Counter[tuple[str, str, str]] = Counter()
+    for one in placed:
+        line, kind, name = one.route.line, one.train.day_kind, one.train.number
+        start = f"{one.route.stations[one.path.first]} {clock(one.path.depart[one.path.first])}"
+        if name is None:
+            name = f"{start} {kind}" if several_kinds else start
+        elif numbers[line, kind, name] > 1:
+            name = f"{name} {start}"
+        taken[line, kind, name] += 1
+        yield one._replace(name=name if taken[line, kind, name] == 1 else f"{name} ({taken[line, kind, name]})")

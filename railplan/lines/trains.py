@@ -1,0 +1,45 @@
+"""Runs and trains, as the inference sees them."""
+
+from datetime import date
+from typing import NamedTuple
+
+
+class Stop(NamedTuple):
+    station: str
+    arrive_s: int | None
+    depart_s: int | None
+    calls: bool
+
+
+Stops = tuple[Stop, ...]
+
+
+class Run(NamedTuple):
+    """What the log planned for one train on one day. Runs with the same ``plan_id`` share their ``stops``."""
+
+    run_id: int
+    service_date: date
+    logged_as: str
+    line: str | None
+    train_class: str | None
+    plan_id: int
+    stops: Stops
+
+
+class RegularTrain(NamedTuple):
+    """A train of today's timetable. ``number`` is the name by which the input knows it from day to day, if any."""
+
+    line: str | None
+    day_kind: str
+    number: str | None
+    train_class: str | None
+    unit: str | None
+    stops: Stops
+
+
+def stations_of(stops: Stops) -> tuple[str, ...]:
+    return tuple(stop.station for stop in stops)
+
+
+def departure_s(stops: Stops) -> int:
+    return next(stop.depart_s for stop in stops if stop.depart_s is not None)

@@ -1,0 +1,1 @@
+"""What the logs teach about running times: least times, states, scenarios, and the test on unseen days."""

@@ -1,0 +1,146 @@
+"""Days that a timetable may meet: those that were observed, draws of states, and the mean day."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railplan.corridor.arrays import along_line
+from railplan.corridor.problem import CorridorProblem, Scenario
+from railplan.scenarios import samples
+from railplan.scenarios.history import Flags, Floats
+from railplan.scenarios.learning import Direction, prepare_states
+from railplan.scenarios.timings import Timings
+from railplan.warehouse.work import Work
+
+_INCIDENT_S = 900
+"""No supplement absorbs a loss beyond this, so fitting treats longer ones as this long. Evaluation does not."""
+
+
+class Days(NamedTuple):
+    """``start_delay`` is by day and train; the others by day, train and station. They have no gaps."""
+
+    start_delay: Floats
+    run: Floats
+    extra_dwell: Floats
+    """Beyond the least dwell, so that it holds wherever a plan puts the prayer stops."""
+
+    def without_incidents(self) -> "Days":
+        return Days(*(np.minimum(values, np.median(values, axis=0) + _INCIDENT_S) for values in self))
+
+    def latest(self, count: int) -> "Days":
+        return Days(*(values[-count:] for values in self))
+
+    def mean(self) -> "Days":
+        return Days(*(values.mean(axis=0, keepdims=True) for values in self))
+
+    def scenarios(self, problem: CorridorProblem) -> tuple[Scenario, ...]:
+        start, run, extra = (np.rint(values).astype(int).tolist() for values in self)
+        ends = [(k, k + train.block_count) for k, train in zip(problem.first_stations(), problem.trains, strict=True)]
+        return tuple(
+            Scenario(
+                probability=1 / len(start),
+                start_delay=start[day],
+                run=tuple(own[first:last] for own, (first, last) in zip(run[day], ends, strict=True)),
+                extra_dwell=tuple(own[first : last + 1] for own, (first, last) in zip(extra[day], ends, strict=True)),
+            )
+            for day in range(len(start))
+        )
+
+
+class Trial(NamedTuple):
+    """Observed days to try a timetable on."""
+
+    dates: NDArray[np.datetime64]
+    days: Days
+    ran: Flags
+    """By day and train."""
+    observed_delay: Floats
+    """By day, train and station: how late the train really was, where that is known."""
+
+
+@dataclass(frozen=True)
+class Experience:
+    """All that was observed of one corridor, with the trains in the order of ``problem``: today's."""
+
+    work: Work
+    direction: Direction
+    problem: CorridorProblem
+    dates: NDArray[np.datetime64]
+    roles: NDArray[Any]
+    timings: Timings
+    peer_groups: NDArray[Any]
+
+    @classmethod
+    def load(cls, work: Work, corridor: dict[str, str], problem: CorridorProblem) -> "Experience":
+        names = [train.id for train in problem.trains]
+        rows = work.query("derived/corridor_timings", trains=names, **corridor).fetchnumpy()
+        dates, first_row, day = np.unique(rows["service_date"], return_index=True, return_inverse=True)
+        timings = Timings(*np.full((len(Timings._fields), len(dates), len(names), len(problem.stations)), np.nan))
+        for name, values in timings._asdict().items():
+            values[day, rows["train"], rows["station"]] = rows[name]
+        group = {row["train"]: row["peer_group"] for row in work.records("peer_groups", **corridor)}
+        return cls(
+            work,
+            Direction(corridor["line"], corridor["direction"]),
+            problem,
+            dates.astype("datetime64[D]"),
+            np.asarray(rows["role"])[first_row],
+            timings,
+            np.array([group[name] for name in names]),
+        )
+
+    def count(self, roles: list[str]) -> int:
+        return int(np.isin(self.roles, roles).sum())
+
+    def trial(self, roles: list[str]) -> Trial:
+        chosen = np.isin(self.roles, roles)
+        ran = ~np.isnan(self.timings.run_s[chosen]).all(axis=2)
+        return Trial(self.dates[chosen], self.whole_days(roles), ran, self.timings.arrival_delay_s[chosen])
+
+    def whole_days(self, roles: list[str]) -> Days:
+        """The days as they were. What a day lacks of a train comes from another run of it, or of a train like it."""
+        known = Timings(*(values[np.isin(self.roles, roles)] for values in self.timings))
+        donor = self._donors(~np.isnan(known.run_s).all(axis=2))
+        start, dwell, lag, run = (samples.first_known(v, v[donor], samples.quantile(v, 0.5)) for v in known[:4])
+        return self._days(start, dwell, lag, run)
+
+    def drawn_states(self, roles: list[str], count: int) -> Days:
+        """Days on which each running time, dwell and origin delay is in a state drawn by its probability."""
+        prepare_states(self.work, self.direction, roles)
+        names = [train.id for train in self.problem.trains]
+        states = self.work.query("derived/corridor_states", trains=names).fetchnumpy()
+        random, shape = np.random.default_rng(self.work.settings.robust.seed), self.timings.run_s.shape[1:]
+
+        def drawn(measure: str) -> Floats:
+            own = states["measure"] == measure
+            cells = states["band"][own], states["train"][own], states["station"][own]
+            seconds, chance = np.full((3, *shape), np.nan), np.zeros((3, *shape))
+            seconds[cells], chance[cells] = states["seconds"][own], states["probability"][own]
+            band = (random.random((count, 1, *shape)) >= np.cumsum(chance, axis=0)[:2]).sum(axis=1)
+            return np.take_along_axis(seconds, band, axis=0)
+
+        lag = samples.mean(self.timings.dispatch_lag_s[np.isin(self.roles, roles)])
+        return self._days(drawn("start_delay_s"), drawn("dwell_s"), lag, drawn("run_s"))
+
+    def _donors(self, ran: Flags) -> tuple[NDArray[Any], NDArray[Any]]:
+        """For each day and train, the day and train of a run drawn at random."""
+        random = np.random.default_rng(self.work.settings.robust.seed)
+        day, train = np.indices(ran.shape)
+        for i, group in enumerate(self.peer_groups):
+            thin = ran[:, i].sum() < self.work.settings.scenarios.least_sample
+            lenders = self.peer_groups == group if thin else np.arange(ran.shape[1]) == i
+            if len(runs := np.argwhere(ran & lenders)):
+                day[:, i], train[:, i] = random.choice(runs, len(ran)).T
+        return day, train
+
+    def _days(self, start: Floats, dwell: Floats, lag: Floats, run: Floats) -> Days:
+        """What has never been observed goes as planned."""
+        min_run = along_line(self.problem, [train.min_run for train in self.problem.trains], float)
+        min_dwell = along_line(self.problem, [train.min_dwell for train in self.problem.trains], float)
+        return Days(
+            np.nansum(start, axis=2),
+            np.maximum(samples.first_known(run, min_run) + np.nan_to_num(lag), np.minimum(min_run, 1)),
+            np.nan_to_num(dwell - min_dwell),
+        )

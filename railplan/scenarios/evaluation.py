@@ -1,0 +1,79 @@
+"""How late a timetable is on observed days, and how sure a gain is."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from railplan.corridor import arrays
+from railplan.corridor.problem import CorridorProblem, TrainTimes
+from railplan.scenarios.days import Trial
+from railplan.scenarios.history import Flags, Floats
+from railplan.scenarios.running import run_days
+
+_RESAMPLES = 4000
+_TAILS = (0.025, 0.975)
+
+
+class Outcome(NamedTuple):
+    """How a timetable fared, over the calls whose real arrival is known."""
+
+    weighted_delay_s: float
+    mean_delay_s: float
+    destination_delay_s: float
+    punctuality_pct: float
+    daily_weighted_delay: Floats
+    """The sum for each day."""
+
+
+class Gain(NamedTuple):
+    """How much less weighted delay, in per cent, with its 95% interval where there are days enough for one."""
+
+    pct: float
+    interval: tuple[float, float] | None
+
+    @property
+    def is_sure(self) -> bool:
+        return self.interval is not None and self.interval[0] > 0
+
+
+def arrival_delays(problem: CorridorProblem, calls: Flags, trains: Sequence[TrainTimes], trial: Trial) -> Floats:
+    """By day, train and station: how late each train arrives."""
+    arrive, _ = run_days(problem, calls, trains, trial.days, trial.ran)
+    return arrive - arrays.times_of(problem, trains).arrive
+
+
+def outcome(problem: CorridorProblem, weights: Floats, delays: Floats, trial: Trial, punctual_within_s: int) -> Outcome:
+    counted = ~np.isnan(trial.observed_delay) & ~np.isnan(delays)
+    late = np.where(counted, np.maximum(delays, 0), 0)
+    weight = counted * weights
+    at_destination = counted & (np.arange(len(problem.stations)) == arrays.train_arrays(problem).last[:, None])
+
+    def average(values: Floats | Flags, by: Floats | Flags) -> float:
+        return float((values * by).sum() / max(by.sum(), 1e-9))
+
+    return Outcome(
+        average(late, weight),
+        average(late, counted),
+        average(late, at_destination),
+        100 * average(late <= punctual_within_s, at_destination),
+        (late * weight).sum(axis=(1, 2)),
+    )
+
+
+def gain(before: Outcome, after: Outcome) -> Gain:
+    """The interval comes from resampling whole days, since one day's trains are late together."""
+    old, new = before.daily_weighted_delay, after.daily_weighted_delay
+
+    def saved_pct(days: Floats) -> Floats:
+        return 100 * (days @ (old - new)) / np.maximum(days @ old, 1.0)
+
+    pct, count = float(saved_pct(np.ones(len(old)))), len(old)
+    if count < 3:
+        return Gain(pct, None)
+    resampled = saved_pct(np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES) * 1.0)
+    # Resampling few days understates the spread, by Student's factor.
+    widen = np.sqrt(count / (count - 1)) * stdtrit(count - 1, _TAILS[1]) / ndtri(_TAILS[1])
+    low, high = pct + widen * (np.quantile(resampled, _TAILS) - pct)
+    return Gain(pct, (float(low), min(float(high), 100.0)))

@@ -1,0 +1,137 @@
+"""One direction of a line: its limits, and the timings and states of its trains."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from railplan.scenarios import headways, samples, timings
+from railplan.scenarios.given import Given, given_limits
+from railplan.scenarios.headways import Gaps
+from railplan.scenarios.history import Floats, History, Timetable, load_history, peer_groups, timetable_of
+from railplan.scenarios.paths import Paths, whole_paths
+from railplan.warehouse.work import Work
+
+SEEN_ROLES = ["fit", "validation"]
+
+_FASTEST_SHARE = 0.1
+"""The least running time is one that this share of runs achieves: the very fastest are errors of the log."""
+
+
+class Direction(NamedTuple):
+    line: str
+    direction: str
+
+    def __str__(self) -> str:
+        return ", ".join(self)
+
+
+class _Observed(NamedTuple):
+    """One kind of day."""
+
+    corridor: dict[str, str]
+    stops: list[dict[str, Any]]
+    timetable: Timetable
+    history: History
+    paths: Paths
+    gaps: Gaps
+
+
+def directions(work: Work) -> list[Direction]:
+    return sorted(
+        Direction(*row) for row in work.table("route_stations").select("line, direction").distinct().fetchall()
+    )
+
+
+def learn(work: Work, direction: Direction) -> None:
+    route = work.records("route_stations", **direction._asdict())
+    stations = [row["station"] for row in route]
+    given = given_limits(work, direction.line, stations)
+    kinds = list(_observe(work, direction, stations))
+    planned = headways.pooled(
+        [headways.gaps_between(k.timetable.arrive[None], k.timetable.depart[None]) for k in kinds]
+    )
+    observed = headways.pooled([Gaps(*(gap[k.history.seen] for gap in k.gaps)) for k in kinds])
+    absolute = samples.first_known(given.absolute, float(headways.looks_absolute(planned, observed)))
+    headway_s = samples.first_known(given.headway_s, headways.inferred_headways(planned, observed, absolute))
+    work.write("line_stations", _line_rows(route, given, absolute, headway_s))
+    for kind in kinds:
+        held = timings.held_by_others(kind.paths, kind.gaps, absolute, headway_s, kind.history.resolution_s)
+        needed = timings.needed_dwell(kind.timetable, kind.history, kind.paths)
+        taken_apart = timings.take_apart(kind.timetable, kind.history, kind.paths, held, needed)
+        groups, names = peer_groups(kind.timetable), kind.timetable.names
+        min_run = _least_runs(kind, taken_apart.run_s, groups, work.settings.scenarios.least_sample)
+        min_dwell = np.minimum(np.round(needed), kind.timetable.depart - kind.timetable.arrive)
+        min_dwell = np.where(kind.timetable.calls, samples.first_known(given.min_dwell_s, min_dwell), min_dwell)
+        work.write("current_stops", _stop_rows(kind, samples.first_known(given.min_run_s, min_run), min_dwell))
+        work.write("stop_timings", _timing_rows(kind, taken_apart))
+        leaders = zip(names, (f"{kind.corridor['day_kind']} {names[i]}" for i in groups), strict=True)
+        work.write("peer_groups", [kind.corridor | {"train": name, "peer_group": group} for name, group in leaders])
+    prepare_states(work, direction, SEEN_ROLES)
+    for table in ("scenario_states", "origin_delay_states", "dwell_states"):
+        work.build(f"derived/{table}")
+
+
+def prepare_states(work: Work, direction: Direction, roles: list[str]) -> None:
+    least_sample = work.settings.scenarios.least_sample
+    work.prepare("derived/states", roles=roles, least_sample=least_sample, **direction._asdict())
+
+
+def _observe(work: Work, direction: Direction, stations: list[str]) -> Iterator[_Observed]:
+    for day_kind, rows in groupby(work.records("scheduled_stops", **direction._asdict()), itemgetter("day_kind")):
+        corridor, stops = direction._asdict() | {"day_kind": day_kind}, list(rows)
+        timetable = timetable_of(stops, stations)
+        history = load_history(work, corridor, timetable)
+        paths = whole_paths(timetable, history)
+        yield _Observed(corridor, stops, timetable, history, paths, headways.gaps_between(paths.arrive, paths.depart))
+
+
+def _least_runs(kind: _Observed, run_s: Floats, groups: list[int], least_sample: int) -> Floats:
+    """Never more than today's timetable gives, so that it stays feasible."""
+    seen = run_s[kind.history.seen]
+    least, thin = samples.quantile(seen, _FASTEST_SHARE), samples.count(seen) < least_sample
+    for leader in set(groups):
+        peers = np.flatnonzero(np.equal(groups, leader))
+        borrowed = samples.quantile(seen[:, peers].reshape(-1, seen.shape[-1]), _FASTEST_SHARE)
+        least[peers] = np.where(thin[peers], borrowed, least[peers])
+    return np.fmin(np.floor(least), kind.timetable.run)
+
+
+def _line_rows(
+    route: list[dict[str, Any]], given: Given, absolute: Floats, headway_s: Floats
+) -> Iterator[dict[str, Any]]:
+    for k, row in enumerate(route):
+        station = {"km": given.km[k], "tracks": given.tracks[k], "order_from": given.order_from}
+        block = {
+            "signalling": "absolute" if absolute[k] else "headway",
+            "headway_s": int(headway_s[k]),
+            "headway_from": "inferred" if np.isnan(given.headway_s[k]) else given.headway_from,
+        }
+        yield row | station | (block if k + 1 < len(route) else {})
+
+
+def _stop_rows(kind: _Observed, min_run: Floats, min_dwell: Floats) -> Iterator[dict[str, Any]]:
+    for i, (_, stops) in enumerate(groupby(kind.stops, itemgetter("train"))):
+        own = kind.timetable.stretch(i)
+        for k, stop in enumerate(stops, own.start):
+            goes_on = k + 1 < own.stop
+            yield stop | {
+                "min_run_s": int(min_run[i, k]) if goes_on else None,
+                "min_dwell_s": int(min_dwell[i, k]) if goes_on and k > own.start else 0,
+            }
+
+
+def _timing_rows(kind: _Observed, taken_apart: timings.Timings) -> pa.Table:
+    day, train, station = cells = np.nonzero(~np.isnan(kind.paths.arrive))
+    return pa.table(
+        {
+            **{name: pa.repeat(value, len(day)) for name, value in kind.corridor.items()},
+            "service_date": kind.history.dates[day],
+            "train": pa.array(kind.timetable.names).take(train),
+            "position": station + 1,
+            **{name: pa.array(values[cells], from_pandas=True) for name, values in taken_apart._asdict().items()},
+        }
+    )

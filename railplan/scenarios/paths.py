@@ -1,0 +1,88 @@
+"""Observed runs made whole: a time at every station, free of what rounding does to short blocks.
+
+A log in whole minutes shows a 40-second block as 0 or 60 seconds. So times are trusted only at the ends of *spans*,
+stretches several times as long as the rounding step, and a span's time is shared among its blocks as it usually is.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.scenarios import samples
+from railplan.scenarios.history import Flags, Floats, History, Timetable
+
+_STEPS_IN_A_SPAN = 5
+_INCIDENT_S = 300
+
+
+class Paths(NamedTuple):
+    """By day, train and station."""
+
+    arrive: Floats
+    depart: Floats
+    comparable: Flags
+    """Around here the run had the same calls as today's train, so its times are evidence for that train."""
+
+
+def whole_paths(timetable: Timetable, history: History) -> Paths:
+    blank = np.full_like(history.arrive, np.nan)
+    paths = Paths(blank, blank.copy(), np.zeros(blank.shape, dtype=bool))
+    resolution_s, stands = history.resolution_s, timetable.stands
+    for i in range(len(timetable.names)):
+        own = timetable.stretch(i)
+        planned = _events(timetable.arrive[i, own], timetable.depart[i, own], stands[i, own])
+        actual = _events(history.arrive[:, i, own], history.depart[:, i, own], stands[i, own])
+        usual = _usual(actual[history.seen], planned)
+        ends = _span_ends(actual, usual, stands[i, own], _STEPS_IN_A_SPAN * resolution_s)
+        events = _filled(np.where(np.repeat(ends, 2), actual, np.nan), usual)
+        paths.arrive[:, i, own], paths.depart[:, i, own] = events[:, 0::2], events[:, 1::2]
+        calls = history.calls[:, i, own]
+        differs = np.where(timetable.calls[i, own], calls == 0, (calls == 1) & ~stands[i, own])
+        differs[:, [0, -1]] = False
+        paths.comparable[:, i, own] = ~_spans_touching(differs, ends)
+    return paths
+
+
+def _events(arrive: Floats, depart: Floats, stands: Flags) -> Floats:
+    """Arrivals and departures in turn. At the ends, and in passing, one time does for both."""
+    arrive = np.where(stands, arrive, samples.first_known(arrive, depart))
+    depart = np.where(stands, depart, samples.first_known(depart, arrive))
+    arrive[..., 0], depart[..., -1] = depart[..., 0], arrive[..., -1]
+    return np.stack([arrive, depart], axis=-1).reshape(*arrive.shape[:-1], 2 * arrive.shape[-1])
+
+
+def _filled(events: Floats, shape: Floats) -> Floats:
+    """Gaps between known events are filled in proportion to ``shape``. Before the first and after the last they stay."""
+    index, known = np.arange(len(shape)), ~np.isnan(events)
+    before = np.maximum.accumulate(np.where(known, index, 0), axis=1)
+    after = np.minimum.accumulate(np.where(known, index, index[-1])[:, ::-1], axis=1)[:, ::-1]
+    start, end = np.take_along_axis(events, before, axis=1), np.take_along_axis(events, after, axis=1)
+    return start + (end - start) * (shape - shape[before]) / np.maximum(shape[after] - shape[before], 1e-9)
+
+
+def _usual(actual: Floats, planned: Floats) -> Floats:
+    """When each event usually happens, counted from the start."""
+    steps = np.clip(np.diff(_filled(actual, planned)), 0, np.diff(planned) + _INCIDENT_S)
+    usual = samples.first_known(samples.mean(steps), np.diff(planned))
+    usual[1::2] = np.maximum(usual[1::2], 1)
+    return np.concatenate([[0], np.cumsum(usual)])
+
+
+def _span_ends(actual: Floats, usual: Floats, stands: Flags, least_s: int) -> Flags:
+    """Every stop ends a span, and so does a passing point that is mostly reported and not close to another end."""
+    reported = samples.count(actual[:, 0::2])
+    ends, at, stops = stands.copy(), usual[0::2], np.flatnonzero(stands)
+    since = usual[1]
+    for k in range(1, len(stands) - 1):
+        next_stop = stops[np.searchsorted(stops, k)]
+        if 2 * reported[k] > reported.max() and min(at[k] - since, at[next_stop] - at[k]) >= least_s:
+            ends[k] = True
+        if ends[k]:
+            since = usual[2 * k + 1]
+    return ends
+
+
+def _spans_touching(marked: Flags, ends: Flags) -> Flags:
+    """By day and station: the block that starts there is in a span that holds a marked station, at an end or inside."""
+    blocks = marked | np.roll(marked, -1, axis=1)
+    return np.logical_or.reduceat(blocks, np.flatnonzero(ends), axis=1)[:, np.cumsum(ends) - 1]

@@ -1,0 +1,35 @@
+"""Statistics of samples with gaps. Observations lie along the first axis, and NaN is a gap."""
+
+import numpy as np
+
+from railplan.scenarios.history import Floats
+
+
+def count(sample: Floats) -> Floats:
+    return np.sum(~np.isnan(sample), axis=0, dtype=float)
+
+
+def mean(sample: Floats) -> Floats:
+    size = count(sample)
+    return np.nansum(sample, axis=0) / np.where(size > 0, size, np.nan)
+
+
+def quantile(sample: Floats, share: float) -> Floats:
+    """The observation at that rank. numpy's own goes column by column, and warns of each empty one."""
+    if not len(sample):
+        return np.full(sample.shape[1:], np.nan)
+    rank = np.floor(share * np.maximum(count(sample) - 1, 0)).astype(int)
+    return np.take_along_axis(np.sort(sample, axis=0), rank[np.newaxis], axis=0)[0]
+
+
+def central_mean(sample: Floats) -> Floats:
+    """A mean that incidents do not drag, and that unlike a median sees through rounding to the minute."""
+    return mean(np.clip(sample, quantile(sample, 0.1), quantile(sample, 0.9)))
+
+
+def first_known(*choices: Floats | float) -> Floats:
+    """Cell by cell, the first choice that is not a gap."""
+    known = np.asarray(choices[0])
+    for choice in choices[1:]:
+        known = np.where(np.isnan(known), choice, known)
+    return known

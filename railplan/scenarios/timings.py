@@ -1,0 +1,82 @@
+"""Observed runs taken apart into times that would hold under any timetable.
+
+Waiting for the clock is not dwell, and delay behind another train is not running time: a replay makes both again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.scenarios import samples
+from railplan.scenarios.headways import Gaps
+from railplan.scenarios.history import Flags, Floats, History, Timetable, next_station
+from railplan.scenarios.paths import Paths
+
+_ENOUGH_STOPS = 3
+
+
+class Timings(NamedTuple):
+    """By day, train and station, as the columns of ``stop_timings``."""
+
+    start_delay_s: Floats
+    dwell_s: Floats
+    dispatch_lag_s: Floats
+    run_s: Floats
+    arrival_delay_s: Floats
+
+
+class Held(NamedTuple):
+    """By day, train and block: the train was as close behind another as the headway allows."""
+
+    on_entry: Flags
+    on_the_way: Flags
+
+
+def held_by_others(paths: Paths, gaps: Gaps, absolute: Floats, headway_s: Floats, resolution_s: int) -> Held:
+    def binds(gap: Floats) -> Flags:
+        return (gap > -resolution_s) & (gap < headway_s + resolution_s)
+
+    on_entry = binds(np.where(absolute, gaps.clear, gaps.entry))
+    # Where a log has one time for a passing train, its wait for the next block shows as a slow run before it.
+    waited_unseen = np.roll(on_entry & (paths.depart == paths.arrive), -1, axis=-1)
+    return Held(on_entry, np.where(absolute, waited_unseen, binds(gaps.exit)))
+
+
+def needed_dwell(timetable: Timetable, history: History, paths: Paths) -> Floats:
+    """By train and station: how long the stop takes when the train has no reason to wait."""
+    dwell = np.where(paths.comparable, np.maximum(history.depart - history.arrive, 0), np.nan)[history.seen]
+    choices = []
+    for hurried in (history.arrive >= history.planned_depart, history.depart > history.planned_depart):
+        sample = np.where(hurried[history.seen], dwell, np.nan)
+        choices.append(np.where(samples.count(sample) >= _ENOUGH_STOPS, samples.central_mean(sample), np.nan))
+    planned = timetable.depart - timetable.arrive
+    return np.where(timetable.stands, samples.first_known(choices[0], np.minimum(choices[1], planned), planned), 0)
+
+
+def take_apart(timetable: Timetable, history: History, paths: Paths, held: Held, needed: Floats) -> Timings:
+    on_route = ~np.isnan(timetable.arrive)
+    origin = on_route & (np.cumsum(on_route, axis=1) == 1)
+    between = ~origin & ~np.isnan(timetable.run)
+    due = np.where(timetable.stands, history.planned_depart, np.nan)
+    late = paths.depart - due
+
+    run = next_station(paths.arrive) - paths.depart
+    run = np.where(paths.comparable & (run > 0), np.maximum(run, 1), np.nan)
+    dwell = np.maximum(paths.depart - np.fmax(paths.arrive, due - needed), 0)
+    dwell = np.where(between & paths.comparable, dwell, np.nan)
+    start_delay = np.where(origin, np.maximum(late, 0), np.nan)
+    # A train that is ready and due still takes a moment to leave; one logged just early is only rounded down.
+    lag = np.where(origin, np.minimum(late, 0), np.minimum(late, paths.depart - paths.arrive - dwell))
+    lag = np.where(held.on_entry, np.minimum(lag, 0), np.maximum(lag, -history.resolution_s))
+
+    def unhindered(times: Floats, hindered: Flags) -> Floats:
+        usual = samples.quantile(np.where(hindered, np.nan, times)[history.seen], 0.5)
+        return np.where(hindered & (times > usual), usual, times)
+
+    return Timings(
+        unhindered(start_delay, held.on_entry),
+        unhindered(dwell, held.on_entry),
+        np.maximum(lag, -history.resolution_s),
+        unhindered(run, held.on_the_way),
+        np.where(timetable.calls & ~origin, history.arrive - history.planned_arrive, np.nan),
+    )

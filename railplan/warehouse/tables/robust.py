@@ -1,0 +1,73 @@
+"""Robust timetables: where their supplements lie, and what other trade-offs would give."""
+
+from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.tables.common import SERVICE_DATE, STATION, STOP_SEQUENCE, TRAIN, VERSION_ID
+from railplan.warehouse.tables.corridors import CORRIDOR
+
+ROBUST_PLANS = Table(
+    "robust_plans",
+    "working",
+    "The robust version of each corridor's timetable.",
+    (VERSION_ID, *CORRIDOR),
+    key=("version_id",),
+)
+
+CHAINED_PLANS = Table(
+    "chained_plans",
+    "working",
+    "The robust version of each corridor's new timetable with prayer stops.",
+    (VERSION_ID, *CORRIDOR),
+    key=("version_id",),
+)
+
+SUPPLEMENTS = Table(
+    "supplements",
+    "versioned",
+    "Time beyond the least, in a robust version and in its parent: at each station, and on the block after it.",
+    (
+        VERSION_ID,
+        TRAIN,
+        STOP_SEQUENCE,
+        STATION,
+        Column("run_supplement_s", "INTEGER", "On the block to the next station"),
+        Column("dwell_supplement_s", "INTEGER", "At the station"),
+        Column("parent_run_supplement_s", "INTEGER", "The parent's, on the block to the next station"),
+        Column("parent_dwell_supplement_s", "INTEGER", "The parent's, at the station"),
+    ),
+    key=("version_id", "train", "stop_sequence"),
+)
+
+UNSEEN_DAYS = Table(
+    "unseen_days",
+    "versioned",
+    "The test of a robust version, day by day. Each value is the day's weighted delay, summed over its trains.",
+    (
+        VERSION_ID,
+        SERVICE_DATE,
+        Column("trains", "INTEGER", "Trains that ran and were observed"),
+        Column("weighted_delay_s", "DOUBLE", "Under this version"),
+        Column("current_weighted_delay_s", "DOUBLE", "Under today's timetable"),
+    ),
+    key=("version_id", "service_date"),
+)
+
+DELAY_SWEEP = Table(
+    "delay_sweep",
+    "published",
+    "Delay against journey time, as a robust version is solved again with other settings. Values are for each train.",
+    (
+        Column("version_id", "VARCHAR", "The robust version that was varied"),
+        *CORRIDOR,
+        Column("parameter", "VARCHAR", "`delay_penalty`, with no cap on journeys, or `journey_allowance_pct`"),
+        Column("value", "DOUBLE", "The parameter's value"),
+        Column("train_class", "VARCHAR", "The kind of train, or `all`"),
+        Column("trains", "INTEGER", "Trains of that kind"),
+        Column("journey_time_s", "DOUBLE", "Mean journey time"),
+        Column("journey_change_pct", "DOUBLE", "The same against today's"),
+        Column("supplement_s", "DOUBLE", "Mean time beyond the least"),
+        Column("expected_delay_s", "DOUBLE", "Weighted delay in the scenarios that the plan was made for"),
+        Column("unseen_delay_s", "DOUBLE", "Weighted delay on the unseen days"),
+        Column("gain_pct", "DOUBLE", "How much less that is than under today's timetable"),
+    ),
+    key=("version_id", "parameter", "value", "train_class"),
+)

@@ -1,0 +1,5 @@
+SELECT *, seconds AS dwell_s
+FROM states
+JOIN route_stations USING (line, direction, position)
+SEMI JOIN (FROM current_stops WHERE calls) USING (line, direction, train, station)
+WHERE measure = 'dwell_s'

@@ -1,0 +1,15 @@
+-- Lines of which every logged stop was set aside. Stops of no known line count together, and only if none is used.
+WITH stops AS (
+    SELECT placed_stops.*, coalesce(placed_stops.line, runs.line) AS named_line
+    FROM placed_stops
+    JOIN runs USING (run_id)
+)
+
+SELECT
+    coalesce(named_line, 'The running logs') AS subject,
+    string_agg(DISTINCT reason, ', ' ORDER BY reason) AS reasons,
+    arg_min(concat(file, ', row ', "row"), (file, "row")) AS example
+FROM stops
+GROUP BY named_line
+HAVING count(reason) = count(*) AND (named_line IS NOT NULL OR NOT EXISTS (FROM observed_stops))
+ORDER BY subject

@@ -1,0 +1,5 @@
+SELECT
+    *,
+    coalesce(NOT passes, nullif(planned_departure_s > planned_arrival_s, false)) AS calls
+FROM placed_stops
+WHERE reason IS NULL

@@ -1,0 +1,4 @@
+SELECT *, seconds AS delay_s
+FROM states
+JOIN route_stations USING (line, direction, position)
+WHERE measure = 'start_delay_s'

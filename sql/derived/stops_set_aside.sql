@@ -1,0 +1,4 @@
+SELECT file, "row", reason, concat(logged_train, ' on ', service_date, ' at ', station) AS detail
+FROM placed_stops
+WHERE reason IS NOT NULL
+ORDER BY file, "row"
