@@ -83,7 +83,7 @@ def _measure(graph: _Residual, excess: Floats, height: Ints, queue: Ints, tolera
 
 @kernel
 def _drain(graph: _Residual, excess: Floats, height: Ints, queue: Ints, tolerance: float) -> int:
-    """Push excess downhill in waves, farthest nodes first, until none can reach a deficit. Returns the nodes visited."""
+    """Push excess downhill in waves, farthest nodes first, until none can reach a deficit. Returns the work done."""
     start, to, opposite, spare = graph
     work, moved = 0, True
     while moved:

@@ -1,10 +1,11 @@
 """Subgradient descent over a network's rules, by the alternating direction method of multipliers.
 
-A step is ``at -= size * inverse(L) * (subgradient + pull of the rules)``, where L is the network's Laplacian with
+A step is ``at -= size * inverse(L) @ (subgradient + force of the rules)``, where L is the network's Laplacian with
 stiff arcs where rules bind. So a supplement carries the rest of its train along, and trains that are a headway apart
-move together. The step size falls from round to round.
+move together. Each step plays one batch of scenarios, and the step size falls from round to round.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,14 @@ from railplan.corridor.robust.costs import Costs
 from railplan.corridor.robust.events import Events
 from railplan.corridor.robust.network import Network, Rule
 
-P = dict(rounds=12, first=1.0, last=0.003, beta=0.7, bind=4.0, loose=1e-3, window=0.1, batches=2, cross=1.0, tail=0.5)
+_ROUNDS = 10
+_FIRST_SIZE, _LAST_SIZE = 25.0, 0.2
+"""Step sizes, as multiples of the typical disturbance."""
+_MOMENTUM = 0.85
+_FIXED, _BINDING, _ON_PATH, _NEARLY_BINDING, _WINDOW, _SLACK = 100.0, 2.0, 1.0, 0.4, 0.1, 1e-3
+"""How stiff an arc is."""
+_LEAST_STAKE = 0.2
+_STEP_S, _PLAYS_A_STEP, _EVENT_S, _STEPS_A_FACTORING = 5e-5, 2, 1.2e-7, 6
 
 
 class Tangent(NamedTuple):
@@ -33,64 +41,80 @@ class Descent(NamedTuple):
     tangent: Tangent
 
 
+def step_s(play_s: float, event_count: int) -> float:
+    """The nominal time of one step."""
+    return _STEP_S + _PLAYS_A_STEP * play_s + _EVENT_S * event_count
+
+
 def descend(events: Events, costs: Costs, network: Network, start: Ints, steps: int, budget: Budget) -> Descent:
-    at, pull, drift = start.astype(np.float64), np.zeros(len(network.tail)), np.zeros(len(start))
-    scale = _arc_scales(events, costs, network)
-    groups = [costs.batches[g :: -(-len(costs.batches) // P["batches"])] for g in range(-(-len(costs.batches) // P["batches"]))]
-    shares = [sum(b.probability.sum() for b in group) for group in groups]
-    spread = _spread(costs)
-    passes = max(1, round(steps / P["rounds"] / len(groups)))
-    level, slopes, counted = 0.0, np.zeros(len(at)), 0
-    least, most = network.least.astype(float), network.most.astype(float)
-    bound_often = pull != 0
-    for r, size in enumerate(spread * np.geomspace(P["first"], P["last"], P["rounds"])):
-        spans = network.spans(at)
-        near = (np.minimum(spans - least, most - spans) < size * 0.1) & (network.rule > Rule.DWELL)
-        stiffness = scale * _stiffness(network, bound_often, near)
-        factors, spring = _laplacian(network, stiffness, len(at)), stiffness / size
-        mean, binding = np.zeros(len(at)), np.zeros(len(pull))
-        for _ in range(passes):
-            for group, share in zip(groups, shares):
-                delay, slope = costs.tangent(at, group)
-                if r >= P["tail"] * P["rounds"]:
-                    level += delay - (slope * at).sum(); slopes += slope; counted += 1 / len(groups)
-                drift += (1 - P["beta"]) * (slope * len(groups) + costs.journeys - drift)
-                spans = network.spans(at)
-                wanted = spans + pull / spring
-                pull = spring * (wanted - np.clip(wanted, least, most))
-                force = pull + spring * (spans - np.clip(wanted, least, most))
-                total = drift + np.bincount(network.head, force, len(at)) - np.bincount(network.tail, force, len(at))
-                at[:-1] -= size * factors.solve(total[:-1])
-                mean += at
-                binding += pull != 0
-        bound_often = binding / (passes * len(groups))
-    return Descent(mean / (passes * len(groups)), Tangent(level / counted, slopes / counted + costs.journeys))
+    """Take about ``steps`` steps, in whole passes through the scenarios. Only the deadline cuts them short."""
+    walk = _Walk(costs, network, _stakes(events, costs)[events.train[network.head]], start)
+    passes = math.ceil(steps / _ROUNDS / len(costs.batches))
+    rounds: list[Descent] = []
+    for size in max(costs.disturbance(start), 1.0) * np.geomspace(_FIRST_SIZE, _LAST_SIZE, _ROUNDS):
+        rounds.append(walk.round(size, passes))
+        budget.spend((passes * len(costs.batches) + _STEPS_A_FACTORING) * step_s(costs.play_s, len(start)))
+        if budget.deadline.passed():
+            break
+    settled = [one.tangent for one in rounds[len(rounds) // 2 :]]
+    level, slope = np.mean([one.level for one in settled]), np.mean([one.slope for one in settled], axis=0)
+    return Descent(rounds[-1].at, Tangent(float(level), slope))
 
 
-def _stiffness(network, binding, near):
-    base = np.select([network.rule == Rule.WINDOW, network.rule <= Rule.DWELL], [P["window"], 1.0], P["loose"])
-    own = network.rule <= Rule.DWELL
-    base = np.where(own, np.where(binding > 0.9, P["bind"], base), np.where(binding > 0.9, P["bind"], np.where(near | (binding > 0), P["cross"], base)))
-    return np.where(network.least == network.most, 100.0, base)
+class _Walk:
+    def __init__(self, costs: Costs, network: Network, stakes: Floats, start: Ints) -> None:
+        self.costs, self.network, self.stakes = costs, network, stakes
+        self.at, self.drift = start.astype(np.float64), np.zeros(len(start))
+        self.least, self.most = network.least.astype(np.float64), network.most.astype(np.float64)
+        self.pull = np.zeros(len(stakes))
+        """By arc, its multiplier."""
+        self.binding = np.zeros(len(stakes))
+        """By arc, the share of the last round's steps in which it pulled."""
+
+    def round(self, size: float, passes: int) -> Descent:
+        """Steps of one size; returns the mean of their times and of their tangents."""
+        costs, steps = self.costs, passes * len(self.costs.batches)
+        stiffness = self.stakes * self._stiffness(size)
+        factors, spring = _laplacian(self.network, stiffness, len(self.at)), stiffness / size
+        level, slopes, times, pulled = 0.0, np.zeros(len(self.at)), np.zeros(len(self.at)), np.zeros(len(spring))
+        for batch in passes * costs.batches:
+            delay, slope = costs.tangent(self.at, batch)
+            level += delay - (slope * self.at).sum()
+            slopes += slope
+            self.drift += (1 - _MOMENTUM) * (len(costs.batches) * slope + costs.journeys - self.drift)
+            self.at[:-1] -= size * factors.solve((self.drift + self._force_of_rules(spring))[:-1])
+            times += self.at
+            pulled += self.pull != 0
+        self.binding = pulled / steps
+        return Descent(times / steps, Tangent(level / passes, slopes / passes + costs.journeys))
+
+    def _force_of_rules(self, spring: Floats) -> Floats:
+        """Update the multipliers, and return the gradient of the augmented Lagrangian's terms for the arcs."""
+        network, count = self.network, len(self.at)
+        spans = network.spans(self.at)
+        wanted = spans + self.pull / spring
+        kept = np.minimum(np.maximum(wanted, self.least), self.most)
+        self.pull = spring * (wanted - kept)
+        force = self.pull + spring * (spans - kept)
+        return np.bincount(network.head, force, count) - np.bincount(network.tail, force, count)
+
+    def _stiffness(self, size: float) -> Floats:
+        rule, spans = self.network.rule, self.network.spans(self.at)
+        near = (np.minimum(spans - self.least, self.most - spans) < size / 10) | (self.binding > 0)
+        on_path = (rule == Rule.RUN) | (rule == Rule.DWELL)
+        kinds = [self.least == self.most, self.binding > 0.9, on_path, near, rule == Rule.WINDOW]
+        return np.select(kinds, [_FIXED, _BINDING, _ON_PATH, _NEARLY_BINDING, _WINDOW], _SLACK)
 
 
-def _spread(costs: Costs) -> float:
-    """The size of a typical disturbance, in seconds."""
-    batch = costs.batches[0]
-    need = batch.need[:, batch.probability > 0]
-    return max(10.0, float(np.sqrt(need.var(axis=1).mean())))
-
-
-def _arc_scales(events: Events, costs: Costs, network: Network) -> Floats:
-    """By arc, how much is at stake for its train, so that light and heavy trains move at the same pace."""
-    stake = np.bincount(events.train, costs.knock.weight) + events.trains.weight
-    stake = np.maximum(stake, 0.2 * stake.mean() or 1.0)
-    return stake[events.train[network.head]]
+def _stakes(events: Events, costs: Costs) -> Floats:
+    """By train, what a second is worth to it, so that light and heavy trains move at the same pace."""
+    stakes = np.bincount(events.train, costs.knock.weight) + events.trains.weight
+    return np.maximum(stakes, _LEAST_STAKE * stakes.mean() or 1.0)
 
 
 def _laplacian(network: Network, stiffness: Floats, count: int) -> SuperLU:
-    kept = stiffness > 0
-    tail, head, weight = network.tail[kept], network.head[kept], stiffness[kept]
+    """Factored, with midnight held still."""
+    tail, head = network.tail, network.head
     cells = np.concatenate([tail, head, tail, head]), np.concatenate([tail, head, head, tail])
-    matrix = csc_array((np.concatenate([weight, weight, -weight, -weight]), cells), shape=(count, count))
+    matrix = csc_array((np.concatenate([stiffness, stiffness, -stiffness, -stiffness]), cells), shape=(count, count))
     return splu(matrix[:-1, :-1], permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})

@@ -56,9 +56,10 @@ class Events:
         arrive, depart = np.zeros_like(self.trains.min_run), np.zeros_like(self.trains.min_run)
         arrive[self.train[1::2], self.station[1::2]] = at[1:-1:2]
         depart[self.train[::2], self.station[::2]] = at[:-1:2]
-        if prays_at is None:
-            prays_at = np.full((len(arrive), len(self.prayers.stop)), NO_STATION)
-        return Times(arrive, depart, np.maximum(prays_at, NO_STATION))
+        return Times(arrive, depart, np.maximum(self.undecided() if prays_at is None else prays_at, NO_STATION))
+
+    def undecided(self) -> Ints:
+        return np.full((len(self.origin), len(self.prayers.stop)), UNDECIDED)
 
 
 class Choices(NamedTuple):
@@ -76,13 +77,18 @@ def choices_of(events: Events, times: Times) -> Choices:
     """The order and prayer stops of a timetable, mended where it overtakes or prays against the rules."""
     order = block_orders(events.trains.first, events.trains.last, events.name_rank, times)
     if not events.line.overtaking:
-        for k in range(1, len(order)):
-            before = order[k - 1]
-            order[k][events.trains.first[order[k]] < k] = before[events.trains.last[before] > k]
+        forbid_overtaking(events, order)
     prays_at = times.prays_at.copy()
     for i, p in np.ndindex(prays_at.shape):
         prays_at[i, p] = _prayer_choice(events, times, i, p)
     return Choices(order, prays_at, events.flatten(times))
+
+
+def forbid_overtaking(events: Events, order: list[Ints]) -> None:
+    """Trains that run through a station leave it as they came; those that start there keep their places."""
+    for k in range(1, len(order)):
+        before = order[k - 1]
+        order[k][events.trains.first[order[k]] < k] = before[events.trains.last[before] > k]
 
 
 def prayer_rooms(events: Events, train: int) -> Ints:

@@ -1,32 +1,106 @@
-"""The default robust solver."""
+"""The default robust solver: choose order and prayer stops, then find the best times for them."""
 
 import numpy as np
 
-from railplan.corridor.arrays import times_of, train_times
-from railplan.corridor.checker import objective
-from railplan.corridor.problem import CorridorPlan, CorridorProblem
+from railplan.corridor.arrays import Floats, times_of
+from railplan.corridor.problem import CorridorPlan, CorridorProblem, Train
+from railplan.corridor.robust import starts
 from railplan.corridor.robust.budget import Budget
-from railplan.corridor.robust.costs import Costs, scenarios_of
-from railplan.corridor.robust.descent import descend
-from railplan.corridor.robust.events import Events, choices_of
-from railplan.corridor.robust.feasibility import Conflict, nearest_valid, room_in
+from railplan.corridor.robust.events import Choices, Events, choices_of
+from railplan.corridor.robust.feasibility import Conflict, room_in
+from railplan.corridor.robust.freedom import Freedom
 from railplan.corridor.robust.network import network_of
-from railplan.corridor.robust.polish import polish
+from railplan.corridor.robust.search import fingerprint, improve
+from railplan.corridor.robust.timing import Timing
 from railplan.solving.settings import Deadline, SolveSettings
+from railplan.solving.values import status_of
+
+_TIMING_S, _DESCENTS_A_TIMING = 0.7, 2
+_SEARCH_S = 6.0
+_DISPATCH_SHARE, _SEARCH_SHARE, _BOUND_SHARE = 0.15, 0.8, 0.2
+_ORDER_CHANGED = "No valid timetable keeps the reference's order and prayer stops, so they were chosen anew."
 
 
 def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
-    events, budget = Events(problem), Budget(settings.work_s(0.8) / 2, Deadline(settings.time_limit))
-    trains = events.trains
-    fastest = events.lay_out(events.accumulate(trains.earliest, events.by_event(trains.min_run, trains.min_dwell)))
-    choices = choices_of(events, times_of(problem, problem.reference) if problem.reference else fastest)
-    network = network_of(events, choices)
-    room = room_in(network, events.midnight)
-    if isinstance(room, Conflict):
-        return CorridorPlan(status="unknown")
-    costs = Costs(events, scenarios_of(events), network, choices.order)
-    start = nearest_valid(network, room, choices.guide)
-    near = nearest_valid(network, room, descend(events, costs, network, start, 600, budget).at)
-    best = polish(costs, network, min(start, near, key=costs.worth), budget).at
-    timed = train_times(problem, events.lay_out(np.asarray(best), choices.prays_at))
-    return CorridorPlan(status="feasible", objective=objective(problem, timed), trains=timed)
+    try:
+        return _solve(Events(problem), settings, Deadline(settings.time_limit))
+    except starts.ImpossibleProblem as proof:
+        return proof.plan
+
+
+def _solve(events: Events, settings: SolveSettings, deadline: Deadline) -> CorridorPlan:
+    problem, freedom, timing = events.problem, starts.freedom_of(events), Timing(events)
+    timing_s = max(_TIMING_S, _DESCENTS_A_TIMING * timing.full_descent_s)
+    if problem.reference:
+        first = choices_of(events, times_of(problem, problem.reference))
+    else:
+        first = starts.unhindered(events, _usual_gaps(timing))
+    if isinstance(room_in(network_of(events, first), events.midnight), Conflict):
+        starts.prove_impossible(freedom, first)
+    elif problem.reference or freedom.relaxation(first).complete:
+        return _finish(freedom, timing, first, Budget(settings.work_s(timing_s), deadline))
+    budget = Budget(settings.work_s(max(_SEARCH_S, 4 * timing_s)), deadline)
+    chosen = _choose(freedom, timing, first, settings.seed, budget)
+    if chosen is None:
+        return starts.not_found(problem, budget)
+    plan = _finish(freedom, timing, chosen, budget)
+    return plan.model_copy(update={"explanation": (_ORDER_CHANGED, *plan.explanation)}) if problem.reference else plan
+
+
+def _choose(freedom: Freedom, timing: Timing, first: Choices, seed: int, budget: Budget) -> Choices | None:
+    """The best of a few starts, improved by local search."""
+    events, trains = freedom.events, freedom.events.trains
+    candidates = [
+        first,
+        starts.unhindered(events, events.by_event(trains.min_run, trains.min_dwell)),
+        starts.dispatched(events, _at_usual_speed(timing), seed, budget.share(_DISPATCH_SHARE)),
+    ]
+    distinct = {fingerprint(choices): choices for choices in candidates if choices}
+    timed = [trial for choices in distinct.values() if (trial := timing.trial(choices, budget))]
+    if not timed:
+        choices = starts.dispatched(events, None, seed, budget.share(0.5))
+        if not (choices and (trial := timing.trial(choices, budget))):
+            return None
+        timed = [trial]
+    searching, timed = budget.share(_SEARCH_SHARE), sorted(timed, key=lambda one: one.worth)
+    return min((improve(freedom, one, timing.trial, searching) for one in timed), key=lambda one: one.worth).choices
+
+
+def _finish(freedom: Freedom, timing: Timing, choices: Choices, budget: Budget) -> CorridorPlan:
+    """Time choices that are known to be possible, and bound what any others could be worth."""
+    network, relaxed = network_of(freedom.events, choices), freedom.relaxation(choices)
+    tuned = timing.tune(network, choices, budget.share(1 if relaxed.complete else 1 - _BOUND_SHARE))
+    assert tuned
+    choices = choices._replace(guide=tuned.at)
+    plan = starts.plan_of(freedom.events, choices)
+    plan = _bounded(plan, timing.bound(network, tuned))
+    if not relaxed.complete:
+        note = f"With its order and prayer stops, the plan is within {plan.gap:.3%} of the best. The bound allows any."
+        freer = timing.tune(relaxed.network, choices, budget)
+        assert freer
+        plan = _bounded(plan, timing.bound(relaxed.network, freer))
+        plan = plan.model_copy(update={"explanation": () if plan.status == "optimal" else (note,)})
+    return plan.model_copy(update={"cut_short": budget.deadline.hit})
+
+
+def _bounded(plan: CorridorPlan, bound: float) -> CorridorPlan:
+    worth = plan.objective or 0.0
+    return plan.model_copy(update={"bound": min(bound, worth), "status": status_of(worth, bound)})
+
+
+def _usual_gaps(timing: Timing) -> Floats:
+    """By event: the mean running time as far as the limits allow, or the least dwell."""
+    events, trains = timing.events, timing.events.trains
+    least, most = (events.by_event(runs, trains.min_dwell) for runs in (trains.min_run, trains.max_run))
+    return np.clip(timing.scenarios.mean_need(), least, most)
+
+
+def _at_usual_speed(timing: Timing) -> list[Train]:
+    """The trains with their mean running times as the least, scaled back where a journey cap demands it."""
+    events, gaps, trains = timing.events, _usual_gaps(timing), []
+    for i, train in enumerate(events.problem.trains):
+        supplements = gaps[events.origin[i] + 1 : events.destination[i] + 1 : 2] - train.min_run
+        spare = events.trains.max_journey[i] - sum(train.min_run) - sum(train.min_dwell[1:-1])
+        runs = train.min_run + (supplements * min(1, spare / max(supplements.sum(), 1))).astype(int)
+        trains.append(train.model_copy(update={"min_run": tuple(runs.tolist())}))
+    return trains

@@ -107,7 +107,7 @@ def ties(events: Events, pairs: Followers, guide: Ints) -> Network:
 
 
 def station_tracks(events: Events, choices: Choices) -> Iterator[Network]:
-    """With c tracks, the (n + c)th train takes one only when the nth has given one up, a second or more after it came."""
+    """With c tracks, the (n + c)th train takes one only when the nth has given one up. A pass holds it a second."""
     for k in range(1, len(choices.order)):
         coming, going, tracks = choices.order[k - 1], choices.order[k], events.line.tracks[k]
         coming, going = coming[events.trains.last[coming] > k], going[events.trains.first[going] < k]

@@ -15,7 +15,7 @@ from railplan.corridor.robust.costs import Costs
 from railplan.corridor.robust.network import Network
 
 _NOISE = 1e-12
-_STEP_S, _TRACE_S, _VISIT_S = 1.5e-4, 2.5e-7, 2e-8
+_STEP_S, _PLAYS_A_TRACE, _VISIT_S = 2e-4, 6, 2e-8
 
 
 class Polished(NamedTuple):
@@ -33,8 +33,21 @@ def polish(costs: Costs, network: Network, at: Ints, budget: Budget) -> Polished
         tail = np.concatenate([ties.tail, network.tail[short], network.head[long]])
         head = np.concatenate([ties.head, network.head[short], network.tail[long]])
         move = cheapest_closure(ties.cost, tail, head, midnight, tolerance)
-        budget.spend(_STEP_S + _TRACE_S * len(at) * len(costs.batches) + _VISIT_S * move.work)
+        budget.spend(_STEP_S + _PLAYS_A_TRACE * costs.play_s * len(costs.batches) + _VISIT_S * move.work)
         if move.cost >= -tolerance * len(ties.cost):
             return Polished(at, proved=True)
-        at = at + move.members[: len(at)] - int(move.members[midnight])
+        step = move.members[: len(at)] - np.int64(move.members[midnight])
+        at = _stride(costs, network, at + step, step, budget)
     return Polished(at, proved=False)
+
+
+def _stride(costs: Costs, network: Network, at: Ints, step: Ints, budget: Budget) -> Ints:
+    """Go on in the same direction, in doubling strides, for as long as that is valid and pays."""
+    worth = None
+    while network.allows(further := at + step):
+        worth = costs.worth(at) if worth is None else worth
+        budget.spend(2 * costs.play_s * len(costs.batches))
+        if (then := costs.worth(further)) >= worth - _NOISE * abs(worth):
+            break
+        at, worth, step = further, then, 2 * step
+    return at

@@ -1,0 +1,74 @@
+"""The valid timetable that is nearest to one that breaks the rules."""
+
+from functools import partial
+
+import numpy as np
+
+from railplan.corridor.arrays import Ints, times_of
+from railplan.corridor.problem import CorridorPlan, CorridorProblem, Train
+from railplan.corridor.robust import starts
+from railplan.corridor.robust.budget import Budget
+from railplan.corridor.robust.events import Choices, Events, choices_of
+from railplan.corridor.robust.feasibility import Conflict, nearest_valid, room_in
+from railplan.corridor.robust.linear import least_moved_times
+from railplan.corridor.robust.network import network_of
+from railplan.corridor.robust.search import Timed, improve
+from railplan.errors import BadInput
+from railplan.solving.settings import Deadline, SolveSettings
+
+_WORK_S = 4.0
+_MARGINS_S = (120, 900, 3600, None)
+_TRIAL_S, _NETWORK_EVENT_S, _PROGRAM_EVENT_S = 1e-3, 1e-6, 1e-5
+
+
+def least_change(problem: CorridorProblem, settings: SolveSettings | None = None) -> CorridorPlan:
+    """Move the arrivals and departures of ``problem.reference`` by the least total that makes it valid.
+
+    Its order and prayer stops are kept if any valid timetable has them, and the total is then the least for them.
+    Otherwise they are searched for. The objective is that of the problem's model.
+    """
+    if problem.reference is None:
+        raise BadInput("The problem has no reference timetable to repair")
+    settings, events = settings or SolveSettings(), Events(problem)
+    budget = Budget(settings.work_s(_WORK_S), Deadline(settings.time_limit))
+    today = choices_of(events, times_of(problem, problem.reference))
+    try:
+        best = _moved(events, today.guide, today, budget) or _reordered(events, today, settings.seed, budget)
+    except starts.ImpossibleProblem as proof:
+        return proof.plan
+    if best is None:
+        return starts.not_found(problem, budget)
+    return starts.plan_of(events, best.choices).model_copy(update={"cut_short": budget.deadline.hit})
+
+
+def _moved(events: Events, wanted: Ints, choices: Choices, budget: Budget) -> Timed | None:
+    network = network_of(events, choices)
+    budget.spend(_TRIAL_S + _NETWORK_EVENT_S * len(wanted))
+    room = room_in(network, events.midnight)
+    if isinstance(room, Conflict):
+        return None
+    budget.spend(_PROGRAM_EVENT_S * len(wanted))
+    moved = None if network.allows(wanted) else least_moved_times(network, wanted)
+    at = nearest_valid(network, room, wanted if moved is None else moved)
+    return Timed(choices._replace(guide=at), float(np.abs(at - wanted).sum()))
+
+
+def _reordered(events: Events, today: Choices, seed: int, budget: Budget) -> Timed | None:
+    """Let departures stray further and further from today's until some order works, then work back towards today."""
+    freedom, time = starts.freedom_of(events), partial(_moved, events, today.guide)
+    starts.prove_impossible(freedom, today)
+    for margin in _MARGINS_S:
+        trains = None if margin is None else _leaving_near(events, today.guide, margin)
+        choices = starts.dispatched(events, trains, seed, budget.share(0.1 if trains else 0.5))
+        if choices and (start := time(choices, budget)):
+            return improve(freedom, start, time, budget)
+    return None
+
+
+def _leaving_near(events: Events, wanted: Ints, margin: int) -> list[Train]:
+    window = events.trains.earliest, events.trains.latest
+    earliest, latest = (np.clip(wanted[events.origin] + shift, *window).tolist() for shift in (-margin, margin))
+    return [
+        train.model_copy(update={"earliest": earliest[i], "latest": latest[i]})
+        for i, train in enumerate(events.problem.trains)
+    ]

@@ -1,0 +1,76 @@
+"""First choices of order and prayer stops, and the answer when there are none."""
+
+from typing import Any
+
+from railplan.corridor import impossible
+from railplan.corridor.arrays import Floats, Ints, times_of, train_times
+from railplan.corridor.checker import objective
+from railplan.corridor.problem import CorridorPlan, CorridorProblem, Train
+from railplan.corridor.robust.budget import Budget
+from railplan.corridor.robust.conflicts import describe
+from railplan.corridor.robust.events import Choices, Events, choices_of
+from railplan.corridor.robust.feasibility import Conflict, room_in
+from railplan.corridor.robust.freedom import Freedom
+from railplan.corridor.robust.network import Network, train_rules
+from railplan.solving import models
+from railplan.solving.settings import SolveSettings
+
+_SHORTEST_S = 0.01
+
+
+class ImpossibleProblem(Exception):
+    """A proof that there is no valid timetable, which the solver's entry point turns into a plan's status."""
+
+    def __init__(self, reasons: tuple[str, ...]) -> None:
+        self.plan = CorridorPlan(status="infeasible", explanation=reasons)
+
+
+def freedom_of(events: Events) -> Freedom:
+    network = train_rules(events, events.undecided())
+    alone = room_in(network, events.midnight)
+    if isinstance(alone, Conflict):
+        raise _proof(events, network, alone)
+    return Freedom(events, alone)
+
+
+def prove_impossible(freedom: Freedom, choices: Choices) -> None:
+    """Raise if some choices fail for a reason that no others could avoid."""
+    events, network = freedom.events, freedom.relaxation(choices).network
+    if isinstance(conflict := room_in(network, events.midnight), Conflict):
+        raise _proof(events, network, conflict)
+    if reasons := impossible.explain(events.problem):
+        raise ImpossibleProblem(tuple(reasons))
+
+
+def unhindered(events: Events, gaps: Floats | Ints) -> Choices:
+    """The order that results if each train leaves as early as it may and takes the given runs and dwells."""
+    return choices_of(events, events.lay_out(events.accumulate(events.trains.earliest, gaps.round().astype(int))))
+
+
+def dispatched(events: Events, trains: list[Train] | None, seed: int, budget: Budget) -> Choices | None:
+    """The choices of the timetable model for the problem's own trains, or for stricter ones."""
+    changes: dict[str, Any] = {"model": "timetable", "scenarios": (), "trains": tuple(trains or events.problem.trains)}
+    effort, left_s = max(budget.left_s, _SHORTEST_S), budget.deadline.left_s
+    limit = None if left_s == float("inf") else max(left_s, _SHORTEST_S)
+    problem = events.problem.model_copy(update=changes)
+    plan = models.solve(problem, SolveSettings(seed=seed, effort=effort, time_limit=limit))
+    budget.spend(effort)
+    budget.deadline.hit |= plan.cut_short
+    if plan.status == "infeasible" and trains is None:
+        raise ImpossibleProblem(plan.explanation)
+    return choices_of(events, times_of(problem, plan.trains)) if plan.found else None
+
+
+def plan_of(events: Events, choices: Choices) -> CorridorPlan:
+    trains = train_times(events.problem, events.lay_out(choices.guide, choices.prays_at))
+    return CorridorPlan(status="feasible", objective=objective(events.problem, trains), trains=trains)
+
+
+def not_found(problem: CorridorProblem, budget: Budget) -> CorridorPlan:
+    tried = "the reference's order of trains nor any other" if problem.reference else "first come, first served nor any"
+    reason = f"Neither {tried} that was tried gives a valid timetable. More effort or the exact method may find one."
+    return CorridorPlan(status="unknown", explanation=(reason,), cut_short=budget.deadline.hit)
+
+
+def _proof(events: Events, network: Network, conflict: Conflict) -> ImpossibleProblem:
+    return ImpossibleProblem(tuple(impossible.explain(events.problem)) or describe(events, network, conflict))

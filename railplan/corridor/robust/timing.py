@@ -1,0 +1,72 @@
+"""The best times for given choices: descent to come close, then whole-second moves to finish."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.corridor.arrays import Ints
+from railplan.corridor.robust.budget import Budget
+from railplan.corridor.robust.costs import Costs, scenarios_of
+from railplan.corridor.robust.descent import Tangent, descend, step_s
+from railplan.corridor.robust.events import Choices, Events
+from railplan.corridor.robust.feasibility import Conflict, nearest_valid, room_in
+from railplan.corridor.robust.linear import cheapest_times
+from railplan.corridor.robust.network import Network, network_of
+from railplan.corridor.robust.polish import polish
+from railplan.corridor.robust.search import Timed
+
+_FEWEST_STEPS, _TRIAL_STEPS, _MOST_STEPS = 40, 120, 400
+_DESCENT_SHARE = 0.65
+_NETWORK_S, _NETWORK_EVENT_S = 3e-4, 1e-6
+_SINGLE_PRECISION = 1e-5
+"""The share of the delay by which a bound from subgradients is lowered, to cover their rounding."""
+
+
+class Tuned(NamedTuple):
+    at: Ints
+    worth: float
+    proved: bool
+    tangent: Tangent
+
+
+class Timing:
+    def __init__(self, events: Events) -> None:
+        self.events, self.scenarios = events, scenarios_of(events)
+        self._step_s = step_s(self.scenarios.play_s, events.midnight)
+        self._most_steps = max(_MOST_STEPS, 20 * len(self.scenarios.need))
+
+    @property
+    def full_descent_s(self) -> float:
+        return self._most_steps * self._step_s
+
+    def tune(self, network: Network, choices: Choices, budget: Budget, steps: int | None = None) -> Tuned | None:
+        """Never worse than a valid guide. None if the network's rules conflict."""
+        budget.spend(_NETWORK_S + _NETWORK_EVENT_S * self.events.midnight)
+        room = room_in(network, self.events.midnight)
+        if isinstance(room, Conflict):
+            return None
+        costs = Costs(self.events, self.scenarios, network, choices.order)
+        start = nearest_valid(network, room, choices.guide)
+        affordable = int(np.clip(_DESCENT_SHARE * budget.left_s / self._step_s, _FEWEST_STEPS, self._most_steps))
+        descent = descend(self.events, costs, network, start, steps or affordable, budget)
+        near = nearest_valid(network, room, descent.at)
+        at, proved = polish(costs, network, min(start, near, key=costs.worth), budget)
+        return Tuned(at, costs.worth(at), proved, descent.tangent)
+
+    def trial(self, choices: Choices, budget: Budget) -> Timed | None:
+        """Times that are good enough to compare one set of choices with another."""
+        allowance = Budget(2 * _TRIAL_STEPS * self._step_s, budget.deadline, budget)
+        tuned = self.tune(network_of(self.events, choices), choices, allowance, _TRIAL_STEPS)
+        return Timed(choices._replace(guide=tuned.at), tuned.worth) if tuned else None
+
+    def bound(self, network: Network, tuned: Tuned) -> float:
+        """No times that keep the network's rules are worth less than this."""
+        if tuned.proved:
+            return tuned.worth
+        trains, (level, slope) = self.events.trains, tuned.tangent
+        no_delay = float((trains.weight * (trains.min_run + trains.min_dwell).sum(axis=1)).sum())
+        cheapest = cheapest_times(network, slope)
+        if cheapest is None:
+            return no_delay
+        lowest = level + float((slope * cheapest).sum())
+        return max(no_delay, lowest - _SINGLE_PRECISION * (tuned.worth - no_delay))
