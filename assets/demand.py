@@ -1,9 +1,54 @@
 """From fare gates to demand."""
 
-from assets.factory import table_asset
+from collections.abc import Iterator
+
+import dagster as dg
+
+from assets.factory import ProjectFolder, table_asset
+from railplan.demand.checks import CHECKS, findings_of
+from railplan.demand.gates import read_gates
+from railplan.warehouse.checks import MOST_SHOWN
 from railplan.warehouse.work import Work
 
+_LINES = ["network_stations", "line_stations"]
 
-@table_asset(writes=["typical_demand", "line_demand"])
-def planning_demand(work: Work) -> None:
-    """A typical day's trips, over the network and on each line."""
+
+@table_asset(reads=["afc_files"], writes=["station_counts", "counter_faults", "known_trips"])
+def fare_gates(work: Work) -> None:
+    """Counts, counter readings and taps as entries and exits, and the trips that are known."""
+    read_gates(work)
+
+
+@table_asset(
+    reads=["station_counts", "counter_faults", "known_trips", *_LINES],
+    writes=["od_demand", "typical_demand", "demand_days", "demand_parameters", "demand_checks"],
+)
+def trips(work: Work) -> None:
+    """The OD of each day and period, and of typical days."""
+    if work.store.parts("station_counts") or work.store.parts("known_trips"):
+        from railplan.demand.daily import find_demand
+
+        find_demand(work)
+
+
+@table_asset(
+    reads=["typical_demand", "current_stops", *_LINES],
+    writes=["line_demand", "transfers", "section_loads", "peak_loads"],
+)
+def line_loads(work: Work) -> None:
+    """Typical days assigned to the lines, against the room in the trains."""
+    if work.store.parts("typical_demand"):
+        from railplan.demand.assignment import assign_to_lines
+
+        assign_to_lines(work)
+
+
+@dg.multi_asset_check(
+    specs=[dg.AssetCheckSpec(name, asset="demand_checks", description=text) for name, text in CHECKS.items()]
+)
+def gate_data(project: ProjectFolder) -> Iterator[dg.AssetCheckResult]:
+    for name, found in findings_of(project.open()).items():
+        metadata = {"faults": len(found), "offending": dg.MetadataValue.json(found[:MOST_SHOWN])}
+        yield dg.AssetCheckResult(
+            check_name=name, passed=not found, severity=dg.AssetCheckSeverity.WARN, metadata=metadata
+        )

@@ -1,14 +1,43 @@
 """Typical days, for the planning models."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from railplan.day_kinds import weekdays_of
+from railplan.demand.balancing import Array, ratio
 from railplan.warehouse.work import Work
 
 
-def day_kind_for(work: Work, day_kind: str) -> str | None:
-    """The kind of day in ``line_demand`` that best matches a timetable's, or None where there is no demand.
+class TypicalDay:
+    """The mean of some days. A period or a station with no data on a day is missing from that mean, and is not zero."""
 
-    That is the one with most weekdays in common; between equals, the busiest.
-    """
+    def __init__(self, periods: int, stations: int) -> None:
+        self._trips = np.zeros((periods, stations, stations))
+        self._days = np.zeros_like(self._trips)
+
+    def add(self, trips: Array, days: int, counted: NDArray[np.bool_]) -> None:
+        """``counted`` marks the periods and stations that have a count, even of nobody."""
+        leaving, arriving = trips.sum(2) > 0, trips.sum((0, 1)) > 0
+        periods, stations = (counted | leaving).any(1), (counted | leaving).any(0) | arriving
+        self._trips += days * trips
+        self._days[periods] += days * np.outer(stations, stations)
+
+    def trips(self) -> Array:
+        return ratio(self._trips, self._days)
+
+
+def day_kind_for(work: Work, day_kind: str) -> str | None:
+    """The kind of day in ``line_demand`` that best matches a timetable's, or None where there is no demand."""
     totals = dict(work.table("line_demand").aggregate("day_kind, round(sum(passengers))").fetchall())
+    return nearest_kind(day_kind, totals)
+
+
+def nearest_kind(day_kind: str, sizes: dict[str, float]) -> str | None:
+    """The kind with most weekdays in common; between equals, the one with fewest others, and then the largest."""
     wanted = weekdays_of(day_kind)
-    return max(sorted(totals), key=lambda kind: (len(weekdays_of(kind) & wanted), totals[kind]), default=None)
+
+    def likeness(kind: str) -> tuple[int, int, float]:
+        common = weekdays_of(kind) & wanted
+        return len(common), -len(weekdays_of(kind) - wanted) if common else 0, sizes[kind]
+
+    return max(sorted(sizes), key=likeness, default=None)

@@ -81,7 +81,7 @@ KNOWN_TRIPS = Table(
     key=("service_date", "days", "method", "period_start_s", "period_end_s", "origin", "destination", "timed_at_exit"),
 )
 
-# It has no key, because sorting and checking millions of rows would take longer than estimating them.
+# This and `typical_demand` are made in order and have no key: checking one would take longer than estimating them.
 OD_DEMAND = Table(
     "od_demand",
     "published",
@@ -137,7 +137,6 @@ TYPICAL_DEMAND = Table(
     "published",
     "Trips over the whole network on a typical day of each kind.",
     (_DAY_KIND, *_TRIPS),
-    key=("day_kind", "period_start_s", "period_end_s", "origin", "destination"),
 )
 
 LINE_DEMAND = Table(

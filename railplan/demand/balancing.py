@@ -1,0 +1,99 @@
+"""Proportional fitting over stations and periods at once, with the lag of the ride.
+
+Of those who enter at ``i`` in period ``t``, ``push[t, i] * kernel[k, t, i, j] * pull[t + k, j]`` leave at ``j``, ``k``
+periods later. The kernel is how much the pair attracts, times the share of its rides that take ``k`` periods; one
+period of it may stand for all. Fitting alternates between the ``push`` that gives every period's entries and the
+``pull`` that gives its exits. Periods wrap round the day. Counts and factors are indexed by day, period and station.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+_ROUNDS = 30
+_MOST_DAILY_ROUNDS = 400
+_DAILY_TOLERANCE = 5e-4
+_TRICKLE = 1e-4
+"""The share of a station's exits allowed in every period, so that every entry has somewhere to go."""
+_RIDE_SPREAD = (0.8, 1.0, 1.2)
+"""Journeys between two stations differ in length, with the wait for a train."""
+
+
+class Flows(NamedTuple):
+    push: Array
+    kernel: Array
+    pull: Array
+
+    def by_period(self, day: int) -> Array:
+        """One day's trips by period of entry, origin and destination."""
+        pulls = np.stack([np.roll(self.pull[day], -lag, 0) for lag in range(len(self.kernel))])
+        return np.einsum("ktij,ktj->tij", self.kernel, pulls) * self.push[day, :, :, None]
+
+    def by_period_of_exit(self, day: int) -> Array:
+        pushed = [np.roll(pair * self.push[day, :, :, None], lag, 0) for lag, pair in enumerate(self.kernel)]
+        return np.sum(pushed, 0) * self.pull[day, :, None, :]
+
+    def exits_from(self, entries: Array) -> Array:
+        """The exits that would follow if other entries chose their destinations as these do."""
+        return self.pull * _arriving(ratio(entries, _reachable(self.pull, self.kernel)), self.kernel)
+
+    def entries_behind(self, exits: Array) -> Array:
+        """The entries that other exits would have come from."""
+        return self.push * _reachable(ratio(exits, _arriving(self.push, self.kernel)), self.kernel)
+
+
+def lag_shares(journey_periods: Array, periods: int) -> Array:
+    """For each lag and pair, the share who leave that many periods after entering, if entries are even in time."""
+    lags = min(int(journey_periods.max(initial=0) * max(_RIDE_SPREAD)) + 2, periods)
+    steps = np.arange(lags)[:, None, None, None]
+    lengths = [np.minimum(journey_periods * factor, lags - 1) for factor in _RIDE_SPREAD]
+    return np.mean([np.maximum(0, 1 - np.abs(steps - length)) for length in lengths], 0)
+
+
+def balanced(entries: Array, exits: Array) -> Array:
+    """Exits scaled so that each day has as many as it has entries. Entries are trusted, since fares depend on them."""
+    return exits * ratio(entries.sum((1, 2), keepdims=True), exits.sum((1, 2), keepdims=True))
+
+
+def fit_periods(kernel: Array, entries: Array, exits: Array, rounds: int = _ROUNDS, pull: Array | None = None) -> Flows:
+    """Flows with exactly these entries, and exits as near to these as the lags allow."""
+    wanted = balanced(entries, exits + _TRICKLE * exits.mean(1, keepdims=True))
+    pull = wanted if pull is None else pull
+    for _ in range(rounds):
+        pull = ratio(wanted, _arriving(ratio(entries, _reachable(pull, kernel)), kernel))
+    return Flows(ratio(entries, _reachable(pull, kernel)), kernel, pull)
+
+
+def settled(trips: Array, entries: Array, daily_exits: Array) -> Array:
+    """One day's trips scaled to each period's entries and to the day's exits, which can be met where a period's cannot."""
+    rows, pull = trips.reshape(-1, len(daily_exits)), np.ones(len(daily_exits))
+    wanted = daily_exits * ratio(entries.sum(), daily_exits.sum())
+    for _ in range(_MOST_DAILY_ROUNDS):
+        found = ratio(entries.ravel(), rows @ pull) @ rows * pull
+        if (np.abs(found - wanted) <= _DAILY_TOLERANCE * wanted).all():
+            break
+        # Bounded steps keep the factors finite where no trips can give the counts.
+        pull = pull * ratio(wanted, found).clip(0.7, 1.5)
+    return trips * pull * ratio(entries, trips @ pull)[:, :, None]
+
+
+def ratio(above: Array, below: Array) -> Array:
+    """A quotient that is 0 where there is nothing to divide by."""
+    return above / np.where(below > 0, below, np.inf)
+
+
+def _arriving(push: Array, kernel: Array) -> Array:
+    return np.sum([np.roll(_times(push, pair), lag, 1) for lag, pair in enumerate(kernel)], 0)
+
+
+def _reachable(pull: Array, kernel: Array) -> Array:
+    return np.sum([np.roll(_times(pull, pair.swapaxes(1, 2)), -lag, 1) for lag, pair in enumerate(kernel)], 0)
+
+
+def _times(factors: Array, matrices: Array) -> Array:
+    if len(matrices) == 1:
+        return (factors.reshape(-1, factors.shape[2]) @ matrices[0]).reshape(factors.shape)
+    return (factors.swapaxes(0, 1) @ matrices).swapaxes(0, 1)

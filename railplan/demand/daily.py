@@ -1,0 +1,113 @@
+"""The OD of every day, by the best method that its data allows, and the typical days that they make."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.demand import priors
+from railplan.demand.balancing import Array
+from railplan.demand.cells import Recorded, TripRows
+from railplan.demand.checks import check_gates
+from railplan.demand.days import Day, kinds_of, typical_days
+from railplan.demand.estimator import Estimator
+from railplan.demand.network import Network
+from railplan.demand.typical import TypicalDay
+from railplan.warehouse.work import Work
+
+_DAYS_AT_ONCE = 64
+
+
+class DayTrips(NamedTuple):
+    day: Day
+    method: str
+    trips: Array
+    misfit: float | None = None
+
+
+def find_demand(work: Work) -> None:
+    """Write ``od_demand``, ``typical_demand``, and the tables that say how they were found and what looks wrong."""
+    recorded = Recorded(work)
+    work.prepare("derived/network_lines")
+    network = Network(work.records("network_lines"), work.settings.demand.transfer_min)
+    profiles = _entries_by_period(recorded)
+    kinds = kinds_of(profiles, work.settings.demand.day_kinds)
+    typical = typical_days(profiles, kinds)
+    separation = network.separation(recorded.counts.stations)
+    estimator = Estimator(recorded.counts, separation, {day: kinds[day] for day in typical})
+    _write_trips(work, recorded, _every_day(recorded, estimator, kinds, typical), kinds, typical)
+    _write_parameters(work, estimator)
+    check_gates(work, set(network.stations))
+
+
+def _entries_by_period(recorded: Recorded) -> dict[Day, Array]:
+    """For the days on which anyone entered."""
+    counted = np.nansum(recorded.counts.entries, 2)
+    profiles = {
+        day: recorded.known(day).sum((1, 2)) if row["complete"] and not row["entries"] else counted[row["day"]]
+        for day, row in recorded.days.items()
+    }
+    return {day: profile for day, profile in profiles.items() if profile.any()}
+
+
+def _every_day(
+    recorded: Recorded, estimator: Estimator, kinds: dict[Day, str], typical: set[Day]
+) -> Iterator[DayTrips]:
+    known = {day: kind for day, kind in kinds.items() if recorded.days[day]["method"]}
+    usual = {day: kind for day, kind in known.items() if day in typical} or known
+    alike: dict[tuple[str, tuple[Day, ...]], list[Day]] = defaultdict(list)
+    for day, kind in kinds.items():
+        row = recorded.days[day]
+        if row["complete"]:
+            trips = recorded.known(day)
+            yield DayTrips(day, row["method"], estimator.by_entry(trips) if row["timed_at_exit"] else trips)
+        else:
+            alike[kind, (day,) if day in known else priors.similar_days(day, kind, usual)].append(day)
+    for (_, seen_on), days in alike.items():
+        seen = _seen(recorded, seen_on, days) if seen_on else None
+        for first in range(0, len(days), _DAYS_AT_ONCE):
+            for day, trips, misfit in estimator.estimate(days[first : first + _DAYS_AT_ONCE], seen):
+                method = "entries_only" if not estimator.has_exits(day) else "counts_with_od" if seen else "counts"
+                yield DayTrips(day, method, trips, misfit)
+
+
+def _seen(recorded: Recorded, seen_on: tuple[Day, ...], days: list[Day]) -> priors.Seen:
+    trips = np.zeros(())
+    for day, weight in zip(seen_on, priors.weights_of(seen_on, days), strict=True):
+        trips = trips + weight * day.days * recorded.known(day, "seen")
+    # An OD of whole days lies evenly over the periods, and says nothing about them.
+    return priors.Seen(seen_on, trips.sum(0, keepdims=True) if np.allclose(trips, trips[0]) else trips)
+
+
+def _write_trips(
+    work: Work, recorded: Recorded, found: Iterator[DayTrips], kinds: dict[Day, str], typical: set[Day]
+) -> None:
+    counts, summaries = recorded.counts, []
+    means: dict[str, TypicalDay] = defaultdict(lambda: TypicalDay(len(counts.periods), len(counts.stations)))
+    work.write("od_demand", work.query("derived/trips_as_known"))
+    rows = TripRows(work, "od_demand", counts.periods, counts.stations)
+    for day, method, trips, misfit in found:
+        record = recorded.days[day]
+        if not record["complete"] or record["timed_at_exit"]:
+            rows.add(trips, **day._asdict(), method=method)
+        if day in typical:
+            means[kinds[day]].add(trips, day.days, ~np.isnan(counts.entries[record["day"]]))
+        summaries.append(
+            {name: record[name] for name in ("service_date", "days", "entries", "exits", "seen")}
+            | {"method": method, "passengers": round(trips.sum(), 3), "day_kind": kinds[day], "typical": day in typical}
+            | {"misfit_pct": None if misfit is None else round(100 * misfit, 2)}
+        )
+    rows.flush()
+    work.write("demand_days", summaries)
+    rows = TripRows(work, "typical_demand", counts.periods, counts.stations)
+    for kind in sorted(means):
+        rows.add(means[kind].trips(), day_kind=kind)
+    rows.flush()
+
+
+def _write_parameters(work: Work, estimator: Estimator) -> None:
+    rows = [{"name": name, "value": weight, "fitted": estimator.fitted} for name, weight in estimator.weights.items()]
+    if estimator.mean_journey_s is not None:
+        rows.append({"name": "mean_journey_min", "value": round(estimator.mean_journey_s / 60, 1), "fitted": True})
+    work.write("demand_parameters", rows)

@@ -1,0 +1,68 @@
+"""Which days are alike."""
+
+from collections.abc import Sequence
+from datetime import date
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.day_kinds import DAILY, label_of, weekdays_of
+from railplan.demand.balancing import Array
+
+_SAME_KIND = 0.92
+_TYPICAL = 0.88
+"""Least common parts: of two weekdays of one kind, and of a typical day with the median day of its kind."""
+
+
+class Day(NamedTuple):
+    """One service day, or the mean of ``days`` from that date on."""
+
+    service_date: date
+    days: int = 1
+
+
+def common_part(one: Array, other: Array) -> float:
+    """The common part of commuters: 1 where two tables of trips agree, 0 where they have none in common."""
+    total = one.sum() + other.sum()
+    return float(2 * np.minimum(one, other).sum() / total) if total else 1.0
+
+
+def kinds_of(profiles: dict[Day, Array], labels: Sequence[str] = ()) -> dict[Day, str]:
+    """Each day's kind, from its entries by period. Weekdays that no label names are grouped by how alike they are."""
+    named = {weekday: label for label in labels for weekday in weekdays_of(label)}
+    unnamed: dict[int, list[Array]] = {}
+    for day, profile in profiles.items():
+        if day.days == 1 and day.service_date.weekday() not in named:
+            unnamed.setdefault(day.service_date.weekday(), []).append(profile)
+    for group in _alike({weekday: np.median(seen, 0) for weekday, seen in unnamed.items()}):
+        named |= dict.fromkeys(group, label_of(group))
+    return {day: named[day.service_date.weekday()] if day.days == 1 else _kind_of_span(day) for day in profiles}
+
+
+def typical_days(profiles: dict[Day, Array], kinds: dict[Day, str]) -> set[Day]:
+    """All but holidays, strikes and days counted in part. Where most days are unlike the rest, none is singled out."""
+    typical: set[Day] = set()
+    for kind in set(kinds.values()):
+        days = [day for day in profiles if kinds[day] == kind]
+        median = np.median([profiles[day] for day in days], 0)
+        alike = [day for day in days if common_part(profiles[day], median) >= _TYPICAL]
+        typical.update(alike if 2 * len(alike) > len(days) else days)
+    return typical
+
+
+def _alike(usual: dict[int, Array]) -> list[tuple[int, ...]]:
+    """Join the two most alike groups of weekdays until no two are alike."""
+
+    def likeness(pair: tuple[tuple[int, ...], ...]) -> float:
+        return float(np.mean([common_part(usual[one], usual[other]) for one in pair[0] for other in pair[1]]))
+
+    groups: list[tuple[int, ...]] = [(weekday,) for weekday in sorted(usual)]
+    while len(groups) > 1 and likeness(pair := max(combinations(groups, 2), key=likeness)) >= _SAME_KIND:
+        groups = [group for group in groups if group not in pair] + [pair[0] + pair[1]]
+    return groups
+
+
+def _kind_of_span(day: Day) -> str:
+    first = day.service_date.weekday()
+    return DAILY if day.days >= 7 else label_of((first + step) % 7 for step in range(day.days))

@@ -1,0 +1,137 @@
+"""What keeps people from travelling between two stations, and how much, fitted from the counts alone.
+
+One day's counts fit any deterrence equally well. The differences between days do not: when more than usual enter at
+one station, the extra exits appear where that station's passengers go. The weights are those under which each day's
+entries best predict its exits, and its exits its entries, given the usual day of its kind.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.demand.balancing import Array, Flows, fit_periods, ratio
+from railplan.demand.network import Separation
+
+
+class Deterrent(NamedTuple):
+    """A pair attracts in proportion to ``exp(-weight * measure)``. The fit leans to the default, within the doubt."""
+
+    default: float
+    doubt: float
+
+
+DETERRENTS = {
+    "distance": Deterrent(1.0, 0.3),  # km, over the network's mean km
+    "change": Deterrent(0.5, 0.3),  # changes of line
+    "walkable": Deterrent(1.0, 0.5),  # near 1 for stations a short walk apart, 0 for the rest
+    "detour": Deterrent(0.5, 0.5),  # the logarithm of km by rail over km in a straight line
+}
+LEAST_DAYS = 4
+"""Fewer days than this do not show what is usual."""
+
+_WALK_KM = 1.5
+_DAILY_VARIATION = 0.05
+"""How much a count varies between like days, beyond chance."""
+_LEAST_VARIANCE = 5.0
+_OUTLIER = 4.0
+_NUDGE = 0.05
+_STEPS = 2
+_WARM_ROUNDS = 10
+
+
+class LikeDays(NamedTuple):
+    """Counts of days that should differ only by chance, indexed by day, period and station."""
+
+    entries: Array
+    exits: Array
+
+    def mean(self) -> "LikeDays":
+        return LikeDays(self.entries.mean(0, keepdims=True), self.exits.mean(0, keepdims=True))
+
+
+def measures_of(separation: Separation) -> dict[str, Array]:
+    """The deterrents that tell some pairs from others. A pair of which nothing is known is an average one."""
+    routed = np.isfinite(separation.km)
+    if not routed.any():
+        return {}
+    cut_off = np.isinf(separation.km)
+    km = np.where(cut_off, separation.km[routed].max(), separation.km)
+    measures = {
+        "distance": km / km[routed].mean(),
+        "change": np.where(cut_off, separation.changes[routed].max() + 1, separation.changes),
+        "walkable": np.exp(-km / _WALK_KM),
+        "detour": np.log((km + _WALK_KM / 3) / (separation.straight_km + _WALK_KM / 3)).clip(0),
+    }
+    known = {name: measure[np.isfinite(measure)] for name, measure in measures.items()}
+    return {
+        name: np.nan_to_num(measure, nan=known[name].mean())
+        for name, measure in measures.items()
+        if known[name].size and np.ptp(known[name]) > 1e-6
+    }
+
+
+def attraction(measures: dict[str, Array], weights: dict[str, float], stations: int) -> Array:
+    """How much each pair attracts. Nobody travels from a station to itself."""
+    cost = sum((weights[name] * measure for name, measure in measures.items()), np.zeros((stations, stations)))
+    return np.exp(-cost) * (1 - np.eye(stations))
+
+
+def fit_weights(measures: dict[str, Array], lags: Array, groups: Sequence[LikeDays]) -> dict[str, float]:
+    """Gauss-Newton steps from the defaults, on a robust sum of squared errors of prediction."""
+    default, doubt = np.array([DETERRENTS[name] for name in measures]).T
+    usual = LikeDays(*(np.array([np.median(days, 0) for days in side]) for side in zip(*groups, strict=True)))
+
+    def kernel(weights: Array) -> Array:
+        return lags * attraction(measures, dict(zip(measures, weights, strict=True)), lags.shape[-1])
+
+    def errors(weights: Array) -> list[Array]:
+        flows = fit_periods(kernel(weights), *usual, _WARM_ROUNDS, warm.pull)
+        return _prediction_errors(flows, usual, groups)
+
+    weights, whitening = default, None
+    for _ in range(_STEPS):
+        warm = fit_periods(kernel(weights), *usual)
+        whitening = whitening or [_whitening(side) for side in errors(weights)]
+        here, *nudged = (
+            np.concatenate([(side @ white).ravel() for side, white in zip(errors(trial), whitening, strict=True)])
+            for trial in (weights, *(weights + _NUDGE * np.eye(len(weights))))
+        )
+        slopes = (np.array(nudged) - here) / _NUDGE
+        weights = (weights + _robust_step(here, slopes, default - weights, doubt)).clip(0, default + 5 * doubt)
+    return {name: round(float(weight), 2) for name, weight in zip(measures, weights, strict=True)}
+
+
+def _prediction_errors(flows: Flows, usual: LikeDays, groups: Sequence[LikeDays]) -> list[Array]:
+    """Of exits, then of entries: a row for each day and period, a column for each station."""
+    of_exits, of_entries = [], []
+    for number, group in enumerate(groups):
+        own = Flows(flows.push[number, None], flows.kernel, flows.pull[number, None])
+        of_exits.append(_standardised(group.exits, own.exits_from(group.entries), usual.exits[number]))
+        of_entries.append(_standardised(group.entries, own.entries_behind(group.exits), usual.entries[number]))
+    return [np.concatenate(of_exits), np.concatenate(of_entries)]
+
+
+def _standardised(counted: Array, predicted: Array, usual: Array) -> Array:
+    """Errors in the stations' shares of each period, in standard deviations. The night says nothing, and is left out."""
+    level = ratio(counted.sum(2, keepdims=True), predicted.sum(2, keepdims=True))
+    errors = (counted - predicted * level) / np.sqrt(_LEAST_VARIANCE + usual + (_DAILY_VARIATION * usual) ** 2)
+    running = usual.sum(1) >= 0.25 * usual.sum(1).mean()
+    return errors[:, running].reshape(-1, usual.shape[1])
+
+
+def _whitening(errors: Array) -> Array:
+    """Weighs down what many stations do together, as in rain or on a holiday, which says nothing of who goes where."""
+    bounded = errors.clip(-_OUTLIER, _OUTLIER)
+    variances, patterns = np.linalg.eigh(bounded.T @ bounded / len(bounded))
+    return patterns / np.sqrt(np.maximum(variances, max(np.median(variances), 0.25)))
+
+
+def _robust_step(errors: Array, slopes: Array, to_default: Array, doubt: Array) -> Array:
+    """Reweighted least squares, in which large errors count by their size and not its square."""
+    step = np.zeros(len(slopes))
+    for _ in range(5):
+        # Halved, because exits and entries tell the same story twice.
+        weighted = slopes * (0.5 / np.hypot(1, errors + step @ slopes))
+        step = np.linalg.solve(weighted @ slopes.T + np.diag(doubt**-2), to_default / doubt**2 - weighted @ errors)
+    return step

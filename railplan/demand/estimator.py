@@ -1,0 +1,177 @@
+"""OD from the counts of the whole network."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.clock import DAY_S
+from railplan.demand import deterrence, priors
+from railplan.demand.balancing import Array, balanced, fit_periods, lag_shares, ratio, settled
+from railplan.demand.days import Day
+from railplan.demand.deterrence import DETERRENTS, LEAST_DAYS, LikeDays
+from railplan.demand.network import SPEED_KMH, Separation
+from railplan.demand.priors import Seen
+
+_GATE_TO_TRAIN_S = 360
+_CHANGE_S = 300
+_UNKNOWN_KM = 10.0
+_DAYS_IN_A_GROUP = 15
+_MOST_GROUPS = 6
+_OPEN, _QUIET = 0.02, 100
+"""A station is closed on a day with less than that share of its busiest day, unless it is always this quiet."""
+
+
+class Counts(NamedTuple):
+    """Entries and exits by day, period and station; NaN where nothing was counted."""
+
+    days: list[Day]
+    periods: Array
+    """The start and end of each."""
+    stations: list[str]
+    entries: Array
+    exits: Array
+
+
+class Estimate(NamedTuple):
+    day: Day
+    trips: Array
+    """By period of entry, origin and destination."""
+    misfit: float
+    """The greatest share by which a station's balanced daily count is missed."""
+
+
+class Estimator:
+    """Learns journey times and deterrence from all the days, and then estimates any of them."""
+
+    def __init__(self, counts: Counts, separation: Separation, kinds: Mapping[Day, str]) -> None:
+        self._number = {day: number for number, day in enumerate(counts.days)}
+        self._entries = np.nan_to_num(counts.entries)
+        self._has_exits = np.nansum(counts.exits, (1, 2)) > 0
+        self._exits = _with_uncounted_exits(counts, self._has_exits)
+        both = self._has_exits & (self._entries.sum((1, 2)) > 0)
+        groups = self._like_days([day for day, usable in zip(counts.days, both, strict=True) if usable], kinds)
+        self._measures = deterrence.measures_of(separation)
+        self._periods = counts.periods
+        self.weights = {name: DETERRENTS[name].default for name in self._measures}
+        self.mean_journey_s = mean_journey_s(counts.periods, self._entries[both].sum(0), self._exits[both].sum(0))
+        self._nominal_journey_s = _nominal_journey_s(separation)
+        self._set_journeys()
+        self.fitted = bool(groups and self._measures)
+        if self.fitted:
+            self.weights = deterrence.fit_weights(self._measures, self._lags, groups)
+            self._set_journeys()
+
+    def has_exits(self, day: Day) -> bool:
+        return bool(self._has_exits[self._number[day]])
+
+    def estimate(self, days: Sequence[Day], seen: Seen | None = None) -> Iterator[Estimate]:
+        numbers = [self._number[day] for day in days]
+        entries, exits = self._entries[numbers], self._exits[numbers]
+        if seen is None:
+            parts = [fit_periods(self._attraction() * self._lags, entries, exits)]
+        else:
+            exits = np.where(self._has_exits[numbers, None, None], exits, priors.exits_as_seen(entries, exits, seen))
+            parts = priors.flows_as_seen(self._attraction(), self._lags, LikeDays(entries, exits), seen, self._on(seen))
+        wanted = balanced(entries, exits).sum(1)
+        for number, day in enumerate(days):
+            trips = settled(np.sum([part.by_period(number) for part in parts], 0), entries[number], wanted[number])
+            misses = (_misfit(trips.sum((0, 2)), entries[number].sum(0)), _misfit(trips.sum((0, 1)), wanted[number]))
+            yield Estimate(day, trips, max(misses))
+
+    def by_entry(self, by_exit: Array) -> Array:
+        """One day's trips, given by period of exit, moved back by the length of each ride."""
+        trips, periods = np.zeros_like(by_exit), np.arange(len(by_exit))
+        for lag, share in enumerate(self._lags):
+            np.add.at(
+                trips, periods - lag if _round_the_clock(self._periods) else (periods - lag).clip(0), by_exit * share
+            )
+        return trips
+
+    def _on(self, seen: Seen) -> LikeDays | None:
+        """The mean counts of the days on which an OD was seen, if they were counted."""
+        numbers = [self._number[day] for day in seen.days if day in self._number and self.has_exits(day)]
+        return LikeDays(self._entries[numbers], self._exits[numbers]).mean() if numbers else None
+
+    def _attraction(self) -> Array:
+        return deterrence.attraction(self._measures, self.weights, self._entries.shape[2])
+
+    def _set_journeys(self) -> None:
+        """Stretch the nominal journey times until their mean is the one that the counts show."""
+        journey_s = self._nominal_journey_s
+        if self.mean_journey_s is not None:
+            entries, exits = (side.sum((0, 1), keepdims=True) for side in (self._entries, self._exits))
+            trips = fit_periods(self._attraction()[None, None], entries, exits).by_period(0)[0]
+            journey_s = journey_s * self.mean_journey_s * ratio(trips.sum(), (trips * journey_s).sum())
+        period_s = np.median(np.diff(self._periods)) if len(self._periods) else DAY_S
+        self._lags = lag_shares(journey_s / period_s, max(len(self._periods), 1))
+
+    def _like_days(self, days: Sequence[Day], kinds: Mapping[Day, str]) -> list[LikeDays]:
+        """The latest runs of days of one kind with the same stations open, each too short for the season to change."""
+        daily = np.minimum(self._entries.sum(1), self._exits.sum(1))
+        busy = daily.max(0, initial=0)
+        is_open = (daily > _OPEN * busy) | (busy < _QUIET)
+        alike: dict[tuple[str, bytes], list[int]] = {}
+        for day in days:
+            if day in kinds:
+                alike.setdefault((kinds[day], is_open[self._number[day]].tobytes()), []).append(self._number[day])
+        runs = [
+            run
+            for numbers in alike.values()
+            if len(numbers) >= LEAST_DAYS
+            for run in np.array_split(numbers, -(-len(numbers) // _DAYS_IN_A_GROUP))
+        ]
+        latest = sorted(runs, key=lambda run: run[-1])[-_MOST_GROUPS:]
+        return [LikeDays(self._entries[run], self._exits[run]) for run in latest]
+
+
+def mean_journey_s(periods: Array, entries: Array, exits: Array) -> float | None:
+    """The mean time of exit less the mean time of entry. It holds only if the network empties at some time of day."""
+    entering, leaving = entries.sum(1), exits.sum(1)
+    if not entering.any() or not leaving.any():
+        return None
+    middles, passing = periods.mean(1), entering + leaving
+    quietest = int(passing.argmin())
+    if passing[quietest] > 0.2 * passing.mean():
+        return None
+    times = (middles - middles[quietest]) % DAY_S if _round_the_clock(periods) else middles
+    seconds = float(np.average(times, weights=leaving) - np.average(times, weights=entering))
+    return seconds if 120 <= seconds <= 4 * 3600 else None
+
+
+def return_trips(periods: Array, entries: Array) -> Array:
+    """One day's exits, if everyone comes back to where they entered and the first out are the first back.
+
+    So a station's share of the exits at any point of the day is its share of the entries half a day's trips away.
+    Counts of less than half a day hold no returns, and there a station attracts as it sends.
+    """
+    if not entries.any() or periods[-1, 1] - periods[0, 0] < DAY_S / 2:
+        return np.outer(entries.sum(1), ratio(entries.sum(0), entries.sum()))
+    edges = np.concatenate([[0], entries.sum(1).cumsum()]) / entries.sum()
+    starts, ends = edges[:-1, None], edges[1:, None]
+    overlaps = [np.minimum(ends + half, ends.T) - np.maximum(starts + half, starts.T) for half in (-0.5, 0.5)]
+    return ratio(np.clip(overlaps, 0, None).sum(0), np.diff(edges)) @ entries
+
+
+def _with_uncounted_exits(counts: Counts, has_exits: Array) -> Array:
+    """Return trips stand in at a station that counts no exits, and everywhere on a day with none."""
+    exits = np.nan_to_num(counts.exits)
+    uncounted = np.isnan(counts.exits).all(1) | ~has_exits[:, None].astype(bool)
+    for day in np.flatnonzero(uncounted.any(1)):
+        returning = return_trips(counts.periods, np.nan_to_num(counts.entries[day]))
+        exits[day] = np.where(uncounted[day], returning, exits[day])
+    return exits
+
+
+def _nominal_journey_s(separation: Separation) -> Array:
+    routed = np.isfinite(separation.km)
+    km = np.where(routed, separation.km, separation.km[routed].mean() if routed.any() else _UNKNOWN_KM)
+    return _GATE_TO_TRAIN_S + 3600 * km / SPEED_KMH + _CHANGE_S * np.nan_to_num(separation.changes)
+
+
+def _round_the_clock(periods: Array) -> bool:
+    return bool(periods[-1, 1] - periods[0, 0] >= DAY_S)
+
+
+def _misfit(found: Array, wanted: Array) -> float:
+    return float(ratio(np.abs(found - wanted), wanted).max(initial=0))

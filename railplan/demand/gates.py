@@ -1,0 +1,49 @@
+"""Fare-gate files of every kind, as counts for each station and as the trips that are known."""
+
+from railplan.errors import BadInput
+from railplan.ingest.shapes.fare_gates import COUNTERS, COUNTS, OBSERVED_OD, TAPS
+from railplan.ingest.staging import staged
+from railplan.warehouse.work import Work
+
+TOPIC = "demand"
+
+_CONFLICTS = {
+    "conflicting_figure": "give another figure for a station and time that a later row of the file also gives, and were "
+    "set aside. If they are parts of one total, map the column that tells them apart as `category` (for counters, `gate`)",
+    "conflicting_tap": "have a tap id that was sent again with other content. The last one sent was used",
+}
+
+
+def read_gates(work: Work) -> None:
+    """Write ``station_counts``, ``counter_faults`` and ``known_trips``."""
+    found = [staged(work, kind) for kind in (COUNTS, OBSERVED_OD, COUNTERS, TAPS)]
+    if not any(found):
+        return
+    settings = work.settings.demand
+    clock = {"period_s": 60 * settings.period_min, "day_start_s": settings.day_start}
+    work.prepare("staging/gate_figures", period_s=clock["period_s"])
+    work.prepare("staging/judged_figures")
+    work.prepare("staging/counter_readings")
+    work.prepare("staging/counter_steps", max_gap_h=settings.max_counter_gap_h, max_rate=settings.max_gate_rate)
+    work.prepare("staging/resent_taps")
+    work.prepare("staging/tap_flows", max_journey_s=round(60 * settings.max_journey_min), **clock)
+    work.prepare("staging/rejected_gate_rows")
+    work.write("rejected_rows", work.table("rejected_gate_rows"))
+    work.write("counter_faults", work.table("counter_steps").filter("fault IS NOT NULL"))
+    work.build("staging/station_counts", **clock)
+    work.build("staging/known_trips")
+    _report_files(work)
+
+
+def _report_files(work: Work) -> None:
+    """Say which files disagree with themselves, and fail those that gave nothing or too little."""
+    for file, reason, rows, first_row, all_rows in work.query("staging/gate_file_faults").fetchall():
+        if reason in _CONFLICTS:
+            work.notice(TOPIC, file, f"{rows:,} rows, the first at row {first_row}, {_CONFLICTS[reason]}.")
+        if rows == all_rows and reason != "conflicting_tap":
+            with work.isolating(file):
+                raise BadInput(f"{file} has no usable rows: all {rows:,} break the rule {reason}, from row {first_row}")
+    if not work.written["station_counts"] and not work.written["known_trips"] and not work.failures:
+        raise BadInput(
+            "data/afc gives no passengers: a counter needs two readings with no fault between, and an OD a trip"
+        )
