@@ -40,6 +40,14 @@ def explain_proved(problem: CorridorProblem, deadline: Deadline) -> list[str]:
     return explain(core) or list(_describe(core))
 
 
+def describe_alone(problem: CorridorProblem, trains: list[int]) -> list[str]:
+    """For trains that a solver has proved to have no path even on an empty line."""
+    free = tuple(station.model_copy(update={"tracks": None}) for station in problem.stations)
+    empty = problem.model_copy(update={"stations": free, "overtaking": True})
+    alone = (empty.model_copy(update={"trains": (problem.trains[i],)}) for i in trains[:_MOST_REASONS])
+    return [line for core in alone for line in _describe(core)]
+
+
 def _journeys_too_short(problem: CorridorProblem, courses: list[Course]) -> Iterator[str]:
     for train in problem.trains:
         if train.max_journey is not None and train.max_journey < (least := ranges.least_journey(train)):
@@ -145,11 +153,11 @@ def _describe(core: CorridorProblem) -> Iterator[str]:
         capped = "" if train.max_journey is None else f", and its journey is capped at {train.max_journey} s"
         yield f"{_leaving(train)}{'' if train.max_dwell is None else ', its dwells are limited'}{capped}."
     courses = ranges.courses(core)
-    for prayer in core.prayers:
+    for prayer in (p for p in core.prayers if any(ranges.may_be_obliged(course, p) for course in courses)):
         rooms = sorted({k for course in courses for k in ranges.prayer_rooms(core, course, prayer)})
         places = [f"{core.stations[k].id} {_span(*ranges.prayer_window(core, prayer, k))}" for k in rooms]
         where = f"needs an arrival at {' or '.join(places)}" if places else "has no prayer room within reach"
-        yield f"The {prayer.id} prayer {where}."
+        yield f"A stop for the {prayer.id} prayer {where}."
     yield from (f"{s.id} has {s.tracks} track{'s' * (s.tracks > 1)}." for s in core.stations if s.tracks is not None)
     if not core.overtaking:
         yield "Overtaking is not allowed."
