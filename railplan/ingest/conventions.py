@@ -22,7 +22,10 @@ Survey = Callable[[tuple[FieldType, ...]], Iterable[pa.Array]]
 """All the text of a sheet's fields of some types, but for those whose mapping has a `unit`."""
 
 BARE_NUMBER = re.compile(r"\d+([.,]\d+)?(e-\d+)?", re.ASCII)
-_STAMP = r"^(?:(?P<date>.+?)(?:\s*[-,،]?\s+|[T_]))??(?P<clock>(?:오[전후] ?)?\pN{1,3}:\pN\pN?(?::\pN\pN?)?)(?:[.,]\pN+)?(?P<rest>.*)$"
+_STAMP = (
+    r"^(?:(?P<date>.+?)(?:\s*[-,،]?\s+|[T_]))??"
+    r"(?P<clock>(?:오[전후] ?)?\pN{1,3}:\pN\pN?:\pN\pN?|(?:오[전후] ?)?\pN{1,3}:\pN\pN?)(?:[.,]\pN+)?(?P<rest>.*)$"
+)
 _SHOWN_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _readings = lru_cache(maxsize=65_536)(date_readings)
 

@@ -68,7 +68,7 @@ class Decoder:
                 self.inferred_from = max(good, key=len, default="")
                 return encoding
         raise BadInput(
-            "it is not UTF-8, UTF-16, cp1256, cp1252 or CP949 text; save it as UTF-8, or set `encoding` in its [[source]]"
+            "it is not UTF-8, UTF-16, cp1256, cp1252 or CP949; save it as UTF-8, or set `encoding` in its [[source]]"
         )
 
 

@@ -26,6 +26,8 @@ from railplan.warehouse.database import Connection
 from railplan.warehouse.store import Part, Store
 from railplan.warehouse.work import Work
 
+_COLUMNS_OF_DATA = 3
+"""A sheet with this many known headers is data with a fault, and no sheet of notes."""
 _CLOCK_TICK_NS = 2_000_000_000
 """Some file systems keep times this coarsely, so a file as fresh as this may change and keep its time."""
 
@@ -137,23 +139,34 @@ def sheet_label(given: Input, sheet: Sheet) -> str:
     return f"{given.name}[{sheet.name}]" if sheet.name else given.name
 
 
+def require_sheets(given: Input, read: int, misfits: list[tuple[Sheet, NoMatch]]) -> None:
+    """Refuse a file that gave nothing, or part of which looks like data and could not be read."""
+    for sheet, error in misfits:
+        if not (read and sheet.incidental and error.nearest.score[1] < _COLUMNS_OF_DATA):
+            raise _placed(sheet, error)
+    if not read:
+        raise BadInput(
+            f"nothing in it is named {', '.join(given.source.sheet)}" if given.source.sheet else "it is empty"
+        )
+
+
+def _placed(sheet: Sheet, error: BadInput) -> BadInput:
+    return BadInput(f"in {sheet.name}, {error}") if sheet.name else error
+
+
 def _read(work: Work, given: Input, reading: Reading) -> None:
     misfits = []
     for sheet, reader in sheet_readers(given, work.settings, work.db):
+        if isinstance(reader, NoMatch):
+            misfits.append((sheet, reader))
+            reading.notes.append((sheet_label(given, sheet), f"Not read: {reader}."))
+            continue
         try:
-            if isinstance(reader, NoMatch):
-                raise reader
             reading.sheets.append(_store(work.store, reader))
-            reading.notes += [(reader.file, note) for note in reader.notes()]
         except BadInput as error:
-            placed = BadInput(f"in {sheet.name}, {error}") if sheet.name else error
-            if not (sheet.incidental and isinstance(error, NoMatch) and error.nearest.score[1] < 3):
-                raise placed from None
-            misfits.append(placed)
-            reading.notes.append((sheet_label(given, sheet), f"Not read: {error}."))
-    if not reading.sheets:
-        nothing = f"nothing in it is named {', '.join(given.source.sheet)}" if given.source.sheet else "it is empty"
-        raise misfits[0] if misfits else BadInput(nothing)
+            raise _placed(sheet, error) from None
+        reading.notes += [(reader.file, note) for note in reader.notes()]
+    require_sheets(given, len(reading.sheets), misfits)
 
 
 def _store(store: Store, reader: SheetReader) -> SheetReading:

@@ -151,9 +151,9 @@ def _time_part(text: str, unit: Unit | None, conventions: Conventions) -> tuple[
     if not BARE_NUMBER.fullmatch(number):
         return NONE, _BAD, NONE
     number = number.replace(",", ".")
-    if not date and re.fullmatch(r"[2-7]\d{4}\.\d*[1-9]\d*" if unit != "days" else r"[2-7]\d{4}(\.\d*)?", number):
-        if unit in (None, "days"):
-            return int(float(number)) + (EXCEL_EPOCH - _EPOCH).days, round(float(number) % 1 * DAY_S), NONE
+    serial = r"[2-7]\d{4}(\.\d*)?" if unit == "days" else r"[2-7]\d{4}\.\d*[1-9]\d*"
+    if not date and unit in (None, "days") and re.fullmatch(serial, number):
+        return int(float(number)) + (EXCEL_EPOCH - _EPOCH).days, round(float(number) % 1 * DAY_S), NONE
     day = _day(date, conventions) if date and unit else NONE
     if day == _BAD or (date and not unit):
         return NONE, _BAD, NONE

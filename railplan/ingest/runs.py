@@ -47,7 +47,7 @@ def assemble_timetables(work: Work) -> None:
     """Write ``planned_stops``."""
     if not staged(work, TIMETABLE):
         return
-    work.query("staging/timetable_rows").create_view("given_stops")
+    _give_stops(work, "staging/timetable_rows")
     _assemble_runs(work, dt.date.min, dt.date.max)
     schema = pa.schema(
         {"line": pa.string(), "day_kind": pa.string(), "service_date": pa.date32(), "label": pa.string()}
@@ -62,17 +62,19 @@ def assemble_timetables(work: Work) -> None:
 def _assemble_period(work: Work, files: list[dict[str, Any]], start: dt.date) -> Parts:
     end = start + (_PERIOD_DAYS - 1) * _DAY
     staged(work, RUNNING_TIMES, files)
-    work.prepare("staging/logged_rows", first_date=start - _DAYS_BEFORE * _DAY, last_date=end + _DAYS_AFTER * _DAY)
-    given = work.db.table("logged_rows")
-    if not given.limit(1).fetchall():
+    _give_stops(work, "staging/logged_rows", first_date=start - _DAYS_BEFORE * _DAY, last_date=end + _DAYS_AFTER * _DAY)
+    if not work.db.table("given_stops").limit(1).fetchall():
         return {}
-    given.create_view("given_stops")
     _assemble_runs(work, start, end)
     work.prepare(
         "staging/elapsed_stops", **_clock_change(work.settings.project.time_zone, start - _DAY, end + 4 * _DAY)
     )
     queries = {"logged_stops": "staging/logged_stops", "rejected_rows": "staging/logged_rows_set_aside"}
     return {name: [work.store.save(work.db, registry()[name], work.query(query))] for name, query in queries.items()}
+
+
+def _give_stops(work: Work, query: str, **parameters: Any) -> None:
+    work.db.execute(f"CREATE OR REPLACE TEMP TABLE given_stops AS {database.statement(query)}", parameters or None)
 
 
 def _assemble_runs(work: Work, first_date: dt.date, last_date: dt.date) -> None:

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, ValidationInfo
 
 from railplan.clock import DAY_S
+from railplan.digits import DIGITS
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Calendar = Literal["gregorian", "jalali"]
@@ -18,7 +19,6 @@ Calendar = Literal["gregorian", "jalali"]
 INVISIBLE = dict.fromkeys(
     map(ord, "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff")
 )
-DIGITS = {zero + digit: str(digit) for zero in (0x660, 0x6F0, 0x966, 0xFF10) for digit in range(10)}
 _PLAIN = INVISIBLE | DIGITS | str.maketrans("يىك−–’،", "ییک--',")
 _HALF_DAYS = {"am": 0, "pm": 12, "قظ": 0, "بظ": 12, "صبح": 0, "عصر": 12, "ص": 0, "م": 12, "오전": 0, "오후": 12}
 _CLOCK = re.compile(r"(\D*?) ?(\d{1,3}) ?[:h] ?(\d\d?)(?::(\d\d?)(?:[.,]\d+)?|(1⁄2|h))? ?(\D*)")

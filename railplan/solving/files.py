@@ -1,16 +1,21 @@
 """Problems and plans as JSON files."""
 
 import json
+from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from railplan import atomic
+from railplan.digits import with_ascii_numbers
 from railplan.errors import BadInput
 from railplan.solving.models import MODELS
 from railplan.solving.values import Problem, Value
 from railplan.validation import explain
+
+_LARGEST_FILE_MB = 500
 
 
 def read_problem(path: str | Path) -> Any:
@@ -34,16 +39,30 @@ def write(value: Value, path: str | Path) -> None:
 
 def _read_object(path: Path) -> dict[str, Any]:
     try:
-        given = json.loads(path.read_bytes())
+        if path.stat().st_size > _LARGEST_FILE_MB * 1e6:
+            raise BadInput(f"{path}: a problem or plan file may have at most {_LARGEST_FILE_MB} MB")
+        content = path.read_bytes()
+        text = with_ascii_numbers(content.decode(json.detect_encoding(content)))
+        given = json.loads(text, object_pairs_hook=partial(_without_repeats, path))
     except OSError as error:
         raise BadInput(f"{path}: {error.strerror}") from None
     except json.JSONDecodeError as error:
         raise BadInput(f"{path}, line {error.lineno}: not JSON ({error.msg})") from None
     except UnicodeDecodeError:
         raise BadInput(f"{path}: not JSON text in UTF-8 or UTF-16") from None
+    except (RecursionError, ValueError):
+        raise BadInput(f"{path}: nested too deeply, or holds a number too long, to be a problem or a plan") from None
     if not isinstance(given, dict):
         raise BadInput(f"{path}: must hold one JSON object")
     return given
+
+
+def _without_repeats(path: Path, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON parsers keep the last of two equal keys, and say nothing."""
+    if len(found := dict(pairs)) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise BadInput(f"{path}: {key!r} is given twice in one object")
+    return found
 
 
 def _validate(kind: type[Value], given: dict[str, Any], path: str | Path) -> Value:

@@ -3,6 +3,7 @@
 WITH timed AS (
     SELECT
         *,
+        rowid AS stop_id,
         hash(precedence, day_kind, train, line) AS file_train,
         coalesce(planned_arrival, planned_departure, actual_arrival, actual_departure) AS time_s,
         coalesce(planned_arrival, actual_arrival) IS NULL AND time_s IS NOT NULL AS starts,
@@ -10,9 +11,22 @@ WITH timed AS (
     FROM given_stops
 ),
 
+days AS (
+    SELECT file_train, service_date, arg_min(time_s, "row") AS first_s, arg_max(time_s, "row") AS last_s
+    FROM timed
+    GROUP BY ALL
+),
+
+overnight AS (
+    SELECT file_train
+    FROM days AS eve
+    JOIN days AS morning USING (file_train)
+    WHERE morning.service_date = eve.service_date + 1 AND 86400 + morning.first_s - eve.last_s BETWEEN 0 AND 3 * 3600
+),
+
 stepped AS (
     SELECT
-        *,
+        stop_id, file_train, service_date, "row",
         service_date - lag(service_date) OVER in_order AS days,
         days * 86400 + time_s - lag(time_s IGNORE NULLS) OVER in_order AS gap_s,
         NOT lag(ends) OVER in_order
@@ -21,15 +35,19 @@ stepped AS (
             AND if(days = 0, coalesce(gap_s BETWEEN -600 AND 6 * 3600, true), days = 1 AND gap_s BETWEEN 0 AND 3 * 3600)
             AS carries_on
     FROM timed
+    SEMI JOIN overnight USING (file_train)
     WINDOW in_order AS (PARTITION BY file_train ORDER BY service_date, "row")
 ),
 
 begun AS (
-    SELECT
-        * EXCLUDE (days, gap_s, carries_on),
-        max(if(carries_on, NULL, service_date)) OVER (PARTITION BY file_train ORDER BY service_date, "row") AS run_date,
-        coalesce((service_date - run_date) * 86400, 0)::INTEGER AS later_s
+    SELECT stop_id, max(if(carries_on, NULL, service_date)) OVER (PARTITION BY file_train ORDER BY service_date, "row") AS began
     FROM stepped
+),
+
+dated AS (
+    SELECT timed.*, coalesce(began, service_date) AS run_date, coalesce(service_date - began, 0)::INTEGER * 86400 AS later_s
+    FROM timed
+    LEFT JOIN begun USING (stop_id)
 )
 
 SELECT
@@ -38,10 +56,9 @@ SELECT
         time_s + later_s AS time_s,
         planned_arrival + later_s AS planned_arrival,
         planned_departure + later_s AS planned_departure,
-        actual_arrival + if(actual_dated OR planned_arrival IS NULL, later_s, 0) AS actual_arrival,
-        actual_departure + if(actual_dated OR planned_departure IS NULL, later_s, 0) AS actual_departure
+        actual_arrival + later_s AS actual_arrival,
+        actual_departure + later_s AS actual_departure
     ),
-    hash(run_date, day_kind, train, line) AS train_day,
-    row_number() OVER () AS stop_id
-FROM begun
+    hash(run_date, day_kind, train, line) AS train_day
+FROM dated
 WHERE run_date IS NULL OR run_date BETWEEN $first_date AND $last_date

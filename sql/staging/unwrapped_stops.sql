@@ -1,53 +1,73 @@
 -- Clock times as seconds from the start of the service day. A clock time is taken on the day that puts it between
 -- 6 hours before and 18 hours after the time that it follows: the plan at the stop before, or its own plan.
-WITH led AS (
+WITH stops AS (
+    FROM run_stops JOIN dated_stops USING (stop_id)
+),
+
+-- Times that all lie within 6 hours of one another stay as they are.
+long_runs AS (
+    SELECT run, bool_or(coalesce(planned_arrival, planned_departure) IS NOT NULL) AS has_plan
+    FROM stops
+    GROUP BY run
+    HAVING max(greatest(planned_arrival, planned_departure, actual_arrival, actual_departure))
+        - min(least(planned_arrival, planned_departure, actual_arrival, actual_departure)) > 21600
+),
+
+led AS (
     SELECT
-        *,
-        bool_or(coalesce(planned_arrival, planned_departure) IS NOT NULL) OVER (PARTITION BY run) AS has_plan,
+        stop_id, run, stop_sequence,
         if(has_plan, coalesce(planned_arrival, planned_departure), time_s) AS lead_s,
-        if(has_plan, plan_dated, actual_dated) OR lead_s >= 86400 AS names_its_day
-    FROM run_stops
-    JOIN dated_stops USING (stop_id)
+        if(has_plan, plan_dated, actual_dated) OR lead_s >= 86400 AS names_its_day,
+        if(actual_dated AND NOT names_its_day, coalesce(actual_arrival, actual_departure), NULL) AS witness_s
+    FROM stops
+    JOIN long_runs USING (run)
 ),
 
 stepped AS (
-    SELECT *, if(names_its_day, 0, ceil((lag(lead_s IGNORE NULLS) OVER along - 21600 - lead_s) / 86400)) AS days_on
+    SELECT *, if(names_its_day, 0, ceil((lag(lead_s IGNORE NULLS) OVER along - 21600 - lead_s) / 86400)::INTEGER) AS days_on
     FROM led
     WINDOW along AS (PARTITION BY run ORDER BY stop_sequence)
 ),
 
 counted AS (
-    SELECT *, sum(coalesce(days_on, 0)) OVER (PARTITION BY run ORDER BY stop_sequence) AS days_in_all FROM stepped
+    SELECT *, (sum(coalesce(days_on, 0)) OVER (PARTITION BY run ORDER BY stop_sequence))::INTEGER AS days FROM stepped
 ),
 
 unwrapped AS (
     SELECT
-        *,
-        lead_s + 86400 * (days_in_all - coalesce(last_value(if(names_its_day, days_in_all, NULL) IGNORE NULLS) OVER along, 0))
-            AS own_s
+        stop_id, run, stop_sequence, witness_s,
+        lead_s + 86400 * (days - coalesce(last_value(if(names_its_day, days, NULL) IGNORE NULLS) OVER along, 0)) AS own_s
     FROM counted
     WINDOW along AS (PARTITION BY run ORDER BY stop_sequence)
 ),
 
 -- Timestamps of what happened tell the day of a plan that is given by the clock alone.
-anchored AS (
-    SELECT
-        *,
-        coalesce(own_s, lag(own_s IGNORE NULLS) OVER along, lead(own_s IGNORE NULLS) OVER along) + 86400 * coalesce(
-            min(if(actual_dated AND NOT names_its_day, floor((coalesce(actual_arrival, actual_departure) + 21600 - own_s) / 86400), NULL))
-                OVER (along ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING),
-            0
-        ) - 21600 AS earliest_s
+witnessed AS (
+    SELECT run, coalesce(mode(floor((witness_s + 21600 - own_s) / 86400)::INTEGER ORDER BY stop_sequence), 0) AS days
     FROM unwrapped
+    GROUP BY run
+),
+
+anchors AS (
+    SELECT
+        stop_id,
+        coalesce(own_s, lag(own_s IGNORE NULLS) OVER along, lead(own_s IGNORE NULLS) OVER along) + 86400 * days AS anchor_s
+    FROM unwrapped
+    JOIN witnessed USING (run)
     WINDOW along AS (PARTITION BY run ORDER BY stop_sequence)
+),
+
+anchored AS (
+    SELECT stops.*, anchor_s, if(plan_dated, NULL, anchor_s - 21600) AS plan_from, if(actual_dated, NULL, anchor_s - 21600) AS actual_from
+    FROM stops
+    LEFT JOIN anchors USING (stop_id)
 )
 
-SELECT
-    * EXCLUDE (has_plan, lead_s, names_its_day, days_on, days_in_all, own_s, earliest_s) REPLACE (
-        planned_arrival + if(plan_dated, 0, 86400 * ceil((earliest_s - planned_arrival) / 86400)) AS planned_arrival,
-        planned_departure + if(plan_dated, 0, 86400 * ceil((earliest_s - planned_departure) / 86400)) AS planned_departure,
-        actual_arrival + if(actual_dated, 0, 86400 * ceil((earliest_s - actual_arrival) / 86400)) AS actual_arrival,
-        actual_departure + if(actual_dated, 0, 86400 * ceil((earliest_s - actual_departure) / 86400)) AS actual_departure,
-        earliest_s + 21600 AS time_s
-    )
+SELECT * EXCLUDE (anchor_s, plan_from, actual_from) REPLACE (
+    planned_arrival + 86400 * coalesce(ceil((plan_from - planned_arrival) / 86400)::INTEGER, 0) AS planned_arrival,
+    planned_departure + 86400 * coalesce(ceil((plan_from - planned_departure) / 86400)::INTEGER, 0) AS planned_departure,
+    actual_arrival + 86400 * coalesce(ceil((actual_from - actual_arrival) / 86400)::INTEGER, 0) AS actual_arrival,
+    actual_departure + 86400 * coalesce(ceil((actual_from - actual_departure) / 86400)::INTEGER, 0) AS actual_departure,
+    coalesce(anchor_s, time_s) AS time_s
+)
 FROM anchored
