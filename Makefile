@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint bench pins
+.PHONY: demo test test-cluster lint bench pins
 
 demo: .venv/has-base
 	$(BIN)/railplan demo demo
 
 test: .venv/has-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# Starts its own Redis, PostgreSQL and two workers on loopback, and fails if it cannot.
+test-cluster: .venv/has-dev .venv/has-cluster
+	RAILPLAN_TEST_CLUSTER=1 $(BIN)/pytest tests/operations/test_cluster.py
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -3,7 +3,7 @@
 import json
 import time
 from collections.abc import Mapping
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
 
 import dagster as dg
@@ -12,9 +12,10 @@ from pipelines.notices import notify
 from pipelines.outcomes import failure_of
 from railplan.digests import digest
 from railplan.errors import BadInput
+from railplan.ingest.containers import is_clutter
+from railplan.ingest.discovery import find_inputs
 from railplan.project import SETTINGS_FILE, Project
 
-_UNFINISHED = {".part", ".partial", ".tmp", ".crdownload", ".filepart"}
 _LOOK_EVERY_S = 30
 
 
@@ -78,11 +79,9 @@ def failure_sensor(project: Project) -> dg.SensorDefinition:
 def _input_files(project: Project) -> dict[str, tuple[int, int]]:
     """The size and time of each file, by a name that stays the same if the project moves."""
     found = {}
-    for path in project.data.rglob("*"):
-        if path.is_file() and not _is_unfinished(path):
-            found[path.relative_to(project.root).as_posix()] = (path.stat().st_size, path.stat().st_mtime_ns)
+    for given in find_inputs(project).inputs:
+        for path in given.path.rglob("*") if given.path.is_dir() else [given.path]:
+            if not is_clutter(within := path.relative_to(given.path.parent)):
+                with suppress(FileNotFoundError):
+                    found[f"{given.name}/{within}"] = (path.stat().st_size, path.stat().st_mtime_ns)
     return found
-
-
-def _is_unfinished(path: Path) -> bool:
-    return path.name.startswith((".", "~$")) or path.suffix.lower() in _UNFINISHED

@@ -66,8 +66,8 @@ def _follow_settings(project: Project, server: Server, port: int) -> None:
 
 
 def _basis(project: Project) -> object:
-    """All that the definitions are made from. Runs read the other settings for themselves."""
-    return project.settings.project, project.settings.operations, first_day(project)
+    """All that the definitions are made from."""
+    return project.settings, first_day(project)
 
 
 def _reload(port: int) -> None:

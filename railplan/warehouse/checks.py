@@ -11,6 +11,7 @@ from railplan.warehouse import versions
 from railplan.warehouse.catalog import is_whole
 from railplan.warehouse.database import arrow_schema
 from railplan.warehouse.registry import tables_of
+from railplan.warehouse.row_counts import rows_balance
 from railplan.warehouse.store import Store
 
 MOST_SHOWN = 10
@@ -45,7 +46,7 @@ def plans_pass_checker(project: Project) -> list[str]:
     return faults
 
 
-BLOCKING_CHECKS: tuple[Callable[[Project], list[str]], ...] = (tables_match_registry, plans_pass_checker)
+BLOCKING_CHECKS: tuple[Callable[[Project], list[str]], ...] = (rows_balance, tables_match_registry, plans_pass_checker)
 
 
 def require_checks(project: Project) -> None:

@@ -57,7 +57,6 @@ def publish(project: Project) -> Publication:
             latest=one_for_each_series([*manifests, *before.latest, *proposed], manifests),
             approved=one_for_each_series(before.approved, manifests),
         )
-        _keep_spare_copies(project, before, list(manifests))
         nothing_new = catalog.latest == before.latest and set(catalog.versions) == set(before.versions)
         if store.failures():
             nothing_new &= not has_sound_new_input(project, _published(project, "source_files"))
@@ -128,16 +127,6 @@ def _release(
         (aside / project.database.name).replace(project.database)
         atomic.swap_folder(aside / "tables", project.output / "tables")
         (aside / CATALOG_FILE).replace(project.output / CATALOG_FILE)
-
-
-def _keep_spare_copies(project: Project, catalog: Catalog, version_ids: Sequence[str]) -> None:
-    """Bring back into ``.railplan/`` what only ``output/`` still holds."""
-    for version_id in version_ids:
-        if not (spare := versions.proposed_folder(project, version_id)).is_dir():
-            with atomic.creating_folder(spare) as folder:
-                shutil.copytree(versions.published_folder(project, version_id), folder, dirs_exist_ok=True)
-    if catalog_in(project.state) != catalog:
-        atomic.write_text(project.state / CATALOG_FILE, catalog.model_dump_json(indent=2))
 
 
 def _is_in_place(project: Project, catalog: Catalog) -> bool:

@@ -74,8 +74,12 @@ class Store:
         return [self.path(part) for part in self.parts(name)]
 
     def parts(self, name: str) -> list[Part]:
+        return [part for own in self.parts_by_step(name).values() for part in own]
+
+    def parts_by_step(self, name: str) -> Parts:
+        """Each step's share of a shared table."""
         pointers = sorted((self.root / "tables" / name).glob("*.json"))
-        return [Part(*part) for pointer in pointers for part in json.loads(pointer.read_bytes())]
+        return {pointer.stem: [Part(*part) for part in json.loads(pointer.read_bytes())] for pointer in pointers}
 
     def data_version(self, name: str) -> str:
         return digest(self.parts(name))[:16]
@@ -125,8 +129,11 @@ class Store:
 
     def failures(self) -> list[Failure]:
         """What failed when each step last ran."""
+        return [failure for own in self.failures_by_step().values() for failure in own]
+
+    def failures_by_step(self) -> dict[str, list[Failure]]:
         files = sorted((self.root / "failures").glob("*.json"))
-        return [Failure(*failure) for file in files for failure in json.loads(file.read_bytes())]
+        return {file.stem: [Failure(*failure) for failure in json.loads(file.read_bytes())] for file in files}
 
     def _if_whole(self, stored: dict[str, list[Any]]) -> Parts | None:
         parts = {name: [Part(*part) for part in listed] for name, listed in stored.items()}

@@ -19,8 +19,8 @@ from railplan.warehouse.store import Store
 def has_sound_new_input(project: Project, published_sources: Sequence[Path]) -> bool:
     store, path = Store(project.state), _record(project)
     arrived = {file for file, _ in _sources(store.files("source_files")) - _sources(published_sources)}
-    files = {file.relative_to(project.root).as_posix() for file in project.data.rglob("*")}
-    failing = {failure.subject for failure in store.failures()} - files
+    readers = store.parts_by_step("source_files")
+    failing = {one.subject for step, own in store.failures_by_step().items() if step not in readers for one in own}
     known = json.loads(path.read_bytes()) if path.is_file() else {"failing": [], "suspects": []}
     suspects = set(known["suspects"]) | (arrived if failing - set(known["failing"]) else set())
     atomic.write_text(

@@ -1,6 +1,7 @@
 """Clearing away what killed runs, removed steps and superseded data leave under ``.railplan/``."""
 
 import json
+import shutil
 import time
 from collections.abc import Collection, Iterable
 from contextlib import suppress
@@ -9,7 +10,8 @@ from pathlib import Path
 
 from railplan import atomic
 from railplan.project import Project
-from railplan.warehouse.catalog import published_manifests
+from railplan.warehouse import versions
+from railplan.warehouse.catalog import CATALOG_FILE, catalog_in, published_manifests, read_catalog
 from railplan.warehouse.checks import proposed_versions
 from railplan.warehouse.publishing import publishing_alone
 from railplan.warehouse.registry import registry
@@ -18,7 +20,7 @@ from railplan.warehouse.store import Part, Store
 
 # `railplan recover` and notebooks work beside a run, so nothing that may still be in use is removed.
 _IN_USE = timedelta(hours=1)
-_MEMOS_KEPT = timedelta(days=8)
+_MEMOS_KEPT = timedelta(days=2)
 _PLANS_KEPT = timedelta(days=90)
 
 
@@ -27,6 +29,7 @@ def tidy(project: Project, steps: Collection[Step]) -> None:
     store = Store(project.state)
     store.forget_failures()
     with publishing_alone(project):
+        _keep_spare_copies(project)
         _forget_other_steps(store, steps)
         for leftover in atomic.leftovers(project.output):
             atomic.remove(leftover)
@@ -36,6 +39,16 @@ def tidy(project: Project, steps: Collection[Step]) -> None:
         wanted = {*published_manifests(project), *proposed_versions(project)}
         # A run that was killed before its commit may have remembered versions that it has yet to propose.
         _remove_older((one for one in project.state.glob("versions/*") if one.name not in wanted), _PLANS_KEPT)
+
+
+def _keep_spare_copies(project: Project) -> None:
+    """Bring back into ``.railplan/`` what only ``output/`` still holds."""
+    for version_id in published_manifests(project):
+        if not (spare := versions.proposed_folder(project, version_id)).is_dir():
+            with atomic.creating_folder(spare) as folder:
+                shutil.copytree(versions.published_folder(project, version_id), folder, dirs_exist_ok=True)
+    if catalog_in(project.state) != (catalog := read_catalog(project)):
+        atomic.write_text(project.state / CATALOG_FILE, catalog.model_dump_json(indent=2))
 
 
 def _forget_other_steps(store: Store, steps: Collection[Step]) -> None:
@@ -52,7 +65,11 @@ def _forget_other_steps(store: Store, steps: Collection[Step]) -> None:
 
 def _remove_unused_parts(store: Store) -> None:
     used = _digests_in([*store.root.glob("tables/*/*.json"), *store.root.glob("shares/*.json")])
-    _remove_older((memo for memo in store.root.glob("memos/*.json") if not _digests_in([memo]) & used), _MEMOS_KEPT)
+    memos = list(store.root.glob("memos/*.json"))
+    # Counted back from the last run, so that a project that lay idle does not have to read all its files again.
+    idle = timedelta(seconds=time.time() - max((memo.stat().st_mtime for memo in memos), default=0))
+    _remove_older((memo for memo in memos if not _digests_in([memo]) & used), idle + _MEMOS_KEPT)
+    # Sooner than the unpublished versions that they may name.
     _remove_older(store.root.glob("memos/*/*.json"), _PLANS_KEPT / 2)
     used |= _digests_in(store.root.glob("memos/**/*.json"))
     _remove_older((part for part in store.root.glob("parts/*.parquet") if part.stem not in used), _IN_USE)

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -155,6 +156,7 @@ def read_problem_and_plan(folder: Path) -> tuple[Any, Any]:
     return problem, files.read_plan(folder / "plan.json", problem)
 
 
+@cache
 def code_versions(model: str) -> dict[str, str]:
     packages = {package: metadata.version(package) for package in _SOLVER_PACKAGES}
     return {"railplan": __version__, "solver_code": models.MODELS[model].code_version, **packages}

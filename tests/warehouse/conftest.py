@@ -1,5 +1,8 @@
+import shutil
+
 import pytest
 
+from railplan.project import Project
 from railplan.warehouse import published_tables, publishing
 from railplan.warehouse.registry import tables_of
 from tests.warehouse import shuttles
@@ -7,20 +10,27 @@ from tests.warehouse import shuttles
 SHUTTLE_TABLES = {"versions", "timetable", "kpis", "network_stations", "line_stations", "source_files", "od_demand"}
 
 
-@pytest.fixture(autouse=True)
-def only_the_shuttles_tables(monkeypatch):
+@pytest.fixture(autouse=True, scope="module")
+def only_the_shuttles_tables():
     """Writing the other tables, all empty, would be most of these tests' time."""
-    for module in (published_tables, publishing):
-        monkeypatch.setattr(module, "tables_of", few_tables)
+    with pytest.MonkeyPatch.context() as patch:
+        for module in (published_tables, publishing):
+            patch.setattr(module, "tables_of", few_tables)
+        yield
 
 
 def few_tables(*kinds):
     return [table for table in tables_of(*kinds) if table.name in SHUTTLE_TABLES]
 
 
-@pytest.fixture
-def two_lines(tmp_path):
-    """Red takes 100 s and blue 200 s, and both are published."""
-    project = shuttles.write_lines(tmp_path / "project", red=100, blue=200)
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    project = shuttles.write_lines(tmp_path_factory.mktemp("shuttles"), red=100, blue=200)
     shuttles.run(project)
     return project
+
+
+@pytest.fixture
+def two_lines(first_run, tmp_path):
+    """Red takes 100 s and blue 200 s, and both are published."""
+    return Project.open(shutil.copytree(first_run.root, tmp_path / "project"))

@@ -22,6 +22,8 @@ def read_shuttles(work):
             work.write("network_stations", stations)
             source = {"file": path.name, "folder": "network", "sha256": file_digest(path), "rows_read": 1}
             work.write("source_files", [source])
+            typed = work.written["network_stations"][-1]
+            work.write("network_files", [{"file": path.name, "part": typed.digest, "rows_typed": typed.rows}])
 
 
 def lines(work):
@@ -56,7 +58,7 @@ def plan_shuttle(work, line):
 
 
 STEPS = (
-    Step("read_shuttles", read_shuttles, (), ("network_stations",), reads_files=True),
+    Step("read_shuttles", read_shuttles, (), ("network_stations", "network_files"), reads_files=True),
     Step("plan_shuttle", plan_shuttle, ("network_stations",), ("line_stations",), lines),
 )
 

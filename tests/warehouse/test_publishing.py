@@ -77,10 +77,14 @@ def test_a_failed_line_keeps_its_rows_while_the_other_is_published(two_lines, ba
     assert [one.exit_status for one in Store(two_lines.state).failures()] == [exit_status]
 
 
-def test_a_lasting_failure_does_not_hold_back_later_refreshes(two_lines):
-    assert not run(write_lines(two_lines.root, red="fast"), STEPS[:1]).changed
-    assert run(write_lines(two_lines.root, blue=210), STEPS[:1]) == (True, [])
+def test_a_bad_file_does_not_hold_back_a_refresh_of_the_others(two_lines):
+    assert run(write_lines(two_lines.root, red="fast", blue=210), STEPS[:1]) == (True, [])
     assert published(two_lines, "SELECT min_run_s FROM network_stations ORDER BY ALL") == [(100,), (210,)]
+
+
+def test_a_line_that_goes_on_failing_does_not_hold_back_later_files(two_lines):
+    assert not run(write_lines(two_lines.root, red=NO_PLAN_S)).changed
+    assert run(write_lines(two_lines.root, blue="0200")) == (True, [])
 
 
 def test_a_plan_that_fails_its_checker_is_not_published(two_lines):

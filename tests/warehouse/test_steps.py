@@ -31,7 +31,7 @@ def test_a_step_is_done_again_only_for_other_inputs_or_settings(two_lines):
 
 
 def test_a_step_may_write_only_what_it_declares(tmp_path):
-    with pytest.raises(ValueError, match="wrote network_stations without declaring it"):
+    with pytest.raises(ValueError, match="wrote network_stations, network_files without declaring it"):
         replace(READ, writes=()).run_here(write_lines(tmp_path, red=100))
 
 
