@@ -47,7 +47,7 @@ class Study:
         count = self.work.settings.scenarios.count
         if method == "states":
             return self.experience.drawn_states(roles, count)
-        return self.experience.whole_days(roles).latest(count).without_incidents()
+        return self.experience.whole_days(roles).latest(count).without_outliers()
 
     def solve(self, problem: CorridorProblem, days: Days | None = None) -> tuple[CorridorProblem, CorridorPlan]:
         if days is not None:

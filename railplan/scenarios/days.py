@@ -14,9 +14,6 @@ from railplan.scenarios.learning import Direction, prepare_states
 from railplan.scenarios.timings import Timings
 from railplan.warehouse.work import Work
 
-_INCIDENT_S = 900
-"""No supplement absorbs a loss beyond this, so fitting treats longer ones as this long. Evaluation does not."""
-
 
 class Days(NamedTuple):
     """``start_delay`` is by day and train; the others by day, train and station. They have no gaps."""
@@ -26,8 +23,15 @@ class Days(NamedTuple):
     extra_dwell: Floats
     """Beyond the least dwell, so that it holds wherever a plan puts the prayer stops."""
 
-    def without_incidents(self) -> "Days":
-        return Days(*(np.minimum(values, np.median(values, axis=0) + _INCIDENT_S) for values in self))
+    def without_outliers(self) -> "Days":
+        """For fitting only. An outlier, by the rule of ``sql/derived/states.sql``, gives way to the median."""
+
+        def ordinary(values: Floats) -> Floats:
+            lower, median, upper = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
+            reach = 3 * np.maximum(upper - lower, 60)
+            return np.where((values < lower - reach) | (values > upper + reach), median, values)
+
+        return Days(*map(ordinary, self))
 
     def latest(self, count: int) -> "Days":
         return Days(*(values[-count:] for values in self))

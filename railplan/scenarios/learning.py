@@ -58,12 +58,14 @@ def learn(work: Work, direction: Direction) -> None:
     absolute = samples.first_known(given.absolute, float(headways.looks_absolute(planned, observed)))
     headway_s = samples.first_known(given.headway_s, headways.inferred_headways(planned, observed, absolute))
     work.write("line_stations", _line_rows(route, given, absolute, headway_s))
+    least_sample = work.settings.scenarios.least_sample
     for kind in kinds:
         held = timings.held_by_others(kind.paths, kind.gaps, absolute, headway_s, kind.history.resolution_s)
         needed = timings.needed_dwell(kind.timetable, kind.history, kind.paths)
         taken_apart = timings.take_apart(kind.timetable, kind.history, kind.paths, held, needed)
         groups, names = peer_groups(kind.timetable), kind.timetable.names
-        min_run = _least_runs(kind, taken_apart.run_s, groups, work.settings.scenarios.least_sample)
+        _forget_anecdotes(taken_apart, kind.history, groups, least_sample)
+        min_run = _least_runs(kind, taken_apart.run_s, groups, least_sample)
         min_dwell = np.minimum(np.round(needed), kind.timetable.depart - kind.timetable.arrive)
         min_dwell = np.where(kind.timetable.calls, samples.first_known(given.min_dwell_s, min_dwell), min_dwell)
         work.write("current_stops", _stop_rows(kind, samples.first_known(given.min_run_s, min_run), min_dwell))
@@ -87,6 +89,14 @@ def _observe(work: Work, direction: Direction, stations: list[str]) -> Iterator[
         history = load_history(work, corridor, timetable)
         paths = whole_paths(timetable, history)
         yield _Observed(corridor, stops, timetable, history, paths, headways.gaps_between(paths.arrive, paths.depart))
+
+
+def _forget_anecdotes(taken_apart: timings.Timings, history: History, groups: list[int], least_sample: int) -> None:
+    """A new kind of train, seen on a day or two of many, teaches nothing. It keeps today's times."""
+    runs = np.sum(~np.isnan(taken_apart.run_s[history.seen]).all(axis=2), axis=0)
+    too_few = np.bincount(groups, runs)[groups] < min(least_sample, history.seen.sum() / 2)
+    for values in taken_apart:
+        values[history.seen[:, None] & too_few] = np.nan
 
 
 def _least_runs(kind: _Observed, run_s: Floats, groups: list[int], least_sample: int) -> Floats:
