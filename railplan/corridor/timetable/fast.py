@@ -12,22 +12,23 @@ from railplan.solving.values import status_of
 
 _DEFAULT_EFFORT_S = 6.0
 _MOVE_STEPS_PER_S = 25e6
-_PRICE_STEPS_PER_S = 400e6
+_BOUND_STATES_PER_S = 50e6
 _SLICE_STEPS = 1e6
 _ENOUGH_STEPS = 20_000
 """For each pair of trains and each block. More gains nothing, so small problems return at once."""
-_FIRST_ROUND, _PRICING = 0.1, 0.2
-"""Shares of the work. A first short search gives the prices a target, and they may prove it optimal."""
+_FIRST_ROUND, _BOUNDING = 0.05, 0.1
+"""Shares of the work. A first short search shows the bound which trains meet, and the bound may then end the search."""
 _HOT, _COLD = 0.4, 0.04
 """Temperatures, as shares of the cost of waiting for one train to clear a block."""
-_MOST_ORDERS_FOR_HIGHS = 3_000
+_MOST_ORDERS_FOR_HIGHS = {"feasible": 40, "unknown": 3_000}
+"""HiGHS finishes the proof of a tiny problem, and takes over a modest one for which the search found nothing."""
 _NODES_FOR_HIGHS = 5_000
 
 
 def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
     plan, deadline = search_plan(problem, settings)
     pairs = len(problem.trains) * (len(problem.trains) - 1) // 2
-    if plan.status == "unknown" and pairs * len(problem.blocks) <= _MOST_ORDERS_FOR_HIGHS and not deadline.passed():
+    if pairs * len(problem.blocks) <= _MOST_ORDERS_FOR_HIGHS.get(plan.status, -1) and not deadline.passed():
         from railplan.corridor.timetable.exact import prove
 
         return prove(problem, plan, deadline, settings.seed, mip_max_nodes=_NODES_FOR_HIGHS)
@@ -57,7 +58,8 @@ class _Annealing:
         self.search = search.new_search(self.graph)
         self.states = self.search.trains
         enough = _ENOUGH_STEPS * len(problem.trains) ** 2 * len(problem.blocks)
-        self.steps = min(enough, settings.work_s(_DEFAULT_EFFORT_S) * _MOVE_STEPS_PER_S)
+        self.effort_s = settings.work_s(_DEFAULT_EFFORT_S)
+        self.steps = min(enough, (1 - _BOUNDING) * self.effort_s * _MOVE_STEPS_PER_S)
         search.anneal(self.layout, self.graph, self.search, 0.0, 0.0, 0)
         search.seed_kernels(settings.seed)
         self.deadline = Deadline(settings.time_limit)
@@ -74,13 +76,13 @@ class _Annealing:
         if not self._start():
             return CorridorPlan(status="unknown", bound=least, cut_short=self.deadline.hit, explanation=self._left_out())
         self._cool(_FIRST_ROUND * self.steps, least)
-        if not self.first_station and self._objective() > least:
-            steps = _PRICING * self.steps / _MOVE_STEPS_PER_S * _PRICE_STEPS_PER_S
-            known = self.search.best, alone, self._objective()
-            least = max(least, bound.priced_bound(self.problem, self.layout, *known, steps, self.deadline))
-        self._cool(self.steps * (1 - _PRICING * (not self.first_station)) - self._work(), least)
+        if not self.first_station and (most := self._objective() - least) > 0:
+            states = _BOUNDING * self.effort_s * _BOUND_STATES_PER_S
+            least += bound.sure_loss(self.problem, self.layout, self.graph, alone, most, states, self.deadline)
+        self._cool(self.steps - self._work(), least)
         trains = arrays.train_times(self.problem, layout.to_times(self.problem, self.search.best))
         objective = checker.objective(self.problem, trains)
+        least = min(round(least, 6), objective)
         status = status_of(objective, least)
         return CorridorPlan(status=status, objective=objective, bound=least, cut_short=self.deadline.hit, trains=trains)
 
@@ -116,9 +118,7 @@ class _Annealing:
             search.anneal(self.layout, self.graph, self.search, above_best, heat, begun + int(steps * done / slices))
 
     def _best_path(self, i: int) -> int:
-        train = self.problem.trains[i]
-        latest = NO_LIMIT if train.latest is None else train.latest
-        return paths.best_path(self.layout, self.graph, i, train.earliest, latest, NO_LIMIT)
+        return paths.best_path(self.layout, self.graph, i, -NO_LIMIT, NO_LIMIT, NO_LIMIT)
 
     def _objective(self) -> float:
         trains, best, each = self.layout.trains, self.search.best, np.arange(len(self.states))

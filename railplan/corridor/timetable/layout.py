@@ -60,7 +60,7 @@ def lay_out(problem: CorridorProblem) -> Layout:
     first_duty = np.cumsum([0, *map(len, duties)], dtype=np.int64)
     ends_by = np.array([course.arrive[course.last].latest for course in courses])
     return Layout(
-        trains=as_records(
+        trains=_records(
             first=trains.first,
             last=trains.last,
             weight=trains.weight,
@@ -99,14 +99,10 @@ def least_journeys(layout: Layout) -> Ints:
     return (layout.legs["min_run"] + layout.legs["min_dwell"]).sum(axis=1)
 
 
-def hold_times(layout: Layout) -> Ints:
-    """By train and block: for how long, at least, no other train can enter after it."""
-    return (layout.blocks["headway"] + layout.blocks["absolute"] * layout.legs["min_run"]) * layout.legs["on_route"]
-
-
-def typical_hold(layout: Layout) -> int:
-    """The scale of what one train can cost another."""
-    return max(1, int(hold_times(layout)[layout.legs["on_route"]].mean()))
+def typical_hold(layout: Layout) -> float:
+    """For how long a train keeps the next out of a block: the scale of what one can cost another."""
+    holds = layout.blocks["headway"] + layout.blocks["absolute"] * layout.legs["min_run"]
+    return float(holds[layout.legs["on_route"]].mean())
 
 
 def to_times(problem: CorridorProblem, records: Records) -> Times:
@@ -124,7 +120,7 @@ def _integers(names: str) -> np.dtype:
     return np.dtype([(name, np.int64) for name in names.split()], align=True)
 
 
-def as_records(**fields: Any) -> Records:
+def _records(**fields: Any) -> Records:
     columns = dict(zip(fields, np.broadcast_arrays(*fields.values()), strict=True))
     kind = np.dtype([(name, column.dtype) for name, column in columns.items()], align=True)
     records = np.zeros(next(iter(columns.values())).shape, kind)
@@ -140,13 +136,13 @@ def _blocks(problem: CorridorProblem) -> Records:
         # A second between trains that could run dead level keeps their order plain.
         instant = arrays.along_line(problem, [[run == 0 for run in train.min_run] for train in problem.trains])
         headway = np.maximum(headway, ~line.absolute | instant.any(axis=0)[:-1])
-    return as_records(headway=headway, absolute=line.absolute, tracks=line.tracks[1:], overtaking=line.overtaking)
+    return _records(headway=headway, absolute=line.absolute, tracks=line.tracks[1:], overtaking=line.overtaking)
 
 
 def _legs(trains: Trains) -> Records:
     block = np.arange(trains.min_run.shape[1] - 1)
     from_arrival = np.cumsum((trains.min_run + trains.min_dwell)[:, ::-1], axis=1)[:, ::-1]
-    return as_records(
+    return _records(
         min_run=trains.min_run[:, :-1],
         max_run=trains.max_run[:, :-1],
         min_dwell=trains.min_dwell[:, 1:],
@@ -171,7 +167,7 @@ def _rooms(problem: CorridorProblem, trains: Trains, legs: Records) -> Records:
     extra = np.where(usable, np.maximum(length - dwell, 0), NO_LIMIT).min(axis=1, keepdims=True)
     # One stop can serve two prayers whose windows overlap, so only the first of them is sure to cost anything.
     overlap = (np.maximum(opens[..., None], opens[:, None]) <= np.minimum(closes[..., None], closes[:, None])).any(0)
-    return as_records(
+    return _records(
         opens=np.where(usable, opens, NO_LIMIT),
         closes=np.where(usable, closes, -NO_LIMIT),
         length=length,
