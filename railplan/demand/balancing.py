@@ -68,7 +68,7 @@ def fit_periods(kernel: Array, entries: Array, exits: Array, rounds: int = _ROUN
 
 
 def settled(trips: Array, entries: Array, daily_exits: Array) -> Array:
-    """One day's trips scaled to each period's entries and to the day's exits, which can be met where a period's cannot."""
+    """One day's trips scaled to each period's entries and the day's exits, which fit even where a period's do not."""
     rows, pull = trips.reshape(-1, len(daily_exits)), np.ones(len(daily_exits))
     wanted = daily_exits * ratio(entries.sum(), daily_exits.sum())
     for _ in range(_MOST_DAILY_ROUNDS):

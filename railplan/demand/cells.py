@@ -33,8 +33,8 @@ class Recorded:
         self._shape = (len(periods), len(stations), len(stations))
         if np.prod(self._shape) > _MOST_CELLS:
             raise BadInput(
-                f"{len(stations):,} stations in {len(periods)} periods make more than {_MOST_CELLS:,} trips to estimate "
-                "for each day. Use longer periods, or keep only the rail stations with `keep` in [[source]]"
+                f"{len(stations):,} stations in {len(periods)} periods make more than {_MOST_CELLS:,} trips to "
+                "estimate for each day. Use longer periods, or keep only the rail stations with `keep` in [[source]]"
             )
         cells = _columns(work.query("derived/count_cells").to_arrow_table())
         counted = np.full((2, len(self.days), len(periods), len(stations)), np.nan)

@@ -113,7 +113,7 @@ def _prediction_errors(flows: Flows, usual: LikeDays, groups: Sequence[LikeDays]
 
 
 def _standardised(counted: Array, predicted: Array, usual: Array) -> Array:
-    """Errors in the stations' shares of each period, in standard deviations. The night says nothing, and is left out."""
+    """Errors in the stations' shares of each period, in standard deviations. The night is left out."""
     level = ratio(counted.sum(2, keepdims=True), predicted.sum(2, keepdims=True))
     errors = (counted - predicted * level) / np.sqrt(_LEAST_VARIANCE + usual + (_DAILY_VARIATION * usual) ** 2)
     running = usual.sum(1) >= 0.25 * usual.sum(1).mean()

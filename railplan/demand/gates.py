@@ -8,8 +8,8 @@ from railplan.warehouse.work import Work
 TOPIC = "demand"
 
 _CONFLICTS = {
-    "conflicting_figure": "give another figure for a station and time that a later row of the file also gives, and were "
-    "set aside. If they are parts of one total, map the column that tells them apart as `category` (for counters, `gate`)",
+    "conflicting_figure": "were set aside, because a later row gives another figure for the same station and time. "
+    "If they are parts of one total, map the column that tells them apart as `category` (for counters, `gate`)",
     "conflicting_tap": "have a tap id that was sent again with other content. The last one sent was used",
 }
 

@@ -12,7 +12,7 @@ counted_days AS (
 ),
 
 first_days AS (
-    SELECT station, min(service_date) AS first_date FROM station_days GROUP BY station
+    SELECT station, min(service_date) AS first_date FROM figures WHERE figure > 0 GROUP BY station
 ),
 
 usual_periods AS (
@@ -64,14 +64,14 @@ SELECT
     'missing_period',
     service_date,
     station,
-    format('{} of the usual periods not counted, the first at {:02d}:{:02d}.', periods, first_s // 3600, first_s // 60 % 60)
+    format('Not counted in {} of the usual periods, from {:02d}:{:02d}.', periods, first_s // 3600, first_s // 60 % 60)
 FROM missing_periods
 UNION ALL
 SELECT
     'counter_fault',
     CAST(read_at AS DATE) AS read_on,
     station,
-    format('{} steps of its counters are in counter_faults as {}.', count(*), fault)
+    format('counter_faults lists {} of its counters'' steps as {}.', count(*), fault)
 FROM counter_faults
 GROUP BY read_on, station, fault
 UNION ALL

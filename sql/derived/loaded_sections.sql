@@ -42,7 +42,8 @@ served AS (
     JOIN line_services USING (line, day_kind)
     LEFT JOIN departures USING (line, timetable_kind, from_station, to_station)
     GROUP BY
-        line, day_kind, period_start_s, period_end_s, direction, from_station, to_station, train_capacity, trains_per_hour
+        line, day_kind, period_start_s, period_end_s, direction, from_station, to_station,
+        train_capacity, trains_per_hour
 )
 
 SELECT

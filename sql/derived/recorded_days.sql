@@ -15,8 +15,8 @@ known AS (
         service_date,
         days,
         method,
-        sum(CAST(passengers AS DECIMAL(18, 4))) AS known,
-        sum(CAST(seen AS DECIMAL(18, 4))) AS seen,
+        sum(CAST(passengers AS DECIMAL(18, 6))) AS known,
+        sum(CAST(seen AS DECIMAL(18, 6))) AS seen,
         bool_or(timed_at_exit) AS timed_at_exit
     FROM known_trips
     GROUP BY service_date, days, method

@@ -5,7 +5,9 @@ WITH counted AS (
         NULL AS destination,
         false AS timed_at_exit,
         unnest(['entry', 'exit', action]) AS action,
-        unnest([entries, exits, if(action IS NOT NULL AND entries IS NULL AND exits IS NULL, passengers, NULL)]) AS figure
+        unnest([entries, exits, if(action IS NOT NULL AND coalesce(entries, exits) IS NULL, passengers, NULL)])
+            AS figure,
+        entries IS NOT NULL AND exits IS NOT NULL AS has_both
     FROM staged_counts
 ),
 
@@ -17,6 +19,7 @@ given AS (
         origin AS station,
         timed_at IS NOT DISTINCT FROM 'exit' AS timed_at_exit,
         'trip' AS action,
+        false AS has_both,
         passengers AS figure,
         'od' AS kind
     FROM staged_od
@@ -88,5 +91,6 @@ SELECT
     category,
     action,
     timed_at_exit,
+    has_both,
     figure
 FROM measured JOIN (SELECT file, kind, precedence FROM afc_files) USING (file, kind)

@@ -24,7 +24,9 @@ rivals AS (
         AND figures.destination IS NOT DISTINCT FROM repeated.destination
         AND figures.category IS NOT DISTINCT FROM repeated.category
     WINDOW
-        subject AS (PARTITION BY service_date, days, station, destination, action, category, period_start_s, period_end_s),
+        subject AS (
+            PARTITION BY service_date, days, station, destination, action, category, period_start_s, period_end_s
+        ),
         latest AS (subject ORDER BY precedence DESC, row DESC, figure),
         in_file AS (
             PARTITION BY service_date, days, station, destination, action, category, period_start_s, period_end_s,

@@ -9,7 +9,10 @@ paired AS (
 ),
 
 by_period AS (
-    SELECT service_date, period_start_s, origin, sum(riders) AS riders FROM paired WHERE destination <> origin GROUP BY ALL
+    SELECT service_date, period_start_s, origin, sum(riders) AS riders
+    FROM paired
+    WHERE destination <> origin
+    GROUP BY ALL
 ),
 
 unpaired AS (
@@ -59,7 +62,7 @@ from_taps AS (
 )
 
 SELECT
-    * EXCLUDE (passengers), round(passengers, 4) AS passengers, 1 AS days, 'taps' AS method, false AS timed_at_exit
+    * EXCLUDE (passengers), round(passengers, 6) AS passengers, 1 AS days, 'taps' AS method, false AS timed_at_exit
 FROM from_taps
 UNION ALL BY NAME
 SELECT
@@ -69,7 +72,7 @@ SELECT
     period_end_s,
     station AS origin,
     destination,
-    round(sum(CAST(figure AS DECIMAL(18, 6))) / days, 4) AS passengers,
+    round(sum(CAST(figure AS DECIMAL(18, 6))) / days, 6) AS passengers,
     passengers AS seen,
     'observed' AS method,
     timed_at_exit

@@ -1,21 +1,21 @@
--- Rows of fare-gate files of which nothing is used. One row of a wide file holds many figures.
-WITH figures AS (
-    SELECT file, row, reason, concat_ws(', ', service_date, station, destination) AS detail
-    FROM judged_figures
-    WHERE reason IS NOT NULL
-    UNION ALL
-    SELECT file, row, 'no_figure', concat_ws(', ', service_date, station)
-    FROM staged_counts
-    WHERE coalesce(entries, exits) IS NULL AND (action IS NULL OR passengers IS NULL)
-)
-
-SELECT file, row, min(reason) AS reason, min(detail) AS detail
-FROM figures ANTI JOIN (FROM judged_figures WHERE reason IS NULL) USING (file, row)
-GROUP BY file, row
+-- Rows of fare-gate files of which nothing is used. A row with both entries and exits is rejected only if both are.
+SELECT file, row, reason, concat_ws(', ', service_date, station, destination) AS detail
+FROM judged_figures
+WHERE reason IS NOT NULL AND NOT has_both
+UNION ALL
+SELECT file, row, min(reason), concat_ws(', ', service_date, station)
+FROM judged_figures
+WHERE reason IS NOT NULL AND has_both
+GROUP BY file, row, service_date, period_start_s, station, category
+HAVING count(*) = 2
+UNION ALL
+SELECT file, row, 'no_figure', concat_ws(', ', service_date, station)
+FROM staged_counts
+WHERE coalesce(entries, exits) IS NULL AND (action IS NULL OR passengers IS NULL)
 UNION ALL
 SELECT file, row, reason, concat_ws(', ', read_at, station, gate) FROM counter_readings WHERE reason IS NOT NULL
 UNION ALL
 SELECT file, row, reason, detail FROM resent_taps
 UNION ALL
 SELECT file, row, reason, concat_ws(', ', service_date, station) FROM tap_flows WHERE reason IS NOT NULL
-ORDER BY file, row
+ORDER BY ALL
