@@ -1,0 +1,13 @@
+"""Timetables of least journey time, with prayer stops."""
+
+from assets.factory import table_asset
+from railplan.planning.corridors import CORRIDOR_TABLES, Corridor
+from railplan.planning.prayers import PRAYER_TABLES
+from railplan.planning.timetable import chosen_corridors, plan_timetable
+from railplan.warehouse.work import Work
+
+
+@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_plans"], subjects=chosen_corridors)
+def timetables(work: Work, corridor: Corridor) -> None:
+    """Choose when each train leaves, where it is overtaken and where it prays, for the least journey time."""
+    work.write("timetable_plans", [corridor._asdict() | {"version_id": plan_timetable(work, corridor)}])
