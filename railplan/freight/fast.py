@@ -1,0 +1,66 @@
+"""The default solver."""
+
+from dataclasses import replace
+from functools import cache
+
+from railplan.freight import shortfalls
+from railplan.freight.budget import Budget
+from railplan.freight.network import Network
+from railplan.freight.optimiser import Optimum, improve, optimise
+from railplan.freight.problem import Demand, FreightPlan, FreightProblem, Link, Service, Yard
+from railplan.solving.settings import Deadline, SolveSettings
+
+DEFAULT_WORK_S = 12
+DOES_NOT_FIT = "The demand does not fit. It would with all of these:"
+_MAY_NOT_FIT = "No plan that fits was found, though more effort may find one. The demand would fit with all of these:"
+_STERNER = 1000
+
+
+def solve(problem: FreightProblem, settings: SolveSettings) -> FreightPlan:
+    load_kernels()
+    network, budget = Network.of(problem), Budget(settings.work_s(DEFAULT_WORK_S), Deadline(settings.time_limit))
+    found = form_trains(network, budget, settings.seed)
+    plan = found if isinstance(found, FreightPlan) else network.plan(found.formation, found.bound)
+    return plan.model_copy(update={"cut_short": budget.deadline.hit})
+
+
+@cache
+def load_kernels() -> None:
+    """Compiling is start-up, and must not use up the time limit of the first solve."""
+    yards = [Yard(id=name, wagon_cost=0, hours=0, capacity=1) for name in "AB"]
+    problem = FreightProblem(
+        wagon_km_cost=0,
+        yards=tuple(yards),
+        links=(Link(between=("A", "B"), km=1, kmh=1, train_pairs=1),),
+        services=(Service(id="AB", path=("A", "B"), train_cost=1, max_wagons=1),),
+        demands=(Demand.between("A", "B", wagons=1),),
+    )
+    improve(Network.of(problem), Budget(0, Deadline(None)), 0, {(0, (0,)): 1})
+
+
+def form_trains(network: Network, budget: Budget, seed: int) -> Optimum | FreightPlan:
+    """A formation that fits, or else a plan that says why there is none."""
+    if stranded := shortfalls.stranded_pairs(network):
+        return FreightPlan(status="infeasible", explanation=tuple(stranded))
+    work_s = budget.left_s
+    found = optimise(network, budget, seed, stop_if_overloaded=True)
+    if network.fits(found.formation):
+        return found
+    # An answer about capacity is worth some work beyond the budget.
+    budget.left_s = max(budget.left_s, work_s / 3)
+    least = shortfalls.least_overload(network, budget.part(0.6), seed, found.formation)
+    if not network.fits(least.formation):
+        return _no_plan(network, budget, seed, least)
+    # The penalties were too mild for this network: overloading was cheaper than going round.
+    stern = replace(network, yard_penalty=_STERNER * network.yard_penalty, link_penalty=_STERNER * network.link_penalty)
+    again = optimise(stern, budget, seed, least.formation)
+    formation = again.formation if network.fits(again.formation) else least.formation
+    return Optimum(formation, max(found.bound, again.bound), again.cuts)
+
+
+def _no_plan(network: Network, budget: Budget, seed: int, least: Optimum) -> FreightPlan:
+    proved = least.bound > 0
+    opening = DOES_NOT_FIT if proved else _MAY_NOT_FIT
+    needs = shortfalls.overloads(network, least.formation)
+    instead = shortfalls.limits_instead(network, budget, seed, least.formation)
+    return FreightPlan(status="infeasible" if proved else "unknown", explanation=(opening, *needs, *instead))
