@@ -1,5 +1,88 @@
 """The command that plans for a disruption."""
 
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
 import typer
 
+from pipelines.commands.projects import Folder
+
 commands = typer.Typer()
+
+# A KPI, its heading, and how many of its own units make one of those shown.
+_SHOWN = (
+    ("passenger_wait_s", "Waiting, passenger-hours", 3600),
+    ("passenger_ride_s", "Riding, passenger-hours", 3600),
+    ("left_behind", "Left behind by full trains", 1),
+    ("put_off", "Changes of train", 1),
+    ("peak_platform_load", "Most on one platform", 1),
+    ("cancelled_trips", "Trips cancelled, also in part", 1),
+    ("extra_trains", "Extra trains", 1),
+    ("skipped_stops", "Skipped stops", 1),
+    ("delay_s", "Delay of all departures, minutes", 60),
+    ("max_delay_s", "Greatest delay, minutes", 60),
+    ("time_to_recover_s", "Time to recover, minutes", 60),
+)
+
+
+def _option(text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, show_default=False)
+
+
+@commands.command()
+def recover(
+    line: Annotated[str, _option("The line.")],
+    start: Annotated[str, _option("When the disruption starts.", metavar="HH:MM")],
+    end: Annotated[
+        str, _option("When the line clears, or the train can move; 24:20 is after midnight.", metavar="HH:MM")
+    ],
+    folder: Folder = Path(),
+    from_station: Annotated[str | None, _option("Where the blockage starts.", "--from", metavar="STATION")] = None,
+    to_station: Annotated[str | None, _option("Where it ends.", "--to", metavar="STATION")] = None,
+    train: Annotated[str | None, _option("The train that cannot move, in place of --from and --to.")] = None,
+    kind: Annotated[
+        str | None, _option("blockage (default), one_way, delay (default with --train) or failure.")
+    ] = None,
+    day_kind: Annotated[str | None, _option("The timetable, or a weekday; by default the one for most days.")] = None,
+    recovery_s: Annotated[int | None, _option("Seconds from the end until the timetable must hold again.")] = None,
+    crowding_weight: Annotated[float | None, _option("Cost of the highest platform load.")] = None,
+) -> None:
+    """Plan for a blockage, or a delayed or failed train, and publish the version."""
+    from pipelines import recovery
+    from pipelines.console import showing_progress
+    from railplan.project import Project
+    from railplan.warehouse.versions import published_folder
+
+    place = {"line": line, "from_station": from_station, "to_station": to_station, "train": train, "kind": kind}
+    asked = recovery.requested(
+        **place, start=start, end=end, day_kind=day_kind, recovery_s=recovery_s, crowding_weight=crowding_weight
+    )
+    project = Project.open(folder)
+    with showing_progress():
+        version_id, notes = recovery.recover(project, asked)
+    typer.echo("\n".join(_briefing(published_folder(project, version_id), notes)))
+
+
+def _briefing(folder: Path, notes: list[str]) -> Iterator[str]:
+    import pyarrow.parquet as pq
+
+    from railplan.clock import clock
+    from railplan.planning.recovery_results import PREFIXES
+    from railplan.warehouse.versions import read_manifest
+
+    manifest = read_manifest(folder)
+    actions, kpis = (
+        pq.ParquetFile(folder / "tables" / f"{name}.parquet").read().to_pylist()
+        for name in ("recovery_actions", "kpis")
+    )
+    yield f"{manifest.version_id}: {manifest.series}\n"
+    yield from (f"{clock(one['time_s'] // 60 * 60)}  {one['action']}" for one in actions)
+    yield f"\n{'':34}{'This plan':>12}{'Holding':>12}{'Undisturbed':>13}"
+    value = {kpi["name"]: kpi["value"] for kpi in kpis}
+    for name, heading, size in _SHOWN:
+        planned, held, usual = (value[prefix + name] / size for prefix in PREFIXES)
+        yield f"{heading:34}{planned:12,.0f}{held:12,.0f}{usual:13,.0f}"
+    yield f"\n{manifest.summary}{' The data is generated.' * manifest.generated_data}"
+    yield from (f"Note: {note}" for note in notes)
+    yield f"Published in {folder}"

@@ -1,7 +1,64 @@
 """Settings of metro disruption recovery."""
 
+from typing import Literal
+
+from pydantic import Field, NonNegativeFloat
+
+from railplan.ingest.values import ClockTime
+from railplan.settings.general import SolverSection
 from railplan.settings.section import Section
 
+_DAY_S = 86_400
 
-class RecoverySettings(Section):
-    """RecoverySettings."""
+
+class DisruptionSettings(Section):
+    """A disruption that is planned for on every run, as a contingency plan."""
+
+    line: str = Field(description="The line", examples=["tehran-4"])
+    kind: Literal["blockage", "one_way", "delay", "failure"] = Field(
+        "blockage", description="Both directions blocked, only `from` towards `to`, or a `train` that cannot move"
+    )
+    from_station: str | None = Field(None, alias="from", description="Where a blockage starts", examples=["Ebn-e Sina"])
+    to_station: str | None = Field(None, alias="to", description="Where a blockage ends", examples=["Ferdowsi"])
+    train: str | None = Field(None, description="The train of a `delay` or a `failure`", examples=["W046"])
+    start: ClockTime = Field(description="When the disruption starts", examples=["09:50"])
+    end: ClockTime = Field(description="When the line clears, or the train can move", examples=["10:20"])
+    day_kind: str | None = Field(
+        None, description="The timetable, or a weekday of it; by default the one for most days", examples=["Mon"]
+    )
+    recovery_s: int | None = Field(
+        None, ge=0, le=_DAY_S, description="The recovery time for this disruption alone", examples=[3600]
+    )
+    crowding_weights: tuple[NonNegativeFloat, ...] = Field(
+        (), description="A plan is made at each of these; by default at `crowding_weight`", examples=[[0, 4200]]
+    )
+
+    def __str__(self) -> str:
+        place = self.train or f"{self.from_station} to {self.to_station}"
+        return f"{self.line}, {self.kind.replace('_', '-')} {place}"
+
+
+class RecoverySettings(SolverSection):
+    """Recovery from a disruption. No limit is applied more strictly than the timetable itself keeps it."""
+
+    headway_s: int = Field(150, ge=0, le=3600, description="Least time between two trains of one direction")
+    clearance_s: int = Field(60, ge=0, le=3600, description="Least time that a platform is empty between two trains")
+    turn_round_s: int = Field(180, ge=0, le=_DAY_S, description="Least time in which a unit turns")
+    max_headway_s: int = Field(600, ge=0, le=_DAY_S, description="A longer gap between trains is penalised")
+    max_delay_s: int = Field(2100, ge=0, le=_DAY_S, description="Greatest delay of any arrival or departure")
+    recovery_s: int = Field(
+        4200, ge=0, le=_DAY_S, description="The planned timetable holds again this long after the disruption ends"
+    )
+    repair_s: int = Field(1800, ge=0, le=_DAY_S, description="How long a failed unit stays in the sidings")
+    train_capacity: float | None = Field(
+        None, gt=0, description="Passengers that a train holds; by default as in [demand], or 1,200", examples=[1200]
+    )
+    platform_capacity: float = Field(1500, gt=0, description="Passengers that a platform holds")
+    cancellation_weight: float = Field(100, ge=0, description="Cost of a cancelled trip; a part costs its share")
+    delay_weight: float = Field(1, ge=0, description="Cost of each minute of each late departure")
+    crowding_weight: float = Field(4200, ge=0, description="Cost of the highest platform load, as a share of capacity")
+    extra_train_weight: float = Field(100, ge=0, description="Cost of an extra train")
+    skipped_stop_weight: float = Field(20, ge=0, description="Cost of a skipped stop")
+    passenger_time_weight: float = Field(0.1, ge=0, description="Cost of each minute that a passenger loses")
+    long_headway_weight: float = Field(1, ge=0, description="Cost of each minute of a gap beyond `max_headway_s`")
+    disruption: tuple[DisruptionSettings, ...] = Field((), description="Disruptions to plan for on every run")

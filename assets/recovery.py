@@ -1,0 +1,22 @@
+"""Contingency plans for the disruptions that a project lists."""
+
+from assets.factory import table_asset
+from railplan.planning.corridors import CORRIDOR_TABLES
+from railplan.settings.recovery import DisruptionSettings
+from railplan.warehouse.work import Work
+
+RECOVERY_TABLES = (*CORRIDOR_TABLES, "line_demand")
+
+
+def _listed_disruptions(work: Work) -> list[DisruptionSettings]:
+    return list(dict.fromkeys(work.settings.recovery.disruption))
+
+
+@table_asset(reads=RECOVERY_TABLES, writes=["recovery_plans"], subjects=_listed_disruptions)
+def contingency_plans(work: Work, disruption: DisruptionSettings) -> None:
+    """Plan the recovery from a disruption, and set it beside holding every train."""
+    from railplan.planning.recovery import plan_recovery
+
+    made = plan_recovery(work, disruption)
+    work.notice("recovery_assumptions", str(disruption), *made.notes)
+    work.write("recovery_plans", [{"line": made.line, "version_id": one} for one in made.version_ids])

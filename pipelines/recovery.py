@@ -1,0 +1,95 @@
+"""Planning for one disruption now: for ``railplan recover``, and as a Dagster job with run configuration.
+
+It takes no turn in the project's lock, since a blockage cannot wait for a nightly run to end.
+"""
+
+from graphlib import TopologicalSorter
+from typing import Any
+
+import dagster as dg
+from pydantic import Field, ValidationError
+
+from assets.factory import ProjectFolder, all_steps
+from assets.recovery import RECOVERY_TABLES
+from railplan.errors import BadInput, RailplanError
+from railplan.project import Project
+from railplan.settings.recovery import DisruptionSettings
+from railplan.validation import explain
+from railplan.warehouse.catalog import require_known_format
+from railplan.warehouse.publishing import publish
+from railplan.warehouse.steps import progress
+from railplan.warehouse.store import Failure
+from railplan.warehouse.work import Work
+
+
+def requested(**options: Any) -> DisruptionSettings:
+    """The options of the command or the job as a disruption. One that is None was left out."""
+    given = {name.removesuffix("_station"): value for name, value in options.items() if value is not None}
+    if "crowding_weight" in given:
+        given["crowding_weights"] = [given.pop("crowding_weight")]
+    given.setdefault("kind", "delay" if "train" in given else "blockage")
+    try:
+        return DisruptionSettings.model_validate(given)
+    except ValidationError as error:
+        raise BadInput(explain(error, "", given)) from None
+
+
+def recover(project: Project, asked: DisruptionSettings, run_id: str | None = None) -> tuple[str, list[str]]:
+    """Plan and publish. Returns the version, and what the controller should know about its inputs."""
+    from railplan.planning.recovery import plan_recovery
+
+    require_known_format(project)
+    # A file that cannot be read may have nothing to do with this line, so it stops nothing.
+    unread = [f"Not up to date: {one.subject}: {one.message}" for one in _refresh_inputs(project)]
+    progress.info(f"planning: {asked}")
+    with Work(project, RECOVERY_TABLES, run_id) as work:
+        try:
+            made = plan_recovery(work, asked)
+        except RailplanError as error:
+            raise type(error)("\n".join([str(error), *unread])) from None
+        work.store.commit("recover", work.written, ())
+    publish(project)
+    return made.version_ids[0], [*made.notes, *unread]
+
+
+def _refresh_inputs(project: Project) -> list[Failure]:
+    """Run the steps that recovery depends on, and no others. Those whose inputs are unchanged are skipped."""
+    steps = all_steps()
+    writers = {table: step.name for step in steps.values() for table in step.writes}
+    needs: dict[str, list[str]] = {}
+    due = [writers[table] for table in RECOVERY_TABLES]
+    while due:
+        if (name := due.pop()) not in needs:
+            needs[name] = [writers[table] for table in steps[name].reads if table in writers]
+            due += needs[name]
+    return [failure for name in TopologicalSorter(needs).static_order() for failure in steps[name].run_here(project)]
+
+
+class DisruptionConfig(dg.Config):
+    line: str
+    start: str = Field(description="When the disruption starts, such as 09:50")
+    end: str = Field(description="When the line clears, or the train can move")
+    from_station: str | None = Field(None, description="Where a blockage starts")
+    to_station: str | None = Field(None, description="Where a blockage ends")
+    train: str | None = Field(None, description="The train of a delay or a failure")
+    kind: str | None = Field(None, description="blockage, one_way, delay or failure")
+    day_kind: str | None = Field(None, description="The timetable, or a weekday of it")
+    recovery_s: int | None = Field(None, description="Seconds from the end until the timetable must hold again")
+    crowding_weight: float | None = Field(None, description="Cost of the highest platform load")
+
+
+@dg.op
+def disruption(context: dg.OpExecutionContext, project: ProjectFolder, config: DisruptionConfig) -> str:
+    """Bring the timetable and the demand up to date, plan the recovery, and publish its version."""
+    try:
+        version_id, notes = recover(project.open(), requested(**config.model_dump()), context.run_id)
+    except RailplanError as error:
+        raise dg.Failure(str(error), allow_retries=False) from None
+    context.add_output_metadata({"version_id": version_id, "notes": notes})
+    return version_id
+
+
+@dg.job(name="recover", executor_def=dg.in_process_executor)
+def recover_job() -> None:
+    """Plan for the disruption in the run configuration, and publish the version."""
+    disruption()
