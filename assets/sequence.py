@@ -1,0 +1,21 @@
+"""Line capacity, and dispatch orders."""
+
+from assets.factory import table_asset
+from railplan.planning.corridors import CORRIDOR_TABLES, Corridor
+from railplan.planning.prayers import PRAYER_TABLES
+from railplan.planning.sequence import measure_capacity, plan_sequence, require_known_lines, selected_corridors
+from railplan.warehouse.work import Work
+
+
+@table_asset(reads=CORRIDOR_TABLES, writes=["line_capacity", "block_capacity"])
+def capacity(work: Work) -> None:
+    """Compress each timetable of today, to see how much of the line it consumes and which blocks bind."""
+    measure_capacity(work)
+    with work.isolating("dispatch orders"):
+        require_known_lines(work)
+
+
+@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["sequence_plans"], subjects=selected_corridors)
+def dispatch_orders(work: Work, corridor: Corridor) -> None:
+    """Find the order of trains, and their prayer stations, that clears the line soonest."""
+    work.write("sequence_plans", [corridor._asdict() | {"version_id": plan_sequence(work, corridor)}])

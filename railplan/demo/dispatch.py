@@ -1,0 +1,13 @@
+"""The demo's dispatch orders."""
+
+from pathlib import Path
+
+SETTINGS = """\
+[sequence]
+lines = ["tehran-mashhad"]
+effort = 2.5
+"""
+
+
+def write(data: Path) -> None:
+    """The trains are those of the intercity part, so it needs no files."""
