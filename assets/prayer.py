@@ -5,7 +5,7 @@ from railplan.prayer.lines import build_windows
 from railplan.warehouse.work import Work
 
 
-@table_asset(reads=["network_stations"], writes=["prayer_windows"])
+@table_asset(reads=["network_stations", "prayer_files"], writes=["prayer_windows"])
 def prayer_windows(work: Work) -> None:
     """Work out when trains may stop to pray, on each line that has a prayer room."""
     build_windows(work)

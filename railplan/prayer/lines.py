@@ -1,11 +1,15 @@
 """The prayer windows of every line that has a prayer room."""
 
 from collections.abc import Iterator
+from datetime import date
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
 from railplan.errors import BadInput
+from railplan.ingest.shapes.prayer import PRAYER_TABLE
+from railplan.ingest.staging import staged
+from railplan.prayer.table import Entry, table_windows
 from railplan.prayer.windows import Place, Window, computed_windows, too_short
 from railplan.settings import Settings
 from railplan.warehouse.work import Work
@@ -14,31 +18,41 @@ Row = dict[str, Any]
 
 
 def build_windows(work: Work) -> None:
+    table = _railways_table(work)
     for line, rows in groupby(work.records("network_stations"), itemgetter("line")):
         stations = list(rows)
         if any(station["prayer_room"] for station in stations):
             with work.isolating(line):
-                _build_line(work, line, stations)
+                _build_line(work, line, stations, table)
 
 
-def _build_line(work: Work, line: str, stations: list[Row]) -> None:
-    if work.settings.prayer.valid_from is None:
+def _railways_table(work: Work) -> list[Entry]:
+    if not staged(work, PRAYER_TABLE):
+        return []
+    work.prepare("staging/prayer_rows")
+    work.write("rejected_rows", work.query("staging/prayer_rows_set_aside"))
+    return [Entry(*row) for row in work.query("staging/prayer_rows_used").fetchall()]
+
+
+def _build_line(work: Work, line: str, stations: list[Row], table: list[Entry]) -> None:
+    names, settings = [station["station"] for station in stations], work.settings
+    if entries := [entry for entry in table if entry.station in names]:
+        windows, source = table_windows(entries, names, [one["km"] for one in stations], settings.prayer), "table"
+    elif settings.prayer.period:
+        windows, source = _computed(line, stations, *settings.prayer.period, settings), "computed"
+    else:
         advice = "Set valid_from under [prayer], or put the railway's table in data/prayer/."
         work.notice("prayer", line, f"The line has prayer rooms but is planned without prayer stops. {advice}")
         return
-    windows, source = _computed(line, stations, work.settings), "computed"
     work.write("prayer_windows", [{**row, "source": source} for one in windows for row in _rows(one, stations)])
-    work.notice("prayer", line, *_too_short(windows, stations, work.settings))
+    work.notice("prayer", line, *_too_short(windows, stations, settings))
 
 
-def _computed(line: str, stations: list[Row], settings: Settings) -> list[Window]:
-    prayer = settings.prayer
-    assert prayer.valid_from is not None
+def _computed(line: str, stations: list[Row], first_day: date, last_day: date, settings: Settings) -> list[Window]:
     if "time_zone" not in settings.project.model_fields_set:
         raise BadInput(f"Prayer times for {line} need the railway's time_zone under [project], such as Asia/Tehran")
     places = [Place(station["km"], station["latitude"], station["longitude"]) for station in stations]
-    last_day = prayer.valid_to or prayer.valid_from
-    return computed_windows(places, prayer.valid_from, last_day, settings.project.time_zone, prayer)
+    return computed_windows(places, first_day, last_day, settings.project.time_zone, settings.prayer)
 
 
 def _rows(window: Window, stations: list[Row]) -> Iterator[Row]:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from railplan.clock import DAY_S
+from railplan.ingest.values import CalendarDate
 from railplan.settings.section import Section
 
 PrayerName = Literal["dawn", "noon", "evening"]
@@ -17,8 +18,12 @@ _LONGEST_PERIOD_DAYS = 400
 class PrayerSettings(Section):
     """Prayer stops, on lines that have a prayer room. A period, or a table in data/prayer/, turns them on."""
 
-    valid_from: date | None = Field(None, description="First day of the timetable's period", examples=["2025-03-21"])
-    valid_to: date | None = Field(None, description="Its last day; the first if left out", examples=["2025-04-20"])
+    valid_from: CalendarDate | None = Field(
+        None, description="First day of the timetable's period", examples=["2025-03-21"]
+    )
+    valid_to: CalendarDate | None = Field(
+        None, description="Its last day; the first if left out", examples=["2025-04-20"]
+    )
     stop_s: Seconds = Field(1200, description="Length of a prayer stop")
     grace_origin_s: Seconds = Field(1200, description="A train that leaves this long into a window need not stop")
     grace_destination_s: Seconds = Field(1200, description="Nor need one that arrives this long before it closes")
@@ -35,6 +40,10 @@ class PrayerSettings(Section):
     dawn_angle: float = Field(17.7, gt=0.833, le=25, description="Degrees of the sun below the horizon at dawn")
     maghrib_angle: float = Field(4.5, ge=0.833, le=10, description="Degrees of the sun below the horizon at maghrib")
 
+    @property
+    def period(self) -> tuple[date, date] | None:
+        return (self.valid_from, self.valid_to or self.valid_from) if self.valid_from else None
+
     @model_validator(mode="after")
     def _is_a_period(self) -> Self:
         if self.valid_to is not None:
@@ -43,7 +52,3 @@ class PrayerSettings(Section):
             if not 0 <= (self.valid_to - self.valid_from).days < _LONGEST_PERIOD_DAYS:
                 raise ValueError(f"valid_to must lie in the {_LONGEST_PERIOD_DAYS} days that start with valid_from")
         return self
-
-
-class TimetableSettings(Section):
-    """TimetableSettings."""

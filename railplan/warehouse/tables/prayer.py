@@ -10,7 +10,7 @@ PRAYER_WINDOWS = Table(
     (
         LINE,
         Column("days_later", "INTEGER", "0 on the service day; 1 on the next, for trains that run past midnight"),
-        Column("prayer", "VARCHAR", "`dawn`, `noon` or `evening`, or the name in the railway's table"),
+        Column("prayer", "VARCHAR", "`dawn`, `noon` or `evening`; from a table also `afternoon` or `night`"),
         Column("sequence", "INTEGER", "The station's place on the line, from 1"),
         STATION,
         Column("opens_s", "INTEGER", "The window opens, from the start of the service day"),

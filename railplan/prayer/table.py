@@ -1,0 +1,49 @@
+"""Prayer windows from the railway's own table. Its margins and limits are taken to be in its times already."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from railplan.errors import BadInput
+from railplan.prayer.windows import DayWindows, Span, Window, common_windows, distances, interpolate
+from railplan.settings.prayer import PrayerSettings
+
+_ANY_DAY = date(2000, 1, 1)
+
+
+class Entry(NamedTuple):
+    day: date | None
+    """None for every day."""
+    station: str
+    prayer: str
+    opens: int
+    closes: int
+
+
+def table_windows(
+    entries: Sequence[Entry], stations: Sequence[str], kms: Sequence[float | None], settings: PrayerSettings
+) -> list[Window]:
+    """The period is that of the settings, or else the table's own. Stations that it leaves out are interpolated."""
+    given: dict[str, dict[date | None, dict[str, Span]]] = defaultdict(lambda: defaultdict(dict))
+    for entry in entries:
+        given[entry.prayer][entry.day][entry.station] = entry.opens, entry.closes
+    dates = sorted({entry.day for entry in entries if entry.day}) or [_ANY_DAY]
+    first_day, last_day = settings.period or (dates[0], dates[-1])
+    along = distances(kms)
+
+    def spans(prayer: str, day: date) -> list[Span]:
+        days = given[prayer]
+        # Trains run on past the period, and the table need not.
+        nearest = day if day in days else min(max(day, first_day), last_day)
+        if not (known := days.get(None, {}) | days.get(nearest, {})):
+            raise BadInput(f"The table in data/prayer/ has no {prayer} window on {nearest}, which is in the period")
+        opens, closes = ([known[name][end] if name in known else None for name in stations] for end in (0, 1))
+        return [
+            (round(a), round(b)) for a, b in zip(interpolate(along, opens), interpolate(along, closes), strict=True)
+        ]
+
+    def on(day: date) -> DayWindows:
+        return {prayer: spans(prayer, day) for prayer in sorted(given)}
+
+    return common_windows(on, first_day, last_day)
