@@ -1,9 +1,11 @@
 """The default robust solver: choose order and prayer stops, then find the best times for them."""
 
+from functools import cache
+
 import numpy as np
 
 from railplan.corridor.arrays import Floats, times_of
-from railplan.corridor.problem import CorridorPlan, CorridorProblem, Train
+from railplan.corridor.problem import Block, CorridorPlan, CorridorProblem, Scenario, Station, Train
 from railplan.corridor.robust import starts
 from railplan.corridor.robust.budget import Budget
 from railplan.corridor.robust.events import Choices, Events, choices_of
@@ -22,10 +24,28 @@ _ORDER_CHANGED = "No valid timetable keeps the reference's order and prayer stop
 
 
 def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
+    if settings.time_limit:
+        _load_kernels()
     try:
         return _solve(Events(problem), settings, Deadline(settings.time_limit))
     except starts.ImpossibleProblem as proof:
         return proof.plan
+
+
+@cache
+def _load_kernels() -> None:
+    """Compiling happens once, and should not use up a time limit."""
+    train = Train(
+        id="T", origin="A", earliest=0, latest=0, min_run=(1,), max_run=(2,), min_dwell=(0, 0), delay_weight=(0, 1)
+    )
+    trivial = CorridorProblem(
+        model="robust",
+        stations=(Station(id="A"), Station(id="B")),
+        blocks=(Block(headway=0, signalling="headway"),),
+        trains=(train,),
+        scenarios=(Scenario(probability=1, start_delay=(0,), run=((2,),)),),
+    )
+    solve(trivial, SolveSettings())
 
 
 def _solve(events: Events, settings: SolveSettings, deadline: Deadline) -> CorridorPlan:
@@ -42,7 +62,7 @@ def _solve(events: Events, settings: SolveSettings, deadline: Deadline) -> Corri
     budget = Budget(settings.work_s(max(_SEARCH_S, 4 * timing_s)), deadline)
     chosen = _choose(freedom, timing, first, settings.seed, budget)
     if chosen is None:
-        return starts.not_found(problem, budget)
+        return starts.not_found(budget)
     plan = _finish(freedom, timing, chosen, budget)
     return plan.model_copy(update={"explanation": (_ORDER_CHANGED, *plan.explanation)}) if problem.reference else plan
 
@@ -50,13 +70,12 @@ def _solve(events: Events, settings: SolveSettings, deadline: Deadline) -> Corri
 def _choose(freedom: Freedom, timing: Timing, first: Choices, seed: int, budget: Budget) -> Choices | None:
     """The best of a few starts, improved by local search."""
     events, trains = freedom.events, freedom.events.trains
-    candidates = [
-        first,
-        starts.unhindered(events, events.by_event(trains.min_run, trains.min_dwell)),
-        starts.dispatched(events, _at_usual_speed(timing), seed, budget.share(_DISPATCH_SHARE)),
-    ]
-    distinct = {fingerprint(choices): choices for choices in candidates if choices}
-    timed = [trial for choices in distinct.values() if (trial := timing.trial(choices, budget))]
+    fastest = starts.unhindered(events, events.by_event(trains.min_run, trains.min_dwell))
+    tried = {key: timing.trial(one, budget) for key, one in {fingerprint(c): c for c in (fastest, first)}.items()}
+    usual = starts.dispatched(events, _at_usual_speed(timing), seed, budget.share(_DISPATCH_SHARE))
+    if usual and fingerprint(usual) not in tried:
+        tried[fingerprint(usual)] = timing.trial(usual, budget)
+    timed = [trial for trial in tried.values() if trial]
     if not timed:
         choices = starts.dispatched(events, None, seed, budget.share(0.5))
         if not (choices and (trial := timing.trial(choices, budget))):
@@ -69,14 +88,17 @@ def _choose(freedom: Freedom, timing: Timing, first: Choices, seed: int, budget:
 def _finish(freedom: Freedom, timing: Timing, choices: Choices, budget: Budget) -> CorridorPlan:
     """Time choices that are known to be possible, and bound what any others could be worth."""
     network, relaxed = network_of(freedom.events, choices), freedom.relaxation(choices)
-    tuned = timing.tune(network, choices, budget.share(1 if relaxed.complete else 1 - _BOUND_SHARE))
+    for_bound = budget.share(0 if relaxed.complete else _BOUND_SHARE)
+    tuned = timing.tune(
+        network, choices, budget.share(1 if relaxed.complete else 1 - _BOUND_SHARE), prove=relaxed.complete
+    )
     assert tuned
     choices = choices._replace(guide=tuned.at)
     plan = starts.plan_of(freedom.events, choices)
     plan = _bounded(plan, timing.bound(network, tuned))
     if not relaxed.complete:
         note = f"With its order and prayer stops, the plan is within {plan.gap:.3%} of the best. The bound allows any."
-        freer = timing.tune(relaxed.network, choices, budget)
+        freer = timing.tune(relaxed.network, choices, for_bound)
         assert freer
         plan = _bounded(plan, timing.bound(relaxed.network, freer))
         plan = plan.model_copy(update={"explanation": () if plan.status == "optimal" else (note,)})

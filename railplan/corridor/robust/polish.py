@@ -15,6 +15,8 @@ from railplan.corridor.robust.costs import Costs
 from railplan.corridor.robust.network import Network
 
 _NOISE = 1e-12
+_WORTHWHILE_A_SECOND = 3e-4
+"""The share of the objective that a nominal second of work should gain."""
 _STEP_S, _PLAYS_A_TRACE, _VISIT_S = 2e-4, 6, 2e-8
 
 
@@ -23,9 +25,9 @@ class Polished(NamedTuple):
     proved: bool
 
 
-def polish(costs: Costs, network: Network, at: Ints, budget: Budget) -> Polished:
-    """Improve valid times until they are the best or the budget is spent."""
-    midnight = len(at) - 1
+def polish(costs: Costs, network: Network, at: Ints, budget: Budget, *, prove: bool) -> Polished:
+    """Improve valid times until they are the best or the budget is spent; with nothing to prove, until gains dry up."""
+    midnight, least_gain = len(at) - 1, 0 if prove else _WORTHWHILE_A_SECOND * costs.worth(at)
     tolerance = _NOISE * (costs.knock.weight.sum() + np.abs(costs.journeys).sum())
     while budget.lasts():
         ties, spans = costs.ties(at), network.spans(at)
@@ -33,11 +35,13 @@ def polish(costs: Costs, network: Network, at: Ints, budget: Budget) -> Polished
         tail = np.concatenate([ties.tail, network.tail[short], network.head[long]])
         head = np.concatenate([ties.head, network.head[short], network.tail[long]])
         move = cheapest_closure(ties.cost, tail, head, midnight, tolerance)
-        budget.spend(_STEP_S + _PLAYS_A_TRACE * costs.play_s * len(costs.batches) + _VISIT_S * move.work)
+        budget.spend(spent_s := _STEP_S + _PLAYS_A_TRACE * costs.play_s * len(costs.batches) + _VISIT_S * move.work)
         if move.cost >= -tolerance * len(ties.cost):
             return Polished(at, proved=True)
         step = move.members[: len(at)] - np.int64(move.members[midnight])
         at = _stride(costs, network, at + step, step, budget)
+        if -move.cost < least_gain * spent_s:
+            break
     return Polished(at, proved=False)
 
 

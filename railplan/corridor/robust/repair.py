@@ -37,7 +37,7 @@ def least_change(problem: CorridorProblem, settings: SolveSettings | None = None
     except starts.ImpossibleProblem as proof:
         return proof.plan
     if best is None:
-        return starts.not_found(problem, budget)
+        return starts.not_found(budget)
     return starts.plan_of(events, best.choices).model_copy(update={"cut_short": budget.deadline.hit})
 
 

@@ -5,14 +5,13 @@ from typing import Any
 from railplan.corridor import impossible
 from railplan.corridor.arrays import Floats, Ints, times_of, train_times
 from railplan.corridor.checker import objective
-from railplan.corridor.problem import CorridorPlan, CorridorProblem, Train
+from railplan.corridor.problem import CorridorPlan, Train
 from railplan.corridor.robust.budget import Budget
 from railplan.corridor.robust.conflicts import describe
 from railplan.corridor.robust.events import Choices, Events, choices_of
 from railplan.corridor.robust.feasibility import Conflict, room_in
 from railplan.corridor.robust.freedom import Freedom
 from railplan.corridor.robust.network import Network, train_rules
-from railplan.solving import models
 from railplan.solving.settings import SolveSettings
 
 _SHORTEST_S = 0.01
@@ -48,12 +47,15 @@ def unhindered(events: Events, gaps: Floats | Ints) -> Choices:
 
 
 def dispatched(events: Events, trains: list[Train] | None, seed: int, budget: Budget) -> Choices | None:
-    """The choices of the timetable model for the problem's own trains, or for stricter ones."""
+    """The choices of the timetable model for the problem's own trains, or, with less persistence, for stricter ones."""
+    from railplan.corridor.timetable.fast import search_plan, solve
+
     changes: dict[str, Any] = {"model": "timetable", "scenarios": (), "trains": tuple(trains or events.problem.trains)}
     effort, left_s = max(budget.left_s, _SHORTEST_S), budget.deadline.left_s
     limit = None if left_s == float("inf") else max(left_s, _SHORTEST_S)
     problem = events.problem.model_copy(update=changes)
-    plan = models.solve(problem, SolveSettings(seed=seed, effort=effort, time_limit=limit))
+    settings = SolveSettings(seed=seed, effort=effort, time_limit=limit)
+    plan = search_plan(problem, settings)[0] if trains else solve(problem, settings)
     budget.spend(effort)
     budget.deadline.hit |= plan.cut_short
     if plan.status == "infeasible" and trains is None:
@@ -66,10 +68,12 @@ def plan_of(events: Events, choices: Choices) -> CorridorPlan:
     return CorridorPlan(status="feasible", objective=objective(events.problem, trains), trains=trains)
 
 
-def not_found(problem: CorridorProblem, budget: Budget) -> CorridorPlan:
-    tried = "the reference's order of trains nor any other" if problem.reference else "first come, first served nor any"
-    reason = f"Neither {tried} that was tried gives a valid timetable. More effort or the exact method may find one."
-    return CorridorPlan(status="unknown", explanation=(reason,), cut_short=budget.deadline.hit)
+def not_found(budget: Budget) -> CorridorPlan:
+    reasons = (
+        "No order of trains that was tried gives a valid timetable, but it is not proved that there is none.",
+        "Widen the departure windows or journey caps, give the search more effort, or use the exact method.",
+    )
+    return CorridorPlan(status="unknown", explanation=reasons, cut_short=budget.deadline.hit)
 
 
 def _proof(events: Events, network: Network, conflict: Conflict) -> ImpossibleProblem:

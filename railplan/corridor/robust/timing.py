@@ -39,7 +39,9 @@ class Timing:
     def full_descent_s(self) -> float:
         return self._most_steps * self._step_s
 
-    def tune(self, network: Network, choices: Choices, budget: Budget, steps: int | None = None) -> Tuned | None:
+    def tune(
+        self, network: Network, choices: Choices, budget: Budget, *, steps: int = 0, prove: bool = False
+    ) -> Tuned | None:
         """Never worse than a valid guide. None if the network's rules conflict."""
         budget.spend(_NETWORK_S + _NETWORK_EVENT_S * self.events.midnight)
         room = room_in(network, self.events.midnight)
@@ -50,13 +52,13 @@ class Timing:
         affordable = int(np.clip(_DESCENT_SHARE * budget.left_s / self._step_s, _FEWEST_STEPS, self._most_steps))
         descent = descend(self.events, costs, network, start, steps or affordable, budget)
         near = nearest_valid(network, room, descent.at)
-        at, proved = polish(costs, network, min(start, near, key=costs.worth), budget)
+        at, proved = polish(costs, network, min(start, near, key=costs.worth), budget, prove=prove)
         return Tuned(at, costs.worth(at), proved, descent.tangent)
 
     def trial(self, choices: Choices, budget: Budget) -> Timed | None:
         """Times that are good enough to compare one set of choices with another."""
         allowance = Budget(2 * _TRIAL_STEPS * self._step_s, budget.deadline, budget)
-        tuned = self.tune(network_of(self.events, choices), choices, allowance, _TRIAL_STEPS)
+        tuned = self.tune(network_of(self.events, choices), choices, allowance, steps=_TRIAL_STEPS)
         return Timed(choices._replace(guide=tuned.at), tuned.worth) if tuned else None
 
     def bound(self, network: Network, tuned: Tuned) -> float:
