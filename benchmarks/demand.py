@@ -26,33 +26,34 @@ _DAILY_TRUTH = """
 """
 _DAILY_ESTIMATE = "SELECT origin, destination, sum(passengers) FROM od_demand WHERE service_date = ? GROUP BY ALL"
 _WORST_MISS = """
-    WITH counted AS (
+    WITH daily AS (
+        SELECT service_date, station, sum(entries) AS entries, sum(exits) AS exits FROM station_counts GROUP BY ALL
+    ), counted AS (
         SELECT *, exits * sum(entries) OVER day / sum(exits) OVER day AS balanced
-        FROM (SELECT service_date, station, sum(entries) AS entries, sum(exits) AS exits FROM station_counts GROUP BY ALL)
-        WINDOW day AS (PARTITION BY service_date)
+        FROM daily WINDOW day AS (PARTITION BY service_date)
     )
-    SELECT max(greatest(abs(coalesce(sent, 0) / nullif(entries, 0) - 1), abs(coalesce(got, 0) / nullif(balanced, 0) - 1)))
+    SELECT max(greatest(
+        abs(coalesce(sent, 0) / nullif(entries, 0) - 1), abs(coalesce(got, 0) / nullif(balanced, 0) - 1)
+    ))
     FROM counted
     LEFT JOIN (SELECT service_date, origin AS station, sum(passengers) AS sent FROM od_demand GROUP BY ALL)
         USING (service_date, station)
     LEFT JOIN (SELECT service_date, destination AS station, sum(passengers) AS got FROM od_demand GROUP BY ALL)
         USING (service_date, station)
 """
-# A week of journeys over 100 stations, in no order. A card makes one a day, and 2% have an entry for an exit.
+# A week of journeys over 100 stations, in no order. A card makes one a day, and 2% have an entry in place of an exit.
 _GENERATE_TAPS = """
     COPY (
         SELECT
             'C' || lpad(CAST(journey // 7 AS VARCHAR), 9, '0') AS card,
             TIMESTAMP '2025-03-03 06:00:00' + to_days(CAST(journey % 7 AS INTEGER))
-                + to_seconds(CAST(hash(journey, 1) % 57600 + leaves * (300 + hash(journey, 2) % 3000) AS BIGINT)) AS time,
-            'Station ' || (hash(journey, 3 + leaves) % 100) AS station,
-            if(leaves = 1 AND hash(journey, 5) % 50 > 0, 'exit', 'entry') AS action
-        FROM (SELECT tap // 2 AS journey, tap % 2 AS leaves FROM (SELECT range * 7368787 % $taps AS tap FROM range($taps)))
+                + to_seconds(hash(8 * journey) % 57600 + leaves * (300 + hash(8 * journey + 1) % 3000)) AS time,
+            'Station ' || (hash(8 * journey + 2 + leaves) % 100) AS station,
+            if(leaves = 1 AND hash(8 * journey + 4) % 50 > 0, 'exit', 'entry') AS action
+        FROM (SELECT range * 7368787 % $taps AS tap, tap // 2 AS journey, tap % 2 AS leaves FROM range($taps))
     ) TO $file
 """
-_BARE_LOAD = (
-    "import duckdb, sys; duckdb.connect(sys.argv[2]).execute('CREATE TABLE taps AS FROM read_csv(?)', sys.argv[1:2])"
-)
+_BARE_LOAD = "import duckdb, sys; duckdb.execute('CREATE TABLE taps AS FROM read_csv(?)', sys.argv[1:])"
 
 
 def main() -> None:
@@ -99,7 +100,7 @@ def taps(root: Path, count: int) -> None:
     create_project(root, "\n")
     file = root / "data" / "afc" / "taps.csv"
     duckdb.execute(_GENERATE_TAPS, {"taps": count, "file": str(file)})
-    bare = measure(sys.executable, "-c", _BARE_LOAD, file, root / "bare.duckdb")
+    bare = measure(sys.executable, "-c", _BARE_LOAD, file)
     run = measure(RAILPLAN, "run", root)
     with duckdb.connect(root / "output" / "railplan.duckdb", read_only=True) as database:
         ((entries, trips),) = database.execute("SELECT sum(entries), sum(passengers) FROM demand_days").fetchall()
@@ -110,7 +111,7 @@ def taps(root: Path, count: int) -> None:
         ["", "Seconds", "Times the bare load", "CPU seconds", "Peak MB"],
         [
             [name, f"{one.wall_s:.1f}", f"{one.wall_s / bare.wall_s:.1f}", f"{one.cpu_s:.1f}", f"{one.peak_mb:.0f}"]
-            for name, one in (("DuckDB, loading the file into a table", bare), ("`railplan run`, to published OD", run))
+            for name, one in (("DuckDB, loading the file into memory", bare), ("`railplan run`, to published OD", run))
         ],
     )
 

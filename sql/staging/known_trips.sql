@@ -1,7 +1,7 @@
 -- OD as given, and OD from taps. Entries with no exit are shared out like the paired trips from their station: those of
 -- the same period, or else of the day. A station with none sends them where the day's exits are.
 WITH flows AS (
-    SELECT * EXCLUDE (station), station AS origin FROM tap_flows WHERE reason IS NULL AND riders > 0
+    SELECT * EXCLUDE (station), station AS origin FROM tap_flows WHERE repeated_card IS NULL AND riders > 0
 ),
 
 paired AS (

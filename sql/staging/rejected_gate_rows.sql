@@ -15,7 +15,7 @@ WHERE coalesce(entries, exits) IS NULL AND (action IS NULL OR passengers IS NULL
 UNION ALL
 SELECT file, row, reason, concat_ws(', ', read_at, station, gate) FROM counter_readings WHERE reason IS NOT NULL
 UNION ALL
-SELECT file, row, reason, detail FROM resent_taps
+SELECT file, row, reason, detail FROM taps_set_aside
 UNION ALL
-SELECT file, row, reason, concat_ws(', ', service_date, station) FROM tap_flows WHERE reason IS NOT NULL
+SELECT file, row, 'duplicate', detail FROM repeated_taps
 ORDER BY ALL

@@ -31,7 +31,7 @@ figures AS (
     UNION ALL
     SELECT service_date, 1, period_start_s, period_end_s, station, if(enters, 'entry', 'exit'), sum(riders), 3
     FROM tap_flows
-    WHERE reason IS NULL
+    WHERE repeated_card IS NULL
     GROUP BY service_date, period_start_s, period_end_s, station, enters
 ),
 

@@ -78,7 +78,6 @@ KNOWN_TRIPS = Table(
         Column("seen", "DOUBLE", "Those of the passengers whose two ends are both on record"),
         Column("timed_at_exit", "BOOLEAN", "The period is that of the exit"),
     ),
-    key=("service_date", "days", "method", "period_start_s", "period_end_s", "origin", "destination", "timed_at_exit"),
 )
 
 # This and `typical_demand` are made in order and have no key: checking one would take longer than estimating them.
