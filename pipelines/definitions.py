@@ -3,6 +3,7 @@
 import os
 import tomllib
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 import dagster as dg
@@ -14,6 +15,7 @@ from assets.factory import ProjectFolder, all_steps
 from pipelines import triggers
 from pipelines.cluster import on_cluster
 from pipelines.executor import project_executor
+from pipelines.recovery import recover_job
 from railplan.errors import BadInput
 from railplan.project import SETTINGS_FILE, Project
 from railplan.settings import Settings
@@ -26,7 +28,7 @@ def build_definitions(root: Path) -> dg.Definitions:
     jobs = _jobs()
     return dg.Definitions(
         assets=[*dg.load_assets_from_package_module(assets), daily_tables_asset(project)],
-        jobs=list(jobs.values()),
+        jobs=[*jobs.values(), recover_job],
         schedules=triggers.schedules(project, jobs),
         sensors=[*triggers.file_sensors(project, jobs), triggers.failure_sensor(project)],
         resources={
@@ -39,6 +41,12 @@ def build_definitions(root: Path) -> dg.Definitions:
 
 def job_of(root: str, name: str) -> dg.JobDefinition:
     """How another process finds a job again."""
+    return _job(root, name, on_cluster())
+
+
+@lru_cache(maxsize=1)
+def _job(root: str, name: str, on_cluster: bool) -> dg.JobDefinition:
+    """Dagster asks several times in one run."""
     return build_definitions(Path(root)).resolve_job_def(name)
 
 

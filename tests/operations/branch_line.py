@@ -5,7 +5,11 @@ import sys
 from datetime import date, timedelta
 from pathlib import Path
 
+import dagster as dg
+
+from pipelines.instance import dagster_home
 from railplan.clock import clock
+from railplan.project import Project
 
 RAILPLAN = str(Path(sys.executable).with_name("railplan"))
 SETTINGS = """\
@@ -43,3 +47,30 @@ def running_log(line, days=20, first=date(2024, 3, 4)):
 
 def railplan(*words, **options):
     return subprocess.run([RAILPLAN, *map(str, words)], capture_output=True, text=True, timeout=600, **options)
+
+
+def start(*words):
+    """The command in the background, with both of its outputs on one pipe."""
+    return subprocess.Popen([RAILPLAN, *map(str, words)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+
+
+def read_until(process, words):
+    lines = []
+    for line in process.stdout:
+        if words in line:
+            return
+        lines.append(line)
+    raise AssertionError(f"It ended without saying {words!r}:\n{''.join(lines)}")
+
+
+def with_settings(project, more):
+    (project.root / "railplan.toml").write_text(f"{SETTINGS}\n{more}")
+    return Project.open(project.root)
+
+
+def retime_red(project, run_s=660):
+    (project.data / "timetable" / "red.csv").write_text(timetable("red", run_s))
+
+
+def history(project):
+    return dg.DagsterInstance.from_config(str(dagster_home(project)))
