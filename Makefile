@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test test-cluster lint bench pins
+.PHONY: demo test test-servers lint bench pins
 
 demo: .venv/has-base
 	$(BIN)/railplan demo demo
@@ -10,9 +10,9 @@ demo: .venv/has-base
 test: .venv/has-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
-# Starts its own Redis, PostgreSQL and two workers on loopback, and fails if it cannot.
-test-cluster: .venv/has-dev .venv/has-cluster
-	RAILPLAN_TEST_CLUSTER=1 $(BIN)/pytest tests/operations/test_cluster.py
+# Starts the UI with its daemon, and Redis, PostgreSQL and two workers, all on loopback. It fails if it cannot.
+test-servers: .venv/has-dev .venv/has-cluster
+	RAILPLAN_TEST_SERVERS=1 $(BIN)/pytest tests/operations/test_servers.py
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
