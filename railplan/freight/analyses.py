@@ -9,59 +9,21 @@ from typing import get_args
 
 import numpy as np
 
-from railplan.freight.bottlenecks import Limit, least_limits
+from railplan.freight.bottlenecks import least_limits
 from railplan.freight.budget import Budget
 from railplan.freight.fast import load_kernels
+from railplan.freight.findings import Analyses, TrainLength, TransitCost, Variant
 from railplan.freight.itineraries import Router, full_train_price
 from railplan.freight.network import Formation, Itinerary, Network, with_pair_of
 from railplan.freight.optimiser import improve, list_candidates, optimise
-from railplan.freight.problem import Costs, FreightPlan, FreightProblem
+from railplan.freight.problem import MEAN_WAIT_H, Costs, FreightPlan, FreightProblem
 from railplan.freight.search import Search
 from railplan.solving.settings import Deadline, SolveSettings
-from railplan.solving.values import Value
 
 DEFAULT_WORK_S = 15
-MEAN_WAIT_H = 12
-"""Wagons that arrive evenly wait half a day for a daily train."""
 _SLOWER_ITINERARIES = 40
 _PAIR_S, _PAIR_ITINERARY_S = 0.01, 3e-6
 _PAIR_HEAT = 0.5
-
-
-class Variant(Value):
-    variant: str
-    objective: float
-    bound: float
-    full_cost: float
-    trains: int
-    reclassified_wagons: int
-
-
-class TransitCost(Value):
-    origin: str
-    destination: str
-    max_hours: float
-    least_hours: float
-    free_hours: float | None = None
-    saving: float | None = None
-    """None where the budget did not reach the pair."""
-
-
-class TrainLength(Value):
-    max_wagons: int
-    trains: int | None = None
-    """None where no plan was found."""
-    fixed_cost: float | None = None
-    wagon_cost: float | None = None
-    delay_h: float | None = None
-
-
-class Analyses(Value):
-    limits: tuple[Limit, ...]
-    variants: tuple[Variant, ...]
-    transit_costs: tuple[TransitCost, ...]
-    train_lengths: tuple[TrainLength, ...]
-    cut_short: bool
 
 
 def analyse(
@@ -99,9 +61,9 @@ def _variant(name: str, full: Network, network: Network, formation: Formation, b
         variant=name,
         objective=network.cost(formation),
         bound=min(bound, network.cost(formation)),
-        full_cost=full.cost(formation),
+        daily_cost=full.cost(formation),
         trains=int(network.trains(formation).sum()),
-        reclassified_wagons=int(network.loads(formation).sum() - network.wagons.sum()),
+        wagons_reclassified=int(network.loads(formation).sum() - network.wagons.sum()),
     )
 
 

@@ -2,32 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
 from railplan.freight.budget import Budget
+from railplan.freight.findings import Limit
 from railplan.freight.itineraries import Router
 from railplan.freight.network import Floats, Formation, Network, with_pair_of
 from railplan.freight.optimiser import improve, optimise
 from railplan.freight.shortfalls import least_overload
-from railplan.solving.values import Value
 
 _PENALTY = 10_000.0
 _SOLVE_PAIR_S, _SOLVE_SERVICE_S, _SOLVE_S = 6e-4, 2e-5, 0.02
 """The least work in which a solve learns anything."""
 _CHECK_S, _CHECK_PAIR_S = 3e-4, 3e-6
-
-
-class Limit(Value):
-    kind: Literal["yard", "link", "train_length", "transit"]
-    subject: str
-    given: float
-    used: float
-    least: float
-    """The lowest value at which a plan was found."""
-    bound: float
-    """No plan fits below this."""
 
 
 def least_limits(network: Network, plan: Formation, budget: Budget, seed: int) -> list[Limit]:

@@ -73,7 +73,7 @@ class Router:
     def cheapest(self, pair: int, price: Floats, to_go: Floats, most: int = 1) -> tuple[list[Legs], bool]:
         """Up to ``most`` itineraries within the transit limit, cheapest first, and whether the pair has no others.
 
-        ``to_go`` may come from lower prices than these. Where several are wanted, those that the problem lists all come.
+        ``to_go`` may come from lower prices than these. A pair's listed itineraries are never cut short at ``most``.
         """
         network = self._network
         limit_h, destination = network.limit_h[pair] + HOURS_TOLERANCE / 2, int(network.destination[pair])

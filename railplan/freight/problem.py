@@ -11,6 +11,8 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from railplan.solving.values import Plan, Problem, Value
 
 MOST_YARDS = 1_000
+MEAN_WAIT_H = 12
+"""Wagons that arrive evenly wait half a day for a daily train."""
 HOURS_TOLERANCE = 1e-9
 """Sums of running times differ by rounding, and an itinerary that takes exactly its limit is on time."""
 

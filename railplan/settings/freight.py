@@ -19,7 +19,9 @@ class FreightSettings(SolverSection):
         "all", description="The costs to minimise: `all`, `no_yard_cost` or `no_fixed_cost`"
     )
     wagon_km_cost: _Cost = Field(20, description="Cost of hauling a wagon one km")
-    wagon_hour_cost: _Cost = Field(5000, description="Cost of delaying a wagon an hour, for the economic train length")
+    wagon_hour_cost: _Cost = Field(
+        10_000, description="Cost of delaying a wagon an hour, for the economic train length"
+    )
     train_start_cost: _Cost = Field(100_000, description="Cost of forming a train, however far it runs")
     crew_hour_cost: _Cost = Field(16_680, description="Crew cost of a train for each hour of running")
     fuel_km_cost: _Cost = Field(481, description="Fuel cost of a train for each km")

@@ -37,6 +37,7 @@ LINKS = Kind(
         _figure("kmh", "speed_kmh", "speed"),
         _figure("train_pairs", "capacity", "capacity_train_pairs", "pairs"),
         Field("proposed", "flag", required=False, aliases=("what_if",)),
+        Field("proposal", "text", required=False),
     ),
 )
 
