@@ -40,7 +40,7 @@ def _sweep_points(work: Work) -> list[SweepPoint]:
     ]
 
 
-@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_conflicts"])
+@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_conflicts"], plans=False)
 def current_timetables(work: Work) -> None:
     """Propose each timetable of today as a version, and list where it breaks the limits that were given."""
     for corridor in corridors(work):
@@ -61,6 +61,14 @@ def robust_timetables(work: Work, corridor: Corridor) -> None:
     from railplan.planning.robust import plan_robust
 
     work.write("robust_plans", [corridor._asdict() | {"version_id": plan_robust(work, corridor)}])
+
+
+@table_asset(reads=[*_STUDY_TABLES, "timetable_plans"], writes=["chained_plans"], subjects=_replanned_corridors)
+def chained_timetables(work: Work, corridor: Corridor) -> None:
+    """Give a new timetable its supplements, keeping its order of trains and its prayer stops."""
+    from railplan.planning.robust import plan_chain
+
+    work.write("chained_plans", [corridor._asdict() | {"version_id": plan_chain(work, corridor)}])
 
 
 @table_asset(reads=[*_STUDY_TABLES, "robust_plans"], writes=["delay_sweep"], subjects=_sweep_points)

@@ -5,7 +5,7 @@ from itertools import count, product
 from railplan.corridor import checker
 from railplan.corridor.problem import CorridorProblem, Prayer, Train, TrainTimes
 
-_SUPPLEMENT = 1.06
+_SUPPLEMENT = 1.085
 _BUFFER_S = 180
 _STEP_S = 300
 

@@ -28,7 +28,7 @@ def mean_journey_s(trains: Sequence[TrainTimes]) -> float:
 
 
 def gather_evidence(study: Study, problem: CorridorProblem, plan: CorridorPlan, for_the_mean: CorridorPlan) -> Evidence:
-    """KPIs of the plan, with those of today's timetable under ``current_`` and the mean-value plan's under ``mean_value_``."""
+    """The plan's KPIs, with today's under ``current_`` and those of the plan for the mean day under ``mean_value_``."""
     timetables = {
         "": (problem, plan.trains),
         "current_": (study.today.problem, study.today.times),
@@ -75,7 +75,8 @@ def gather_evidence(study: Study, problem: CorridorProblem, plan: CorridorPlan, 
             strict=True,
         )
     ]
-    return Evidence(f"{_verdict(gained, current, proposed, len(days))} {_journeys(longer_pct)}", kpis, days)
+    at_ends = f"Delay at destinations: {current.destination_delay_s:.0f} s to {proposed.destination_delay_s:.0f} s."
+    return Evidence(f"{_verdict(gained, current, proposed, len(days))} {at_ends} {_journeys(longer_pct)}", kpis, days)
 
 
 def _verdict(gained: Gain, current: Outcome, proposed: Outcome, days: int) -> str:

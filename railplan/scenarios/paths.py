@@ -52,7 +52,7 @@ def _events(arrive: Floats, depart: Floats, stands: Flags) -> Floats:
 
 
 def _filled(events: Floats, shape: Floats) -> Floats:
-    """Gaps between known events are filled in proportion to ``shape``. Before the first and after the last they stay."""
+    """Gaps between known events are filled in proportion to ``shape``. Gaps at either end stay."""
     index, known = np.arange(len(shape)), ~np.isnan(events)
     before = np.maximum.accumulate(np.where(known, index, 0), axis=1)
     after = np.minimum.accumulate(np.where(known, index, index[-1])[:, ::-1], axis=1)[:, ::-1]

@@ -32,7 +32,9 @@ class SolverSection(Section):
 
     method: str = Field("auto", description="`auto` is the fast solver and `exact` is HiGHS; some models have more")
     seed: int = Field(0, ge=0, lt=2**31, description="Seed of the search")
-    effort: float | None = Field(None, gt=0, description="Work budget for each plan, in nominal seconds of one core")
+    effort: float | None = Field(
+        None, gt=0, description="Work budget for each plan, in nominal seconds of one core", examples=[10.0]
+    )
     time_limit: float = Field(600, gt=0, description="Seconds after which solving one plan is cut short")
 
     def solver(self, default_effort: float) -> SolveSettings:

@@ -1,0 +1,112 @@
+import pytest
+
+from railplan.day_kinds import label_of, weekdays_of
+from tests.logs import HEADER, learnt, log, run
+from tests.projects import build, make_project
+
+EIGHT = 8 * 3600
+ROUTES = (
+    "SELECT line, direction, string_agg(station, '' ORDER BY position) FROM route_stations GROUP BY ALL ORDER BY ALL"
+)
+TRAINS = "SELECT day_kind, train, depart_s FROM scheduled_stops WHERE stop_sequence = 1 ORDER BY ALL"
+REJECTED = "SELECT reason, count(*) FROM rejected_rows GROUP BY ALL ORDER BY ALL"
+
+
+def inferred(root, files, settings=""):
+    return learnt(root, files, settings, tables=["scheduled_stops"])
+
+
+def every_day(*trains, days=7):
+    return [run(day, *train) for day in range(days) for train in trains]
+
+
+def test_both_directions_part_line_trains_and_a_branch(tmp_path):
+    trains = [("1", "ABCDE", EIGHT), ("3", "ACE", 9 * 3600), ("5", "CDEF", 11 * 3600), ("2", "FEDCBA", EIGHT)]
+    query = inferred(tmp_path, log(*every_day(*trains, ("7", "ABXY", 13 * 3600))))
+    assert query(ROUTES) == [("A-F", "to A", "FEDCBA"), ("A-F", "to F", "ABCDEF"), ("A-Y", "to Y", "ABXY")]
+
+
+def test_a_skipped_station_gets_a_passing_time_in_proportion(tmp_path):
+    stopping = [run(day, "1", "ABC", EIGHT, runs=[300, 900], dwell=0) for day in range(3)]
+    query = inferred(tmp_path, log(*stopping, *(run(day, "3", "AC", 9 * 3600, runs=800) for day in range(3))))
+    [(passes, calls, interpolated)] = query(
+        "SELECT depart_s, calls, interpolated FROM scheduled_stops WHERE train = '3' AND station = 'B'"
+    )
+    assert (passes, calls, interpolated) == (pytest.approx(9 * 3600 + 200, abs=1), False, True)
+
+
+def test_a_network_file_overrides_the_name_order_and_distances(tmp_path):
+    network = "line,sequence,station,km\nMain,1,C,0\nMain,2,B,10\nMain,3,X,25\nMain,4,A,40\n"
+    files = {"running_times/log.csv": log(*every_day(("1", "ABC", EIGHT))), "network/main.csv": network}
+    query = inferred(tmp_path, files)
+    assert query(ROUTES) == [("Main", "to C", "AXBC")]
+    assert query("SELECT depart_s FROM scheduled_stops WHERE station = 'X'") == [(EIGHT + 300,)]
+
+
+def test_ids_that_are_new_every_day_become_trains_by_kind_of_day(tmp_path):
+    hours = {True: (7, 8, 9), False: (10,)}
+    runs = [run(day, f"r{day}-{h}", "ABC", h * 3600) for day in range(21) for h in hours[day % 7 < 5]]
+    assert inferred(tmp_path, log(*runs))(TRAINS) == [
+        ("Mon-Fri", "A 07:00 Mon-Fri", 25_200),
+        ("Mon-Fri", "A 08:00 Mon-Fri", 28_800),
+        ("Mon-Fri", "A 09:00 Mon-Fri", 32_400),
+        ("Sat-Sun", "A 10:00 Sat-Sun", 36_000),
+    ]
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+def test_the_latest_timetable_holds_and_earlier_runs_still_teach(tmp_path, numbered):
+    leaves = [EIGHT] * 20 + [EIGHT + 300] * 5 + [EIGHT + 900]
+    query = inferred(tmp_path, log(*(run(d, "1" if numbered else f"r{d}", "ABC", t) for d, t in enumerate(leaves))))
+    assert [row[::2] for row in query(TRAINS)] == [("daily", EIGHT + 300)]
+    assert query("SELECT count(DISTINCT run_id) FROM observed_stops WHERE train IS NOT NULL") == [(26,)]
+
+
+def test_two_trains_with_one_number_are_two_trains(tmp_path):
+    query = inferred(tmp_path, log(*every_day(("1", "ABC", EIGHT), ("1", "ABC", 9 * 3600))))
+    assert [train for _, train, _ in query(TRAINS)] == ["1 A 08:00", "1 A 09:00"]
+    assert query("SELECT count(DISTINCT run_id) FROM observed_stops GROUP BY train") == [(7,), (7,)]
+
+
+def test_diverted_impossible_and_unreported_runs_are_set_aside_and_no_row_vanishes(tmp_path):
+    unreported = [row.rsplit(",", 2)[0] + ",," for row in run(2, "1", "ABCD", EIGHT)]
+    odd = [run(0, "1", "ABXD", EIGHT), run(1, "1", "ABCD", EIGHT, actual_runs=[600, -900, 600]), unreported]
+    query = inferred(tmp_path, log(*odd, *(run(day, "1", "ABCD", EIGHT) for day in range(3, 10))))
+    assert query(REJECTED) == [("diverted", 4), ("impossible_times", 4), ("no_actual_times", 4)]
+    assert query("SELECT count(*) FROM observed_stops") == [(28,)]
+    assert query("SELECT min(row), max(row) FROM rejected_rows") == [(2, 13)]
+
+
+def test_a_cancelled_run_is_set_aside(tmp_path):
+    rows = [f"{row},{int(day == 3)}" for day in range(7) for row in run(day, "1", "ABC", EIGHT)]
+    assert inferred(tmp_path, "\n".join([f"{HEADER},cancelled", *rows]))(REJECTED) == [("cancelled", 3)]
+
+
+def test_an_express_overtakes_at_a_station_that_it_skips(tmp_path):
+    slow = [run(day, "slow", "ABC", EIGHT, dwell=240) for day in range(3)]
+    express = [run(day, "fast", "AC", EIGHT + 120, runs=900) for day in range(3)]
+    query = inferred(tmp_path, log(*slow, *express))
+    assert query("SELECT depart_s FROM scheduled_stops WHERE train = 'fast' AND station = 'B'") == [(EIGHT + 720,)]
+
+
+def test_the_latest_days_are_kept_unseen_and_the_oldest_left_out(tmp_path):
+    query = inferred(tmp_path, log(*every_day(("1", "ABC", EIGHT), days=20)), "[scenarios]\nhistory_days = 16")
+    roles = query("SELECT role, count(*) FROM service_days GROUP BY role ORDER BY min(service_date)")
+    assert roles == [("too_old", 4), ("fit", 9), ("validation", 3), ("test", 4)]
+
+
+def test_a_log_with_no_usable_run_fails_and_says_why(tmp_path):
+    rows = [row.rsplit(",", 2)[0] + ",," for rows in every_day(("1", "ABC", EIGHT)) for row in rows]
+    [failure] = build(make_project(tmp_path, {"running_times/log.csv": log(rows)}), "scheduled_stops")
+    assert "no_actual_times" in failure.message and "log.csv, row 2" in failure.message
+
+
+def test_settings_for_an_unknown_line_are_refused(tmp_path):
+    files = {"running_times/log.csv": log(*every_day(("1", "ABC", EIGHT)))}
+    [failure] = build(make_project(tmp_path, files, "[line.Main]\nheadway_s = 60"), "scheduled_stops")
+    assert failure.message == "[line.Main] is not a line of this project: its lines are A-C"
+
+
+@pytest.mark.parametrize(("label", "days"), [("Sat-Wed", {5, 6, 0, 1, 2}), ("Tue+Thu-Fri", {1, 3, 4}), ("Sun", {6})])
+def test_kinds_of_day_are_named_by_their_weekdays(label, days):
+    assert (label_of(days), weekdays_of(label)) == (label, days)

@@ -1,0 +1,130 @@
+import numpy as np
+import pytest
+
+from railplan.scenarios.evaluation import Outcome, gain
+from railplan.warehouse.versions import published_folder, read_problem_and_plan
+from tests.logs import log, run, slack_in_the_wrong_place
+from tests.projects import build_and_publish, make_project, published
+
+QUICK = "[robust]\neffort = 0.2\nsweep_penalties = [1, 8]\nsweep_allowances_pct = [10]\n"
+EIGHT = 8 * 3600
+
+
+def planned(root, files, settings="", table="robust_plans"):
+    files = files if isinstance(files, dict) else {"running_times/log.csv": files}
+    project = make_project(root, files, QUICK + settings)
+    build_and_publish(project, table, "timetable_conflicts")
+    return project
+
+
+def kpis(project):
+    return dict(
+        published(project, "SELECT name, value FROM kpis JOIN versions USING (version_id) WHERE model = 'robust'")
+    )
+
+
+def times(project, model):
+    query = "SELECT train, station, arrive_s, depart_s FROM timetable JOIN versions USING (version_id) WHERE model = ?"
+    return {(train, station): rest for train, station, *rest in published(project, query, model)}
+
+
+def summary(project):
+    return published(project, "SELECT summary FROM versions WHERE model = 'robust'")[0][0]
+
+
+@pytest.fixture(scope="module")
+def improved(tmp_path_factory):
+    return planned(tmp_path_factory.mktemp("improved"), slack_in_the_wrong_place(), table="delay_sweep")
+
+
+def test_slack_moves_to_where_time_is_lost_at_no_longer_journeys(improved):
+    current, robust = times(improved, "current"), times(improved, "robust")
+    assert current.keys() == robust.keys()
+    assert robust["A0", "A"] == current["A0", "A"]
+    assert robust["A0", "D"] <= current["A0", "D"]
+    assert robust["A0", "D"][0] - robust["A0", "C"][1] > 750
+
+
+def test_the_gain_is_measured_on_unseen_days_with_its_interval(improved):
+    measured = kpis(improved)
+    assert (measured["seen_days"], measured["unseen_days"], measured["is_better"]) == (18, 6, 1)
+    assert 50 < measured["gain_low_pct"] < measured["gain_pct"] < measured["gain_high_pct"]
+    assert measured["weighted_delay_s"] < measured["current_weighted_delay_s"]
+    assert abs(measured["replay_error_pct"]) < 5
+    assert "less weighted delay on 6 unseen days" in summary(improved)
+
+
+def test_the_parent_is_todays_timetable(improved):
+    query = "SELECT b.model FROM versions a JOIN versions b ON b.version_id = a.parent_version_id"
+    assert published(improved, query) == [("current",)]
+
+
+def test_a_higher_penalty_buys_less_delay_with_longer_journeys(improved):
+    query = "SELECT journey_time_s, expected_delay_s FROM delay_sweep WHERE parameter = 'delay_penalty' ORDER BY value"
+    (short, late), (long, prompt) = published(improved, query)
+    assert short < long and prompt < late
+    assert published(improved, "SELECT count(*) FROM versions") == [(2,)]
+
+
+def test_a_plan_that_is_no_better_is_published_and_says_so(tmp_path):
+    project = planned(tmp_path, log(*(run(day, "1", "AB", EIGHT, actual_runs=700) for day in range(16))))
+    assert summary(project).startswith("No better than today's timetable")
+    assert (kpis(project)["is_better"], kpis(project)["gain_pct"]) == (0, 0)
+
+
+def test_one_day_of_log_gives_a_plan_that_claims_nothing(tmp_path):
+    project = planned(tmp_path, slack_in_the_wrong_place(days=1))
+    assert summary(project).startswith("Not tested")
+    assert "gain_pct" not in kpis(project)
+
+
+def test_a_broken_headway_is_reported_and_cleared_by_the_least_move(tmp_path):
+    runs = [run(day, str(i), "ABC", EIGHT + gap) for day in range(8) for i, gap in enumerate((0, 120, 3600))]
+    project = planned(tmp_path, log(*runs), "[line.A-C]\nheadway_s = 180")
+    assert "1 follows 0 on A - B" in published(project, "SELECT min(conflict) FROM timetable_conflicts")[0][0]
+    current, robust = times(project, "current"), times(project, "robust")
+    assert current["1", "A"][1] - current["0", "A"][1] == 120
+    assert robust["1", "A"][1] - robust["0", "A"][1] == 180
+    assert robust["2", "A"] == current["2", "A"]
+
+
+def test_alighting_passengers_are_the_delay_weights(tmp_path):
+    files = {
+        "running_times/log.csv": slack_in_the_wrong_place(days=8, trains=1),
+        "network/main.csv": "line,sequence,station,km\nM,1,A,0\nM,2,B,10\nM,3,C,20\nM,4,D,30\n",
+        "afc/od.csv": "service_date,period_start,origin,destination,passengers\n"
+        "2025-01-06,08:00,A,B,300\n2025-01-06,08:00,A,D,100\n2025-01-06,09:00,A,D,50\n",
+    }
+    project = planned(tmp_path, files)
+    [(version_id,)] = published(project, "SELECT version_id FROM versions WHERE model = 'robust'")
+    problem, _ = read_problem_and_plan(published_folder(project, version_id))
+    assert problem.trains[0].delay_weight == (0, 0.75, 0, 0.25)
+
+
+def test_the_chain_keeps_the_new_prayer_stops_and_counts_missed_windows(tmp_path):
+    rooms = "".join(f"M,{k},{name},{10 * k},1\n" for k, name in enumerate("ABCD", 1))
+    files = {
+        "running_times/log.csv": slack_in_the_wrong_place(days=12, trains=1),
+        "network/main.csv": f"line,sequence,station,km,prayer_room\n{rooms}",
+        "prayer/windows.csv": "station,prayer,opens,closes\n"
+        + "".join(f"{name},noon,08:05,08:25\n" for name in "ABCD"),
+    }
+    rules = "[prayer]\nstop_s = 240\ngrace_origin_s = 3000\ngrace_destination_s = 3000\n[timetable]\neffort = 0.1\n"
+    project = planned(tmp_path, files, rules, table="chained_plans")
+    query = """
+        SELECT model, station FROM timetable JOIN versions USING (version_id)
+        WHERE stop_kind = 'prayer' AND (model = 'timetable' OR parent_version_id LIKE 'timetable-%')
+    """
+    stops = dict(published(project, query))
+    assert stops["robust"] == stops["timetable"]
+    assert (kpis(project)["prayer_stops"], kpis(project)["prayer_miss_scenarios_pct"]) == (1, 0)
+
+
+def test_the_interval_covers_a_true_gain_about_95_times_in_100():
+    random, covered = np.random.default_rng(1), 0
+    for _ in range(200):
+        before = random.gamma(4, 25, 10)
+        after = 0.9 * before + random.normal(0, 8, 10)
+        low, high = gain(Outcome(0, 0, 0, 0, before), Outcome(0, 0, 0, 0, after)).interval
+        covered += low < 10 < high
+    assert 180 <= covered <= 198
