@@ -52,18 +52,20 @@ def table_asset(
     reads: Sequence[str] = (),
     subjects: Callable[[Work], Sequence[Any]] | None = None,
     reads_files: bool = False,
+    plans: bool | None = None,
 ) -> Callable[[Callable[..., None]], dg.AssetsDefinition]:
     """Make assets of ``function(work)``, or of ``function(work, subject)`` fanned out over ``subjects(work)``.
 
-    The assets' group is the function's module.
+    The assets' group is the function's module. A step that ``plans`` is left out of a refresh, and may be done on a
+    spare core. Unless they say otherwise, those in a model's module do, but for one that reads files.
     """
 
     def define(function: Callable[..., None]) -> dg.AssetsDefinition:
         group = function.__module__.rpartition(".")[2]
-        plans = group in MODELS and subjects is not None
-        step = Step(function.__name__, function, tuple(reads), tuple(writes), subjects, reads_files, plans)
+        solves = group in MODELS and not reads_files if plans is None else plans
+        step = Step(function.__name__, function, tuple(reads), tuple(writes), subjects, reads_files, solves)
         STEPS[step.name] = step
-        return _single(step, group) if subjects is None else _fanned_out(step, group)
+        return _fanned_out(step, group) if subjects or solves else _single(step, group)
 
     return define
 
@@ -95,7 +97,7 @@ def _fanned_out(step: Step, group: str) -> dg.AssetsDefinition:
                 known.append((place, result))
             else:
                 cores.offer(Task(step, opened, subject, context.run_id))
-                key = re.sub(r"[^A-Za-z0-9]+", "_", f"{place + 1} {subject}")[:60]
+                key = re.sub(r"[^A-Za-z0-9]+", "_", f"{place + 1} {step.label(subject)}")[:60]
                 yield dg.DynamicOutput((place, subject), mapping_key=key, output_name="due")
         yield dg.Output(known, "known")
 
@@ -109,7 +111,9 @@ def _fanned_out(step: Step, group: str) -> dg.AssetsDefinition:
                 raise
             # A fault of railplan's own on one line must not hold back the others either.
             message = f"{step.title()} met a fault in railplan:\n{traceback.format_exc()}"
-            return place, Result(None, [Failure(str(subject), message, RailplanError.exit_status)], repr(subject))
+            return place, Result(
+                None, [Failure(step.label(subject), message, RailplanError.exit_status)], repr(subject)
+            )
 
     outs = {name: dg.Out(dg.Nothing) for name in step.writes} | {check.get_python_identifier(): dg.Out(None)}
 

@@ -29,7 +29,7 @@ def local_cluster(workers: int) -> Iterator[None]:
     cluster.require_extra()
     if cluster.on_cluster():
         raise BadInput(f"--workers starts a cluster of its own, but {cluster.BROKER} names one already")
-    redis, postgres = _program("redis-server", "redis-server"), _program("initdb", "postgresql").parent
+    redis, postgres = _program("redis-server", "redis-server"), _program("initdb", "postgresql").resolve().parent
     progress.info(f"starting Redis, PostgreSQL and {workers} workers")
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="railplan-")))
@@ -92,4 +92,4 @@ def _program(name: str, package: str) -> Path:
     found = shutil.which(name) or max(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), default=None)
     if found is None:
         raise BadInput(f"--workers needs the program {name}. On Debian: apt-get install {package}")
-    return Path(found).resolve()
+    return Path(found)

@@ -41,6 +41,7 @@ def serve(project: Project, port: int) -> None:
     location = {"module_name": definitions.__name__, "attribute": "workspace", "location_name": "railplan"}
     atomic.write_text(home / "workspace.yaml", json.dumps({"load_from": [{"python_module": location}]}))
     command = [sys.executable, "-P", "-m", "dagster", "dev", "--host", LOOPBACK, "--port", port, "-w", "workspace.yaml"]
+    command += ["--log-level", "warning"]
     environment = os.environ | {"DAGSTER_HOME": str(home), definitions.PROJECT: str(project.root)}
     with lock, serving("Dagster", command, project.state / "ui.log", env=environment, cwd=home) as server:
         server.wait_until(lambda: is_listening(port))

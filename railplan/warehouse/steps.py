@@ -52,6 +52,9 @@ class Step:
         words = self.name.replace("_", " ")
         return words if self.subjects is None else f"{words}: {subject}"
 
+    def label(self, subject: Any = None) -> str:
+        return self.title() if self.subjects is None else str(subject)
+
     def list_subjects(self, project: Project) -> list[Any]:
         if self.subjects is None:
             return [None]
@@ -69,8 +72,8 @@ class Step:
             return result
         progress.info(self.title(subject))
         key, parts = self._key(project, subject), None
-        title, arguments = (self.title(), ()) if self.subjects is None else (str(subject), (subject,))
-        with Work(project, self.reads, run_id) as work, work.isolating(title):
+        arguments = () if self.subjects is None else (subject,)
+        with Work(project, self.reads, run_id) as work, work.isolating(self.label(subject)):
             self.run(work, *arguments)
             if work.failures and self.subjects is None:
                 self._keep_failed_lines(work)

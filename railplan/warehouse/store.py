@@ -5,6 +5,7 @@ machines can share one project folder.
 """
 
 import json
+import os
 from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -87,11 +88,12 @@ class Store:
     def recall(self, key: str) -> Parts | None:
         """The parts remembered under a key, if they are all still there."""
         memo = self.root / "memos" / f"{key}.json"
-        if not memo.is_file():
+        try:
+            # A memo's time is that of its last use, by which unused ones are cleared away.
+            os.utime(memo)
+            return self._if_whole(json.loads(memo.read_bytes()))
+        except FileNotFoundError:
             return None
-        # A memo's time is that of its last use, by which unused ones are cleared away.
-        memo.touch()
-        return self._if_whole(json.loads(memo.read_bytes()))
 
     def remember(self, key: str, parts: Parts) -> None:
         atomic.write_text(self.root / "memos" / f"{key}.json", json.dumps(parts))

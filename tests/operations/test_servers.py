@@ -13,9 +13,17 @@ from pipelines.local_cluster import local_cluster
 from pipelines.processes import free_port, is_listening
 from pipelines.runs import run_project
 from railplan.errors import BadInput
-from tests.operations.branch_line import SETTINGS, history, read_until, retime_red, running_log, start, timetable, with_settings
+from tests.operations.branch_line import (
+    SETTINGS,
+    history,
+    read_until,
+    retime_red,
+    running_log,
+    start,
+    timetable,
+    with_settings,
+)
 from tests.projects import build_and_publish, make_project, published
-
 
 starts_servers = pytest.mark.skipif(
     not os.environ.get("RAILPLAN_TEST_SERVERS"),
@@ -50,7 +58,9 @@ def test_the_ui_runs_on_new_files_reports_failure_reloads_and_stops(branch, webh
             assert webhook.heard[0]["run_id"] in ask(port, "{ runsOrError { ... on Runs { results { id } } } }")
             with_settings(branch, "[operations]\nrefresh = '7 1 * * *'")
             read_until(ui, "reloaded")
-            schedules = "{ repositoriesOrError { ... on RepositoryConnection { nodes { schedules { cronSchedule } } } } }"
+            schedules = (
+                "{ repositoriesOrError { ... on RepositoryConnection { nodes { schedules { cronSchedule } } } } }"
+            )
             assert "7 1 * * *" in ask(port, schedules)
         finally:
             ui.terminate()

@@ -1,0 +1,75 @@
+"""The whole command on generated running logs: first load, unchanged, one more day, and ten times the rows."""
+
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import dagster as dg
+import duckdb
+
+from benchmarks.harness import RAILPLAN, Measured, measure, print_table
+from pipelines.instance import dagster_home
+from railplan.project import Project
+from railplan.scaffold import create_project
+
+_STATIONS = 25
+_INGESTING_STEPS = ("input_files", "running_logs")
+_ONE_DAY = """
+    WITH stops AS (
+        SELECT train, stop, TIMESTAMP '2024-01-01 05:00' + to_seconds(train * 57600 // $trains + stop * 300) AS due,
+            to_seconds((hash($day, train) % 180 + stop * (hash(train, $day, 1) % 9))::BIGINT) AS late
+        FROM range($trains) AS trains(train), range($stations) AS stations(stop)
+    )
+    SELECT DATE '2024-01-01' + $day::INTEGER AS service_date, format('T{}', train) AS train, format('S{}', stop) AS station,
+        due::TIME AS planned_arrival, (due + INTERVAL 30 SECOND)::TIME AS planned_departure,
+        (due + late)::TIME AS actual_arrival, (due + late + INTERVAL 30 SECOND)::TIME AS actual_departure
+    FROM stops
+    ORDER BY stops.train, stop
+"""
+
+
+class Refresh(NamedTuple):
+    command: Measured
+    ingesting_s: float
+
+
+def main(days: int = 365, trains: int = 200) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        small, large = Path(folder) / "small", Path(folder) / "large"
+        for root, count in ((small, trains // 10), (large, trains)):
+            create_project(root, "\n")
+            for day in range(days):
+                _write_day(root, day, count)
+        tenth, first, unchanged = _refresh(small), _refresh(large), _refresh(large)
+        _write_day(large, days, trains)
+        added = _refresh(large)
+    rows = days * trains * _STATIONS
+    runs = [
+        ("first load, a tenth of the trains", days * (trains // 10) * _STATIONS, tenth),
+        ("first load", rows, first),
+        ("nothing changed", rows, unchanged),
+        ("one day added", rows + trains * _STATIONS, added),
+    ]
+    print_table(
+        f"`railplan run --refresh` on {days} daily files of generated running logs",
+        ("run", "rows", "whole command s", "of which ingesting s", "peak MB"),
+        [
+            (name, f"{count:,}", f"{run.command.wall_s:.1f}", f"{run.ingesting_s:.2f}", f"{run.command.peak_mb:.0f}")
+            for name, count, run in runs
+        ],
+    )
+    print(f"\nOne more day ingests in {added.ingesting_s / first.ingesting_s:.1%} of the first load's time.")
+    print(f"Ten times the rows take {first.command.wall_s / tenth.command.wall_s:.1f} times as long.")
+
+
+def _write_day(root: Path, day: int, trains: int) -> None:
+    rows = duckdb.sql(_ONE_DAY, params={"day": day, "trains": trains, "stations": _STATIONS})
+    rows.write_csv(str(root / "data" / "running_times" / f"day-{day:03}.csv"))
+
+
+def _refresh(root: Path) -> Refresh:
+    """The steps' own times come from the run's history."""
+    command = measure(RAILPLAN, "run", "--refresh", root)
+    with dg.DagsterInstance.from_config(str(dagster_home(Project.open(root)))) as instance:
+        steps = instance.get_run_step_stats(instance.get_runs(limit=1)[0].run_id, list(_INGESTING_STEPS))
+    return Refresh(command, sum((step.end_time or 0) - (step.start_time or 0) for step in steps))
