@@ -5,7 +5,19 @@ import sys
 
 from benchmarks.harness import Skipped
 
-NAMES = ("robust", "norwich", "timetable", "sequence", "demand", "recovery", "freight", "reading", "operations", "demo")
+NAMES = (
+    "robust",
+    "norwich",
+    "timetable",
+    "sequence",
+    "demand",
+    "recovery",
+    "freight",
+    "reading",
+    "operations",
+    "demo",
+    "install",
+)
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark is called {', '.join(unknown)}: choose from {', '.join(NAMES)}")
