@@ -4,11 +4,10 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-import dagster as dg
 import duckdb
 
 from benchmarks.harness import RAILPLAN, Measured, measure, print_table
-from pipelines.instance import dagster_home
+from pipelines.instance import open_history
 from railplan.project import Project
 from railplan.scaffold import create_project
 
@@ -70,6 +69,6 @@ def _write_day(root: Path, day: int, trains: int) -> None:
 def _refresh(root: Path) -> Refresh:
     """The steps' own times come from the run's history."""
     command = measure(RAILPLAN, "run", "--refresh", root)
-    with dg.DagsterInstance.from_config(str(dagster_home(Project.open(root)))) as instance:
+    with open_history(Project.open(root)) as instance:
         steps = instance.get_run_step_stats(instance.get_runs(limit=1)[0].run_id, list(_INGESTING_STEPS))
     return Refresh(command, sum((step.end_time or 0) - (step.start_time or 0) for step in steps))

@@ -1,6 +1,7 @@
 """Scale-out on Celery. Two environment variables, set alike on every machine, turn it on."""
 
 import os
+import re
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +28,11 @@ def on_cluster() -> bool:
 def require_extra() -> None:
     if not all(map(find_spec, ("dagster_celery", "dagster_postgres", "redis"))):
         raise BadInput("A cluster needs more packages: install railplan with its extra, as `railplan[cluster]`")
+
+
+def name_postgres_driver() -> None:
+    """Dagster installs psycopg2, but SQLAlchemy 2.1 looks for psycopg 3 unless the address names the driver."""
+    os.environ[POSTGRES] = re.sub(r"^postgres(ql)?://", "postgresql+psycopg2://", os.environ[POSTGRES])
 
 
 def celery_executor() -> "dg.ExecutorDefinition":
@@ -67,5 +73,6 @@ def work() -> None:
     """Do steps, one at a time, until stopped."""
     if not on_cluster():
         raise BadInput(f"A worker needs {BROKER} (redis://...) and {POSTGRES} (postgresql://...) to be set")
+    name_postgres_driver()
     name = f"railplan-{os.getpid()}@%h"
     celery_app().worker_main(["--quiet", "worker", "--concurrency=1", f"--hostname={name}", "--without-mingle"])

@@ -8,11 +8,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import dagster as dg
 import sqlalchemy
 from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
 
-from pipelines.cluster import POSTGRES, on_cluster
+from pipelines.cluster import POSTGRES, name_postgres_driver, on_cluster
 from railplan import atomic
+from railplan.errors import RailplanError, system_fault
 from railplan.project import Project
 
 _BUSY_TIMEOUT_S = 30
@@ -46,6 +48,18 @@ class EventLog(ConsolidatedSqliteEventLogStorage):
         self._engine.dispose()
 
 
+def open_history(project: Project) -> dg.DagsterInstance:
+    home = dagster_home(project)
+    try:
+        return dg.DagsterInstance.from_config(str(home))
+    except Exception as error:
+        if on_cluster():
+            raise RailplanError(f"PostgreSQL cannot be used at {POSTGRES}: {error.__cause__ or error}") from None
+        if isinstance(error, sqlalchemy.exc.DatabaseError) and not system_fault(error):
+            raise RailplanError(f"The history of runs cannot be read ({error.orig}). Remove {home}") from None
+        raise
+
+
 def dagster_home(project: Project) -> Path:
     """The folder of the project's Dagster instance. Its settings are written anew, as the project may have moved."""
     home = project.state / ("cluster" if on_cluster() else "dagster")
@@ -58,6 +72,7 @@ def dagster_home(project: Project) -> Path:
         "concurrency": {"runs": {"max_concurrent_runs": -1}},
     }
     if on_cluster():
+        name_postgres_driver()
         settings["storage"] = {"postgres": {"postgres_url": {"env": POSTGRES}}}
     else:
         log = {"module": __name__, "class": EventLog.__name__, "config": {"base_dir": os.fspath(home / "history")}}

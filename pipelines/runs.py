@@ -7,7 +7,7 @@ import dagster as dg
 
 from pipelines import definitions
 from pipelines.executor import running_alone
-from pipelines.instance import dagster_home
+from pipelines.instance import open_history
 from pipelines.notices import notify
 from pipelines.outcomes import failure_of
 from railplan.errors import BadInput, RailplanError, system_fault
@@ -30,7 +30,7 @@ def run_project(project: Project, job: str = "replan") -> None:
     """Materialise the job's assets. If anything failed, tell the webhook and raise."""
     run_id = None
     try:
-        with running_alone(project), dg.DagsterInstance.from_config(str(dagster_home(project))) as instance:
+        with running_alone(project), open_history(project) as instance:
             run = _execute(project.root, job, instance)
             run_id = run.run_id
             if run.status == dg.DagsterRunStatus.CANCELED:

@@ -7,12 +7,11 @@ import time
 from contextlib import closing
 from http.client import HTTPConnection, HTTPException
 
-import dagster as dg
 from filelock import FileLock, Timeout
 
 from assets.days import first_day
 from pipelines import definitions
-from pipelines.instance import dagster_home
+from pipelines.instance import dagster_home, open_history
 from pipelines.processes import LOOPBACK, Server, is_listening, serving
 from railplan import atomic
 from railplan.errors import BadInput
@@ -37,7 +36,7 @@ def serve(project: Project, port: int) -> None:
         raise BadInput(f"`railplan ui` is running on {project.root} already") from None
     home = dagster_home(project)
     # The web server and the daemon would race to create the history's tables.
-    dg.DagsterInstance.from_config(str(home)).dispose()
+    open_history(project).dispose()
     location = {"module_name": definitions.__name__, "attribute": "workspace", "location_name": "railplan"}
     atomic.write_text(home / "workspace.yaml", json.dumps({"load_from": [{"python_module": location}]}))
     command = [sys.executable, "-P", "-m", "dagster", "dev", "--host", LOOPBACK, "--port", port, "-w", "workspace.yaml"]

@@ -5,9 +5,6 @@ import sys
 from datetime import date, timedelta
 from pathlib import Path
 
-import dagster as dg
-
-from pipelines.instance import dagster_home
 from railplan.clock import clock
 from railplan.project import Project
 
@@ -70,7 +67,3 @@ def with_settings(project, more):
 
 def retime_red(project, run_s=660):
     (project.data / "timetable" / "red.csv").write_text(timetable("red", run_s))
-
-
-def history(project):
-    return dg.DagsterInstance.from_config(str(dagster_home(project)))

@@ -10,13 +10,13 @@ import yaml
 from assets.cores import Cores, Task
 from assets.factory import all_steps
 from pipelines import definitions
+from pipelines.instance import open_history
 from pipelines.outcomes import failure_of
 from railplan.warehouse.checks import tables_match_registry
 from railplan.warehouse.registry import tables_of
 from railplan.warehouse.row_counts import rows_balance
 from railplan.warehouse.store import Store
 from railplan.warehouse.work import Work
-from tests.operations.branch_line import history
 
 LOG = "data/running_times/blue.csv"
 
@@ -48,7 +48,7 @@ def test_a_row_rejected_twice_blocks_publication_and_is_shown(branch):
     add_rows(branch, "other", "rejected_rows", [{"file": LOG, "row": 5, "reason": "cancelled"}])
     job = definitions.build_definitions(branch.root).resolve_job_def("replan")
     gate = [dg.AssetKey("candidate"), dg.AssetKey("published")]
-    with history(branch) as instance:
+    with open_history(branch) as instance:
         result = job.execute_in_process(instance=instance, asset_selection=gate, raise_on_error=False)
         message = failure_of(instance, result.run_id)
     assert [event.asset_key for event in result.get_asset_materialization_events()] == gate[:1]

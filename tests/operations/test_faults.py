@@ -5,8 +5,9 @@ import signal
 import duckdb
 import pytest
 
+from pipelines.instance import open_history
 from railplan import atomic
-from tests.operations.branch_line import history, railplan, read_until, retime_red, start, with_settings
+from tests.operations.branch_line import railplan, read_until, retime_red, start, with_settings
 from tests.projects import published
 from tests.warehouse.shuttles import contents
 
@@ -30,7 +31,7 @@ def test_a_run_waits_for_another_and_takes_over_when_that_is_killed(branch, webh
     assert "1 new version." in output and "less weighted delay" in output and "126 rows read, 0 rejected" in output
     assert not any(noise in output for noise in ("Warning", "DEBUG", "Traceback"))
     assert published(branch, RED) == [(2,)]
-    with history(branch) as instance:
+    with open_history(branch) as instance:
         survivor, killed = instance.get_runs()
     assert survivor.is_success and killed.is_failure
     assert [(one["run_id"], "killed" in one["message"]) for one in webhook.heard] == [(killed.run_id, True)]

@@ -9,13 +9,13 @@ from http.client import HTTPConnection
 import pytest
 
 from pipelines import cluster
+from pipelines.instance import open_history
 from pipelines.local_cluster import local_cluster
 from pipelines.processes import free_port, is_listening
 from pipelines.runs import run_project
 from railplan.errors import BadInput
 from tests.operations.branch_line import (
     SETTINGS,
-    history,
     read_until,
     retime_red,
     running_log,
@@ -57,11 +57,10 @@ def test_the_ui_runs_on_new_files_reports_failure_reloads_and_stops(branch, webh
             assert published(branch, "SELECT count(*) FROM versions WHERE line = 'red'") == [(2,)]
             assert webhook.heard[0]["run_id"] in ask(port, "{ runsOrError { ... on Runs { results { id } } } }")
             with_settings(branch, "[operations]\nrefresh = '7 1 * * *'")
-            read_until(ui, "reloaded")
             schedules = (
                 "{ repositoriesOrError { ... on RepositoryConnection { nodes { schedules { cronSchedule } } } } }"
             )
-            assert "7 1 * * *" in ask(port, schedules)
+            eventually(lambda: "7 1 * * *" in ask(port, schedules))
         finally:
             ui.terminate()
     assert ui.returncode == 0 and not is_listening(port)
@@ -75,7 +74,7 @@ def test_two_workers_publish_the_same_versions_as_a_local_run(tmp_path):
     build_and_publish(local)
     with local_cluster(workers=2):
         run_project(shared)
-        with history(shared) as instance:
+        with open_history(shared) as instance:
             assert type(instance.event_log_storage).__name__ != "EventLog"
             [run] = instance.get_runs()
             events = [entry.dagster_event for entry in instance.all_logs(run.run_id) if entry.dagster_event]

@@ -10,13 +10,14 @@ import pytest
 
 from pipelines import triggers
 from pipelines.definitions import build_definitions
+from pipelines.instance import open_history
 from pipelines.notices import notify
 from pipelines.runs import open_for_run
 from railplan.errors import BadInput
 from railplan.warehouse.days import write_days
 from railplan.warehouse.freshness import stale_feeds
 from railplan.warehouse.steps import progress
-from tests.operations.branch_line import history, retime_red, running_log, with_settings
+from tests.operations.branch_line import retime_red, running_log, with_settings
 from tests.projects import published
 
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -36,7 +37,7 @@ class Watch:
 
 
 def execute(project, definitions, job, **options):
-    with history(project) as instance:
+    with open_history(project) as instance:
         return definitions.resolve_job_def(job).execute_in_process(QUIET, instance=instance, **options)
 
 
