@@ -1,6 +1,6 @@
 """What looks wrong in the fare-gate data: all of it in ``demand_checks``, and the gist in ``notices``."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
 from itertools import groupby
 from typing import Any
@@ -27,7 +27,7 @@ CHECKS = {
 
 _LEAST_PAIRED = 0.8
 _CANDIDATES = 3
-_LEAST_LIKENESS = 0.4
+_SOME_LIKENESS, _CLOSE_LIKENESS = 0.4, 0.6
 _MOST_NAMES_NOTICED = 30
 
 
@@ -54,27 +54,36 @@ def findings_of(project: Project) -> dict[str, list[str]]:
     return found
 
 
-def nearest_names(name: str, candidates: Collection[str]) -> list[str]:
+def nearest_names(name: str, candidates: Iterable[str], least_likeness: float = _SOME_LIKENESS) -> list[str]:
     matcher = SequenceMatcher(b=header_key(name), autojunk=False)
     scored = []
     for candidate in candidates:
         matcher.set_seq1(header_key(candidate))
-        if matcher.quick_ratio() >= _LEAST_LIKENESS and (likeness := matcher.ratio()) >= _LEAST_LIKENESS:
+        if matcher.quick_ratio() >= least_likeness and (likeness := matcher.ratio()) >= least_likeness:
             scored.append((-likeness, candidate))
     return [candidate for _, candidate in sorted(scored)[:_CANDIDATES]]
 
 
 def _unmatched(stations: list[dict[str, Any]], on_lines: set[str]) -> Iterator[dict[str, Any]]:
-    """Names that the lines lack. Without lines, those with exits or trips but no entries in any file."""
-    named = {row["station"] for row in stations}
-    known = on_lines or {row["station"] for row in stations if row["has_entries"]}
-    for station in sorted(named - known) if known else ():
-        nearest = nearest_names(station, known - named) or nearest_names(station, known)
-        message = "It is on no line." if on_lines else "No file counts its entries."
-        if nearest:
-            message += f" The nearest names are {', '.join(map(repr, nearest))}."
-        message += " If it is another name of a station, add it to `aliases` under [input]."
-        yield {"name": "unmatched_station", "station": station, "message": message}
+    """Names that the lines lack. Without lines: names with no entries, and names that take over from a like one."""
+    named_in = {row["station"]: set(row["named_in"]) for row in stations}
+    known = on_lines or {row["station"] for row in stations if row["has_entries"]} or set(named_in)
+    for station, own in named_in.items():
+        # Two names that are counted side by side are two stations.
+        apart = {other for other in known if own.isdisjoint(named_in.get(other, ()))}
+        if station not in known:
+            cause = "It is on no line." if on_lines else "No file counts its entries."
+            yield _unmatched_name(station, cause, nearest_names(station, apart) or nearest_names(station, known))
+        elif not on_lines:
+            earlier = (other for other in apart if min(named_in[other]) < min(own))
+            if nearest := nearest_names(station, earlier, _CLOSE_LIKENESS):
+                yield _unmatched_name(station, "It is counted only when a station of a like name is not.", nearest)
+
+
+def _unmatched_name(station: str, cause: str, nearest: list[str]) -> dict[str, Any]:
+    candidates = f" The nearest names are {', '.join(map(repr, nearest))}." if nearest else ""
+    remedy = " If it is another name of a station, add it to `aliases` under [input]."
+    return {"name": "unmatched_station", "station": station, "message": cause + candidates + remedy}
 
 
 def _subject(finding: dict[str, Any]) -> str:

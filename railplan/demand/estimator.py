@@ -16,6 +16,8 @@ from railplan.demand.priors import Seen
 _GATE_TO_TRAIN_S = 360
 _CHANGE_S = 300
 _UNKNOWN_KM = 10.0
+_HARDLY_ANYONE = 1e-6
+"""A station that is open, but that nobody entered, can still be travelled to."""
 _DAYS_IN_A_GROUP = 15
 _MOST_GROUPS = 6
 _OPEN, _QUIET = 0.02, 100
@@ -76,8 +78,9 @@ class Estimator:
         wanted = balanced(entries, exits).sum(1)
         for number, day in enumerate(days):
             trips = settled(np.sum([part.by_period(number) for part in parts], 0), entries[number], wanted[number])
-            misses = (_misfit(trips.sum((0, 2)), entries[number].sum(0)), _misfit(trips.sum((0, 1)), wanted[number]))
-            yield Estimate(day, trips, max(misses))
+            of_entries = _misfit(trips.sum((0, 2)), entries[number].sum(0))
+            of_exits = _misfit(trips.sum((0, 1)), wanted[number]) if self.has_exits(day) else 0
+            yield Estimate(day, trips, max(of_entries, of_exits))
 
     def by_entry(self, by_exit: Array) -> Array:
         """One day's trips, given by period of exit, moved back by the length of each ride."""
@@ -158,7 +161,7 @@ def _with_uncounted_exits(counts: Counts, has_exits: Array) -> Array:
     exits = np.nan_to_num(counts.exits)
     uncounted = np.isnan(counts.exits).all(1) | ~has_exits[:, None].astype(bool)
     for day in np.flatnonzero(uncounted.any(1)):
-        returning = return_trips(counts.periods, np.nan_to_num(counts.entries[day]))
+        returning = return_trips(counts.periods, np.nan_to_num(counts.entries[day] + _HARDLY_ANYONE))
         exits[day] = np.where(uncounted[day], returning, exits[day])
     return exits
 

@@ -1,13 +1,17 @@
--- The stations of the fare-gate files, numbered, and what each file knows of them.
+-- The stations of the fare-gate files, numbered, with the days on which each kind of figure names them.
 WITH named AS (
-    SELECT station, count(entries) > 0 AS has_entries FROM station_counts GROUP BY station
+    SELECT DISTINCT station, service_date, side
+    FROM (UNPIVOT station_counts ON entries, exits INTO NAME side VALUE figure)
     UNION ALL
-    SELECT DISTINCT origin, false FROM known_trips
-    UNION ALL
-    SELECT DISTINCT destination, false FROM known_trips
+    SELECT DISTINCT unnest([origin, destination]), service_date, 'trips'
+    FROM (SELECT DISTINCT service_date, origin, destination FROM known_trips)
 )
 
-SELECT CAST(row_number() OVER (ORDER BY station) - 1 AS INTEGER) AS place, station, bool_or(has_entries) AS has_entries
+SELECT
+    CAST(row_number() OVER (ORDER BY station) - 1 AS INTEGER) AS place,
+    station,
+    bool_or(side = 'entries') AS has_entries,
+    list(concat(service_date, ' ', side)) AS named_in
 FROM named
 GROUP BY station
 ORDER BY station
