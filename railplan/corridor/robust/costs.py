@@ -75,8 +75,7 @@ class Costs:
         self.knock = _knock(events, network, order)
         dwell = np.where(network.rule[:count] == Rule.DWELL, network.least[:count], 0).astype(np.float32)
         self.batches = [Batch(need + dwell[:, None], chance) for need, chance in zip(*scenarios, strict=True)]
-        self.journeys = np.zeros(count + 1)
-        self.journeys[events.origin], self.journeys[events.destination] = -events.trains.weight, events.trains.weight
+        self.journeys = events.journey_slope()
         following = network.only(network.rule == Rule.HEADWAY)
         self._headway = np.full(count, float(NEVER))
         self._headway[following.head] = following.least

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.corridor.arrays import NO_STATION, Flags, Ints, Times, line_arrays, prayer_arrays, train_arrays
+from railplan.corridor.arrays import NO_STATION, Flags, Floats, Ints, Times, line_arrays, prayer_arrays, train_arrays
 from railplan.corridor.problem import CorridorProblem
 from railplan.corridor.replay import block_orders, name_ranks
 
@@ -57,6 +57,12 @@ class Events:
         arrive[self.train[1::2], self.station[1::2]] = at[1:-1:2]
         depart[self.train[::2], self.station[::2]] = at[:-1:2]
         return Times(arrive, depart, np.maximum(self.undecided() if prays_at is None else prays_at, NO_STATION))
+
+    def journey_slope(self) -> Floats:
+        """By event, what a second later costs in weighted journey time."""
+        slope = np.zeros(self.midnight + 1)
+        slope[self.origin], slope[self.destination] = -self.trains.weight, self.trains.weight
+        return slope
 
     def undecided(self) -> Ints:
         return np.full((len(self.origin), len(self.prayers.stop)), UNDECIDED)

@@ -12,7 +12,7 @@ from railplan.corridor.robust.events import Choices, Events, choices_of
 from railplan.corridor.robust.feasibility import Conflict, room_in
 from railplan.corridor.robust.freedom import Freedom
 from railplan.corridor.robust.network import network_of
-from railplan.corridor.robust.search import fingerprint, improve
+from railplan.corridor.robust.search import Search, fingerprint
 from railplan.corridor.robust.timing import Timing
 from railplan.solving.settings import Deadline, SolveSettings
 from railplan.solving.values import status_of
@@ -20,6 +20,7 @@ from railplan.solving.values import status_of
 _TIMING_S, _DESCENTS_A_TIMING = 0.7, 2
 _SEARCH_S = 6.0
 _DISPATCH_SHARE, _SEARCH_SHARE, _BOUND_SHARE = 0.15, 0.8, 0.2
+_GAP_OF_ORDER = "The plan is within {:.3%} of the best with its order and prayer stops; the bound allows any others."
 _ORDER_CHANGED = "No valid timetable keeps the reference's order and prayer stops, so they were chosen anew."
 
 
@@ -81,8 +82,7 @@ def _choose(freedom: Freedom, timing: Timing, first: Choices, seed: int, budget:
         if not (choices and (trial := timing.trial(choices, budget))):
             return None
         timed = [trial]
-    searching, timed = budget.share(_SEARCH_SHARE), sorted(timed, key=lambda one: one.worth)
-    return min((improve(freedom, one, timing.trial, searching) for one in timed), key=lambda one: one.worth).choices
+    return Search(freedom, timing.trial, budget.share(_SEARCH_SHARE)).improve(timed, seed).choices
 
 
 def _finish(freedom: Freedom, timing: Timing, choices: Choices, budget: Budget) -> CorridorPlan:
@@ -95,13 +95,13 @@ def _finish(freedom: Freedom, timing: Timing, choices: Choices, budget: Budget) 
     assert tuned
     choices = choices._replace(guide=tuned.at)
     plan = starts.plan_of(freedom.events, choices)
-    plan = _bounded(plan, timing.bound(network, tuned))
+    plan = kept = _bounded(plan, timing.bound(network, tuned))
     if not relaxed.complete:
-        note = f"With its order and prayer stops, the plan is within {plan.gap:.3%} of the best. The bound allows any."
         freer = timing.tune(relaxed.network, choices, for_bound)
         assert freer
         plan = _bounded(plan, timing.bound(relaxed.network, freer))
-        plan = plan.model_copy(update={"explanation": () if plan.status == "optimal" else (note,)})
+        if plan.status != "optimal" and (kept.gap or 0) < (plan.gap or 0):
+            plan = plan.model_copy(update={"explanation": (_GAP_OF_ORDER.format(kept.gap),)})
     return plan.model_copy(update={"cut_short": budget.deadline.hit})
 
 

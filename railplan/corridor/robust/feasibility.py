@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railplan.corridor.arrays import NO_LIMIT, Ints
+from railplan.corridor.robust.events import Events
 from railplan.corridor.robust.network import Network
 from railplan.solving.compiled import kernel
 
@@ -24,6 +25,11 @@ class Conflict(NamedTuple):
 
     at_least: Ints
     at_most: Ints
+
+
+def network_s(events: Events) -> float:
+    """The nominal time that it takes to build a network and find its room."""
+    return 5e-4 + 1e-6 * events.midnight
 
 
 def room_in(network: Network, midnight: int) -> Room | Conflict:

@@ -9,16 +9,16 @@ from railplan.corridor.problem import CorridorPlan, CorridorProblem, Train
 from railplan.corridor.robust import starts
 from railplan.corridor.robust.budget import Budget
 from railplan.corridor.robust.events import Choices, Events, choices_of
-from railplan.corridor.robust.feasibility import Conflict, nearest_valid, room_in
+from railplan.corridor.robust.feasibility import Conflict, nearest_valid, network_s, room_in
 from railplan.corridor.robust.linear import least_moved_times
 from railplan.corridor.robust.network import network_of
-from railplan.corridor.robust.search import Timed, improve
+from railplan.corridor.robust.search import Search, Timed
 from railplan.errors import BadInput
 from railplan.solving.settings import Deadline, SolveSettings
 
 _WORK_S = 4.0
 _MARGINS_S = (120, 900, 3600, None)
-_TRIAL_S, _NETWORK_EVENT_S, _PROGRAM_EVENT_S = 1e-3, 1e-6, 1e-5
+_PROGRAM_S, _PROGRAM_EVENT_S = 2e-3, 1e-5
 
 
 def least_change(problem: CorridorProblem, settings: SolveSettings | None = None) -> CorridorPlan:
@@ -43,11 +43,11 @@ def least_change(problem: CorridorProblem, settings: SolveSettings | None = None
 
 def _moved(events: Events, wanted: Ints, choices: Choices, budget: Budget) -> Timed | None:
     network = network_of(events, choices)
-    budget.spend(_TRIAL_S + _NETWORK_EVENT_S * len(wanted))
+    budget.spend(network_s(events))
     room = room_in(network, events.midnight)
     if isinstance(room, Conflict):
         return None
-    budget.spend(_PROGRAM_EVENT_S * len(wanted))
+    budget.spend(_PROGRAM_S + _PROGRAM_EVENT_S * len(wanted))
     moved = None if network.allows(wanted) else least_moved_times(network, wanted)
     at = nearest_valid(network, room, wanted if moved is None else moved)
     return Timed(choices._replace(guide=at), float(np.abs(at - wanted).sum()))
@@ -61,7 +61,7 @@ def _reordered(events: Events, today: Choices, seed: int, budget: Budget) -> Tim
         trains = None if margin is None else _leaving_near(events, today.guide, margin)
         choices = starts.dispatched(events, trains, seed, budget.share(0.1 if trains else 0.5))
         if choices and (start := time(choices, budget)):
-            return improve(freedom, start, time, budget)
+            return Search(freedom, time, budget).improve([start], seed)
     return None
 
 

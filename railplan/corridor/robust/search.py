@@ -1,16 +1,20 @@
 """Local search over the choices: change the order of two trains, or move a prayer stop, and time the line again."""
 
 from collections.abc import Callable, Iterator
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from railplan.corridor.robust.budget import Budget
-from railplan.corridor.robust.events import Choices, Events, forbid_overtaking
+from railplan.corridor.robust.events import Choices, Events, choices_of, forbid_overtaking
+from railplan.corridor.robust.feasibility import Conflict, nearest_valid, network_s, room_in
 from railplan.corridor.robust.freedom import Freedom
-from railplan.corridor.robust.network import followers
+from railplan.corridor.robust.network import followers, network_of
 
 _WORTHWHILE = 1e-9
+_MOST_FAILED_JUMPS = 60
+_MOVE_S = 2e-4
 
 
 class Timed(NamedTuple):
@@ -55,22 +59,69 @@ Timer = Callable[[Choices, Budget], Timed | None]
 """Finds good times for some choices, or None if no times suit them."""
 
 
-def improve(freedom: Freedom, best: Timed, time: Timer, budget: Budget) -> Timed:
-    """Take each move that pays, until none does or the budget is spent."""
-    seen, improved = {fingerprint(best.choices)}, True
-    while improved:
-        improved = False
-        for move in list(_moves(freedom, best.choices)):
-            if not budget.lasts():
-                return best
-            choices = move.made(freedom.events, best.choices)
-            if (key := fingerprint(choices)) in seen:
-                continue
-            seen.add(key)
-            trial = time(choices, budget)
-            if trial and trial.worth < best.worth * (1 - _WORTHWHILE):
-                best, improved = trial, True
-    return best
+class Search:
+    def __init__(self, freedom: Freedom, time: Timer, budget: Budget) -> None:
+        self.freedom, self.time, self.budget = freedom, time, budget
+        self._seen: set[bytes] = set()
+
+    def improve(self, starts: list[Timed], seed: int) -> Timed:
+        """Climb from each start, the best first; then from a few random moves away from the best so far."""
+        self._seen.update(fingerprint(start.choices) for start in starts)
+        best = min((self._climb(start) for start in sorted(starts, key=_worth)), key=_worth)
+        random, failures = Random(seed), 0
+        while failures < _MOST_FAILED_JUMPS and self.budget.lasts():
+            failures += 1
+            if (landed := self._trial(self._jump(best.choices, random))) and _better(top := self._climb(landed), best):
+                best, failures = top, 0
+        return best
+
+    def _climb(self, best: Timed) -> Timed:
+        """Take each move that pays, until none does or the budget is spent."""
+        improved = True
+        while improved and self.budget.lasts():
+            improved = False
+            for move in list(_moves(self.freedom, best.choices)):
+                if not self.budget.lasts():
+                    break
+                if (trial := self._trial(move.made(self.freedom.events, best.choices))) and _better(trial, best):
+                    best, improved = trial, True
+        return best
+
+    def _jump(self, choices: Choices, random: Random) -> Choices:
+        """Several moves at once, as those on the way may be impossible."""
+        for _ in range(random.randint(2, 4)):
+            if moves := list(_moves(self.freedom, choices)):
+                choices = random.choice(moves).made(self.freedom.events, choices)
+        return choices
+
+    def _trial(self, choices: Choices, *, mend: bool = True) -> Timed | None:
+        self.budget.spend(_MOVE_S)
+        if (key := fingerprint(choices)) in self._seen:
+            return None
+        self._seen.add(key)
+        timed = self.time(choices, self.budget)
+        if timed is None and mend and choices.prays_at.size and (mended := self._with_prayers_to_suit(choices)):
+            return self._trial(mended, mend=False)
+        return timed
+
+    def _with_prayers_to_suit(self, choices: Choices) -> Choices | None:
+        """A new order may move trains so far that they owe other prayer stops."""
+        events = self.freedom.events
+        self.budget.spend(network_s(events))
+        network = network_of(events, choices._replace(prays_at=events.undecided()))
+        room = room_in(network, events.midnight)
+        if isinstance(room, Conflict):
+            return None
+        times = events.lay_out(nearest_valid(network, room, choices.guide), choices.prays_at)
+        return choices._replace(prays_at=choices_of(events, times).prays_at)
+
+
+def _worth(timed: Timed) -> float:
+    return timed.worth
+
+
+def _better(one: Timed, other: Timed) -> bool:
+    return one.worth < other.worth * (1 - _WORTHWHILE)
 
 
 def fingerprint(choices: Choices) -> bytes:
@@ -91,5 +142,6 @@ def _moves(freedom: Freedom, choices: Choices) -> Iterator[Pass | Pray]:
             part += [Pass(*two, *blocks, False) for blocks in ((k, end), (start, k + 1), (k, k + 1))]
     yield from dict.fromkeys(whole)
     prayers = [Pray(i, p, way) for i, p in np.ndindex(choices.prays_at.shape) for way in freedom.prayer_options(i, p)]
+    prayers = [move for move in prayers if move.option != choices.prays_at[move.train, move.prayer]]
     yield from sorted(prayers, key=lambda move: abs(move.option - choices.prays_at[move.train, move.prayer]))
     yield from dict.fromkeys(part)

@@ -9,7 +9,7 @@ from railplan.corridor.robust.budget import Budget
 from railplan.corridor.robust.costs import Costs, scenarios_of
 from railplan.corridor.robust.descent import Tangent, descend, step_s
 from railplan.corridor.robust.events import Choices, Events
-from railplan.corridor.robust.feasibility import Conflict, nearest_valid, room_in
+from railplan.corridor.robust.feasibility import Conflict, nearest_valid, network_s, room_in
 from railplan.corridor.robust.linear import cheapest_times
 from railplan.corridor.robust.network import Network, network_of
 from railplan.corridor.robust.polish import polish
@@ -17,9 +17,9 @@ from railplan.corridor.robust.search import Timed
 
 _FEWEST_STEPS, _TRIAL_STEPS, _MOST_STEPS = 40, 120, 400
 _DESCENT_SHARE = 0.65
-_NETWORK_S, _NETWORK_EVENT_S = 3e-4, 1e-6
-_SINGLE_PRECISION = 1e-5
-"""The share of the delay by which a bound from subgradients is lowered, to cover their rounding."""
+_SHARES_OF_DELAY = (0.99999, 0.997, 0.97, 0.7)
+"""How much of the delay's tangent a bound counts. The first covers rounding in single precision; the others are tried
+when, along a dwell that has no limit, the tangent falls for ever."""
 
 
 class Tuned(NamedTuple):
@@ -43,7 +43,7 @@ class Timing:
         self, network: Network, choices: Choices, budget: Budget, *, steps: int = 0, prove: bool = False
     ) -> Tuned | None:
         """Never worse than a valid guide. None if the network's rules conflict."""
-        budget.spend(_NETWORK_S + _NETWORK_EVENT_S * self.events.midnight)
+        budget.spend(network_s(self.events))
         room = room_in(network, self.events.midnight)
         if isinstance(room, Conflict):
             return None
@@ -67,8 +67,8 @@ class Timing:
             return tuned.worth
         trains, (level, slope) = self.events.trains, tuned.tangent
         no_delay = float((trains.weight * (trains.min_run + trains.min_dwell).sum(axis=1)).sum())
-        cheapest = cheapest_times(network, slope)
-        if cheapest is None:
-            return no_delay
-        lowest = level + float((slope * cheapest).sum())
-        return max(no_delay, lowest - _SINGLE_PRECISION * (tuned.worth - no_delay))
+        for share in _SHARES_OF_DELAY:
+            blended = share * slope + (1 - share) * self.events.journey_slope()
+            if (cheapest := cheapest_times(network, blended)) is not None:
+                return max(no_delay, share * level + float((blended * cheapest).sum()))
+        return no_delay

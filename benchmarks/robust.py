@@ -1,0 +1,115 @@
+"""The robust solver beside HiGHS on the extensive form, and its cost as scenarios are added."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array
+
+from benchmarks.harness import Measured, best_known, case, print_table, solve_and_judge
+from railplan.corridor.arrays import NO_LIMIT, times_of
+from railplan.corridor.problem import CorridorProblem, Scenario, TrainTimes
+from railplan.corridor.replay import day_arrays
+from railplan.corridor.robust.costs import Costs, scenarios_of
+from railplan.corridor.robust.events import Events, choices_of
+from railplan.corridor.robust.network import Rule, network_of
+from tests.corridor.robust.generated import main_line
+
+SMALL, LARGE = "robust-6x12x20", "robust-22x50x100"
+
+
+def main() -> None:
+    solve_and_judge(case(SMALL))  # Compile the kernels.
+    # A command's peak memory counts that of this process at its start, so the commands run before HiGHS does.
+    solved = {name: solve_and_judge(case(name)) for name in (SMALL, LARGE)}
+    problems = {name: CorridorProblem.model_validate_json(case(name).read_bytes()) for name in solved}
+    print_table(
+        f"{LARGE} with its scenarios drawn again: the whole `railplan solve` command",
+        ["Scenarios", "Time", "Memory", "Gap to the bound"],
+        (scaling_row(problems[LARGE], count) for count in (100, 1000)),
+    )
+    problems["generated 35x32x50, capped journeys"] = main_line(1, days=50)
+    problems["generated 35x32x50, windows of 3 min"] = main_line(2, days=50, window=180)
+    solved |= {name: solve_file(problem) for name, problem in problems.items() if name not in solved}
+    print_table(
+        "Robust timetables: the whole `railplan solve` command, and HiGHS on the extensive form for the same order",
+        ["Case", "Objective", "Status", "Above HiGHS's optimum", "Time", "Memory", "HiGHS", "Times faster"],
+        (peer_row(name, problem, *solved[name]) for name, problem in problems.items()),
+    )
+
+
+def peer_row(name: str, problem: CorridorProblem, plan: dict, ours: Measured) -> list[object]:
+    started = time.perf_counter()
+    optimum = extensive_optimum(problem, [TrainTimes(**train) for train in plan["trains"]])
+    peer_s = time.perf_counter() - started
+    if name in (SMALL, LARGE) and abs(optimum / best_known(name) - 1) > 1e-6:
+        raise RuntimeError(f"HiGHS found {optimum} for {name}, which is not the known optimum")
+    quality = [f"{plan['objective']:.2f}", plan["status"], f"{abs(plan['objective'] / optimum - 1):.4%}"]
+    return [name, *quality, *usage(ours), f"{peer_s:.1f} s", f"{peer_s / ours.wall_s:.1f}"]
+
+
+def scaling_row(problem: CorridorProblem, count: int) -> list[object]:
+    """Each train takes each new day from one of the old days, at random."""
+    draws = np.random.default_rng(0).integers(len(problem.scenarios), size=(count, len(problem.trains)))
+    days = [
+        Scenario(
+            probability=1 / count,
+            start_delay=[problem.scenarios[s].start_delay[i] for i, s in enumerate(draw)],
+            run=[problem.scenarios[s].run[i] for i, s in enumerate(draw)],
+        )
+        for draw in draws
+    ]
+    plan, measured = solve_file(problem.model_copy(update={"scenarios": tuple(days)}))
+    return [count, *usage(measured), f"{1 - plan['bound'] / plan['objective']:.4%}"]
+
+
+def usage(measured: Measured) -> list[str]:
+    return [f"{measured.wall_s:.1f} s", f"{measured.peak_mb:.0f} MB"]
+
+
+def solve_file(problem: CorridorProblem) -> tuple[dict, Measured]:
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "problem.json").write_text(problem.model_dump_json())
+        return solve_and_judge(path)
+
+
+def extensive_optimum(problem: CorridorProblem, order_of: list[TrainTimes]) -> float:
+    """One linear program, handed over as arrays: the planned times, then a copy of them for each scenario.
+
+    No train may arrive early, so a delay is an actual time less a planned one.
+    """
+    events, days = Events(problem), day_arrays(problem)
+    choices = choices_of(events, times_of(problem, order_of))
+    network, count = network_of(events, choices), events.midnight
+    knock, following = Costs(events, scenarios_of(events), network, choices.order).knock, network.rule == Rule.HEADWAY
+    needs = events.by_event(days.run, days.extra_dwell) + network.least[:count] * ~events.arrives
+    needs[:, events.origin] = days.start_delay
+    rows, costs, planned = [network[:4]], [events.journey_slope()], np.arange(count)
+    for s, (scenario, need) in enumerate(zip(problem.scenarios, needs, strict=True)):
+        actual = planned + 1 + count * (s + 1)
+        rows.append((np.where(knock.previous == count, planned, actual - 1), actual, need, NO_LIMIT))
+        rows.append((planned, actual, 0, NO_LIMIT))
+        rows.append(
+            (actual[network.tail[following]], actual[network.head[following]], network.least[following], NO_LIMIT)
+        )
+        costs.append(scenario.probability * knock.weight)
+        costs[0][:count] -= costs[-1]
+    return lowest(np.concatenate(costs), count, *np.hstack([np.broadcast_arrays(*row) for row in rows]))
+
+
+def lowest(
+    cost: np.ndarray, midnight: int, tail: np.ndarray, head: np.ndarray, least: np.ndarray, most: np.ndarray
+) -> float:
+    arcs, solver = np.arange(len(tail)), highspy.Highs()
+    matrix = csr_array((np.repeat([1.0, -1.0], len(arcs)), (np.append(arcs, arcs), np.append(head, tail))))
+    solver.silent()
+    solver.addVars(len(cost), np.zeros(len(cost)), np.where(np.arange(len(cost)) == midnight, 0, np.inf))
+    solver.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+    most = np.where(most < NO_LIMIT, most, np.inf)
+    solver.addRows(len(arcs), least, most, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError(f"HiGHS ended with {solver.getModelStatus()}")
+    return solver.getObjectiveValue()
