@@ -16,6 +16,8 @@ from railplan.solving.settings import Deadline, SolveSettings
 
 _START_WORK_S = 0.5
 _TOLERANCE = 1e-3
+_BUILD_S_FOR_EACH_ROW = 2e-4
+_TOO_LARGE = "The exact model could not be built within the time limit; this is what a short search found."
 
 
 def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
@@ -23,8 +25,11 @@ def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
     deadline = Deadline(settings.time_limit)
     brief = settings.model_copy(update={"effort": min(_START_WORK_S, settings.work_s(_START_WORK_S))})
     plan = searched(problem, brief, search, deadline)
-    if plan.status in ("feasible", "unknown") and not deadline.passed():
-        plan = solve_from(problem, plan, deadline, settings.seed)
+    if plan.status in ("feasible", "unknown"):
+        if _rows(problem) * _BUILD_S_FOR_EACH_ROW < deadline.left_s:
+            plan = solve_from(problem, plan, deadline, settings.seed)
+        else:
+            plan = plan.model_copy(update={"cut_short": True, "explanation": (_TOO_LARGE,)})
     return explained(problem, plan, deadline)
 
 
@@ -45,6 +50,12 @@ def solve_from(problem: CorridorProblem, start: CorridorPlan, deadline: Deadline
     if outcome.infeasible:
         return CorridorPlan(status="infeasible")
     return CorridorPlan(status="unknown", bound=max(bounds), cut_short=deadline.hit)
+
+
+def _rows(problem: CorridorProblem) -> int:
+    """Roughly. Building a model cannot be interrupted, so its size is judged first."""
+    passages = sum(train.block_count for train in problem.trains)
+    return passages * (4 + len(problem.prayers) if has_positions(problem) else 3 * len(problem.trains))
 
 
 def _stated(problem: CorridorProblem, horizon: int) -> tuple[Positions | Timetable, int]:

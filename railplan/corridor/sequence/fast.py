@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from railplan.corridor import checker, impossible
 from railplan.corridor.arrays import NO_LIMIT
-from railplan.corridor.problem import CorridorPlan, CorridorProblem, TrainTimes
+from railplan.corridor.problem import CorridorPlan, CorridorProblem
 from railplan.corridor.sequence.beam import Beam, sweep
 from railplan.corridor.sequence.bound import lower_bound
-from railplan.corridor.sequence.fleet import Fleet, fleet_of, without_dead_heats
+from railplan.corridor.sequence.fleet import Fleet, dead_heat_blocks, fleet_of, without_dead_heats
 from railplan.corridor.sequence.orders import Order, last_arrival, plan_of, timetable_of
 from railplan.corridor.sequence.search import in_reference_order, search
 from railplan.corridor.sequence.work import Budget
@@ -20,6 +20,7 @@ Search = Callable[[CorridorProblem, Fleet, int, Budget, int], Order | None]
 _DEFAULT_WORK_S = 6.0
 _BOUND_SHARE = 0.2
 _LEAST_BOUND_WORK_S = 0.2
+_ONE_ORDER = "The search keeps one order along the whole line. The bound, and the exact method, let trains overtake."
 
 
 def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
@@ -27,6 +28,8 @@ def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
     plan = searched(problem, settings, search, deadline)
     if plan.status == "unknown" and not deadline.passed():
         return _any_timetable(problem, settings, plan, deadline)
+    if plan.status == "feasible" and problem.overtaking:
+        return plan.model_copy(update={"explanation": (_ONE_ORDER,)})
     return explained(problem, plan, deadline)
 
 
@@ -36,12 +39,14 @@ def searched(problem: CorridorProblem, settings: SolveSettings, method: Search, 
     bound = lower_bound(fleet, problem.overtaking, max(_BOUND_SHARE * work_s, _LEAST_BOUND_WORK_S), deadline)
     if bound == NO_LIMIT:
         return CorridorPlan(status="infeasible")
-    if not problem.overtaking:
-        fleet = without_dead_heats(fleet)
-    order = method(problem, fleet, bound, Budget((1 - _BOUND_SHARE) * work_s, deadline), settings.seed)
-    found: list[tuple[TrainTimes, ...]] = [timetable_of(problem, fleet, order.classes, order.stops)] if order else []
-    if problem.reference and not checker.broken_rules(problem, problem.reference):
-        found.append(problem.reference)
+    apart = fleet if problem.overtaking else without_dead_heats(fleet)
+    order = method(problem, apart, bound, Budget((1 - _BOUND_SHARE) * work_s, deadline), settings.seed)
+    found = [timetable_of(problem, apart, order.classes, order.stops)] if order else []
+    unsure = [problem.reference] if problem.reference else []
+    if order and dead_heat_blocks(fleet).any():
+        # The second that keeps trains apart is needed only where their names would put them in another order.
+        unsure.append(timetable_of(problem, fleet, order.classes, order.stops))
+    found += [trains for trains in unsure if not checker.broken_rules(problem, trains)]
     if not found:
         return CorridorPlan(status="unknown", bound=bound, cut_short=deadline.hit)
     return plan_of(min(found, key=last_arrival), bound, deadline)

@@ -39,7 +39,8 @@ class Record:
 
     def chances(self) -> Floats:
         """Equations 29 and 30: the best over the level's mean. A level not yet tried is given the benefit."""
-        worth = np.divide(self.best * self.counts, self.totals, out=np.ones_like(self.totals), where=self.counts > 0)
+        worth, tried = np.ones_like(self.totals), self.counts > 0
+        worth[tried] = self.best * self.counts[tried] / self.totals[tried]
         return worth / worth.sum(axis=1, keepdims=True)
 
 

@@ -134,7 +134,8 @@ def departure_windows(o: Positions) -> Rows:
     for s in o.positions:
         leaves = o.model.depart[s, o.first]
         yield leaves >= o.of_class(s, o.fleet.classes["earliest"])
-        yield leaves <= o.of_class(s, np.minimum(o.fleet.classes["latest"], leaves.ub))
+        if o.fleet.classes["latest"].min() < leaves.ub:
+            yield leaves <= o.of_class(s, np.minimum(o.fleet.classes["latest"], leaves.ub))
 
 
 def running_times(o: Positions) -> Rows:

@@ -1,0 +1,38 @@
+from railplan.warehouse.work import Work
+from tests.projects import build, build_and_publish, make_project, published
+
+FILES = {
+    "network/line.csv": "line,sequence,station,km\nmain,1,A,0\nmain,2,B,20\nmain,3,C,40\n",
+    "timetable/today.csv": """service_date,line,train,station,planned_arrival,planned_departure
+2025-03-03,main,slow,A,,06:00
+2025-03-03,main,slow,B,06:30,06:30
+2025-03-03,main,slow,C,06:50,
+2025-03-03,main,fast,A,,09:00
+2025-03-03,main,fast,B,09:10,09:10
+2025-03-03,main,fast,C,09:25,
+""",
+}
+LIMITS = '[line.main]\nsignalling = "absolute"\nheadway_s = 0\n'
+
+
+def test_the_order_is_published_as_a_version_of_todays_timetable(tmp_path):
+    project = make_project(tmp_path, FILES, LIMITS + '[sequence]\nlines = ["main"]\ncapacity_period_s = 7200\n')
+    build_and_publish(project, "sequence_plans", "line_capacity")
+    [(version, parent, status)] = published(
+        project, "SELECT version_id, parent_version_id, status FROM versions WHERE model = 'sequence'"
+    )
+    kpis = dict(published(project, "SELECT name, value FROM kpis WHERE version_id = ?", version))
+    assert (parent.split("-")[0], status) == ("current", "optimal")
+    assert (kpis["last_arrival_s"], kpis["current_order_last_arrival_s"]) == (7 * 3600, 7 * 3600 + 300)
+    assert published(project, "SELECT occupation_s, consumption_pct FROM line_capacity") == [(3000, 41.67)]
+    for table in ("block_capacity", "sequence_block_capacity"):
+        blocks = published(project, f"SELECT from_station, occupation_s FROM {table} ORDER BY position")
+        assert blocks == [("A", 2400), ("B", 2100)]
+
+
+def test_a_misspelt_line_is_reported_and_capacity_is_still_measured(tmp_path):
+    project = make_project(tmp_path, FILES, LIMITS + '[sequence]\nlines = ["mian"]\n')
+    [failure] = build(project, "sequence_plans", "line_capacity")
+    assert "names the line mian; the lines are main" in failure.message
+    with Work(project, ["line_capacity"]) as work:
+        assert [row["trains"] for row in work.records("line_capacity")] == [2]
