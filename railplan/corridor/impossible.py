@@ -81,10 +81,13 @@ def _nearest_miss(problem: CorridorProblem, course: Course, prayer: Prayer) -> s
 
 
 def _pairs_in_conflict(problem: CorridorProblem, courses: list[Course]) -> Iterator[str]:
+    hurried = _hurried_blocks(problem, courses)
     for i, j, shared in ranges.shared_blocks(courses):
         one, other = courses[i], courses[j]
-        not_first = [k for k in shared if not ranges.may_lead(problem, one, other, k)]
-        not_second = [k for k in shared if not ranges.may_lead(problem, other, one, k)] if not_first else []
+        not_first = [k for k in hurried[j] if k in shared and not ranges.may_lead(problem, one, other, k)]
+        not_second = [
+            k for k in hurried[i] if not_first and k in shared and not ranges.may_lead(problem, other, one, k)
+        ]
         if neither := sorted({*not_first} & {*not_second}):
             k = neither[0]
             entries = " and ".join(f"{c.train.id} enters it {_span(*c.depart[k])}" for c in (one, other))
@@ -96,16 +99,28 @@ def _pairs_in_conflict(problem: CorridorProblem, courses: list[Course]) -> Itera
             )
 
 
+def _hurried_blocks(problem: CorridorProblem, courses: list[Course]) -> list[list[int]]:
+    """For each train, the blocks before which it cannot wait for every other train. Most trains have few."""
+    clear = [
+        block.headway + max((course.arrive[k + 1].earliest for course in courses if k in course.blocks), default=0)
+        for k, block in enumerate(problem.blocks)
+    ]
+    return [[k for k in course.blocks if course.depart[k].latest < clear[k]] for course in courses]
+
+
 def _crowded_blocks(problem: CorridorProblem, courses: list[Course]) -> Iterator[str]:
     """More trains must enter a block within some period than can follow each other through it."""
     for k, block in enumerate(problem.blocks):
         trains = sorted((course for course in courses if k in course.blocks), key=lambda c: c.depart[k].latest)
+        absolute = block.signalling == "absolute"
+        holds = {c.train.id: block.headway + absolute * c.train.min_run[k - c.first] for c in trains}
+        all_through = max((course.depart[k].earliest for course in trains), default=0) + sum(holds.values())
+        trains = [course for course in trains if course.depart[k].latest < all_through]
         for start in sorted({course.depart[k].earliest for course in trains}):
             crowd, needed, longest = [], 0, 0
             for course in (course for course in trains if course.depart[k].earliest >= start):
-                holds = block.headway + (block.signalling == "absolute") * course.train.min_run[k - course.first]
                 crowd.append(course.train.id)
-                needed, longest = needed + holds, max(longest, holds)
+                needed, longest = needed + holds[course.train.id], max(longest, holds[course.train.id])
                 if needed - longest > course.depart[k].latest - start:
                     yield (
                         f"{_listed(crowd)} must all enter {_block(problem, k)} {_span(start, course.depart[k].latest)}"

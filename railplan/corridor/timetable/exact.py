@@ -24,6 +24,13 @@ def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
     return start if start.status in ("optimal", "infeasible") else prove(problem, start, deadline, settings.seed)
 
 
+def build(problem: CorridorProblem, horizon: int | None = None) -> Timetable:
+    timetable = Timetable(problem, horizon)
+    journeys = sum(train.weight * timetable.journey(i) for i, train in enumerate(problem.trains))
+    timetable.model.weighted_journey_time = pyo.Objective(expr=journeys)
+    return timetable
+
+
 def prove(problem: CorridorProblem, start: CorridorPlan, deadline: Deadline, seed: int, **options: Any) -> CorridorPlan:
     """Improve on what the search found, which may be nothing, until the bound meets it or the time is up."""
     capped = _no_worse_than(problem, start) if start.found else problem
@@ -31,9 +38,7 @@ def prove(problem: CorridorProblem, start: CorridorPlan, deadline: Deadline, see
     if _open_orders(capped, horizon) * _BUILD_S_FOR_EACH_ORDER > deadline.left_s:
         note = "The time limit is too short to build the exact model, so this is what the search found."
         return start.model_copy(update={"cut_short": True, "explanation": (*start.explanation, note)})
-    timetable = Timetable(capped, horizon)
-    journeys = sum(train.weight * timetable.journey(i) for i, train in enumerate(problem.trains))
-    timetable.model.weighted_journey_time = pyo.Objective(expr=journeys)
+    timetable = build(capped, horizon)
     if start.found:
         timetable.start_from(start.trains)
     outcome = solve_model(timetable.model, deadline, seed=seed, warm_start=start.found, **options)
@@ -54,7 +59,10 @@ def prove(problem: CorridorProblem, start: CorridorPlan, deadline: Deadline, see
 
 def _no_worse_than(problem: CorridorProblem, start: CorridorPlan) -> CorridorProblem:
     """No train of a better timetable loses more than all of this one's do, which settles many orders and shrinks M."""
-    lost = sum(t.weight * (own.journey_s - ranges.least_journey(t)) for t, own in zip(problem.trains, start.trains, strict=True))
+    lost = sum(
+        t.weight * (own.journey_s - ranges.least_journey(t))
+        for t, own in zip(problem.trains, start.trains, strict=True)
+    )
     trains = []
     for train in problem.trains:
         cap = ranges.least_journey(train) + int(lost / train.weight) + 1 if train.weight else None

@@ -49,7 +49,9 @@ class Pairs:
         cell = unit if max(sights) <= 2 * _MOST_CELLS * unit else math.ceil(max(sights) / _MOST_CELLS)
         # On the problem's own grid some best timetable has no time inside a cell; on another, any time may be.
         blur = 0 if cell == unit else cell - 1
-        one, other = (self._runner(n, math.ceil(sight / cell) + 1, cell, blur) for n, sight in zip((i, j), sights, strict=True))
+        one, other = (
+            self._runner(n, math.ceil(sight / cell) + 1, cell, blur) for n, sight in zip((i, j), sights, strict=True)
+        )
         apart = cell * (np.arange(other.leaving.shape[1]) - np.arange(one.leaving.shape[1])[:, None])[:, None, :]
         leads = one.enters - other.enters + self._gaps(i, j) - blur
         follows = one.enters - other.enters - self._gaps(j, i) + blur
@@ -82,7 +84,10 @@ class Pairs:
 
     def _runner(self, i: int, cells: int, cell: int, blur: int) -> _Runner:
         train, legs, rooms = self.layout.trains[i], self.layout.legs[i], self.layout.rooms[i]
-        opens, closes = np.maximum(rooms["opens"] - self.reaches[i, :, None], 0), rooms["closes"] - self.reaches[i, :, None]
+        opens, closes = (
+            np.maximum(rooms["opens"] - self.reaches[i, :, None], 0),
+            rooms["closes"] - self.reaches[i, :, None],
+        )
         usable = (opens <= closes) & (opens < cells * cell)
         opens, closes = np.where(usable, opens, NO_LIMIT), np.where(usable, closes, -NO_LIMIT)
         chain = _chain(self.leave[i], self.arrive[i], opens, closes, cells * cell)
@@ -91,7 +96,9 @@ class Pairs:
             extra = max(0, rooms["length"][k, chain[s]] - legs["min_dwell"][k])
             stops.setdefault(k, []).append((s, opens[k, chain[s]] // cell, closes[k, chain[s]] // cell, extra // cell))
         y = np.arange(cells)
-        may_leave = (y >= np.append(0, self.leave[i, chain])[:, None] // cell) & (y * cell <= train["latest"] - train["earliest"])
+        may_leave = (y >= np.append(0, self.leave[i, chain])[:, None] // cell) & (
+            y * cell <= train["latest"] - train["earliest"]
+        )
         may_arrive = y * cell <= np.append(self.arrive[i, chain], NO_LIMIT)[:, None]
         return _Runner(
             blocks=range(train["first"], train["last"]),

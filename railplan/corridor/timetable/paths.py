@@ -78,7 +78,9 @@ def _run_forward(layout: Layout, graph: Graph, i: int, origin: Piece, duty: Reco
         for n in range(here.pieces):
             start, end = min(start, pieces[k, n].start), max(end, pieces[k, n].end)
         slots, rooms, onward = graph.slots[k], layout.rooms[i, k], pieces[k + 1]
-        here.slots = find_slots(layout.blocks[k], leg, graph.passages[k], here.passages, start, end, graph.tracks, slots)
+        here.slots = find_slots(
+            layout.blocks[k], leg, graph.passages[k], here.passages, start, end, graph.tracks, slots
+        )
         here.work += 4 + here.slots * here.pieces + (layout.blocks[k].tracks <= here.passages) * (here.passages >> 2)
         tally[k + 1].pieces = 0
         for s in range(here.slots):

@@ -26,22 +26,27 @@ def new_search(graph: Graph) -> Search:
     counts = [(name, np.int64) for name in ("journey", "before", "alone", "absences")]
     trains = np.zeros(len(graph.times), np.dtype([*counts, ("key", np.float64)], align=True))
     trains["journey"] = NO_PATH
-    return Search(trains, np.zeros(len(trains), dtype=np.int64), graph.times.copy(), graph.times.copy(), np.array([.4,.7,1.5,5,.1,0,0,0]))
+    return Search(
+        trains,
+        np.zeros(len(trains), dtype=np.int64),
+        graph.times.copy(),
+        graph.times.copy(),
+        np.array([0.4, 0.7, 1.5, 6, 0.03, 0, 5, 0.5]),
+    )
 
 
 @linked_kernel
-def anneal(
-    layout: Layout, graph: Graph, search: Search, above_best: float, heat: float, until: int
-) -> float:
+def anneal(layout: Layout, graph: Graph, search: Search, above_best: float, heat: float, until: int) -> float:
     """Move until that much work is done, or the last missing train is placed. Returns the cost above the best."""
     states, count = search.trains, len(search.trains)
     missing = _missing(states)
     while _work_done(graph.tally) < until:
         centre = int(np.random.random() * count)
-        while missing and states[centre].journey != NO_PATH:
+        mending = missing and np.random.random() >= search.tune[5]
+        while mending and states[centre].journey != NO_PATH:
             centre = (centre + 1) % count
-        states[centre].absences += missing
-        allowed = np.inf if missing else -heat * math.log(1 - np.random.random())
+        states[centre].absences += states[centre].journey == NO_PATH
+        allowed = np.inf if states[centre].journey == NO_PATH else -heat * math.log(1 - np.random.random())
         above_best += _try_move(layout, graph, search, centre, allowed)
         if missing:
             missing = _missing(states)
@@ -67,7 +72,14 @@ def _try_move(layout: Layout, graph: Graph, search: Search, centre: int, allowed
     """
     states, lifted, times, tune = search.trains, search.lifted, graph.times, search.tune
     rise, missing = 0.0, states[centre].journey == NO_PATH
-    size = _choose_neighbours(layout.trains, times, states, lifted, centre, 2 + int(np.random.random() ** tune[2] * tune[3]))
+    size = _choose_neighbours(
+        layout.trains,
+        times,
+        states,
+        lifted,
+        centre,
+        2 + int(np.random.random() ** tune[2] * (tune[6] if missing else tune[3])),
+    )
     _order_lifted(layout.trains, times, states, lifted, size, tune)
     for n in range(size):
         i = lifted[n]
@@ -83,7 +95,7 @@ def _try_move(layout: Layout, graph: Graph, search: Search, centre: int, allowed
         i = lifted[n]
         train, state = layout.trains[i], states[i]
         cap = int(min(float(NO_LIMIT), state.alone + (allowed - rise) / max(train.weight, 1e-9)))
-        narrow = np.random.random() < (0.5 if missing else tune[4])
+        narrow = np.random.random() < (tune[7] if missing else tune[4])
         leave_from, leave_by = _departures_to_try(train, times[i, train.first].depart + state.alone, narrow)
         state.journey = best_path(layout, graph, i, leave_from, leave_by, cap)
         if state.journey != NO_PATH:
@@ -118,7 +130,9 @@ def _choose_neighbours(trains: Records, times: Records, states: Records, lifted:
     for j in range(len(trains)):
         shared, states[j].key = min(max(k, trains[j].first), trains[j].last - 1), np.inf
         if j != centre and states[j].journey != NO_PATH and first <= shared < last:
-            states[j].key = (abs(times[j, shared].depart - times[centre, shared].depart) + 1) * (0.5 + np.random.random())
+            states[j].key = (abs(times[j, shared].depart - times[centre, shared].depart) + 1) * (
+                0.5 + np.random.random()
+            )
     lifted[0] = centre
     for n in range(1, most):
         nearest = 0
