@@ -33,9 +33,10 @@ def planned_timetables(work: Work) -> None:
 def network(work: Work) -> None:
     """Puts the stations of each line in order."""
     from railplan.ingest.shapes.railway import NETWORK
-    from railplan.ingest.staging import staged
+    from railplan.ingest.staging import note_rows_set_aside, staged
 
     if staged(work, NETWORK):
         work.prepare("staging/network_rows")
         work.build("staging/network_stations")
         work.write("rejected_rows", work.query("staging/network_rows_set_aside"))
+        note_rows_set_aside(work)

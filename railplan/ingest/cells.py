@@ -52,7 +52,7 @@ def _blocks(sheet: Sheet, match: Match) -> Iterator[Block]:
     for block in sheet.blocks(match.header_row, len(match.headers)):
         for start in range(0, len(block.rows), step):
             columns = [column[start : start + step] for column in block.columns]
-            yield Block(block.rows[start : start + step], columns, 0 if start else block.short_rows)
+            yield Block(block.rows[start : start + step], columns, 0 if start else block.uneven_rows)
 
 
 def _gathered(block: Block, columns: list[int], mapping: Mapped) -> pa.Array:

@@ -44,9 +44,13 @@ def is_data(path: PurePath) -> bool:
 
 def open_sheets(path: Path, source: Source, limits: InputSettings) -> Iterator[Sheet]:
     """The file's sheets, or those that the source names. Read them inside ``readable()``."""
-    if (size := path.stat().st_size) > limits.max_file_mb * _MB:
-        raise BadInput(f"it has {size / _MB:,.0f} MB, more than `max_file_mb` in [input] allows")
+    require_size(path.stat().st_size, limits)
     return _Unpacking(source, limits).sheets("", partial(path.open, "rb"), 0)
+
+
+def require_size(size: int, limits: InputSettings) -> None:
+    if size > limits.max_file_mb * _MB:
+        raise BadInput(f"it has {size / _MB:,.0f} MB, more than `max_file_mb` in [input] allows")
 
 
 @contextmanager
@@ -54,7 +58,7 @@ def readable() -> Iterator[None]:
     """Report a damaged file as bad input."""
     try:
         yield
-    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, pa.ArrowInvalid) as error:
+    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, pa.ArrowException) as error:
         raise BadInput(f"it is damaged or was cut short ({type(error).__name__})") from None
     except (PermissionError, FileNotFoundError, IsADirectoryError) as error:
         raise BadInput(f"it cannot be opened: {error.strerror}") from None
@@ -90,23 +94,27 @@ class _Unpacking:
                 yield from self._workbook(name, opener)
                 return
             self._limit(unpacked, "max_unpacked_mb")
+            members = [one for one in members if not one.is_dir() and not is_clutter(PurePath(one.filename))]
+            others = [one.filename for one in members if not is_data(PurePath(one.filename))]
+            notes = [f"Not read from this archive: {', '.join(others[:10])}."] if others else []
             for member in members:
-                path = PurePath(member.filename)
-                if member.is_dir() or is_clutter(path) or not is_data(path):
+                if member.filename in others or not self._wanted(member.filename):
                     continue
                 if member.flag_bits & 1:
                     raise BadInput(f"{member.filename} is locked by a password; unpack it")
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2):
                     raise BadInput(f"{member.filename} is packed by a rare method; unpack it")
-                if self._wanted(member.filename):
-                    yield from _Unpacking(self.source.model_copy(update={"sheet": ()}), self.limits).sheets(
-                        member.filename, partial(archive.open, member), depth + 1
-                    )
+                whole = _Unpacking(self.source.model_copy(update={"sheet": ()}), self.limits)
+                for sheet in whole.sheets(member.filename, partial(archive.open, member), depth + 1):
+                    sheet.notes, notes = sheet.notes + notes, []
+                    yield sheet
 
     def _workbook(self, name: str, opener: Opener) -> Iterator[Sheet]:
         from railplan.ingest.workbooks import workbook_sheets
 
-        for sheet in workbook_sheets(b"".join(self._chunks(opener, "max_workbook_mb")), self._wanted):
+        for sheet in workbook_sheets(
+            b"".join(self._chunks(opener, "max_workbook_mb")), self._wanted, self.source.decimal
+        ):
             sheet.name = f"{name}/{sheet.name}" if name else sheet.name
             yield sheet
 

@@ -12,6 +12,7 @@ from functools import cached_property, lru_cache
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from railplan.digits import DIGITS
 from railplan.errors import BadInput
 from railplan.ingest.arrays import EMPTY
 from railplan.ingest.kinds import FieldType
@@ -22,19 +23,21 @@ Survey = Callable[[tuple[FieldType, ...]], Iterable[pa.Array]]
 """All the text of a sheet's fields of some types, but for those whose mapping has a `unit`."""
 
 BARE_NUMBER = re.compile(r"\d+([.,]\d+)?(e-\d+)?", re.ASCII)
+_DIGIT = f"[0-9{''.join(map(chr, DIGITS))}]"
 _STAMP = (
     r"^(?:(?P<date>.+?)(?:\s*[-,،]?\s+|[T_]))??"
-    r"(?P<clock>(?:오[전후] ?)?\pN{1,3}:\pN\pN?:\pN\pN?|(?:오[전후] ?)?\pN{1,3}:\pN\pN?)(?:[.,]\pN+)?(?P<rest>.*)$"
-)
-_SHOWN_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+    r"(?P<clock>(?:오[전후] ?)?\d{1,3}:\d\d?)(?:(?P<seconds>:\d\d?)(?:[.,]\d+)?)?(?P<rest>.*)$"
+).replace(r"\d", _DIGIT)
+_SET_ORDER = 'set `date_order` to "dmy", "mdy" or "ymd" in its [[source]]'
+_SHOWN_ORDERS: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _readings = lru_cache(maxsize=65_536)(date_readings)
 
 
 def split_stamps(text: pa.Array) -> tuple[pa.Array, pa.Array]:
     """Dates, and clock times with any zone. Text with no colon, such as a bare number, comes back as the second."""
     parts = pc.extract_regex(text, _STAMP)
-    date, clock, rest = (pc.struct_field(parts, name) for name in ("date", "clock", "rest"))
-    return date.fill_null(""), pc.coalesce(pc.binary_join_element_wise(clock, rest, ""), text)
+    date, *clock = (pc.struct_field(parts, name) for name in ("date", "clock", "seconds", "rest"))
+    return date.fill_null(""), pc.coalesce(pc.binary_join_element_wise(*clock, ""), text)
 
 
 class Conventions:
@@ -47,11 +50,9 @@ class Conventions:
     def date(self, text: str) -> dt.date | None:
         readings = _readings(text, self.source.calendar)
         if readings and None not in readings:
-            if "ymd" in readings or not re.search(r"\d{4}", text):
-                self._require_calendar(text)
-            date = readings.get(self.source.date_order or self._order)
+            date = self._in_order(text, readings)
         else:
-            date = readings.get(None)
+            date = readings.get(self.source.date_order) or readings.get(None)
         if date:
             jalali = self.source.calendar == "jalali" or not _readings(text, "gregorian")
             self.found["calendar"] = "jalali" if jalali else "gregorian"
@@ -69,44 +70,68 @@ class Conventions:
     def clock_unit(self) -> Unit | None:
         """What the bare numbers among the times mean; None where they are strays among proper times."""
         cells = {plain(cell) for cell in self._distinct("time", "timestamp", only=r"^[^:]*$")}
-        bare = sorted(cell.replace(",", ".") for cell in cells if BARE_NUMBER.fullmatch(cell) and len(cell) != 12)
-        if unit := _unit_of([cell for cell in bare if not re.fullmatch(r"\d{14}|[2-7]\d{4}\.\d+", cell)]):
+        bare = sorted(cell.replace(",", ".") for cell in cells if BARE_NUMBER.fullmatch(cell))
+        if unit := _unit_of([cell for cell in bare if not re.fullmatch(r"\d{12,14}|[2-7]\d{4}\.\d+", cell)]):
             self.found["bare times"] = unit
             return unit
         if any(pc.any(pc.match_substring(text, ":")).as_py() for text in self.survey(("time", "timestamp"))):
             return None
         raise BadInput(
-            "its times are bare numbers, which may be hours, seconds or hhmm; "
+            "its times are bare numbers, which may be hours, seconds, hhmm or unix time; "
             'give their `unit` under `columns` in its [[source]], as in `{ column = "...", unit = "hours" }`'
         )
 
-    def _require_calendar(self, text: str) -> None:
-        if self.source.calendar is None and self.usual_calendar == "jalali":
+    @cached_property
+    def first_of_1900(self) -> int | None:
+        """The days that 1 January 1900 adds to a time: one from a spreadsheet, and none from a database.
+
+        Among true timestamps it stands in for a missing one, and this is None.
+        """
+        stamps = (cells.filter(pc.match_substring(cells, ":")) for cells in map(pc.unique, self.survey(("time",))))
+        dates = {date for cells in stamps for date in pc.unique(split_stamps(cells)[0]).to_pylist()}
+        if any(not date or (is_day_zero(date) and day_of_1900(date) == 0) for date in dates):
+            return 1
+        return 0 if all(map(is_day_zero, dates)) else None
+
+    def _in_order(self, text: str, readings: dict[DateOrder | None, dt.date]) -> dt.date | None:
+        short_year = not re.search(r"\d{4}", text) or len(text) == 6
+        if short_year and self.source.calendar is None and self.usual_calendar == "jalali":
             raise BadInput(f"the year of {text!r} may be Jalali or Gregorian; set `calendar` in its [[source]]")
+        orders = [self.source.date_order] if self.source.date_order else self._orders
+        dates = sorted({readings[order] for order in orders if order in readings})
+        if len(dates) > 1:
+            also = ', and `calendar = "jalali"` if the year is Jalali' * short_year
+            meanings = " or ".join(map(str, dates))
+            raise BadInput(f"{text!r} may be {meanings}, and no date in it settles which; {_SET_ORDER}{also}")
+        self.found["date order"] = " or ".join(orders)
+        return dates[0] if dates else None
 
     @cached_property
-    def _order(self) -> DateOrder:
-        dates = {text: _readings(text, self.source.calendar) for text in sorted(set(self._dates()))}
-        dates = {text: readings for text, readings in dates.items() if readings and None not in readings}
-        orders = [o for o in ("dmy", "mdy", "ymd") if all(o in readings for readings in dates.values())]
-        advice = 'set `date_order` to "dmy", "mdy" or "ymd" in its [[source]]'
+    def _orders(self) -> list[DateOrder]:
+        """The orders in which all of the sheet's dates can be read."""
+        found = {text: _readings(text, self.source.calendar) for text in sorted(set(self._dates()))}
+        dates = {text: readings for text, readings in found.items() if readings and None not in readings}
+        orders = [order for order in _SHOWN_ORDERS if all(order in readings for readings in dates.values())]
         if not orders:
-            examples = {next(iter(one)): text for text, one in dates.items() if len(one) == 1}
-            shown = " but ".join(f"{text!r} is {_SHOWN_ORDERS[str(order)]}" for order, text in examples.items())
-            raise BadInput(f"its dates are in more than one order ({shown or 'no order fits all'}); {advice}")
-        for text, readings in dates.items():
-            if len(meanings := sorted({str(readings[order]) for order in orders})) > 1:
-                also = "" if re.search(r"\d{4}", text) else ', and `calendar = "jalali"` if the year is Jalali'
-                raise BadInput(
-                    f"{text!r} may be {' or '.join(meanings)}, and no date in it settles which; {advice}{also}"
-                )
-        self.found["date order"] = orders[0]
-        return orders[0]
+            examples = {order: text for text, one in dates.items() if len(one) == 1 for order in one if order}
+            shown = " but ".join(f"{text!r} is {_SHOWN_ORDERS[order]}" for order, text in examples.items())
+            raise BadInput(f"its dates are in more than one order ({shown or 'none fits all'}); {_SET_ORDER}")
+        # A spreadsheet set to the other order converts the dates that it can, wrongly, and leaves the rest as text.
+        converted = [readings[None] for readings in found.values() if None in readings]
+        if converted and dates and all(date.day <= 12 for date in converted) and max(map(len, dates.values())) == 1:
+            raise BadInput(
+                f"only days past the 12th are written like {next(iter(dates))!r}, so a spreadsheet may have swapped "
+                f"day and month in others, such as {converted[0]}; export it again or, if they are right, {_SET_ORDER}"
+            )
+        return orders
 
     def _dates(self) -> Iterator[str]:
         for text in self.survey(("date", "time", "timestamp")):
-            for part in split_stamps(pc.unique(text)):
-                yield from (cell for cell in pc.unique(part).to_pylist() if ":" not in cell and not is_day_zero(cell))
+            dates, rest = split_stamps(pc.unique(text))
+            yield from (date for date in pc.unique(dates).to_pylist() if not is_day_zero(date))
+            for cell in pc.unique(rest.filter(pc.invert(pc.match_substring(rest, ":")))).to_pylist():
+                if not re.fullmatch(r"\d{6}", cell):
+                    yield from (cell, cell.rpartition(" ")[0])
 
     def _decimal_for(self, text: str, whole: bool) -> str:
         mark = "," if "," in plain(text) else "."
@@ -115,7 +140,9 @@ class Conventions:
             decimal = next(iter(self._decimals_shown))
         elif not self._decimals_shown and mark == self.usual_decimal:
             decimal = mark
-        elif whole and (self.usual_decimal or not text.endswith("000") or self._has_uneven_groups):
+        elif (not self._decimals_shown and self.usual_decimal and self._has_padded_groups) or (
+            whole and (self.usual_decimal or not text.endswith("000") or self._has_uneven_groups)
+        ):
             decimal = other
         else:
             raise BadInput(
@@ -125,6 +152,11 @@ class Conventions:
         self.found["decimal mark"] = decimal
         return decimal
 
+    def _marks_thousands(self, whole: bool) -> bool:
+        if whole and (self.usual_decimal or self._has_uneven_groups):
+            return True
+        return bool(self.usual_decimal) and not self._decimals_shown and self._has_padded_groups
+
     @cached_property
     def _marked_numbers(self) -> set[str]:
         return set(self._distinct("number", "count", "duration", only=r"[.,،]"))
@@ -133,6 +165,13 @@ class Conventions:
     def _has_uneven_groups(self) -> bool:
         """Whole numbers written with three decimals would all end in 000."""
         return any(not text.endswith("000") for text in self._marked_numbers)
+
+    @cached_property
+    def _has_padded_groups(self) -> bool:
+        """A column with 15 and 1,200: decimals would have been written 15,000 and 1,200, or 15 and 1,2."""
+        patterns = (r"^[1-9]\d{0,2}$", r",\d\d0$")
+        columns = self.survey(("number", "count"))
+        return any(all(pc.any(pc.match_substring_regex(text, one)).as_py() for one in patterns) for text in columns)
 
     @cached_property
     def _decimals_shown(self) -> set[str]:
@@ -156,6 +195,11 @@ class Conventions:
 def is_day_zero(date: str) -> bool:
     """Spreadsheets and databases keep a time of day as a moment on a date in 1899 or January 1900."""
     return bool(re.search(r"\b(1899|1900)\b", date))
+
+
+def day_of_1900(date: str) -> int:
+    numbers = sorted(int(number) for number in re.findall(r"\b\d\d?\b", date))
+    return 0 if "1899" in date or not numbers or numbers[0] == 0 else numbers[-1]
 
 
 def _unit_of(bare: list[str]) -> Unit | None:

@@ -22,6 +22,8 @@ from railplan.settings.sources import Mapped
 from railplan.warehouse.database import Connection
 
 _FARTHEST_FROM_DATE_S = 10 * DAY_S
+_WHOLE_WITH_POINT = r"^(\d+)\.0$"
+"""How a data frame writes the ids of a column that has gaps."""
 _SPREADSHEET_DAMAGE = r"^(\d[.,]\d+[Ee]\+\d\d|#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|#+))$"
 
 
@@ -54,11 +56,22 @@ class Converter:
             case "flag":
                 return _checked(field, text, mapped(text, _flag, pa.bool_()))
             case "date":
-                days = moments.read_days(text, mapping.unit, self.conventions)
-                return _checked(field, text, _nullable(days, np.int32).cast(pa.date32()))
+                return _checked(field, text, _nullable(self._days(text, mapping), np.int32).cast(pa.date32()))
             case "time" | "timestamp":
                 return self._times(field, text, mapping, dates)
         return self._quantities(field, text, mapping)
+
+    def _days(self, text: pa.Array, mapping: Mapped) -> np.ndarray:
+        """The date of a timestamp is the local one, but a column of midnights holds dates, whatever zone it names."""
+        days = moments.read_days(text, mapping.unit, self.conventions)
+        unix = mapping.unit in ("unix", "unix_ms")
+        if self.zone is None or not (unix or pc.any(pc.match_substring(pc.unique(text), ":")).as_py()):
+            return days
+        read = moments.read_moments(text, mapping.unit if unix else "days", self.conventions)
+        if not (read.seconds[read.dated] % DAY_S).any():
+            return days
+        local = moments.on_local_clock(read, None, self.conventions.source.time_zone, self.zone)
+        return np.where(read.dated, local.seconds // DAY_S, days)
 
     def _quantities(self, field: Field, text: pa.Array, mapping: Mapped) -> Converted:
         values, places = distinct(text)
@@ -126,7 +139,8 @@ def _checked(field: Field, text: pa.Array, typed: pa.Array) -> Converted:
 
 def _tidy(cell: str) -> str:
     """Without the wrapping that keeps a spreadsheet from typing it, stray spaces or direction marks."""
-    return " ".join(re.sub(r'^="(.*)"$', r"\1", cell).translate(INVISIBLE).split())
+    cell = re.sub(_WHOLE_WITH_POINT, r"\1", re.sub(r'^="(.*)"$', r"\1", cell))
+    return " ".join(cell.translate(INVISIBLE).split())
 
 
 def _names(text: pa.Array) -> Converted:
@@ -140,6 +154,8 @@ def _texts(field: Field, text: pa.Array) -> Converted:
     content = np.frombuffer(text.buffers()[2] or b"", np.uint8)
     if ((content >= 0x80) | (content == ord("="))).any():
         text = mapped(text, lambda cell: _tidy(cell).translate(DIGITS), pa.string())
+    if (content == ord(".")).any():
+        text = pc.replace_substring_regex(text, _WHOLE_WITH_POINT, r"\1")
     faults = {}
     # A long id that a spreadsheet rounded to 2.01809E+14 no longer tells one train or card from another.
     if ((content == ord("+")) | (content == ord("#"))).any():

@@ -17,7 +17,7 @@ _SAMPLE_BYTES = 1 << 18
 # Each code page decodes almost any bytes, so it must also give words that look like its own script's.
 _LIKELY_WORDS = {
     "cp949": re.compile(r"[A-Za-z가-힣]+"),
-    "cp1256": re.compile(r"[\u0621-\u06d3]{2,}"),
+    "cp1256": re.compile(r"[\u0621-\u06d3]+"),
     "cp1252": re.compile(r"(?!.*[^A-Za-z]{3})[A-Za-zÀ-ÿŒœŠšŽžºª]+"),
 }
 _LIKELY_SHARE = 0.9
@@ -62,7 +62,7 @@ class Decoder:
             return "utf-8"
         for encoding, likely in _LIKELY_WORDS.items():
             text = _decoded(sample, encoding)
-            words = {word for word in re.findall(r"[^\W\d_]+", text or "") if not word.isascii()}
+            words = {word for word in re.findall(r"[^\W\d_]+", text or "") if len(word) > 1 and not word.isascii()}
             good = sorted(word for word in words if likely.fullmatch(word) and _is_common(word, encoding))
             if text is not None and len(good) >= _LIKELY_SHARE * len(words) and (good or encoding == "cp1252"):
                 self.inferred_from = max(good, key=len, default="")

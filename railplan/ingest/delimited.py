@@ -27,6 +27,8 @@ def delimited_sheet(name: str, chunks: Callable[[], Iterable[bytes]], source: So
     start = next(_whole_lines(decoder.utf8(chunks())), b"")
     if b"\0" in start[:_HEAD_BYTES].rstrip(b"\0"):
         raise BadInput("it is not delimited text, a workbook or Parquet")
+    if re.match(rb"\s*(<[?!]?[A-Za-z]+[ >]|[\[{]\s*[\[{\"]|%PDF)", start):
+        raise BadInput("it is HTML, XML, JSON or PDF; save it as CSV or as a real workbook")
     head_rows = max(HEAD_ROWS, source.header_row or 0)
     lines = [line.decode() + "\n" for line in start.split(b"\n", 4 * head_rows)[:-1]]
     delimiter = source.delimiter or _delimiter_of(lines)
@@ -34,11 +36,9 @@ def delimited_sheet(name: str, chunks: Callable[[], Iterable[bytes]], source: So
 
     def describe() -> None:
         sheet.read_as |= {"encoding": decoder.encoding or "utf-8", "delimiter": delimiter.replace("\t", "tab")}
-        if decoder.inferred_from:
-            sheet.notes[:] = [
-                f"Read as {decoder.encoding}, in which it has the word {decoder.inferred_from!r}. "
-                "If that is garbled, set `encoding` in its [[source]]."
-            ]
+        note = f"Read as {decoder.encoding}, giving {decoder.inferred_from!r}. If that is garbled, set `encoding`."
+        if decoder.inferred_from and note not in sheet.notes:
+            sheet.notes.append(note)
 
     def blocks(header_row: int, width: int) -> Iterator[Block]:
         row = header_row + 1
@@ -87,9 +87,9 @@ def _last_row_end(text: bytes) -> int:
 
 
 def _with_line_feeds(text: bytes) -> bytes:
-    if b"\r" not in text:
-        return text
-    return text.translate(None, b"\r") if text.count(b"\n") > 1 else text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\r" in text:
+        text = text.replace(b"\r\n", b"\n")
+    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
 def _records(lines: Iterable[str], delimiter: str, strict: bool) -> "csv._reader":
@@ -153,5 +153,14 @@ def _ragged(text: bytes, delimiter: str, first_row: int, width: int) -> Block:
         raise BadInput(
             f"row {first_row + len(rows)} opens a quotation mark that does not close with its cell"
         ) from None
-    short = sum(1 < len(row) < width for row in rows)
-    return block_of(rows, np.arange(first_row, first_row + len(rows)), width)._replace(short_rows=short)
+    if len(rows) < text.count(b"\n"):
+        _refuse_swallowed_rows(rows, delimiter, first_row, width)
+    uneven = sum(len(row) > 1 and len(row) != width and not any(row[width:]) for row in rows)
+    return block_of(rows, np.arange(first_row, first_row + len(rows)), width)._replace(uneven_rows=uneven)
+
+
+def _refuse_swallowed_rows(rows: list[list[str]], delimiter: str, first_row: int, width: int) -> None:
+    """Two stray quotation marks in one column make a valid cell of all that lies between them."""
+    for number, row in enumerate(rows, first_row):
+        if any("\n" in cell and cell.count(delimiter) == (width - 1) * cell.count("\n") for cell in row):
+            raise BadInput(f"row {number} opens a quotation mark that takes in the rows after it")

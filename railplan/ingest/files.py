@@ -16,16 +16,17 @@ import pyarrow.parquet as pq
 from railplan import atomic
 from railplan.digests import code_digest, digest, file_digest
 from railplan.errors import BadInput
-from railplan.ingest.containers import is_clutter, open_sheets, readable
+from railplan.ingest.containers import is_clutter, open_sheets, readable, require_size
 from railplan.ingest.discovery import Input
 from railplan.ingest.matching import NoMatch
 from railplan.ingest.reading import SheetReader
-from railplan.ingest.sheets import Sheet
+from railplan.ingest.sheets import Sheet, ahead
 from railplan.settings import Settings
 from railplan.warehouse.database import Connection
 from railplan.warehouse.store import Part, Store
 from railplan.warehouse.work import Work
 
+_READINGS = "readings"
 _COLUMNS_OF_DATA = 3
 """A sheet with this many known headers is data with a fault, and no sheet of notes."""
 _CLOCK_TICK_NS = 2_000_000_000
@@ -54,6 +55,7 @@ class Reading:
     signature: list[list[int]] | None
     """Sizes and times that spare hashing the file again."""
     written_ns: int
+    """When this content was written. Touching the file does not make it a correction of later ones."""
     sheets: list[SheetReading] = field(default_factory=list)
     notes: list[tuple[str, str]] = field(default_factory=list)
 
@@ -67,35 +69,38 @@ class FileMemory:
 
     def __init__(self, work: Work, given: Input) -> None:
         self.work, self.given = work, given
-        self.path = work.project.state / "readings" / f"{digest(given.name, given.turn)[:32]}.json"
+        self.path = work.project.state / _READINGS / f"{digest(given.name, given.turn)[:32]}.json"
         self._memo = digest("reading", self.path.stem)
         self.last = self._load()
 
     def refresh(self) -> None:
         """Read the file if it, its settings or the code changed. A failure leaves the last reading as it is."""
         with readable():
-            files = _files_in(self.given.path)
-            signature = [[(stat := file.stat()).st_size, stat.st_mtime_ns, stat.st_ctime_ns] for file in files]
-            if sum(size for size, _, _ in signature) > self.work.settings.input.max_file_mb * 1e6:
-                raise BadInput(
-                    f"it is larger than {self.work.settings.input.max_file_mb:,g} MB, `max_file_mb` in [input]"
-                )
-            settled = time.time_ns() - max((changed for _, _, changed in signature), default=0) > _CLOCK_TICK_NS
-            last = self.last
-            sha256 = last.sha256 if last and last.signature == signature else _content_digest(self.given.path, files)
-            key = digest(sha256, self.given.name, self._settings(), code_version())
-            if last and last.key == key and (last.signature == signature or not settled):
-                return
-            same = last and last.sha256 == sha256
-            written_ns = last.written_ns if last and same else max((written for _, written, _ in signature), default=0)
-            reading = Reading(key, sha256, signature if settled else None, written_ns)
-            if last and last.key == key:
-                reading.sheets, reading.notes = last.sheets, last.notes
+            reading = self._identify()
+            if self.last and self.last.key == reading.key:
+                reading.sheets, reading.notes = self.last.sheets, self.last.notes
             else:
                 _read(self.work, self.given, reading)
-        self.work.store.remember(self._memo, {"rows": reading.parts})
-        atomic.write_text(self.path, json.dumps(asdict(reading)))
-        self.last = reading
+        if reading != self.last:
+            self.work.store.remember(self._memo, {"rows": reading.parts})
+            atomic.write_text(self.path, json.dumps(asdict(reading)))
+            self.last = reading
+
+    def _identify(self) -> Reading:
+        """The file as it is now, with nothing read yet."""
+        files, last = _files_in(self.given.path), self.last
+        stats = [file.stat() for file in files]
+        require_size(sum(stat.st_size for stat in stats), self.work.settings.input)
+        signature = [[stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns] for stat in stats]
+        settled = all(time.time_ns() - stat.st_ctime_ns > _CLOCK_TICK_NS for stat in stats)
+        sha256 = last.sha256 if last and last.signature == signature else _content_digest(self.given.path, files)
+        written_ns = max((stat.st_mtime_ns for stat in stats), default=0)
+        return Reading(
+            key=digest(sha256, self.given.name, self._settings(), code_version()),
+            sha256=sha256,
+            signature=signature if settled else None,
+            written_ns=last.written_ns if last and last.sha256 == sha256 else written_ns,
+        )
 
     def _settings(self) -> object:
         project, limits = self.work.settings.project, self.work.settings.input
@@ -115,6 +120,12 @@ class FileMemory:
         return reading if self.work.store.recall(self._memo) == {"rows": reading.parts} else None
 
 
+def forget_others(work: Work, memories: list[FileMemory]) -> None:
+    """Forget files that are gone, so that one that comes back broken does not bring its old rows back."""
+    for path in set((work.project.state / _READINGS).glob("*.json")) - {memory.path for memory in memories}:
+        path.unlink(missing_ok=True)
+
+
 def sheet_readers(
     given: Input, settings: Settings, database: Connection
 ) -> Iterator[tuple[Sheet, SheetReader | NoMatch]]:
@@ -128,7 +139,8 @@ def sheet_readers(
     if not kinds:
         raise BadInput(f"no kind of file is read from data/{given.folder}")
     for sheet in sheets:
-        if any(cell.strip() for row in sheet.head for cell in row):
+        # A workbook may carry sheets that are empty, or laid out for data yet to come.
+        if sum(any(map(str.strip, row)) for row in sheet.head) > sheet.incidental:
             try:
                 yield sheet, SheetReader(sheet_label(given, sheet), sheet, kinds, source, settings, database)
             except NoMatch as error:
@@ -136,7 +148,9 @@ def sheet_readers(
 
 
 def sheet_label(given: Input, sheet: Sheet) -> str:
-    return f"{given.name}[{sheet.name}]" if sheet.name else given.name
+    """What the tables call it. Where several sources read all of one file, each reading has a name of its own."""
+    label = f"{given.name}[{sheet.name}]" if sheet.name else given.name
+    return f"{label} (source {given.turn + 1})" if given.turn and not given.source.sheet else label
 
 
 def require_sheets(given: Input, read: int, misfits: list[tuple[Sheet, NoMatch]]) -> None:
@@ -174,7 +188,7 @@ def _store(store: Store, reader: SheetReader) -> SheetReading:
     dates, synonyms = set(), {}
     with ExitStack() as stack:
         used, rejected = (stack.enter_context(closing(_PartWriter(store, stack))) for _ in range(2))
-        for block in reader.blocks():
+        for block in stack.enter_context(closing(ahead(reader.blocks()))):
             used.write(block.used)
             rejected.write(block.rejected)
             if date:

@@ -7,7 +7,7 @@ from typing import Any
 
 from railplan.digests import digest
 from railplan.ingest.discovery import Input, find_inputs
-from railplan.ingest.files import FileMemory, Reading, SheetReading
+from railplan.ingest.files import FileMemory, Reading, SheetReading, forget_others
 from railplan.ingest.kinds import kinds
 from railplan.ingest.spellings import choose_spellings
 from railplan.project import DATA_FOLDERS
@@ -43,6 +43,7 @@ def take_in(work: Work) -> None:
 
 def _refreshed(work: Work, inputs: list[Input]) -> list[tuple[Input, Reading]]:
     memories = [FileMemory(work, given) for given in inputs]
+    forget_others(work, memories)
     for memory in memories:
         with work.isolating(memory.given.name):
             memory.refresh()

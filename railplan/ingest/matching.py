@@ -15,10 +15,11 @@ from railplan.settings.sources import Mapped, Source
 TOTALS = frozenset(
     map(
         header_key,
-        ("total", "totals", "grand total", "subtotal", "sum", "جمع", "جمع کل", "مجموع", "합계", "총계", "合计"),
+        ("total", "totals", "grand total", "subtotal", "جمع", "جمع کل", "مجموع", "합계", "총계", "合计"),
     )
 )
 _UNMAPPED = Mapped()
+_FEWEST_WIDE_COLUMNS = 12
 
 
 class NoMatch(BadInput):
@@ -56,7 +57,17 @@ class Match:
     @property
     def headers_are_data(self) -> bool:
         """The row may be no header at all, and so may hold a card id, which no message may show."""
-        return not self.used and any(re.search(r"\d\d[-/:.]\d|\d{5}", plain(cell)) for cell in self.headers)
+        values = sum(bool(re.search(r"\d[-/:.]\d|\d{5}", plain(cell))) for cell in self.headers)
+        return len(self.used) < 2 and 0 < values < (_FEWEST_WIDE_COLUMNS if self.used else len(self.headers) + 1)
+
+    def near_misses(self) -> list[str]:
+        """Notes on unused columns whose headers are much like those of fields that were not found."""
+        unused = {header_key(one): one for place, one in enumerate(self.headers) if one and place not in self.used}
+        return [
+            f"The column {unused[near[0]]!r} was not read. If it is `{one.name}`, map it in a [[source]]."
+            for one in self.kind.fields
+            if one.name not in self.mappings and (near := get_close_matches(header_key(one.name), unused, 1, 0.8))
+        ]
 
     def complaint(self) -> str:
         if self.headers_are_data:
@@ -68,7 +79,7 @@ class Match:
         )
 
     def places(self, header: str) -> list[int]:
-        """The columns with that header: as it is spelt or else loosely, or by number where there are no headers."""
+        """The columns with that header: as it is spelt, or else loosely."""
         for key in (str.strip, name_key, header_key):
             if key(header) and (found := [n for n, one in enumerate(self.headers) if key(one) == key(header)]):
                 return found
@@ -118,7 +129,7 @@ def _match(kind: Kind, sheet: Sheet, row: int, headers: list[str], source: Sourc
     for header in (*source.keep, *source.drop):
         if (place := match.place(header)) is not None:
             match.filters[header] = place
-    for name in source.columns.keys() - {one.name for one in kind.fields}:
+    for name in sorted(source.columns.keys() - {one.name for one in kind.fields}):
         near = get_close_matches(name, [one.name for one in kind.fields], n=1)
         match.faults.append(f"has no field {name!r} to map" + (f" (did you mean {near[0]!r}?)" if near else ""))
     mappings = [(one, source.columns.get(one.name, _UNMAPPED)) for one in kind.fields]
@@ -146,8 +157,9 @@ def _map_named(match: Match, one: Field, mapping: Mapped) -> None:
 
 def _map_usual(match: Match, one: Field, mapping: Mapped, usual: Sequence[str]) -> None:
     taken = {place for places in match.columns.values() for place in places}
+    keys = [None if place in taken else header_key(header) for place, header in enumerate(match.headers)]
     for header in usual:
-        if found := [place for place in match.places(header) if place not in taken]:
+        if found := [place for place, key in enumerate(keys) if key == header_key(header)]:
             if len(found) > 1:
                 match.faults.append(f"has {len(found)} columns named {header!r}")
             match.mappings[one.name], match.columns[one.name] = mapping, found[:1]
@@ -172,7 +184,8 @@ def _require_fields(match: Match, source: Source) -> None:
     missing = []
     for one in match.kind.fields:
         stand_ins = [place for name in one.or_from for place in match.columns.get(name, ())[:1]]
-        if one.name not in match.mappings and stand_ins and _holds_timestamps(match, stand_ins):
+        stand_ins = [place for place in stand_ins if _holds_timestamps(match, place)]
+        if one.name not in match.mappings and stand_ins:
             match.mappings[one.name] = Mapped(column=tuple(match.headers[place] for place in stand_ins))
             match.columns[one.name] = stand_ins
         if one.name not in match.mappings and (one.required or one.name in source.columns):
@@ -182,14 +195,14 @@ def _require_fields(match: Match, source: Source) -> None:
         if match.mappings.keys() & set(pair) and not source.columns:
             missing += [name for name in pair if name not in match.mappings]
     if missing:
-        match.faults.append(f"has no column for {', '.join(missing)}")
+        match.faults.append(f"has no column for {', nor for '.join(missing)}")
     wide = any(mapping.across for mapping in match.mappings.values())
     if wide != any(mapping.take == "header" for mapping in match.mappings.values()):
         match.faults.append('needs both a field with `across` and one with `take = "header"` for a wide layout')
 
 
-def _holds_timestamps(match: Match, places: list[int]) -> bool:
-    cells = (row[place] for row in match.sample for place in places if place < len(row))
+def _holds_timestamps(match: Match, place: int) -> bool:
+    cells = (row[place] for row in match.sample if place < len(row))
     return any(re.search(r"\d[ T]+\d\d?:\d", cell) for cell in cells)
 
 

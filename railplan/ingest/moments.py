@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from railplan.clock import DAY_S
 from railplan.ingest.arrays import distinct, is_empty
-from railplan.ingest.conventions import BARE_NUMBER, Conventions, is_day_zero, split_stamps
+from railplan.ingest.conventions import BARE_NUMBER, Conventions, day_of_1900, is_day_zero, split_stamps
 from railplan.ingest.values import EXCEL_EPOCH, parse_clock, plain
 from railplan.settings.sources import Unit
 
@@ -24,7 +24,7 @@ _EPOCH = dt.date(1970, 1, 1)
 _FIRST_GREGORIAN_S = (dt.date(1901, 1, 1) - _EPOCH).days * DAY_S
 _LAST_GREGORIAN_S = (dt.date(2200, 1, 1) - _EPOCH).days * DAY_S
 _ZONE = re.compile(r"(.*?) ?(?:z|utc|gmt|(?:utc|gmt)?([+-])([01]?\d):?([0-5]\d)?)")
-_NEXT_DAY = re.compile(r"(.*?) ?\(?\+([1-9]) ?(?:d|days?)?\)?")
+_NEXT_DAY = re.compile(r"(.*?[\dm]) ?\(?\+([12]) ?(?:d|days?)?\)?")
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": DAY_S}
 _QUARTER_HOUR_S = 900
 
@@ -60,7 +60,7 @@ def read_days(text: pa.Array, unit: Unit | None, conventions: Conventions) -> np
     """Days from 1970 of dates, or of the date in timestamps; NONE where there is none."""
     values, places = distinct(text)
     if unit in ("unix", "unix_ms"):
-        seconds = _unix_moments(values, 1 if unit == "unix" else 1000).seconds
+        seconds = read_moments(values, unit, conventions).seconds
         return np.where(seconds > NONE, seconds // DAY_S, NONE)[places]
     dates, rest = split_stamps(values)
     dates = pc.if_else(pc.equal(dates, ""), rest, dates)
@@ -133,8 +133,10 @@ def _date_part(text: str, conventions: Conventions) -> tuple[int, int]:
     if days := re.fullmatch(r"(\d) days?", text):
         return NONE, int(days[1]) * DAY_S
     if is_day_zero(text):
-        others = sorted(int(number) for number in re.findall(r"\b\d\d?\b", text))
-        return NONE, 0 if "1899" in text or not others or others[0] == 0 else others[-1] * DAY_S
+        if (day := day_of_1900(text)) == 0:
+            return NONE, 0
+        first = conventions.first_of_1900
+        return (_BAD, 0) if first is None else (NONE, (first + day - 1) * DAY_S)
     return _day(text, conventions), 0
 
 
@@ -143,10 +145,11 @@ def _time_part(text: str, unit: Unit | None, conventions: Conventions) -> tuple[
     if clock := _clock_and_offset(text):
         return NONE, *clock
     written = plain(text)
+    # Right-to-left programs often store the time before the date.
+    if turned := re.fullmatch(r"(\d\d?:[\d:]+)[ ,-]+(\d{4}[/.-]\d\d?[/.-]\d\d?)", written):
+        return _dated(_day(turned[2], conventions), turned[1])
     if compact := re.fullmatch(r"(\d{8})[t _-]?(\d\d)(\d\d)(\d\d)?(\D.*)?", written):
-        day = _day(compact[1], conventions)
-        clock = _clock_and_offset(f"{compact[2]}:{compact[3]}:{compact[4] or 0}{compact[5] or ''}")
-        return (day, *clock) if clock and day > NONE else (NONE, _BAD, NONE)
+        return _dated(_day(compact[1], conventions), f"{compact[2]}:{compact[3]}:{compact[4] or 0}{compact[5] or ''}")
     date, _, number = written.rpartition(" ")
     if not BARE_NUMBER.fullmatch(number):
         return NONE, _BAD, NONE
@@ -158,6 +161,11 @@ def _time_part(text: str, unit: Unit | None, conventions: Conventions) -> tuple[
     if day == _BAD or (date and not unit):
         return NONE, _BAD, NONE
     return day, _bare_seconds(number, unit or conventions.clock_unit), NONE
+
+
+def _dated(day: int, clock_text: str) -> tuple[int, int, int]:
+    clock = _clock_and_offset(clock_text)
+    return (day, *clock) if clock and day > NONE else (NONE, _BAD, NONE)
 
 
 @lru_cache(maxsize=200_000)

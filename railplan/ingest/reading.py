@@ -17,7 +17,7 @@ from railplan.ingest.conversion import Converter, count_names
 from railplan.ingest.kinds import Field, FieldType, Kind
 from railplan.ingest.matching import TOTALS, match_sheet
 from railplan.ingest.names import header_key
-from railplan.ingest.sheets import Sheet
+from railplan.ingest.sheets import Sheet, ahead
 from railplan.settings import Settings
 from railplan.settings.sources import Mapped, Source, Unit
 from railplan.warehouse.database import Connection, arrow_schema
@@ -25,11 +25,13 @@ from railplan.warehouse.database import Connection, arrow_schema
 BLAMELESS = ("filtered_out", "totals_row", "repeated_header", "note_row")
 """Rules whose rows are no data, and so do not count against a file."""
 _EMPTY_ROW = "empty_row"
+_NOTE = r"^(#|[^;,|\t]*(\pL:? \S|\d \pL)[^;,|\t]*(,[^;,|\t]*)?$)"
+"""A comment, or a few words. With more delimiters it is a row of data in another dialect."""
 _LONGEST_DETAIL = 80
 _UNITS_IN_HEADERS: dict[str, Unit] = {
     r"(^|[ _(])(hours?|hr|ساعت)\)?$": "hours",
     r"[ _(](s|secs?|seconds)\)?$": "seconds",
-    r"[ _(](mins?|minutes)\)?$": "minutes",
+    r"\(min\)$|[ _(](mins|minutes)\)?$": "minutes",
 }
 
 
@@ -56,13 +58,13 @@ class SheetReader:
         self.conventions = Conventions(source, self._survey, sheet.decimal, settings.project.calendar)
         zone = settings.project.time_zone if "time_zone" in settings.project.model_fields_set else None
         self._converter = Converter(self.conventions, zone, database)
-        self.rows_used = self.short_rows = 0
+        self.rows_used = self.uneven_rows = 0
         self.reasons: Counter[str] = Counter()
         self.examples: dict[str, str] = {}
         self.names: dict[str, Counter[str]] = {"station": Counter(), "line": Counter()}
 
     def blocks(self) -> Iterator[Typed]:
-        for cells in cells_of(self.sheet, self.match, self.source, self.file):
+        for cells in ahead(cells_of(self.sheet, self.match, self.source, self.file)):
             columns, rules = self._convert(cells)
             rows = cells.block.rows[cells.places]
             used = pa.table([constant(self.file, len(rows)), rows, *columns], names=self.kind.table.column_names)
@@ -88,11 +90,11 @@ class SheetReader:
             )
 
     def notes(self) -> list[str]:
-        notes = list(self.sheet.notes)
+        notes = [*self.sheet.notes, *self.match.near_misses()]
         if faults := [f"{n:,} {reason}" for reason, n in self.reasons.most_common() if reason not in BLAMELESS]:
             notes.append(f"Some rows were rejected ({', '.join(faults)}); `rejected_rows` lists them.")
-        if self.short_rows:
-            notes.append(f"{self.short_rows:,} rows have fewer cells than the header. Their last were read as empty.")
+        if self.uneven_rows:
+            notes.append(f"{self.uneven_rows:,} rows have more or fewer cells than the header: check them for a shift.")
         return notes
 
     def _convert(self, cells: Cells) -> tuple[list[pa.Array], list[_Rule]]:
@@ -147,7 +149,7 @@ class SheetReader:
 
     def _tally(self, used: pa.Table, cells: Cells) -> None:
         self.rows_used += used.num_rows
-        self.short_rows += cells.block.short_rows
+        self.uneven_rows += cells.block.uneven_rows
         for field in self.kind.fields:
             if field.type in self.names and field.name in cells.text:
                 for chunk in used[field.name].chunks:
@@ -155,6 +157,8 @@ class SheetReader:
 
     def _rejected(self, cells: Cells, rules: list[_Rule], records: np.ndarray) -> pa.Table:
         """Each of those records with the first rule that it breaks. An empty row is no row at all."""
+        if not len(records):
+            return pa.table({})
         reasons = self._not_data(cells, records)
         details = pa.nulls(len(records), pa.string())
         for rule in rules:
@@ -178,19 +182,31 @@ class SheetReader:
         block = cells.block.take(cells.places[records])
         texts = [trimmed(block.text(column)) for column in range(len(block.columns))]
         filled = np.array([~is_empty(text) for text in texts])
-        headers = [mask(pc.equal(texts[column], self.match.headers[column])) for column in self.match.used]
         first = pc.coalesce(*(pc.if_else(one, text, None) for one, text in zip(filled, texts, strict=True)), "")
         opening = pc.struct_field(pc.extract_regex(first, r"^(?P<words>\pL[\pL ]{1,14})"), "words").fill_null("")
         rules = {
             _EMPTY_ROW: ~filled.any(axis=0),
-            "repeated_header": 2 * np.sum(headers, axis=0) > len(headers),
+            "repeated_header": self._repeats_header(block.rows, texts),
             "totals_row": mask(mapped(opening, _is_total, pa.bool_())),
-            "note_row": (filled.sum(axis=0) == 1) & mask(pc.match_substring_regex(first, r"^#|\pL+:? \S|\d+ \pL+")),
+            "note_row": (filled.sum(axis=0) == 1) & mask(pc.match_substring_regex(first, _NOTE)),
         }
         reasons = pa.nulls(len(records), pa.string())
         for name, broken in reversed(rules.items()):
             reasons = pc.if_else(np.broadcast_to(broken, len(records)).copy(), name, reasons)
         return reasons
+
+    def _repeats_header(self, rows: np.ndarray, texts: list[pa.Array]) -> np.ndarray:
+        """Which rows are the header again. Another header would have the rows below it read under the wrong one."""
+        headers = {column: self.match.headers[column].lower() for column in self.match.used if self.match.header_row}
+        if not headers:
+            return np.zeros(len(rows), bool)
+        cells = [pc.utf8_lower(text) for text in texts]
+        repeats = np.logical_and.reduce([mask(pc.equal(cells[column], header)) for column, header in headers.items()])
+        words = pa.array([header for header in headers.values() if header[:1].isalpha()], pa.string())
+        named = np.sum([mask(pc.is_in(one, words)) for one in cells], axis=0)
+        if len(others := rows[(named >= 2) & (2 * named > len(words)) & ~repeats]):
+            raise BadInput(f"row {others[0]} is a second header, with other columns; give each table its own file")
+        return repeats
 
     def _shown(self, field: Field, text: pa.Array) -> pa.Array:
         """In a file with card ids a shifted row may put one in any column, so only a value's shape is shown."""

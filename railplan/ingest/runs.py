@@ -12,7 +12,7 @@ from railplan import day_kinds
 from railplan.digests import digest
 from railplan.ingest.files import code_version
 from railplan.ingest.shapes.railway import RUNNING_TIMES, TIMETABLE
-from railplan.ingest.staging import files_of, staged
+from railplan.ingest.staging import files_of, note_rows_set_aside, staged
 from railplan.warehouse import database
 from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Parts
@@ -41,6 +41,7 @@ def assemble_logs(work: Work) -> None:
         for name, listed in work.store.once(key, partial(_assemble_period, work, files, start)).items():
             parts[name] += listed
     work.add(parts)
+    note_rows_set_aside(work)
 
 
 def assemble_timetables(work: Work) -> None:
@@ -57,6 +58,7 @@ def assemble_timetables(work: Work) -> None:
     work.prepare("staging/timetabled_stops")
     work.build("staging/planned_stops")
     work.write("rejected_rows", work.query("staging/timetable_rows_set_aside"))
+    note_rows_set_aside(work)
 
 
 def _assemble_period(work: Work, files: list[dict[str, Any]], start: dt.date) -> Parts:

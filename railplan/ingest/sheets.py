@@ -1,13 +1,15 @@
 """A grid of text with row numbers: what every format is read as before anything is typed."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+_Item = TypeVar("_Item")
 HEAD_ROWS = 60
 """How far down a header is looked for."""
 
@@ -17,8 +19,8 @@ class Block(NamedTuple):
 
     rows: np.ndarray
     columns: Sequence[pa.Array]
-    short_rows: int = 0
-    """How many rows had fewer cells than the header, and were filled up with empty ones."""
+    uneven_rows: int = 0
+    """How many rows had fewer cells than the header, or more that were empty."""
 
     def text(self, column: int) -> pa.Array:
         """A column as text, in which an empty cell is an empty string."""
@@ -28,9 +30,11 @@ class Block(NamedTuple):
             return pa.array(
                 ["" if s is None else f"{s // 3600}:{s // 60 % 60:02}:{s % 60:02}" for s in cells.to_pylist()]
             )
-        if pa.types.is_nested(cells.type):
-            return pa.repeat("", len(cells))
-        cells = pc.cast(cells, pa.string())
+        try:
+            cells = pc.cast(cells, pa.string())
+        except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+            # Lists and images in Parquet stop nothing, and are rejected where a field is mapped to them.
+            return pa.repeat("(no text)", len(cells))
         return cells.fill_null("") if cells.null_count else cells
 
     def take(self, places: np.ndarray) -> "Block":
@@ -52,6 +56,15 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     incidental: bool = False
     """It may hold something else than data, as a workbook's sheet of notes does."""
+
+
+def ahead(items: Iterator[_Item]) -> Generator[_Item, None, None]:
+    """The same items, each made while the one before is used. Arrow frees the interpreter, so both go on at once."""
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = thread.submit(next, items, None)
+            yield item
 
 
 def sheet_of(name: str, rows: Sequence[Sequence[str]], row_numbers: Iterable[int] | None = None) -> Sheet:

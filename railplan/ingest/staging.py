@@ -32,6 +32,12 @@ def staged(work: Work, kind: Kind, files: Sequence[Mapping[str, Any]] | None = N
     return bool(files)
 
 
+def note_rows_set_aside(work: Work) -> None:
+    """Tell the planner of the rows that this step wrote to ``rejected_rows``."""
+    if work.written.get("rejected_rows"):
+        work.write("notices", work.query("staging/set_aside_notices"))
+
+
 def _respelt(work: Work, rows: Relation, field: str, names: Mapping[str, str]) -> Relation:
     spellings = work.db.from_arrow(pa.table({"as_written": list(names), "as_used": list(names.values())}))
     column = identifier(field)

@@ -54,8 +54,9 @@ def parse_flag(text: str) -> bool:
 def parse_number(text: str, decimal: str | None = None) -> float:
     """``decimal`` is the decimal mark. Without it, ``1,234`` and ``1.234`` are ambiguous."""
     written = plain(text).replace("٬", "'")
-    if "٫" in written:
-        written, decimal = written.replace("٫", "."), "."
+    # Persian's own decimal mark, the slash that is typed for it, and a railway's 114+500 for km and metres.
+    if "٫" in written or re.fullmatch(r"-?[۰-۹]+/[۰-۹]+|\d+\+\d{3}", text.strip()):
+        written, decimal = re.sub("[٫/+]", ".", written), "."
     readings = {_number(written, mark) for mark in decimal or ".,"} - {None}
     if len(readings) > 1:
         raise Ambiguous(f"{text!r} may have a decimal mark or a thousands mark")
@@ -90,7 +91,8 @@ def parse_clock(text: str) -> int:
 def parse_date(text: str, order: DateOrder | None = None, calendar: Calendar | None = None) -> dt.date:
     """A Gregorian or Jalali date. The year tells the calendar; ``order`` settles dates such as ``01/02/2024``."""
     readings = date_readings(text, calendar)
-    dates = {date for its_order, date in readings.items() if order is None or its_order in (None, order)}
+    settled = readings.get(order) or readings.get(None)
+    dates = {settled} if settled else set(() if order else readings.values())
     if len(dates) > 1:
         raise Ambiguous(f"{text!r} may be {' or '.join(map(str, sorted(dates)))}; write the year first")
     if not dates:
@@ -120,7 +122,7 @@ def _arrangements(first: str, second: str, third: str) -> dict[DateOrder | None,
     if len(first) == 4:
         return {None: (first, second, third)}
     if second.isalpha():
-        return {None: (third, second, first)}
+        return {None: (third, second, first), "ymd": (first, second, third)}
     return {"dmy": (third, second, first), "mdy": (third, first, second), "ymd": (first, second, third)}
 
 

@@ -16,12 +16,13 @@ _DAY_ZERO = dt.datetime(1899, 12, 31)
 _MOST_CELLS = 200_000_000
 
 
-def workbook_sheets(content: bytes, wanted: Callable[[str], bool]) -> Iterator[Sheet]:
+def workbook_sheets(content: bytes, wanted: Callable[[str], bool], decimal: str | None = None) -> Iterator[Sheet]:
+    """``decimal`` is the mark of the numbers that are stored as text, in which true numbers are then written too."""
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for about in book.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet and wanted(about.name):
-                sheet = sheet_of(about.name, _rows(book.get_sheet_by_name(about.name)))
+                sheet = sheet_of(about.name, _rows(book.get_sheet_by_name(about.name), decimal or "."))
                 sheet.read_as["format"], sheet.incidental = "workbook", True
                 if about.visible != SheetVisibleEnum.Visible:
                     sheet.notes.append("This sheet is hidden, and was read. To leave it out, set `sheet`.")
@@ -32,13 +33,13 @@ def workbook_sheets(content: bytes, wanted: Callable[[str], bool]) -> Iterator[S
         ) from None
 
 
-def _rows(sheet: CalamineSheet) -> list[list[str]]:
+def _rows(sheet: CalamineSheet, decimal: str) -> list[list[str]]:
     if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > _MOST_CELLS:
         raise BadInput(f"sheet {sheet.name} spans over {_MOST_CELLS:,} cells; delete its stray cells or save it as CSV")
     cells = sheet.to_python(skip_empty_area=False)
     # A timestamp at midnight comes as a date, which only its neighbours in the column tell from a real one.
     timed = [any(isinstance(cell, dt.datetime) for cell in column) for column in zip(*cells, strict=True)]
-    rows = [[cell_text(cell, has_times) for cell, has_times in zip(row, timed, strict=True)] for row in cells]
+    rows = [[cell_text(cell, has_times, decimal) for cell, has_times in zip(row, timed, strict=True)] for row in cells]
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         for row in rows[top + 1 : bottom + 1]:
             if left < len(row):
@@ -46,7 +47,7 @@ def _rows(sheet: CalamineSheet) -> list[list[str]]:
     return rows
 
 
-def cell_text(cell: Any, among_timestamps: bool = False) -> str:
+def cell_text(cell: Any, among_timestamps: bool = False, decimal: str = ".") -> str:
     match cell:
         case str():
             return cell
@@ -54,7 +55,7 @@ def cell_text(cell: Any, among_timestamps: bool = False) -> str:
             return str(int(cell))
         case float():
             # A fourth decimal keeps 1.234 from looking like a thousand.
-            return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{cell:.15g}")
+            return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{cell:.15g}").replace(".", decimal)
         case dt.timedelta():
             return _clock(cell.total_seconds())
         case dt.time():

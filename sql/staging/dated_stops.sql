@@ -1,14 +1,26 @@
 -- Each row under the day on which its run began. Some files date a row by the calendar, so that the date changes in
 -- the middle of a run: the next day's first row then carries on, within hours, from a stop that was not the last.
-WITH timed AS (
+WITH cleared AS (
+    -- Some systems write 00:00 where there is no time. It is told from midnight by lying hours from the stop's others.
     SELECT
-        *,
         rowid AS stop_id,
+        * REPLACE (
+            if(planned_arrival = 0 AND planned_departure BETWEEN 3600 AND 86399, NULL, planned_arrival) AS planned_arrival,
+            if(planned_departure = 0 AND planned_arrival BETWEEN 1 AND 82800, NULL, planned_departure) AS planned_departure,
+            if(actual_arrival = 0 AND by_day, NULL, actual_arrival) AS actual_arrival,
+            if(actual_departure = 0 AND by_day, NULL, actual_departure) AS actual_departure
+        )
+    FROM (SELECT rowid, *, greatest(planned_arrival, planned_departure) % 86400 BETWEEN 3600 AND 75600 AS by_day FROM given_stops)
+),
+
+timed AS (
+    SELECT
+        * EXCLUDE (rowid, by_day),
         hash(precedence, day_kind, train, line) AS file_train,
         coalesce(planned_arrival, planned_departure, actual_arrival, actual_departure) AS time_s,
         coalesce(planned_arrival, actual_arrival) IS NULL AND time_s IS NOT NULL AS starts,
         coalesce(planned_departure, actual_departure) IS NULL AND time_s IS NOT NULL AS ends
-    FROM given_stops
+    FROM cleared
 ),
 
 days AS (

@@ -1,0 +1,94 @@
+"""Small files in the ways that people save them, and projects that read them."""
+
+import csv
+import gzip
+import io
+import zipfile
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import xlsxwriter
+
+from railplan.ingest.containers import readable
+from railplan.ingest.discovery import UNEXPLAINED, Input
+from railplan.ingest.files import require_sheets, sheet_readers
+from railplan.ingest.matching import NoMatch
+from railplan.settings import Settings
+from railplan.settings.sources import Source
+from railplan.warehouse.database import connect
+from railplan.warehouse.work import Work
+
+LOG_HEADER = "service_date,train,station,planned_arrival,planned_departure,actual_arrival,actual_departure\n"
+_DATABASE = connect()
+
+
+def cells(text):
+    return list(csv.reader(io.StringIO(text)))
+
+
+def delimited(rows, delimiter=",", end="\n", quoting=csv.QUOTE_MINIMAL):
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator=end, quoting=quoting).writerows(rows)
+    return text.getvalue()
+
+
+def zipped(members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, member in members.items():
+            archive.writestr(name, member)
+    return content.getvalue()
+
+
+def gzipped(content):
+    return gzip.compress(content.encode() if isinstance(content, str) else content)
+
+
+def parquet(columns):
+    content = io.BytesIO()
+    pq.write_table(pa.table(columns), content)
+    return content.getvalue()
+
+
+def workbook(sheets, merged=()):
+    """A cell is a value, or a value and its number format."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True, "strings_to_formulas": False}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for span in merged:
+                sheet.merge_range(span, "")
+            for down, row in enumerate(rows):
+                for across, cell in enumerate(row):
+                    value, shown_as = cell if isinstance(cell, tuple) else (cell, "General")
+                    sheet.write(down, across, value, book.add_format({"num_format": shown_as}))
+    return content.getvalue()
+
+
+def read(folder, content, kind, settings=None, **source):
+    """One file's typed rows and rejected rows, as mappings."""
+    path = folder / "sample.csv"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    explained = Source(files=(), **source) if source else UNEXPLAINED
+    given = Input(path.name, path, None, explained.model_copy(update={"kind": kind}))
+    used, rejected, misfits = [], [], []
+    with readable():
+        for sheet, reader in sheet_readers(given, Settings.model_validate(settings or {}), _DATABASE):
+            if isinstance(reader, NoMatch):
+                misfits.append((sheet, reader))
+                continue
+            for block in reader.blocks():
+                used += block.used.to_pylist()
+                rejected += block.rejected.to_pylist()
+            reader.require_usable()
+    require_sheets(given, len(used), misfits)
+    return used, rejected
+
+
+def column(rows, *names):
+    return [row[names[0]] if len(names) == 1 else tuple(row[name] for name in names) for row in rows]
+
+
+def stored(project, table, *names):
+    with Work(project, [table]) as work:
+        return column(work.records(table), *names)
