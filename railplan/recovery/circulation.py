@@ -46,7 +46,7 @@ class Circulation:
         bounds[: len(sections), 0] = slots["must_run"][sections]
         worth = self._worth(random)
         lateness = _SECTIONS_MADE_LATE * (self.grid.rules.delay_cost + max(worth.mean(), 1e-3) / 200)
-        costs = late * lateness * random.lognormal(0, 1) + 1e-3 * random.random(len(arcs))
+        costs = late * lateness * random.lognormal(-1, 1.2) + 1e-3 * random.random(len(arcs))
         costs[: len(sections)] -= worth
         flow = linprog(
             costs,
@@ -68,9 +68,9 @@ class Circulation:
         rules, slots = self.grid.rules, self.slots[self._sections]
         boarding = rules.passenger_cost * self.grid.platforms["rate"][slots["platform"]] * slots["usual_gap"]
         worth = slots["cancel_cost"] + (boarding + random.random() * slots["riding_cost"]) * slots["usual_gap"]
-        for_each_path = random.lognormal(0, 0.3 * random.random(), rules.paths)[self._sections // rules.stations]
+        for_each_path = random.lognormal(0, random.random(), rules.paths)[self._sections // rules.stations]
         extra = np.array([path.kind == "extra" for path in self.grid.paths])[self._sections // rules.stations]
-        return np.where(extra, -0.3 * random.random() * worth.mean(), worth * for_each_path)
+        return np.where(extra, random.uniform(-0.3, 0.1) * worth.mean(), worth * for_each_path)
 
     def _add_platform(self, queue: list[int]) -> None:
         slots, pinned = self.slots, False

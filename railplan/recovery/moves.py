@@ -8,16 +8,17 @@ Every move takes out and puts back sections so that each station gets as many un
 import numpy as np
 
 from railplan.recovery.slots import NONE, Grid, Records, Rules, record_type
+from railplan.recovery.timing import part
 from railplan.solving.compiled import kernel
 
 LINK = record_type(
-    int32=[
+    int64=[
         "ahead",  # the last slot to use this platform
         "source",  # where a run starts: the slot that its unit comes from, unless it stood at this platform
         "target",  # where a run ends: the slot that its unit goes to, at this platform or another
     ]
 )
-HANDOVER = record_type(int32=["slot", "pool"])
+HANDOVER = record_type(int64=["slot", "pool"])
 
 _TRIES = 200
 
@@ -68,7 +69,7 @@ def link(slots: Records, pools: Records, rules: Rules, choices: Records, links: 
     return _pair(slots, pools, choices, links, loose_ends, loose_starts)
 
 
-@kernel
+@part
 def _pair(slots: Records, pools: Records, choices: Records, links: Records, ends: int, starts: int) -> bool:
     giver, size = 0, pools.shape[1]
     for taker in range(size):
@@ -103,7 +104,7 @@ def propose(
     for v in range(len(now)):
         choices[v] = now[v]
     for _ in range(_TRIES):
-        v = np.random.randint(rules.paths * rules.stations)
+        v = _between(0, rules.paths * rules.stations - 1)
         if not slots[v].may_run or slots[v].departed:
             continue
         if not (_reroute(slots, rules, choices, v) if reroute else _retime(slots, rules, choices, times, v)):
@@ -117,33 +118,38 @@ def propose(
     return False
 
 
-@kernel
+@part
 def _reroute_nearby(slots: Records, rules: Rules, choices: Records, v: int, wanted: bool) -> None:
     for _ in range(20 if wanted else 0):
-        u = v + rules.stations * np.random.randint(-4, 5) + np.random.randint(-3, 4)
+        u = v + rules.stations * _between(-4, 4) + _between(-3, 3)
         if 0 <= u < len(slots) and _is_free(slots, u) and _reroute(slots, rules, choices, u):
             return
 
 
-@kernel
+@part
+def _between(low: int, high: int) -> int:
+    return low + int((high - low + 1) * np.random.random())
+
+
+@part
 def _is_free(slots: Records, v: int) -> bool:
     return slots[v].may_run and not slots[v].must_run
 
 
-@kernel
+@part
 def _reroute(slots: Records, rules: Rules, choices: Records, v: int) -> bool:
     if not _is_free(slots, v):
         return False
     return _shift(slots, rules, choices, v) if np.random.random() < 0.5 else _loop(slots, rules, choices, v)
 
 
-@kernel
+@part
 def _flip(choices: Records, first: int, last: int) -> None:
     for v in range(first, last):
         choices[v].run, choices[v].skip, choices[v].hold = not choices[v].run, False, 0
 
 
-@kernel
+@part
 def _alike(slots: Records, choices: Records, first: int, last: int, run: bool) -> bool:
     """Every section from slot ``first`` to slot ``last`` can be changed, and is run or not run as stated."""
     while first < last and _is_free(slots, first) and choices[first].run == run:
@@ -151,7 +157,7 @@ def _alike(slots: Records, choices: Records, first: int, last: int, run: bool) -
     return first == last
 
 
-@kernel
+@part
 def _shift(slots: Records, rules: Rules, choices: Records, v: int) -> bool:
     """Move some sections from one path to another of the same direction: a unit leaves later, or sooner."""
     reach = 1 + int(12 * np.random.random() ** 3)
@@ -161,34 +167,35 @@ def _shift(slots: Records, rules: Rules, choices: Records, v: int) -> bool:
         return False
     if not _alike(slots, choices, v + offset, v + offset + 1, not run):
         return False
-    bounds = np.array([v, v])
-    for side in range(2):
-        step, stop_chance = 2 * side - 1, 0.5 * np.random.random() ** 2
-        while np.random.random() >= stop_chance:
-            u = bounds[side] + step
-            if min(u, u + offset) < 0 or not _alike(slots, choices, u, u + 1, run):
-                break
-            if not _alike(slots, choices, u + offset, u + offset + 1, not run):
-                break
-            bounds[side] = u
-    _flip(choices, bounds[0], bounds[1] + 1)
-    _flip(choices, bounds[0] + offset, bounds[1] + offset + 1)
+    first, last = _spread(slots, choices, v, offset, -1), _spread(slots, choices, v, offset, 1) + 1
+    _flip(choices, first, last)
+    _flip(choices, first + offset, last + offset)
     return True
 
 
-@kernel
-def _turning_place(slots: Records, v: int, step: int) -> int:
-    """A slot at or beyond ``v`` on its path where units can turn: most often the nearest."""
-    while not slots[v].sidings and not (slots[v].crossover and np.random.random() < 0.6):
-        if not slots[v + min(step, 0)].may_run:
-            return NONE
-        v += step
-    if slots[v].sidings and slots[v + min(step, 0)].may_run and np.random.random() < 0.4:
-        return _turning_place(slots, v + step, step)
+@part
+def _spread(slots: Records, choices: Records, v: int, offset: int, step: int) -> int:
+    """How far a shift reaches along the path: most often as far as the two paths differ."""
+    run, stop_chance = choices[v].run, 0.5 * np.random.random() ** 2
+    while np.random.random() >= stop_chance and min(v, v + offset) + step >= 0:
+        u = v + step
+        if not (_alike(slots, choices, u, u + 1, run) and _alike(slots, choices, u + offset, u + offset + 1, not run)):
+            break
+        v = u
     return v
 
 
-@kernel
+@part
+def _turning_place(slots: Records, v: int, step: int) -> int:
+    """A slot at or beyond ``v`` on its path where units can turn: most often the nearest."""
+    while slots[v + min(step, 0)].may_run:
+        if (slots[v].sidings or slots[v].crossover) and np.random.random() < 0.6:
+            return v
+        v += step
+    return v if slots[v].sidings or slots[v].crossover else NONE
+
+
+@part
 def _loop(slots: Records, rules: Rules, choices: Records, v: int) -> bool:
     """Cancel, or add, a run between two turning places together with one back. Between sidings one way will do."""
     first, last, run = _turning_place(slots, v, -1), _turning_place(slots, v + 1, 1), choices[v].run
@@ -198,7 +205,9 @@ def _loop(slots: Records, rules: Rules, choices: Records, v: int) -> bool:
         _flip(choices, first, last)
         return True
     width, forward = rules.stations, v < rules.forward_paths * rules.stations
-    wanted = slots[first].depart + np.random.normal(0.0, 2.0) * (slots[last].arrive - slots[first].arrive + 200)
+    wanted = slots[first].depart + 4 * (np.random.random() - np.random.random()) * (
+        slots[last].arrive - slots[first].arrive + 200
+    )
     back, nearest = NONE, np.inf
     for row in range(rules.forward_paths if forward else 0, rules.paths if forward else rules.forward_paths):
         u = row * width + width - 1 - last % width
@@ -210,7 +219,7 @@ def _loop(slots: Records, rules: Rules, choices: Records, v: int) -> bool:
     return back != NONE
 
 
-@kernel
+@part
 def _retime(slots: Records, rules: Rules, choices: Records, times: Records, v: int) -> bool:
     """Hold a departure longer or less long, release a whole train, or skip a stop or call there again."""
     choice, late, draw = choices[v], times[v].depart - slots[v].depart, np.random.random()
@@ -228,7 +237,7 @@ def _retime(slots: Records, rules: Rules, choices: Records, times: Records, v: i
     return True
 
 
-@kernel
+@part
 def _release(choices: Records, rules: Rules, v: int, most: int) -> None:
     """Cut the hold here, and now and then at the later stops as well, where it would only reappear."""
     for u in range(v, v + 1 if np.random.random() < 0.5 else v - v % rules.stations + rules.stations):

@@ -104,7 +104,7 @@ class Limits(Value):
     max_delay: NonNegativeInt = 2100
     recovery: NonNegativeInt = 4200
     """From the end of the disruption until the planned timetable holds again."""
-    train_capacity: PositiveFloat = 1300
+    train_capacity: PositiveFloat = 1200
     platform_capacity: PositiveFloat = 1500
 
 

@@ -21,8 +21,8 @@ from railplan.solving.values import status_of
 
 DEFAULT_EFFORT_S = 4.0
 
-_STEP_S, _STEP_S_PER_SLOT = 8e-6, 3e-8
-_FLOW_S, _FLOW_S_PER_SLOT = 3e-3, 2e-5
+_STEP_S, _STEP_S_PER_SLOT = 1e-5, 3.5e-8
+_FLOW_S, _FLOW_S_PER_SLOT = 6e-3, 2e-5
 _OVERRUN_COST, _OVERRUN_COST_PER_S = 0.02, 2e-4
 """What breaking a limit on lateness adds, as shares of the objective."""
 _LONGEST_RECOVERY_S = 4 * 3600
@@ -92,8 +92,9 @@ class Search:
             return None
         steps = int(0.85 * effort / self.step_s)
         rounds = max(3, steps // (60 * len(self.grid.slots)))
-        tried = [self._anneal(starts[n % len(starts)], steps // (2 * rounds), 1.0) for n in range(rounds)]
-        self._deepen(min(tried, key=lambda one: one.cost), steps // 2, max(1, rounds // 3))
+        spell = int(0.4 * steps / rounds)
+        tried = [self._anneal(starts[n % len(starts)], spell) for n in range(rounds)]
+        self._deepen(min(tried, key=lambda one: one.cost), int(0.6 * steps), max(1, rounds // 2))
         return self._tidy(min(self.found, key=lambda one: one.cost)) if self.found else None
 
     def improve(self, runs: tuple[Working, ...], effort: float) -> Candidate | None:
@@ -137,12 +138,13 @@ class Search:
 
     def _deepen(self, best: Candidate, steps: int, spells: int) -> None:
         for _ in range(spells):
-            best = self._anneal(best, steps // spells, 0.5)
+            best = self._anneal(best, steps // spells)
 
-    def _anneal(self, start: Candidate, steps: int, heat: float) -> Candidate:
+    def _anneal(self, start: Candidate, steps: int) -> Candidate:
         """Accept a neighbour that costs less than the present plan plus a random threshold, which cools."""
         slots, rules = self.grid.slots, self.grid.rules
-        hottest = heat * start.cost / rules.paths
+        # The more steps there are for each slot, the further it can afford to stray.
+        hottest = start.cost / rules.paths * min(2.0, steps / (40 * len(slots)))
         thresholds = hottest * np.geomspace(1, 0.01, steps) * self.random.exponential(size=steps)
         now = best = start
         choices, times = np.empty_like(start.choices), np.empty_like(start.times)

@@ -5,6 +5,7 @@ since a train is held at a platform until the next one will be free. Event ``2v 
 """
 
 import numpy as np
+from numba.extending import register_jitable
 
 from railplan.recovery.paths import GAP_KNOTS_S
 from railplan.recovery.slots import NONE, Records, Rules
@@ -12,19 +13,21 @@ from railplan.solving.compiled import kernel
 
 DEADLOCK = -1
 
+part = register_jitable(_nrt=False, error_model="numpy", forceinline=True)
+"""Compiles into the kernel that calls it. It allocates nothing, so it need not count references to its arrays."""
+
 _OPEN, _DONE = 1, 2
 
 
 @kernel
 def schedule(slots: Records, rules: Rules, choices: Records, links: Records, times: Records) -> int:
     """Time every event after those that it waits for. Returns the seconds by which limits on lateness are broken."""
-    state = np.zeros(2 * len(slots), np.int8)
-    stack = np.empty(2 * len(slots), np.int64)
+    state = np.zeros(2 * len(slots), np.int64)
+    stack = np.zeros(2 * len(slots), np.int64)
     overrun = 0
     for v in range(len(slots)):
-        if slots[v].standing:
-            times[v].arrive = times[v].depart = slots[v].arrive
-            state[2 * v] = _DONE
+        if slots[v].standing or slots[v].departed:
+            times[v].arrive, times[v].depart, state[2 * v] = slots[v].arrive, slots[v].depart, _DONE
     for v in range(len(slots)):
         if not (choices[v].run or choices[v - 1].run or slots[v].due):
             continue
@@ -47,13 +50,13 @@ def schedule(slots: Records, rules: Rules, choices: Records, links: Records, tim
     return overrun
 
 
-@kernel
+@part
 def _leaving(choices: Records, v: int) -> int:
     """The event that times the departure from a slot."""
     return 2 * v + 2 if choices[v].run else 2 * v + 1
 
 
-@kernel
+@part
 def _awaited(slots: Records, choices: Records, links: Records, state: Records, event: int) -> int:
     """An event that this one depends on and that has no time yet."""
     v = event // 2
@@ -76,18 +79,18 @@ def _awaited(slots: Records, choices: Records, links: Records, state: Records, e
     return third if third != NONE and state[third] != _DONE else NONE
 
 
-@kernel
-def _ready_to_leave(slots: Records, rules: Rules, links: Records, times: Records, v: int, dwell: int) -> int:
-    time = max(slots[v].depart, times[v].arrive + dwell)
+@part
+def _ready_to_leave(slots: Records, rules: Rules, links: Records, times: Records, v: int, calls: bool) -> int:
+    time = max(slots[v].depart, times[v].arrive + slots[v].min_dwell * calls)
     return time if links[v].ahead == NONE else max(time, times[links[v].ahead].depart + rules.headway)
 
 
-@kernel
+@part
 def _time_event(slots: Records, rules: Rules, choices: Records, links: Records, times: Records, event: int) -> None:
     v = event // 2
     slot, ahead, source = slots[v], links[v].ahead, links[v].source
     if event % 2:
-        times[v].depart = _ready_to_leave(slots, rules, links, times, v, slot.min_dwell)
+        times[v].depart = _ready_to_leave(slots, rules, links, times, v, True)
         if slot.crossover and links[links[v].target].source == v:
             times[v].depart = times[links[v].target].arrive
         return
@@ -95,7 +98,7 @@ def _time_event(slots: Records, rules: Rules, choices: Records, links: Records, 
     if ahead != NONE:
         free = max(free, times[ahead].arrive + rules.headway, times[ahead].depart + rules.clearance)
     if source != NONE:
-        emptied = _ready_to_leave(slots, rules, links, times, source, slots[source].min_dwell)
+        emptied = _ready_to_leave(slots, rules, links, times, source, True)
         free = max(free, emptied, times[source].arrive + slots[source].turn_round)
     if not choices[v - 1].run:
         times[v].arrive = free
@@ -104,14 +107,14 @@ def _time_event(slots: Records, rules: Rules, choices: Records, links: Records, 
     allowed = before.depart
     if not before.departed:
         allowed = max(before.opens, before.depart + choice.hold, free - (slot.arrive - before.depart))
-    leaves = max(allowed, _ready_to_leave(slots, rules, links, times, v - 1, 0))
+    leaves = max(allowed, _ready_to_leave(slots, rules, links, times, v - 1, False))
     # A train that has to stand anyway opens its doors.
     choice.skip = choice.skip and choices[v - 2].run and leaves == times[v - 1].arrive
     times[v - 1].depart = leaves if choice.skip else max(leaves, times[v - 1].arrive + before.min_dwell)
     times[v].arrive = max(free, times[v - 1].depart + before.min_run)
 
 
-@kernel
+@part
 def _gap_cost(rules: Rules, rate: float, gap: int, usual: int) -> float:
     """Passengers who come at a steady rate lose ``gap (gap - usual) / 2`` each, for each one a second."""
     excess = gap - usual

@@ -1,0 +1,97 @@
+"""Recovery on Tehran Line 4 with generated demand, beside holding and beside the MILP."""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import pyarrow.parquet as pq
+
+from benchmarks.harness import RAILPLAN, measure, print_table, solve_and_judge
+from benchmarks.recovery_cases import random_case
+from pipelines.recovery import recover, requested
+from railplan.demo import write_demo
+from railplan.demo.metro import LINE
+from railplan.project import Project
+from railplan.solving.models import solve
+from railplan.solving.settings import SolveSettings
+from railplan.warehouse.versions import published_folder
+
+PUBLISHED = {"from_station": "Ebn-e Sina", "to_station": "Ferdowsi", "start": "09:50", "end": "10:20"}
+DISRUPTIONS = (
+    PUBLISHED,
+    {"from_station": "Towhid", "to_station": "Shademan", "start": "07:40", "end": "08:05"},
+    {"from_station": "Meydan-e Azadi", "to_station": "Eram-e Sabz", "start": "17:10", "end": "17:55"},
+    {"from_station": "Shahid Kolahdooz", "to_station": "Nabard", "start": "13:05", "end": "13:25"},
+    {"kind": "one_way", "from_station": "Teatr-e Shahr", "to_station": "Towhid", "start": "11:00", "end": "11:30"},
+    {"kind": "delay", "train": "E060", "start": "11:05", "end": "11:20"},
+    {"kind": "failure", "train": "W049", "start": "10:00", "end": "10:20"},
+)
+SMALL_CASES = 12
+_PROOF_LIMIT_S = 15
+
+
+def main(disruptions: int = len(DISRUPTIONS), small_cases: int = SMALL_CASES) -> None:
+    solve(random_case(0), SolveSettings(effort=0.1))  # Compiles the kernels.
+    with tempfile.TemporaryDirectory() as folder:
+        root = Path(folder) / "line-4"
+        write_demo(root, ["metro", "gates", "disruption"])
+        print_table("The whole command, in a new project", ["Case", "Seconds", "Peak MB"], [_whole_command(root)])
+        project = Project.open(root)
+        header = ["Disruption", "Added waiting saved, weight 0", "Weight 4,200", "Peak, weight 0", "Weight 4,200"]
+        rows = (_beside_holding(project, one) for one in DISRUPTIONS[:disruptions])
+        print_table("Against holding", [*header, "Holding", "Trips cancelled"], rows)
+        version_id, _ = recover(project, requested(line=LINE, crowding_weight=0, **PUBLISHED))
+        rows = _at_equal_time(published_folder(project, version_id) / "problem.json")
+        print_table("The published case, 10 s allowed", ["Method", "Status", "Objective", "Seconds", "Peak MB"], rows)
+    header = ["Seed", "Disruption", "MILP", "Proved bound", "MILP s", "Search", "Search s", "Above the bound"]
+    print_table("Small cases", header, map(_small_case, range(small_cases)))
+
+
+def _whole_command(root: Path) -> list[object]:
+    options = [word for name, value in PUBLISHED.items() for word in (f"--{name.removesuffix('_station')}", value)]
+    measured = measure(RAILPLAN, "recover", root, "--line", LINE, *options)
+    return ["Ebn-e Sina to Ferdowsi, 09:50-10:20", f"{measured.wall_s:.1f}", f"{measured.peak_mb:.0f}"]
+
+
+def _beside_holding(project: Project, disruption: dict[str, str]) -> list[object]:
+    results = []
+    for weight in (0, 4200):
+        asked = requested(line=LINE, crowding_weight=weight, **disruption)
+        path = published_folder(project, recover(project, asked)[0]) / "tables" / "kpis.parquet"
+        results.append({row["name"]: row["value"] for row in pq.ParquetFile(path).read().to_pylist()})
+    return [
+        f"{str(asked).partition(', ')[2]}, {disruption['start']}-{disruption['end']}",
+        *(f"{kpis['added_wait_saved_pct']:.0f}%" for kpis in results),
+        *(f"{kpis['peak_platform_load']:,.0f}" for kpis in results),
+        f"{results[1]['hold_only_peak_platform_load']:,.0f}",
+        f"{results[1]['cancelled_trips']:.0f}",
+    ]
+
+
+def _at_equal_time(problem: Path) -> Iterator[list[object]]:
+    for method in ("auto", "exact"):
+        plan, measured = solve_and_judge(problem, "--method", method, "--time-limit", 10, referee=False)
+        objective = "no plan" if plan["objective"] is None else f"{plan['objective']:,.0f}"
+        yield [method, plan["status"], objective, f"{measured.wall_s:.1f}", f"{measured.peak_mb:.0f}"]
+
+
+def _small_case(seed: int) -> list[object]:
+    problem, started = random_case(seed), time.perf_counter()
+    exact = solve(problem, SolveSettings(method="exact", time_limit=_PROOF_LIMIT_S))
+    between = time.perf_counter()
+    found = solve(problem, SolveSettings(effort=1))
+    times = f"{between - started:.1f}", f"{time.perf_counter() - between:.1f}"
+    if not (exact.found and found.found):
+        return [seed, problem.disruption, exact.status, "", times[0], found.status, times[1], ""]
+    above = f"{(found.objective - exact.bound) / max(exact.bound, 1):.2%}"
+    return [
+        seed,
+        problem.disruption,
+        exact.status,
+        f"{exact.bound:,.1f}",
+        times[0],
+        f"{found.objective:,.1f}",
+        times[1],
+        above,
+    ]
