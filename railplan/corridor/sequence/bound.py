@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from railplan.corridor.arrays import NO_LIMIT, Ints
-from railplan.corridor.sequence.fleet import Fleet, empty_front, last_arrivals, legs_of, records, uses_block
+from railplan.corridor.sequence.fleet import Fleet, Records, empty_front, last_arrivals, legs_of, records, uses_block
 from railplan.corridor.sequence.paths import send_ideally
 from railplan.corridor.sequence.work import ideal_send_s
 from railplan.solving.settings import Deadline
@@ -100,7 +100,7 @@ def _groups(fleet: Fleet, work_s: float) -> list[Ints]:
 def _merged(fleet: Fleet, groups: list[Ints]) -> Fleet:
     """One class for each group, which may do whatever any of its trains may, and stand as long as it likes."""
 
-    def over(table: Ints, how: np.ufunc, *names: str) -> dict[str, Ints]:
+    def over(table: Records, how: np.ufunc, *names: str) -> dict[str, Ints]:
         return {name: np.array([how.reduce(table[name][group]) for group in groups]) for name in names}
 
     classes = records(

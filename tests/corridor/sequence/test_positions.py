@@ -10,7 +10,7 @@ from tests.corridor.sequence.lines import johnsons_trains, line, train
 FAST_AND_SLOW = [train("fast", [5, 5]), train("slow", [20, 20], dwell=10, latest=0)]
 BEHIND_A_SLOW_TRAIN = [train("slow", [5, 40], latest=0), train("fast", [5, 5], latest=5, max_journey=10)]
 CASES = {
-    positions.every_train_leaves: johnsons_trains(),
+    positions.every_train_leaves: line(FAST_AND_SLOW),
     positions.departure_windows: line([train("a", [10, 10]), train("b", [10, 10], earliest=60)]),
     positions.running_times: johnsons_trains(),
     positions.passenger_dwells: line(FAST_AND_SLOW),

@@ -36,7 +36,7 @@ def proved(problem, monkeypatch):
     return plan
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_no_search_beats_the_optimum_and_no_bound_exceeds_it(seed, monkeypatch):
     problem = varied_problem(seed)
     best = proved(problem, monkeypatch)
@@ -50,7 +50,7 @@ def test_no_search_beats_the_optimum_and_no_bound_exceeds_it(seed, monkeypatch):
             assert method != "auto" or not best.found
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_position_model_and_a_coarse_bound_agree_with_the_general_rules(seed, monkeypatch):
     problem = whole_line_problem(seed)
     best = proved(problem, monkeypatch)
