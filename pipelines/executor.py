@@ -47,6 +47,10 @@ class ProjectExecutor(dg.Executor):
     def retries(self) -> Any:
         return self._inner.retries
 
+    def __getattr__(self, name: str) -> Any:
+        """Celery's loop asks the run's executor, which is this one, for its own settings."""
+        return getattr(self._inner, name)
+
     def execute(self, plan_context: Any, execution_plan: Any) -> Iterator[dg.DagsterEvent]:
         project = Project.open(self._root)
         with running_alone(project), _on_record(project, plan_context.instance, plan_context.run_id):
