@@ -10,7 +10,24 @@ import pyarrow.compute as pc
 from railplan.ingest.values import INVISIBLE
 
 _PADDING = " \t\n\r\u00a0\u202f\u2009\u3000\u200c" + "".join(map(chr, INVISIBLE))
-NEVER_A_NAME = ("", "-", "--", "---", "–", "—", "?", ".", "null", "NULL", "Null", "\\N", "N/A", "n/a", "#N/A", "(null)")
+NEVER_A_NAME: tuple[str, ...] = (
+    "",
+    "-",
+    "--",
+    "---",
+    "–",
+    "—",
+    "?",
+    ".",
+    "null",
+    "NULL",
+    "Null",
+    "\\N",
+    "N/A",
+    "n/a",
+    "#N/A",
+    "(null)",
+)
 NEVER_A_NAME += ("<NA>", "(blank)", "NaN", "nan", "None", "ـ")
 EMPTY = (*NEVER_A_NAME, "NA", "na", "N.A.", "n.a.", "none", "NONE", "nil", "NaT", "--:--", "--:--:--", ":", "…", "...")
 """The spellings of an empty cell. A station may well be coded NA."""

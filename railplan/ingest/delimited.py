@@ -6,6 +6,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -15,6 +16,9 @@ from railplan.errors import BadInput
 from railplan.ingest.decoding import Decoder
 from railplan.ingest.sheets import HEAD_ROWS, Block, Sheet, block_of
 from railplan.settings.sources import Source
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 _DELIMITERS = "\t;,|"
 _HEAD_BYTES = 1 << 16
@@ -92,7 +96,7 @@ def _with_line_feeds(text: bytes) -> bytes:
     return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
-def _records(lines: Iterable[str], delimiter: str, strict: bool) -> "csv._reader":
+def _records(lines: Iterable[str], delimiter: str, strict: bool) -> "Reader":
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 

@@ -185,7 +185,7 @@ def _read(work: Work, given: Input, reading: Reading) -> None:
 
 def _store(store: Store, reader: SheetReader) -> SheetReading:
     date = next((one.name for one in reader.kind.fields if one.type == "date"), None)
-    dates, synonyms = set(), {}
+    dates, synonyms = set[str](), dict[str, str]()
     with ExitStack() as stack:
         used, rejected = (stack.enter_context(closing(_PartWriter(store, stack))) for _ in range(2))
         for block in stack.enter_context(closing(ahead(reader.blocks()))):

@@ -104,7 +104,7 @@ def _matched(given: Input, reader: SheetReader, rows: int) -> Iterator[str]:
     if rejected:
         yield "\nRejected"
         yield from _table([[f"{count:,}", why, reader.examples[why]] for why, count in reader.reasons.most_common()])
-    yield from (f"\n{note}" for note in (*reader.sheet.notes, *match.near_misses()))
+    yield from (f"\n{note}" for note in reader.notes())
     if not given.layout:
         yield from _mapping(given, match, {})
     if refusal:

@@ -167,7 +167,7 @@ def _map_usual(match: Match, one: Field, mapping: Mapped, usual: Sequence[str]) 
 
 
 def _map_across(match: Match, one: Field, mapping: Mapped, taken: set[int]) -> None:
-    match.mappings[one.name], columns = mapping, {}
+    match.mappings[one.name], columns = mapping, dict[str, int]()
     for place, header in enumerate(match.headers):
         found = re.search(mapping.across or "", header, re.IGNORECASE)
         if found and header and place not in taken and header_key(header) not in TOTALS:

@@ -90,9 +90,10 @@ class SheetReader:
             )
 
     def notes(self) -> list[str]:
-        notes = [*self.sheet.notes, *self.match.near_misses()]
+        # Whoever mapped the columns has looked at them.
+        notes = [*self.sheet.notes, *(() if self.source.columns else self.match.near_misses())]
         if faults := [f"{n:,} {reason}" for reason, n in self.reasons.most_common() if reason not in BLAMELESS]:
-            notes.append(f"Some rows were rejected ({', '.join(faults)}); `rejected_rows` lists them.")
+            notes.append(f"Rejected, and listed in `rejected_rows` by a run: {', '.join(faults)}.")
         if self.uneven_rows:
             notes.append(f"{self.uneven_rows:,} rows have more or fewer cells than the header: check them for a shift.")
         return notes

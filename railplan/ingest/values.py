@@ -108,7 +108,7 @@ def date_readings(text: str, calendar: Calendar | None = None) -> dict[DateOrder
     parts = re.findall(r"[0-9]+|[^\W0-9]+", re.sub(r"(?<=\d)(st|nd|rd|th|[년월일年月日])", " ", written))
     if len(parts) == 1 and len(compact := parts[0]) in (6, 8):
         parts = [compact[:-4], compact[-4:-2], compact[-2:]]
-        if len(compact) == 8 and not _date(*parts, calendar):
+        if len(compact) == 8 and not _date(compact[:4], compact[4:6], compact[6:], calendar):
             parts = [compact[:2], compact[2:4], compact[4:]]
     if len(parts) != 3 or re.search(r"[^\w\s/.,\\'-]", written):
         return {}
