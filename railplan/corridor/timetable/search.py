@@ -5,11 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.corridor.arrays import NO_LIMIT, Floats, Ints
+from railplan.corridor.arrays import NO_LIMIT, Ints
 from railplan.corridor.timetable.layout import Graph, Layout, Record, Records
 from railplan.corridor.timetable.linking import inner, linked_kernel
 from railplan.corridor.timetable.paths import NO_PATH, best_path
 from railplan.corridor.timetable.slots import lift, place
+
+
+class Style(NamedTuple):
+    """How moves are drawn: the most trains lifted, and the shares put back in order of time and with a cut window."""
+
+    most_lifted: int
+    in_order: float
+    cut: float
+
+
+_IMPROVING = Style(most_lifted=7, in_order=0.3, cut=0.03)
+_MAKING_ROOM = Style(most_lifted=11, in_order=0.8, cut=0.9)
 
 
 class Search(NamedTuple):
@@ -19,20 +31,13 @@ class Search(NamedTuple):
     lifted: Ints
     before: Records
     best: Records
-    tune: Floats
 
 
 def new_search(graph: Graph) -> Search:
     counts = [(name, np.int64) for name in ("journey", "before", "alone", "absences")]
     trains = np.zeros(len(graph.times), np.dtype([*counts, ("key", np.float64)], align=True))
     trains["journey"] = NO_PATH
-    return Search(
-        trains,
-        np.zeros(len(trains), dtype=np.int64),
-        graph.times.copy(),
-        graph.times.copy(),
-        np.array([0.4, 0.7, 1.5, 6, 0.03, 0, 5, 0.5]),
-    )
+    return Search(trains, np.zeros(len(trains), dtype=np.int64), graph.times.copy(), graph.times.copy())
 
 
 @linked_kernel
@@ -42,11 +47,10 @@ def anneal(layout: Layout, graph: Graph, search: Search, above_best: float, heat
     missing = _missing(states)
     while _work_done(graph.tally) < until:
         centre = int(np.random.random() * count)
-        mending = missing and np.random.random() >= search.tune[5]
-        while mending and states[centre].journey != NO_PATH:
+        while missing and states[centre].journey != NO_PATH:
             centre = (centre + 1) % count
-        states[centre].absences += states[centre].journey == NO_PATH
-        allowed = np.inf if states[centre].journey == NO_PATH else -heat * math.log(1 - np.random.random())
+        states[centre].absences += missing
+        allowed = np.inf if missing else -heat * math.log(1 - np.random.random())
         above_best += _try_move(layout, graph, search, centre, allowed)
         if missing:
             missing = _missing(states)
@@ -70,43 +74,47 @@ def _try_move(layout: Layout, graph: Graph, search: Search, centre: int, allowed
 
     If the train has no place yet, one train that has been left out no more often may lose its own.
     """
-    states, lifted, times, tune = search.trains, search.lifted, graph.times, search.tune
-    rise, missing = 0.0, states[centre].journey == NO_PATH
-    size = _choose_neighbours(
-        layout.trains,
-        times,
-        states,
-        lifted,
-        centre,
-        2 + int(np.random.random() ** tune[2] * (tune[6] if missing else tune[3])),
-    )
-    _order_lifted(layout.trains, times, states, lifted, size, tune)
-    for n in range(size):
-        i = lifted[n]
-        train, state = layout.trains[i], states[i]
-        _copy_train(times, search.before, i)
-        if state.journey != NO_PATH:
-            rise -= train.weight * (state.journey - state.alone)
-            lift(graph.passages, graph.tally, train, i)
-        state.before, state.journey = state.journey, NO_PATH
-        graph.tally[0].work += len(states) + (train.last - train.first) * (1 + (len(states) >> 4))
-    may_drop = missing
+    states, lifted = search.trains, search.lifted
+    missing = may_drop = states[centre].journey == NO_PATH
+    style = _MAKING_ROOM if missing else _IMPROVING
+    most = 2 + int(np.random.random() ** 1.5 * (style.most_lifted - 1))
+    size = _choose_neighbours(layout.trains, graph.times, states, lifted, centre, most)
+    _order_lifted(layout.trains, graph.times, states, lifted, size, style.in_order)
+    rise = -_lift_all(layout.trains, graph, search, size)
     for n in range(size):
         i = lifted[n]
         train, state = layout.trains[i], states[i]
         cap = int(min(float(NO_LIMIT), state.alone + (allowed - rise) / max(train.weight, 1e-9)))
-        narrow = np.random.random() < (tune[7] if missing else tune[4])
-        leave_from, leave_by = _departures_to_try(train, times[i, train.first].depart + state.alone, narrow)
-        state.journey = best_path(layout, graph, i, leave_from, leave_by, cap)
+        if np.random.random() < style.cut:
+            leave_from, leave_by = _cut_window(train, graph.times[i, train.first].depart + state.alone)
+            state.journey = best_path(layout, graph, i, leave_from, leave_by, cap)
+        if state.journey == NO_PATH:
+            state.journey = best_path(layout, graph, i, train.earliest, train.latest, cap)
         if state.journey != NO_PATH:
             rise += train.weight * (state.journey - state.alone)
-            place(graph.passages, graph.tally, times, layout.trains, i)
+            place(graph.passages, graph.tally, graph.times, layout.trains, i)
         elif may_drop and state.absences <= states[centre].absences:
             may_drop = False
         else:
             _undo(layout.trains, graph, search, size)
             return 0.0
     return rise
+
+
+@inner
+def _lift_all(trains: Records, graph: Graph, search: Search, size: int) -> float:
+    """Returns the weighted time that the lifted trains were losing against running alone."""
+    lost, count = 0.0, len(trains)
+    for n in range(size):
+        i = search.lifted[n]
+        train, state = trains[i], search.trains[i]
+        _copy_train(graph.times, search.before, i)
+        if state.journey != NO_PATH:
+            lost += train.weight * (state.journey - state.alone)
+            lift(graph.passages, graph.tally, train, i)
+        state.before, state.journey = state.journey, NO_PATH
+        graph.tally[0].work += count + (train.last - train.first) * (1 + count // 16)
+    return lost
 
 
 @inner
@@ -145,17 +153,17 @@ def _choose_neighbours(trains: Records, times: Records, states: Records, lifted:
 
 
 @inner
-def _order_lifted(trains: Records, times: Records, states: Records, lifted: Ints, size: int, tune: Floats) -> None:
-    """At random, by priority, or from the first to leave or the last."""
+def _order_lifted(trains: Records, times: Records, states: Records, lifted: Ints, size: int, in_order: float) -> None:
+    """From the first to leave or from the last, by priority, or at random."""
     rule = np.random.random()
     for n in range(size):
         i, at = lifted[n], n
-        if rule < tune[0]:
-            states[i].key = np.random.random()
-        elif rule < tune[1]:
+        if rule < in_order:
+            states[i].key = times[i, trains[i].first].depart * (1 if rule < in_order / 2 else -1)
+        elif rule < (1 + in_order) / 2:
             states[i].key = -trains[i].weight * (1 + np.random.random())
         else:
-            states[i].key = times[i, trains[i].first].depart * (1 if rule < (1 + tune[1]) / 2 else -1)
+            states[i].key = np.random.random()
         while at and states[lifted[at - 1]].key > states[i].key:
             lifted[at] = lifted[at - 1]
             at -= 1
@@ -163,10 +171,8 @@ def _order_lifted(trains: Records, times: Records, states: Records, lifted: Ints
 
 
 @inner
-def _departures_to_try(train: Record, reach: int, narrow: bool) -> tuple[int, int]:
+def _cut_window(train: Record, reach: int) -> tuple[int, int]:
     """A window cut at random, no later than ``reach``, lets a train give way, which its own best path never does."""
-    if not narrow:
-        return train.earliest, train.latest
     steps = (min(train.latest, reach) - train.earliest) // train.unit
     cut = train.earliest + int(np.random.random() * (steps + 1)) * train.unit
     return (train.earliest, cut) if np.random.random() < 0.5 else (cut, train.latest)
