@@ -17,7 +17,7 @@ from railplan.freight.relaxation import tighten
 from railplan.freight.search import Search
 from railplan.solving.values import PROOF_GAP
 
-_CANDIDATES_A_SECOND = 20_000
+_CANDIDATES_A_SECOND = 2_500
 _FEWEST_CANDIDATES, _MOST_CANDIDATES = 12, 80
 """For each pair."""
 _LISTING_S, _LISTING_SERVICE_S = 5e-6, 2e-7
@@ -105,7 +105,7 @@ class _Optimiser:
     def relax(self) -> bool:
         """Returns whether the relaxation exceeds capacity."""
         self.programme.add_itineraries(self.best)
-        bound, relaxed = tighten(self.programme, self.router, self.budget.part(0.25))
+        bound, relaxed = tighten(self.programme, self.router, self.budget.part(0.15))
         self.raise_bound(bound)
         if relaxed is not None:
             self.offer(_rounded(self.network, relaxed.flows))

@@ -17,6 +17,7 @@ from railplan.freight.network import Floats, Itinerary, Network, incidence
 
 _INFINITY = highspy.kHighsInf
 UNLIMITED = 2**31 - 1
+_FEWEST_PIVOTS = 300
 _PIVOT_S, _PIVOT_ENTRY_S = 4e-5, 6e-9
 _ENTRY_S = 2e-6
 """Nominal seconds of work, by entry of the matrix where the name says so."""
@@ -100,7 +101,7 @@ class Programme:
     def relax(self, budget: Budget) -> Relaxed | None:
         """Solve with fractions of wagons and trains. None when the budget runs out first."""
         pivot_s = _PIVOT_S + _PIVOT_ENTRY_S * self.highs.getNumNz()
-        self.set(simplex_iteration_limit=int(np.clip(budget.left_s / pivot_s, self._first_cut_row, UNLIMITED)))
+        self.set(simplex_iteration_limit=int(np.clip(budget.left_s / pivot_s, _FEWEST_PIVOTS, UNLIMITED)))
         self.run(budget)
         info = self.highs.getInfo()
         budget.spend(pivot_s * info.simplex_iteration_count + _ENTRY_S * self.highs.getNumNz())

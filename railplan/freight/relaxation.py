@@ -6,11 +6,11 @@ from railplan.freight.budget import Budget
 from railplan.freight.cuts import Regions, last_train_cuts
 from railplan.freight.itineraries import Router
 from railplan.freight.network import Itinerary, Network
-from railplan.freight.programme import Programme, Relaxed
+from railplan.freight.programme import Cut, Programme, Relaxed
 
-_STALLED_ROUNDS = 5
-_STALLED_GAIN = 2e-5
-_PRICING_S, _PRICING_SERVICE_S = 3e-5, 4e-8
+_PRICING_RESERVE = 0.35
+"""The bound lags until no itinerary is cheaper, so this last share of the budget adds those before any cut."""
+_PRICING_S, _PRICING_SERVICE_S = 3e-5, 1e-8
 
 
 class Relaxation(NamedTuple):
@@ -25,21 +25,33 @@ def tighten(programme: Programme, router: Router, budget: Budget) -> Relaxation:
     """
     network, regions = programme.network, Regions(programme.network)
     bounds: list[float] = []
-    last = None
+    last, thorough, reserve_s = None, False, _PRICING_RESERVE * budget.left_s
     while (relaxed := programme.relax(budget)) is not None:
         last = relaxed
         cheaper, saving = _price(network, router, relaxed)
         budget.spend(network.pair_count * (_PRICING_S + _PRICING_SERVICE_S * network.service_count))
         bounds.append(relaxed.objective - saving)
         programme.drop_slack_cuts()
-        if budget.spent or (not cheaper and _stalled(bounds)):
+        if budget.spent or (not cheaper and thorough and _stalled(bounds, rounds=5, gain=2e-5)):
             break
         added = programme.add_itineraries(cheaper)
-        cuts = [*regions.cuts(relaxed.trains), *last_train_cuts(network, relaxed.flows, relaxed.trains)]
+        if added and budget.left_s < reserve_s:
+            continue
+        cuts: list[Cut] = [*regions.cuts(relaxed.trains)]
+        # Region cuts are few and leave the relaxation quick, so a short budget is best spent on them.
+        thorough = thorough or _stalled(bounds, rounds=2, gain=1e-3) or not (added or cuts)
+        if thorough:
+            cuts += last_train_cuts(network, relaxed.flows, relaxed.trains)
         if not added and not cuts:
             break
         programme.add_cuts(cuts)
-    return Relaxation(max(bounds, default=0.0), last)
+    return Relaxation(max([_with_full_trains(network, router), *bounds]), last)
+
+
+def _with_full_trains(network: Network, router: Router) -> float:
+    """The cost if every train were full and nothing were in the way."""
+    to_go = router.to_go(network.wagon_cost + network.train_cost / network.length)
+    return float((network.wagons * to_go[network.destination, network.origin]).sum())
 
 
 def _price(network: Network, router: Router, relaxed: Relaxed) -> tuple[list[Itinerary], float]:
@@ -57,5 +69,5 @@ def _price(network: Network, router: Router, relaxed: Relaxed) -> tuple[list[Iti
     return cheaper, float(saving)
 
 
-def _stalled(bounds: list[float]) -> bool:
-    return len(bounds) > _STALLED_ROUNDS and bounds[-1] <= (1 + _STALLED_GAIN) * bounds[-1 - _STALLED_ROUNDS]
+def _stalled(bounds: list[float], rounds: int, gain: float) -> bool:
+    return len(bounds) > rounds and abs(bounds[-1] - bounds[-1 - rounds]) <= gain * abs(bounds[-1])

@@ -15,6 +15,8 @@ from railplan.freight.network import Floats, Formation, Ints, Itinerary, Network
 from railplan.solving.compiled import kernel
 
 _STEPS_A_SECOND = 4e7
+_ITINERARIES_IN_CACHE = 45_000
+"""With this many, a step takes twice as long."""
 _SLICE_S = 0.05
 _HOT, _COLD = 0.05, 0.005
 """Temperatures, as shares of what a typical train costs."""
@@ -72,6 +74,9 @@ class _State(NamedTuple):
 
 _ENTRIES, _STEPS, _RANDOM = range(3)
 
+# The kernel's parts allocate nothing, and counting references to so many arrays would take most of their time.
+_step = register_jitable(_nrt=False)
+
 
 class Search:
     def __init__(self, network: Network, itineraries: Iterable[Itinerary], focus: int | None = None) -> None:
@@ -87,10 +92,11 @@ class Search:
         typical = (trains * network.train_cost).sum() / trains.sum() or network.wagon_cost.mean() or 1.0
         slices = max(20, round(budget.left_s / _SLICE_S))
         slice_s = max(budget.left_s, 0) / slices
+        speed = _STEPS_A_SECOND / (1 + min(len(self._listed) / _ITINERARIES_IN_CACHE, 1))
         for temperature in typical * np.geomspace(max(heat * _HOT, _COLD), _COLD, slices):
             if state.costs[1] <= enough or budget.deadline.passed():
                 break
-            _anneal(self._choices, state, temperature, int(slice_s * _STEPS_A_SECOND))
+            _anneal(self._choices, state, temperature, int(slice_s * speed))
             budget.spend(slice_s)
         return {self._listed[place]: int(state.best[place]) for place in np.flatnonzero(state.best)}
 
@@ -124,26 +130,26 @@ def _state(network: Network, itineraries: list[Itinerary], start: Formation, see
     )
 
 
-@register_jitable
+@_step
 def _random(counts: Ints) -> float:
     """Uniform in [0, 1), from a 48-bit linear congruential generator."""
     counts[_RANDOM] = (counts[_RANDOM] * 25214903917 + 11) & (2**48 - 1)
     return counts[_RANDOM] / 2**48
 
 
-@register_jitable
+@_step
 def _between(counts: Ints, first: Ints, owner: int) -> int:
     """A random place in an owner's list."""
     return first[owner] + int(_random(counts) * (first[owner + 1] - first[owner]))
 
 
-@register_jitable
+@_step
 def _overflow(room: int, added: int) -> int:
     """How much the excess over a capacity grows."""
     return max(added - room, 0) - max(-room, 0)
 
 
-@register_jitable
+@_step
 def _shift(choices: _Choices, state: _State, itinerary: int, wagons: int) -> None:
     """Put waiting wagons on an itinerary, or take them off if negative; trains and the cost follow."""
     state.wagons[itinerary] += wagons
@@ -168,7 +174,7 @@ def _shift(choices: _Choices, state: _State, itinerary: int, wagons: int) -> Non
     state.counts[_STEPS] += 10
 
 
-@register_jitable
+@_step
 def _ruin(choices: _Choices, state: _State) -> None:
     """Lift wagons off a service, then off services that the lifted wagons could have ridden instead."""
     counts = state.counts
@@ -184,13 +190,13 @@ def _ruin(choices: _Choices, state: _State) -> None:
             rider = choices.riders.items[place]
             if state.wagons[rider] and counts[_ENTRIES] < _JOURNAL // 8:
                 _shift(choices, state, rider, -min(state.wagons[rider], 2 * choices.length[service]))
-        counts[_STEPS] += 5 + (last - first) // 8
+        counts[_STEPS] += 5 + (last - first) // 4
         if counts[_ENTRIES] >= wanted:
             break
         pair = choices.pair[state.journal[int(_random(counts) * counts[_ENTRIES]), 0]]
 
 
-@register_jitable
+@_step
 def _cheapest(choices: _Choices, state: _State, pair: int, thrift: float, gift: int) -> tuple[int, int]:
     """The itinerary where the pair's next wagons cost least each, and how many of them it takes as it is.
 
@@ -224,7 +230,7 @@ def _cheapest(choices: _Choices, state: _State, pair: int, thrift: float, gift: 
     return chosen, taken
 
 
-@register_jitable
+@_step
 def _recreate(choices: _Choices, state: _State, most_cost: float) -> bool:
     """Place the waiting wagons in a random order of pairs. False as soon as that costs more than ``most_cost``."""
     counts, lifted = state.counts, state.counts[_ENTRIES]
@@ -252,7 +258,7 @@ def _recreate(choices: _Choices, state: _State, most_cost: float) -> bool:
 def _anneal(choices: _Choices, state: _State, temperature: float, steps: int) -> None:
     """Make moves at one temperature. A move that adds d to the cost stands with probability exp(-d / temperature)."""
     counts = state.counts
-    counts[_STEPS] = 0
+    counts[_STEPS] = copied_at = 0
     while counts[_STEPS] < steps:
         before, counts[_ENTRIES] = state.costs[0], 0
         _ruin(choices, state)
@@ -260,8 +266,9 @@ def _anneal(choices: _Choices, state: _State, temperature: float, steps: int) ->
             for entry in range(counts[_ENTRIES]):
                 _shift(choices, state, state.journal[entry, 0], -state.journal[entry, 1])
             state.costs[0] = before
-        elif state.costs[0] < state.costs[1] * (1 - 1e-12):
-            state.costs[1] = state.costs[0]
+        # On a large network nearly every early move is a new best, and copying each would take all the time.
+        copy_is_cheap = counts[_STEPS] >= min(copied_at + len(state.best), steps)
+        if copy_is_cheap and state.costs[0] < state.costs[1] * (1 - 1e-12):
+            state.costs[1], copied_at = state.costs[0], counts[_STEPS]
             for itinerary in range(len(state.best)):
                 state.best[itinerary] = state.wagons[itinerary]
-            counts[_STEPS] += len(state.best) // 50
