@@ -27,8 +27,8 @@ DISRUPTIONS = (
     {"kind": "delay", "train": "E060", "start": "11:05", "end": "11:20"},
     {"kind": "failure", "train": "W049", "start": "10:00", "end": "10:20"},
 )
-SMALL_CASES = 12
-_PROOF_LIMIT_S = 15
+SMALL_CASES = 14
+_PROOF_LIMIT_S = 12
 
 
 def main(disruptions: int = len(DISRUPTIONS), small_cases: int = SMALL_CASES) -> None:

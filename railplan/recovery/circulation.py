@@ -66,7 +66,7 @@ class Circulation:
     def _worth(self, random: np.random.Generator) -> Records:
         """About what it costs to leave each section out."""
         rules, slots = self.grid.rules, self.slots[self._sections]
-        boarding = rules.passenger_cost * self.grid.platforms["rate"][slots["platform"]] * slots["usual_gap"]
+        boarding = rules.waiting_cost * self.grid.platforms["rate"][slots["platform"]] * slots["usual_gap"]
         worth = slots["cancel_cost"] + (boarding + random.random() * slots["riding_cost"]) * slots["usual_gap"]
         for_each_path = random.lognormal(0, random.random(), rules.paths)[self._sections // rules.stations]
         extra = np.array([path.kind == "extra" for path in self.grid.paths])[self._sections // rules.stations]

@@ -50,7 +50,7 @@ def passenger_costs(milp: Programme) -> None:
             left, loads[v] = _boarding(milp, calls, wanting, staying - put_off, most)
             if not slot.departed:
                 milp.require(peak >= wanting)
-            milp.costs.append(milp.rules.passenger_cost * slot.until_next * left)
+            milp.costs.append(milp.rules.waiting_cost * slot.until_next * left)
         longest = platform["closing"] - platform["opening"]
         _charge_gap(milp, platform["closing"] - last_call, longest, platform["closing_gap"], platform["rate"])
 
@@ -80,7 +80,7 @@ def _charge_gap(milp: Programme, gap: Any, longest: int, usual: int, rate: float
         if low <= longest:
             # In minutes x seconds, to keep the coefficients near each other.
             milp.require(square >= ((low + high) * excess - low * high) / 60)
-    milp.costs.append(rules.passenger_cost * rate * (usual * excess + 60 * square) / 2 + rules.long_gap_cost * too_long)
+    milp.costs.append(rules.waiting_cost * rate * (usual * excess + 60 * square) / 2 + rules.long_gap_cost * too_long)
 
 
 def _put_off(milp: Programme, v: int, staying: Any) -> Any:

@@ -107,10 +107,10 @@ def propose(
         v = _between(0, rules.paths * rules.stations - 1)
         if not slots[v].may_run or slots[v].departed:
             continue
-        if not (_reroute(slots, rules, choices, v) if reroute else _retime(slots, rules, choices, times, v)):
+        if not (_reroute(slots, rules, choices, times, v) if reroute else _retime(slots, rules, choices, times, v)):
             continue
-        while np.random.random() < 0.35:
-            _reroute_nearby(slots, rules, choices, v, reroute)
+        while reroute and np.random.random() < 0.35:
+            _reroute_nearby(slots, rules, choices, times, v)
         if link(slots, pools, rules, choices, links):
             return True
         for v in range(len(now)):
@@ -119,10 +119,10 @@ def propose(
 
 
 @part
-def _reroute_nearby(slots: Records, rules: Rules, choices: Records, v: int, wanted: bool) -> None:
-    for _ in range(20 if wanted else 0):
+def _reroute_nearby(slots: Records, rules: Rules, choices: Records, times: Records, v: int) -> None:
+    for _ in range(20):
         u = v + rules.stations * _between(-4, 4) + _between(-3, 3)
-        if 0 <= u < len(slots) and _is_free(slots, u) and _reroute(slots, rules, choices, u):
+        if 0 <= u < len(slots) and _is_free(slots, u) and _reroute(slots, rules, choices, times, u):
             return
 
 
@@ -137,10 +137,10 @@ def _is_free(slots: Records, v: int) -> bool:
 
 
 @part
-def _reroute(slots: Records, rules: Rules, choices: Records, v: int) -> bool:
+def _reroute(slots: Records, rules: Rules, choices: Records, times: Records, v: int) -> bool:
     if not _is_free(slots, v):
         return False
-    return _shift(slots, rules, choices, v) if np.random.random() < 0.5 else _loop(slots, rules, choices, v)
+    return _shift(slots, rules, choices, times, v) if np.random.random() < 0.5 else _loop(slots, rules, choices, v)
 
 
 @part
@@ -158,7 +158,7 @@ def _alike(slots: Records, choices: Records, first: int, last: int, run: bool) -
 
 
 @part
-def _shift(slots: Records, rules: Rules, choices: Records, v: int) -> bool:
+def _shift(slots: Records, rules: Rules, choices: Records, times: Records, v: int) -> bool:
     """Move some sections from one path to another of the same direction: a unit leaves later, or sooner."""
     reach = 1 + int(12 * np.random.random() ** 3)
     offset = rules.stations * (reach if np.random.random() < 0.5 else -reach)
@@ -170,6 +170,10 @@ def _shift(slots: Records, rules: Rules, choices: Records, v: int) -> bool:
     first, last = _spread(slots, choices, v, offset, -1), _spread(slots, choices, v, offset, 1) + 1
     _flip(choices, first, last)
     _flip(choices, first + offset, last + offset)
+    if np.random.random() < 0.3:
+        # The same train at the same time under another name, which frees its old path.
+        old, new = (first, first + offset) if run else (first + offset, first)
+        choices[new].hold = max(0, min(times[old].depart, slots[new].latest_depart) - slots[new].depart)
     return True
 
 
@@ -225,9 +229,12 @@ def _retime(slots: Records, rules: Rules, choices: Records, times: Records, v: i
     choice, late, draw = choices[v], times[v].depart - slots[v].depart, np.random.random()
     if not choice.run or slots[v].latest_depart == slots[v].depart:
         return False
-    step = int(300 ** np.random.random())
+    step = int(500 ** np.random.random())
     if choice.skip or (draw < 0.1 and slots[v].may_skip and late > 0):
         choice.skip, choice.hold = not choice.skip, 0
+        while slots[v + 1].may_skip and choices[v + 1].run and np.random.random() < 0.4:
+            v += 1
+            choices[v].skip, choices[v].hold = choice.skip, 0
     elif choice.hold > 0 and draw < 0.7:
         _release(choices, rules, v, 0 if draw < 0.3 else max(0, late - step))
     elif draw > 0.7 and (draw > 0.9 or late > 0 or not choices[v - 1].run):

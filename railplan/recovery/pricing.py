@@ -84,7 +84,7 @@ class _Account:
         self.until_next = {p.id: max(0, b - a) for p, a, b in zip(passing, due, [*due[1:], self.closes], strict=True)}
         planned = [t for p, t in zip(passing, due, strict=True) if p.kind == "trip" and _boards(p, station)]
         self.planned = [self.last_call, *planned, self.closes]
-        self.left = self.peak = self.lost_s = self.long_gaps_s = 0.0
+        self.left = self.peak = self.waiting_s = self.riding_s = self.long_gaps_s = 0.0
 
     def serve(self, path: Path, stop: _Stop | None, arriving: float) -> float:
         """Account for one path, and return the load with which it leaves."""
@@ -98,7 +98,7 @@ class _Account:
             self._charge_gap(stop.depart - self.last_call, usual)
             self.last_call = stop.depart
         elif path.calls[number]:
-            self.lost_s += rates.alighting * usual * usual
+            self.waiting_s += rates.alighting * usual * usual
         if path.depart[number] >= self.now:
             self.peak = max(self.peak, self.left)
         if stop is not None and stop.goes_on:
@@ -106,19 +106,21 @@ class _Account:
             self.left, load = self.left - boarding, load + boarding
             if stop.last_departure is not None:
                 slower = (stop.depart - stop.last_departure) - (path.depart[number] - path.depart[number - 1])
-                self.lost_s += rates.through * usual * max(0, slower)
-        self.lost_s += self.left * self.until_next[path.id]
+                self.riding_s += rates.through * usual * max(0, slower)
+        self.waiting_s += self.left * self.until_next[path.id]
         return load
 
     def close(self) -> float:
         self._charge_gap(self.closes - self.last_call, self.closes - self.planned[-2])
         weights = self.problem.weights
-        return (weights.passenger_time * self.lost_s + weights.long_headway * self.long_gaps_s) / 60
+        return (
+            weights.waiting * self.waiting_s + weights.riding * self.riding_s + weights.long_headway * self.long_gaps_s
+        ) / 60
 
     def _charge_gap(self, gap: int, usual: int) -> None:
         excess = max(0, gap - usual)
         square = max((a + b) * excess - a * b for a, b in pairwise(paths.GAP_KNOTS_S))
-        self.lost_s += self.rates.boarding * (usual * excess + square) / 2
+        self.waiting_s += self.rates.boarding * (usual * excess + square) / 2
         self.long_gaps_s += max(0, gap - max(usual, self.problem.limits.max_headway))
 
 

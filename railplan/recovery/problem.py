@@ -117,8 +117,10 @@ class Weights(Value):
     """For the highest platform load, as a share of capacity."""
     extra_train: NonNegativeFloat = 100
     skipped_stop: NonNegativeFloat = 20
-    passenger_time: NonNegativeFloat = 0.1
-    """For each minute that a passenger loses."""
+    waiting: NonNegativeFloat = 0.2
+    """For each minute that a passenger loses on a platform."""
+    riding: NonNegativeFloat = 0.1
+    """For each minute that a passenger loses on board."""
     long_headway: NonNegativeFloat = 1
     """For each minute by which a gap between trains exceeds the greatest headway."""
 

@@ -147,14 +147,14 @@ class Search:
         hottest = start.cost / rules.paths * min(2.0, steps / (40 * len(slots)))
         thresholds = hottest * np.geomspace(1, 0.01, steps) * self.random.exponential(size=steps)
         now = best = start
-        choices, times = np.empty_like(start.choices), np.empty_like(start.times)
+        choices, times = np.zeros_like(start.choices), np.zeros_like(start.times)
         for step, threshold in enumerate(thresholds.tolist()):
             if step % 256 == 0 and self.deadline.passed():
                 break
             if not moves.propose(slots, self.pools, rules, now.choices, now.times, choices, self.links):
                 continue
             if (new := self._priced(choices, times)) is not None and new.cost < now.cost + threshold:
-                now, choices, times = new, np.empty_like(choices), np.empty_like(times)
+                now, choices, times = new, np.zeros_like(choices), np.zeros_like(times)
                 if (not now.valid, now.cost) < (not best.valid, best.cost):
                     best = now
         if best.valid:

@@ -74,7 +74,7 @@ class Rules(NamedTuple):
     max_headway: int
     train_capacity: float
     delay_cost: float
-    passenger_cost: float
+    waiting_cost: float
     long_gap_cost: float
     crowding_cost: float
 
@@ -136,7 +136,7 @@ def _rules(problem: RecoveryProblem, in_play: list[Path]) -> Rules:
         max_headway=limits.max_headway,
         train_capacity=float(limits.train_capacity),
         delay_cost=weights.delay / 60,
-        passenger_cost=weights.passenger_time / 60,
+        waiting_cost=weights.waiting / 60,
         long_gap_cost=weights.long_headway / 60,
         crowding_cost=weights.crowding / limits.platform_capacity,
     )
@@ -245,8 +245,8 @@ def _add_passengers(grid: Grid) -> None:
         staying = through / (through + alighting) if through else 0.0
         grid.platforms[number] = (opening, closing, closing - planned[-2], trips[place].sum(), staying)
         slots["usual_gap"][queue], slots["until_next"][queue] = usual, np.diff(due, append=closing).clip(0)
-        slots["riding_cost"][queue] = grid.rules.passenger_cost * through * usual
-        slots["skip_cost"][queue] = problem.weights.skipped_stop + grid.rules.passenger_cost * alighting * usual * usual
+        slots["riding_cost"][queue] = problem.weights.riding / 60 * through * usual
+        slots["skip_cost"][queue] = problem.weights.skipped_stop + grid.rules.waiting_cost * alighting * usual * usual
 
 
 def _mean_rates(problem: RecoveryProblem) -> Records:

@@ -125,7 +125,7 @@ def _gap_cost(rules: Rules, rate: float, gap: int, usual: int) -> float:
         low, high = GAP_KNOTS_S[knot], GAP_KNOTS_S[knot + 1]
         square = max(square, (low + high) * excess - low * high)
     too_long = max(0, gap - max(usual, rules.max_headway))
-    return rules.passenger_cost * rate * (usual * excess + square) / 2 + rules.long_gap_cost * too_long
+    return rules.waiting_cost * rate * (usual * excess + square) / 2 + rules.long_gap_cost * too_long
 
 
 @kernel
@@ -156,7 +156,7 @@ def price(slots: Records, platforms: Records, rules: Rules, choices: Records, ti
                 boarding = min(wanting, rules.train_capacity - load)
         peak = peak if slot.departed else max(peak, wanting)
         left[p], load = wanting - boarding, load + boarding
-        cost += rules.passenger_cost * left[p] * slot.until_next
+        cost += rules.waiting_cost * left[p] * slot.until_next
     for p in range(len(platforms)):
         cost += _gap_cost(rules, platforms[p].rate, platforms[p].closing - last_call[p], platforms[p].closing_gap)
     return cost + rules.crowding_cost * peak

@@ -59,6 +59,7 @@ class RecoverySettings(SolverSection):
     crowding_weight: float = Field(4200, ge=0, description="Cost of the highest platform load, as a share of capacity")
     extra_train_weight: float = Field(100, ge=0, description="Cost of an extra train")
     skipped_stop_weight: float = Field(20, ge=0, description="Cost of a skipped stop")
-    passenger_time_weight: float = Field(0.1, ge=0, description="Cost of each minute that a passenger loses")
+    waiting_weight: float = Field(0.2, ge=0, description="Cost of each minute that a passenger loses on a platform")
+    riding_weight: float = Field(0.1, ge=0, description="Cost of each minute that a passenger loses on board")
     long_headway_weight: float = Field(1, ge=0, description="Cost of each minute of a gap beyond `max_headway_s`")
     disruption: tuple[DisruptionSettings, ...] = Field((), description="Disruptions to plan for on every run")

@@ -1,6 +1,6 @@
 """The line A-B-C-D: a train every 300 s each way, 120 s a section and 30 s a stop.
 
-Times in the tests count from 08:30, when U7 leaves A. It is at B from 120 to 150, at C from 270 to 300, and at D at 420.
+Times count from 08:30, when U7 leaves A. It is at B from 120 to 150, at C from 270 to 300, and at D at 420.
 """
 
 from benchmarks.recovery_cases import regular_trips
