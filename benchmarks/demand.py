@@ -68,14 +68,15 @@ def bengaluru(folder: Path, data: Path) -> None:
     given, _ = _run_bengaluru(folder / "given", data, od_before=SCORED_DAYS[-1])
     stops = records(alone.table("network_stations"))
     stations = sorted({stop["station"] for stop in stops})
-    km = np.nan_to_num(Network(stops, 0).separation(stations).km)
+    km = np.nan_to_num(Network(stops, 0).separation(stations).km, nan=1)
     truths = [_matrix(stations, duckdb.execute(_DAILY_TRUTH, [str(data / TRUTH), day])) for day in SCORED_DAYS]
 
     def scores(database: duckdb.DuckDBPyConnection) -> Iterator[float]:
         for day, truth in zip(SCORED_DAYS, truths, strict=True):
             yield common_part(_matrix(stations, database.execute(_DAILY_ESTIMATE, [day])), truth)
 
-    textbook = max([_textbook(np.exp(-decay * km), truth) for truth in truths] for decay in np.arange(0, 0.2, 0.01))
+    decays = (km**power * np.exp(-rate * km) for power in (-0.5, 0, 0.5) for rate in np.arange(0, 0.2, 0.02))
+    textbook = max(([_textbook(decay, truth) for truth in truths] for decay in decays), key=sum)
     from_before = _textbook(np.sum(truths[:-1], 0), truths[-1])
     print_table(
         "Bengaluru: common part of each day's OD with the truth",

@@ -16,7 +16,7 @@ _COMPLETE = 0.9
 """A known OD with less than this share of the day's entries is a sample."""
 _MOST_EDGES = 150
 _MOST_CELLS = 100_000_000
-_PARTS_OF_A_PASSENGER = 1000
+_PARTS_OF_A_PASSENGER = 10_000
 _ROWS_IN_A_PART = 2_000_000
 
 
@@ -82,7 +82,7 @@ class TripRows:
 
 
 def rounded(trips: Array) -> Array:
-    """To thousandths, each cell carrying its remainder to the next, so that the many small flows still add up."""
+    """To four decimals, each cell carrying its remainder to the next, so that the many small flows still add up."""
     by_pair = trips.transpose(1, 2, 0)
     running = np.rint(by_pair.cumsum() * _PARTS_OF_A_PASSENGER)
     return (np.diff(running, prepend=0) / _PARTS_OF_A_PASSENGER).reshape(by_pair.shape).transpose(2, 0, 1)

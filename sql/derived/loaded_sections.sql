@@ -6,7 +6,7 @@ WITH loads AS (
         period_start_s,
         from_station,
         to_station,
-        CAST(sum(CAST(passengers AS DECIMAL(18, 3))) AS DOUBLE) AS passengers
+        CAST(sum(CAST(passengers AS DECIMAL(18, 4))) AS DOUBLE) AS passengers
     FROM line_demand JOIN ride_sections USING (line, origin, destination)
     GROUP BY ALL
 ),

@@ -5,7 +5,7 @@ SELECT
     board AS station,
     from_line,
     line AS to_line,
-    sum(CAST(passengers AS DECIMAL(18, 3))) AS passengers
+    sum(CAST(passengers AS DECIMAL(18, 4))) AS passengers
 FROM typical_demand JOIN route_rides USING (origin, destination)
 WHERE from_line IS NOT NULL
 GROUP BY ALL

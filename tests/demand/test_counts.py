@@ -6,11 +6,13 @@ from tests.demand.built import COUNTS, OD, Built
 
 FILES = {
     "afc/1-plain.csv": COUNTS + "2025-03-03,08:00,Plain,10,4\n2025-03-03,09:00,Plain,20,\n2025-03-03,17:00,Plain,,\n",
-    "afc/in.csv": "service_date,period_start,station,entries\n2025-03-03,08:00,نيرو هوايي,7\n2025-03-03,09:00,نيرو هوايي,1\n",
+    "afc/in.csv": "service_date,period_start,station,entries\n"
+    "2025-03-03,08:00,نيرو هوايي,7\n2025-03-03,09:00,نيرو هوايي,1\n",
     "afc/out.csv": "service_date,period_start,station,exits\n2025-03-03,08:00,نیروهوایی,9\n",
     "afc/long.csv": "date,hour,station,action,passengers\n2025-03-03,8,Long,IN,5\n2025-03-03,8,Long,out,6\n",
     "afc/wide.csv": "month,line,name,23 on,23 off,00 on,00 off\n202411,1,Wide,30,60,3,6\n202411,2,Wide,30,0,0,0\n",
-    "afc/span.csv": "date,last_date,hour,station,entries\n2025-03-03,2025-03-07,8,Span,50\n2025-03-03,2025-03-01,9,Span,1\n",
+    "afc/span.csv": "date,last_date,hour,station,entries\n"
+    "2025-03-03,2025-03-07,8,Span,50\n2025-03-03,2025-03-01,9,Span,1\n",
     "afc/station_activities.csv": "service_date,stop_id,time_period_start,time_period_end,total_entries,total_exits\n"
     "2025-03-03,Tides,2025-03-03T08:00:00,2025-03-03T08:14:59,3,NA\n"
     "2025-03-03,Tides,2025-03-04T00:30:00,2025-03-04T00:45:00,1,2\n"

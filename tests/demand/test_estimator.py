@@ -115,7 +115,7 @@ def test_with_entries_alone_the_morning_goes_where_the_evening_comes_from():
 
 
 def test_rounding_loses_no_small_flows():
-    assert rounded(np.full((10, 10, 10), 0.0004)).sum((0, 2)) == pytest.approx([0.04] * 10)
+    assert rounded(np.full((10, 10, 10), 0.00004)).sum((0, 2)) == pytest.approx([0.004] * 10)
 
 
 def test_weekdays_with_like_demand_are_one_kind_and_a_holiday_is_not_typical():
