@@ -1,6 +1,7 @@
 """From fare gates to demand."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import dagster as dg
 
@@ -43,12 +44,17 @@ def line_loads(work: Work) -> None:
         assign_to_lines(work)
 
 
-@dg.multi_asset_check(
-    specs=[dg.AssetCheckSpec(name, asset="demand_checks", description=text) for name, text in CHECKS.items()]
+@dg.asset(
+    deps=["demand_checks"],
+    group_name="demand",
+    check_specs=[dg.AssetCheckSpec(name, asset="gate_health", description=text) for name, text in CHECKS.items()],
 )
-def gate_data(project: ProjectFolder) -> Iterator[dg.AssetCheckResult]:
-    for name, found in findings_of(project.open()).items():
-        metadata = {"faults": len(found), "offending": dg.MetadataValue.json(found[:MOST_SHOWN])}
+def gate_health(project: ProjectFolder) -> Iterator[Any]:
+    """What `demand_checks` holds, as checks that warn."""
+    findings = findings_of(project.open())
+    yield dg.MaterializeResult(metadata={"findings": sum(map(len, findings.values()))})
+    for name, found in findings.items():
+        metadata: dict[str, Any] = {"faults": len(found), "offending": dg.MetadataValue.json(found[:MOST_SHOWN])}
         yield dg.AssetCheckResult(
             check_name=name, passed=not found, severity=dg.AssetCheckSeverity.WARN, metadata=metadata
         )

@@ -43,7 +43,11 @@ def _report_files(work: Work) -> None:
     """Say which files disagree with themselves, and fail those that gave nothing or too little."""
     for file, reason, rows, first_row, all_rows in work.query("staging/gate_file_faults").fetchall():
         if reason in _CONFLICTS:
-            work.notice(TOPIC, file, f"{rows:,} rows, the first at row {first_row}, {_CONFLICTS[reason]}.")
+            message = f"{rows:,} of {all_rows:,} rows, the first at row {first_row}, {_CONFLICTS[reason]}"
+            # The network's trips cannot be estimated from the other files alone, so this stops all of them.
+            if reason == "conflicting_figure" and rows > work.settings.input.max_rejected_share * all_rows:
+                raise BadInput(f"{file}: {message}. That is more than `max_rejected_share` in [input] allows")
+            work.notice(TOPIC, file, f"{message}.")
         if rows == all_rows and reason != "conflicting_tap":
             with work.isolating(file):
                 raise BadInput(f"{file} has no usable rows: all {rows:,} break the rule {reason}, from row {first_row}")

@@ -28,6 +28,9 @@ FILES = {
     "afc/matrix.csv": "from,A,B\nA,0,70\nB,30,0\n",
 }
 SETTINGS = r"""
+[input]
+max_rejected_share = 0.5
+
 [[source]]
 files = "data/afc/wide.csv"
 [source.columns]
@@ -121,3 +124,11 @@ def test_a_file_with_no_usable_rows_fails_with_the_cause(tmp_path):
     (failure,) = built.failures
     assert "blank.csv has no usable rows" in failure.message
     assert "no_figure" in failure.message
+
+
+def test_a_file_of_parts_that_nothing_tells_apart_is_refused(tmp_path):
+    rows = "".join(f"2025-03-03,08:00,A,{entries},0\n" for entries in (5, 6, 7))
+    built = Built(tmp_path, {"afc/parts.csv": COUNTS + rows}, "station_counts")
+    (failure,) = built.failures
+    assert "parts.csv: 2 of 3 rows" in failure.message
+    assert built("FROM station_counts") == []
