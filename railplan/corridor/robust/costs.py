@@ -98,9 +98,8 @@ class Costs:
         trace_blame(knock, batch.probability.astype(np.float32), allowed.slack, self._late, *self._blame)
         own, behind = np.einsum("rel->re", self._blame)[:, :-1].astype(np.float64)
         own[self._origins] = 0
-        slope = np.bincount(knock.previous, own, len(at)) + np.bincount(knock.ahead, behind, len(at))
-        slope[:-1] -= own + behind
-        return delay, slope
+        passed_on = np.bincount(knock.previous, own, len(at)) + np.bincount(knock.ahead, behind, len(at))
+        return delay, passed_on - np.append(own + behind, 0.0)
 
     def ties(self, at: Ints) -> Ties:
         """The exact change in the objective when any set of events that the rules allow moves by one second."""

@@ -88,7 +88,7 @@ class _Walk:
         self.binding = pulled / steps
         return Descent(times / steps, Tangent(level / passes, slopes / passes + costs.journeys))
 
-    def _force_of_rules(self, spring: Floats) -> Floats:
+    def _force_of_rules(self, spring: Floats) -> np.ndarray:
         """Update the multipliers, and return the gradient of the augmented Lagrangian's terms for the arcs."""
         network, count = self.network, len(self.at)
         spans = network.spans(self.at)

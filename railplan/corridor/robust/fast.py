@@ -50,14 +50,15 @@ def _load_kernels() -> None:
 
 
 def _solve(events: Events, settings: SolveSettings, deadline: Deadline) -> CorridorPlan:
-    problem, freedom, timing = events.problem, starts.freedom_of(events), Timing(events)
+    problem, timing = events.problem, Timing(events)
     timing_s = max(_TIMING_S, _DESCENTS_A_TIMING * timing.full_descent_s)
     if problem.reference:
         first = choices_of(events, times_of(problem, problem.reference))
     else:
         first = starts.unhindered(events, _usual_gaps(timing))
+    freedom = starts.freedom_of(events, first)
     if isinstance(room_in(network_of(events, first), events.midnight), Conflict):
-        starts.prove_impossible(freedom, first)
+        starts.refuse_if_plainly_impossible(events)
     elif problem.reference or freedom.relaxation(first).complete:
         return _finish(freedom, timing, first, Budget(settings.work_s(timing_s), deadline))
     budget = Budget(settings.work_s(max(_SEARCH_S, 4 * timing_s)), deadline)

@@ -34,10 +34,10 @@ class Relaxation(NamedTuple):
 
 
 class Freedom:
-    """Judged by ``alone``: the room that each train would have with no other on the line."""
+    """Judged by a ``room`` that holds the times of every valid timetable."""
 
-    def __init__(self, events: Events, alone: Room) -> None:
-        self.events, self.alone = events, alone
+    def __init__(self, events: Events, room: Room) -> None:
+        self.events, self.room = events, room
         count, stations = events.trains.min_run.shape
         self._may_lead_throughout = np.ones((count, count), np.bool_)
         if not events.line.overtaking:
@@ -52,7 +52,7 @@ class Freedom:
         return self._may_lead_on_block(one, other) & self._may_lead_throughout[train[one], train[other]]
 
     def prayer_options(self, train: int, prayer: int) -> list[int]:
-        events, (earliest, latest) = self.events, self.alone
+        events, (earliest, latest) = self.events, self.room
         leave_from, arrive_by = exemption(events, train, prayer)
         origin, destination = events.origin[train], events.destination[train]
         if earliest[origin] >= leave_from:
@@ -77,11 +77,11 @@ class Freedom:
         tracks = list(station_tracks(events, choices))
         ordered = bool(forced.all()) and not (tracks and events.line.overtaking and 0 in events.line.headway)
         seconds = ties(events, pairs, choices.guide)
-        never_tied = bool(np.all(self.alone.earliest[seconds.head] > self.alone.latest[seconds.tail]))
+        never_tied = bool(np.all(self.room.earliest[seconds.head] > self.room.latest[seconds.tail]))
         complete = ordered and never_tied and UNDECIDED not in prays_at and np.array_equal(prays_at, choices.prays_at)
         return Relaxation(joined(*parts, *(tracks if ordered else [])), complete)
 
     def _may_lead_on_block(self, one: Ints, other: Ints) -> Flags:
-        line, (earliest, latest), block = self.events.line, self.alone, self.events.station[other]
+        line, (earliest, latest), block = self.events.line, self.room, self.events.station[other]
         following = np.minimum(latest[other] - earliest[one], latest[other + 1] - earliest[one + 1])
         return np.where(line.absolute[block], latest[other] - earliest[one + 1], following) >= line.headway[block]

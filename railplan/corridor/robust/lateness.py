@@ -116,19 +116,19 @@ def trace_ties(
     midnight, used = len(sequence), len(probability)
     while probability[used - 1] == 0:
         used -= 1
-    source = np.empty((midnight, used), np.int32)
+    source = np.empty((midnight, used), np.int64)
     for e in sequence:
         before, leader, floor, weight, own, slack = previous[e], ahead[e], floors[e], weights[e], owns[e], slacks[e]
         for s in range(used):
             node = e if late[e, s] == floor else -1
             if late[before, s] + (need[e, s] - own) == late[e, s]:
-                cause = e if before == midnight else np.int64(source[before, s])
+                cause = e if before == midnight else source[before, s]
                 if node < 0:
                     node = cause
                 elif cause != before or not pushed[e]:
                     node = _join(joins, node, cause)
             if late[leader, s] - slack == late[e, s]:
-                cause = np.int64(source[leader, s])
+                cause = source[leader, s]
                 node = cause if node < 0 else _join(joins, node, cause)
             source[e, s] = node
             if weight > 0 and late[e, s] >= 0:

@@ -55,8 +55,8 @@ def _moved(events: Events, wanted: Ints, choices: Choices, budget: Budget) -> Ti
 
 def _reordered(events: Events, today: Choices, seed: int, budget: Budget) -> Timed | None:
     """Let departures stray further and further from today's until some order works, then work back towards today."""
-    freedom, time = starts.freedom_of(events), partial(_moved, events, today.guide)
-    starts.prove_impossible(freedom, today)
+    freedom, time = starts.freedom_of(events, today), partial(_moved, events, today.guide)
+    starts.refuse_if_plainly_impossible(events)
     for margin in _MARGINS_S:
         trains = None if margin is None else _leaving_near(events, today.guide, margin)
         choices = starts.dispatched(events, trains, seed, budget.share(0.1 if trains else 0.5))

@@ -137,9 +137,9 @@ def _moves(freedom: Freedom, choices: Choices) -> Iterator[Pass | Pray]:
     for n in np.argsort(at[pairs.behind] - at[pairs.ahead], kind="stable"):
         two, k = events.train[[pairs.ahead[n], pairs.behind[n]]], int(events.station[pairs.ahead[n]])
         start, end = int(events.trains.first[two].max()), int(events.trains.last[two].min())
-        whole += [Pass(*two, start, end, held) for held in (False, True)]
+        whole += [Pass(two[0], two[1], start, end, held) for held in (False, True)]
         if events.line.overtaking:
-            part += [Pass(*two, *blocks, False) for blocks in ((k, end), (start, k + 1), (k, k + 1))]
+            part += [Pass(two[0], two[1], *blocks, False) for blocks in ((k, end), (start, k + 1), (k, k + 1))]
     yield from dict.fromkeys(whole)
     prayers = [Pray(i, p, way) for i, p in np.ndindex(choices.prays_at.shape) for way in freedom.prayer_options(i, p)]
     prayers = [move for move in prayers if move.option != choices.prays_at[move.train, move.prayer]]

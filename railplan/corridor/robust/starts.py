@@ -11,10 +11,11 @@ from railplan.corridor.robust.conflicts import describe
 from railplan.corridor.robust.events import Choices, Events, choices_of
 from railplan.corridor.robust.feasibility import Conflict, room_in
 from railplan.corridor.robust.freedom import Freedom
-from railplan.corridor.robust.network import Network, train_rules
+from railplan.corridor.robust.network import train_rules
 from railplan.solving.settings import SolveSettings
 
 _SHORTEST_S = 0.01
+_MOST_NARROWINGS = 8
 
 
 class ImpossibleProblem(Exception):
@@ -24,19 +25,22 @@ class ImpossibleProblem(Exception):
         self.plan = CorridorPlan(status="infeasible", explanation=reasons)
 
 
-def freedom_of(events: Events) -> Freedom:
-    network = train_rules(events, events.undecided())
-    alone = room_in(network, events.midnight)
-    if isinstance(alone, Conflict):
-        raise _proof(events, network, alone)
-    return Freedom(events, alone)
+def freedom_of(events: Events, choices: Choices) -> Freedom:
+    """Each of the choices that turns out to be forced narrows the trains' room, which may force more of them."""
+    freedom, network = None, train_rules(events, events.undecided())
+    for _ in range(_MOST_NARROWINGS):
+        room = room_in(network, events.midnight)
+        if isinstance(room, Conflict):
+            raise ImpossibleProblem(tuple(impossible.explain(events.problem)) or describe(events, network, room))
+        freedom, arcs = Freedom(events, room), len(network.tail)
+        network = freedom.relaxation(choices).network
+        if len(network.tail) == arcs:
+            break
+    assert freedom
+    return freedom
 
 
-def prove_impossible(freedom: Freedom, choices: Choices) -> None:
-    """Raise if some choices fail for a reason that no others could avoid."""
-    events, network = freedom.events, freedom.relaxation(choices).network
-    if isinstance(conflict := room_in(network, events.midnight), Conflict):
-        raise _proof(events, network, conflict)
+def refuse_if_plainly_impossible(events: Events) -> None:
     if reasons := impossible.explain(events.problem):
         raise ImpossibleProblem(tuple(reasons))
 
@@ -74,7 +78,3 @@ def not_found(budget: Budget) -> CorridorPlan:
         "Widen the departure windows or journey caps, give the search more effort, or use the exact method.",
     )
     return CorridorPlan(status="unknown", explanation=reasons, cut_short=budget.deadline.hit)
-
-
-def _proof(events: Events, network: Network, conflict: Conflict) -> ImpossibleProblem:
-    return ImpossibleProblem(tuple(impossible.explain(events.problem)) or describe(events, network, conflict))
