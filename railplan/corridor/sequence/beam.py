@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from railplan.corridor.arrays import NO_LIMIT, Floats, Ints
 from railplan.corridor.sequence.fleet import Fleet, Fronts, empty_front, last_arrivals
@@ -127,7 +128,7 @@ def _roll_out(fleet: Fleet, guide: Ints, rests: Ints, prayer_lag: int, needed: I
                 needed[s, first], closes[s, first] = min(needed[s, first], latest), min(closes[s, first], latest)
 
 
-@kernel
+@register_jitable(_nrt=False)
 def _run_back(fleet: Fleet, c: int, prayer_lag: int, needed: Ints) -> None:
     """Put a train ahead of those in ``needed``, as late as it can run. Tracks are ignored and prayers are rough.
 
@@ -182,7 +183,7 @@ def _keep(
     return count, all_kept, rivals
 
 
-@kernel
+@register_jitable(_nrt=False)
 def _no_later(fronts: Fronts, one: int, other: int) -> bool:
     slot = 0
     while slot < fronts.shape[1] and fronts[one, slot] <= fronts[other, slot]:

@@ -1,8 +1,12 @@
-"""Sending one more train behind a front: its earliest path for each worthwhile choice of prayer stations."""
+"""Sending one more train behind a front: its earliest path for each worthwhile choice of prayer stations.
+
+Functions that only kernels call allocate nothing, so they are built without counting references: that is faster.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from railplan.corridor.arrays import NO_LIMIT, NO_STATION, Ints
@@ -53,12 +57,16 @@ def send_ideally(fleet: Fleet, fronts: Fronts, behind: Ints, classes: Ints, into
 
 def replay(fleet: Fleet, classes: Ints, stops: Stops) -> tuple[Ints, Ints]:
     """The earliest arrivals and departures, by position and station, of trains sent in that order."""
-    front, paths = empty_front(fleet)[0], np.zeros((len(classes), 3, len(fleet.stations)), np.int64)
-    for c, chosen, path in zip(classes.tolist(), stops, paths, strict=True):
-        _time_path(fleet, c, front, chosen, path)
-        before, front = front, front.copy()
-        _advance(fleet, c, path, before, front)
+    paths = np.zeros((len(classes), 3, len(fleet.stations)), np.int64)
+    _time_all(fleet, empty_front(fleet)[0], classes, stops, paths)
     return paths[:, _ARRIVE], paths[:, _DEPART]
+
+
+@kernel
+def _time_all(fleet: Fleet, front: Fronts, classes: Ints, stops: Stops, paths: Ints) -> None:
+    for s in range(len(classes)):
+        _time_path(fleet, classes[s], front, stops[s], paths[s])
+        _advance(fleet, classes[s], paths[s], front, front)
 
 
 @kernel
@@ -107,7 +115,7 @@ def _send_all(
     return rows, timed
 
 
-@kernel
+@register_jitable(_nrt=False)
 def _prayer_owed(fleet: Fleet, c: int, chosen: Stops, path: Ints) -> int:
     """The first prayer that the path neither stops for nor is exempt from."""
     first, last = fleet.classes[c]["first"], fleet.classes[c]["last"]
@@ -121,7 +129,7 @@ def _prayer_owed(fleet: Fleet, c: int, chosen: Stops, path: Ints) -> int:
     return _NONE_OWED
 
 
-@kernel
+@register_jitable(_nrt=False)
 def _list_choices(
     fleet: Fleet, c: int, p: int, path: Ints, every_choice: bool, chosen: Stops, tries: Stops, listed: int
 ) -> int:
@@ -169,7 +177,7 @@ def _send_all_ideally(
                 after[into[i], slot] = min(after[into[i], slot], own[slot])
 
 
-@kernel
+@register_jitable(_nrt=False)
 def _pray_ideally(fleet: Fleet, c: int, path: Ints) -> bool:
     """For each prayer owed, the least delay of any choice, suffered only from the last station within reach."""
     train = fleet.classes[c]
@@ -191,7 +199,7 @@ def _pray_ideally(fleet: Fleet, c: int, path: Ints) -> bool:
     return True
 
 
-@kernel
+@register_jitable(_nrt=False)
 def _time_path(fleet: Fleet, c: int, front: Fronts, chosen: Stops, path: Ints) -> bool:
     """The earliest path with those stops, and whether it keeps the departure window and the journey cap."""
     train = fleet.classes[c]
@@ -213,7 +221,7 @@ def _time_path(fleet: Fleet, c: int, front: Fronts, chosen: Stops, path: Ints) -
     return leaves <= train["latest"] and arrives - leaves <= train["max_journey"] and arrives < NO_LIMIT
 
 
-@kernel
+@register_jitable(_nrt=False)
 def _wait_for_the_line(fleet: Fleet, c: int, front: Fronts, path: Ints) -> None:
     """Set each time to the least that the block ahead and a track at the next station allow."""
     first, last = fleet.classes[c]["first"], fleet.classes[c]["last"]
@@ -228,7 +236,7 @@ def _wait_for_the_line(fleet: Fleet, c: int, front: Fronts, path: Ints) -> None:
     path[_DEPART, first] = max(path[_DEPART, first], fleet.classes[c]["earliest"])
 
 
-@kernel
+@register_jitable(_nrt=False)
 def _run_on(fleet: Fleet, c: int, path: Ints) -> None:
     """Forwards: ``depart[k] >= arrive[k] + dwell[k]`` and ``arrive[k + 1] >= depart[k] + min_run[k]``."""
     arrives = -NO_LIMIT
@@ -238,7 +246,7 @@ def _run_on(fleet: Fleet, c: int, path: Ints) -> None:
         path[_DEPART, k], path[_ARRIVE, k + 1] = leaves, arrives
 
 
-@kernel
+@register_jitable(_nrt=False)
 def _hold_back(fleet: Fleet, c: int, path: Ints) -> None:
     """Backwards: a train that may not run so slowly or stand so long does its waiting further back."""
     first, last = fleet.classes[c]["first"], fleet.classes[c]["last"]
@@ -250,7 +258,7 @@ def _hold_back(fleet: Fleet, c: int, path: Ints) -> None:
         arrives = max(path[_ARRIVE, k], leaves - (leg["max_dwell"] + path[_DWELL, k] - leg["min_dwell"]))
 
 
-@kernel
+@register_jitable(_nrt=False)
 def _advance(fleet: Fleet, c: int, path: Ints, before: Fronts, after: Fronts) -> None:
     """The front once that path is taken. A station's tracks come free in the order in which they were taken."""
     first, last = fleet.classes[c]["first"], fleet.classes[c]["last"]

@@ -57,7 +57,7 @@ def _drawn(fleet: Fleet, beam: Beam, random: np.random.Generator) -> Beam:
         quota=int(np.clip(width // sets, 2, 200)),
         reach=reach,
         radius=int(random.integers(1, 4)) if near else NO_LIMIT,
-        idle_weight=float(random.choice([0.05, 0.3, 1, 3])),
+        idle_weight=float(random.choice([0.02, 0.1, 0.3, 1])),
         prayer_lag=int(random.choice([-NO_LIMIT, -600, 0, 600])),
     )
 
