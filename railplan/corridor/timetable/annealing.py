@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from railplan.corridor import arrays
 from railplan.corridor.arrays import NO_LIMIT, Floats, Ints, Times
 from railplan.corridor.problem import CorridorProblem
 from railplan.corridor.timetable import layout, paths, search, slots
@@ -61,7 +60,7 @@ class Annealing:
         return self._keep_if_complete()
 
     def cool(self, hot: float, cold: float, steps: float, enough: float, deadline: Deadline) -> None:
-        """Search until the steps are done or the objective is ``enough``. A heat of 1 accepts about one train's wait."""
+        """Search until the steps are done or the objective is ``enough``. A heat of 1 is one wait for a block."""
         scale, begun = self._weights.mean() * layout.typical_hold(self.layout), self.steps
         heats: Floats = scale * np.geomspace(hot, cold, max(_FEWEST_SLICES, int(steps / _SLICE_STEPS)))
         for done, heat in enumerate(heats, 1):

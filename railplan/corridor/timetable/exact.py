@@ -14,7 +14,7 @@ from railplan.solving.values import status_of
 
 _WARM_UP_S = 2.0
 _WARM_UP_SHARE = 0.2
-_BUILD_S_FOR_EACH_ORDER = 2e-4
+_BUILD_S_FOR_EACH_ORDER = 4e-4
 """Building the model cannot be interrupted, so it is not begun if the time left is too short for it."""
 
 

@@ -39,6 +39,7 @@ class Pairs:
         self.reaches = self.soonest[:, None] - legs["to_go"] - legs["min_dwell"]
         self.leave = (prayers.opens.T + prayers.grace_origin)[trains["first"]] - trains["earliest"][:, None]
         self.arrive = (prayers.closes.T - prayers.grace_destination)[trains["last"]] - self.soonest[:, None]
+        self.line = arrays.line_arrays(problem)
         self.states = 0
         """How many states have been worked out."""
 
@@ -56,7 +57,7 @@ class Pairs:
         leads = one.enters - other.enters + self._gaps(i, j) - blur
         follows = one.enters - other.enters - self._gaps(j, i) + blur
         never = np.full_like(leads, NO_LIMIT)
-        orders = [(leads, follows)] if self.layout.blocks["overtaking"][0] else [(leads, -never), (never, follows)]
+        orders = [(leads, follows)] if self.line.overtaking else [(leads, -never), (never, follows)]
         cost = min(self._least_cost(one, other, apart, *order) for order in orders)
         return min(most, cost - sum(trains["weight"][n] * self.alone[n] for n in (i, j)))
 
@@ -72,9 +73,9 @@ class Pairs:
 
     def _gaps(self, ahead: int, behind: int) -> Ints:
         """By block, the least time from the entry of one to the entry of the other."""
-        legs, blocks = self.layout.legs, self.layout.blocks
+        legs = self.layout.legs
         closing = np.maximum(legs["min_run"][ahead] - legs["max_run"][behind], 0)
-        return blocks["headway"] + np.where(blocks["absolute"], legs["min_run"][ahead], closing)
+        return self.line.headway + np.where(self.line.absolute, legs["min_run"][ahead], closing)
 
     def _sight(self, i: int, most: float) -> int:
         """How far behind the train can be without losing more than that."""

@@ -92,6 +92,12 @@ def test_the_bound_counts_what_two_trains_must_cost_each_other():
     assert (plan.status, plan.bound) == ("optimal", seconds(64))
 
 
+def test_the_bound_lets_trains_run_dead_level_where_there_is_no_headway():
+    trains = train("X", (0, 1), [10, 10]), train("Y", 0, [10, 10], max_dwell=0), train("Z", 0, [10, 10], slack=1)
+    problem = line(*trains, headway=0, signalling="headway", overtaking=False)
+    assert fast.search_plan(problem, QUICK)[0].bound == models.solve(problem).objective == seconds(60)
+
+
 def test_retiming_moves_trains_together():
     problem = line(train("X", (0, 10), [10, 20]), train("Y", (12, 22), [10, 10]), overtaking=False)
     given = arrays.times_of(problem, [path("X", 10, 20, 20, 40), path("Y", 22, 32, 42, 52)])
