@@ -88,7 +88,7 @@ def _requests(beam: Beam, left: Ints, turns: Ints, position: int) -> tuple[Ints,
 
 def _rests(left: Ints, behind: Ints, classes: Ints) -> tuple[Ints, Ints]:
     """The distinct sets of trains that the requests leave to go, and which of them each request leaves."""
-    marks = np.random.default_rng(0).integers(2**62, size=left.shape[1])
+    marks = np.random.default_rng(0).integers(2**62, size=len(left.T))
     # Sums of random marks tell sets apart, and overflow harmlessly.
     digests = (left * marks).sum(axis=1)[behind] - marks[classes]
     _, example, which = np.unique(digests, return_index=True, return_inverse=True)
