@@ -15,8 +15,8 @@ from railplan.freight.routes import RouteMap
 from railplan.solving import files
 
 CASES = (("freight-iran", 5), ("freight-iran-new-link", 5), ("freight-20-yards", 30))
-PROOF_LIMIT_S = 30
-GENERATED_YARDS, GENERATED_LIMIT_S = 40, 20
+PROOF_LIMIT_S = 25
+GENERATED_YARDS, GENERATED_LIMIT_S = 40, 15
 _PEER_ITINERARIES = 40
 _HEADER = ("Case", "Limit", "Solver", "Status", "Cost a day", "Against best known", "Gap to bound", "Time", "Memory")
 

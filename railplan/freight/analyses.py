@@ -71,18 +71,20 @@ def _transit_costs(network: Network, plan: Formation, budget: Budget, seed: int)
     """Lift each pair's limit alone, the tightest first."""
     router = Router(network)
     least_h = {pair: router.least_hours(pair) for pair in np.flatnonzero(np.isfinite(network.limit_h)).tolist()}
-    lifter = _LimitLifter(network, plan, budget, seed) if least_h else None
-    for done, pair in enumerate(sorted(least_h, key=lambda pair: round(network.limit_h[pair] - least_h[pair], 6))):
-        origin, destination = network.demands[pair].ends
-        row = TransitCost(
-            origin=origin, destination=destination, max_hours=network.limit_h[pair], least_hours=least_h[pair]
+    if not least_h:
+        return
+    lifter, limit_h = _LimitLifter(network, plan, budget, seed), network.limit_h.tolist()
+    for done, pair in enumerate(sorted(least_h, key=lambda pair: round(limit_h[pair] - least_h[pair], 6))):
+        share = budget.part(1 / (len(least_h) - done), least_s=_PAIR_S)
+        saving, free_hours = (None, None) if budget.spent else lifter.lift(pair, share)
+        yield TransitCost(
+            origin=network.demands[pair].origin,
+            destination=network.demands[pair].destination,
+            max_hours=limit_h[pair],
+            least_hours=least_h[pair],
+            free_hours=free_hours,
+            saving=saving,
         )
-        if lifter and not budget.spent:
-            saving, hours = lifter.lift(
-                pair, Budget(max(budget.left_s / (len(least_h) - done), _PAIR_S), budget.deadline, budget)
-            )
-            row = row.model_copy(update={"saving": saving, "free_hours": hours})
-        yield row
 
 
 class _LimitLifter:
@@ -101,7 +103,7 @@ class _LimitLifter:
         if hours is None or not network.fits(freed):
             return 0.0, None
         # Whatever the search gained by other means is no cost of the limit.
-        kept = self._search(pair, [], with_pair_of(freed, self._plan, pair), Budget(_PAIR_S, budget.deadline, budget))
+        kept = self._search(pair, [], with_pair_of(freed, self._plan, pair), budget.part(0, least_s=_PAIR_S))
         saving = min(network.cost(self._plan), network.cost(kept)) - network.cost(freed)
         return (saving, hours) if saving > 0 else (0.0, None)
 

@@ -1,5 +1,6 @@
 """How far each limit could fall, the others staying as they are, before the demand no longer fits."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -65,10 +66,12 @@ def _least_use(
 def _train_length(network: Network, plan: Formation, budget: Budget, seed: int) -> Limit:
     """Bisect on a cap for all services. Shorter trains are more trains, so it is the links that set it."""
     used = int((-(-network.loads(plan) // np.maximum(network.trains(plan), 1))).max())
-    least, failed, bound = used, 0, 1
+    least = 1 + bisect_left(range(1, used), True, key=lambda cap: _capped(network, cap).fits(plan))
+    failed, bound = 0, 1
     while least - failed > 1 and not budget.spent:
-        cap = (least + failed) // 2
-        short = replace(network, length=np.minimum(network.length, cap))
+        # The answer is seldom far below the length that the plan's own routing allows.
+        cap = max((least + failed) // 2, min(least * 9 // 10, least - 1))
+        short = _capped(network, cap)
         share = _share(network, budget, (least - failed).bit_length())
         start = plan if short.fits(plan) else improve(short, share.part(0.3), seed, plan)
         found = least_overload(short, share, seed, start)
@@ -78,6 +81,10 @@ def _train_length(network: Network, plan: Formation, budget: Budget, seed: int) 
             failed, bound = cap, cap + 1 if found.bound > 0 else bound
     given = int(network.length.max())
     return Limit(kind="train_length", subject="all services", given=given, used=used, least=least, bound=bound)
+
+
+def _capped(network: Network, length: int) -> Network:
+    return replace(network, length=np.minimum(network.length, length))
 
 
 def _transit(network: Network, plan: Formation, budget: Budget) -> Iterator[Limit]:
@@ -99,4 +106,4 @@ def _share(network: Network, budget: Budget, solves: int) -> Budget:
     """An equal share, but no less than a solve needs: better to study the first few well than all badly."""
     least_s = _SOLVE_S + _SOLVE_PAIR_S * network.pair_count + _SOLVE_SERVICE_S * network.service_count
     budget.spend(least_s / 4)
-    return Budget(max(budget.left_s / solves, least_s), budget.deadline, budget)
+    return budget.part(1 / solves, least_s=least_s)

@@ -1,5 +1,7 @@
 """Work counted in nominal seconds, so that a solve stops at the same point on every machine."""
 
+import math
+
 from railplan.solving.settings import Deadline
 
 
@@ -9,9 +11,9 @@ class Budget:
         self.deadline = deadline
         self._whole = whole
 
-    def part(self, share: float, most_s: float = float("inf")) -> "Budget":
+    def part(self, share: float, most_s: float = math.inf, least_s: float = 0) -> "Budget":
         """A share of what is left. What the part does not spend stays in the whole."""
-        return Budget(min(share * max(self.left_s, 0), most_s), self.deadline, self)
+        return Budget(min(max(share * self.left_s, least_s), most_s), self.deadline, self)
 
     def spend(self, work_s: float) -> None:
         self.left_s -= work_s

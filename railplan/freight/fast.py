@@ -43,7 +43,7 @@ def form_trains(network: Network, budget: Budget, seed: int) -> Optimum | Freigh
     if stranded := shortfalls.stranded_pairs(network):
         return FreightPlan(status="infeasible", explanation=tuple(stranded))
     work_s = budget.left_s
-    found = optimise(network, budget, seed, stop_if_overloaded=True)
+    found = optimise(network, budget, seed, hurry_if_overloaded=True)
     if network.fits(found.formation):
         return found
     # An answer about capacity is worth some work beyond the budget.

@@ -81,7 +81,7 @@ def line_capacity(terms: Terms) -> Iterable[Any]:
 def yard_capacity(terms: Terms) -> Iterable[Any]:
     """(6) A yard handles every wagon of the services that end there."""
     for yard, capacity in enumerate(terms.network.yard_capacity.tolist()):
-        if wagons := [one for s in np.flatnonzero(terms.network.end == yard) for one in terms.load.get(s, ())]:
+        if wagons := [one for s in np.flatnonzero(terms.network.end == yard).tolist() for one in terms.load.get(s, ())]:
             yield pyo.quicksum(wagons) <= capacity
 
 

@@ -37,15 +37,15 @@ class Optimum(NamedTuple):
 
 
 def optimise(
-    network: Network, budget: Budget, seed: int, start: Formation | None = None, stop_if_overloaded: bool = False
+    network: Network, budget: Budget, seed: int, start: Formation | None = None, hurry_if_overloaded: bool = False
 ) -> Optimum:
     """Every pair must have an itinerary within its transit limit. The result is no dearer than ``start``.
 
-    ``stop_if_overloaded`` leaves most of the budget unspent when the relaxation exceeds capacity.
+    ``hurry_if_overloaded`` leaves most of the budget unspent when the relaxation exceeds capacity.
     """
     if not network.pair_count:
         return Optimum({}, 0.0)
-    return _Optimiser(network, budget, seed, start).run(stop_if_overloaded)
+    return _Optimiser(network, budget, seed, start).run(hurry_if_overloaded)
 
 
 def improve(network: Network, budget: Budget, seed: int, start: Formation) -> Formation:
@@ -63,9 +63,9 @@ class _Optimiser:
         self.bound = 0.0
         self.programme = Programme(network, seed)
 
-    def run(self, stop_if_overloaded: bool) -> Optimum:
+    def run(self, hurry_if_overloaded: bool) -> Optimum:
         overloaded = self.relax()
-        if overloaded and stop_if_overloaded:
+        if overloaded and hurry_if_overloaded:
             self.budget = self.budget.part(0.3)
         cuts = tuple(self.programme.cuts)
         if not self.proved:
