@@ -22,23 +22,14 @@ def solve(
     seed: Annotated[int, typer.Option(help="Seed of the search.")] = 0,
 ) -> None:
     """Solve one problem file."""
-    from pydantic import ValidationError
+    from railplan import api
 
-    from railplan.solving import files, models
-    from railplan.solving.settings import SolveSettings
-    from railplan.validation import explain
-
-    given = {"method": method, "time_limit": time_limit, "effort": effort, "seed": seed}
-    try:
-        settings = SolveSettings.model_validate(given)
-    except ValidationError as error:
-        raise BadInput(explain(error, "Options", given)) from None
     if out.is_dir() or out.resolve() == problem_file.resolve():
         raise BadInput(
             f"--out {out} is {'a folder' if out.is_dir() else 'the problem itself'}: name a file for the plan"
         )
-    plan = models.solve(files.read_problem(problem_file), settings)
-    files.write(plan, out)
+    plan = api.solve(api.read_problem(problem_file), method=method, seed=seed, effort=effort, time_limit=time_limit)
+    api.write(plan, out)
     if not plan.found:
         raise NoPlan("\n".join([f"{problem_file}: no plan ({plan.status})", *plan.explanation]))
     proof = "" if plan.bound is None else f", bound {plan.bound:,.2f} (gap {plan.gap:.2%})"
@@ -54,9 +45,9 @@ def check(
     problem_file: ProblemFile, plan_file: Annotated[Path, typer.Argument(metavar="PLAN.json", show_default=False)]
 ) -> None:
     """List the rules that a plan breaks."""
-    from railplan.solving import files, models
+    from railplan import api
 
-    problem = files.read_problem(problem_file)
-    objective, faults = models.check(problem, files.read_plan(plan_file, problem))
+    problem = api.read_problem(problem_file)
+    objective, faults = api.check(problem, api.read_plan(plan_file, problem))
     typer.echo("\n".join(faults) if faults else f"valid, objective {objective:,.2f}")
     raise typer.Exit(1 if faults else 0)

@@ -23,6 +23,7 @@ def build_tables(
     (folder / "tables").mkdir()
     path = folder / work.project.database.name
     work.db.execute(f"ATTACH {literal(path)} AS published (STORAGE_VERSION {literal(STORAGE_VERSION)})")
+    work.db.execute(f"CREATE MACRO clock(seconds) AS {database.statement('marts/clock')}")
     for table in tables_of("published", "versioned") + tables_of("mart"):
         if table.name == "versions":
             rows = database.conform(work.db, table, [_version_row(manifest, catalog) for manifest in manifests])

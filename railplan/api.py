@@ -1,0 +1,71 @@
+"""The functions behind the public names of ``railplan``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pydantic import ValidationError
+
+from railplan.errors import BadInput, RailplanError
+from railplan.solving import models
+from railplan.solving.files import read_plan, read_problem, write
+from railplan.solving.models import check
+from railplan.solving.settings import SolveSettings
+from railplan.solving.values import Problem
+from railplan.validation import explain
+
+if TYPE_CHECKING:
+    import duckdb
+
+__all__ = [
+    "BadInput",
+    "RailplanError",
+    "check",
+    "connect",
+    "read_plan",
+    "read_problem",
+    "read_version",
+    "solve",
+    "write",
+]
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    effort: float | None = None,
+    time_limit: float | None = None,
+) -> Any:
+    """Solve a problem of any model. Where there is no plan, its ``status`` and ``explanation`` say why."""
+    given = {"method": method, "seed": seed, "effort": effort, "time_limit": time_limit}
+    try:
+        settings = SolveSettings.model_validate(given)
+    except ValidationError as error:
+        raise BadInput(explain(error, "Options", given)) from None
+    return models.solve(problem, settings)
+
+
+def connect(project: str | Path) -> "duckdb.DuckDBPyConnection":
+    """The published tables, read-only, as they stand now. It never blocks a run; connect again to see a later one."""
+    from railplan.project import Project
+    from railplan.warehouse import database
+    from railplan.warehouse.catalog import read_catalog
+
+    opened = Project.open(project)
+    read_catalog(opened)
+    if not opened.database.is_file():
+        raise BadInput(f"{project} has published nothing yet: `railplan run` does that")
+    connection = database.connect()
+    connection.execute(f"ATTACH {database.literal(opened.database)} AS railplan (READ_ONLY); USE railplan")
+    return connection
+
+
+def read_version(project: str | Path, version: str) -> tuple[Any, Any]:
+    """The problem and the plan of a published version, given its id or the start of it."""
+    from railplan.project import Project
+    from railplan.warehouse.catalog import find_version, version_folder
+    from railplan.warehouse.versions import read_problem_and_plan
+
+    opened = Project.open(project)
+    return read_problem_and_plan(version_folder(opened, find_version(opened, version).version_id))

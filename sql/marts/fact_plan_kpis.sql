@@ -1,0 +1,10 @@
+WITH baselines AS (
+    SELECT version_id, regexp_replace(name, '^(current|hold_only)_', '') AS name, value AS baseline
+    FROM kpis
+    WHERE regexp_matches(kpis.name, '^(current|hold_only)_')
+)
+
+SELECT kpis.*, line, baseline, round(100 * (value / nullif(baseline, 0) - 1), 3) AS change_pct
+FROM kpis
+JOIN versions USING (version_id)
+LEFT JOIN baselines USING (version_id, name)

@@ -1,0 +1,92 @@
+import re
+from datetime import date
+from pathlib import Path
+
+import jdatetime
+import pytest
+
+import railplan
+from railplan.warehouse.work import Work
+from tests.logs import log, run, slack_in_the_wrong_place
+from tests.projects import build_and_publish, make_project
+
+DOCS = Path(__file__).parent.parent / "docs"
+
+
+def examples(page, language):
+    return re.findall(f"(?s)```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"))
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    past_midnight = (run(day, "N", "ABCD", 23 * 3600 + 2400, late=400) for day in range(8))
+    files = {
+        "running_times/days.csv": slack_in_the_wrong_place(days=8),
+        "running_times/nights.csv": log(*past_midnight),
+        "network/main.csv": "line,sequence,station,km,local_name\nM,1,A,0,الف\nM,2,B,10,\nM,3,C,20,\nM,4,D,30,\n",
+        "afc/gates.csv": "service_date,period_start,station,entries,exits\n"
+        + "".join(f"2025-01-16,{hour}:00,{name},50,50\n" for hour in (8, 9) for name in "ABCD"),
+    }
+    made = make_project(tmp_path_factory.mktemp("bi") / "demo", files, "[robust]\neffort = 0.1")
+    build_and_publish(made, "robust_plans", "station_counts")
+    return made
+
+
+@pytest.fixture(scope="module")
+def tables(project):
+    with railplan.connect(project.root) as connection:
+        yield connection
+
+
+@pytest.mark.parametrize("query", examples("bi.md", "sql"))
+def test_the_guides_queries_give_rows(tables, query):
+    assert tables.sql(query).fetchall()
+
+
+def test_an_arrival_past_midnight_is_readable_and_late(tables):
+    query = """
+        SELECT DISTINCT planned_arrival, actual_arrival, late_s, within_5_minutes, hour, departure
+        FROM fact_punctuality JOIN dim_train USING (train_key) WHERE train = 'N' AND is_destination
+    """
+    assert tables.sql(query).fetchall() == [("24:12:00", "24:18:40", 400, False, 24, "23:40:00")]
+
+
+def test_every_fact_finds_its_dimensions(tables):
+    keys = {"service_date": "date", "line": "line", "train_key": "train", "station": "station", "version_id": "version"}
+    for fact in ("punctuality", "running_times", "ridership", "plan_kpis", "timetable"):
+        rows = tables.table(f"fact_{fact}")
+        assert len(rows)
+        for key in keys.keys() & set(rows.columns):
+            assert not tables.sql(f"FROM fact_{fact} ANTI JOIN dim_{keys[key]} USING ({key})").fetchall(), (fact, key)
+
+
+def test_a_day_without_data_is_missing_not_zero(tables):
+    query = "SELECT day(service_date), has_running_times, has_ridership FROM dim_date WHERE day(service_date) > 12"
+    assert tables.sql(query).fetchall() == [
+        (13, True, False),
+        (14, False, False),
+        (15, False, False),
+        (16, False, True),
+    ]
+
+
+def test_jalali_dates_agree_with_jdatetime_over_a_century(project):
+    with Work(project, ["station_counts", "demand_days", "observed_stops"]) as work:
+        work.write("observed_stops", [{"service_date": date(year, 1, 1)} for year in (1960, 2060)])
+        days = work.query("marts/dim_date").select("service_date, jalali_date").fetchall()
+    assert dict(days)[date(2025, 3, 20)] == "1403/12/30"
+    for day, written in days:
+        jalali = jdatetime.GregorianToJalali(day.year, day.month, day.day).getJalaliList()
+        assert tuple(map(int, written.split("/"))) == tuple(jalali)
+
+
+def test_the_python_example_runs(project, monkeypatch):
+    monkeypatch.chdir(project.root.parent)
+    names = {}
+    exec(examples("python.md", "python")[0], names)
+    assert railplan.check(names["what_if"], names["new_plan"]).faults == []
+
+
+def test_a_project_that_has_not_run_says_so(tmp_path):
+    with pytest.raises(railplan.BadInput, match="has published nothing yet"):
+        railplan.connect(make_project(tmp_path, {}).root)
