@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from random import Random
 from statistics import mean
@@ -112,7 +113,10 @@ def _beside_peers(name: str, seeds: Sequence[int], limit_s: float) -> tuple[obje
     runs = [harness.solve_and_judge(path, "--time-limit", limit_s, "--seed", seed) for seed in seeds]
     objectives = [plan["objective"] for plan, _ in runs]
     practice, _ = harness.solve_and_judge(path, "--method", "first-station", "--time-limit", limit_s)
-    peers = (_highs_alone(path, limit_s), cpsat.solve_and_judge(path, limit_s)[0]["objective"])
+    # A model built in this process would count towards the peak memory of every later run.
+    with ProcessPoolExecutor(1) as apart:
+        highs = apart.submit(_highs_alone, path, limit_s).result()
+    peers = (highs, cpsat.solve_and_judge(path, limit_s)[0]["objective"])
     return (
         name,
         *(f"{objective / best - 1:+.2%}" for objective in (mean(objectives), max(objectives))),

@@ -135,7 +135,7 @@ def _blocks(problem: CorridorProblem) -> Records:
     if not problem.overtaking:
         # A second between trains that could run dead level keeps their order plain.
         instant = arrays.along_line(problem, [[run == 0 for run in train.min_run] for train in problem.trains])
-        headway = np.maximum(headway, ~line.absolute | instant.any(axis=0)[:-1])
+        headway = np.maximum(headway, ~line.absolute | instant[:, :-1].any(axis=0))
     return _records(headway=headway, absolute=line.absolute, tracks=line.tracks[1:], overtaking=line.overtaking)
 
 

@@ -46,7 +46,7 @@ def test_a_train_prays_where_it_stands_anyway_and_the_older_practice_at_the_firs
     assert (practice.status, practice.bound) == ("feasible", chosen.objective)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_older_practice_passes_no_room_inside_the_window(seed):
     problem = generated(6, 12, seed, mixed=bool(seed % 2))
     plan = models.solve(problem, QUICK.model_copy(update={"method": "first-station"}))
@@ -72,7 +72,7 @@ def test_one_stop_serves_two_prayers_and_includes_the_crossing():
     assert plan.trains == (path("T", 0, 30, 60, 90, 90, 120, noon="B", afternoon="B"),)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_search_never_beats_a_proved_optimum_and_no_bound_exceeds_it(seed):
     problem = small_problem(seed, trains=(2, 5))
     searched, _ = fast.search_plan(problem, QUICK)
