@@ -84,7 +84,7 @@ def test_the_python_example_runs(project, monkeypatch):
     monkeypatch.chdir(project.root.parent)
     names = {}
     exec(examples("python.md", "python")[0], names)
-    assert railplan.check(names["what_if"], names["new_plan"]).faults == []
+    assert names["new_plan"].objective < names["plan"].objective
 
 
 def test_a_project_that_has_not_run_says_so(tmp_path):
