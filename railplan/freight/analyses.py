@@ -11,7 +11,6 @@ import numpy as np
 
 from railplan.freight.bottlenecks import least_limits
 from railplan.freight.budget import Budget
-from railplan.freight.fast import load_kernels
 from railplan.freight.findings import Analyses, TrainLength, TransitCost, Variant
 from railplan.freight.itineraries import Router, full_train_price
 from railplan.freight.network import Formation, Itinerary, Network, with_pair_of
@@ -30,7 +29,6 @@ def analyse(
     problem: FreightProblem, costs: Costs, plan: FreightPlan, lengths: Sequence[int], settings: SolveSettings
 ) -> Analyses:
     """``problem`` has all its costs and some demand, and ``plan`` is for its variant ``costs``."""
-    load_kernels()
     budget, seed = Budget(settings.work_s(DEFAULT_WORK_S), Deadline(settings.time_limit)), settings.seed
     full, own = Network.of(problem), Network.of(problem.counting(costs))
     formation = own.formation(plan)

@@ -5,7 +5,7 @@ from collections import Counter
 import pyomo.environ as pyo
 
 from railplan.freight.budget import Budget
-from railplan.freight.fast import DOES_NOT_FIT, form_trains, load_kernels
+from railplan.freight.fast import DOES_NOT_FIT, form_trains
 from railplan.freight.formulation import Routing, build
 from railplan.freight.itineraries import Router
 from railplan.freight.network import Formation, Network
@@ -25,7 +25,6 @@ _TOO_LARGE = (
 
 
 def solve(problem: FreightProblem, settings: SolveSettings) -> FreightPlan:
-    load_kernels()
     network, deadline = Network.of(problem), Deadline(settings.time_limit)
     start = form_trains(network, Budget(_START_SHARE * settings.work_s(_DEFAULT_WORK_S), deadline), settings.seed)
     plan = start if isinstance(start, FreightPlan) else network.plan(start.formation, start.bound)

@@ -1,13 +1,12 @@
 """The default solver."""
 
 from dataclasses import replace
-from functools import cache
 
 from railplan.freight import shortfalls
 from railplan.freight.budget import Budget
 from railplan.freight.network import Network
-from railplan.freight.optimiser import Optimum, improve, optimise
-from railplan.freight.problem import Demand, FreightPlan, FreightProblem, Link, Service, Yard
+from railplan.freight.optimiser import Optimum, optimise
+from railplan.freight.problem import FreightPlan, FreightProblem
 from railplan.solving.settings import Deadline, SolveSettings
 
 DEFAULT_WORK_S = 12
@@ -17,25 +16,10 @@ _STERNER = 1000
 
 
 def solve(problem: FreightProblem, settings: SolveSettings) -> FreightPlan:
-    load_kernels()
     network, budget = Network.of(problem), Budget(settings.work_s(DEFAULT_WORK_S), Deadline(settings.time_limit))
     found = form_trains(network, budget, settings.seed)
     plan = found if isinstance(found, FreightPlan) else network.plan(found.formation, found.bound)
     return plan.model_copy(update={"cut_short": budget.deadline.hit})
-
-
-@cache
-def load_kernels() -> None:
-    """Compiling is start-up, and must not use up the time limit of the first solve."""
-    yards = [Yard(id=name, wagon_cost=0, hours=0, capacity=1) for name in "AB"]
-    problem = FreightProblem(
-        wagon_km_cost=0,
-        yards=tuple(yards),
-        links=(Link(between=("A", "B"), km=1, kmh=1, train_pairs=1),),
-        services=(Service(id="AB", path=("A", "B"), train_cost=1, max_wagons=1),),
-        demands=(Demand.between("A", "B", wagons=1),),
-    )
-    improve(Network.of(problem), Budget(0, Deadline(None)), 0, {(0, (0,)): 1})
 
 
 def form_trains(network: Network, budget: Budget, seed: int) -> Optimum | FreightPlan:

@@ -8,11 +8,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from railplan.freight.budget import Budget
 from railplan.freight.network import Floats, Formation, Ints, Itinerary, Network, incidence
-from railplan.solving.compiled import kernel
+from railplan.solving.compiled import inner, kernel
 
 _STEPS_A_SECOND = 4e7
 _ITINERARIES_IN_CACHE = 45_000
@@ -75,7 +74,6 @@ class _State(NamedTuple):
 _ENTRIES, _STEPS, _RANDOM = range(3)
 
 # The kernel's parts allocate nothing, and counting references to so many arrays would take most of their time.
-_step = register_jitable(_nrt=False)
 
 
 class Search:
@@ -130,26 +128,26 @@ def _state(network: Network, itineraries: list[Itinerary], start: Formation, see
     )
 
 
-@_step
+@inner
 def _random(counts: Ints) -> float:
     """Uniform in [0, 1), from a 48-bit linear congruential generator."""
     counts[_RANDOM] = (counts[_RANDOM] * 25214903917 + 11) & (2**48 - 1)
     return counts[_RANDOM] / 2**48
 
 
-@_step
+@inner
 def _between(counts: Ints, first: Ints, owner: int) -> int:
     """A random place in an owner's list."""
     return first[owner] + int(_random(counts) * (first[owner + 1] - first[owner]))
 
 
-@_step
+@inner
 def _overflow(room: int, added: int) -> int:
     """How much the excess over a capacity grows."""
     return max(added - room, 0) - max(-room, 0)
 
 
-@_step
+@inner
 def _shift(choices: _Choices, state: _State, itinerary: int, wagons: int) -> None:
     """Put waiting wagons on an itinerary, or take them off if negative; trains and the cost follow."""
     state.wagons[itinerary] += wagons
@@ -174,7 +172,7 @@ def _shift(choices: _Choices, state: _State, itinerary: int, wagons: int) -> Non
     state.counts[_STEPS] += 10
 
 
-@_step
+@inner
 def _ruin(choices: _Choices, state: _State) -> None:
     """Lift wagons off a service, then off services that the lifted wagons could have ridden instead."""
     counts = state.counts
@@ -196,7 +194,7 @@ def _ruin(choices: _Choices, state: _State) -> None:
         pair = choices.pair[state.journal[int(_random(counts) * counts[_ENTRIES]), 0]]
 
 
-@_step
+@inner
 def _cheapest(choices: _Choices, state: _State, pair: int, thrift: float, gift: int) -> tuple[int, int]:
     """The itinerary where the pair's next wagons cost least each, and how many of them it takes as it is.
 
@@ -230,7 +228,7 @@ def _cheapest(choices: _Choices, state: _State, pair: int, thrift: float, gift: 
     return chosen, taken
 
 
-@_step
+@inner
 def _recreate(choices: _Choices, state: _State, most_cost: float) -> bool:
     """Place the waiting wagons in a random order of pairs. False as soon as that costs more than ``most_cost``."""
     counts, lifted = state.counts, state.counts[_ENTRIES]

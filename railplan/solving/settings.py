@@ -26,16 +26,29 @@ class SolveSettings(Value):
         return default if self.time_limit is None else _WORK_SHARE_OF_LIMIT * self.time_limit
 
 
+class SolvingClock:
+    """A clock that stands still while kernels compile: that happens once, and must not change a plan."""
+
+    def __init__(self) -> None:
+        self.paused_s = 0.0
+
+    def now(self) -> float:
+        return time.monotonic() - self.paused_s
+
+
+solving_clock = SolvingClock()
+
+
 class Deadline:
     """The time limit as a guard. A solver asks it between slices of work, and reports ``hit`` as ``cut_short``."""
 
     def __init__(self, seconds: float | None) -> None:
-        self._ends = math.inf if seconds is None else time.monotonic() + seconds
+        self._ends = math.inf if seconds is None else solving_clock.now() + seconds
         self.hit = False
 
     @property
     def left_s(self) -> float:
-        return max(0.0, self._ends - time.monotonic())
+        return max(0.0, self._ends - solving_clock.now())
 
     def passed(self) -> bool:
         self.hit = self.hit or self.left_s == 0

@@ -1,11 +1,9 @@
 """The default robust solver: choose order and prayer stops, then find the best times for them."""
 
-from functools import cache
-
 import numpy as np
 
 from railplan.corridor.arrays import Floats, times_of
-from railplan.corridor.problem import Block, CorridorPlan, CorridorProblem, Scenario, Station, Train
+from railplan.corridor.problem import CorridorPlan, CorridorProblem, Train
 from railplan.corridor.robust import starts
 from railplan.corridor.robust.budget import Budget
 from railplan.corridor.robust.events import Choices, Events, choices_of
@@ -25,28 +23,10 @@ _ORDER_CHANGED = "No valid timetable keeps the reference's order and prayer stop
 
 
 def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
-    if settings.time_limit:
-        _load_kernels()
     try:
         return _solve(Events(problem), settings, Deadline(settings.time_limit))
     except starts.ImpossibleProblem as proof:
         return proof.plan
-
-
-@cache
-def _load_kernels() -> None:
-    """Compiling happens once, and should not use up a time limit."""
-    train = Train(
-        id="T", origin="A", earliest=0, latest=0, min_run=(1,), max_run=(2,), min_dwell=(0, 0), delay_weight=(0, 1)
-    )
-    trivial = CorridorProblem(
-        model="robust",
-        stations=(Station(id="A"), Station(id="B")),
-        blocks=(Block(headway=0, signalling="headway"),),
-        trains=(train,),
-        scenarios=(Scenario(probability=1, start_delay=(0,), run=((2,),)),),
-    )
-    solve(trivial, SolveSettings())
 
 
 def _solve(events: Events, settings: SolveSettings, deadline: Deadline) -> CorridorPlan:

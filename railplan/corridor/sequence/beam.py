@@ -7,14 +7,13 @@ from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from railplan.corridor.arrays import NO_LIMIT, Floats, Ints
 from railplan.corridor.sequence.fleet import Fleet, Fronts, empty_front, last_arrivals
 from railplan.corridor.sequence.orders import Order, Step, traced
 from railplan.corridor.sequence.paths import Sent, send
 from railplan.corridor.sequence.work import Budget
-from railplan.solving.compiled import kernel
+from railplan.solving.compiled import inner, kernel
 
 
 class Beam(NamedTuple):
@@ -128,7 +127,7 @@ def _roll_out(fleet: Fleet, guide: Ints, rests: Ints, prayer_lag: int, needed: I
                 needed[s, first], closes[s, first] = min(needed[s, first], latest), min(closes[s, first], latest)
 
 
-@register_jitable(_nrt=False)
+@inner
 def _run_back(fleet: Fleet, c: int, prayer_lag: int, needed: Ints) -> None:
     """Put a train ahead of those in ``needed``, as late as it can run. Tracks are ignored and prayers are rough.
 
@@ -183,7 +182,7 @@ def _keep(
     return count, all_kept, rivals
 
 
-@register_jitable(_nrt=False)
+@inner
 def _no_later(fronts: Fronts, one: int, other: int) -> bool:
     slot = 0
     while slot < fronts.shape[1] and fronts[one, slot] <= fronts[other, slot]:

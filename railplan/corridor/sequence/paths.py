@@ -6,12 +6,11 @@ Functions that only kernels call allocate nothing, so they are built without cou
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from railplan.corridor.arrays import NO_LIMIT, NO_STATION, Ints
 from railplan.corridor.sequence.fleet import Fleet, Fronts, empty_front
-from railplan.solving.compiled import kernel
+from railplan.solving.compiled import inner, kernel
 
 Stops = NDArray[np.int16]
 """For each prayer, the station of the stop; the origin for a train that leaves late enough; or ``NO_STATION``."""
@@ -115,7 +114,7 @@ def _send_all(
     return rows, timed
 
 
-@register_jitable(_nrt=False)
+@inner
 def _prayer_owed(fleet: Fleet, c: int, chosen: Stops, path: Ints) -> int:
     """The first prayer that the path neither stops for nor is exempt from."""
     first, last = fleet.classes[c]["first"], fleet.classes[c]["last"]
@@ -129,7 +128,7 @@ def _prayer_owed(fleet: Fleet, c: int, chosen: Stops, path: Ints) -> int:
     return _NONE_OWED
 
 
-@register_jitable(_nrt=False)
+@inner
 def _list_choices(
     fleet: Fleet, c: int, p: int, path: Ints, every_choice: bool, chosen: Stops, tries: Stops, listed: int
 ) -> int:
@@ -177,7 +176,7 @@ def _send_all_ideally(
                 after[into[i], slot] = min(after[into[i], slot], own[slot])
 
 
-@register_jitable(_nrt=False)
+@inner
 def _pray_ideally(fleet: Fleet, c: int, path: Ints) -> bool:
     """For each prayer owed, the least delay of any choice, suffered only from the last station within reach."""
     train = fleet.classes[c]
@@ -199,7 +198,7 @@ def _pray_ideally(fleet: Fleet, c: int, path: Ints) -> bool:
     return True
 
 
-@register_jitable(_nrt=False)
+@inner
 def _time_path(fleet: Fleet, c: int, front: Fronts, chosen: Stops, path: Ints) -> bool:
     """The earliest path with those stops, and whether it keeps the departure window and the journey cap."""
     train = fleet.classes[c]
@@ -221,7 +220,7 @@ def _time_path(fleet: Fleet, c: int, front: Fronts, chosen: Stops, path: Ints) -
     return leaves <= train["latest"] and arrives - leaves <= train["max_journey"] and arrives < NO_LIMIT
 
 
-@register_jitable(_nrt=False)
+@inner
 def _wait_for_the_line(fleet: Fleet, c: int, front: Fronts, path: Ints) -> None:
     """Set each time to the least that the block ahead and a track at the next station allow."""
     first, last = fleet.classes[c]["first"], fleet.classes[c]["last"]
@@ -236,7 +235,7 @@ def _wait_for_the_line(fleet: Fleet, c: int, front: Fronts, path: Ints) -> None:
     path[_DEPART, first] = max(path[_DEPART, first], fleet.classes[c]["earliest"])
 
 
-@register_jitable(_nrt=False)
+@inner
 def _run_on(fleet: Fleet, c: int, path: Ints) -> None:
     """Forwards: ``depart[k] >= arrive[k] + dwell[k]`` and ``arrive[k + 1] >= depart[k] + min_run[k]``."""
     arrives = -NO_LIMIT
@@ -246,7 +245,7 @@ def _run_on(fleet: Fleet, c: int, path: Ints) -> None:
         path[_DEPART, k], path[_ARRIVE, k + 1] = leaves, arrives
 
 
-@register_jitable(_nrt=False)
+@inner
 def _hold_back(fleet: Fleet, c: int, path: Ints) -> None:
     """Backwards: a train that may not run so slowly or stand so long does its waiting further back."""
     first, last = fleet.classes[c]["first"], fleet.classes[c]["last"]
@@ -258,7 +257,7 @@ def _hold_back(fleet: Fleet, c: int, path: Ints) -> None:
         arrives = max(path[_ARRIVE, k], leaves - (leg["max_dwell"] + path[_DWELL, k] - leg["min_dwell"]))
 
 
-@register_jitable(_nrt=False)
+@inner
 def _advance(fleet: Fleet, c: int, path: Ints, before: Fronts, after: Fronts) -> None:
     """The front once that path is taken. A station's tracks come free in the order in which they were taken."""
     first, last = fleet.classes[c]["first"], fleet.classes[c]["last"]
