@@ -28,7 +28,7 @@ def disrupted(work: Work, line: MetroLine, asked: DisruptionSettings) -> tuple[R
     problem = line.planned.model_copy(
         update={
             "disruption": _disruption(line, asked, settings.repair_s),
-            "limits": _limits(work.settings, line, asked),
+            "limits": _limits(work.settings, line, asked, notes),
         }
     )
     now, restored = paths.span(problem)
@@ -55,7 +55,7 @@ def _validated(kind: Any, given: dict[str, Any]) -> Any:
 
 
 def _disruption(line: MetroLine, asked: DisruptionSettings, repair: int) -> Disruption:
-    given = asked.model_dump(include=set(Disruption.model_fields)) | {"repair": repair}
+    given: dict[str, Any] = asked.model_dump(include=set(Disruption.model_fields)) | {"repair": repair}
     for end in ("from_station", "to_station"):
         if given[end] is not None:
             given[end] = known_name("station", given[end], line.planned.positions, line.local_names)
@@ -64,9 +64,11 @@ def _disruption(line: MetroLine, asked: DisruptionSettings, repair: int) -> Disr
     return _validated(Disruption, given)
 
 
-def _limits(settings: Settings, line: MetroLine, asked: DisruptionSettings) -> Limits:
+def _limits(settings: Settings, line: MetroLine, asked: DisruptionSettings, notes: list[str]) -> Limits:
     own, general = settings.recovery, settings.demand.train_capacity
-    capacity = general.get(line.name) if isinstance(general, dict) else general
+    capacity = own.train_capacity or (general.get(line.name) if isinstance(general, dict) else general)
+    if capacity is None:
+        notes.append(f"No train_capacity is set, so a train is taken to hold {_ASSUMED_TRAIN_CAPACITY:,} passengers.")
     return Limits(
         headway=own.headway_s,
         clearance=own.clearance_s,
@@ -74,7 +76,7 @@ def _limits(settings: Settings, line: MetroLine, asked: DisruptionSettings) -> L
         max_headway=own.max_headway_s,
         max_delay=own.max_delay_s,
         recovery=own.recovery_s if asked.recovery_s is None else asked.recovery_s,
-        train_capacity=own.train_capacity or capacity or _ASSUMED_TRAIN_CAPACITY,
+        train_capacity=capacity or _ASSUMED_TRAIN_CAPACITY,
         platform_capacity=own.platform_capacity,
     )
 

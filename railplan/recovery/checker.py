@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from railplan.clock import clock
@@ -87,8 +87,8 @@ def _malformed(problem: RecoveryProblem, runs: Sequence[Working], in_play: dict[
 def _visits(problem: RecoveryProblem, run: Working, path: Path) -> list[Visit]:
     route = problem.route(run)
     return [
-        Visit(run, path, path.stations.index(at), *times, at == route[0], at == route[-1], problem.stations[at].id)
-        for at, *times in zip(route, run.arrive, run.depart, strict=True)
+        Visit(run, path, path.stations.index(at), came, left, at == route[0], at == route[-1], problem.stations[at].id)
+        for at, came, left in zip(route, run.arrive, run.depart, strict=True)
     ]
 
 
@@ -217,8 +217,8 @@ def _closures(problem: RecoveryProblem, queues: dict[Platform, list[Visit]]) -> 
         return
     path, stop = stranded
     queue = queues[path.direction, path.stations[stop]]
-    for visit, following in pairwise([*queue, None]):
-        if visit is not None and visit.path.id == path.id:
+    for visit, following in zip_longest(queue, queue[1:]):
+        if visit.path.id == path.id:
             leaving = following if visit.ends else visit
             if leaving is None or leaving.run.unit != visit.run.unit or leaving.ends or leaving.depart < disruption.end:
                 yield f"{visit}: its unit must stand at the platform until {clock(disruption.end)}, and then go on"
@@ -237,8 +237,7 @@ def _changes_of_run(
     refuges = {problem.stations[place].id for place in paths.sidings(problem)}
     next_at_platform = {(a.run.id, b.run.id, a.station) for queue in queues.values() for a, b in pairwise(queue)}
     by_unit = sorted(runs, key=lambda run: (run.unit, run.depart[0]))
-    for before, following in pairwise([*by_unit, None]):
-        assert before is not None
+    for before, following in zip_longest(by_unit, by_unit[1:]):
         place, after = before.destination, following if following and following.unit == before.unit else None
         if after is None:
             if before.id in visits and place not in refuges:

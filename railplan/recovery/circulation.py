@@ -26,7 +26,8 @@ class Circulation:
         self._sections = np.flatnonzero(grid.slots["may_run"])
         self._end = 2 * len(grid.slots)
         # From, to, and the seconds by which the move makes a train late.
-        self._arcs = [(v, v + 1, max(0, self.slots["opens"][v] - self.slots["depart"][v])) for v in self._sections]
+        late = (self.slots["opens"] - self.slots["depart"]).clip(0)
+        self._arcs: list[tuple[int, int, int]] = [(v, v + 1, late[v]) for v in self._sections.tolist()]
         self._pinned: set[int] = set()
         queues = grid.queues()
         for queue in queues.values():
@@ -97,12 +98,14 @@ class Circulation:
         ready = slots["arrive"] + slots["turn_round"]
         moments = np.where(slots["standing"], ready, slots["arrive"])
         stations = defaultdict(list)
-        for v in sorted(np.flatnonzero(slots["sidings"]), key=lambda v: (moments[v], not slots["standing"][v])):
+        for v in sorted(
+            np.flatnonzero(slots["sidings"]).tolist(), key=lambda v: (moments[v], not slots["standing"][v])
+        ):
             if slots["standing"][v] or not slots["departed"][v]:
                 stations[self.grid.station_of(v)].append(v)
         for listed in stations.values():
             times = moments[listed].tolist()
-            nodes = [*(offset + v for v in listed), self._end]
+            nodes: list[int] = [*(offset + v for v in listed), self._end]
             self._arcs += [(a, b, 0) for a, b in pairwise(nodes)]
             self._arcs += [(offset + b, offset + a, moments[b] - moments[a]) for a, b in pairwise(listed)]
             for v in listed:

@@ -19,6 +19,7 @@ def operating_costs(milp: Programme) -> None:
         late = milp.variable(0, slot.latest_depart - slot.depart)
         milp.after(late, model.depart[v], -slot.depart, model.run[v])
         lost, before = milp.variable(0, late.ub), milp.slots[v - 1]
+        milp.require(lost >= late - late.ub * model.through[v])
         if before.may_run:
             milp.require(lost >= late - (model.depart[v - 1] - before.depart) - late.ub * (1 - model.through[v]))
         milp.costs.append(

@@ -30,7 +30,7 @@ class Disturbance(NamedTuple):
 
 
 def cancellations(problem: RecoveryProblem, runs: Sequence[Working]) -> Iterator[Cancellation]:
-    left = defaultdict(set)
+    left: dict[str, set[int]] = defaultdict(set)
     for run in runs:
         left[run.path].update(problem.route(run)[:-1])
     for trip in problem.trips:

@@ -30,7 +30,7 @@ def handovers(grid: Grid) -> Records:
     """
     slots = grid.slots
     able = np.flatnonzero(slots["sidings"] | slots["crossover"])
-    stations = np.array([grid.station_of(slot) for slot in able], dtype=np.int32)
+    stations = np.array([grid.station_of(slot) for slot in able.tolist()], dtype=np.int32)
     backward = slots["platform"][able] >= grid.rules.stations
     found = np.zeros((2, len(able)), HANDOVER)
     for row, (side, wait) in enumerate(((backward, slots["turn_round"][able]), (~backward, 0))):

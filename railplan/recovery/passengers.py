@@ -8,7 +8,6 @@ wants a train that calls at its destination or at a station on the way, where it
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -110,8 +109,7 @@ def _rides(problem: RecoveryProblem, runs: Sequence[Run]) -> list[tuple[int, lis
             departures[routes[run.id].step, station].append(depart)
     rides: list[tuple[int, list[_Stop]]] = []
     by_unit = sorted(runs, key=lambda run: (run.unit, run.depart[0]))
-    for before, run in pairwise([None, *by_unit]):
-        assert run is not None
+    for before, run in zip([None, *by_unit], by_unit, strict=False):
         route = routes[run.id]
         stops = map(_Stop, run.arrive, run.depart, route)
         calls = [stop for stop in stops if problem.stations[stop.station].id not in run.passes]

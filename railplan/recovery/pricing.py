@@ -104,9 +104,8 @@ class _Account:
         if stop is not None and stop.goes_on:
             boarding = 0.0 if stop.passes else min(self.left, self.problem.limits.train_capacity - load)
             self.left, load = self.left - boarding, load + boarding
-            if stop.last_departure is not None:
-                slower = (stop.depart - stop.last_departure) - (path.depart[number] - path.depart[number - 1])
-                self.riding_s += rates.through * usual * max(0, slower)
+            was_late = 0 if stop.last_departure is None else stop.last_departure - path.depart[number - 1]
+            self.riding_s += rates.through * usual * max(0, stop.depart - path.depart[number] - was_late)
         self.waiting_s += self.left * self.until_next[path.id]
         return load
 

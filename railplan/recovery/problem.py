@@ -4,15 +4,19 @@ from collections import Counter
 from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import count, pairwise
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from railplan.clock import clock
+from railplan.clock import DAY_S, clock
 from railplan.recovery import paths
 from railplan.solving.values import Plan, Problem, Value
 
+_LONGEST_S = 30 * DAY_S
+
 DisruptionKind = Literal["blockage", "one_way", "delay", "failure"]
+Time = Annotated[int, Field(ge=-_LONGEST_S, le=_LONGEST_S)]
+Duration = Annotated[int, Field(ge=0, le=_LONGEST_S)]
 
 
 class Station(Value):
@@ -28,8 +32,8 @@ class Run(Value):
     unit: str
     origin: str
     destination: str
-    arrive: tuple[int, ...]
-    depart: tuple[int, ...]
+    arrive: tuple[Time, ...]
+    depart: tuple[Time, ...]
     passes: tuple[str, ...] = ()
     """The stations at which nobody boards or alights."""
 
@@ -37,8 +41,8 @@ class Run(Value):
 class Trip(Run):
     """A run of the planned timetable. Its least times are the planned ones unless they are given."""
 
-    min_run: tuple[NonNegativeInt, ...] | None = None
-    min_dwell: tuple[NonNegativeInt, ...] | None = None
+    min_run: tuple[Duration, ...] | None = None
+    min_dwell: tuple[Duration, ...] | None = None
 
 
 class Working(Run):
@@ -52,8 +56,8 @@ class Flow(Value):
 
     origin: str
     destination: str
-    start: int
-    end: int
+    start: Time
+    end: Time
     passengers: NonNegativeFloat
     transfers: NonNegativeFloat = 0
     """Those of the passengers who come from another line."""
@@ -63,12 +67,12 @@ class Disruption(Value):
     """A stretch closed both ways, or only from ``from_station`` towards ``to_station``; or a train that cannot move."""
 
     kind: DisruptionKind = "blockage"
-    start: int
-    end: int
+    start: Time
+    end: Time
     from_station: str | None = None
     to_station: str | None = None
     train: str | None = None
-    repair: NonNegativeInt = 1800
+    repair: Duration = 1800
     """How long a failed unit stays in the sidings."""
 
     @model_validator(mode="after")
@@ -96,13 +100,13 @@ class Disruption(Value):
 
 
 class Limits(Value):
-    headway: NonNegativeInt = 150
-    clearance: NonNegativeInt = 60
+    headway: Duration = 150
+    clearance: Duration = 60
     """From one train's leaving a platform to the next one's reaching it."""
-    turn_round: NonNegativeInt = 180
-    max_headway: NonNegativeInt = 600
-    max_delay: NonNegativeInt = 2100
-    recovery: NonNegativeInt = 4200
+    turn_round: Duration = 180
+    max_headway: Duration = 600
+    max_delay: Duration = 2100
+    recovery: Duration = 4200
     """From the end of the disruption until the planned timetable holds again."""
     train_capacity: PositiveFloat = 1200
     platform_capacity: PositiveFloat = 1500

@@ -8,7 +8,6 @@ and the later trips that need a unit from there.
 from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -41,7 +40,7 @@ SLOT = record_type(
         "cancel_cost",
         "start_cost",
         "skip_cost",
-        "riding_cost",  # for each second that a train has lost since its last departure
+        "riding_cost",  # for each second that a train has lost since its last departure, or starts late
     ],
     bool=[
         *("exists", "must_run", "may_run", "may_skip", "calls"),
@@ -176,8 +175,9 @@ def _run_on(grid: Grid) -> None:
     """A train between stations reaches the next on time, if the trip ahead had left it."""
     slots, width = grid.slots, grid.rules.stations
     for queue in grid.queues().values():
-        for ahead, v in pairwise([None, *(v for v in queue if grid.paths[v // width].kind == "trip")]):
-            if v is not None and slots["departed"][v - 1] and (ahead is None or slots["departed"][ahead]):
+        trips = [v for v in queue if grid.paths[v // width].kind == "trip"]
+        for ahead, v in zip([None, *trips], trips, strict=False):
+            if slots["departed"][v - 1] and (ahead is None or slots["departed"][ahead]):
                 slots["latest_arrive"][v] = slots["arrive"][v]
 
 

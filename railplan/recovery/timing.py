@@ -147,8 +147,10 @@ def price(slots: Records, platforms: Records, rules: Rules, choices: Records, ti
         else:
             late = times[v].depart - slot.depart
             cost += rules.delay_cost * late + slot.skip_cost * choices[v].skip
-            lost = max(0, late - (times[v - 1].depart - slots[v - 1].depart))
-            cost += slot.riding_cost * lost if choices[v - 1].run else slot.start_cost
+            if choices[v - 1].run:
+                cost += slot.riding_cost * max(0, late - (times[v - 1].depart - slots[v - 1].depart))
+            else:
+                cost += slot.riding_cost * late + slot.start_cost
             if slot.calls and not choices[v].skip:
                 gap, last_call[p] = times[v].depart - last_call[p], times[v].depart
                 cost += _gap_cost(rules, platforms[p].rate, gap, slot.usual_gap)
