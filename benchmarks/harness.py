@@ -6,12 +6,12 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 RAILPLAN = Path(sys.executable).with_name("railplan")
+_STOPWATCH = Path(__file__).with_name("stopwatch.py")
 
 
 class Skipped(Exception):
@@ -44,18 +44,12 @@ def best_known(name: str) -> float:
 
 def measure(*command: object, allow: Sequence[int] = (0,)) -> Measured:
     """Run a command in a process of its own, start-up included."""
-    with tempfile.TemporaryFile("w+") as log:
-        started = time.perf_counter()
-        process = subprocess.Popen([str(word) for word in command], stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        wall_s = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        log.seek(0)
-        output = log.read()
-    if process.returncode not in allow:
-        raise RuntimeError(f"{' '.join(map(str, command))} ended with status {process.returncode}:\n{output}")
-    peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Measured(wall_s, usage.ru_utime + usage.ru_stime, peak_mb, output)
+    words = [str(word) for word in command]
+    done = subprocess.run([sys.executable, "-S", "-P", _STOPWATCH, *words], capture_output=True, text=True, check=False)
+    status, *figures = json.loads(done.stdout)
+    if status not in allow:
+        raise RuntimeError(f"{' '.join(words)} ended with status {status}:\n{done.stderr}")
+    return Measured(*figures, done.stderr)
 
 
 def solve_and_judge(problem: Path, *options: object, referee: bool = True) -> tuple[dict[str, Any], Measured]:

@@ -36,8 +36,10 @@ count = 100
 
 _LAST_DAY, _DAYS = date(2025, 3, 20), 60
 _TRAINS, _EXPRESSES = 22, (0, 9, 17)
-_CALLS = {"express": ("Semnan", "Shahrud", "Neyshabur")}
-_CALLS["intercity"] = (*_CALLS["express"], "Varamin", "Garmsar", "Damghan", "Neqab")
+_CALLS = {
+    "express": ("Semnan", "Shahrud", "Neyshabur"),
+    "intercity": ("Varamin", "Garmsar", "Semnan", "Damghan", "Shahrud", "Neqab", "Neyshabur"),
+}
 _KMH = {"express": 160, "intercity": 120}
 _DWELL_S = 180
 
@@ -114,7 +116,7 @@ def _log(problem: CorridorProblem, random: np.random.Generator) -> Iterator[Row]
     actual = np.nan_to_num(run_days(problem, calls, timetable, _days(problem, random), ran)).astype(int)
     clocks = [clock(second) for second in range(0, DAY_S, 60)]
 
-    def shown(second: int, when: bool) -> str:
+    def shown(second: int, when: object) -> str:
         return clocks[second % DAY_S // 60] if when else ""
 
     for day, i in np.ndindex(ran.shape):

@@ -100,13 +100,13 @@ class Experience:
 
     def trial(self, roles: list[str]) -> Trial:
         chosen = np.isin(self.roles, roles)
-        ran = ~np.isnan(self.timings.run_s[chosen]).all(axis=2)
-        return Trial(self.dates[chosen], self.whole_days(roles), ran, self.timings.arrival_delay_s[chosen])
+        delays = self.timings.arrival_delay_s[chosen]
+        return Trial(self.dates[chosen], self.whole_days(roles), self.timings.ran[chosen], delays)
 
     def whole_days(self, roles: list[str]) -> Days:
         """The days as they were. What a day lacks of a train comes from another run of it, or of a train like it."""
         known = Timings(*(values[np.isin(self.roles, roles)] for values in self.timings))
-        donor = self._donors(~np.isnan(known.run_s).all(axis=2))
+        donor = self._donors(known.ran)
         start, dwell, lag, run = (samples.first_known(v, v[donor], samples.quantile(v, 0.5)) for v in known[:4])
         return self._days(start, dwell, lag, run)
 
@@ -131,7 +131,7 @@ class Experience:
     def _donors(self, ran: Flags) -> tuple[NDArray[Any], NDArray[Any]]:
         """For each day and train, the day and train of a run drawn at random."""
         random = np.random.default_rng(self.work.settings.robust.seed)
-        day, train = np.indices(ran.shape)
+        day, train = np.mgrid[: ran.shape[0], : ran.shape[1]]
         for i, group in enumerate(self.peer_groups):
             thin = ran[:, i].sum() < self.work.settings.scenarios.least_sample
             lenders = self.peer_groups == group if thin else np.arange(ran.shape[1]) == i

@@ -72,7 +72,9 @@ def gain(before: Outcome, after: Outcome) -> Gain:
     pct, count = float(saved_pct(np.ones(len(old)))), len(old)
     if count < 3:
         return Gain(pct, None)
-    resampled = saved_pct(np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES) * 1.0)
+    resampled = saved_pct(
+        np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES).astype(float)
+    )
     # Resampling few days understates the spread, by Student's factor.
     widen = np.sqrt(count / (count - 1)) * stdtrit(count - 1, _TAILS[1]) / ndtri(_TAILS[1])
     low, high = pct + widen * (np.quantile(resampled, _TAILS) - pct)

@@ -49,7 +49,7 @@ def pooled(gaps: Sequence[Gaps]) -> Gaps:
 def looks_absolute(planned: Gaps, observed: Gaps) -> bool:
     """Trains often catch up with one another, yet two are never planned in one block, and hardly ever seen there."""
     close, sharing = np.count_nonzero(observed.clear < _CLOSE_S), np.count_nonzero(observed.clear < 0)
-    return not (planned.clear < 0).any() and close >= _ENOUGH_CLOSE_TRAINS and sharing < 0.05 * close
+    return bool(not (planned.clear < 0).any() and close >= _ENOUGH_CLOSE_TRAINS and sharing < 0.05 * close)
 
 
 def inferred_headways(planned: Gaps, observed: Gaps, absolute: Floats) -> Floats:

@@ -93,7 +93,7 @@ def _observe(work: Work, direction: Direction, stations: list[str]) -> Iterator[
 
 def _forget_anecdotes(taken_apart: timings.Timings, history: History, groups: list[int], least_sample: int) -> None:
     """A new kind of train, seen on a day or two of many, teaches nothing. It keeps today's times."""
-    runs = np.sum(~np.isnan(taken_apart.run_s[history.seen]).all(axis=2), axis=0)
+    runs = taken_apart.ran[history.seen].sum(axis=0)
     too_few = np.bincount(groups, runs)[groups] < min(least_sample, history.seen.sum() / 2)
     for values in taken_apart:
         values[history.seen[:, None] & too_few] = np.nan

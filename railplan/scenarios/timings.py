@@ -24,6 +24,11 @@ class Timings(NamedTuple):
     run_s: Floats
     arrival_delay_s: Floats
 
+    @property
+    def ran(self) -> Flags:
+        """By day and train."""
+        return np.count_nonzero(~np.isnan(self.run_s), axis=2) > 0
+
 
 class Held(NamedTuple):
     """By day, train and block: the train was as close behind another as the headway allows."""
