@@ -21,7 +21,7 @@ def running_logs(work: Work) -> None:
     assemble_logs(work)
 
 
-@table_asset(reads=["timetable_files"], writes=["planned_stops"])
+@table_asset(reads=["timetable_files"], writes=["planned_stops", "timetable_stations"])
 def planned_timetables(work: Work) -> None:
     """Assembles the timetables that were given as such."""
     from railplan.ingest.runs import assemble_timetables

@@ -31,7 +31,7 @@ aside writes them to ``rejected_rows`` itself.
 
 Other columns and layouts are mapped by ``[[source]]`` (``railplan.settings.sources``). Whatever else a kind must know
 about one source is an optional field, which the user sets with ``{ value = ... }``. Files that are no plain table
-(GTFS, a train-by-station workbook) get a ``kinds.Layout``, which turns them into sheets of a kind's columns.
+(GTFS) get a ``kinds.Layout``, and such sheets (trains by stations) a ``Kind.reshape``: both give a kind's columns.
 
 ``values`` has the scalar parsers and the setting types ``ClockTime`` and ``CalendarDate``; ``names`` has ``name_key``
 and ``find_name`` for station names that a user types.

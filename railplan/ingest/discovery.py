@@ -28,9 +28,13 @@ class Input(NamedTuple):
 
     @property
     def layout(self) -> Layout | None:
-        if self.source.kind is not None:
-            return layouts().get(self.source.kind)
-        fitting = (one for one in layouts().values() if self.folder in (None, one.kind.folder))
+        if (kind := self.source.kind) in layouts():
+            return layouts()[kind]
+        fitting = (
+            one
+            for one in layouts().values()
+            if (one.kind.name == kind if kind else self.folder in (None, one.kind.folder))
+        )
         return next((layout for layout in fitting if layout.claims(self.path)), None)
 
     def kinds(self) -> list[Kind]:

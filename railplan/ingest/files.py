@@ -18,10 +18,12 @@ from railplan.digests import code_digest, digest, file_digest
 from railplan.errors import BadInput
 from railplan.ingest.containers import is_clutter, open_sheets, readable, require_size
 from railplan.ingest.discovery import Input
+from railplan.ingest.kinds import Kind
 from railplan.ingest.matching import NoMatch
 from railplan.ingest.reading import SheetReader
 from railplan.ingest.sheets import Sheet, ahead
 from railplan.settings import Settings
+from railplan.settings.sources import Source
 from railplan.warehouse.database import Connection
 from railplan.warehouse.store import Part, Store
 from railplan.warehouse.work import Work
@@ -142,9 +144,26 @@ def sheet_readers(
         # A workbook may carry sheets that are empty, or laid out for data yet to come.
         if sum(any(map(str.strip, row)) for row in sheet.head) > sheet.incidental:
             try:
-                yield sheet, SheetReader(sheet_label(given, sheet), sheet, kinds, source, settings, database)
+                yield sheet, _reader(sheet_label(given, sheet), sheet, kinds, source, settings, database)
             except NoMatch as error:
                 yield sheet, error
+
+
+def _reader(
+    label: str, sheet: Sheet, kinds: list[Kind], source: Source, settings: Settings, database: Connection
+) -> SheetReader:
+    """Of the sheet as it is; or else reshaped, unless its headers or its mapping show that it is a plain table."""
+    try:
+        return SheetReader(label, sheet, kinds, source, settings, database)
+    except NoMatch as misfit:
+        mapped = any(mapping.column or mapping.join or mapping.across for mapping in source.columns.values())
+        if not source.stations and (mapped or (len(kinds) > 1 and misfit.nearest.score[1] >= _COLUMNS_OF_DATA)):
+            raise
+        for kind in kinds:
+            if kind.reshape and (reshaped := kind.reshape(sheet, source)):
+                own = source.model_copy(update={"header_row": None})
+                return SheetReader(label, reshaped, [kind], own, settings, database)
+        raise
 
 
 def sheet_label(given: Input, sheet: Sheet) -> str:

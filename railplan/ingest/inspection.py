@@ -79,6 +79,7 @@ def _account(given: Input, settings: Settings, connection: database.Connection, 
 
 def _matched(given: Input, reader: SheetReader, rows: int) -> Iterator[str]:
     match, first, refusal = reader.match, list[dict[str, Any]](), None
+    reshaped = reader.sheet.set_aside is not None
     try:
         for block in reader.blocks():
             first += block.used.slice(0, rows - len(first)).to_pylist()
@@ -88,7 +89,7 @@ def _matched(given: Input, reader: SheetReader, rows: int) -> Iterator[str]:
     about = {
         "kind": match.kind.name,
         **reader.sheet.read_as,
-        "header row": match.header_row,
+        **({} if reshaped else {"header row": match.header_row}),
         **reader.conventions.found,
     }
     unused = [header for place, header in enumerate(match.headers) if header and place not in match.used]
@@ -105,7 +106,7 @@ def _matched(given: Input, reader: SheetReader, rows: int) -> Iterator[str]:
         yield "\nRejected"
         yield from _table([[f"{count:,}", why, reader.examples[why]] for why, count in reader.reasons.most_common()])
     yield from (f"\n{note}" for note in reader.notes())
-    if not given.layout:
+    if not reshaped:
         yield from _mapping(given, match, {})
     if refusal:
         raise refusal
@@ -170,7 +171,7 @@ def _toml(value: Any) -> str:
         return f"{{ {', '.join(pairs)} }}"
     if isinstance(value, tuple):
         return _toml(value[0]) if len(value) == 1 else f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False)
+    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def _shown(field: Field, value: Any) -> str:

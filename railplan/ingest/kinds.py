@@ -84,6 +84,8 @@ class Kind:
     """The fields down, across and in the cells, where a square matrix is read as this kind with no mapping."""
     synonym: tuple[str, str] | None = None
     """A text field that gives another name for a station field, by which other files may call the station."""
+    reshape: "Callable[[Sheet, Source], Sheet | None] | None" = None
+    """Tried on a sheet whose columns fit no kind: it gives the same data under this kind's headers, if it can."""
 
     @property
     def table(self) -> Table:

@@ -22,7 +22,7 @@ from railplan.settings import Settings
 from railplan.settings.sources import Mapped, Source, Unit
 from railplan.warehouse.database import Connection, arrow_schema
 
-BLAMELESS = ("filtered_out", "totals_row", "repeated_header", "note_row")
+BLAMELESS = ("filtered_out", "totals_row", "repeated_header", "note_row", "not_rail", "runs_on_other_dates")
 """Rules whose rows are no data, and so do not count against a file."""
 _EMPTY_ROW = "empty_row"
 _NOTE = r"^(#|[^;,|\t]*(\pL:? \S|\d \pL)[^;,|\t]*(,[^;,|\t]*)?$)"
@@ -73,6 +73,8 @@ class SheetReader:
             used = used.filter(~broken) if rules else used
             self._tally(used, cells)
             yield Typed(used, self._rejected(cells, rules, np.flatnonzero(broken)))
+        if self.sheet.set_aside:
+            yield Typed(arrow_schema(self.kind.table).empty_table(), self._listed(self.sheet.set_aside))
 
     def require_usable(self) -> None:
         """Refuse a sheet from which too little was read."""
@@ -168,8 +170,12 @@ class SheetReader:
             if rule.field and first.any():
                 details = pc.if_else(first, self._shown(rule.field, cells.text[rule.field.name].take(records)), details)
         rows = cells.block.rows[cells.places[records]]
-        rejected = pa.table({"file": constant(self.file, len(rows)), "row": rows, "reason": reasons, "detail": details})
-        rejected = rejected.filter(pc.not_equal(reasons, _EMPTY_ROW))
+        rejected = pa.table({"row": rows, "reason": reasons, "detail": details})
+        return self._listed(rejected.filter(pc.not_equal(reasons, _EMPTY_ROW)))
+
+    def _listed(self, rejected: pa.Table) -> pa.Table:
+        """Rejected rows, tallied and under the name of their file."""
+        rejected = rejected.add_column(0, "file", constant(self.file, len(rejected)))
         for found in pc.value_counts(rejected["reason"]).to_pylist():
             self.reasons[reason := found["values"]] += found["counts"]
             example = rejected.slice(pc.index(rejected["reason"], reason).as_py(), 1).to_pylist()[0]

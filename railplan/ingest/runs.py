@@ -45,7 +45,7 @@ def assemble_logs(work: Work) -> None:
 
 
 def assemble_timetables(work: Work) -> None:
-    """Write ``planned_stops``."""
+    """Write ``planned_stops`` and ``timetable_stations``."""
     if not staged(work, TIMETABLE):
         return
     _give_stops(work, "staging/timetable_rows")
@@ -57,6 +57,7 @@ def assemble_timetables(work: Work) -> None:
     work.db.register("kinds_of_day", pa.Table.from_pylist(labelled, schema))
     work.prepare("staging/timetabled_stops")
     work.build("staging/planned_stops")
+    work.build("staging/timetable_stations")
     work.write("rejected_rows", work.query("staging/timetable_rows_set_aside"))
     note_rows_set_aside(work)
 

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 _Item = TypeVar("_Item")
 HEAD_ROWS = 60
 """How far down a header is looked for."""
+SET_ASIDE = pa.schema({"row": pa.int64(), "reason": pa.string(), "detail": pa.string()})
 
 
 class Block(NamedTuple):
@@ -56,6 +57,8 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     incidental: bool = False
     """It may hold something else than data, as a workbook's sheet of notes does."""
+    set_aside: pa.Table | None = None
+    """Rows of the file that were rejected in making this sheet of it, with the columns of ``SET_ASIDE``."""
 
 
 def ahead(items: Iterator[_Item]) -> Generator[_Item, None, None]:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from railplan.ingest.values import Calendar, DateOrder
+from railplan.ingest.values import Calendar, CalendarDate, DateOrder
 from railplan.settings.general import ProjectSettings
 from railplan.settings.section import Section
 
@@ -127,6 +127,12 @@ class Source(Section):
         le=1000,
         description='The row of headers; with 0 there is none, and columns are "1", "2", ...',
         examples=[3],
+    )
+    stations: Literal["down", "across"] | None = Field(
+        None, description="In a train-by-station timetable, which way the stations run", examples=["down"]
+    )
+    week_of: CalendarDate | None = Field(
+        None, description="GTFS: read the seven days from this date, not the most usual ones", examples=["2026-06-15"]
     )
     encoding: Annotated[str, AfterValidator(_encoding)] | None = Field(
         None, description="The text's encoding", examples=["cp1256"]

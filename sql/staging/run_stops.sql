@@ -25,7 +25,9 @@ meetings AS (
         earlier.piece AS earlier_piece,
         later.piece AS later_piece,
         min(43200 - abs(43200 - abs(earlier.time_s - later.time_s) % 86400)) AS apart_s,
-        bool_or(earlier.actual_s = later.actual_s) AS same_actual
+        bool_or(earlier.actual_s = later.actual_s) AS same_actual,
+        covar_pop(earlier.time_s, later.time_s) < 0
+            AND covar_pop(coalesce(earlier.sequence, earlier.place), coalesce(later.sequence, later.place)) < 0 AS opposed
     FROM stops AS earlier
     JOIN stops AS later USING (train_day, station)
     WHERE earlier.precedence < later.precedence
@@ -33,6 +35,7 @@ meetings AS (
 ),
 
 -- Two pieces are one run if they are at one station at much the same time, or if one's sequence goes on from the other's.
+-- Two that go opposite ways are not: each direction may number its trains from 1.
 links AS (
     SELECT
         earlier.piece,
@@ -42,6 +45,7 @@ links AS (
     JOIN pieces AS later ON earlier.train_day = later.train_day AND earlier.precedence < later.precedence
     LEFT JOIN meetings ON earlier_piece = earlier.piece AND meetings.later_piece = later.piece
     WHERE CASE
+        WHEN opposed THEN false
         WHEN NOT (earlier.is_only_one AND later.is_only_one) THEN apart_s = 0 OR same_actual
         WHEN earlier_piece IS NOT NULL THEN coalesce(apart_s <= 1800, true) OR same_actual
         ELSE earlier.last_sequence < later.first_sequence OR later.last_sequence < earlier.first_sequence

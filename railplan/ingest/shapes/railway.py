@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
-from railplan.ingest.kinds import Field, Kind
+from railplan.ingest.grids.timetable import grid_sheet
+from railplan.ingest.gtfs.feed import is_feed
+from railplan.ingest.gtfs.timetable import feed_sheets
+from railplan.ingest.kinds import Field, Kind, Layout
 
 _PLANNED = ("planned_arrival", "planned_departure", "planned_pass")
 _ACTUAL = ("actual_arrival", "actual_departure", "actual_pass")
@@ -35,6 +38,10 @@ _SEQUENCE = Field("sequence", "number", required=False, aliases=("trip_stop_sequ
 _LINE = Field("line", "line", required=False, aliases=("line_name", "خط"))
 _TRAIN_CLASS = Field("train_class", "text", required=False, aliases=("train_type", "نوع قطار"))
 _PASSES = Field("passes", "flag", required=False)
+_POSITION = (
+    Field("latitude", "number", required=False, aliases=("lat", "stop_lat"), bounds=(-90, 90)),
+    Field("longitude", "number", required=False, aliases=("lon", "lng", "stop_lon"), bounds=(-180, 180)),
+)
 
 RUNNING_TIMES = Kind(
     "running_times",
@@ -78,9 +85,13 @@ TIMETABLE = Kind(
         _TRAIN_CLASS,
         _PASSES,
         Field("unit", "text", required=False, aliases=("block_id",)),
+        *_POSITION,
     ),
     any_of=(_PLANNED,),
+    reshape=grid_sheet,
 )
+
+GTFS = Layout("gtfs", TIMETABLE, is_feed, feed_sheets)
 
 NETWORK = Kind(
     "network",
@@ -93,8 +104,7 @@ NETWORK = Kind(
         Field("km", "number", required=False, aliases=("distance_km", "chainage", "کیلومتر", "کیلومتراژ")),
         Field("km_to_next", "number", required=False, aliases=("distance_to_next_km",), bounds=(0, 10_000)),
         Field("local_name", "text", required=False),
-        Field("latitude", "number", required=False, aliases=("lat", "stop_lat"), bounds=(-90, 90)),
-        Field("longitude", "number", required=False, aliases=("lon", "lng", "stop_lon"), bounds=(-180, 180)),
+        *_POSITION,
         Field("tracks", "count", required=False, bounds=(1, 1000)),
         Field("prayer_room", "flag", required=False, aliases=("نمازخانه",)),
         Field("crossing_s", "duration", required=False),

@@ -60,6 +60,14 @@ PLANNED_STOPS = Table(
     key=("line", "day_kind", "train", "stop_sequence"),
 )
 
+TIMETABLE_STATIONS = Table(
+    "timetable_stations",
+    "published",
+    "The coordinates that GTFS feeds and other timetables give. Exports use them where the network files have none.",
+    (STATION, Column("latitude", "DOUBLE", "Degrees north"), Column("longitude", "DOUBLE", "Degrees east")),
+    key=("station",),
+)
+
 NETWORK_STATIONS = Table(
     "network_stations",
     "published",

@@ -1,0 +1,184 @@
+"""Where a sheet's stations, trains and times lie. A sheet with stations down is turned, so that trains are rows."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.clock import DAY_S
+from railplan.ingest.grids.words import event_of, is_about_time, is_blank, meaning_of, seconds_of, station_of
+from railplan.ingest.names import name_key
+
+_LONGEST_RUNNING_TIME_S = 3600
+_MOST_LABEL_LINES = 60
+
+
+@dataclass
+class Place:
+    """A station, and the columns of its times: one, or an arrival and a departure."""
+
+    name: str
+    columns: list[int]
+
+
+class Grid(NamedTuple):
+    cells: list[list[str]]
+    times: np.ndarray
+    """In seconds; not a number where a cell is no time."""
+    turned: bool
+    header: int
+    """The row of the stations' names."""
+    places: list[Place]
+    trains: list[int]
+
+    def row_in_file(self, train: int, column: int) -> int:
+        return (column if self.turned else train) + 1
+
+    def labels(self, meaning: str) -> list[str] | None:
+        """Each train's cell under a label such as `Unit`."""
+        for line in reversed(self.cells[: self.trains[0]]):
+            if found := [column for column, cell in enumerate(line) if meaning_of(cell) == meaning]:
+                return [self.cells[train][found[0]] for train in self.trains]
+        return None
+
+    def train_names(self) -> list[str] | None:
+        """Under a label that says so, or else in the column before the times that best tells the trains apart."""
+        if (named := self.labels("train")) and any(named):
+            return named
+        before = [
+            c for c in range(self.places[0].columns[0]) if meaning_of(self.cells[self.header][c]) in (None, "station")
+        ]
+        columns = [[self.cells[train][column] for train in self.trains] for column in before]
+        best = max(columns, key=lambda cells: len(set(cells) - {""}), default=[])
+        return best if 2 * len(set(best) - {""}) > len(best) else None
+
+    def steps(self, train: int) -> np.ndarray:
+        """From each of a train's stations to the next in the sheet, by the shorter way round the clock."""
+        times = (self.times[train, place.columns] for place in self.places)
+        known = [one[~np.isnan(one)][0] for one in times if not np.isnan(one).all()]
+        return (np.diff(known) + DAY_S / 2) % DAY_S - DAY_S / 2
+
+    def runs_one_way(self, train: int) -> bool:
+        """A long wait may look like a step back by the clock, but never like one of under six hours."""
+        steps = self.steps(train) * self.way(train)
+        return bool(steps.any()) and not ((steps < 0) & (steps > -DAY_S / 4)).any()
+
+    def way(self, train: int) -> int:
+        """-1 for a train that is read upwards, or from the right."""
+        steps = self.steps(train)
+        return -1 if np.sign(steps[abs(steps) < DAY_S / 4]).sum() < 0 else 1
+
+    def repeated_station(self) -> Place | None:
+        """A station that comes again, other than at the end of a ring."""
+        keys = [name_key(place.name) for place in self.places]
+        ring = len(keys) > 2 and keys[0] == keys[-1]
+        return next((self.places[n] for n, key in enumerate(keys[: len(keys) - ring]) if key in keys[:n]), None)
+
+    def second_header(self) -> int | None:
+        """A later row that names the stations in another order."""
+        keys = {name_key(place.name) for place in self.places}
+        for row in range(self.trains[0], self.trains[-1]):
+            named = [name_key(self.cells[row][place.columns[0]]) for place in self.places]
+            if len(keys.intersection(named)) > 1 and named != [name_key(place.name) for place in self.places]:
+                return row
+        return None
+
+
+def find_grid(rows: list[list[str]], turned: bool, bare: bool = False) -> Grid | None:
+    """``bare`` lets times be written without a colon."""
+    cells = [[" ".join(cell.split()) for cell in line] for line in zip_longest(*rows, fillvalue="")]
+    cells = cells if turned else [list(line) for line in zip(*cells, strict=True)]
+    times = np.array([[seconds_of(cell, bare) for cell in line] for line in cells], float)
+    if np.isnan(times).all():
+        return None
+    timed_below = np.cumsum(~np.isnan(times[::-1]), axis=0)[::-1]
+    counts = [
+        sum(_is_name(cell) and np.isnan(time) and below > 0 for cell, time, below in zip(*line, strict=True))
+        for line in zip(cells[:_MOST_LABEL_LINES], times, timed_below, strict=False)
+    ]
+    header = int(np.argmax(counts))
+    places = _places(cells, times, header)
+    if len(places) < 2:
+        return None
+    grid = Grid(cells, times, turned, header, places, [])
+    grid.trains.extend(row for row in range(header + 1, len(cells)) if _is_train(grid, row))
+    return grid if grid.trains else None
+
+
+def _is_name(cell: str) -> bool:
+    return not is_blank(cell) and any(map(str.isalpha, cell)) and not event_of(cell) and not meaning_of(cell)
+
+
+def _places(cells: list[list[str]], times: np.ndarray, header: int) -> list[Place]:
+    body = times[header + 1 :]
+    timed = [int(column) for column in np.flatnonzero(~np.isnan(body).all(axis=0))]
+    events = max(cells[: header + 4], key=lambda line: sum(bool(event_of(line[column])) for column in timed))
+    places: list[Place] = []
+    for column in timed:
+        label = cells[header][column]
+        name = station_of(label)
+        if meaning_of(label) or not np.isnan(times[header, column]) or _are_running_times(body, column):
+            continue
+        if not _is_name(name) and not name.isdecimal():
+            # A name may stand over an arrival column that no train uses.
+            above = next((one for one in cells[header][column::-1][:2] if _is_name(one)), "")
+            name = station_of(above)
+        last = places[-1] if places else None
+        if last and name_key(name) == name_key(last.name) and len(last.columns) == 1:
+            last.columns.append(column)
+        elif name:
+            places.append(Place(name, [column]))
+    for place in places:
+        # The arrival of a station where every train passes holds marks and no times.
+        if len(place.columns) == 1 and _has_unused_arrival(cells[header], events, place):
+            place.columns.insert(0, place.columns[0] - 1)
+    return places
+
+
+def _has_unused_arrival(labels: list[str], events: list[str], place: Place) -> bool:
+    before = place.columns[0] - 1
+    return event_of(events[before]) == "arrival" and name_key(labels[before]) == name_key(place.name)
+
+
+def _are_running_times(body: np.ndarray, column: int) -> bool:
+    """Every train has under an hour in this column, even one that runs by day."""
+    timed = body[~np.isnan(body[:, column])]
+    latest = np.nanmax(timed, axis=1)
+    by_day = (latest > 4 * 3600) & (latest < 21 * 3600)
+    return bool((timed[:, column] < _LONGEST_RUNNING_TIME_S).all() and by_day.any() and len(timed) > 1)
+
+
+def _is_train(grid: Grid, row: int) -> bool:
+    columns = [column for place in grid.places for column in place.columns]
+    times = grid.times[row, columns]
+    if np.isnan(times).all() or any(meaning_of(cell) == "other" for cell in grid.cells[row][: columns[0]]):
+        return False
+    return bool(np.nanmax(times) >= _LONGEST_RUNNING_TIME_S) or grid.runs_one_way(row)
+
+
+def likeness(grid: Grid) -> float:
+    """How much more the stations' labels look like names of places than the trains' do, from -1 to 1.
+
+    Times rise along a train and along a station alike, so only the labels tell which is which.
+    """
+
+    def wordy(labels: list[str]) -> float:
+        return sum(bool(label) and not any(map(str.isdigit, label)) for label in labels) / len(labels)
+
+    return wordy([place.name for place in grid.places]) - wordy(grid.train_names() or [""])
+
+
+def is_plausible(grid: Grid) -> bool:
+    """A table with a row for each stop also has times under names, but they are not those of a journey."""
+    names = Counter(grid.train_names() or ())
+    ordered = sum(map(grid.runs_one_way, grid.trains))
+    moving = [step != 0 for train in grid.trains for step in grid.steps(train)]
+    return (
+        not grid.repeated_station()
+        and 2 * ordered > len(grid.trains)
+        and 4 * sum(moving) > 3 * len(moving)
+        and 2 * sum(is_about_time(place.name) for place in grid.places) < len(grid.places)
+        and 3 * len(names) >= names.total()
+    )

@@ -1,0 +1,146 @@
+"""A train-by-station sheet as the rows of a timetable: one for each train and station at which it has a time."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from railplan import day_kinds
+from railplan.clock import DAY_S, clock
+from railplan.errors import BadInput
+from railplan.ingest.grids.grid import Grid, find_grid, is_plausible, likeness
+from railplan.ingest.grids.words import PASS_MARK, days_in, is_blank, meaning_of, stated
+from railplan.ingest.sheets import SET_ASIDE, Sheet, sheet_of
+from railplan.settings.sources import Source
+
+MOST_CELLS = 2_000_000
+_OF_TRAINS = ("line", "day_kind", "train_class", "unit")
+_HEADER = (*_OF_TRAINS, "train", "sequence", "station", "planned_arrival", "planned_departure", "passes")
+_CLEAR_LIKENESS = 0.3
+
+
+def grid_sheet(sheet: Sheet, source: Source) -> Sheet | None:
+    """The sheet's stops, if it is laid out by train and station."""
+    turned = source.stations == "down" if source.stations else _detected_turn(sheet.head)
+    if turned is None:
+        return None
+    rows = _all_rows(sheet)
+    grid = find_grid(rows, turned) or (find_grid(rows, turned, bare=True) if source.stations else None)
+    if grid is None:
+        return None
+    _require_one_table(grid)
+    return _stops_sheet(sheet, grid, source)
+
+
+def _detected_turn(head: list[list[str]]) -> bool | None:
+    grids = [grid for turned in (False, True) if (grid := find_grid(head, turned)) and is_plausible(grid)]
+    headed = [grid for grid in grids if grid.turned and "station" in map(meaning_of, grid.cells[grid.header])]
+    likely = [
+        grid
+        for grid in grids
+        if likeness(grid) >= _CLEAR_LIKENESS and (len(grid.places) > 2 or (grid.turned and headed))
+    ]
+    if len(chosen := likely or headed) == 1:
+        return chosen[0].turned
+    if any(len(grid.places) > 2 for grid in grids):
+        raise BadInput(
+            'its labels do not tell trains from stations; set `stations = "down"` or `"across"` in its [[source]]'
+        )
+    return None
+
+
+def _all_rows(sheet: Sheet) -> list[list[str]]:
+    width, rows = max(map(len, sheet.head)), list[list[str]]()
+    for block in sheet.blocks(0, width):
+        if (len(rows) + len(block.rows)) * width > MOST_CELLS:
+            raise BadInput(f"a train-by-station sheet may have at most {MOST_CELLS:,} cells; split it")
+        rows += map(list, zip(*(block.text(column).to_pylist() for column in range(len(block.columns))), strict=True))
+    return rows
+
+
+def _require_one_table(grid: Grid) -> None:
+    if place := grid.repeated_station():
+        row = grid.row_in_file(grid.header, place.columns[0])
+    elif (second := grid.second_header()) is not None:
+        row = grid.row_in_file(second, grid.places[0].columns[0])
+    else:
+        return
+    raise BadInput(f"row {row} names stations for a second time; give each direction or table a sheet of its own")
+
+
+def _stops_sheet(sheet: Sheet, grid: Grid, source: Source) -> Sheet:
+    titles = _titles(grid)
+    days = stated("day_kind", titles) or next(filter(None, map(days_in, (sheet.name, *reversed(titles)))), "")
+    general = {"line": stated("line", titles), "day_kind": days}
+    labels = {field: grid.labels(field) or [""] * len(grid.trains) for field in _OF_TRAINS}
+    rows: list[Sequence[str]] = [_HEADER]
+    numbers, faults = [1], []
+    for n, (train, name) in enumerate(zip(grid.trains, _train_names(grid), strict=True)):
+        about = {field: labels[field][n] or general.get(field, "") for field in _OF_TRAINS}
+        about["day_kind"] = days_in(about["day_kind"]) or about["day_kind"]
+        reason = None if grid.runs_one_way(train) else "times_out_of_order"
+        for sequence, (row, *stop) in enumerate(_stops(grid, train), 1):
+            if reason:
+                faults.append({"row": row, "reason": reason, "detail": name})
+            else:
+                rows.append((*about.values(), name, str(sequence), *map(str, stop)))
+                numbers.append(int(row))
+    stops = sheet_of(sheet.name, rows, numbers)
+    shape = (
+        f"{len(grid.trains):,} trains at {len(grid.places):,} stations, which run {'down' if grid.turned else 'across'}"
+    )
+    stops.read_as = sheet.read_as | {"layout": shape}
+    stops.notes, stops.set_aside = list(sheet.notes), pa.Table.from_pylist(faults, SET_ASIDE)
+    if not days and not any(labels["day_kind"]) and "day_kind" not in source.columns:
+        stops.notes.append(f"It names no days, so it is {day_kinds.DAILY}. Otherwise map `day_kind` in a [[source]].")
+    return stops
+
+
+def _titles(grid: Grid) -> list[str]:
+    """The cells above the table."""
+    lines = (
+        list(zip(*grid.cells, strict=True))[: grid.places[0].columns[0]] if grid.turned else grid.cells[: grid.header]
+    )
+    return [cell for line in lines if sum(map(_has_letters, line)) <= 3 for cell in line if _has_letters(cell)]
+
+
+def _has_letters(cell: str) -> bool:
+    return any(map(str.isalpha, cell))
+
+
+def _train_names(grid: Grid) -> list[str]:
+    """A train without a name goes by its origin and time. Unlabelled numbers that count the trains are no names."""
+    names = grid.train_names() or [""] * len(grid.trains)
+    counting = names[0] == "1" and all(
+        name.isdecimal() and len(name) < 6 and int(name) < 2 * len(names) for name in names
+    )
+    if counting and not grid.labels("train"):
+        names = [""] * len(names)
+    return [name or _origin_and_time(grid, train) for train, name in zip(grid.trains, names, strict=True)]
+
+
+def _origin_and_time(grid: Grid, train: int) -> str:
+    timed = (place for place in grid.places[:: grid.way(train)] if not np.isnan(grid.times[train, place.columns]).all())
+    origin = next(timed)
+    return f"{origin.name} {clock(np.nanmax(grid.times[train, origin.columns]))}"
+
+
+def _stops(grid: Grid, train: int) -> Iterator[tuple[int, str, str, str, str]]:
+    """The row in the file, the station, the arrival, the departure, and whether the train passes."""
+    for place in grid.places[:: grid.way(train)]:
+        if filled := [column for column in place.columns if not is_blank(grid.cells[train][column])]:
+            passes = len(place.columns) == 2 and grid.cells[train][place.columns[0]] == PASS_MARK
+            yield (
+                grid.row_in_file(train, filled[0]),
+                place.name,
+                *_times(grid, train, filled),
+                "yes" if passes else "no",
+            )
+
+
+def _times(grid: Grid, train: int, columns: list[int]) -> tuple[str, str]:
+    """The earlier time is the arrival, whichever way the train is read. What is no time is left to be rejected."""
+    first, last = grid.times[train, [columns[0], columns[-1]]]
+    if np.isnan(first) or np.isnan(last):
+        return grid.cells[train][columns[0]], grid.cells[train][columns[-1]]
+    return (clock(first), clock(last)) if (last - first) % DAY_S < DAY_S / 2 else (clock(last), clock(first))

@@ -1,0 +1,106 @@
+"""What the cells and labels of a printed timetable mean."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from railplan import day_kinds
+from railplan.clock import DAY_S
+from railplan.ingest.arrays import EMPTY
+from railplan.ingest.names import header_key
+from railplan.ingest.values import parse_clock, plain
+
+PASS_MARK = "|"
+"""In place of an arrival, it makes the departure a passing time."""
+
+
+def _meanings(**words: str) -> dict[str, str]:
+    return {header_key(word): meaning for meaning, listed in words.items() for word in listed.split(",")}
+
+
+_EVENTS = _meanings(
+    arrival="arr,a,arrive,arrives,arrival,an,ankunft,arrivée,ورود,رسیدن,도착,到",
+    departure="dep,d,depart,departs,departure,ab,abfahrt,départ,خروج,حرکت,اعزام,출발,发",
+)
+_LABELS = _meanings(
+    train="train,trains,train no,train nr,train number,train id,trip,trip id,service,headcode,zug,قطار,شماره قطار",
+    station="station,stations,station name,stop,stops,stop name,bahnhof,gare,ایستگاه,نام ایستگاه",
+    unit="unit,block,set,رام",
+    train_class="class,train class,type,train type,نوع قطار",
+    day_kind="days,day kind,day type,runs,روزها",
+    line="line,خط",
+    other="km,miles,distance,headway,run,run time,running time,journey time,travel time,dwell,duration,min,minutes,"
+    "platform,notes,total,هدوی,سرفاصله,سیر,زمان سیر,مدت سیر,توقف,مسافت,کیلومتر,ردیف,توضیحات",
+)
+_FULL_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_PERSIAN_DAYS = ("دو ?شنبه", "سه ?شنبه", "چهار ?شنبه", "پنج ?شنبه", "جمعه", "شنبه", "یک ?شنبه")
+_GROUPS = {r"week ?days?": "mon-fri", r"week ?ends?": "sat-sun", r"daily|every ?day|همه ?روزه|روزانه": "mon-sun"}
+_DAY = "(?:mon|tue|wed|thu|fri|sat|sun)"
+
+
+@lru_cache(maxsize=200_000)
+def seconds_of(cell: str, bare: bool = False) -> int | None:
+    """The time in a cell. Only with ``bare`` may it be written ``0830`` or ``8.30``, as train numbers and km are."""
+    text = re.sub(r"^[\d/-]{8,10}[ t](?=\d)|\+\d$", "", plain(cell))
+    if re.fullmatch(r"0\.\d{5,}", text):
+        return round(float(text) * DAY_S)
+    try:
+        return parse_clock(re.sub(r"^(\d\d?)\.?(\d\d)$", r"\1:\2", text) if bare else text)
+    except ValueError:
+        return None
+
+
+def is_blank(cell: str) -> bool:
+    """Dashes, dots, bars and arrows all say that the train does not call."""
+    return cell in EMPTY or not any(map(str.isalnum, cell))
+
+
+def event_of(cell: str) -> str | None:
+    return _EVENTS.get(header_key(cell))
+
+
+def meaning_of(label: str) -> str | None:
+    """The field that a label such as `Train no.` announces, or `other` for one that is neither that nor a station."""
+    return _LABELS.get(header_key(label))
+
+
+def station_of(label: str) -> str:
+    """The name in ``Qom (arr.)``. One letter is too little to be an event: `Terminal A` is a name."""
+    found = re.fullmatch(r"(.*?\S)[ _(]+(\w{2,})[.)]*", label)
+    return found[1] if found and event_of(found[2]) else label
+
+
+def is_about_time(label: str) -> bool:
+    return bool(
+        re.search(
+            r"\b(?:time|plan|planned|actual|sched|scheduled|soll|ist|ساعت|زمان)\b", plain(label).replace("_", " ")
+        )
+    )
+
+
+def stated(field: str, titles: Iterable[str]) -> str:
+    """What a title such as ``Line: Red`` says of a field."""
+    parts = (title.partition(":") for title in titles)
+    return next((value.strip() for label, _, value in parts if meaning_of(label) == field and value.strip()), "")
+
+
+def days_in(title: str) -> str:
+    """The kind of day that a title names, such as `Mondays to Fridays` or `شنبه تا چهارشنبه`; or nothing."""
+    text = plain(title).replace("\u200c", " ").replace("_", " ")
+    # Short names are also words, so they count only in a range, at the end of a title, or before another day.
+    text = re.sub(rf"\b{_DAY}\b(?!\.?\s*(?:$|\)|(?:-|\+|,|&|/|to|and)\s*{_DAY}|only))", "", text)
+    for day in (0, 1, 2, 3, 4, 6, 5):
+        named = rf"\b(?:{_FULL_DAYS[day]}s?|{_PERSIAN_DAYS[day]})\b"
+        # A day before a number is part of a date, as in `from Sunday 14 December`.
+        text = re.sub(named, _FULL_DAYS[day][:3], re.sub(rf"{named},? (?:[a-z]+ )?\d", "", text))
+    for words, days in _GROUPS.items():
+        text = re.sub(rf"\b(?:{words})\b", days, text)
+    running, *excepted = map(_weekdays, re.split(r"\b(?:except|not|به ?جز|غیر از)\b", text, maxsplit=1))
+    if excepted and excepted[0]:
+        running = (running or set(range(7))) - excepted[0]
+    return day_kinds.label_of(running)
+
+
+def _weekdays(text: str) -> set[int]:
+    spans = re.findall(rf"\b({_DAY})\b(?:\.?\s*(?:-|to|through|تا|الی)\s*({_DAY})\b)?", text)
+    return {day for first, last in spans for day in day_kinds.weekdays_of(f"{first}-{last or first}")}

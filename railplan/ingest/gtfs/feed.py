@@ -1,0 +1,98 @@
+"""The files of a feed, in a folder or a zip, as tables of text."""
+
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path, PurePath
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from railplan.digits import DIGITS
+from railplan.errors import BadInput
+from railplan.ingest.arrays import is_empty, mapped, trimmed
+from railplan.ingest.containers import is_clutter, is_data, open_sheets
+from railplan.ingest.names import header_key
+from railplan.ingest.sheets import Sheet
+from railplan.settings.sources import InputSettings, Source
+
+Record = dict[str, Any]
+"""A row's cells by column, and its number under ``row``."""
+
+_NAMES = ("stop_name", "route_short_name", "route_long_name")
+
+
+def is_feed(path: Path) -> bool:
+    tables = {member.stem.lower() for member in _members(path)}
+    return "stop_times" in tables and bool(tables & {"agency", "routes", "stops", "trips"})
+
+
+def _members(path: Path) -> list[PurePath]:
+    try:
+        if path.is_dir():
+            names = [file.name for file in path.iterdir() if file.is_file()]
+        else:
+            with zipfile.ZipFile(path) as archive:
+                names = archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return []
+    return [name for name in map(PurePath, sorted(names)) if is_data(name) and not is_clutter(name)]
+
+
+class Feed:
+    def __init__(self, path: Path, source: Source, limits: InputSettings) -> None:
+        self.path, self.source, self.limits = path, source, limits
+        self.members = _members(path)
+        self.notes: list[str] = []
+        if others := [member.name for member in self.members if member.suffix.lower() not in (".txt", ".csv")]:
+            self.notes.append(f"Not read, as they lie among the files of a GTFS feed: {', '.join(others[:10])}.")
+
+    def has(self, table: str) -> bool:
+        return any(member.stem.lower() == table for member in self.members)
+
+    def records(self, table: str, required: tuple[str, ...], optional: tuple[str, ...] = ()) -> list[Record]:
+        return [record for block in self.blocks(table, required, optional) for record in block.to_pylist()]
+
+    def blocks(self, table: str, required: tuple[str, ...], optional: tuple[str, ...] = ()) -> Iterator[pa.Table]:
+        """The rows that are not empty. An optional column that is absent has empty cells."""
+        found = [member for member in self.members if member.stem.lower() == table]
+        if len(found) != 1:
+            raise BadInput(f"it holds {len(found)} GTFS feeds; unpack it" if found else f"it has no {table}.txt")
+        path, inside = (self.path / found[0], ()) if self.path.is_dir() else (self.path, (found[0].as_posix(),))
+        source = self.source.model_copy(update={"sheet": inside, "header_row": None})
+        try:
+            for sheet in open_sheets(path, source, self.limits):
+                yield from _columns(sheet, required, optional)
+                self.notes += [f"{found[0].name}: {note}" for note in sheet.notes if note.startswith("Read as")]
+        except BadInput as error:
+            raise BadInput(f"in {found[0].name}, {error}") from None
+
+
+def _columns(sheet: Sheet, required: tuple[str, ...], optional: tuple[str, ...]) -> Iterator[pa.Table]:
+    heads = [list(map(header_key, row)) for row in sheet.head]
+    if not any(map(any, heads)):
+        return
+    headers = max(heads, key=lambda keys: sum(header_key(name) in keys for name in required))
+    if missing := [name for name in required if header_key(name) not in headers]:
+        raise BadInput(f"there is no column {', '.join(missing)}")
+    places = {name: headers.index(header_key(name)) for name in required + optional if header_key(name) in headers}
+    for block in sheet.blocks(heads.index(headers) + 1, len(headers)):
+        for extra in range(len(headers), len(block.columns)):
+            if len(shifted := block.rows[~is_empty(trimmed(block.text(extra)), ("",))]):
+                raise BadInput(f"row {shifted[0]} has more cells than the header; quote a value that holds a comma")
+        cells = {name: pa.repeat("", len(block.rows)) for name in optional}
+        cells |= {name: _cleaned(name, block.text(place)) for name, place in places.items()}
+        filled = pc.not_equal(pc.binary_join_element_wise(*(cells[name] for name in required), ""), "")
+        yield pa.table({"row": block.rows, **cells}).filter(filled)
+
+
+def _cleaned(name: str, text: pa.Array) -> pa.Array:
+    """Ids and numbers get ASCII digits, and lose the `.0` that a data frame gives to a column with gaps."""
+    text = trimmed(text)
+    if name in _NAMES:
+        return text
+    if not pc.all(pc.string_is_ascii(text)).as_py():
+        text = mapped(text, lambda cell: cell.translate(DIGITS), pa.string())
+    if not name.endswith(("_id", "_name")):
+        text = pc.if_else(is_empty(text), "", text)
+    return pc.replace_substring_regex(text, r"^(\d+)\.0$", r"\1")

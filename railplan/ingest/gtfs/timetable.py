@@ -1,0 +1,94 @@
+"""A feed's trips as the rows of a timetable: on lines, under kinds of day, with the names that a planner knows."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
+from pathlib import Path
+
+import pyarrow as pa
+
+from railplan import day_kinds
+from railplan.clock import clock
+from railplan.ingest.gtfs.feed import Feed
+from railplan.ingest.gtfs.trips import Trip, Trips, require_few_stops
+from railplan.ingest.sheets import SET_ASIDE, Sheet, sheet_of
+from railplan.settings.sources import InputSettings, Source
+
+_HEADER = (
+    *("line", "day_kind", "train", "train_class", "unit", "sequence"),
+    *("station", "planned_arrival", "planned_departure", "passes", "latitude", "longitude"),
+)
+
+
+def feed_sheets(path: Path, source: Source, limits: InputSettings) -> Iterator[Sheet]:
+    """One sheet, whose rows are numbered as in ``stop_times.txt``."""
+    read = Trips(feed := Feed(path, source, limits))
+    names = _names(read.trips)
+    rows: list[Sequence[str]] = [_HEADER]
+    numbers, used = [1], set[str]()
+    for routes, trips in _lines(read.trips):
+        # Routes that share a line leave its name to the network file, or else to its ends.
+        line = routes[0] if len(routes) == 1 else ""
+        for day_kind, running in _kinds_of_day(trips).items():
+            for trip in running:
+                rows += _rows(line, day_kind, names[trip.id], trip)
+                numbers += [stop.row for stop in trip.stops]
+                used.add(trip.id)
+            require_few_stops(len(rows))
+    twins = {stop.row: trip.id for trip in read.trips if trip.id not in used for stop in trip.stops}
+    copies = [{"row": row, "reason": "runs_on_other_dates", "detail": trip} for row, trip in twins.items()]
+    sheet = sheet_of("stop_times.txt", rows, numbers)
+    sheet.read_as |= {"format": "GTFS", "trains": _counted(rows)}
+    sheet.notes += feed.notes
+    sheet.set_aside = pa.concat_tables([*read.set_aside, pa.Table.from_pylist(copies, SET_ASIDE)])
+    yield sheet
+
+
+def _names(trips: list[Trip]) -> dict[str, str]:
+    """A trip goes by its public name, unless another has that name on the same day, or as its id."""
+    uses = Counter((name, day) for trip in trips for name in {trip.name, trip.id} for day in trip.weekdays)
+    return {
+        trip.id: trip.name if trip.name and all(uses[trip.name, day] == 1 for day in trip.weekdays) else trip.id
+        for trip in trips
+    }
+
+
+def _lines(trips: list[Trip]) -> Iterator[tuple[list[str], list[Trip]]]:
+    """Routes are one line if they run between the same two neighbours, or one calls mostly at the other's stations."""
+    of_route: dict[str, list[Trip]] = defaultdict(list)
+    for trip in trips:
+        of_route[trip.route].append(trip)
+    stations, blocks = dict[str, set[str]](), dict[str, set[frozenset[str]]]()
+    for route, own in of_route.items():
+        patterns = {tuple(stop.station.name for stop in trip.stops) for trip in own}
+        stations[route] = set().union(*patterns)
+        blocks[route] = {frozenset(ends) for pattern in patterns for ends in pairwise(pattern)}
+    line_of = {route: frozenset([route]) for route in of_route}
+    for one, other in combinations(of_route, 2):
+        shared = len(stations[one] & stations[other])
+        if blocks[one] & blocks[other] or 3 * shared > 2 * min(len(stations[one]), len(stations[other])):
+            line_of |= dict.fromkeys(joined := line_of[one] | line_of[other], joined)
+    for routes in sorted(map(sorted, set(line_of.values()))):
+        yield routes, [trip for route in routes for trip in of_route[route]]
+
+
+def _kinds_of_day(trips: list[Trip]) -> dict[str, list[Trip]]:
+    """Weekdays with the same times are one kind of day, which takes the trips of the first of them."""
+    times = {trip.id: tuple((s.station.name, s.arrive_s, s.depart_s, s.passes) for s in trip.stops) for trip in trips}
+    alike: dict[frozenset[object], list[int]] = defaultdict(list)
+    for day in sorted(set[int]().union(*(trip.weekdays for trip in trips))):
+        alike[frozenset(Counter(times[trip.id] for trip in trips if day in trip.weekdays).items())].append(day)
+    return {day_kinds.label_of(days): [trip for trip in trips if days[0] in trip.weekdays] for days in alike.values()}
+
+
+def _rows(line: str, day_kind: str, name: str, trip: Trip) -> Iterator[Sequence[str]]:
+    for stop in trip.stops:
+        times = clock(stop.arrive_s or 0), clock(stop.depart_s or 0)
+        position = [f"{degrees:.7f}" for degrees in stop.station.position or ()]
+        place = f"{stop.sequence:.0f}", stop.station.name
+        yield line, day_kind, name, trip.route, trip.unit, *place, *times, "yes" if stop.passes else "no", *position
+
+
+def _counted(rows: list[Sequence[str]]) -> str:
+    trains = Counter(day_kind for _, day_kind, _ in {tuple(row[:3]) for row in rows[1:]})
+    return ", ".join(f"{count:,} on {day_kind}" for day_kind, count in sorted(trains.items()))
