@@ -1,5 +1,29 @@
 """Commands that export a version."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from pipelines.commands.history import Folder, Version
+
 commands = typer.Typer()
+
+
+@commands.command()
+def export(
+    folder: Folder,
+    version: Version,
+    wanted: Annotated[
+        str | None, typer.Option("--format", metavar="gtfs|xlsx|csv", help="By default all, or what --out ends in.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="A .zip, .xlsx or .csv file, or a folder; by default this one.")
+    ] = None,
+) -> None:
+    """Write a version's timetable as GTFS, as a planner's workbook or as CSV."""
+    from railplan.export.files import export_version
+    from railplan.project import Project
+
+    for line in export_version(Project.open(folder), version, wanted, out):
+        typer.echo(line)

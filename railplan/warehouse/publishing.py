@@ -11,6 +11,7 @@ from filelock import FileLock
 from railplan import atomic
 from railplan.digests import digest
 from railplan.errors import BadInput
+from railplan.export.files import add_exports
 from railplan.project import Project
 from railplan.warehouse import checks, versions
 from railplan.warehouse.catalog import (
@@ -114,6 +115,7 @@ def _release(
         aside.mkdir()
         for version_id in arriving:
             shutil.copytree(folders[version_id], aside / version_id)
+            add_exports(project, aside / version_id, files)
         with Work(project) as work:
             build_tables(work, aside, files, catalog, list(manifests.values()))
         (aside / CATALOG_FILE).write_text(catalog.model_dump_json(indent=2), encoding="utf-8")
