@@ -13,6 +13,11 @@ from railplan.errors import BadInput
 from railplan.ingest.names import find_name
 from railplan.warehouse.work import Work
 
+_SERVICES = pa.schema(
+    [(name, pa.string()) for name in ("line", "day_kind", "timetable_kind")]
+    + [(name, pa.float64()) for name in ("train_capacity", "trains_per_hour")]
+)
+
 
 def assign_to_lines(work: Work) -> None:
     """Write ``line_demand``, ``transfers``, ``section_loads`` and ``peak_loads``."""
@@ -33,12 +38,6 @@ def assign_to_lines(work: Work) -> None:
     for day_kind, passengers, share in work.query("derived/unrouted_trips").fetchall():
         message = f"{passengers:,.0f} trips ({share:.1%}) have no route over the lines, and are in no section's load."
         work.notice(TOPIC, day_kind, message)
-
-
-_SERVICES = pa.schema(
-    [(name, pa.string()) for name in ("line", "day_kind", "timetable_kind")]
-    + [(name, pa.float64()) for name in ("train_capacity", "trains_per_hour")]
-)
 
 
 def _show_routes(work: Work, network: Network) -> None:

@@ -129,7 +129,7 @@ def _whitening(errors: Array) -> Array:
 
 def _robust_step(errors: Array, slopes: Array, to_default: Array, doubt: Array) -> Array:
     """Reweighted least squares, in which large errors count by their size and not its square."""
-    step = np.zeros(len(slopes))
+    step: Array = np.zeros(len(slopes))
     for _ in range(5):
         # Halved, because exits and entries tell the same story twice.
         weighted = slopes * (0.5 / np.hypot(1, errors + step @ slopes))

@@ -1,12 +1,12 @@
 """The lines as one network, and the shortest route between every two of its stations."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from railplan.demand.balancing import Array
 
@@ -59,12 +59,18 @@ class Network:
             for one in self.sections
         }
         self._change_km = max(transfer_min / 60 * SPEED_KMH, _LEAST_KM)
+
+    @cached_property
+    def _graph(self) -> Any:
+        """Made on demand, so that a project with no lines never waits for SciPy's graphs to load."""
         changes = {(a, b): self._change_km for nodes in self.stations.values() for a in nodes for b in nodes if a != b}
-        self._graph = self._graph_of(self._track | changes)
+        return self._graph_of(self._track | changes)
 
     def routes_from(self, origin: str) -> dict[str, tuple[float, tuple[Ride, ...]]]:
         """The km and rides of the quickest route to every other station that can be reached."""
-        cost, before, _ = dijkstra(self._graph, indices=self.stations[origin], return_predecessors=True, min_only=True)
+        cost, before, _ = scipy.sparse.csgraph.dijkstra(
+            self._graph, indices=self.stations[origin], return_predecessors=True, min_only=True
+        )
         rides: dict[int, tuple[Ride, ...]] = {}
         routes: dict[str, tuple[float, tuple[Ride, ...]]] = {}
         for node in np.argsort(cost, kind="stable")[: np.isfinite(cost).sum()].tolist():
@@ -80,7 +86,7 @@ class Network:
 
     def sections_of(self, rides: Iterable[Ride]) -> Iterator[tuple[Ride, str, str]]:
         """The sections that each ride passes over: on a circle line, those of the shorter way round."""
-        _, before = dijkstra(self._graph_of(self._track), return_predecessors=True)
+        _, before = scipy.sparse.csgraph.dijkstra(self._graph_of(self._track), return_predecessors=True)
         for ride in rides:
             first, node = self._number[ride.line, ride.board], self._number[ride.line, ride.alight]
             while node != first:
@@ -99,9 +105,9 @@ class Network:
         places = np.array([self.places.get(station, (np.nan, np.nan)) for station in stations]).reshape(-1, 2)
         return Separation(km, changes, _straight_km(places[:, None], places[None, :]))
 
-    def _graph_of(self, edges: Mapping[tuple[int, int], float]) -> csr_array:
+    def _graph_of(self, edges: Mapping[tuple[int, int], float]) -> Any:
         ends = np.array(list(edges), dtype=np.int32).reshape(-1, 2)
-        return csr_array((list(edges.values()), (ends[:, 0], ends[:, 1])), shape=(len(self.nodes),) * 2, dtype=float)
+        return scipy.sparse.csr_array((list(edges.values()), tuple(ends.T)), (len(self.nodes),) * 2, float)
 
 
 def _sections(stops: Sequence[Mapping[str, Any]]) -> Iterator[Section]:
