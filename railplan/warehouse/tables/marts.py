@@ -150,7 +150,7 @@ FACT_RIDERSHIP = Table(
     "Entries and exits of each station in each period.",
     (
         SERVICE_DATE,
-        Column("days", "INTEGER", "The days that the counts cover, from `service_date`"),
+        Column("days", "INTEGER", "The days from `service_date` that the row covers; its counts are their mean"),
         STATION,
         Column("hour", "INTEGER", "The hour of the service day in which the period starts"),
         _time("period_start", "The start of the period"),
