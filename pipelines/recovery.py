@@ -81,10 +81,13 @@ class DisruptionConfig(dg.Config):
 @dg.op
 def disruption(context: dg.OpExecutionContext, project: ProjectFolder, config: DisruptionConfig) -> str:
     """Bring the timetable and the demand up to date, plan the recovery, and publish its version."""
+    from railplan.report.writing import refresh_report
+
     try:
         version_id, notes = recover(project.open(), requested(**config.model_dump()), context.run_id)
     except RailplanError as error:
         raise dg.Failure(str(error), allow_retries=False) from None
+    refresh_report(project.open())
     context.add_output_metadata({"version_id": version_id, "notes": notes})
     return version_id
 

@@ -56,8 +56,11 @@ def approve(
 ) -> None:
     """Mark a version as approved, in place of any other of its series."""
     from railplan.project import Project
+    from railplan.report.writing import refresh_report
     from railplan.warehouse import publishing
 
-    manifest = publishing.approve(Project.open(folder), version, withdraw)
+    project = Project.open(folder)
+    manifest = publishing.approve(project, version, withdraw)
+    refresh_report(project)
     state = "is not approved" if withdraw else f"is the approved {manifest.series.model} version"
     typer.echo(f"{manifest.version_id} {state} for {manifest.series}.")

@@ -10,21 +10,6 @@ from pipelines.commands.projects import Folder
 
 commands = typer.Typer()
 
-# A KPI, its heading, and how many of its own units make one of those shown.
-_SHOWN = (
-    ("passenger_wait_s", "Waiting, passenger-hours", 3600),
-    ("passenger_ride_s", "Riding, passenger-hours", 3600),
-    ("left_behind", "Left behind by full trains", 1),
-    ("put_off", "Changes of train", 1),
-    ("peak_platform_load", "Most on one platform", 1),
-    ("cancelled_trips", "Trips cancelled, also in part", 1),
-    ("extra_trains", "Extra trains", 1),
-    ("skipped_stops", "Skipped stops", 1),
-    ("delay_s", "Delay of all departures, minutes", 60),
-    ("max_delay_s", "Greatest delay, minutes", 60),
-    ("time_to_recover_s", "Time to recover, minutes", 60),
-)
-
 
 def _option(text: str, *names: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, show_default=False)
@@ -52,6 +37,7 @@ def recover(
     from pipelines import recovery
     from pipelines.console import showing_progress
     from railplan.project import Project
+    from railplan.report.writing import refresh_report, report_page
     from railplan.warehouse.versions import published_folder
 
     place = {"line": line, "from_station": from_station, "to_station": to_station, "train": train, "kind": kind}
@@ -62,13 +48,16 @@ def recover(
     with showing_progress():
         version_id, notes = recovery.recover(project, asked)
     typer.echo("\n".join(_briefing(published_folder(project, version_id), notes)))
+    # The controller has the plan before the report is drawn.
+    refresh_report(project)
+    typer.echo(f"Report: {report_page(project)}")
 
 
 def _briefing(folder: Path, notes: list[str]) -> Iterator[str]:
     import pyarrow.parquet as pq
 
     from railplan.clock import clock
-    from railplan.planning.recovery_results import PREFIXES
+    from railplan.planning.recovery_results import PREFIXES, SHOWN_MEASURES
     from railplan.warehouse.versions import read_manifest
 
     manifest = read_manifest(folder)
@@ -80,7 +69,7 @@ def _briefing(folder: Path, notes: list[str]) -> Iterator[str]:
     yield from (f"{clock(one['time_s'] // 60 * 60)}  {one['action']}" for one in actions)
     yield f"\n{'':34}{'This plan':>12}{'Holding':>12}{'Undisturbed':>13}"
     value = {kpi["name"]: kpi["value"] for kpi in kpis}
-    for name, heading, size in _SHOWN:
+    for name, heading, size in SHOWN_MEASURES:
         planned, held, usual = (value[prefix + name] / size for prefix in PREFIXES)
         yield f"{heading:34}{planned:12,.0f}{held:12,.0f}{usual:13,.0f}"
     yield f"\n{manifest.summary}{' The data is generated.' * manifest.generated_data}"

@@ -34,6 +34,21 @@ MEASURES = {
     "time_to_recover_s": "s",
 }
 
+SHOWN_MEASURES = (
+    ("passenger_wait_s", "Waiting, passenger-hours", 3600),
+    ("passenger_ride_s", "Riding, passenger-hours", 3600),
+    ("left_behind", "Left behind by full trains", 1),
+    ("put_off", "Changes of train", 1),
+    ("peak_platform_load", "Most on one platform", 1),
+    ("cancelled_trips", "Trips cancelled, also in part", 1),
+    ("extra_trains", "Extra trains", 1),
+    ("skipped_stops", "Skipped stops", 1),
+    ("delay_s", "Delay of all departures, minutes", 60),
+    ("max_delay_s", "Greatest delay, minutes", 60),
+    ("time_to_recover_s", "Time to recover, minutes", 60),
+)
+"""For people: a KPI, its heading, and how many of its own units make one of those shown."""
+
 Row = dict[str, Any]
 
 

@@ -1,0 +1,1 @@
+"""The report: one page that opens offline, made from what is published and nothing else."""

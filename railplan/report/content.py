@@ -1,0 +1,173 @@
+"""What a section is made of. A chart is plain data, which the function of its ``kind`` in ``page/`` draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, NamedTuple
+
+Role = Literal["proposed", "today", "alert", "calm", "ink"]
+
+COLOURS = {
+    "proposed": "#0072b2",
+    "today": "#8a8f98",
+    "alert": "#d55e00",
+    "calm": "#009e73",
+    "band": "#e69f00",
+    "ink": "#1c2430",
+}
+"""From Okabe and Ito's palette for colour-blind readers. Each role also has its own dash, marker or hatching."""
+
+
+@dataclass(frozen=True)
+class Listing:
+    kind: ClassVar = "listing"
+    title: str
+    headings: list[str]
+    rows: list[list[Any]]
+    note: str = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    values: Sequence[float | None]
+    role: Role = "proposed"
+    mark: Literal["bars", "line", "points", "line and points"] = "bars"
+    x: Sequence[float] | None = None
+    """Its own positions, in place of the chart's."""
+    notes: Sequence[str] | None = None
+    """Said of each value under the pointer."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Series over names, numbers, or times of day in seconds."""
+
+    kind: ClassVar = "plot"
+    title: str
+    x: Sequence[Any]
+    x_title: str
+    y_title: str
+    series: list[Series]
+    x_kind: Literal["names", "numbers", "clock"] = "names"
+    note: str = ""
+    limit: tuple[str, float] | None = None
+    """A named level of y."""
+    span: tuple[str, float, float] | None = None
+    """A named stretch of x."""
+
+    def __bool__(self) -> bool:
+        return any(value is not None for one in self.series for value in one.values)
+
+
+@dataclass(frozen=True)
+class Matrix:
+    kind: ClassVar = "matrix"
+    title: str
+    rows: list[str]
+    columns: list[str]
+    values: list[list[float | None]]
+    row_title: str
+    column_title: str
+    unit: str
+    note: str = ""
+    limit: float | None = None
+    """Cells above it are marked."""
+
+
+@dataclass(frozen=True)
+class Network:
+    kind: ClassVar = "network"
+    title: str
+    yards: list[dict[str, Any]]
+    links: list[dict[str, Any]]
+    note: str
+
+
+class Band(NamedTuple):
+    """A prayer window, at each station."""
+
+    name: str
+    opens: Sequence[int]
+    closes: Sequence[int]
+
+
+class Mark(NamedTuple):
+    time_s: int
+    station: int
+    note: str
+
+
+class Closure(NamedTuple):
+    name: str
+    start_s: int
+    end_s: int
+    from_station: int
+    to_station: int
+
+
+class Path(NamedTuple):
+    """A train's times at consecutive stations, from ``origin`` in steps of +1 or -1."""
+
+    train: str
+    origin: int
+    step: int
+    arrive: list[int]
+    dwell: list[int]
+
+    def runs_between(self, start_s: int, end_s: int) -> bool:
+        return self.arrive[0] < end_s and self.arrive[-1] + self.dwell[-1] > start_s
+
+
+@dataclass(frozen=True)
+class TrainGraph:
+    """Stations are referred to by their place in ``stations``."""
+
+    kind: ClassVar = "trainGraph"
+    title: str
+    file: str
+    """The name of its SVG file."""
+    stations: list[str]
+    distances: list[float]
+    distance_title: str
+    by_importance: list[int]
+    """Where there is no room to name every station, the first of these are named."""
+    times: tuple[int, int]
+    """The stretch of the day that is shown at first."""
+    today: list[Path]
+    proposed: list[Path]
+    bands: list[Band] = field(default_factory=list)
+    prayer_stops: list[Mark] = field(default_factory=list)
+    turns: list[Mark] = field(default_factory=list)
+    closure: Closure | None = None
+    note: str = ""
+
+
+Block = Listing | Plot | Matrix | Network | TrainGraph
+
+
+@dataclass(frozen=True)
+class View:
+    """What a section shows for one choice in each of its selectors."""
+
+    choices: tuple[str, ...]
+    blocks: Sequence[Block]
+    summary: str = ""
+    anchor: str | None = None
+    """The target of links to it."""
+
+
+@dataclass(frozen=True)
+class Section:
+    anchor: str
+    title: str
+    intro: str
+    selectors: tuple[str, ...] = ()
+    views: Sequence[View] = ()
+    blocks: Sequence[Block] = ()
+    """Shown after the view, whichever is chosen."""
+
+    def __bool__(self) -> bool:
+        return bool(self.views) or any(self.blocks)

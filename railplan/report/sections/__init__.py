@@ -1,0 +1,1 @@
+"""Each module turns published tables into the sections of one subject."""

@@ -1,0 +1,43 @@
+"""Names, dates and numbers as the report shows them."""
+
+import re
+from datetime import date
+
+_RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+# A number belongs to the name before it, as in the Persian for "Line 4", unless it starts a time or a decimal.
+_RIGHT_TO_LEFT_RUN = re.compile(f"[{_RIGHT_TO_LEFT}]+(?:[ \u200c-]*(?:[{_RIGHT_TO_LEFT}]+|[0-9]++(?![:.,][0-9])))*")
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
+
+
+def isolated(text: str) -> str:
+    """Text in which a right-to-left name cannot reorder its neighbours, and which XML can hold."""
+    return _RIGHT_TO_LEFT_RUN.sub("\u2067\\g<0>\u2069", _CONTROLS.sub("", text))
+
+
+def day(value: date, calendar: str) -> str:
+    if calendar == "jalali":
+        import jdatetime
+
+        shown = jdatetime.date.fromgregorian(year=value.year, month=value.month, day=value.day)
+        return f"{shown.day} {shown.j_months_en[shown.month - 1]} {shown.year}"
+    return f"{value.day} {value:%b %Y}"
+
+
+def duration(seconds: float) -> str:
+    """``45 s``, ``12.5 min`` or ``3 h 05 min``, without a sign and never broken over two lines."""
+    seconds = abs(seconds)
+    if seconds < 600:
+        return f"{seconds:.0f}\xa0s"
+    if seconds < 7200:
+        return f"{round(seconds / 60, 1):g}\xa0min"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours}\xa0h\xa0{minutes:02}\xa0min"
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
+
+
+def file_name(title: str) -> str:
+    """Letters and digits of any script, joined by hyphens: safe and short enough on every file system."""
+    return "-".join(re.findall(r"[^\W_]+", title.lower())).encode()[:120].decode(errors="ignore")

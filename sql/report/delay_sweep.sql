@@ -1,0 +1,4 @@
+SELECT version_id, train_class, parameter, value, journey_change_pct, expected_delay_s, unseen_delay_s
+FROM delay_sweep
+WHERE version_id IN (SELECT unnest($versions))
+ORDER BY version_id, train_class <> 'all', train_class, parameter DESC, journey_change_pct, value

@@ -1,0 +1,1 @@
+FROM freight_yards WHERE version_id IN (SELECT unnest($versions)) ORDER BY version_id, yard

@@ -1,0 +1,8 @@
+-- Stations line by line. One that is on several lines comes again.
+SELECT station
+FROM (
+    SELECT 1 AS source, line, '' AS direction, sequence, station FROM network_stations
+    UNION ALL
+    SELECT 2, line, direction, position, station FROM line_stations
+)
+ORDER BY source, line, direction, sequence
