@@ -1,7 +1,7 @@
 """The recovery problem as a MILP, for small cases. Each operating rule is one function."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -155,15 +155,16 @@ RULES: tuple[Rule, ...] = (
 )
 
 
-def solve(problem: RecoveryProblem, settings: SolveSettings, rules: Sequence[Rule] = RULES) -> RecoveryPlan:
+def solve(problem: RecoveryProblem, settings: SolveSettings) -> RecoveryPlan:
     if plan := undisturbed(problem):
         return plan
     deadline, milp = Deadline(settings.time_limit), Programme(build_grid(problem))
-    for add in (*rules, exact_costs.operating_costs, exact_costs.passenger_costs):
+    for add in (*RULES, exact_costs.operating_costs, exact_costs.passenger_costs):
         add(milp)
+        # Handing the model to HiGHS cannot be interrupted, and takes about as long again as building it.
+        if settings.time_limit is not None and deadline.left_s < settings.time_limit / 2:
+            return RecoveryPlan(status="unknown", cut_short=True, explanation=(_TOO_LARGE,))
     milp.model.objective = pyo.Objective(expr=sum(milp.costs))
-    if deadline.passed():
-        return RecoveryPlan(status="unknown", cut_short=True, explanation=(_TOO_LARGE,))
     outcome = solve_model(milp.model, deadline, seed=settings.seed, **_TOLERANCE)
     if outcome.infeasible:
         restored = clock(paths.span(problem)[1])

@@ -12,6 +12,8 @@ from railplan.clock import DAY_S, clock
 from railplan.recovery import paths
 from railplan.solving.values import Plan, Problem, Value
 
+MOST_STATIONS = 2_000
+MOST_TRIPS = 10_000
 _LONGEST_S = 30 * DAY_S
 
 DisruptionKind = Literal["blockage", "one_way", "delay", "failure"]
@@ -131,8 +133,8 @@ class Weights(Value):
 
 class RecoveryProblem(Problem):
     model: Literal["recovery"] = "recovery"
-    stations: tuple[Station, ...] = Field(min_length=2)
-    trips: tuple[Trip, ...] = Field(min_length=1)
+    stations: tuple[Station, ...] = Field(min_length=2, max_length=MOST_STATIONS)
+    trips: tuple[Trip, ...] = Field(min_length=1, max_length=MOST_TRIPS)
     demand: tuple[Flow, ...] = ()
     disruption: Disruption | None = None
     limits: Limits = Limits()
