@@ -44,7 +44,7 @@ def candidate(project: ProjectFolder) -> Iterator[Any]:
 
 
 def _result(name: str, faults: list[str], severity: dg.AssetCheckSeverity) -> dg.AssetCheckResult:
-    metadata = {"faults": len(faults), "offending": dg.MetadataValue.json(faults[:MOST_SHOWN])}
+    metadata: dict[str, Any] = {"faults": len(faults), "offending": dg.MetadataValue.json(faults[:MOST_SHOWN])}
     return dg.AssetCheckResult(check_name=name, passed=not faults, severity=severity, metadata=metadata)
 
 

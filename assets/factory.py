@@ -26,8 +26,8 @@ STEPS: dict[str, Step] = {}
 """Every step that has been made an asset, by name."""
 
 _AFTER_THE_STEPS = ("checks", "days", "publication", "report")
-# Solving waits until all other work that can be done is done, so that spare cores find all that is due.
-_LAST = {"dagster/priority": "-1", "dagster-celery/priority": "5"}
+# Work is listed as soon as it can be, and solving waits for all else, so that spare cores find all that is due.
+_FIRST, _LAST = ({"dagster/priority": str(rank), "dagster-celery/priority": "5"} for rank in (1, -1))
 
 
 class ProjectFolder(dg.ConfigurableResource):
@@ -86,22 +86,22 @@ def _fanned_out(step: Step, group: str) -> dg.AssetsDefinition:
     after = {name: dg.In(dg.Nothing) for name in step.reads}
     check = _check(step)
 
-    @dg.op(name=f"{step.name}_subjects", ins=after, out={"due": dg.DynamicOut(), "known": dg.Out()})
+    @dg.op(name=f"{step.name}_subjects", ins=after, out={"due": dg.DynamicOut(), "known": dg.Out()}, tags=_FIRST)
     def fan_out(
         context: dg.OpExecutionContext, project: ProjectFolder, cores: dg.ResourceParam[Cores]
     ) -> Iterator[Any]:
         opened = project.open()
         known = []
-        for place, subject in enumerate(step.list_subjects(opened)):
-            if (result := step.recall(opened, subject)) is not None:
-                known.append((place, result))
+        for place, subject in enumerate(step.survey(opened)):
+            if isinstance(subject, Result):
+                known.append((place, subject))
             else:
                 cores.offer(Task(step, opened, subject, context.run_id))
                 key = re.sub(r"[^A-Za-z0-9]+", "_", f"{place + 1} {step.label(subject)}")[:60]
                 yield dg.DynamicOutput((place, subject), mapping_key=key, output_name="due")
         yield dg.Output(known, "known")
 
-    @dg.op(name=f"{step.name}_each", description=step.run.__doc__, tags=_LAST)
+    @dg.op(name=f"{step.name}_each", description=step.run.__doc__, tags=_LAST if step.plans else None)
     def each(context: dg.OpExecutionContext, project: ProjectFolder, cores: dg.ResourceParam[Cores], due: Any) -> Any:
         place, subject = due
         try:

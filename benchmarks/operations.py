@@ -19,7 +19,8 @@ _ONE_DAY = """
             to_seconds((hash($day, train) % 180 + stop * (hash(train, $day, 1) % 9))::BIGINT) AS late
         FROM range($trains) AS trains(train), range($stations) AS stations(stop)
     )
-    SELECT DATE '2024-01-01' + $day::INTEGER AS service_date, format('T{}', train) AS train, format('S{}', stop) AS station,
+    SELECT DATE '2024-01-01' + $day::INTEGER AS service_date,
+        format('T{}', train) AS train, format('S{}', stop) AS station,
         due::TIME AS planned_arrival, (due + INTERVAL 30 SECOND)::TIME AS planned_departure,
         (due + late)::TIME AS actual_arrival, (due + late + INTERVAL 30 SECOND)::TIME AS actual_departure
     FROM stops

@@ -74,7 +74,7 @@ def as_far_as_readable(root: Path) -> Project:
     """A slip in the settings must not stop the schedules: their runs then fail on it, and the webhook hears why."""
     with suppress(BadInput):
         return Project.open(root)
-    sections = {}
+    sections: dict[str, object] = {}
     for name in ("project", "operations"):
         with suppress(OSError, ValueError, KeyError):
             section = {name: tomllib.loads((root / SETTINGS_FILE).read_text(encoding="utf-8-sig"))[name]}

@@ -30,6 +30,8 @@ def _explain(event: dg.DagsterEvent) -> str:
         return event.message or ""
     while error.cause is not None and (error.cls_name or "").startswith("Dagster"):
         error = error.cause
+    if error.cls_name in ("DagsterExecutionInterruptedError", "KeyboardInterrupt"):
+        return "The run was interrupted. The next one goes on from where it stopped"
     words = error.message.partition(": ")[2].strip()
     if error.cls_name in _SPOKEN:
         return errors.no_room(words) or words

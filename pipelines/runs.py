@@ -44,6 +44,7 @@ def run_project(project: Project, job: str = "replan") -> None:
 
 
 def _execute(root: Path, name: str, instance: dg.DagsterInstance) -> dg.DagsterRun:
-    job = dg.build_reconstructable_job(definitions.__name__, definitions.job_of.__name__, (str(root), name))
+    arguments = {"root": str(root), "name": name}
+    job = dg.build_reconstructable_job(definitions.__name__, definitions.job_of.__name__, None, arguments)
     with warnings.catch_warnings(action="ignore"), dg.execute_job(job, instance, run_config=_QUIET) as result:
         return instance.get_run_by_id(result.run_id) or result.dagster_run

@@ -52,7 +52,7 @@ def file_sensors(project: Project, jobs: Mapping[str, Any]) -> list[dg.SensorDef
         """Starts a run when files have come, changed or gone, and none is still being written."""
         files, now = _input_files(project), time.time()
         state = digest(files)
-        cursor = json.loads(context.cursor) if context.cursor else {"run": digest({})}
+        cursor: dict[str, Any] = json.loads(context.cursor) if context.cursor else {"run": digest({})}
         # Copying can keep a file's old time, so a file is at rest only if this sensor has seen it stay the same.
         if state != cursor.get("seen"):
             context.update_cursor(json.dumps(cursor | {"seen": state, "since": now}))

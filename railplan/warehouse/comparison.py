@@ -54,7 +54,7 @@ def compare(project: Project, before: str, after: str) -> Comparison:
         before=old,
         after=new,
         inputs=_changes(old.inputs, new.inputs),
-        settings=_changes(_settings(old), _settings(new)),
+        settings=_changes(*(_settings(one, old.series.model == new.series.model) for one in (old, new))),
         problem=[one.name for one in _changes(*(json.loads((f / "problem.json").read_bytes()) for f in folders))],
         kpis=_changes(*({row["name"]: row["value"] for row in _rows(folder, "kpis")} for folder in folders)),
         trains=_changes(*trains),
@@ -83,8 +83,8 @@ def _by_key(folder: Path, table: Table) -> dict[tuple[Any, ...], Row]:
     return {tuple(row.get(column) for column in key): row for row in _rows(folder, table.name)}
 
 
-def _settings(manifest: Manifest) -> dict[str, Any]:
-    solver = manifest.solver_settings.model_dump() if manifest.solver_settings else {}
+def _settings(manifest: Manifest, same_model: bool) -> dict[str, Any]:
+    solver = manifest.solver_settings.model_dump() if manifest.solver_settings and same_model else {}
     return dict(_flattened({**manifest.project_settings, "solver": solver, "code": manifest.code}))
 
 

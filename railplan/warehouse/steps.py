@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import duckdb
 
 from railplan.digests import code_digest, digest
+from railplan.errors import RailplanError
 from railplan.project import Project
 from railplan.warehouse.database import read_files
 from railplan.warehouse.registry import registry
@@ -16,6 +17,8 @@ from railplan.warehouse.work import Work
 
 progress = logging.getLogger("railplan.progress")
 """Hears the title of each piece of work as it starts."""
+
+_LISTING = "the list of subjects"
 
 
 class Result(NamedTuple):
@@ -61,17 +64,29 @@ class Step:
         with Work(project, self.reads) as work:
             return list(self.subjects(work))
 
+    def survey(self, project: Project) -> list[Any]:
+        """For each subject in order, its ``Result`` if that is known, and otherwise the subject, which is due."""
+        store, key = Store(project.state), self._key(project, _LISTING)
+        # Listing subjects opens the tables, which a run that finds nothing to do can spare itself.
+        if (listed := store.recall(key)) is not None and all(known := [self._recall(project, one) for one in listed]):
+            return known
+        try:
+            subjects = self.list_subjects(project)
+        except RailplanError as error:
+            return [Result(None, [Failure(self.name.replace("_", " "), str(error), error.exit_status)], _LISTING)]
+        if key == self._key(project, _LISTING):
+            store.remember(key, {repr(subject): [] for subject in subjects})
+        return [self.recall(project, subject) or subject for subject in subjects]
+
     def recall(self, project: Project, subject: Any = None) -> Result | None:
         """The result of earlier work that still holds."""
-        key = self._key(project, subject)
-        parts = None if self.reads_files else Store(project.state).recall(key)
-        return None if parts is None else Result(parts, [], repr(subject), key)
+        return self._recall(project, repr(subject))
 
     def compute(self, project: Project, subject: Any = None, run_id: str | None = None) -> Result:
         if (result := self.recall(project, subject)) is not None:
             return result
         progress.info(self.title(subject))
-        key, parts = self._key(project, subject), None
+        key, parts = self._key(project, repr(subject)), None
         arguments = () if self.subjects is None else (subject,)
         with Work(project, self.reads, run_id) as work, work.isolating(self.label(subject)):
             self.run(work, *arguments)
@@ -81,7 +96,8 @@ class Step:
         if undeclared := [name for name in parts or () if name not in self.writes and not registry()[name].shared]:
             raise ValueError(f"{self.name} wrote {', '.join(undeclared)} without declaring it")
         # The key differs if another process committed an input in the meantime.
-        if parts is not None and not work.failures and not self.reads_files and key == self._key(project, subject):
+        unchanged = key == self._key(project, repr(subject))
+        if parts is not None and not work.failures and not self.reads_files and unchanged:
             work.store.remember(key, parts)
         return Result(parts, work.failures, repr(subject), key)
 
@@ -98,12 +114,18 @@ class Step:
         if shares or not results:
             store.record_shares(self.name, shares)
             store.commit(self.name, merged, self.writes)
-        store.keep_only(self.name, {result.key for result in results})
+        store.keep_only(self.name, {self._key(project, _LISTING), *(result.key for result in results)})
         return failures
 
     def run_here(self, project: Project) -> list[Failure]:
         """Do all of the step in this process."""
-        return self.commit(project, [self.compute(project, subject) for subject in self.list_subjects(project)])
+        found = self.survey(project)
+        return self.commit(project, [one if isinstance(one, Result) else self.compute(project, one) for one in found])
+
+    def _recall(self, project: Project, subject: str) -> Result | None:
+        key = self._key(project, subject)
+        parts = None if self.reads_files else Store(project.state).recall(key)
+        return None if parts is None else Result(parts, [], subject, key)
 
     def _keep_failed_lines(self, work: Work) -> None:
         """Where one step does all lines, carry over the earlier rows of those that it isolated as failed."""
@@ -114,7 +136,7 @@ class Step:
                 earlier = read_files(work.db, registry()[name], work.store.files(name))
                 work.write(name, earlier.filter(duckdb.ColumnExpression("line").isin(*lost)))
 
-    def _key(self, project: Project, subject: Any) -> str:
+    def _key(self, project: Project, subject: str) -> str:
         inputs = {name: Store(project.state).data_version(name) for name in self.reads}
         settings = project.settings.model_dump(mode="json", exclude={"operations"})
-        return f"{self.name}/{digest(pipeline_code_version(), settings, inputs, repr(subject))}"
+        return f"{self.name}/{digest(pipeline_code_version(), settings, inputs, subject)}"

@@ -39,6 +39,9 @@ class Work:
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         self.db.close()
         shutil.rmtree(self._spill, ignore_errors=True)
+        # DuckDB turns Ctrl-C during a query into an ordinary error, after which a run would go on with its next step.
+        if isinstance(error, RuntimeError) and str(error) == "Query interrupted":
+            raise KeyboardInterrupt from None
 
     def query(self, name: str, **parameters: Any) -> Relation:
         """Run a file of ``sql/``, such as ``derived/runs``. It names its parameters as ``$name``."""

@@ -15,6 +15,7 @@ from pipelines.outcomes import failure_of
 from railplan.warehouse.checks import tables_match_registry
 from railplan.warehouse.registry import tables_of
 from railplan.warehouse.row_counts import rows_balance
+from railplan.warehouse.steps import Step
 from railplan.warehouse.store import Store
 from railplan.warehouse.work import Work
 
@@ -56,6 +57,20 @@ def test_a_row_rejected_twice_blocks_publication_and_is_shown(branch):
         "The check rows_balance failed, so nothing was published:",
         f"{LOG}: row 5 was rejected 2 times (cancelled, diverted)",
     ]
+
+
+def test_a_crash_on_one_line_fails_that_line_alone(branch, monkeypatch):
+    step, store = all_steps()["limits_and_states"], Store(branch.state)
+    before, compute = store.parts("line_stations"), Step.compute
+    store.keep_only(step.name, [])
+    monkeypatch.setattr(definitions, "spare_cores", lambda: 0)
+    monkeypatch.setattr(Step, "compute", lambda *given: 1 / 0 if "red" in str(given[2]) else compute(*given))
+    job = definitions.build_definitions(branch.root).resolve_job_def("replan")
+    result = job.execute_in_process(asset_selection=list(map(dg.AssetKey, step.writes)))
+    [failure] = store.failures()
+    assert failure.subject == "red, to red C" and "ZeroDivisionError" in failure.message
+    assert [check.passed for check in result.get_asset_check_evaluations()] == [False]
+    assert store.parts("line_stations") == before
 
 
 def test_a_row_that_vanishes_is_missed(branch):

@@ -50,11 +50,11 @@ def test_a_full_disk_is_a_message_and_loses_nothing(branch):
 
 
 def test_one_bad_file_fails_the_run_and_holds_back_no_other_line(branch, webhook):
-    retime_red(with_settings(branch, webhook.settings))
+    retime_red(with_settings(branch, f"{webhook.settings}stale_after_days = 3"))
     (branch.data / "running_times" / "blue.csv").write_text("service_date,train\n2024-03-04,T1\n")
     done = railplan("run", branch.root)
     assert done.returncode == 2, done.stderr
     assert "1 new version." in done.stdout and "data/running_times/blue.csv" in done.stderr
     assert published(branch, RED) == [(2,)]
     assert published(branch, "SELECT count(*) FROM scenario_states WHERE line = 'blue'") == [(12,)]
-    assert [one["event"] for one in webhook.heard] == ["failure"] and "blue.csv" in webhook.heard[0]["message"]
+    assert [one["event"] for one in webhook.heard] == ["stale", "failure"] and "blue.csv" in webhook.heard[1]["message"]

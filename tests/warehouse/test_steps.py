@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from railplan import atomic
+from railplan.errors import BadInput
 from railplan.project import Project
 from railplan.warehouse.store import BrokenKey, Store
 from railplan.warehouse.tidying import tidy
@@ -28,6 +29,16 @@ def test_a_step_is_done_again_only_for_other_inputs_or_settings(two_lines):
     assert not is_known("[project]\ncalendar = 'jalali'")
     READ.run_here(write_lines(two_lines.root, red=110))
     assert not is_known("")
+
+
+def test_subjects_that_cannot_be_listed_fail_their_step_alone(two_lines):
+    def unknown_line(work):
+        raise BadInput("no such line")
+
+    before = Store(two_lines.state).parts("line_stations")
+    READ.run_here(write_lines(two_lines.root, red=110))
+    assert replace(PLAN, subjects=unknown_line).run_here(two_lines) == [("plan shuttle", "no such line", 2)]
+    assert Store(two_lines.state).parts("line_stations") == before
 
 
 def test_a_step_may_write_only_what_it_declares(tmp_path):
