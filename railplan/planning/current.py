@@ -25,7 +25,7 @@ def propose_current(work: Work, today: Today) -> str:
     moved = sum(a != b for a, b in zip(times, today.times, strict=True))
     summary = f"Today's timetable: {len(times)} trains, {journeys_s / len(times) / 60:.0f} minutes a journey."
     if moved:
-        summary += f" {moved} were moved, so that trains overtake only at stations."
+        summary += f" Some overtake between stations, which a plan cannot say: plan.json moves {moved} of them."
     draft = Draft(
         series=today.corridor.series("current"),
         problem=problem.model_copy(update={"reference": None}),
@@ -33,7 +33,7 @@ def propose_current(work: Work, today: Today) -> str:
         settings=None,
         summary=summary,
         kpis={"trains": Kpi(len(times), "trains"), "journey_time_s": Kpi(journeys_s / len(times), "s")},
-        tables={"timetable": [row | {"unit": units[row["train"]]} for row in today.timetable_rows(times)]},
+        tables={"timetable": [row | {"unit": units[row["train"]]} for row in today.timetable_rows(today.times)]},
         folders=CORRIDOR_FOLDERS,
     )
     return propose(work, draft)
