@@ -37,6 +37,8 @@ def _cause(fault: Any) -> str:
             return "is required"
         case "extra_forbidden":
             return "is not a known name"
+        case "too_long" if fault["ctx"].get("actual_length") and fault["ctx"]["max_length"] > 2:
+            return f"has {fault['ctx']['actual_length']:,}, and the limit is {fault['ctx']['max_length']:,}"
         case "value_error":
             return str(fault["ctx"]["error"])
     return f"{fault['msg'][0].lower()}{fault['msg'][1:]}, not {repr(fault['input'])[:60]}"

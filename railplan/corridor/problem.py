@@ -11,6 +11,7 @@ from railplan.solving.values import Plan, Problem, Value
 
 MOST_STATIONS = 2_000
 MOST_TRAINS = 5_000
+MOST_SCENARIOS = 20_000
 _HORIZON_S = 30 * DAY_S
 
 Time = Annotated[int, Field(ge=-_HORIZON_S, le=_HORIZON_S)]
@@ -129,7 +130,7 @@ class CorridorProblem(Problem):
     overtaking: bool = False
     trains: tuple[Train, ...] = Field(min_length=1, max_length=MOST_TRAINS)
     prayers: tuple[Prayer, ...] = ()
-    scenarios: tuple[Scenario, ...] = ()
+    scenarios: tuple[Scenario, ...] = Field((), max_length=MOST_SCENARIOS)
     arrive_early: bool = False
     reference: tuple[TrainTimes, ...] | None = _optional()
     """A timetable to start from, for each train in the problem's order. It may break the rules."""

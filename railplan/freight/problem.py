@@ -11,6 +11,8 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from railplan.solving.values import Plan, Problem, Value
 
 MOST_YARDS = 1_000
+MOST_SERVICES = 500_000
+MOST_DEMANDS = 200_000
 MEAN_WAIT_H = 12
 """Wagons that arrive evenly wait half a day for a daily train."""
 HOURS_TOLERANCE = 1e-9
@@ -85,8 +87,8 @@ class FreightProblem(Problem):
     wagon_km_cost: Cost
     yards: tuple[Yard, ...] = Field(min_length=1, max_length=MOST_YARDS)
     links: tuple[Link, ...]
-    services: tuple[Service, ...]
-    demands: tuple[Demand, ...]
+    services: tuple[Service, ...] = Field(max_length=MOST_SERVICES)
+    demands: tuple[Demand, ...] = Field(max_length=MOST_DEMANDS)
 
     def route(self, service: Service) -> list[Link]:
         """The links that a service runs over, in order."""

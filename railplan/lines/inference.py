@@ -46,12 +46,13 @@ def infer_lines(work: Work) -> None:
         regular = group.timetabled or regular_trains(group.runs, work.settings.scenarios.recent_days)
         plans = [train.stops for train in regular]
         own = given_routes(line, network[line], plans) if line in network else inferred_routes(line, plans)
-        scheduled, strays = schedule(regular, own)
         title = line or " - ".join(stations_of((group.runs or group.timetabled)[0].stops)[:2])
-        if not scheduled and (line is not None or group.timetabled):
-            with work.isolating(title):
+        scheduled, strays = list[Scheduled](), list[RegularTrain]()
+        with work.isolating(title):
+            scheduled, strays = schedule(regular, own)
+            if not scheduled and (line is not None or group.timetabled):
                 raise BadInput(_why_no_trains(line in network, regular))
-        elif strays:
+        if strays and (scheduled or (line is None and not group.timetabled)):
             names = ", ".join(train.number or train.stops[0].station for train in strays[:10])
             work.notice("trains_left_out", title, f"These trains do not run one way along the line: {names}")
         routes += (own := [route for route in own if any(train.route is route for train in scheduled)])

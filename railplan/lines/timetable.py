@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from railplan.clock import clock
+from railplan.corridor.problem import MOST_STATIONS, MOST_TRAINS
+from railplan.errors import BadInput
 from railplan.lines.passing import Path, lay_on_route, overtake_at_stations
 from railplan.lines.routes import Route, best_route
 from railplan.lines.trains import RegularTrain
@@ -48,6 +50,11 @@ def schedule(trains: Sequence[RegularTrain], routes: Sequence[Route]) -> tuple[l
     for one in placed:
         corridors[one.route.stations, one.train.day_kind].append(one.path)
     for (stations, _), paths in corridors.items():
+        if len(paths) > MOST_TRAINS or len(stations) > MOST_STATIONS:
+            raise BadInput(
+                f"it has {len(paths):,} trains a day to {stations[-1]}, over {len(stations):,} stations; "
+                f"the limits are {MOST_TRAINS:,} and {MOST_STATIONS:,}"
+            )
         overtake_at_stations(paths, len(stations))
     return list(_named(placed)), strays
 
