@@ -1,16 +1,51 @@
-import shutil
+"""Operators' own files, read by configuration alone. Those of fare gates are in tests/demand."""
+
+import csv
+from collections import Counter
 from pathlib import Path
 
+from railplan.ingest.values import parse_clock
+from railplan.warehouse.row_counts import rows_balance
 from tests.ingest.samples import stored
-from tests.projects import build, make_project
+from tests.projects import build, build_and_publish, make_project, published
+
+CONFIGS = Path(__file__).parents[2] / "benchmarks" / "configs"
+
+
+def configured(root, config, folder, files):
+    settings = (CONFIGS / f"{config}.toml").read_text(encoding="utf-8")
+    return make_project(root, {f"{folder}/{file.name}": file.read_bytes() for file in files}, settings)
 
 
 def test_a_month_of_darwin_reads_by_configuration_alone(tmp_path, reference_folder):
-    project = make_project(tmp_path, {}, (Path(__file__).parents[2] / "benchmarks/configs/norwich.toml").read_text())
-    shutil.copy(
-        reference_folder / "data/norwich-london/NRCH_LIVST_OD_a51_2018_9_9.csv.gz", project.data / "running_times"
-    )
+    files = [reference_folder / "data/norwich-london/NRCH_LIVST_OD_a51_2018_9_9.csv.gz"]
+    project = configured(tmp_path, "norwich", "running_times", files)
     assert build(project, "logged_stops") == []
     used, rejected = (stored(project, table, "row") for table in ("logged_stops", "rejected_rows"))
     assert sorted(used + rejected) == list(range(2, 23_016))
     assert len(rejected) < 100
+
+
+def test_caltrain_has_112_weekday_trips_at_their_given_times(tmp_path, reference_folder):
+    feed = reference_folder / "data/caltrain-gtfs"
+    project = configured(tmp_path, "caltrain", "timetable/caltrain", feed.iterdir())
+    build_and_publish(project, "timetable_conflicts")
+    query = (
+        "SELECT train, depart_s FROM timetable JOIN versions USING (version_id) WHERE day_kind = ? AND stop_kind = ?"
+    )
+    calls = published(project, query, "Mon-Fri", "call")
+    trains = {train for train, _ in calls}
+    with (feed / "stop_times.txt").open() as file:
+        given = [(row["trip_id"], parse_clock(row["departure_time"])) for row in csv.DictReader(file)]
+    assert len(trains) == 112 and sorted(calls) == sorted(one for one in given if one[0] in trains)
+    assert published(project, "SELECT count(DISTINCT line) FROM versions") == [(1,)]
+    assert stored(project, "source_files", "rows_read") == [len(given)]
+    assert len(stored(project, "planned_stops", "row") + stored(project, "rejected_rows", "row")) == len(given)
+
+
+def test_tehran_has_173_weekday_trains_each_way(tmp_path, reference_folder):
+    project = configured(tmp_path, "tehran", "timetable", (reference_folder / "data/tehran-metro").glob("*.xls"))
+    assert build(project, "scheduled_stops") == rows_balance(project) == stored(project, "rejected_rows", "row") == []
+    trains = set(stored(project, "scheduled_stops", "day_kind", "direction", "train"))
+    assert [n for (days, _), n in Counter(one[:2] for one in trains).items() if days == "Sat-Wed"] == [173, 173]
+    assert len(set(stored(project, "scheduled_stops", "station"))) == 20
