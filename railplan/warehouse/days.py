@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import duckdb
+import pyarrow.parquet as pq
 
 from railplan import atomic
 from railplan.project import Project
@@ -14,8 +15,11 @@ from railplan.warehouse import database
 from railplan.warehouse.catalog import catalog_in
 from railplan.warehouse.database import Relation
 from railplan.warehouse.publishing import publishing_alone
-from railplan.warehouse.registry import tables_of
+from railplan.warehouse.registry import Table, tables_of
 from railplan.warehouse.work import Work
+
+_DAYS_AT_ONCE = 16
+"""A query for each day would be slow, and one for all days would hold a whole table in memory."""
 
 
 class DayFile(NamedTuple):
@@ -44,7 +48,7 @@ def write_days(project: Project, again: Collection[str] = ()) -> Days:
                     rows = database.read_files(work.db, table, [project.output / "tables" / f"{table.name}.parquet"])
                     found = _day_files(rows)
                     due = [day for day in found if day in again or before.get(day, {}).get(table.name) != found[day]]
-                    _write(work, table.name, rows, due, found)
+                    _write(project.output / "days" / table.name, table, rows, sorted(due), found)
                     for day, file in found.items():
                         days.setdefault(day, {})[table.name] = file
         atomic.write_text(_index_path(project), json.dumps({"revision": revision, "days": days}, sort_keys=True))
@@ -57,19 +61,19 @@ def _day_files(rows: Relation) -> dict[str, DayFile]:
     return {day.isoformat(): DayFile(count, f"{total:x}") for day, count, total in found.fetchall()}
 
 
-def _write(work: Work, name: str, rows: Relation, due: Collection[str], wanted: Collection[str]) -> None:
-    folder = work.project.output / "days" / name
+def _write(folder: Path, table: Table, rows: Relation, due: list[str], found: dict[str, DayFile]) -> None:
     for path in folder.glob("*.parquet"):
-        if path.stem not in wanted:
+        if path.stem not in found:
             path.unlink()
-    if not due:
-        return
-    dates = [duckdb.ConstantExpression(date.fromisoformat(day)) for day in due]
-    # Sorted once by day, so that each day's file is then cut from a few row groups.
-    rows.filter(duckdb.ColumnExpression("service_date").isin(*dates)).order("service_date").create(name)
-    for day in due:
-        with atomic.replacing(folder / f"{day}.parquet") as path:
-            work.table(name, service_date=date.fromisoformat(day)).write_parquet(str(path))
+    order = ", ".join(map(database.identifier, ("service_date", *table.key)))
+    for start in range(0, len(due), _DAYS_AT_ONCE):
+        days = due[start : start + _DAYS_AT_ONCE]
+        dates = (duckdb.ConstantExpression(date.fromisoformat(day)) for day in days)
+        rest = rows.filter(duckdb.ColumnExpression("service_date").isin(*dates)).order(order).to_arrow_table()
+        for day in days:
+            with atomic.replacing(folder / f"{day}.parquet") as path:
+                pq.write_table(rest.slice(0, found[day].rows), path)
+            rest = rest.slice(found[day].rows)
 
 
 def _index_path(project: Project) -> Path:

@@ -18,7 +18,7 @@ from railplan.warehouse.days import write_days
 from railplan.warehouse.freshness import stale_feeds
 from railplan.warehouse.steps import progress
 from tests.operations.branch_line import retime_red, running_log, with_settings
-from tests.projects import published
+from tests.projects import build_and_publish, published
 
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 MODELS = "SELECT model, count(*) FROM versions GROUP BY ALL ORDER BY ALL"
@@ -76,6 +76,16 @@ def test_a_backfill_writes_a_range_of_days_in_one_run(branch):
     assert sorted(path.stem for path in folder.iterdir()) == ["2024-03-05", "2024-03-06", "2024-03-07"]
     assert duckdb.sql(f"SELECT service_date FROM '{folder}/2024-03-06.parquet'").fetchall() == [(date(2024, 3, 6),)]
     assert definitions.resolve_job_def("backfill").backfill_policy == dg.BackfillPolicy.single_run()
+
+
+def test_only_the_days_that_changed_are_written_or_removed(branch):
+    assert len(write_days(branch)) == 20
+    (branch.data / "running_times" / "blue.csv").write_text(running_log("blue", 19))
+    build_and_publish(branch, "observed_stops")
+    changed = write_days(branch)
+    assert changed["2024-03-23"].get("observed_stops") is None and "2024-03-04" not in changed
+    days = duckdb.sql(f"SELECT count(*) FROM '{branch.output}/days/observed_stops/*.parquet' GROUP BY service_date")
+    assert days.fetchall() == [(6,)] * 19
 
 
 def test_the_sensor_waits_for_a_file_that_is_still_being_written(branch, monkeypatch):
