@@ -1,4 +1,7 @@
-"""What a section is made of. A chart is plain data, which the function of its ``kind`` in ``page/`` draws."""
+"""What a section is made of. A chart is plain data, which the function of its ``kind`` in ``page/`` draws.
+
+Its ``height`` in pixels is kept free from the start, so that the page does not jump as charts are drawn.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -58,6 +61,10 @@ class Plot:
     span: tuple[str, float, float] | None = None
     """A named stretch of x."""
 
+    @property
+    def height(self) -> int:
+        return 500 if self.x_kind == "names" else 420
+
     def __bool__(self) -> bool:
         return any(value is not None for one in self.series for value in one.values)
 
@@ -76,10 +83,15 @@ class Matrix:
     limit: float | None = None
     """Cells above it are marked."""
 
+    @property
+    def height(self) -> int:
+        return min(760, 240 + 17 * len(self.rows))
+
 
 @dataclass(frozen=True)
 class Network:
     kind: ClassVar = "network"
+    height: ClassVar = 640
     title: str
     yards: list[dict[str, Any]]
     links: list[dict[str, Any]]
@@ -126,6 +138,7 @@ class TrainGraph:
     """Stations are referred to by their place in ``stations``."""
 
     kind: ClassVar = "trainGraph"
+    height: ClassVar = 640
     title: str
     file: str
     """The name of its SVG file."""

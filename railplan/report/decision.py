@@ -194,10 +194,10 @@ def quality(version: Version) -> str:
 
 
 def _journeys(kpi: dict[str, float]) -> Claim:
+    proposed, today = duration(kpi["journey_time_s"]), duration(kpi["current_journey_time_s"])
     return Claim(
         _change(kpi["journey_change_pct"], "Journeys {} shorter", "Journeys {} longer", "Journeys as long as today"),
-        f"The mean journey takes {duration(kpi['journey_time_s'])}, "
-        f"against {duration(kpi['current_journey_time_s'])} today.",
+        f"The mean journey takes {proposed}{f', against {today} today' * (proposed != today)}.",
     )
 
 

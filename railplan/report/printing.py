@@ -9,7 +9,6 @@ from railplan.report.content import Band, Path, TrainGraph
 _TICKS_S = (300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
 _MOST_TICKS = 20
 _LABEL_HEIGHT, _LETTER_WIDTH, _LONGEST_LABEL = 13, 6.2, 40
-_MOST_NAMED_TRAINS = 80
 
 
 class Sheet:
@@ -43,9 +42,9 @@ class Sheet:
     def train_names(self) -> list[tuple[str, float]]:
         """Above the departures from the first station, where there is room."""
         paths = [path for path in self.graph.proposed or self.graph.today if len(path.arrive) > 1]
-        starts = sorted((self.x(path.arrive[0]), path.train[:9]) for path in paths if path.origin == 0)
+        starts = sorted((self.x(path.arrive[0]), _shortened(path.train, 12)) for path in paths if path.origin == 0)
         named = [("", self.left - 9.0)]
-        for x, name in starts if len(starts) <= _MOST_NAMED_TRAINS else ():
+        for x, name in starts:
             if x - named[-1][1] >= 9:
                 named.append((name, x))
         return named[1:]
@@ -58,9 +57,12 @@ class Sheet:
         named: list[tuple[str, float]] = []
         for k in self.graph.by_importance:
             if all(abs(self.y(k) - y) >= _LABEL_HEIGHT for _, y in named):
-                name = self.graph.stations[k]
-                named.append((name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…", self.y(k)))
+                named.append((_shortened(self.graph.stations[k], _LONGEST_LABEL), self.y(k)))
         return named
+
+
+def _shortened(name: str, letters: int) -> str:
+    return name if len(name) <= letters else f"{name[: letters - 1]}…"
 
 
 def _events(path: Path) -> Iterable[tuple[int, int]]:

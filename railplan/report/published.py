@@ -92,8 +92,8 @@ class Published:
             most, note = len(rows), ""
         else:
             note = f"The first {most} are shown; the table {table} has them all."
-        cells = [[self.shown(value) for value in row.values()] for row in rows[:most]]
-        return Listing(title, list(rows[0]) if rows else [], cells, note)
+        headings = [name for name in (rows[0] if rows else ()) if any(row[name] is not None for row in rows)]
+        return Listing(title, headings, [[self.shown(row[name]) for name in headings] for row in rows[:most]], note)
 
     def shown(self, value: Any) -> Any:
         """Dates in the project's calendar, and anything else as it is."""

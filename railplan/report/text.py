@@ -1,12 +1,14 @@
 """Names, dates and numbers as the report shows them."""
 
 import re
+from contextlib import suppress
 from datetime import date
 
 _RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 # A number belongs to the name before it, as in the Persian for "Line 4", unless it starts a time or a decimal.
 _RIGHT_TO_LEFT_RUN = re.compile(f"[{_RIGHT_TO_LEFT}]+(?:[ \u200c-]*(?:[{_RIGHT_TO_LEFT}]+|[0-9]++(?![:.,][0-9])))*")
 _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
+_ISO_DAY = re.compile(r"(?<!\S)[0-9]{4}-[0-9]{2}-[0-9]{2}(?=[.,:;]?(?!\S))")
 
 
 def isolated(text: str) -> str:
@@ -21,6 +23,19 @@ def day(value: date, calendar: str) -> str:
         shown = jdatetime.date.fromgregorian(year=value.year, month=value.month, day=value.day)
         return f"{shown.day} {shown.j_months_en[shown.month - 1]} {shown.year}"
     return f"{value.day} {value:%b %Y}"
+
+
+def with_days(message: str, calendar: str) -> str:
+    """A message with its ISO dates in that calendar. One that is part of a file's name stays."""
+
+    def shown(found: re.Match[str]) -> str:
+        with suppress(ValueError):
+            # An early year is a Jalali one already.
+            if (value := date.fromisoformat(found[0])).year > 1800:
+                return day(value, calendar)
+        return found[0]
+
+    return _ISO_DAY.sub(shown, message)
 
 
 def duration(seconds: float) -> str:

@@ -22,5 +22,5 @@ JOIN measures USING (version_id)
 LEFT JOIN versions AS parent ON parent.version_id = shown.parent_version_id
 ORDER BY
     list_position($models, shown.model),
-    if(shown.model = 'recovery', date_trunc('day', shown.created_at), NULL) DESC,
+    if(shown.model = 'recovery', shown.created_at, NULL) DESC,
     shown.line, shown.direction, shown.day_kind, shown.label NULLS FIRST, shown.is_latest DESC

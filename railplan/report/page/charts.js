@@ -118,7 +118,6 @@ charts.plot = (plot) => {
       shapes: guides(plot),
       showlegend: true,
     },
-    height: named ? 500 : 420,
     ticks: xTicks && ((x, _, width) => ({ xaxis: xTicks(x, width) })),
   };
 };
@@ -157,7 +156,6 @@ charts.matrix = (matrix) => {
       yaxis: axis(matrix.row_title, { ...bare, range: [matrix.rows.length - 0.5, -0.5] }),
       showlegend: false,
     },
-    height: Math.min(760, 240 + 17 * matrix.rows.length),
     ticks: (x, y, width, height) => ({
       xaxis: nameTicks(matrix.columns, x, width),
       yaxis: nameTicks(matrix.rows, y, height),

@@ -7,17 +7,17 @@ const CONFIG = {
   doubleClick: "reset",
   modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
 };
-// What fits an A4 sheet on its side, under a section's heading.
-const PRINTED = { width: 1020, height: 520 };
+// The width of an A4 sheet at the zoom that report.css prints with.
+const PRINTED_WIDTH = 1060;
 // The room that labels and the legend take from a chart, roughly.
 const MARGINS = { width: 200, height: 130 };
 
 const drawn = new Map();
+let printing = false;
 
 function draw(element) {
   if (drawn.has(element)) return;
   const chart = charts[element.dataset.kind](JSON.parse(element.previousElementSibling.textContent));
-  if (chart.height) element.style.height = `${chart.height}px`;
   const layout = {
     width: element.clientWidth,
     height: element.clientHeight,
@@ -28,7 +28,7 @@ function draw(element) {
     hoverlabel: { bgcolor: "#fff", bordercolor: colour("today"), font: { color: colour("ink") }, align: "left" },
     ...chart.layout,
   };
-  drawn.set(element, { ...chart, height: layout.height });
+  drawn.set(element, chart);
   Plotly.newPlot(element, chart.traces, layout, CONFIG);
   relabel(element);
   element.on("plotly_relayout", () => relabel(element));
@@ -47,14 +47,12 @@ function relabel(element) {
   if (Object.keys(changes).length) Plotly.relayout(element, changes);
 }
 
-function resize(element, width, height) {
-  if (width && (width !== element.layout.width || height !== element.layout.height)) {
-    Plotly.relayout(element, { width, height });
-  }
+function resize(element, width) {
+  if (width && width !== element.layout.width) Plotly.relayout(element, { width });
 }
 
 function fitToScreen(element) {
-  if (drawn.has(element) && !printing) resize(element, element.clientWidth, drawn.get(element).height);
+  if (drawn.has(element) && !printing) resize(element, element.clientWidth);
 }
 
 const choicesOf = (view) => JSON.parse(view.dataset.choices);
@@ -86,7 +84,6 @@ function followLink(hash) {
   return true;
 }
 
-let printing = false;
 const inSight = new IntersectionObserver(
   (entries) => entries.filter((entry) => entry.isIntersecting).forEach((entry) => draw(entry.target)),
   { rootMargin: "200px" },
@@ -107,7 +104,7 @@ addEventListener("beforeprint", () => {
   printing = true;
   for (const element of document.querySelectorAll(".view:not([hidden]) .chart")) {
     draw(element);
-    resize(element, PRINTED.width, Math.min(PRINTED.height, drawn.get(element).height));
+    resize(element, PRINTED_WIDTH);
   }
 });
 addEventListener("afterprint", () => {

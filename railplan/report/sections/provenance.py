@@ -5,8 +5,8 @@ from typing import Any
 
 from railplan.report.content import Listing, Section, View
 from railplan.report.decision import quality
-from railplan.report.published import Published, Version, column
-from railplan.report.text import counted
+from railplan.report.published import Published, Row, Version, column
+from railplan.report.text import counted, with_days
 from railplan.warehouse.versions import Manifest
 
 _MOST_INPUTS = 30
@@ -22,9 +22,11 @@ def data_quality(published: Published) -> Section:
     )
     blocks = [
         published.listing("What was rejected, and why", published.rows("rejections")),
-        published.listing("Notices", published.rows("notices"), "notices"),
+        published.listing("Notices", _findings(published, "notices"), "notices"),
         published.listing("Conflicts in today's timetable", published.rows("conflicts"), "timetable_conflicts", 50),
-        published.listing("Doubts about the fare-gate data", published.rows("demand_checks"), "demand_checks", 50),
+        published.listing(
+            "Doubts about the fare-gate data", _findings(published, "demand_checks"), "demand_checks", 50
+        ),
         published.listing("Files, those with most rejections first", files, "source_files", 50),
     ]
     return Section("data-quality", "Data quality", intro, blocks=blocks)
@@ -38,6 +40,14 @@ def lineage(published: Published, manifests: Mapping[str, Manifest]) -> Section:
     intro = "A version never changes. Its folder under output/versions holds its problem, its plan and all of this."
     history = published.listing("Every version, the newest first", published.rows("history"))
     return Section("lineage", "Lineage", intro, ("Corridor", "Version"), views, [history])
+
+
+def _findings(published: Published, query: str) -> list[Row]:
+    calendar = published.project.settings.project.calendar
+    return [
+        {name: with_days(value, calendar) if isinstance(value, str) else value for name, value in row.items()}
+        for row in published.rows(query)
+    ]
 
 
 def _origins(published: Published, version: Version, manifest: Manifest) -> list[Listing]:

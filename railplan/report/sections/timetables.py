@@ -3,6 +3,7 @@
 from railplan.report.content import Block, Plot, Role, Section, Series, View
 from railplan.report.graphs import Graphs
 from railplan.report.published import Published, Row, Version, column, grouped
+from railplan.report.text import counted
 
 _CORRIDOR = ("line", "direction", "day_kind")
 _STATES: dict[str, Role] = {"pessimistic": "alert", "average": "proposed", "optimistic": "calm"}
@@ -67,29 +68,34 @@ def trade_off(published: Published) -> Section:
 
 
 def capacity(published: Published) -> Section:
-    orders = published.of_model("sequence")
-    ordered, views = published.by_version("ordered_capacity", orders), []
+    ordered = {one.corridor: one.kpis for one in published.of_model("sequence") if one.is_latest}
+    views = []
     for key, rows in grouped(published.rows("block_capacity"), *_CORRIDOR).items():
         corridor, first = ", ".join(key), rows[0]
-        series = [Series("Today, whole day", column(rows, "consumption_pct"), "today")]
-        for one in orders:
-            if one.corridor == corridor and one.is_latest and _blocks(own := ordered[one.version_id]) == _blocks(rows):
-                series.append(Series("Dispatch order, whole day", column(own, "consumption_pct")))
-        binding = [row["consumption_pct"] if row["binding_pairs"] else None for row in rows]
-        series += [
-            Series("Today, busiest hour", column(rows, "peak_hour_pct"), "ink", "line and points"),
-            Series("Binds today's timetable", binding, "alert", "points"),
-        ]
         summary = (
-            f"Today's {first['line_trains']:,} trains consume {first['line_consumption_pct']:.0f}% of the capacity of "
-            f"the line as a whole. Blocks that set this figure: {first['binding_blocks']} of {len(rows)}."
+            f"Today's timetable of {counted(first['line_trains'], 'train')} consumes "
+            f"{first['line_consumption_pct']:.0f}% of the capacity of the line as a whole."
         )
-        plot = Plot("Capacity consumed on each block", _blocks(rows), "Block", "Capacity consumed (%)", series)
-        views.append(View((corridor,), [plot], summary))
+        if corridor in ordered:
+            summary += (
+                f" The proposed dispatch order would consume {ordered[corridor]['capacity_consumption_pct']:.0f}%."
+            )
+        views.append(View((corridor,), [_consumption(rows)], summary))
     planned = {one.corridor for one in published.of_model("robust", "timetable", "sequence")}
     views.sort(key=lambda view: view.choices[0] not in planned)
     intro = "The share of the day that the trains need when they are pushed as close as signalling allows (UIC 406)."
     return Section("capacity", "Capacity", intro, ("Corridor",), views)
+
+
+def _consumption(rows: list[Row]) -> Plot:
+    binding = [row["consumption_pct"] if row["binding_pairs"] else None for row in rows]
+    series = [
+        Series("Whole day", column(rows, "consumption_pct")),
+        Series("Busiest hour", column(rows, "peak_hour_pct"), "ink", "line and points"),
+        Series("Sets the line's figure", binding, "alert", "points"),
+    ]
+    note = "Each block is taken by itself. The whole line can need more, as trains differ in speed and in stops."
+    return Plot("Today's use of each block", _blocks(rows), "Block", "Capacity consumed (%)", series, note=note)
 
 
 def _view(version: Version, blocks: list[Block], summary: str = "", anchor: str | None = None) -> View:
