@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import combinations, pairwise
 from typing import Any
 
 import pyarrow as pa
@@ -41,9 +42,10 @@ def infer_lines(work: Work) -> None:
     routes: list[Route] = []
     trains: list[Scheduled] = []
     placed: list[dict[str, Any]] = []
+    recent_days = work.settings.scenarios.recent_days
     for key, group in _groups(work, network).items():
         line = key if isinstance(key, str) else None
-        regular = group.timetabled or regular_trains(group.runs, work.settings.scenarios.recent_days)
+        regular, remarks = (group.timetabled, []) if group.timetabled else regular_trains(group.runs, recent_days)
         plans = [train.stops for train in regular]
         own = given_routes(line, network[line], plans) if line in network else inferred_routes(line, plans)
         title = line or " - ".join(stations_of((group.runs or group.timetabled)[0].stops)[:2])
@@ -55,9 +57,13 @@ def infer_lines(work: Work) -> None:
         if strays and (scheduled or (line is None and not group.timetabled)):
             names = ", ".join(train.number or train.stops[0].station for train in strays[:10])
             work.notice("trains_left_out", title, f"These trains do not run one way along the line: {names}")
+        if line in network:
+            work.notice("stations_left_out", title, *_not_in_network(group.timetabled, list(network[line])))
         routes += (own := [route for route in own if any(train.route is route for train in scheduled)])
+        work.notice("inferred_timetable", own[0].line if own else title, *remarks)
         trains += scheduled
         placed += place_runs(group.runs, own, scheduled)
+    _note_shared_blocks(work, routes)
     work.write("route_stations", _route_rows(routes))
     work.write("scheduled_stops", [row for train in trains for row in train.rows()])
     _write_observed(work, placed)
@@ -97,6 +103,26 @@ def _why_no_trains(has_network: bool, regular: list[RegularTrain]) -> str:
     example = ", ".join(stations_of(regular[0].stops)[:6])
     rule = "the network file's stations in their order" if has_network else "its stations one way, each once"
     return f"no train follows {rule}; one runs {example}"
+
+
+def _not_in_network(trains: list[RegularTrain], stations: list[str]) -> Iterator[str]:
+    """A name that the network spells otherwise would silently turn every call there into a pass."""
+    called = {stop.station for train in trains for stop in train.stops if stop.calls}
+    unserved = [station for station in stations if station not in called]
+    for name in sorted(called - set(stations)):
+        hint = f" If it is one of {', '.join(unserved[:5])}, say so under [input.aliases]." if unserved else ""
+        yield f"The timetable's calls at {name} are left out, as the network file lacks it.{hint}"
+
+
+def _note_shared_blocks(work: Work, routes: list[Route]) -> None:
+    blocks: dict[str, set[frozenset[str]]] = defaultdict(set)
+    for route in routes:
+        blocks[route.line].update(map(frozenset, pairwise(route.stations)))
+    for line, other in combinations(sorted(blocks), 2):
+        if shared := blocks[line] & blocks[other]:
+            stations = ", ".join(sorted(frozenset.union(*shared)))
+            message = f"It shares {stations} with {other}. Each is planned alone: check the gaps between their trains"
+            work.notice("shared_stretch", line, message)
 
 
 def _route_rows(routes: list[Route]) -> Iterator[dict[str, Any]]:
