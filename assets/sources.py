@@ -21,7 +21,7 @@ def running_logs(work: Work) -> None:
     assemble_logs(work)
 
 
-@table_asset(reads=["timetable_files"], writes=["planned_stops", "timetable_stations"])
+@table_asset(reads=["timetable_files", "station_spellings"], writes=["planned_stops", "timetable_stations"])
 def planned_timetables(work: Work) -> None:
     """Assembles the timetables that were given as such."""
     from railplan.ingest.runs import assemble_timetables
@@ -32,11 +32,6 @@ def planned_timetables(work: Work) -> None:
 @table_asset(reads=["network_files"], writes=["network_stations"])
 def network(work: Work) -> None:
     """Puts the stations of each line in order."""
-    from railplan.ingest.shapes.railway import NETWORK
-    from railplan.ingest.staging import note_rows_set_aside, staged
+    from railplan.ingest.networks import assemble_network
 
-    if staged(work, NETWORK):
-        work.prepare("staging/network_rows")
-        work.build("staging/network_stations")
-        work.write("rejected_rows", work.query("staging/network_rows_set_aside"))
-        note_rows_set_aside(work)
+    assemble_network(work)

@@ -36,7 +36,7 @@ def line_stations(line: str, names: list[str], network: Sequence[Row], timetable
     return {station.name: _interpolated(station, known) for station in stations}
 
 
-def _interpolated(station: Station, known: list[tuple[float, ...]]) -> Station:
+def _interpolated(station: Station, known: Sequence[tuple[float, ...]]) -> Station:
     """A station without coordinates is put by its km on the straight line between two that have them."""
     if station.position or station.km is None or not known or not known[0][0] < station.km < known[-1][0]:
         return station

@@ -44,6 +44,8 @@ def cells_of(sheet: Sheet, match: Match, source: Source, file: str) -> Iterator[
                 above[name] = text[name][-1].as_py()
         cells = Cells(block, np.arange(len(block.rows)), text, _unwanted(block, match, source))
         cells = _unpivoted(cells, match) if match.across else cells
+        for name, mapping in match.mappings.items():
+            cells = _split(cells, name, mapping.split) if mapping.split else cells
         yield cells._replace(text={name: _edited(one, match.mappings[name]) for name, one in cells.text.items()})
 
 
@@ -93,6 +95,13 @@ def _unpivoted(cells: Cells, match: Match) -> Cells:
     text |= {name: one.take(under * rows + places) for name, one in wide.items()}
     text |= {name: pa.array(headers).take(under) for name, one in match.mappings.items() if one.take == "header"}
     return Cells(cells.block, places, text, cells.unwanted[places])
+
+
+def _split(cells: Cells, field: str, mark: str) -> Cells:
+    parts = pc.split_pattern(cells.text[field], mark)
+    origins = pc.list_parent_indices(parts).to_numpy()
+    text = {name: one.take(origins) for name, one in cells.text.items()} | {field: trimmed(parts.flatten())}
+    return Cells(cells.block, cells.places[origins], text, cells.unwanted[origins])
 
 
 def _edited(text: pa.Array, mapping: Mapped) -> pa.Array:

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -72,7 +73,7 @@ class _Unpacking:
         if depth > _DEEPEST_PACKING:
             raise BadInput("it holds archives within archives; unpack it")
         with opener() as file:
-            start = file.read(8)
+            start = file.read(64)
         if start.startswith(b"\x1f\x8b"):
             yield from self.sheets(name, partial(_gunzipped, opener), depth + 1)
         elif start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -82,6 +83,10 @@ class _Unpacking:
         elif start.startswith(b"PAR1"):
             content = b"".join(self._chunks(opener)) if depth else None
             yield _parquet_sheet(name, opener if content is None else partial(io.BytesIO, content))
+        elif re.match(rb'(\xef\xbb\xbf)?\s*(\[\s*\{|\{\s*")', start):
+            from railplan.ingest.records import json_sheet
+
+            yield json_sheet(name, b"".join(self._chunks(opener, "max_workbook_mb")))
         else:
             yield delimited_sheet(name, partial(self._chunks, opener), self.source)
 

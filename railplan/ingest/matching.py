@@ -76,6 +76,8 @@ class Match:
         return (
             f"as {self.kind.name}, it {'; it '.join(self.faults)}. Its columns (row {self.header_row}) are: {shown}. "
             "Map them under `columns` in a [[source]]; `railplan inspect` writes one to start from"
+            + ". If it has trains by stations, set `stations` there instead"
+            * bool(self.kind.reshape)
         )
 
     def places(self, header: str) -> list[int]:

@@ -57,7 +57,7 @@ class InputSettings(Section):
     max_rejected_share: float = Field(0.2, ge=0, le=1, description="A file with more of its rows unreadable is refused")
     max_file_mb: float = Field(20_000, gt=0, description="A larger file is refused")
     max_unpacked_mb: float = Field(50_000, gt=0, description="A file that unpacks to more is refused")
-    max_workbook_mb: float = Field(1_000, gt=0, description="A workbook that unpacks to more is refused")
+    max_workbook_mb: float = Field(1_000, gt=0, description="A workbook or JSON file that unpacks to more is refused")
 
 
 class Mapped(Section):
@@ -75,6 +75,9 @@ class Mapped(Section):
         None,
         description="`header`: what `across` found in each header; `sheet` or `file`: its name",
         examples=["header"],
+    )
+    split: str | None = Field(
+        None, min_length=1, description="What parts several values in a cell; each counts as a row", examples=[";"]
     )
     pattern: Pattern | None = Field(
         None, description="Keep what this pattern, or its first group, matches", examples=[r"^\d{8}"]

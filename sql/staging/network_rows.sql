@@ -1,7 +1,8 @@
 -- The network files' rows, with the reason for any that is not used. A later file corrects the stations that it names.
 WITH given AS (
-    SELECT *
+    SELECT * REPLACE (coalesce(sequence, traced) AS sequence)
     FROM staged_network
+    LEFT JOIN traced_stations USING (file, line, station)
     JOIN (SELECT file, max(precedence) AS precedence FROM network_files GROUP BY file) USING (file)
 )
 
@@ -13,6 +14,7 @@ SELECT
         WHEN sequence IS NOT NULL AND precedence < max(precedence) OVER same_place THEN 'superseded'
         WHEN "row" < max("row") OVER (PARTITION BY precedence, line, station, sequence) THEN 'duplicate_row'
         WHEN sequence IS NOT NULL AND station <> arg_min(station, (-precedence, "row")) OVER same_place THEN 'repeated_sequence'
+        WHEN sequence IS NULL AND count(traced) OVER (PARTITION BY line) > 0 THEN 'off_the_main_route'
         WHEN sequence IS NULL AND count(sequence) OVER (PARTITION BY line) > 0 THEN 'missing_sequence'
     END AS reason
 FROM given

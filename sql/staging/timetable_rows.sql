@@ -1,6 +1,9 @@
--- The timetables' rows, in the shape from which runs are assembled.
+-- The timetables' rows, in the shape from which runs are assembled. A train that is named by its origin and time
+-- takes the project's spelling of that station.
 SELECT
-    file, "row", precedence, service_date, day_kind, train, line, train_class, sequence, station,
+    file, "row", precedence, service_date, day_kind,
+    coalesce(origin || train[length(spelling) + 1:], train) AS train,
+    line, train_class, sequence, station,
     coalesce(planned_arrival, planned_pass) AS planned_arrival,
     coalesce(planned_departure, planned_pass) AS planned_departure,
     NULL::INTEGER AS actual_arrival,
@@ -14,3 +17,4 @@ SELECT
     unit
 FROM staged_timetable
 JOIN (SELECT file, max(precedence) AS precedence FROM timetable_files GROUP BY file) USING (file)
+LEFT JOIN (SELECT spelling, station AS origin FROM station_spellings) ON spelling = regexp_extract(train, '^(.+) \d\d:[\d:]+$', 1)

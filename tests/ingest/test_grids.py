@@ -3,6 +3,7 @@ import pytest
 from railplan.clock import clock
 from railplan.errors import BadInput
 from railplan.ingest.grids.words import days_in
+from railplan.ingest.inspection import inspect_file
 from railplan.warehouse.row_counts import rows_balance
 from tests.ingest.samples import cells, column, delimited, read, stored, workbook
 from tests.projects import build, make_project
@@ -133,3 +134,20 @@ def test_trains_that_are_only_counted_go_by_origin_and_time(tmp_path):
 )
 def test_days_are_read_from_a_title(title, days):
     assert days_in(title) == days
+
+
+def test_a_train_named_by_its_origin_takes_the_networks_spelling(tmp_path):
+    files = {
+        "timetable/line.csv": ",Ash,توس,Cedar\n1,,08:10,08:40\n2,08:08,08:18,08:48\n",
+        "network/line.csv": "line,station,local_name\nRed,Ash,\nRed,Birch,توس\nRed,Cedar,\n",
+    }
+    project = make_project(tmp_path, files)
+    assert build(project, "planned_stops") == []
+    assert set(stored(project, "planned_stops", "train")) == {"Birch 08:10", "Ash 08:08"}
+
+
+def test_times_that_fit_no_stop_are_noticed(tmp_path):
+    project = make_project(tmp_path, {"timetable/line.csv": ACROSS + "107,10:00x,10:10x,10:40x\n"})
+    account = "\n".join(inspect_file(project.data / "timetable" / "line.csv"))
+    assert "3 trains at 3 stations, which run across" in account
+    assert "3 times fit no train and station, and were not read: '10:00x' in row 5" in account

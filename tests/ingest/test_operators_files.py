@@ -1,6 +1,7 @@
 """Operators' own files, read by configuration alone. Those of fare gates are in tests/demand."""
 
 import csv
+import shutil
 from collections import Counter
 from pathlib import Path
 
@@ -45,7 +46,14 @@ def test_caltrain_has_112_weekday_trips_at_their_given_times(tmp_path, reference
 
 def test_tehran_has_173_weekday_trains_each_way(tmp_path, reference_folder):
     project = configured(tmp_path, "tehran", "timetable", (reference_folder / "data/tehran-metro").glob("*.xls"))
-    assert build(project, "scheduled_stops") == rows_balance(project) == stored(project, "rejected_rows", "row") == []
+    shutil.copy(reference_folder / "data/tehran-metro/stations.json", project.data / "network")
+    assert build(project, "scheduled_stops") == rows_balance(project) == []
+    assert set(stored(project, "rejected_rows", "file", "reason")) == {
+        ("data/network/stations.json", "off_the_main_route")
+    }
     trains = set(stored(project, "scheduled_stops", "day_kind", "direction", "train"))
     assert [n for (days, _), n in Counter(one[:2] for one in trains).items() if days == "Sat-Wed"] == [173, 173]
     assert len(set(stored(project, "scheduled_stops", "station"))) == 20
+    assert len(stored(project, "planned_stops", "row")) == stored(project, "scheduled_stops", "interpolated").count(
+        False
+    )

@@ -1,5 +1,6 @@
 """Where a sheet's stations, trains and times lie. A sheet with stations down is turned, so that trains are rows."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -69,6 +70,18 @@ class Grid(NamedTuple):
         """-1 for a train that is read upwards, or from the right."""
         steps = self.steps(train)
         return -1 if np.sign(steps[abs(steps) < DAY_S / 4]).sum() < 0 else 1
+
+    def stray_times(self) -> list[tuple[int, str]]:
+        """Cells below the header that look like times of day but belong to no train's stop, each with its row."""
+        stray = ~(self.times < _LONGEST_RUNNING_TIME_S)
+        stray[: self.header + 1] = False
+        stray[np.ix_(self.trains, [column for place in self.places for column in place.columns])] = False
+        return sorted(
+            (self.row_in_file(row, column), self.cells[row][column])
+            for row, column in np.argwhere(stray).tolist()
+            if re.fullmatch(r"\d\d?:\d\d\S*", self.cells[row][column])
+            and not meaning_of(self.cells[self.header][column])
+        )
 
     def repeated_station(self) -> Place | None:
         """A station that comes again, other than at the end of a ring."""

@@ -91,6 +91,9 @@ def _stops_sheet(sheet: Sheet, grid: Grid, source: Source) -> Sheet:
     )
     stops.read_as = sheet.read_as | {"layout": shape}
     stops.notes, stops.set_aside = list(sheet.notes), pa.Table.from_pylist(faults, SET_ASIDE)
+    if stray := grid.stray_times():
+        row, cell = stray[0]
+        stops.notes.append(f"{len(stray):,} times fit no train and station, and were not read: {cell!r} in row {row}.")
     if not days and not any(labels["day_kind"]) and "day_kind" not in source.columns:
         stops.notes.append(f"It names no days, so it is {day_kinds.DAILY}. Otherwise map `day_kind` in a [[source]].")
     return stops

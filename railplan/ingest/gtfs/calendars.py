@@ -44,7 +44,7 @@ def read_services(feed: Feed) -> dict[str, Service]:
     if feed.has("calendar"):
         for one in feed.records("calendar", ("service_id", "start_date", "end_date", *WEEKDAY_COLUMNS)):
             first, last = (_day("calendar", one, column) for column in ("start_date", "end_date"))
-            weekdays = [_choice("calendar", one, column, ("0", "1", "")) == "1" for column in WEEKDAY_COLUMNS]
+            weekdays = [_choice("calendar", one, column, ("0", "1")) == "1" for column in WEEKDAY_COLUMNS]
             services[one["service_id"]].spans.append((first, last, weekdays))
     if feed.has("calendar_dates"):
         for one in feed.records("calendar_dates", ("service_id", "date", "exception_type")):
@@ -93,6 +93,6 @@ def _ordinal(text: str) -> int:
 
 def _choice(table: str, record: Record, column: str, choices: tuple[str, ...]) -> str:
     if record[column] not in choices:
-        allowed = " or ".join(filter(None, choices))
+        allowed = " or ".join(choices)
         raise BadInput(f"in {table}.txt, row {record['row']}, {column} must be {allowed}, not {record[column]!r}")
     return record[column]

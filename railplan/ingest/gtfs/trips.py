@@ -96,7 +96,7 @@ class Trips:
             raise BadInput(f"its calendars lack the services of its trips, such as {wanted[0]['service_id']!r}")
         week = [first + dt.timedelta(day) for day in range(7)] if first else usual_week(services, counts)
         weekdays = {name: weekdays_running(services[name], week) for name in counts}
-        trips = {}
+        trips: dict[str, Trip] = {}
         for one in wanted:
             if not (days := weekdays.get(one["service_id"])):
                 self._left_out[one["trip_id"]] = "unknown_service" if days is None else "runs_on_other_dates"
@@ -134,11 +134,14 @@ class Trips:
         try:
             arrive, depart = (_seconds(one[name]) for name in ("arrival_time", "departure_time"))
         except ValueError:
-            return self._reject(one["row"], "unreadable_time", f"{one['arrival_time']} {one['departure_time']}")
+            self._reject(one["row"], "unreadable_time", f"{one['arrival_time']} {one['departure_time']}")
+            return None
         if one["stop_id"] not in stations:
-            return self._reject(one["row"], "unknown_stop", one["stop_id"])
+            self._reject(one["row"], "unknown_stop", one["stop_id"])
+            return None
         if not one["stop_sequence"].isdecimal():
-            return self._reject(one["row"], "unreadable_sequence", one["stop_sequence"])
+            self._reject(one["row"], "unreadable_sequence", one["stop_sequence"])
+            return None
         times = depart if arrive is None else arrive, arrive if depart is None else depart
         passes, distance = one["pickup_type"] == one["drop_off_type"] == "1", number(one["shape_dist_traveled"])
         return Stop(one["row"], float(one["stop_sequence"]), stations[one["stop_id"]], *times, passes, distance)

@@ -103,6 +103,7 @@ NETWORK = Kind(
         _STATION,
         Field("km", "number", required=False, aliases=("distance_km", "chainage", "کیلومتر", "کیلومتراژ")),
         Field("km_to_next", "number", required=False, aliases=("distance_to_next_km",), bounds=(0, 10_000)),
+        Field("neighbours", "text", required=False, aliases=("neighbors",)),
         Field("local_name", "text", required=False),
         *_POSITION,
         Field("tracks", "count", required=False, bounds=(1, 1000)),

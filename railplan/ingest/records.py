@@ -1,0 +1,43 @@
+"""JSON that holds a table: a list of records, or an object whose values are the records."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from railplan.errors import BadInput
+from railplan.ingest.decoding import decode
+from railplan.ingest.sheets import Sheet, sheet_of
+from railplan.ingest.workbooks import cell_text
+
+_MOST_CELLS = 50_000_000
+
+
+def json_sheet(name: str, content: bytes) -> Sheet:
+    """Its records are numbered as in a CSV file of the same table. An object's own keys are the column `key`."""
+    try:
+        records = [dict(_cells("", record)) for record in _records(json.loads(decode(content)))]
+    except (ValueError, RecursionError) as error:
+        raise BadInput(f"it starts as JSON does, but is not JSON ({error})") from None
+    headers = list(dict.fromkeys(header for record in records for header in record))
+    if len(headers) * len(records) > _MOST_CELLS:
+        raise BadInput(f"as a table it has over {_MOST_CELLS:,} cells; save it as CSV")
+    sheet = sheet_of(name, [headers, *([record.get(header, "") for header in headers] for record in records)])
+    sheet.read_as["format"] = "JSON"
+    return sheet
+
+
+def _records(given: Any) -> list[dict[str, Any]]:
+    if isinstance(given, dict) and all(isinstance(one, dict) for one in given.values()):
+        return [{"key": key} | record for key, record in given.items()]
+    if isinstance(given, list) and all(isinstance(one, dict) for one in given):
+        return given
+    raise BadInput("it is JSON, but neither a list of records nor an object of them; save it as CSV")
+
+
+def _cells(header: str, value: Any) -> Iterator[tuple[str, str]]:
+    """An inner object gives columns such as ``name.fa``, and a list one cell with semicolons."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _cells(f"{header}.{key}" if header else key, inner)
+    elif value is not None:
+        yield header, ";".join(map(cell_text, value)) if isinstance(value, list) else cell_text(value)
