@@ -43,7 +43,7 @@ def plan_timetable(work: Work, corridor: Corridor) -> str:
         problem=problem,
         plan=plan,
         settings=solver,
-        summary=_summary({name: kpi.value for name, kpi in kpis.items()}),
+        summary=_summary({name: kpi.value for name, kpi in kpis.items()}, work.settings.timetable),
         kpis=kpis,
         tables={"timetable": list(today.timetable_rows(plan.trains))},
         folders=(*CORRIDOR_FOLDERS, "prayer"),
@@ -53,18 +53,22 @@ def plan_timetable(work: Work, corridor: Corridor) -> str:
 
 
 def timetable_problem(today: Today, settings: TimetableSettings) -> CorridorProblem:
-    trains = tuple(_freed(train, settings) for train in today.problem.trains)
+    trains = tuple(
+        _freed(train, times, settings) for train, times in zip(today.problem.trains, today.times, strict=True)
+    )
     return today.problem.model_copy(update={"trains": trains, "overtaking": settings.overtaking})
 
 
-def _freed(train: Train, settings: TimetableSettings) -> Train:
+def _freed(train: Train, times: TrainTimes, settings: TimetableSettings) -> Train:
     """No train is moved into the service day before its own."""
-    slowest = (int(run * (1 + settings.slower_pct / 100)) for run in train.min_run)
+    min_run = train.min_run if settings.running_times == "least" else tuple(map(max, train.min_run, times.runs))
+    slowest = (int(run * (1 + settings.slower_pct / 100)) for run in min_run)
     return train.model_copy(
         update={
             "weight": settings.priorities.get(train.train_class or "", 1.0),
             "earliest": max(min(0, train.earliest), train.earliest - settings.departure_window_s),
             "latest": train.earliest + settings.departure_window_s,
+            "min_run": min_run,
             "max_run": tuple(map(max, train.max_run, slowest)),
         }
     )
@@ -119,10 +123,11 @@ def _mean_journey_s(trains: Sequence[TrainTimes]) -> float:
     return sum(times.journey_s for times in trains) / len(trains)
 
 
-def _summary(kpis: dict[str, float]) -> str:
+def _summary(kpis: dict[str, float], settings: TimetableSettings) -> str:
+    running_times = "the same" if settings.running_times == "today" else "the least"
     summary = (
         f"A journey takes {kpis['journey_time_s'] / 60:.0f} minutes against {kpis['current_journey_time_s'] / 60:.0f} "
-        f"today, before any supplement, within {kpis['gap_pct']:.1f}% of the least possible."
+        f"today, with {running_times} running times, within {kpis['gap_pct']:.1f}% of the least possible."
     )
     if (saved_s := kpis.get("saved_against_first_station_s")) is None:
         return summary

@@ -1,5 +1,7 @@
 """Settings of the timetable with prayer stops."""
 
+from typing import Literal
+
 from pydantic import Field, NonNegativeFloat
 
 from railplan.settings.general import SolverSection
@@ -19,7 +21,10 @@ class TimetableSettings(SolverSection):
         description="The weight of journey time for each train class; a class not named has 1",
         examples=[{"express": 3}],
     )
+    running_times: Literal["today", "least"] = Field(
+        "today", description="Plan with `today`'s running times, which leave room for supplements, or with the `least`"
+    )
     slower_pct: float = Field(
-        30, ge=0, le=1000, description="How far a running time may exceed the least; today's is always allowed"
+        30, ge=0, le=1000, description="How far a running time may exceed that; today's is always allowed"
     )
     overtaking: bool = Field(True, description="Whether a train may overtake another at a station")

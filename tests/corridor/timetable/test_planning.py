@@ -60,3 +60,13 @@ def test_a_misspelt_line_fails_alone(tmp_path):
     (failure,) = build(project, "timetable_plans")
     assert "no timetable has the line 'mian'; lines: main" in failure.message
     assert len(list((project.state / "versions").glob("timetable-*"))) == 1
+
+
+@pytest.mark.parametrize(("running_times", "journey_min"), [("today", 195), ("least", 165)])
+def test_todays_running_times_are_kept_unless_the_least_are_asked_for(tmp_path, running_times, journey_min):
+    network = NETWORK.replace("room\n", "room,min_run_s\n").replace(",0\n", ",0,3000\n").replace(",1\n", ",1,3000\n")
+    settings = f"[timetable]\nlines = ['main']\nrunning_times = '{running_times}'\n"
+    project = make_project(tmp_path, {"network/line.csv": network, "timetable/times.csv": planned_times()}, settings)
+    build_and_publish(project, "timetable_plans")
+    journey = "SELECT max(arrive_s) - min(depart_s) FROM timetable WHERE version_id LIKE 'timetable-%' AND train = 'T2'"
+    assert published(project, journey) == [(60 * journey_min,)]
