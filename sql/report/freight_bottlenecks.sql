@@ -14,6 +14,6 @@ SELECT
     if(bound >= least, 'Yes', 'No') AS "Proved",
     headroom_pct AS "Headroom (%)"
 FROM freight_bottlenecks
-WHERE version_id IN (SELECT unnest($versions))
+WHERE version_id IN (SELECT unnest($versions)) AND given IS NOT NULL
 QUALIFY row_number() OVER (PARTITION BY version_id, kind ORDER BY headroom_pct NULLS LAST, subject) <= 3
 ORDER BY version_id, headroom_pct NULLS LAST, kind, subject
