@@ -4,8 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from datetime import date
 from statistics import median
+from typing import NamedTuple
 
+import numpy as np
+
+from railplan.clock import clock
 from railplan.day_kinds import label_of
+from railplan.lines.fragments import made_whole
 from railplan.lines.trains import RegularTrain, Run, departure_s
 
 Day = dict[Hashable, Run]
@@ -13,18 +18,39 @@ Day = dict[Hashable, Run]
 
 _WEEKS_COMPARED = 8
 _ALIKE = 0.85
+_WEEKS_WATCHED = 4
+_ENOUGH_RUNS = 3
+_SAME_SLOT_S = 900
 
 
-def regular_trains(runs: Sequence[Run], recent_days: int) -> list[RegularTrain]:
+class Regular(NamedTuple):
+    trains: list[RegularTrain]
+    remarks: list[str]
+    """Choices that the log left open, for the planner to check."""
+
+
+def regular_trains(runs: Sequence[Run], recent_days: int) -> Regular:
+    runs = made_whole(runs)
     numbered = ids_recur(runs)
     days = _days(runs, numbered)
-    trains = []
+    regular = Regular([], [])
     for weekdays in _kinds_of_day(days):
+        kind = label_of(weekdays)
         history = [days[when] for when in sorted(days, reverse=True) if when.weekday() in weekdays]
-        for run in _usual_runs(history, recent_days):
+        usual = dict(_usual_runs(history, recent_days))
+        part_time = _part_time_runs(history[: _WEEKS_WATCHED * len(weekdays)], usual, len(weekdays))
+        for run in [*usual.values(), *part_time]:
             number = run.logged_as if numbered else None
-            trains.append(RegularTrain(run.line, label_of(weekdays), number, run.train_class, None, run.stops))
-    return trains
+            regular.trains.append(RegularTrain(run.line, kind, number, run.train_class, None, run.stops))
+        if part_time:
+            names = ", ".join(f"{run.stops[0].station} {clock(departure_s(run.stops))}" for run in part_time[:10])
+            regular.remarks.append(f"{kind}: trains that run on some days only have a path on all of them: {names}")
+        if 0 < (changed := _days_since_change(history, usual)) < recent_days:
+            regular.remarks.append(
+                f"{kind}: the last {changed} of these days had another timetable, taken to be temporary. "
+                f"If it is to stay, set [scenarios] recent_days = {changed}"
+            )
+    return regular
 
 
 def ids_recur(runs: Sequence[Run]) -> bool:
@@ -57,7 +83,7 @@ def _kinds_of_day(days: dict[date, Day]) -> list[set[int]]:
     plans: dict[int, dict[date, set[Hashable]]] = defaultdict(dict)
     for when in sorted(days, reverse=True):
         if len(plans[when.weekday()]) < _WEEKS_COMPARED:
-            plans[when.weekday()][when] = {(run.stops[0][:3], run.stops[-1][:3]) for run in days[when].values()}
+            plans[when.weekday()][when] = set(map(_ends, days[when].values()))
     kinds: list[set[int]] = []
     for weekday in sorted(plans):
         alike = [kind for kind in kinds if any(_likeness(plans[weekday], plans[other]) >= _ALIKE for other in kind)]
@@ -80,7 +106,7 @@ def _overlap(one: set[Hashable], other: set[Hashable]) -> float:
     return len(one & other) / max(1, len(one | other))
 
 
-def _usual_runs(history: list[Day], recent_days: int) -> Iterator[Run]:
+def _usual_runs(history: list[Day], recent_days: int) -> Iterator[tuple[Hashable, Run]]:
     """One run for each train that most of the latest days had, with the plan that it most often had on them.
 
     ``history`` starts with the latest day. A long-standing train that ran on that day stays in spite of gaps.
@@ -90,5 +116,46 @@ def _usual_runs(history: list[Day], recent_days: int) -> Iterator[Run]:
         runs = [day[train] for day in recent if train in day]
         long_standing = train in history[0] and 2 * sum(train in day for day in longer) >= len(longer)
         if 2 * len(runs) > len(recent) or long_standing:
-            plans = Counter(run.plan_id for run in runs)
-            yield max(runs, key=lambda run: plans[run.plan_id])
+            yield train, _commonest(runs)
+
+
+def _commonest(runs: list[Run]) -> Run:
+    plans = Counter(run.stops for run in runs)
+    return max(runs, key=lambda run: plans[run.stops])
+
+
+def _part_time_runs(history: list[Day], usual: Day, days_a_week: int) -> list[Run]:
+    """Trains of Fridays only, or of alternate days: they run every week, and their next run is not overdue.
+
+    One that never ran on the same day as a train close to it takes that train's place, and needs no path of its own.
+    """
+    ran_on: dict[Hashable, list[int]] = defaultdict(list)
+    for age, day in enumerate(history):
+        for train in day:
+            ran_on[train].append(age)
+    found: Day = {}
+    for train, ages in ran_on.items():
+        if train in usual or len(ages) < _ENOUGH_RUNS or not ages[0] < max(np.diff(ages)) <= days_a_week:
+            continue
+        run = _commonest([history[age][train] for age in ages[:_ENOUGH_RUNS]])
+        apart = (other for name, other in (usual | found).items() if set(ages).isdisjoint(ran_on.get(name, ())))
+        if not any(_run_close(run, other) for other in apart):
+            found[train] = run
+    return list(found.values())
+
+
+def _run_close(one: Run, other: Run) -> bool:
+    times = {stop.station: stop.depart_s for stop in other.stops if stop.depart_s is not None}
+    gaps = [abs(s.depart_s - times[s.station]) for s in one.stops if s.depart_s is not None and s.station in times]
+    return sum(gap <= _SAME_SLOT_S for gap in gaps) >= 2
+
+
+def _days_since_change(history: list[Day], usual: Day) -> int:
+    """On how many of the latest days in a row most trains kept other times than the usual ones."""
+    known = set(map(_ends, usual.values()))
+    as_usual = (2 * sum(_ends(run) in known for run in day.values()) >= len(day) for day in history)
+    return next((age for age, same in enumerate(as_usual) if same), 0)
+
+
+def _ends(run: Run) -> Hashable:
+    return run.stops[0][:3], run.stops[-1][:3]

@@ -1,3 +1,5 @@
+from random import Random
+
 import pytest
 
 from railplan.day_kinds import label_of, weekdays_of
@@ -110,3 +112,45 @@ def test_settings_for_an_unknown_line_are_refused(tmp_path):
 @pytest.mark.parametrize(("label", "days"), [("Sat-Wed", {5, 6, 0, 1, 2}), ("Tue+Thu-Fri", {1, 3, 4}), ("Sun", {6})])
 def test_kinds_of_day_are_named_by_their_weekdays(label, days):
     assert (label_of(days), weekdays_of(label)) == (label, days)
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+def test_rows_lost_at_random_change_neither_the_kinds_of_day_nor_the_calls(tmp_path, numbered):
+    random = Random(0)
+    runs = [run(day, str(h) if numbered else f"r{day}-{h}", "ABCDEFGH", h * 3600) for day in range(28) for h in (7, 8)]
+    query = inferred(tmp_path, log(*([row for row in rows if random.random() > 0.2] for rows in runs)))
+    assert query("SELECT day_kind, count(*) FROM scheduled_stops WHERE calls GROUP BY ALL") == [("daily", 16)]
+
+
+def test_a_call_that_was_really_withdrawn_is_not_put_back(tmp_path):
+    runs = [[row for row in run(day, "1", "ABCD", EIGHT) if day < 20 or ",B," not in row] for day in range(24)]
+    assert inferred(tmp_path, log(*runs))(ROUTES) == [("A-D", "to D", "ACD")]
+
+
+def test_trains_of_some_days_have_a_path_unless_withdrawn_or_in_the_place_of_another(tmp_path):
+    some_days = {
+        ("even", 15 * 3600): range(0, 28, 2),
+        ("odd", 16 * 3600): range(1, 28, 2),
+        ("friday", 17 * 3600): range(4, 28, 7),
+        ("withdrawn", 18 * 3600): range(0, 20, 2),
+        ("instead-of-odd", 16 * 3600 + 60): range(0, 28, 2),
+    }
+    daily = every_day(*((str(i), "AB", 600 * i) for i in range(24)), days=28)
+    others = [run(day, name, "AB", leaves) for (name, leaves), days in some_days.items() for day in days]
+    query = inferred(tmp_path, log(*daily, *others))
+    assert [train for _, train, leaves in query(TRAINS) if leaves > EIGHT] == ["even", "friday", "odd"]
+    assert query("SELECT message FROM notices")[0][0].endswith("A 15:00, A 17:00")
+
+
+def test_a_very_new_timetable_is_pointed_out_with_the_setting_that_takes_it(tmp_path):
+    runs = log(*(run(day, "1", "ABC", EIGHT + 300 * (day >= 29)) for day in range(31)))
+    query = inferred(tmp_path / "default", runs)
+    assert query(TRAINS) == [("daily", "1", EIGHT)]
+    assert query("SELECT message FROM notices")[0][0].endswith("recent_days = 2")
+    assert inferred(tmp_path / "set", runs, "[scenarios]\nrecent_days = 2")(TRAINS) == [("daily", "1", EIGHT + 300)]
+
+
+def test_lines_that_share_a_stretch_are_pointed_out_and_an_interchange_is_not(tmp_path):
+    query = inferred(tmp_path, log(*every_day(("1", "ABCDE", EIGHT), ("3", "ABXY", EIGHT), ("5", "EFG", EIGHT))))
+    [(line, message)] = query("SELECT subject, message FROM notices")
+    assert line == "A-E" and message.startswith("It shares A, B with A-Y.")
