@@ -2,7 +2,7 @@
 -- drop outliers, cut the range into three bands of equal width, and take each band's mean and share.
 WITH timings AS (
     UNPIVOT (
-        SELECT line, direction, train, peer_group, position, run_s, dwell_s, start_delay_s
+        SELECT train, peer_group, position, run_s, dwell_s, start_delay_s
         FROM stop_timings
         JOIN peer_groups USING (line, direction, day_kind, train)
         JOIN service_days USING (line, service_date)
@@ -10,64 +10,66 @@ WITH timings AS (
     ) ON run_s, dwell_s, start_delay_s INTO NAME measure VALUE seconds
 ),
 
-thin AS (
-    SELECT DISTINCT line, direction, train, peer_group, position, measure
-    FROM (
-        SELECT DISTINCT line, direction, peer_group, position, measure FROM timings
-    ) JOIN (
-        SELECT DISTINCT line, direction, train, peer_group FROM peer_groups
-    ) USING (line, direction, peer_group)
-    ANTI JOIN (
-        SELECT line, direction, train, position, measure FROM timings GROUP BY ALL HAVING count(*) >= $least_sample
-    ) USING (line, direction, train, position, measure)
+trains AS (
+    SELECT DISTINCT line, direction, train, peer_group FROM peer_groups WHERE (line, direction) = ($line, $direction)
+),
+
+-- Each train draws on a pool of timings: its own, or with too few of those the pool that all its peers share.
+pools AS (
+    SELECT
+        line, direction, train, position, measure,
+        coalesce(own, 0) < $least_sample AND max(of_group) > coalesce(own, 0) AS borrowed,
+        if(borrowed, arg_max(peer_group, (of_group, peer_group)), train) AS pool
+    FROM trains
+    JOIN (SELECT peer_group, position, measure, count(*) AS of_group FROM timings GROUP BY ALL) USING (peer_group)
+    LEFT JOIN (SELECT train, position, measure, count(*) AS own FROM timings GROUP BY ALL) USING (train, position, measure)
+    GROUP BY line, direction, train, position, measure, own
 ),
 
 samples AS (
-    SELECT line, direction, train, position, measure, seconds, false AS borrowed FROM timings
-    UNION ALL
-    SELECT line, direction, thin.train, position, measure, seconds, true
-    FROM thin
-    JOIN timings USING (line, direction, peer_group, position, measure)
-    WHERE timings.train <> thin.train
+    FROM (
+        SELECT train AS pool, false AS borrowed, position, measure, seconds FROM timings
+        UNION ALL
+        SELECT peer_group, true, position, measure, seconds FROM timings
+    ) SEMI JOIN pools USING (pool, borrowed, position, measure)
 ),
 
 -- Tukey's far fences. The spread has a floor, since times rounded to the minute often have equal quartiles.
 fences AS (
     SELECT
-        line, direction, train, position, measure,
+        pool, borrowed, position, measure,
         quantile_cont(seconds, 0.25) AS lower_s,
         quantile_cont(seconds, 0.75) AS upper_s,
         3 * greatest(upper_s - lower_s, 60) AS reach_s
     FROM samples
-    GROUP BY line, direction, train, position, measure
+    GROUP BY pool, borrowed, position, measure
 ),
 
 kept AS (
     SELECT samples.*
     FROM samples
-    JOIN fences USING (line, direction, train, position, measure)
+    JOIN fences USING (pool, borrowed, position, measure)
     WHERE seconds BETWEEN lower_s - reach_s AND upper_s + reach_s
 ),
 
 ranges AS (
     SELECT
-        line, direction, train, position, measure,
+        pool, borrowed, position, measure,
         min(seconds) AS least_s,
         max(seconds) - min(seconds) AS width_s,
-        count(*) AS observations,
-        bool_or(borrowed) AS borrowed
+        count(*) AS observations
     FROM kept
     GROUP BY ALL
 ),
 
 bands AS (
     SELECT
-        line, direction, train, position, measure,
+        pool, borrowed, position, measure,
         CASE WHEN width_s = 0 THEN 1 ELSE least(2, 3 * (seconds - least_s) // width_s) END AS band,
         avg(seconds) AS mean_s,
         count(*) AS members
     FROM kept
-    JOIN ranges USING (line, direction, train, position, measure)
+    JOIN ranges USING (pool, borrowed, position, measure)
     GROUP BY ALL
 )
 
@@ -77,6 +79,7 @@ SELECT
     coalesce(members, 0) / observations AS probability,
     observations,
     borrowed
-FROM ranges
+FROM pools
+JOIN ranges USING (pool, borrowed, position, measure)
 CROSS JOIN (VALUES (0, 'optimistic'), (1, 'average'), (2, 'pessimistic')) AS names (band, state)
-LEFT JOIN bands USING (line, direction, train, position, measure, band)
+LEFT JOIN bands USING (pool, borrowed, position, measure, band)
