@@ -15,6 +15,7 @@ from railplan.scenarios.learning import SEEN_ROLES
 from railplan.warehouse.versions import Kpi
 
 _MEASURES = {"weighted_delay_s": "s", "mean_delay_s": "s", "destination_delay_s": "s", "punctuality_pct": "%"}
+_FAITHFUL_REPLAY_PCT = 10
 
 
 class Evidence(NamedTuple):
@@ -54,14 +55,13 @@ def gather_evidence(study: Study, problem: CorridorProblem, plan: CorridorPlan, 
         kpis |= {f"{whose}{name}": Kpi(getattr(outcome, name), unit) for name, unit in _MEASURES.items()}
     proposed, current, observed = outcomes[""], outcomes["current_"], study.judge(trial.observed_delay, trial)
     gained = gain(current, proposed)
+    error_pct = 100 * (current.mean_delay_s - observed.mean_delay_s) / max(observed.mean_delay_s, 1)
     kpis |= {
         "gain_pct": Kpi(gained.pct, "%"),
         "gain_over_mean_value_pct": Kpi(gain(outcomes["mean_value_"], proposed).pct, "%"),
         "is_better": Kpi(gained.is_sure, "flag"),
         "observed_mean_delay_s": Kpi(observed.mean_delay_s, "s"),
-        "replay_error_pct": Kpi(
-            100 * (current.mean_delay_s - observed.mean_delay_s) / max(observed.mean_delay_s, 1), "%"
-        ),
+        "replay_error_pct": Kpi(error_pct, "%"),
     }
     if gained.interval is not None:
         kpis |= {"gain_low_pct": Kpi(gained.interval[0], "%"), "gain_high_pct": Kpi(gained.interval[1], "%")}
@@ -76,7 +76,13 @@ def gather_evidence(study: Study, problem: CorridorProblem, plan: CorridorPlan, 
         )
     ]
     at_ends = f"Delay at destinations: {current.destination_delay_s:.0f} s to {proposed.destination_delay_s:.0f} s."
-    return Evidence(f"{_verdict(gained, current, proposed, len(days))} {at_ends} {_journeys(longer_pct)}", kpis, days)
+    sentences = [_verdict(gained, current, proposed, len(days)), at_ends, _journeys(longer_pct)]
+    if abs(error_pct) > _FAITHFUL_REPLAY_PCT:
+        sentences.append(
+            f"Take these figures with care: replayed within the line's limits, today's timetable is "
+            f"{current.mean_delay_s:.0f} s late on average, and it really was {observed.mean_delay_s:.0f} s."
+        )
+    return Evidence(" ".join(sentences), kpis, days)
 
 
 def _verdict(gained: Gain, current: Outcome, proposed: Outcome, days: int) -> str:

@@ -12,7 +12,11 @@ USUAL_HEADWAY_S = 180
 """Taken where trains never come close enough to show the true headway."""
 
 _CLOSE_S = 2 * USUAL_HEADWAY_S
+_CAUGHT_UP_S = 120
 _ENOUGH_CLOSE_TRAINS = 30
+_ENOUGH_GAPS = 5
+_CLOSEST_SHARE = 0.02
+"""A headway that more trains than this went below would make the replay hold trains that were never held."""
 
 
 class Gaps(NamedTuple):
@@ -31,14 +35,17 @@ def gaps_between(arrive: Floats, depart: Floats) -> Gaps:
     """The times are by day, train and station."""
     leave = next_station(arrive)
     enter = np.where(np.isnan(leave), np.nan, depart)
-    order = np.lexsort((leave, enter), axis=1)
+    entered, left = (of_train_ahead(times, arrive, depart) for times in (enter, leave))
+    return Gaps(enter - entered, leave - left, enter - left)
 
-    def ahead(times: Floats) -> Floats:
-        of_leader = np.full_like(times, np.nan)
-        np.put_along_axis(of_leader, order[:, 1:], np.take_along_axis(times, order[:, :-1], axis=1), axis=1)
-        return of_leader
 
-    return Gaps(enter - ahead(enter), leave - ahead(leave), enter - ahead(leave))
+def of_train_ahead(values: Floats, arrive: Floats, depart: Floats) -> Floats:
+    """By day, train and block: the value of the train that entered the block before this one."""
+    leave = next_station(arrive)
+    order = np.lexsort((leave, np.where(np.isnan(leave), np.nan, depart)), axis=1)
+    of_leader = np.full_like(values, np.nan)
+    np.put_along_axis(of_leader, order[:, 1:], np.take_along_axis(values, order[:, :-1], axis=1), axis=1)
+    return of_leader
 
 
 def pooled(gaps: Sequence[Gaps]) -> Gaps:
@@ -48,14 +55,19 @@ def pooled(gaps: Sequence[Gaps]) -> Gaps:
 
 def looks_absolute(planned: Gaps, observed: Gaps) -> bool:
     """Trains often catch up with one another, yet two are never planned in one block, and hardly ever seen there."""
-    close, sharing = np.count_nonzero(observed.clear < _CLOSE_S), np.count_nonzero(observed.clear < 0)
-    return bool(not (planned.clear < 0).any() and close >= _ENOUGH_CLOSE_TRAINS and sharing < 0.05 * close)
+    apart = np.sort(observed.clear[observed.clear >= 0])
+    if len(apart) < _ENOUGH_CLOSE_TRAINS or (planned.clear < 0).any():
+        return False
+    # A signal piles trains up just above its least gap. Chance alone spreads them on both sides of zero.
+    least = min(apart[_ENOUGH_GAPS - 1], USUAL_HEADWAY_S)
+    caught_up, sharing = np.count_nonzero(apart < least + _CAUGHT_UP_S), np.count_nonzero(observed.clear < 0)
+    return bool(caught_up >= _ENOUGH_CLOSE_TRAINS and sharing < 0.05 * caught_up)
 
 
 def inferred_headways(planned: Gaps, observed: Gaps, absolute: Floats) -> Floats:
     """By block: the gap that the closest trains keep, and never more than today's timetable leaves."""
     gaps = observed.closest(absolute)
     close = np.where((gaps > 0) & (gaps < _CLOSE_S), gaps, np.nan)
-    shown = np.where(samples.count(close) >= 5, samples.quantile(close, 0.1), USUAL_HEADWAY_S)
+    shown = np.where(samples.count(close) >= _ENOUGH_GAPS, samples.quantile(close, _CLOSEST_SHARE), USUAL_HEADWAY_S)
     tightest = samples.first_known(samples.quantile(planned.closest(absolute), 0), np.inf)
     return np.floor(np.clip(np.minimum(shown, tightest), 0, USUAL_HEADWAY_S))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railplan.scenarios import samples
-from railplan.scenarios.headways import Gaps
+from railplan.scenarios.headways import Gaps, of_train_ahead
 from railplan.scenarios.history import Flags, Floats, History, Timetable, next_station
 from railplan.scenarios.paths import Paths
 
@@ -67,6 +67,7 @@ def take_apart(timetable: Timetable, history: History, paths: Paths, held: Held,
 
     run = next_station(paths.arrive) - paths.depart
     run = np.where(paths.comparable & (run > 0), np.maximum(run, 1), np.nan)
+    run = _without_hidden_waits(run, late, timetable, history)
     dwell = np.maximum(paths.depart - np.fmax(paths.arrive, due - needed), 0)
     dwell = np.where(between & paths.comparable, dwell, np.nan)
     start_delay = np.where(origin, np.maximum(late, 0), np.nan)
@@ -78,10 +79,27 @@ def take_apart(timetable: Timetable, history: History, paths: Paths, held: Held,
         usual = samples.quantile(np.where(hindered, np.nan, times)[history.seen], 0.5)
         return np.where(hindered & (times > usual), usual, times)
 
+    # A train that leaves behind one that was due after it has lost its turn by a delay of its own.
+    lost_turn = of_train_ahead(history.planned_depart, paths.arrive, paths.depart) > history.planned_depart
+    overtaken = lost_turn & (of_train_ahead(paths.arrive, paths.arrive, paths.depart) > paths.arrive)
     return Timings(
-        unhindered(start_delay, held.on_entry),
-        unhindered(dwell, held.on_entry),
+        unhindered(start_delay, held.on_entry & ~lost_turn),
+        unhindered(dwell, held.on_entry & ~overtaken),
         np.maximum(lag, -history.resolution_s),
         unhindered(run, held.on_the_way),
         np.where(timetable.calls & ~origin, history.arrive - history.planned_arrive, np.nan),
     )
+
+
+def _without_hidden_waits(run: Floats, late: Floats, timetable: Timetable, history: History) -> Floats:
+    """Where a log has one time for a call, as a metro's may, the wait for the clock hides in the run before it.
+
+    A train that left such a call on time needed no longer than it does when it is late at both ends of the block.
+    """
+    shows_dwell = (history.depart > history.arrive)[history.seen].any(axis=0) | (timetable.depart > timetable.arrive)
+    on_time = late < history.resolution_s
+    hurried = np.where((late >= history.resolution_s) & (next_station(late) >= history.resolution_s), run, np.nan)
+    sample = hurried[history.seen]
+    needed = np.where(samples.count(sample) >= _ENOUGH_STOPS, samples.central_mean(sample), np.nan)
+    waited = np.roll(on_time & ~shows_dwell & ~np.isnan(timetable.run), -1, axis=-1)
+    return np.where(waited & (run > needed), needed, run)

@@ -101,3 +101,21 @@ def test_a_block_limit_of_the_network_holds_in_both_directions(tmp_path):
         ("A", 20, None),
     ]
     assert query("SELECT min_run_s FROM current_stops WHERE direction = 'to A'") == [(400,), (500,), (None,)]
+
+
+def test_a_train_that_lost_its_turn_keeps_its_own_delay(tmp_path):
+    runs = [run(day, "1", "AB", EIGHT, late=271 * (day == 0)) for day in range(8)]
+    runs += [run(day, "3", "AB", EIGHT + 150, late=1) for day in range(8)]
+    query = learnt(tmp_path, log(*runs), ALL_SEEN + "[line.A-B]\nheadway_s = 120")
+    assert query("SELECT max(start_delay_s) FROM stop_timings") == [(271,)]
+
+
+def test_with_one_time_at_a_call_the_wait_for_the_clock_is_not_running_time(tmp_path):
+    late = [201 * (day % 3 == 0) for day in range(12)]
+    runs = [
+        run(day, "1", "ABC", EIGHT, dwell=0, late=own, actual_runs=[551 if own else 600, 600])
+        for day, own in enumerate(late)
+    ]
+    assert learnt(tmp_path, log(*runs), ALL_SEEN)("SELECT DISTINCT run_s FROM stop_timings WHERE position = 1") == [
+        (551,)
+    ]

@@ -52,6 +52,7 @@ def test_the_gain_is_measured_on_unseen_days_with_its_interval(improved):
     assert measured["weighted_delay_s"] < measured["current_weighted_delay_s"]
     assert abs(measured["replay_error_pct"]) < 5
     assert "less weighted delay on 6 unseen days" in summary(improved)
+    assert "with care" not in summary(improved)
 
 
 def test_the_parent_is_todays_timetable(improved):
@@ -86,6 +87,7 @@ def test_a_broken_headway_is_reported_and_cleared_by_the_least_move(tmp_path):
     assert current["1", "A"][1] - current["0", "A"][1] == 120
     assert robust["1", "A"][1] - robust["0", "A"][1] == 180
     assert robust["2", "A"] == current["2", "A"]
+    assert "Take these figures with care" in summary(project)
 
 
 def test_alighting_passengers_are_the_delay_weights(tmp_path):
