@@ -17,7 +17,8 @@ _LINES = ["network_stations", "line_stations"]
 @table_asset(reads=["afc_files"], writes=["station_counts", "counter_faults", "known_trips"])
 def fare_gates(work: Work) -> None:
     """Counts, counter readings and taps as entries and exits, and the trips that are known."""
-    read_gates(work)
+    if work.has_rows("afc_files"):
+        read_gates(work)
 
 
 @table_asset(
@@ -26,7 +27,7 @@ def fare_gates(work: Work) -> None:
 )
 def trips(work: Work) -> None:
     """The OD of each day and period, and of typical days."""
-    if work.store.parts("station_counts") or work.store.parts("known_trips"):
+    if work.has_rows("station_counts", "known_trips"):
         from railplan.demand.daily import find_demand
 
         find_demand(work)
@@ -38,7 +39,7 @@ def trips(work: Work) -> None:
 )
 def line_loads(work: Work) -> None:
     """Typical days assigned to the lines, against the room in the trains."""
-    if work.store.parts("typical_demand"):
+    if work.has_rows("typical_demand"):
         from railplan.demand.assignment import assign_to_lines
 
         assign_to_lines(work)

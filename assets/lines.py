@@ -12,7 +12,8 @@ from railplan.warehouse.work import Work
 )
 def lines_and_timetables(work: Work) -> None:
     """Find the lines and today's trains, and set aside cancelled, diverted and impossible runs."""
-    infer_lines(work)
+    if work.has_rows("logged_stops", "planned_stops"):
+        infer_lines(work)
 
 
 @table_asset(

@@ -22,6 +22,8 @@ class SweepPoint(NamedTuple):
 
 
 def _observed_corridors(work: Work) -> list[Corridor]:
+    if not work.has_rows("stop_timings"):
+        return []
     return [Corridor(*row) for row in work.query("derived/observed_corridors").fetchall()]
 
 

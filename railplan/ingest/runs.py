@@ -46,7 +46,7 @@ def assemble_logs(work: Work) -> None:
 
 def assemble_timetables(work: Work) -> None:
     """Write ``planned_stops`` and ``timetable_stations``."""
-    if not staged(work, TIMETABLE):
+    if not work.has_rows("timetable_files") or not staged(work, TIMETABLE):
         return
     _give_stops(work, "staging/timetable_rows")
     _assemble_runs(work, dt.date.min, dt.date.max)

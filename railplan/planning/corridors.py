@@ -63,6 +63,8 @@ class Today:
 
 
 def corridors(work: Work) -> list[Corridor]:
+    if not work.has_rows("current_stops"):
+        return []
     found = work.table("current_stops").select(*Corridor._fields).distinct().fetchall()
     return sorted(Corridor(*row) for row in found)
 

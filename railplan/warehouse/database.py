@@ -69,9 +69,8 @@ def conform(connection: Connection, table: Table, rows: Rows) -> Relation:
 
 def read_files(connection: Connection, table: Table, files: Sequence[Path]) -> Relation:
     """The rows of a table's Parquet files. A column that an older file lacks is null."""
-    empty = connection.from_arrow(arrow_schema(table).empty_table())
     if not files:
-        return empty
+        return connection.from_arrow(arrow_schema(table).empty_table())
     # A folder's name may hold characters that DuckDB would read as a pattern.
     patterns = ["".join(f"[{c}]" if c in "*?[" else c for c in str(file)) for file in files]
     found = connection.read_parquet(patterns, union_by_name=True, hive_partitioning=False)

@@ -4,6 +4,7 @@ import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from types import TracebackType
 from typing import Any, Self
 
@@ -12,7 +13,7 @@ import duckdb
 from railplan.errors import RailplanError
 from railplan.project import Project
 from railplan.warehouse import database
-from railplan.warehouse.database import Relation, Rows
+from railplan.warehouse.database import Connection, Relation, Rows
 from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Failure, Part, Parts, Store
 
@@ -29,19 +30,30 @@ class Work:
         self.failures: list[Failure] = []
         self._spill = project.state / f".{uuid.uuid4().hex}.partial"
         project.state.mkdir(exist_ok=True)
-        self.db = database.connect(self._spill)
-        for name in reads:
-            self._show(name, self.store.parts(name))
+        self._shown: Parts = {name: self.store.parts(name) for name in reads}
+
+    @cached_property
+    def db(self) -> Connection:
+        """Opened at the first query, which a step that has no data never makes."""
+        connection = database.connect(self._spill)
+        for name in self._shown:
+            self._show(connection, name)
+        return connection
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self.db.close()
+        if self._is_open():
+            self.db.close()
         shutil.rmtree(self._spill, ignore_errors=True)
         # DuckDB turns Ctrl-C during a query into an ordinary error, after which a run would go on with its next step.
         if isinstance(error, RuntimeError) and str(error) == "Query interrupted":
             raise KeyboardInterrupt from None
+
+    def has_rows(self, *names: str) -> bool:
+        """Whether any of these tables has rows. Asking opens no database."""
+        return any(self._shown[name] for name in names)
 
     def query(self, name: str, **parameters: Any) -> Relation:
         """Run a file of ``sql/``, such as ``derived/runs``. It names its parameters as ``$name``."""
@@ -65,17 +77,21 @@ class Work:
 
     def records(self, name: str, **equal: Any) -> list[dict[str, Any]]:
         """The same as mappings, in the order in which they were stored: for tables of modest size."""
-        return database.records(self.table(name, **equal))
+        return [] if self._shown.get(name) == [] else database.records(self.table(name, **equal))
 
     def write(self, name: str, rows: Rows) -> None:
         """Add rows to a table."""
-        self.add({name: [self.store.save(self.db, registry()[name], rows)]})
+        nothing = isinstance(rows, list) and not rows
+        self.add({name: [] if nothing else [self.store.save(self.db, registry()[name], rows)]})
 
     def add(self, parts: Mapping[str, list[Part]]) -> None:
         """Add parts that are already stored."""
         for name, listed in parts.items():
             self.written.setdefault(name, []).extend(part for part in listed if part.rows)
-            self._show(name, self.written[name])
+            if self._shown.get(name) != self.written[name]:
+                self._shown[name] = list(self.written[name])
+                if self._is_open():
+                    self._show(self.db, name)
 
     def notice(self, topic: str, subject: str, *messages: str) -> None:
         """Tell the planner something that stops nothing."""
@@ -90,6 +106,9 @@ class Work:
         except RailplanError as error:
             self.failures.append(Failure(subject, str(error), error.exit_status))
 
-    def _show(self, name: str, parts: list[Part]) -> None:
-        files = [self.store.path(part) for part in parts]
-        database.read_files(self.db, registry()[name], files).create_view(name)
+    def _is_open(self) -> bool:
+        return "db" in vars(self)
+
+    def _show(self, connection: Connection, name: str) -> None:
+        files = [self.store.path(part) for part in self._shown[name]]
+        database.read_files(connection, registry()[name], files).create_view(name)
