@@ -2,11 +2,14 @@
 
 import json
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import duckdb
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from railplan import atomic
@@ -20,6 +23,7 @@ from railplan.warehouse.work import Work
 
 _DAYS_AT_ONCE = 16
 """A query for each day would be slow, and one for all days would hold a whole table in memory."""
+_WRITERS = 4
 
 
 class DayFile(NamedTuple):
@@ -69,11 +73,16 @@ def _write(folder: Path, table: Table, rows: Relation, due: list[str], found: di
     for start in range(0, len(due), _DAYS_AT_ONCE):
         days = due[start : start + _DAYS_AT_ONCE]
         dates = (duckdb.ConstantExpression(date.fromisoformat(day)) for day in days)
-        rest = rows.filter(duckdb.ColumnExpression("service_date").isin(*dates)).order(order).to_arrow_table()
-        for day in days:
-            with atomic.replacing(folder / f"{day}.parquet") as path:
-                pq.write_table(rest.slice(0, found[day].rows), path)
-            rest = rest.slice(found[day].rows)
+        batch = rows.filter(duckdb.ColumnExpression("service_date").isin(*dates)).order(order).to_arrow_table()
+        starts = accumulate((found[day].rows for day in days), initial=0)
+        slices = [batch.slice(first, end - first) for first, end in pairwise(starts)]
+        with ThreadPoolExecutor(_WRITERS) as pool:
+            list(pool.map(_write_day, (folder / f"{day}.parquet" for day in days), slices))
+
+
+def _write_day(target: Path, rows: pa.Table) -> None:
+    with atomic.replacing(target) as path:
+        pq.write_table(rows, path)
 
 
 def _index_path(project: Project) -> Path:

@@ -22,7 +22,11 @@ def build_tables(
     """``files`` holds the rows of each published and versioned table; the marts are built from those."""
     (folder / "tables").mkdir()
     path = folder / work.project.database.name
-    work.db.execute(f"ATTACH {literal(path)} AS published (STORAGE_VERSION {literal(STORAGE_VERSION)})")
+    # A database that is left unfinished is thrown away, so it needs no log to recover from.
+    options = f"STORAGE_VERSION {literal(STORAGE_VERSION)}, RECOVERY_MODE no_wal_writes"
+    work.db.execute(f"ATTACH {literal(path)} AS published ({options})")
+    # The checkpoint would compress large tables again to merge row groups, and FSST never wins on names that repeat.
+    work.db.execute("SET max_vacuum_tasks = 0; SET disabled_compression_methods = 'fsst'")
     work.db.execute(f"CREATE MACRO clock(seconds) AS {database.statement('marts/clock')}")
     for table in tables_of("published", "versioned") + tables_of("mart"):
         if table.name == "versions":

@@ -1,4 +1,7 @@
--- The days whose OD is published as it stands.
+-- The days whose OD is published as it stands. The stations' numbers sort as their names do, and much faster.
+SELECT known_trips.*
 FROM known_trips
-SEMI JOIN (FROM recorded_days WHERE complete AND NOT timed_at_exit) USING (service_date, days, method)
-ORDER BY service_date, days, period_start_s, period_end_s, origin, destination
+JOIN (FROM recorded_days WHERE complete AND NOT timed_at_exit) USING (service_date, days, method)
+JOIN gate_stations AS origins ON origins.station = origin
+JOIN gate_stations AS destinations ON destinations.station = destination
+ORDER BY day, period_start_s, period_end_s, origins.place, destinations.place
