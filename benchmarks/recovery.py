@@ -7,20 +7,25 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
+from assets.recovery import RECOVERY_TABLES
 from benchmarks.harness import RAILPLAN, measure, print_table, solve_and_judge
 from benchmarks.recovery_cases import random_case
-from pipelines.recovery import recover, requested
+from pipelines.recovery import requested
 from railplan.demo import write_demo
 from railplan.demo.metro import LINE
+from railplan.planning.recovery import plan_recovery
 from railplan.project import Project
 from railplan.solving.models import solve
 from railplan.solving.settings import SolveSettings
-from railplan.warehouse.versions import published_folder
+from railplan.warehouse.versions import proposed_folder
+from railplan.warehouse.work import Work
 
 PUBLISHED = {"from_station": "Ebn-e Sina", "to_station": "Ferdowsi", "start": "09:50", "end": "10:20"}
 DISRUPTIONS = (
     PUBLISHED,
     {"from_station": "Towhid", "to_station": "Shademan", "start": "07:40", "end": "08:05"},
+    {"from_station": "Towhid", "to_station": "Shademan", "start": "11:03", "end": "11:13"},
+    {"from_station": "Ostad Moin", "to_station": "Meydan-e Azadi", "start": "21:40", "end": "22:10"},
     {"from_station": "Meydan-e Azadi", "to_station": "Eram-e Sabz", "start": "17:10", "end": "17:55"},
     {"from_station": "Shahid Kolahdooz", "to_station": "Nabard", "start": "13:05", "end": "13:25"},
     {"kind": "one_way", "from_station": "Teatr-e Shahr", "to_station": "Towhid", "start": "11:00", "end": "11:30"},
@@ -41,8 +46,7 @@ def main(disruptions: int = len(DISRUPTIONS), small_cases: int = SMALL_CASES) ->
         header = ["Disruption", "Added waiting saved, weight 0", "Weight 4,200", "Peak, weight 0", "Weight 4,200"]
         rows = (_beside_holding(project, one) for one in DISRUPTIONS[:disruptions])
         print_table("Against holding", [*header, "Holding", "Trips cancelled"], rows)
-        version_id, _ = recover(project, requested(line=LINE, crowding_weight=0, **PUBLISHED))
-        rows = _at_equal_time(published_folder(project, version_id) / "problem.json")
+        rows = _at_equal_time(_planned(project, PUBLISHED)[0] / "problem.json")
         print_table("The published case, 10 s allowed", ["Method", "Status", "Objective", "Seconds", "Peak MB"], rows)
     header = ["Seed", "Disruption", "MILP", "Proved bound", "MILP s", "Search", "Search s", "Above the bound"]
     print_table("Small cases", header, map(_small_case, range(small_cases)))
@@ -54,11 +58,17 @@ def _whole_command(root: Path) -> list[object]:
     return ["Ebn-e Sina to Ferdowsi, 09:50-10:20", f"{measured.wall_s:.1f}", f"{measured.peak_mb:.0f}"]
 
 
+def _planned(project: Project, disruption: dict[str, str]) -> list[Path]:
+    """The folders of its versions at the two crowding weights. They need not be published to be read."""
+    with Work(project, RECOVERY_TABLES) as work:
+        made = plan_recovery(work, requested(line=LINE, crowding_weights=(0, 4200), **disruption))
+    return [proposed_folder(project, version_id) for version_id in made.version_ids]
+
+
 def _beside_holding(project: Project, disruption: dict[str, str]) -> list[object]:
-    results = []
-    for weight in (0, 4200):
-        asked = requested(line=LINE, crowding_weight=weight, **disruption)
-        path = published_folder(project, recover(project, asked)[0]) / "tables" / "kpis.parquet"
+    asked, results = requested(line=LINE, **disruption), []
+    for folder in _planned(project, disruption):
+        path = folder / "tables" / "kpis.parquet"
         results.append({row["name"]: row["value"] for row in pq.ParquetFile(path).read().to_pylist()})
     return [
         f"{str(asked).partition(', ')[2]}, {disruption['start']}-{disruption['end']}",

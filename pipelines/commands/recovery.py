@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from pipelines.commands.projects import Folder
+from railplan.recovery.compiling import compiling_aside
 
 commands = typer.Typer()
 
@@ -16,6 +17,7 @@ def _option(text: str, *names: str, metavar: str | None = None) -> Any:
 
 
 @commands.command()
+@compiling_aside()
 def recover(
     line: Annotated[str, _option("The line.")],
     start: Annotated[str, _option("When the disruption starts.", metavar="HH:MM")],

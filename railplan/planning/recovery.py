@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from railplan.errors import NoPlan
 from railplan.planning.recovery_line import MetroLine, load_line
-from railplan.planning.recovery_problem import disrupted
+from railplan.planning.recovery_problem import attainable
 from railplan.planning.recovery_results import Results, timetable_rows
 from railplan.recovery.problem import RecoveryPlan, RecoveryProblem, Working
 from railplan.settings.recovery import DisruptionSettings
@@ -29,8 +29,8 @@ def plan_recovery(work: Work, asked: DisruptionSettings) -> Recovery:
     """
     settings = work.settings.recovery
     line = load_line(work, asked.line, asked.day_kind)
-    base, notes = disrupted(work, line, asked)
     wanted, solver = set(asked.crowding_weights or [settings.crowding_weight]), settings.solver(_EFFORT_S)
+    base, notes = attainable(work, line, asked, solver)
     parent, runs, version_ids = _propose_planned(work, line), tuple[Working, ...](), []
     for weight in sorted({0.0, *wanted}):
         weights = base.weights.model_copy(update={"crowding": float(weight)})

@@ -13,6 +13,7 @@ from railplan.recovery import paths
 from railplan.recovery.problem import Disruption, Flow, Limits, RecoveryProblem, Weights
 from railplan.settings import Settings
 from railplan.settings.recovery import DisruptionSettings
+from railplan.solving.settings import SolveSettings
 from railplan.validation import explain
 from railplan.warehouse.work import Work
 
@@ -20,15 +21,41 @@ _COUNTED_BEFORE_S, _COUNTED_AFTER_S = 3000, 1800
 """Passengers are counted from this long before the disruption until this long after the recovery time."""
 _ASSUMED_TRAIN_CAPACITY = 1200
 _ASSUMED_OCCUPANCY = 0.4
+_LIMITS_IN_WORDS = {"max_delay": "greatest delay", "recovery": "recovery time"}
 
 
-def disrupted(work: Work, line: MetroLine, asked: DisruptionSettings) -> tuple[RecoveryProblem, list[str]]:
-    """The problem at a crowding weight of 0, and what had to be assumed for it."""
+def attainable(
+    work: Work, line: MetroLine, asked: DisruptionSettings, solver: SolveSettings
+) -> tuple[RecoveryProblem, list[str]]:
+    """The problem at a crowding weight of 0, and what had to be assumed for it.
+
+    No default suits every disruption: a train caught between crossovers at the end of the day is late by all of it.
+    So where no plan is found, the limits on lateness that nobody has set grow by its length, and then by twice that.
+    """
+    from railplan.recovery.search import finds_a_plan
+
+    given = work.settings.recovery.model_fields_set | ({"recovery_s"} if asked.recovery_s is not None else set())
+    strict, strict_notes = _disrupted(work, line, asked, {})
+    unset = [name for name in _LIMITS_IN_WORDS if f"{name}_s" not in given]
+    if not unset or finds_a_plan(strict, solver):
+        return strict, strict_notes
+    for more in (asked.end - asked.start, 2 * (asked.end - asked.start)):
+        eased = {name: getattr(strict.limits, name) + more for name in unset}
+        problem, notes = _disrupted(work, line, asked, eased)
+        if finds_a_plan(problem, solver):
+            allowed = " and ".join(f"a {_LIMITS_IN_WORDS[name]} of {value} s" for name, value in eased.items())
+            return problem, [*notes, f"No plan was found within the default limits, so this one is allowed {allowed}."]
+    return strict, strict_notes
+
+
+def _disrupted(
+    work: Work, line: MetroLine, asked: DisruptionSettings, eased: dict[str, int]
+) -> tuple[RecoveryProblem, list[str]]:
     notes, settings = list(line.notes), work.settings.recovery
     problem = line.planned.model_copy(
         update={
             "disruption": _disruption(line, asked, settings.repair_s),
-            "limits": _limits(work.settings, line, asked, notes),
+            "limits": _limits(work.settings, line, asked, notes).model_copy(update=eased),
         }
     )
     now, restored = paths.span(problem)

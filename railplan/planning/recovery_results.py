@@ -78,9 +78,11 @@ class Results:
             (value[f"{prefix}passenger_wait_s"] - value["undisturbed_passenger_wait_s"]) / 3600
             for prefix in PREFIXES[:2]
         )
+        cancelled = round(value["cancelled_trips"])
+        trips = {0: "No trip is", 1: "1 trip is"}.get(cancelled, f"{cancelled} trips are")
         return (
             f"Passengers wait {abs(added):,.0f} hours {'less' if added < 0 else 'more'} than on an undisturbed day, "
-            f"against {held:,.0f} more when trains are only held. {value['cancelled_trips']:.0f} trips are cancelled "
+            f"against {held:,.0f} more when trains are only held. {trips} cancelled "
             f"wholly or in part, and the timetable holds again from "
             f"{clock(-(-(self.disruption.end + value['time_to_recover_s']) // 60) * 60)}."
         )

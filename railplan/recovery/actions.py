@@ -42,7 +42,9 @@ def actions(problem: RecoveryProblem, runs: Sequence[Working]) -> list[Action]:
                 as_planned = forms.get(one.path) == after.path if one and joined else after.path not in forms.values()
                 found += _setting_out(problem, after, in_play[after.path], as_planned)
         found += _on_the_way(problem, after, in_play[after.path]) if after else ()
-    return sorted(found, key=lambda one: (one.time_s, one.action))
+    # A train that is already at its platform is told when the disruption starts.
+    told = (one._replace(time_s=max(one.time_s, problem.disruption.start)) for one in found)
+    return sorted(told, key=lambda one: (one.time_s, one.action))
 
 
 def _minute(time: int) -> str:

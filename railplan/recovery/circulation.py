@@ -45,6 +45,7 @@ class Circulation:
         supply = np.concatenate([slots["set_out"], slots["standing"].astype(int) - slots["due"]])
         bounds = np.tile([0.0, np.inf], (len(arcs), 1))
         bounds[: len(sections), 0] = slots["must_run"][sections]
+        bounds[np.flatnonzero((slots["opens"] > slots["latest_depart"])[sections]), 1] = 0
         worth = self._worth(random)
         lateness = _SECTIONS_MADE_LATE * (self.grid.rules.delay_cost + max(worth.mean(), 1e-3) / 200)
         costs = late * lateness * random.lognormal(-1, 1.2) + 1e-3 * random.random(len(arcs))

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 GAP_KNOTS_S = (0, 60, 180, 360, 720, 1440, 2880, 5760)
 """The objective draws the square of a gap's excess over the planned gap as chords between these."""
 
+_AFTERMATH_S = 900
+"""Most of the time that passengers lose is lost during the disruption, or within this long of its end."""
+
 Platform = tuple[int, int]
 """A direction and a station's position. Direction 0 follows the order of the stations."""
 
@@ -71,6 +74,17 @@ def span(problem: RecoveryProblem) -> tuple[int, int]:
     """From the start of the disruption until the planned timetable must hold again."""
     assert problem.disruption is not None
     return problem.disruption.start, problem.disruption.end + problem.limits.recovery
+
+
+def rated_period(problem: RecoveryProblem, calls: Sequence[int]) -> tuple[int, int]:
+    """The period whose mean demand the objective takes for a platform, given the platform's planned calls.
+
+    Time after its last train or before its first is left out: nobody comes then, which would thin out those who do.
+    """
+    assert problem.disruption is not None
+    now, until = problem.disruption.start, problem.disruption.end + min(problem.limits.recovery, _AFTERMATH_S)
+    start, end = max(now, min(calls, default=now)), min(until, max(calls, default=until))
+    return (start, end) if start < end else (now, until)
 
 
 def sidings(problem: RecoveryProblem) -> set[int]:

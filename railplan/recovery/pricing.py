@@ -1,7 +1,7 @@
 """The objective of a plan, worked out for the checker.
 
 True waiting is not linear in the times, so the objective follows passengers as one stream in each direction, at the
-mean rates between the start of the disruption and the recovery time. docs/models/recovery.md gives the equations.
+mean rates of the disruption and its aftermath. docs/models/recovery.md gives the equations.
 """
 
 from collections import defaultdict
@@ -57,7 +57,8 @@ def _operating_cost(problem: RecoveryProblem, path: Path, stops: dict[tuple[str,
 
 
 def _passenger_cost(problem: RecoveryProblem, in_play: list[Path], stops: dict[tuple[str, int], _Stop]) -> float:
-    rates, timetable = _mean_rates(problem), _planned_calls(problem)
+    timetable = _planned_calls(problem)
+    rates = _mean_rates(problem, timetable)
     aboard: dict[str, float] = defaultdict(float)
     cost = peak = 0.0
     for direction in (0, 1):
@@ -137,14 +138,15 @@ def _planned_calls(problem: RecoveryProblem) -> dict[Platform, list[int]]:
     return calls
 
 
-def _mean_rates(problem: RecoveryProblem) -> dict[Platform, _Rates]:
-    (now, restored), positions = paths.span(problem), problem.positions
+def _mean_rates(problem: RecoveryProblem, timetable: dict[Platform, list[int]]) -> dict[Platform, _Rates]:
+    positions = problem.positions
     rates: dict[Platform, _Rates] = defaultdict(_Rates)
     for flow in problem.demand:
-        inside = max(0, min(flow.end, restored) - max(flow.start, now))
-        rate = flow.passengers * inside / (flow.end - flow.start) / (restored - now)
         first, last = positions[flow.origin], positions[flow.destination]
         direction = int(first > last)
+        start, end = paths.rated_period(problem, timetable[direction, first])
+        inside = max(0, min(flow.end, end) - max(flow.start, start))
+        rate = flow.passengers * inside / (flow.end - flow.start) / (end - start)
         rates[direction, first].boarding += rate
         rates[direction, last].alighting += rate
         for station in range(min(first, last) + 1, max(first, last)):

@@ -123,9 +123,9 @@ class Weights(Value):
     """For the highest platform load, as a share of capacity."""
     extra_train: NonNegativeFloat = 100
     skipped_stop: NonNegativeFloat = 20
-    waiting: NonNegativeFloat = 0.2
+    waiting: NonNegativeFloat = 0.4
     """For each minute that a passenger loses on a platform."""
-    riding: NonNegativeFloat = 0.1
+    riding: NonNegativeFloat = 0.05
     """For each minute that a passenger loses on board."""
     long_headway: NonNegativeFloat = 1
     """For each minute by which a gap between trains exceeds the greatest headway."""

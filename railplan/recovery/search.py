@@ -51,6 +51,15 @@ def solve(problem: RecoveryProblem, settings: SolveSettings) -> RecoveryPlan:
     return RecoveryPlan(status=status, objective=round(found.cost, 6), bound=bound, cut_short=deadline.hit, runs=runs)
 
 
+def finds_a_plan(problem: RecoveryProblem, settings: SolveSettings) -> bool:
+    """A quick look at whether the limits can be kept. It ends at the first start that keeps them."""
+    if undisturbed(problem):
+        return True
+    search = Search(build_grid(problem), settings.seed, Deadline(settings.time_limit))
+    effort = settings.work_s(DEFAULT_EFFORT_S)
+    return any(start.valid for start in search.starts(effort)) or search.run(effort / 4) is not None
+
+
 def why_no_plan(problem: RecoveryProblem, settings: SolveSettings, deadline: Deadline) -> tuple[str, ...]:
     """Allow more time to recover, and then halve the difference, to find the earliest recovery that can be had."""
     assert problem.disruption is not None
@@ -83,13 +92,14 @@ class Search:
         self.pools, self.links = moves.handovers(grid), np.zeros(len(grid.slots), moves.LINK)
         self.step_s = _STEP_S + _STEP_S_PER_SLOT * len(grid.slots)
         self.found: list[Candidate] = []
-        """The best valid candidate of each spell of annealing."""
+        """The valid starts, and the best valid candidate of each spell of annealing."""
         moves.seed(seed)
 
     def run(self, effort: float) -> Candidate | None:
-        starts = list(self._starts(0.15 * effort))
+        starts = sorted(self.starts(effort), key=lambda one: one.cost)
         if not starts:
             return None
+        self.found += [start for start in starts if start.valid]
         steps = int(0.85 * effort / self.step_s)
         rounds = max(3, steps // (60 * len(self.grid.slots)))
         spell = int(0.4 * steps / rounds)
@@ -112,15 +122,22 @@ class Search:
                 return one
         return given
 
-    def _starts(self, effort: float) -> Iterator[Candidate]:
-        """Holding every train, and flows of units: the best first."""
-        circulation, drawn = Circulation(self.grid), [self.grid.planned_choices()]
-        for _ in range(max(2, int(effort / (_FLOW_S + _FLOW_S_PER_SLOT * len(self.grid.slots))))):
-            if (len(drawn) > 1 and self.deadline.passed()) or (flow := circulation.draw(self.random)) is None:
-                break
-            drawn.append(flow)
-        distinct = {choices["run"].tobytes(): choices for choices in drawn}
-        return iter(sorted(filter(None, map(self._judge, distinct.values())), key=lambda one: one.cost))
+    def starts(self, effort: float) -> Iterator[Candidate]:
+        """The distinct plans to begin at, drawn with a small share of the effort."""
+        seen = set()
+        for choices in self._drawn(0.15 * effort):
+            if (sections := choices["run"].tobytes()) not in seen and (start := self._judge(choices)):
+                seen.add(sections)
+                yield start
+
+    def _drawn(self, effort: float) -> Iterator[Records]:
+        """Holding every train, and then flows of units."""
+        yield self.grid.planned_choices()
+        circulation = Circulation(self.grid)
+        for drawn in range(max(2, int(effort / (_FLOW_S + _FLOW_S_PER_SLOT * len(self.grid.slots))))):
+            if (drawn and self.deadline.passed()) or (flow := circulation.draw(self.random)) is None:
+                return
+            yield flow
 
     def _judge(self, choices: Records) -> Candidate | None:
         linked = moves.link(self.grid.slots, self.pools, self.grid.rules, choices, self.links)

@@ -229,7 +229,8 @@ def _sidings_slots(problem: RecoveryProblem, in_play: list[Path], refuges: set[i
 
 def _add_passengers(grid: Grid) -> None:
     problem, slots, width = grid.problem, grid.slots, grid.rules.stations
-    rates, calls, restored = _mean_rates(problem), _planned_calls(problem), paths.span(problem)[1]
+    calls, restored = _planned_calls(problem), paths.span(problem)[1]
+    rates = _mean_rates(problem, calls)
     for number, queue in grid.queues().items():
         if not (queue := [slot for slot in queue if not slots["empty"][slot]]):
             continue
@@ -249,14 +250,17 @@ def _add_passengers(grid: Grid) -> None:
         slots["skip_cost"][queue] = problem.weights.skipped_stop + grid.rules.waiting_cost * alighting * usual * usual
 
 
-def _mean_rates(problem: RecoveryProblem) -> Records:
-    """Passengers a second from each station to each, while the plan may differ from the timetable."""
-    (now, restored), positions = paths.span(problem), problem.positions
-    rates = np.zeros((len(positions), len(positions)))
+def _mean_rates(problem: RecoveryProblem, calls: dict[int, list[int]]) -> Records:
+    """Passengers a second from each station to each."""
+    positions, width = problem.positions, len(problem.stations)
+    periods = [paths.rated_period(problem, calls[number]) for number in range(2 * width)]
+    rates = np.zeros((width, width))
     for flow in problem.demand:
-        share = max(0, min(flow.end, restored) - max(flow.start, now)) / (flow.end - flow.start)
-        rates[positions[flow.origin], positions[flow.destination]] += share * flow.passengers
-    return rates / (restored - now)
+        origin, destination = positions[flow.origin], positions[flow.destination]
+        start, end = periods[2 * width - 1 - origin if origin > destination else origin]
+        share = max(0, min(flow.end, end) - max(flow.start, start)) / (flow.end - flow.start)
+        rates[origin, destination] += share * flow.passengers / (end - start)
+    return rates
 
 
 def _planned_calls(problem: RecoveryProblem) -> dict[int, list[int]]:

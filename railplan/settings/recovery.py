@@ -45,9 +45,14 @@ class RecoverySettings(SolverSection):
     clearance_s: int = Field(60, ge=0, le=3600, description="Least time that a platform is empty between two trains")
     turn_round_s: int = Field(180, ge=0, le=_DAY_S, description="Least time in which a unit turns")
     max_headway_s: int = Field(600, ge=0, le=_DAY_S, description="A longer gap between trains is penalised")
-    max_delay_s: int = Field(2100, ge=0, le=_DAY_S, description="Greatest delay of any arrival or departure")
+    max_delay_s: int = Field(
+        2100, ge=0, le=_DAY_S, description="Greatest delay of any arrival or departure; unless set, it grows if need be"
+    )
     recovery_s: int = Field(
-        4200, ge=0, le=_DAY_S, description="The planned timetable holds again this long after the disruption ends"
+        4200,
+        ge=0,
+        le=_DAY_S,
+        description="From the end until the timetable holds again; unless set, it grows if need be",
     )
     repair_s: int = Field(1800, ge=0, le=_DAY_S, description="How long a failed unit stays in the sidings")
     train_capacity: float | None = Field(
@@ -59,7 +64,7 @@ class RecoverySettings(SolverSection):
     crowding_weight: float = Field(4200, ge=0, description="Cost of the highest platform load, as a share of capacity")
     extra_train_weight: float = Field(100, ge=0, description="Cost of an extra train")
     skipped_stop_weight: float = Field(20, ge=0, description="Cost of a skipped stop")
-    waiting_weight: float = Field(0.2, ge=0, description="Cost of each minute that a passenger loses on a platform")
-    riding_weight: float = Field(0.1, ge=0, description="Cost of each minute that a passenger loses on board")
+    waiting_weight: float = Field(0.4, ge=0, description="Cost of each minute that a passenger loses on a platform")
+    riding_weight: float = Field(0.05, ge=0, description="Cost of each minute that a passenger loses on board")
     long_headway_weight: float = Field(1, ge=0, description="Cost of each minute of a gap beyond `max_headway_s`")
     disruption: tuple[DisruptionSettings, ...] = Field((), description="Disruptions to plan for on every run")

@@ -94,6 +94,12 @@ def test_a_recovery_time_that_cannot_be_met_says_so(project):
         recover(project, requested(line="m", train="U7", kind="failure", start="08:31", end="08:40", recovery_s=0))
 
 
+def test_the_last_train_of_the_day_may_be_later_than_the_default_limit(project):
+    version_id, notes = recover(project, requested(line="m", train="U24", start="09:56", end="10:40"))
+    assert notes[-1].endswith("is allowed a greatest delay of 4740 s.")  # 2,100 s and the 44 minutes
+    assert kpis(project, version_id)["max_delay_s"] == 2550  # It was due to leave B at 09:57:30.
+
+
 def test_listed_disruptions_are_planned_with_the_projects_demand(tmp_path):
     listed = '[[recovery.disruption]]\nline = "m"\nfrom = "B"\nto = "C"\nstart = "08:31"\nend = "08:45"\n'
     demand = "service_date,period_start,origin,destination,passengers\n"

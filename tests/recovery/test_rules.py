@@ -76,7 +76,7 @@ def test_the_objective_counts_the_longer_gap_and_the_crowd():
     )
     # One passenger a second: a gap of 390 s for the usual 300, with 90 squared read off the chord from 60 to 180.
     lost_s = (300 * 90 + (240 * 90 - 60 * 180)) / 2
-    assert check(problem, plan_of(problem, runs)).objective == pytest.approx(3 + 0.2 * lost_s / 60 + 390)
+    assert check(problem, plan_of(problem, runs)).objective == pytest.approx(3 + 0.4 * lost_s / 60 + 390)
 
 
 @pytest.mark.parametrize(("rule", "case", "message"), BROKEN, ids=[one[2] for one in BROKEN])

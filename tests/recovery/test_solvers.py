@@ -2,13 +2,18 @@
 
 from collections import Counter
 
+import numpy as np
 import pytest
 
 from benchmarks.recovery_cases import random_case
+from railplan.recovery import moves, timing
 from railplan.recovery.actions import actions
+from railplan.recovery.circulation import Circulation
+from railplan.recovery.compiling import compile_kernels
 from railplan.recovery.measures import disturbance
 from railplan.recovery.passengers import simulate
 from railplan.recovery.problem import Disruption
+from railplan.recovery.slots import build_grid
 from railplan.solving.models import solve
 from railplan.solving.settings import SolveSettings
 from tests.recovery.shuttle import T, closed, flow, shuttle
@@ -81,6 +86,30 @@ def test_a_recovery_time_that_cannot_be_met_names_one_that_can():
     assert 380 <= earliest <= 540  # U8 follows the failed unit, and reaches D some 400 s after the end.
     assert solve(shuttle(too_soon.disruption, spares="D", recovery=earliest), QUICK).found
     assert solve(too_soon, SolveSettings(method="exact", effort=0.1)).status == "infeasible"
+
+
+def test_no_flow_of_units_waits_longer_for_a_closed_section_than_the_greatest_delay():
+    grid = build_grid(shuttle(closed("B", "C", 60, 1800), EITHER_SIDE, crossovers="BC"))
+    too_late, random = grid.slots["opens"] - grid.slots["depart"] > 600, np.random.default_rng(0)
+    assert too_late.any()
+    assert not any(Circulation(grid).draw(random)["run"][too_late].any() for _ in range(30))
+
+
+def test_the_time_after_the_last_train_does_not_thin_out_demand():
+    # The last train leaves A 5,100 s after U7, and one passenger a second comes until then.
+    problem = shuttle(closed("B", "C", 4800, 5400), [flow("A", "D", 0, 5100, 5100)])
+    assert build_grid(problem).platforms["rate"][0] == pytest.approx(1)
+
+
+def test_no_action_is_timed_before_the_disruption():
+    problem = shuttle(closed("B", "C", 140, 240, "one_way"))  # U7 has stood at B since 120.
+    assert [one.time_s for one in actions(problem, solve(problem, QUICK).runs)] == [T + 140]
+
+
+def test_the_kernels_compiled_aside_are_those_that_the_search_calls():
+    compile_kernels()
+    solve(random_case(0), QUICK)
+    assert [len(one.signatures) for one in (moves.propose, timing.schedule, timing.price)] == [1, 1, 1]
 
 
 def test_the_same_seed_gives_the_same_plan():
