@@ -9,6 +9,7 @@ import numpy as np
 from railplan.corridor import arrays
 from railplan.corridor.problem import CorridorPlan, CorridorProblem, TrainTimes
 from railplan.corridor.replay import replay
+from railplan.planning.current import conflicts
 from railplan.planning.robust_study import Study
 from railplan.scenarios.evaluation import Gain, Outcome, gain
 from railplan.scenarios.learning import SEEN_ROLES
@@ -77,6 +78,8 @@ def gather_evidence(study: Study, problem: CorridorProblem, plan: CorridorPlan, 
     ]
     at_ends = f"Delay at destinations: {current.destination_delay_s:.0f} s to {proposed.destination_delay_s:.0f} s."
     sentences = [_verdict(gained, current, proposed, len(days)), at_ends, _journeys(longer_pct)]
+    if broken := conflicts(study.today):
+        sentences.append(f"It keeps rules that today's timetable breaks (conflicts: {len(broken)}).")
     if abs(error_pct) > _FAITHFUL_REPLAY_PCT:
         sentences.append(
             f"Take these figures with care: replayed within the line's limits, today's timetable is "

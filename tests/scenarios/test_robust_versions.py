@@ -87,6 +87,7 @@ def test_a_broken_headway_is_reported_and_cleared_by_the_least_move(tmp_path):
     assert current["1", "A"][1] - current["0", "A"][1] == 120
     assert robust["1", "A"][1] - robust["0", "A"][1] == 180
     assert robust["2", "A"] == current["2", "A"]
+    assert "It keeps rules that today's timetable breaks" in summary(project)
     assert "Take these figures with care" in summary(project)
 
 
