@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test test-servers lint bench pins
+.PHONY: demo test test-servers lint bench docs pins
 
 demo: .venv/has-base
 	$(BIN)/railplan demo demo
@@ -22,6 +22,9 @@ lint: .venv/has-dev
 
 bench: .venv/has-dev .venv/has-bench
 	$(BIN)/python -m benchmarks $(ONLY)
+
+docs: .venv/has-base
+	$(BIN)/python -m docs.generate
 
 pins:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate \

@@ -7,6 +7,12 @@ that the command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+if TYPE_CHECKING:
+    from railplan.api import connect, read_version, solve
+    from railplan.errors import BadInput, RailplanError
+    from railplan.solving.files import read_plan, read_problem, write
+    from railplan.solving.models import check
+
 __version__ = "0.1.0"
 __all__ = [
     "BadInput",
@@ -20,21 +26,12 @@ __all__ = [
     "write",
 ]
 
-if TYPE_CHECKING:
-    from railplan.api import (
-        BadInput,
-        RailplanError,
-        check,
-        connect,
-        read_plan,
-        read_problem,
-        read_version,
-        solve,
-        write,
-    )
+# `api` comes before the modules that have another function of the same name.
+_HOMES = ("errors", "api", "solving.files", "solving.models")
 
 
 def __getattr__(name: str) -> Any:
-    if name in __all__:
-        return getattr(import_module("railplan.api"), name)
-    raise AttributeError(f"module 'railplan' has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module 'railplan' has no attribute {name!r}")
+    homes = (import_module(f"railplan.{home}") for home in _HOMES)
+    return next(getattr(home, name) for home in homes if hasattr(home, name))

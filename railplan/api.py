@@ -1,32 +1,18 @@
-"""The functions behind the public names of ``railplan``."""
+"""The public functions that exist only for the Python API and the command line."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
-from railplan.errors import BadInput, RailplanError
+from railplan.errors import BadInput
 from railplan.solving import models
-from railplan.solving.files import read_plan, read_problem, write
-from railplan.solving.models import check
 from railplan.solving.settings import SolveSettings
 from railplan.solving.values import Problem
 from railplan.validation import explain
 
 if TYPE_CHECKING:
     import duckdb
-
-__all__ = [
-    "BadInput",
-    "RailplanError",
-    "check",
-    "connect",
-    "read_plan",
-    "read_problem",
-    "read_version",
-    "solve",
-    "write",
-]
 
 
 def solve(

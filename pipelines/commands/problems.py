@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import railplan
 from railplan.errors import BadInput, NoPlan
 
 commands = typer.Typer()
@@ -22,14 +23,14 @@ def solve(
     seed: Annotated[int, typer.Option(help="Seed of the search.")] = 0,
 ) -> None:
     """Solve one problem file."""
-    from railplan import api
-
     if out.is_dir() or out.resolve() == problem_file.resolve():
         raise BadInput(
             f"--out {out} is {'a folder' if out.is_dir() else 'the problem itself'}: name a file for the plan"
         )
-    plan = api.solve(api.read_problem(problem_file), method=method, seed=seed, effort=effort, time_limit=time_limit)
-    api.write(plan, out)
+    plan = railplan.solve(
+        railplan.read_problem(problem_file), method=method, seed=seed, effort=effort, time_limit=time_limit
+    )
+    railplan.write(plan, out)
     if not plan.found:
         raise NoPlan("\n".join([f"{problem_file}: no plan ({plan.status})", *plan.explanation]))
     proof = "" if plan.bound is None else f", bound {plan.bound:,.2f} (gap {plan.gap:.2%})"
@@ -45,9 +46,7 @@ def check(
     problem_file: ProblemFile, plan_file: Annotated[Path, typer.Argument(metavar="PLAN.json", show_default=False)]
 ) -> None:
     """List the rules that a plan breaks."""
-    from railplan import api
-
-    problem = api.read_problem(problem_file)
-    objective, faults = api.check(problem, api.read_plan(plan_file, problem))
+    problem = railplan.read_problem(problem_file)
+    objective, faults = railplan.check(problem, railplan.read_plan(plan_file, problem))
     typer.echo("\n".join(faults) if faults else f"valid, objective {objective:,.2f}")
     raise typer.Exit(1 if faults else 0)

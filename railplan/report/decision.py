@@ -115,7 +115,7 @@ def _timetable(version: Version, retimed: Row) -> Proposal:
             "weighted minutes a day against praying at the first station."
         )
         gain = gain.also(saving)
-    cost = _moved(retimed, "It has no supplements to absorb delay.")
+    cost = _moved(retimed, "Its supplements are not placed against delay.")
     if kpi["journey_change_pct"] > -0.05:
         return Proposal(version, "no-better", "No faster than today", gain, cost)
     return Proposal(version, "unsure", "Not tested against delay", gain, cost)
