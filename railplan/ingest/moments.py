@@ -25,6 +25,7 @@ _FIRST_GREGORIAN_S = (dt.date(1901, 1, 1) - _EPOCH).days * DAY_S
 _LAST_GREGORIAN_S = (dt.date(2200, 1, 1) - _EPOCH).days * DAY_S
 _ZONE = re.compile(r"(.*?) ?(?:z|utc|gmt|(?:utc|gmt)?([+-])([01]?\d):?([0-5]\d)?)")
 _NEXT_DAY = re.compile(r"(.*?[\dm]) ?\(?\+([12]) ?(?:d|days?)?\)?")
+_PLAIN_CLOCK = r"^[0-3]?[0-9]:[0-5][0-9](:[0-5][0-9])?$"
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": DAY_S}
 _QUARTER_HOUR_S = 900
 
@@ -46,6 +47,9 @@ def read_moments(text: pa.Array, unit: Unit | None, conventions: Conventions) ->
     values, places = distinct(text)
     if unit in ("unix", "unix_ms"):
         return Moments(*(column[places] for column in _unix_moments(values, 1 if unit == "unix" else 1000)))
+    if (seconds := _plain_clock_seconds(values)) is not None:
+        rows = len(places)
+        return Moments(seconds[places], np.zeros(rows, bool), np.full(rows, NONE), np.zeros(rows, bool))
     dates, clocks = split_stamps(values)
     day, start_s = _each(dates, lambda date: _date_part(date, conventions), 2)
     own_day, seconds, offset_s = _each(clocks, lambda clock: _time_part(clock, unit, conventions), 3)
@@ -102,6 +106,18 @@ def _iso_seconds(text: pa.Array) -> np.ndarray | None:
     except pa.ArrowInvalid:
         return None
     return seconds if seconds.min() >= _FIRST_GREGORIAN_S and seconds.max() < _LAST_GREGORIAN_S else None
+
+
+def _plain_clock_seconds(text: pa.Array) -> np.ndarray | None:
+    """The fast path for times of day: every cell is written like 09:05 or 25:10:30, or is empty."""
+    written = ~is_empty(text)
+    clocks = text.filter(written)
+    if not pc.all(pc.match_substring_regex(clocks, _PLAIN_CLOCK)).as_py():
+        return None
+    parts = pc.split_pattern(pc.binary_join_element_wise(clocks, "0", ":"), ":")
+    seconds = np.full(len(text), NONE)
+    seconds[written] = pc.list_slice(parts, 0, 3).flatten().cast(pa.int64()).to_numpy().reshape(-1, 3) @ (3600, 60, 1)
+    return seconds
 
 
 def _unix_moments(text: pa.Array, per_second: int) -> Moments:
