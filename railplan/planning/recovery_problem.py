@@ -63,7 +63,8 @@ def _disrupted(
         raise BadInput(f"No train of {line.name} runs when it is {problem.disruption}")
     limits = _kept_by_timetable(problem, notes)
     window = now - _COUNTED_BEFORE_S, restored + _COUNTED_AFTER_S
-    if not (demand := list(_demand(work, line, *window))):
+    demand = list(_demand(work, line, *window))
+    if _misses_the_disruption(problem, demand):
         demand = _uniform_demand(problem, *window)
         notes.append(
             "There is no demand for these hours, so every pair of stations is given the same: enough to fill "
@@ -153,6 +154,12 @@ def _demand(work: Work, line: MetroLine, start: int, end: int) -> Iterator[Flow]
                 passengers=round(share * row["passengers"], 3),
                 transfers=round(share * (row["transfers_in"] or 0), 3),
             )
+
+
+def _misses_the_disruption(problem: RecoveryProblem, demand: list[Flow]) -> bool:
+    """Counts from before or after it alone would have the plan take its trains for empty."""
+    assert problem.disruption is not None
+    return not any(flow.start < problem.disruption.end and flow.end > problem.disruption.start for flow in demand)
 
 
 def _uniform_demand(problem: RecoveryProblem, start: int, end: int) -> list[Flow]:

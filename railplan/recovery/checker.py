@@ -179,7 +179,7 @@ def _required_sections(
                     yield f"{place}: an extra train runs in the past or after the recovery time"
             elif path.kind == "withdrawal":
                 yield f"{place}: the failed unit must run to the sidings"
-            elif path.kind == "trip" and not now <= path.depart[stop] < restored:
+            elif path.kind == "trip" and (path.depart[stop] < now or path.arrive[stop + 1] >= restored):
                 yield f"{place}: cancelled in the past or after the recovery time"
 
 

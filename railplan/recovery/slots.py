@@ -164,7 +164,7 @@ def _lay_path(grid: Grid, row: int, refuges: set[int]) -> None:
         sections["start_cost"] = problem.weights.extra_train
     else:
         sections["may_run"] = True
-        sections["must_run"] = sections["departed"] | (sections["depart"] >= restored) | sections["empty"]
+        sections["must_run"] = sections["departed"] | (stops["arrive"][1:] >= restored) | sections["empty"]
         sections["cancel_cost"] = problem.weights.cancellation / len(sections)
         stops["set_out"][0] = stops["departed"][0]
     warned = np.logical_or.accumulate(sections["calls"] & ~sections["departed"])[:-1]

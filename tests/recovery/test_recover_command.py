@@ -6,11 +6,16 @@ import pytest
 from typer.testing import CliRunner
 
 from assets.factory import ProjectFolder
+from assets.recovery import RECOVERY_TABLES
 from benchmarks.recovery_cases import regular_trips
 from pipelines.cli import app
 from pipelines.recovery import recover, recover_job, requested
 from railplan.clock import clock
 from railplan.errors import BadInput, NoPlan
+from railplan.planning.recovery_line import load_line
+from railplan.planning.recovery_problem import attainable
+from railplan.solving.settings import SolveSettings
+from railplan.warehouse.work import Work
 from tests.projects import build_and_publish, make_project, published
 
 SETTINGS = "[recovery]\neffort = 0.1\nrecovery_s = 1800\n"
@@ -112,6 +117,11 @@ def test_listed_disruptions_are_planned_with_the_projects_demand(tmp_path):
     assert plain["passengers"] == 1050  # 08:00 to 09:45
     assert plain["undisturbed_passenger_wait_s"] == 1050 * 150
     assert crowded["peak_platform_load"] <= plain["peak_platform_load"]
+
+    after_the_counts = requested(**BLOCKAGE | {"start": "10:00", "end": "10:05"})
+    with Work(project, RECOVERY_TABLES) as work:
+        _, notes = attainable(work, load_line(work, "m", None), after_the_counts, SolveSettings(effort=0.1))
+    assert "There is no demand for these hours" in " ".join(notes)
 
 
 def test_a_bare_timetable_tighter_than_the_default_limits_is_planned(tmp_path):

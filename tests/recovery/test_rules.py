@@ -60,6 +60,14 @@ BROKEN = [
 ]
 
 
+def test_a_section_that_ends_after_the_recovery_time_cannot_be_cancelled():
+    problem, runs = held_at_b((0, 0), (120, 150), destination="B", limits={"recovery": 100})  # C 300, D 420, by 340
+    assert "U7 from C: cancelled in the past or after the recovery time" in faults(problem, runs)
+    grid = build_grid(problem)
+    row = [path.id for path in grid.paths].index("U7")
+    assert [grid.slots["must_run"][grid.slot_of(row, station)] for station in (1, 2)] == [False, True]
+
+
 def test_holding_one_train_is_valid_and_costs_its_delay():
     problem, runs = held_at_b()
     assert check(problem, plan_of(problem, runs)) == (pytest.approx(3.0), [])  # 90 s late at B and at C
