@@ -1,5 +1,6 @@
 """The ``railplan`` command. Each command imports its heavy dependencies only when it runs."""
 
+import atexit
 import gc
 import io
 import sys
@@ -23,6 +24,7 @@ for group in (projects, inputs, recovery, history, exports, services, problems):
 def main() -> None:
     # Importing Dagster makes so many lasting objects that the collector, at its usual pace, takes much of the time.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A Persian name must not end a run on a console, or under a scheduler, whose encoding lacks its letters.
         if isinstance(stream, io.TextIOWrapper):

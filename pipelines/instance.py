@@ -38,10 +38,17 @@ class EventLog(ConsolidatedSqliteEventLogStorage):
         sqlalchemy.event.listen(engine, "connect", lambda opened, _: opened.execute("PRAGMA synchronous = NORMAL"))
         return engine
 
+    @cached_property
+    def _tables(self) -> list[str]:
+        return sqlalchemy.inspect(self._engine).get_table_names()
+
     @contextmanager
     def _connect(self) -> Iterator[sqlalchemy.Connection]:
         with self._engine.begin() as connection:
             yield connection
+
+    def has_table(self, table_name: str) -> bool:
+        return table_name in self._tables
 
     def dispose(self) -> None:
         super().dispose()
