@@ -3,6 +3,7 @@
 It takes no turn in the project's lock, since a blockage cannot wait for a nightly run to end.
 """
 
+from collections.abc import Callable
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -34,7 +35,12 @@ def requested(**options: Any) -> DisruptionSettings:
         raise BadInput(explain(error, "", given)) from None
 
 
-def recover(project: Project, asked: DisruptionSettings, run_id: str | None = None) -> tuple[str, list[str]]:
+def recover(
+    project: Project,
+    asked: DisruptionSettings,
+    run_id: str | None = None,
+    await_kernels: Callable[[], object] = lambda: None,
+) -> tuple[str, list[str]]:
     """Plan and publish. Returns the version, and what the controller should know about its inputs."""
     from railplan.planning.recovery import plan_recovery
 
@@ -42,6 +48,7 @@ def recover(project: Project, asked: DisruptionSettings, run_id: str | None = No
     # A file that cannot be read may have nothing to do with this line, so it stops nothing.
     unread = [f"Not up to date: {one.subject}: {one.message}" for one in _refresh_inputs(project)]
     progress.info(f"planning: {asked}")
+    await_kernels()
     with Work(project, RECOVERY_TABLES, run_id) as work:
         try:
             made = plan_recovery(work, asked)

@@ -17,7 +17,6 @@ def _option(text: str, *names: str, metavar: str | None = None) -> Any:
 
 
 @commands.command()
-@compiling_aside()
 def recover(
     line: Annotated[str, _option("The line.")],
     start: Annotated[str, _option("When the disruption starts.", metavar="HH:MM")],
@@ -36,19 +35,21 @@ def recover(
     crowding_weight: Annotated[float | None, _option("Cost of the highest platform load.")] = None,
 ) -> None:
     """Plan for a blockage, or a delayed or failed train, and publish the version."""
-    from pipelines import recovery
     from pipelines.console import showing_progress
-    from railplan.project import Project
-    from railplan.report.writing import refresh_report, report_page
-    from railplan.warehouse.versions import published_folder
 
     place = {"line": line, "from_station": from_station, "to_station": to_station, "train": train, "kind": kind}
-    asked = recovery.requested(
-        **place, start=start, end=end, day_kind=day_kind, recovery_s=recovery_s, crowding_weight=crowding_weight
-    )
-    project = Project.open(folder)
-    with showing_progress():
-        version_id, notes = recovery.recover(project, asked)
+    with compiling_aside() as await_kernels, showing_progress():
+        # These imports are slow, so they too go on beside the compiling.
+        from pipelines import recovery
+        from railplan.project import Project
+        from railplan.report.writing import refresh_report, report_page
+        from railplan.warehouse.versions import published_folder
+
+        asked = recovery.requested(
+            **place, start=start, end=end, day_kind=day_kind, recovery_s=recovery_s, crowding_weight=crowding_weight
+        )
+        project = Project.open(folder)
+        version_id, notes = recovery.recover(project, asked, await_kernels=await_kernels)
     typer.echo("\n".join(_briefing(published_folder(project, version_id), notes)))
     # The controller has the plan before the report is drawn.
     refresh_report(project)

@@ -5,23 +5,23 @@ This module imports nothing heavy, so that the other process starts at once.
 
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
 @contextmanager
-def compiling_aside() -> Iterator[None]:
-    """The kernels arrive through numba's cache. Nothing waits for them: one that is not there is compiled as usual."""
+def compiling_aside() -> Iterator[Callable[[], object]]:
+    """Gives the function that waits for the kernels. They arrive through numba's cache, or else compile as usual."""
     quiet = subprocess.DEVNULL
     with subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet) as process:
         try:
-            yield
+            yield process.wait
         finally:
             process.kill()
 
 
 def compile_kernels() -> None:
-    """Call each kernel on the smallest problem that there is, the slowest to compile first."""
+    """Call each kernel on the smallest problem that there is."""
     import numpy as np
 
     from railplan.recovery import moves, timing
