@@ -7,6 +7,7 @@ from railplan.corridor import checker
 from railplan.corridor.problem import Block, CorridorPlan, CorridorProblem, Station, Train, TrainTimes
 from railplan.errors import NoPlan
 from railplan.planning.corridors import Today
+from railplan.planning.prayers import with_prayers
 from railplan.warehouse.versions import Draft, Kpi, propose
 from railplan.warehouse.work import Work
 
@@ -26,6 +27,7 @@ def propose_current(work: Work, today: Today) -> str:
     summary = f"Today's timetable: {len(times)} trains, {journeys_s / len(times) / 60:.0f} minutes a journey."
     if moved:
         summary += f" Some overtake between stations, which a plan cannot say: plan.json moves {moved} of them."
+    praying = with_prayers(work, today)
     draft = Draft(
         series=today.corridor.series("current"),
         problem=problem.model_copy(update={"reference": None}),
@@ -33,7 +35,7 @@ def propose_current(work: Work, today: Today) -> str:
         settings=None,
         summary=summary,
         kpis={"trains": Kpi(len(times), "trains"), "journey_time_s": Kpi(journeys_s / len(times), "s")},
-        tables={"timetable": [row | {"unit": units[row["train"]]} for row in today.timetable_rows(today.times)]},
+        tables={"timetable": [row | {"unit": units[row["train"]]} for row in praying.timetable_rows(praying.times)]},
         folders=CORRIDOR_FOLDERS,
     )
     return propose(work, draft)
