@@ -133,5 +133,6 @@ def _robust_step(errors: Array, slopes: Array, to_default: Array, doubt: Array) 
     for _ in range(5):
         # Halved, because exits and entries tell the same story twice.
         weighted = slopes * (0.5 / np.hypot(1, errors + step @ slopes))
-        step = np.linalg.solve(weighted @ slopes.T + np.diag(doubt**-2), to_default / doubt**2 - weighted @ errors)
+        curvature = weighted @ slopes.T + np.diag(doubt**-2)
+        step = np.asarray(np.linalg.solve(curvature, to_default / doubt**2 - weighted @ errors), float)
     return step
