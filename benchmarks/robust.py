@@ -22,7 +22,6 @@ SMALL, LARGE = "robust-6x12x20", "robust-22x50x100"
 
 def main() -> None:
     solve_and_judge(case(SMALL))  # Compile the kernels.
-    # A command's peak memory counts that of this process at its start, so the commands run before HiGHS does.
     solved = {name: solve_and_judge(case(name)) for name in (SMALL, LARGE)}
     problems = {name: CorridorProblem.model_validate_json(case(name).read_bytes()) for name in solved}
     print_table(
