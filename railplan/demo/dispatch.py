@@ -5,7 +5,7 @@ from pathlib import Path
 SETTINGS = """\
 [sequence]
 lines = ["tehran-mashhad"]
-effort = 2.5
+effort = 1.5
 """
 
 

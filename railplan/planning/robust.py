@@ -43,7 +43,7 @@ def _propose(study: Study, start: Today, parent: str, label: str | None) -> str:
     outline = robust_problem(start, study.today, study.weights, study.work.settings.robust)
     method, validation = _choose_method(study, outline)
     days = study.days(method, SEEN_ROLES)
-    problem, plan = study.solve(outline, days)
+    problem, plan = study.solve(outline, days, to_publish=True)
     _, for_the_mean = study.solve(outline, days.mean())
     evidence = gather_evidence(study, problem, plan, for_the_mean)
     draft = Draft(

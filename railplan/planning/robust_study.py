@@ -19,6 +19,7 @@ from railplan.warehouse.versions import solve_once
 from railplan.warehouse.work import Work
 
 _EFFORT_S = 1.0
+_SHARE_FOR_COMPARING = 0.25
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,14 @@ class Study:
             return self.experience.drawn_states(roles, count)
         return self.experience.whole_days(roles).latest(count).without_outliers()
 
-    def solve(self, problem: CorridorProblem, days: Days | None = None) -> tuple[CorridorProblem, CorridorPlan]:
+    def solve(
+        self, problem: CorridorProblem, days: Days | None = None, *, to_publish: bool = False
+    ) -> tuple[CorridorProblem, CorridorPlan]:
+        """A plan that is only compared with others gets a share of the effort, which leaves it very near its best."""
         if days is not None:
             problem = problem.model_copy(update={"scenarios": days.scenarios(problem)})
-        return problem, solve_once(self.work.project, problem, self.solver)
+        effort = self.solver.work_s(_EFFORT_S) * (1 if to_publish else _SHARE_FOR_COMPARING)
+        return problem, solve_once(self.work.project, problem, self.solver.model_copy(update={"effort": effort}))
 
     def delays(self, problem: CorridorProblem, trains: Sequence[TrainTimes], trial: Trial) -> Floats:
         calls = along_line(problem, [self.today.calls[train.id] for train in problem.trains], bool)
