@@ -98,11 +98,15 @@ def bengaluru(folder: Path, data: Path) -> None:
 
 
 def taps(root: Path, count: int) -> None:
-    create_project(root, "\n")
-    file = root / "data" / "afc" / "taps.csv"
-    duckdb.execute(_GENERATE_TAPS, {"taps": count, "file": str(file)})
+    file = _project_of_taps(root, count)
+    few = _project_of_taps(root.with_name("few"), count // 1000)
     bare = measure(sys.executable, "-c", _BARE_LOAD, file)
     run = measure(RAILPLAN, "run", root)
+    runs = {
+        "DuckDB, loading the file into memory": bare,
+        "`railplan run`, to published OD and the report": run,
+        "The same with a thousandth of the taps": measure(RAILPLAN, "run", few.parents[2]),
+    }
     with duckdb.connect(root / "output" / "railplan.duckdb", read_only=True) as database:
         ((entries, trips),) = database.execute("SELECT sum(entries), sum(passengers) FROM demand_days").fetchall()
     if abs(entries - trips) > 1e-4 * entries:
@@ -112,9 +116,16 @@ def taps(root: Path, count: int) -> None:
         ["", "Seconds", "Times the bare load", "CPU seconds", "Peak MB"],
         [
             [name, f"{one.wall_s:.1f}", f"{one.wall_s / bare.wall_s:.1f}", f"{one.cpu_s:.1f}", f"{one.peak_mb:.0f}"]
-            for name, one in (("DuckDB, loading the file into memory", bare), ("`railplan run`, to published OD", run))
+            for name, one in runs.items()
         ],
     )
+
+
+def _project_of_taps(root: Path, count: int) -> Path:
+    create_project(root, "\n")
+    file = root / "data" / "afc" / "taps.csv"
+    duckdb.execute(_GENERATE_TAPS, {"taps": count, "file": str(file)})
+    return file
 
 
 def _run_bengaluru(root: Path, data: Path, od_before: str | None) -> tuple[duckdb.DuckDBPyConnection, Measured]:

@@ -9,7 +9,7 @@ import duckdb
 from benchmarks.harness import RAILPLAN, measure, print_table, reference_folder
 
 _BY_CORRIDOR = """
-    CREATE TEMP VIEW corridors AS
+    CREATE TEMP TABLE corridors AS
     PIVOT (FROM kpis JOIN versions USING (version_id) WHERE model = 'robust') ON name USING first(value)
     GROUP BY version_id, direction, day_kind
 """
