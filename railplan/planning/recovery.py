@@ -11,7 +11,7 @@ from railplan.settings.recovery import DisruptionSettings
 from railplan.warehouse.versions import Draft, Kpi, Series, propose, solve_once
 from railplan.warehouse.work import Work
 
-_EFFORT_S = 3.0
+_EFFORT_S = 2.0
 _FOLDERS = ("running_times", "timetable", "network")
 
 
