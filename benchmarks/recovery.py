@@ -41,7 +41,7 @@ def main(disruptions: int = len(DISRUPTIONS), small_cases: int = SMALL_CASES) ->
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder) / "line-4"
         write_demo(root, ["metro", "gates", "disruption"])
-        print_table("The whole command, in a new project", ["Case", "Seconds", "Peak MB"], [_whole_command(root)])
+        print_table("The whole command", ["Project", "Blocked", "Seconds", "Peak MB"], _whole_command(root))
         project = Project.open(root)
         header = ["Disruption", "Added waiting saved, weight 0", "Weight 4,200", "Peak, weight 0", "Weight 4,200"]
         rows = (_beside_holding(project, one) for one in DISRUPTIONS[:disruptions])
@@ -52,10 +52,18 @@ def main(disruptions: int = len(DISRUPTIONS), small_cases: int = SMALL_CASES) ->
     print_table("Small cases", header, map(_small_case, range(small_cases)))
 
 
-def _whole_command(root: Path) -> list[object]:
-    options = [word for name, value in PUBLISHED.items() for word in (f"--{name.removesuffix('_station')}", value)]
-    measured = measure(RAILPLAN, "recover", root, "--line", LINE, *options)
-    return ["Ebn-e Sina to Ferdowsi, 09:50-10:20", f"{measured.wall_s:.1f}", f"{measured.peak_mb:.0f}"]
+def _whole_command(root: Path) -> Iterator[list[object]]:
+    """The first call has to read the files and estimate the demand too. The second is later, so it is solved anew."""
+    later = PUBLISHED | {"start": "09:55", "end": "10:25"}
+    for project, disruption in (("never run", PUBLISHED), ("has run", later)):
+        options = [word for name, value in disruption.items() for word in (f"--{name.removesuffix('_station')}", value)]
+        measured = measure(RAILPLAN, "recover", root, "--line", LINE, *options)
+        yield [
+            project,
+            f"{disruption['start']}-{disruption['end']}",
+            f"{measured.wall_s:.1f}",
+            f"{measured.peak_mb:.0f}",
+        ]
 
 
 def _planned(project: Project, disruption: dict[str, str]) -> list[Path]:
