@@ -6,6 +6,7 @@ import re
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from graphlib import TopologicalSorter
 from typing import Any
 
 import dagster as dg
@@ -44,6 +45,19 @@ def all_steps() -> dict[str, Step]:
         if found.name not in _AFTER_THE_STEPS:
             importlib.import_module(f"assets.{found.name}")
     return STEPS
+
+
+def build_here(project: Project, tables: Sequence[str] = ()) -> list[Failure]:
+    """Run the steps that those tables need, or all steps, in this process and without Dagster. Returns what failed."""
+    steps = all_steps()
+    writers = {table: step.name for step in steps.values() for table in step.writes}
+    needs: dict[str, list[str]] = {}
+    due = [writers[table] for table in tables or writers]
+    while due:
+        if (name := due.pop()) not in needs:
+            needs[name] = [writers[table] for table in steps[name].reads]
+            due += needs[name]
+    return [failure for name in TopologicalSorter(needs).static_order() for failure in steps[name].run_here(project)]
 
 
 def table_asset(

@@ -4,13 +4,12 @@ It takes no turn in the project's lock, since a blockage cannot wait for a night
 """
 
 from collections.abc import Callable
-from graphlib import TopologicalSorter
 from typing import Any
 
 import dagster as dg
 from pydantic import Field, ValidationError
 
-from assets.factory import ProjectFolder, all_steps
+from assets.factory import ProjectFolder, build_here
 from assets.recovery import RECOVERY_TABLES
 from railplan.errors import BadInput, RailplanError
 from railplan.project import Project
@@ -19,7 +18,6 @@ from railplan.validation import explain
 from railplan.warehouse.catalog import require_known_format
 from railplan.warehouse.publishing import publish
 from railplan.warehouse.steps import progress
-from railplan.warehouse.store import Failure
 from railplan.warehouse.work import Work
 
 
@@ -46,7 +44,7 @@ def recover(
 
     require_known_format(project)
     # A file that cannot be read may have nothing to do with this line, so it stops nothing.
-    unread = [f"Not up to date: {one.subject}: {one.message}" for one in _refresh_inputs(project)]
+    unread = [f"Not up to date: {one.subject}: {one.message}" for one in build_here(project, RECOVERY_TABLES)]
     progress.info(f"planning: {asked}")
     await_kernels()
     with Work(project, RECOVERY_TABLES, run_id) as work:
@@ -57,19 +55,6 @@ def recover(
         work.store.commit("recover", work.written, ())
     publish(project)
     return made.version_ids[0], [*made.notes, *unread]
-
-
-def _refresh_inputs(project: Project) -> list[Failure]:
-    """Run the steps that recovery depends on, and no others. Those whose inputs are unchanged are skipped."""
-    steps = all_steps()
-    writers = {table: step.name for step in steps.values() for table in step.writes}
-    needs: dict[str, list[str]] = {}
-    due = [writers[table] for table in RECOVERY_TABLES]
-    while due:
-        if (name := due.pop()) not in needs:
-            needs[name] = [writers[table] for table in steps[name].reads if table in writers]
-            due += needs[name]
-    return [failure for name in TopologicalSorter(needs).static_order() for failure in steps[name].run_here(project)]
 
 
 class DisruptionConfig(dg.Config):

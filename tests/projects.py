@@ -1,11 +1,9 @@
 """Small projects for tests, run step by step without Dagster's overhead."""
 
-from graphlib import TopologicalSorter
-
 import duckdb
 
 import assets.publication  # noqa: F401 (defines every step)
-from assets.factory import STEPS
+from assets.factory import build_here
 from railplan.project import Project
 from railplan.scaffold import create_project
 from railplan.warehouse.publishing import publish
@@ -23,14 +21,7 @@ def make_project(root, files, settings=""):
 
 def build(project, *tables):
     """Run the steps that those tables need, or all steps, and return what failed."""
-    writer = {table: step for step in STEPS.values() for table in step.writes}
-    needs, due = {}, [writer[table] for table in tables or writer]
-    while due:
-        step = due.pop()
-        if step.name not in needs:
-            needs[step.name] = {writer[table].name for table in step.reads}
-            due += [writer[table] for table in step.reads]
-    return [failure for name in TopologicalSorter(needs).static_order() for failure in STEPS[name].run_here(project)]
+    return build_here(project, tables)
 
 
 def build_and_publish(project, *tables):

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from operator import itemgetter
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from railplan.corridor.problem import Block, CorridorProblem, Station, Train, TrainTimes
@@ -60,6 +61,10 @@ class Today:
                     "depart_s": depart,
                     "stop_kind": "prayer" if station in times.prayer_stops.values() else kind,
                 }
+
+
+def mean_journey_s(trains: Sequence[TrainTimes]) -> float:
+    return fmean(times.journey_s for times in trains)
 
 
 def corridors(work: Work) -> list[Corridor]:

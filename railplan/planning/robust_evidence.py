@@ -1,14 +1,13 @@
 """What a robust plan gains on days that it never saw, and what it costs, in figures and in words."""
 
-from collections.abc import Sequence
-from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from railplan.corridor import arrays
-from railplan.corridor.problem import CorridorPlan, CorridorProblem, TrainTimes
+from railplan.corridor.problem import CorridorPlan, CorridorProblem
 from railplan.corridor.replay import replay
+from railplan.planning.corridors import mean_journey_s
 from railplan.planning.current import conflicts
 from railplan.planning.robust_study import Study
 from railplan.scenarios.evaluation import Gain, Outcome, gain
@@ -23,10 +22,6 @@ class Evidence(NamedTuple):
     summary: str
     kpis: dict[str, Kpi]
     days: list[dict[str, Any]]
-
-
-def mean_journey_s(trains: Sequence[TrainTimes]) -> float:
-    return fmean(times.journey_s for times in trains)
 
 
 def gather_evidence(study: Study, problem: CorridorProblem, plan: CorridorPlan, for_the_mean: CorridorPlan) -> Evidence:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from railplan.corridor import checker
 from railplan.corridor.problem import CorridorPlan, CorridorProblem, Train, TrainTimes
 from railplan.errors import BadInput, NoPlan
-from railplan.planning.corridors import Corridor, Today, corridors, load_today
+from railplan.planning.corridors import Corridor, Today, corridors, load_today, mean_journey_s
 from railplan.planning.current import CORRIDOR_FOLDERS, propose_current
 from railplan.planning.prayers import with_prayers
 from railplan.settings.timetable import TimetableSettings
@@ -102,7 +102,7 @@ def _is_better(problem: CorridorProblem, trains: Sequence[TrainTimes], plan: Cor
 
 
 def _kpis(today: Today, plan: CorridorPlan, practice: CorridorPlan | None) -> dict[str, Kpi]:
-    journey_s, current_s = _mean_journey_s(plan.trains), _mean_journey_s(today.times)
+    journey_s, current_s = mean_journey_s(plan.trains), mean_journey_s(today.times)
     kpis = {
         "trains": Kpi(len(plan.trains), "trains"),
         "journey_time_s": Kpi(journey_s, "s"),
@@ -113,14 +113,10 @@ def _kpis(today: Today, plan: CorridorPlan, practice: CorridorPlan | None) -> di
     }
     if practice and practice.objective and plan.objective is not None:
         saved_s = practice.objective - plan.objective
-        kpis["first_station_journey_time_s"] = Kpi(_mean_journey_s(practice.trains), "s")
+        kpis["first_station_journey_time_s"] = Kpi(mean_journey_s(practice.trains), "s")
         kpis["saved_against_first_station_s"] = Kpi(saved_s, "s")
         kpis["saved_against_first_station_pct"] = Kpi(100 * saved_s / practice.objective, "%")
     return kpis
-
-
-def _mean_journey_s(trains: Sequence[TrainTimes]) -> float:
-    return sum(times.journey_s for times in trains) / len(trains)
 
 
 def _summary(kpis: dict[str, float], settings: TimetableSettings) -> str:
