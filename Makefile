@@ -12,7 +12,7 @@ test: .venv/has-dev
 
 # Starts the UI with its daemon, and Redis, PostgreSQL and two workers, all on loopback. It fails if it cannot.
 test-servers: .venv/has-dev .venv/has-cluster
-	RAILPLAN_TEST_SERVERS=1 $(BIN)/pytest tests/operations/test_servers.py
+	RAILPLAN_TEST_SERVERS=1 $(BIN)/pytest tests/pipelines/test_servers.py
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

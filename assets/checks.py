@@ -8,7 +8,7 @@ import dagster as dg
 from assets.factory import ProjectFolder, all_steps
 from railplan.errors import BadInput
 from railplan.project import Project
-from railplan.warehouse.checks import BLOCKING_CHECKS, MOST_SHOWN, proposed_versions
+from railplan.publish.checks import BLOCKING_CHECKS, MOST_SHOWN, proposed_versions
 from railplan.warehouse.freshness import stale_feeds
 from railplan.warehouse.store import Failure, Store
 

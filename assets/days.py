@@ -6,7 +6,7 @@ import dagster as dg
 
 from assets.factory import ProjectFolder
 from railplan.project import Project
-from railplan.warehouse.days import Days, read_days, write_days
+from railplan.publish.days import Days, read_days, write_days
 from railplan.warehouse.steps import pipeline_code_version
 
 DAILY_TABLES = "daily_tables"

@@ -8,7 +8,7 @@ import dagster as dg
 from assets.factory import ProjectFolder, table_asset
 from railplan.demand.checks import CHECKS, findings_of
 from railplan.demand.gates import read_gates
-from railplan.warehouse.checks import MOST_SHOWN
+from railplan.publish.checks import MOST_SHOWN
 from railplan.warehouse.work import Work
 
 _LINES = ["network_stations", "line_stations"]

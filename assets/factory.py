@@ -14,8 +14,8 @@ import dagster as dg
 import assets
 from assets.cores import Cores, Task
 from railplan.errors import RailplanError, system_fault
+from railplan.models.registry import MODELS
 from railplan.project import Project
-from railplan.solving.models import MODELS
 from railplan.warehouse.registry import registry
 from railplan.warehouse.steps import Result, Step, pipeline_code_version
 from railplan.warehouse.store import Failure, Store

@@ -11,7 +11,7 @@ _ANALYSES = ("freight_bottlenecks", "freight_transit_costs", "freight_train_leng
 @table_asset(reads=["freight_files"], writes=_GIVEN, reads_files=True)
 def freight_inputs(work: Work) -> None:
     """Checks the yards, links and demand against each other, and turns tonnes into wagons a day."""
-    from railplan.planning.freight_inputs import stage_freight
+    from railplan.planning.freight.inputs import stage_freight
 
     stage_freight(work)
 
@@ -20,7 +20,7 @@ def freight_inputs(work: Work) -> None:
 def freight_formation(work: Work) -> None:
     """Chooses the trains and routes the wagons, for today's network and with each proposed link."""
     if work.records("given_demand"):
-        from railplan.planning.freight import plan_freight
+        from railplan.planning.freight.versions import plan_freight
 
         plan_freight(work)
 
@@ -30,6 +30,6 @@ def freight_analyses(work: Work) -> None:
     """Finds the bottlenecks, the cost of transit limits and the economic train length, and tries the cost variants."""
     for plan in work.records("freight_plans"):
         if plan["proposal"] is None and work.settings.freight.analysis_effort:
-            from railplan.planning.freight_analyses import analyse_freight
+            from railplan.planning.freight.analyses import analyse_freight
 
             analyse_freight(work, plan["version_id"])

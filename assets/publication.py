@@ -10,9 +10,9 @@ from assets.checks import candidate
 from assets.days import day_events
 from assets.factory import ProjectFolder
 from railplan.project import Project
+from railplan.publish.days import write_days
+from railplan.publish.publishing import publish
 from railplan.warehouse.catalog import published_manifests, read_catalog, version_folder
-from railplan.warehouse.days import write_days
-from railplan.warehouse.publishing import publish
 from railplan.warehouse.steps import pipeline_code_version
 from railplan.warehouse.store import Store
 

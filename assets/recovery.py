@@ -1,7 +1,7 @@
 """Contingency plans for the disruptions that a project lists."""
 
 from assets.factory import table_asset
-from railplan.planning.corridors import CORRIDOR_TABLES
+from railplan.planning.corridor.today import CORRIDOR_TABLES
 from railplan.settings.recovery import DisruptionSettings
 from railplan.warehouse.work import Work
 
@@ -15,7 +15,7 @@ def _listed_disruptions(work: Work) -> list[DisruptionSettings]:
 @table_asset(reads=RECOVERY_TABLES, writes=["recovery_plans"], subjects=_listed_disruptions)
 def contingency_plans(work: Work, disruption: DisruptionSettings) -> None:
     """Plan the recovery from a disruption, and set it beside holding every train."""
-    from railplan.planning.recovery import plan_recovery
+    from railplan.planning.recovery.versions import plan_recovery
 
     made = plan_recovery(work, disruption)
     work.notice("recovery_assumptions", str(disruption), *made.notes)

@@ -10,7 +10,7 @@ from railplan.warehouse.steps import pipeline_code_version
 @dg.asset(deps=[published], group_name="publication", kinds={"plotly"}, code_version=pipeline_code_version())
 def report(project: ProjectFolder) -> dg.MaterializeResult:
     """`output/report/index.html`, which opens offline, and its train graphs as SVG files."""
-    from railplan.report.writing import refresh_report, report_page
+    from railplan.publish.report.writing import refresh_report, report_page
 
     opened = project.open()
     changed = refresh_report(opened)

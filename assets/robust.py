@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from assets.factory import table_asset
-from railplan.planning.corridors import CORRIDOR_TABLES, Corridor, corridors, load_today
-from railplan.planning.current import conflicts, propose_current
-from railplan.planning.prayers import PRAYER_TABLES, with_prayers
+from railplan.planning.corridor.current import conflicts, propose_current
+from railplan.planning.corridor.prayers import PRAYER_TABLES, with_prayers
+from railplan.planning.corridor.today import CORRIDOR_TABLES, Corridor, corridors, load_today
 from railplan.warehouse.work import Work
 
 _STUDY_TABLES = (*CORRIDOR_TABLES, *PRAYER_TABLES, "stop_timings", "peer_groups", "service_days", "line_demand")
@@ -60,7 +60,7 @@ def current_timetables(work: Work) -> None:
 @table_asset(reads=_STUDY_TABLES, writes=["robust_plans"], subjects=_observed_corridors)
 def robust_timetables(work: Work, corridor: Corridor) -> None:
     """Move a timetable's supplements to where they absorb most delay, and test it on unseen days."""
-    from railplan.planning.robust import plan_robust
+    from railplan.planning.robust.versions import plan_robust
 
     work.write("robust_plans", [corridor._asdict() | {"version_id": plan_robust(work, corridor)}])
 
@@ -68,7 +68,7 @@ def robust_timetables(work: Work, corridor: Corridor) -> None:
 @table_asset(reads=[*_STUDY_TABLES, "timetable_plans"], writes=["chained_plans"], subjects=_replanned_corridors)
 def chained_timetables(work: Work, corridor: Corridor) -> None:
     """Give a new timetable its supplements, keeping its order of trains and its prayer stops."""
-    from railplan.planning.robust import plan_chain
+    from railplan.planning.robust.versions import plan_chain
 
     work.write("chained_plans", [corridor._asdict() | {"version_id": plan_chain(work, corridor)}])
 
@@ -76,6 +76,6 @@ def chained_timetables(work: Work, corridor: Corridor) -> None:
 @table_asset(reads=[*_STUDY_TABLES, "robust_plans"], writes=["delay_sweep"], subjects=_sweep_points)
 def sweep(work: Work, point: SweepPoint) -> None:
     """Solve a robust timetable again at another delay penalty or journey allowance."""
-    from railplan.planning.robust_sweep import sweep_rows
+    from railplan.planning.robust.sweep import sweep_rows
 
     work.write("delay_sweep", sweep_rows(work, *point))

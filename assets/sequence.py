@@ -1,9 +1,9 @@
 """Line capacity, and dispatch orders."""
 
 from assets.factory import table_asset
-from railplan.planning.corridors import CORRIDOR_TABLES, Corridor
-from railplan.planning.prayers import PRAYER_TABLES
-from railplan.planning.sequence import measure_capacity, plan_sequence, require_known_lines, selected_corridors
+from railplan.planning.corridor.prayers import PRAYER_TABLES
+from railplan.planning.corridor.today import CORRIDOR_TABLES, Corridor
+from railplan.planning.sequence.versions import measure_capacity, plan_sequence, require_known_lines, selected_corridors
 from railplan.warehouse.work import Work
 
 

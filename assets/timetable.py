@@ -1,9 +1,9 @@
 """Timetables of least journey time, with prayer stops."""
 
 from assets.factory import table_asset
-from railplan.planning.corridors import CORRIDOR_TABLES, Corridor
-from railplan.planning.prayers import PRAYER_TABLES
-from railplan.planning.timetable import chosen_corridors, plan_timetable
+from railplan.planning.corridor.prayers import PRAYER_TABLES
+from railplan.planning.corridor.today import CORRIDOR_TABLES, Corridor
+from railplan.planning.timetable.versions import chosen_corridors, plan_timetable
 from railplan.warehouse.work import Work
 
 

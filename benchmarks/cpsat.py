@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import harness
-from railplan.corridor import checker, ranges
-from railplan.corridor.problem import CorridorPlan, CorridorProblem, TrainTimes
-from railplan.solving import files
+from railplan.models import files
+from railplan.models.corridor import checker, ranges
+from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, TrainTimes
 
 WORKERS = 8
 """The fewest with which CP-SAT runs its whole portfolio, neighbourhood search included."""

@@ -9,14 +9,13 @@ from pathlib import Path
 import duckdb
 import numpy as np
 
-from benchmarks.harness import RAILPLAN, Measured, measure, print_table, reference_folder
+from benchmarks.harness import MAPPINGS, RAILPLAN, Measured, measure, print_table, reference_folder
 from railplan.demand.days import common_part
 from railplan.demand.network import Network
-from railplan.ingest.names import name_key
-from railplan.scaffold import create_project
+from railplan.notation.names import name_key
+from railplan.project.scaffold import create_project
 from railplan.warehouse.database import records
 
-CONFIGS = Path(__file__).with_name("configs")
 TRUTH = "stationpair-hourly-0811-0814.parquet"
 SCORED_DAYS = ("2025-08-11", "2025-08-12", "2025-08-13", "2025-08-14")
 TAPS = 10_000_000
@@ -130,7 +129,7 @@ def _project_of_taps(root: Path, count: int) -> Path:
 
 def _run_bengaluru(root: Path, data: Path, od_before: str | None) -> tuple[duckdb.DuckDBPyConnection, Measured]:
     configs = ["bengaluru.toml", "bengaluru-od.toml"] if od_before else ["bengaluru.toml"]
-    create_project(root, "\n".join((CONFIGS / name).read_text(encoding="utf-8") for name in configs))
+    create_project(root, "\n".join((MAPPINGS / name).read_text(encoding="utf-8") for name in configs))
     shutil.copy(data / "bengaluru_metro_network.csv", root / "data" / "network")
     for file in data.glob("*.zip"):
         shutil.copy(file, root / "data" / "afc")

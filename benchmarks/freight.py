@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.harness import Measured, best_known, case, measure, print_table, solve_and_judge
-from railplan.freight.problem import Demand, FreightProblem, Link, Service, Yard
-from railplan.freight.routes import RouteMap
-from railplan.solving import files
+from railplan.models import files
+from railplan.models.freight.problem import Demand, FreightProblem, Link, Service, Yard
+from railplan.models.freight.routes import RouteMap
 
 CASES = (("freight-iran", 5), ("freight-iran-new-link", 5), ("freight-20-yards", 30))
 PROOF_LIMIT_S = 25
@@ -51,12 +51,12 @@ def generated_network(yard_count: int, seed: int = 0, limits: bool = True) -> Fr
 
 def solve_plainly(problem_file: str, limit_s: float) -> dict[str, Any]:
     """The paper's model over each pair's cheapest itineraries, with no cuts and no start."""
-    from railplan.freight.formulation import Routing, build
-    from railplan.freight.itineraries import Router
-    from railplan.freight.network import Network
-    from railplan.solving.highs import solve_model
-    from railplan.solving.settings import Deadline
-    from railplan.solving.values import status_of
+    from railplan.models.freight.formulation import Routing, build
+    from railplan.models.freight.itineraries import Router
+    from railplan.models.freight.network import Network
+    from railplan.models.solving.budget import Deadline
+    from railplan.models.solving.formulations import solve_model
+    from railplan.models.solving.values import status_of
 
     network = Network.of(files.read_problem(problem_file))
     itineraries, unfinished = Router(network).candidates(_PEER_ITINERARIES)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 RAILPLAN = Path(sys.executable).with_name("railplan")
+MAPPINGS = Path(__file__).parent.parent / "docs" / "mappings"
 _STOPWATCH = Path(__file__).with_name("stopwatch.py")
 
 

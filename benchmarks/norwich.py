@@ -6,7 +6,7 @@ from pathlib import Path
 
 import duckdb
 
-from benchmarks.harness import RAILPLAN, measure, print_table, reference_folder
+from benchmarks.harness import MAPPINGS, RAILPLAN, measure, print_table, reference_folder
 
 _BY_CORRIDOR = """
     CREATE TEMP TABLE corridors AS
@@ -44,7 +44,7 @@ def main() -> None:
         root = Path(folder)
         shutil.copytree(logs, root / "data" / "running_times", copy_function=shutil.copyfile)
         (root / "data" / "running_times").chmod(0o755)
-        shutil.copyfile(Path(__file__).with_name("configs") / "norwich.toml", root / "railplan.toml")
+        shutil.copyfile(MAPPINGS / "norwich.toml", root / "railplan.toml")
         run = measure(RAILPLAN, "run", root)
         with duckdb.connect(root / "output" / "railplan.duckdb", read_only=True) as database:
             database.execute(_BY_CORRIDOR)

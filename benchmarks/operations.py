@@ -9,7 +9,7 @@ import duckdb
 from benchmarks.harness import RAILPLAN, Measured, measure, print_table
 from pipelines.instance import open_history
 from railplan.project import Project
-from railplan.scaffold import create_project
+from railplan.project.scaffold import create_project
 
 _STATIONS = 25
 _INGESTING_STEPS = ("input_files", "running_logs")

@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 
 from benchmarks.harness import measure, print_table
-from railplan.scaffold import create_project
+from railplan.project.scaffold import create_project
 
 _TAPS = """
     SELECT 'C' || (hash(n // 2) % 3000000) AS card,

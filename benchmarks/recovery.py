@@ -9,14 +9,14 @@ import pyarrow.parquet as pq
 
 from assets.recovery import RECOVERY_TABLES
 from benchmarks.harness import RAILPLAN, measure, print_table, solve_and_judge
-from benchmarks.recovery_cases import random_case
 from pipelines.recovery import requested
 from railplan.demo import write_demo
 from railplan.demo.metro import LINE
-from railplan.planning.recovery import plan_recovery
+from railplan.models.recovery.instances import random_case
+from railplan.models.registry import solve
+from railplan.models.solving.settings import SolveSettings
+from railplan.planning.recovery.versions import plan_recovery
 from railplan.project import Project
-from railplan.solving.models import solve
-from railplan.solving.settings import SolveSettings
 from railplan.warehouse.versions import proposed_folder
 from railplan.warehouse.work import Work
 

@@ -9,13 +9,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from benchmarks.harness import Measured, best_known, case, print_table, solve_and_judge
-from railplan.corridor.arrays import NO_LIMIT, times_of
-from railplan.corridor.problem import CorridorProblem, Scenario, TrainTimes
-from railplan.corridor.replay import day_arrays
-from railplan.corridor.robust.costs import Costs, scenarios_of
-from railplan.corridor.robust.events import Events, choices_of
-from railplan.corridor.robust.network import Rule, network_of
-from tests.corridor.robust.generated import main_line
+from railplan.models.corridor.arrays import times_of
+from railplan.models.corridor.problem import CorridorProblem, Scenario, TrainTimes
+from railplan.models.corridor.replay import day_arrays
+from railplan.models.robust.costs import Costs, scenarios_of
+from railplan.models.robust.events import Events, choices_of
+from railplan.models.robust.instances import main_line
+from railplan.models.robust.network import Rule, network_of
+from railplan.models.solving.arrays import NO_LIMIT
 
 SMALL, LARGE = "robust-6x12x20", "robust-22x50x100"
 

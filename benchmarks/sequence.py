@@ -15,10 +15,10 @@ from statistics import mean
 from typing import Any
 
 from benchmarks import cpsat, harness
-from railplan.corridor.problem import CorridorPlan
-from railplan.corridor.sequence.instances import generate
-from railplan.solving import files
-from railplan.solving.settings import Deadline
+from railplan.models import files
+from railplan.models.corridor.problem import CorridorPlan
+from railplan.models.sequence.instances import generate
+from railplan.models.solving.budget import Deadline
 
 SIZES = ((10, 5), (10, 10), (10, 15), (20, 15), (20, 20), (20, 25), (30, 30), (30, 35), (30, 40))
 SEEDS = (0, 1, 2)
@@ -55,7 +55,7 @@ def _run(path: Path, limit_s: float, method: str, seed: int) -> Run:
 
 def _highs_alone(path: Path, limit_s: float, seed: int) -> Run:
     """The position model, without the search's plan to start from."""
-    from railplan.corridor.sequence import exact
+    from railplan.models.sequence import exact
 
     plan = exact.solve_from(files.read_problem(path), CorridorPlan(status="unknown"), Deadline(limit_s), seed)
     return plan.model_dump(), harness.Measured(0, 0, 0, "")

@@ -9,9 +9,9 @@ from statistics import mean
 from typing import Any
 
 from benchmarks import cpsat, harness
-from railplan.clock import DAY_S
-from railplan.corridor.problem import Block, CorridorProblem, Prayer, Station, Train
-from railplan.solving import files
+from railplan.models import files
+from railplan.models.corridor.problem import Block, CorridorProblem, Prayer, Station, Train
+from railplan.notation.clock import DAY_S
 
 CASES = ("timetable-10x50", "timetable-16x50", "timetable-20x50", "timetable-30x50")
 WORKED_EXAMPLES = ("timetable-paper-room3", "timetable-paper-room456")
@@ -130,9 +130,9 @@ def _beside_peers(name: str, seeds: Sequence[int], limit_s: float) -> tuple[obje
 
 def _highs_alone(path: Path, limit_s: float) -> float | None:
     """The exact model without the search's timetable to start from, and not charged for building it."""
-    from railplan.corridor.timetable import exact
-    from railplan.solving.highs import solve_model
-    from railplan.solving.settings import Deadline
+    from railplan.models.solving.budget import Deadline
+    from railplan.models.solving.formulations import solve_model
+    from railplan.models.timetable import exact
 
     model = exact.build(files.read_problem(path)).model
     return solve_model(model, Deadline(limit_s)).objective

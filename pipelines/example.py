@@ -3,9 +3,9 @@
 import shutil
 from pathlib import Path
 
-from railplan import atomic
 from railplan.demo import write_demo
 from railplan.errors import BadInput
+from railplan.files import atomic
 from railplan.project import SETTINGS_FILE, Project
 
 

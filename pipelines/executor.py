@@ -11,12 +11,12 @@ from filelock import FileLock, Timeout
 from assets.factory import all_steps
 from pipelines import cluster
 from pipelines.notices import notify
-from railplan import atomic
+from railplan.files import atomic
 from railplan.project import Project
+from railplan.publish.tidying import tidy
 from railplan.warehouse.catalog import require_known_format
 from railplan.warehouse.freshness import stale_feeds
 from railplan.warehouse.steps import progress
-from railplan.warehouse.tidying import tidy
 
 _LOST = "The run's process was killed, or its machine stopped. Nothing published was lost."
 

@@ -13,8 +13,8 @@ import sqlalchemy
 from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
 
 from pipelines.cluster import POSTGRES, name_postgres_driver, on_cluster
-from railplan import atomic
 from railplan.errors import RailplanError, system_fault
+from railplan.files import atomic
 from railplan.project import Project
 
 _BUSY_TIMEOUT_S = 30

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from zoneinfo import ZoneInfo
 
-from railplan.clock import clock
+from railplan.notation.clock import clock
 from railplan.project import Project
 from railplan.warehouse.catalog import published_manifests, read_catalog
 from railplan.warehouse.comparison import Change, Comparison, Row

@@ -5,7 +5,7 @@ from typing import Any
 import dagster as dg
 
 from railplan import errors
-from railplan.warehouse.checks import refusal
+from railplan.publish.checks import refusal
 
 _TELLING = {
     dg.DagsterEventType.STEP_FAILURE,

@@ -11,12 +11,11 @@ from pydantic import Field, ValidationError
 
 from assets.factory import ProjectFolder, build_here
 from assets.recovery import RECOVERY_TABLES
-from railplan.errors import BadInput, RailplanError
+from railplan.errors import BadInput, RailplanError, explain
 from railplan.project import Project
+from railplan.publish.publishing import publish
 from railplan.settings.recovery import DisruptionSettings
-from railplan.validation import explain
 from railplan.warehouse.catalog import require_known_format
-from railplan.warehouse.publishing import publish
 from railplan.warehouse.steps import progress
 from railplan.warehouse.work import Work
 
@@ -40,7 +39,7 @@ def recover(
     await_kernels: Callable[[], object] = lambda: None,
 ) -> tuple[str, list[str]]:
     """Plan and publish. Returns the version, and what the controller should know about its inputs."""
-    from railplan.planning.recovery import plan_recovery
+    from railplan.planning.recovery.versions import plan_recovery
 
     require_known_format(project)
     # A file that cannot be read may have nothing to do with this line, so it stops nothing.
@@ -73,7 +72,7 @@ class DisruptionConfig(dg.Config):
 @dg.op
 def disruption(context: dg.OpExecutionContext, project: ProjectFolder, config: DisruptionConfig) -> str:
     """Bring the timetable and the demand up to date, plan the recovery, and publish its version."""
-    from railplan.report.writing import refresh_report
+    from railplan.publish.report.writing import refresh_report
 
     try:
         version_id, notes = recover(project.open(), requested(**config.model_dump()), context.run_id)

@@ -10,8 +10,8 @@ import dagster as dg
 
 from pipelines.notices import notify
 from pipelines.outcomes import failure_of
-from railplan.digests import digest
 from railplan.errors import BadInput
+from railplan.files.digests import digest
 from railplan.ingest.containers import is_clutter
 from railplan.ingest.discovery import find_inputs
 from railplan.project import SETTINGS_FILE, Project

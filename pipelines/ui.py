@@ -13,8 +13,8 @@ from assets.days import first_day
 from pipelines import definitions
 from pipelines.instance import dagster_home, open_history
 from pipelines.processes import LOOPBACK, Server, is_listening, serving
-from railplan import atomic
 from railplan.errors import BadInput
+from railplan.files import atomic
 from railplan.project import Project
 from railplan.warehouse.catalog import require_known_format
 from railplan.warehouse.steps import progress

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from railplan.api import connect, read_version, solve
     from railplan.errors import BadInput, RailplanError
-    from railplan.solving.files import read_plan, read_problem, write
-    from railplan.solving.models import check
+    from railplan.models.files import read_plan, read_problem, write
+    from railplan.models.registry import check
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,7 +27,7 @@ __all__ = [
 ]
 
 # `api` comes before the modules that have another function of the same name.
-_HOMES = ("errors", "api", "solving.files", "solving.models")
+_HOMES = ("errors", "api", "models.files", "models.registry")
 
 
 def __getattr__(name: str) -> Any:

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
-from railplan.errors import BadInput
-from railplan.solving import models
-from railplan.solving.settings import SolveSettings
-from railplan.solving.values import Problem
-from railplan.validation import explain
+from railplan.errors import BadInput, explain
+from railplan.models import registry as models
+from railplan.models.solving.settings import SolveSettings
+from railplan.models.solving.values import Problem
 
 if TYPE_CHECKING:
     import duckdb

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from railplan.clock import clock
+from railplan.notation.clock import clock
 from railplan.warehouse.registry import registry
 from railplan.warehouse.work import Work
 from tests.projects import build, make_project

@@ -5,8 +5,8 @@ import duckdb
 import assets.publication  # noqa: F401 (defines every step)
 from assets.factory import build_here
 from railplan.project import Project
-from railplan.scaffold import create_project
-from railplan.warehouse.publishing import publish
+from railplan.project.scaffold import create_project
+from railplan.publish.publishing import publish
 
 
 def make_project(root, files, settings=""):

@@ -7,7 +7,7 @@ import pytest
 from docs.generate import PAGES
 from railplan.errors import BadInput
 from railplan.project import Project
-from railplan.scaffold import commented_settings, create_project
+from railplan.project.scaffold import commented_settings, create_project
 from railplan.settings import Settings
 from railplan.settings.reference import headings
 

@@ -22,8 +22,8 @@ def export(
     ] = None,
 ) -> None:
     """Write a version's timetable as GTFS, as a planner's workbook or as CSV."""
-    from railplan.export.files import export_version
     from railplan.project import Project
+    from railplan.publish.export.files import export_version
 
     for line in export_version(Project.open(folder), version, wanted, out):
         typer.echo(line)

@@ -56,8 +56,8 @@ def approve(
 ) -> None:
     """Mark a version as approved, in place of any other of its series."""
     from railplan.project import Project
-    from railplan.report.writing import refresh_report
-    from railplan.warehouse import publishing
+    from railplan.publish import publishing
+    from railplan.publish.report.writing import refresh_report
 
     project = Project.open(folder)
     manifest = publishing.approve(project, version, withdraw)

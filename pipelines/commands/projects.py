@@ -16,7 +16,7 @@ Workers = Annotated[
 @commands.command()
 def init(folder: Folder = Path()) -> None:
     """Write an empty project: a commented railplan.toml and the data folders."""
-    from railplan.scaffold import create_project
+    from railplan.project.scaffold import create_project
 
     create_project(folder)
     typer.echo(f"Made {folder}. Put running logs in {folder / 'data' / 'running_times'}, then: railplan run {folder}")

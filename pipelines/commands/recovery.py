@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from pipelines.commands.projects import Folder
-from railplan.recovery.compiling import compiling_aside
+from railplan.models.recovery.compiling import compiling_aside
 
 commands = typer.Typer()
 
@@ -42,7 +42,7 @@ def recover(
         # These imports are slow, so they too go on beside the compiling.
         from pipelines import recovery
         from railplan.project import Project
-        from railplan.report.writing import refresh_report, report_page
+        from railplan.publish.report.writing import refresh_report, report_page
         from railplan.warehouse.versions import published_folder
 
         asked = recovery.requested(
@@ -59,8 +59,8 @@ def recover(
 def _briefing(folder: Path, notes: list[str]) -> Iterator[str]:
     import pyarrow.parquet as pq
 
-    from railplan.clock import clock
-    from railplan.planning.recovery_results import PREFIXES, SHOWN_MEASURES
+    from railplan.notation.clock import clock
+    from railplan.planning.recovery.results import PREFIXES, SHOWN_MEASURES
     from railplan.warehouse.versions import read_manifest
 
     manifest = read_manifest(folder)

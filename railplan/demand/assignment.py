@@ -5,12 +5,12 @@ from typing import Any
 
 import pyarrow as pa
 
-from railplan.day_kinds import weekdays_of
 from railplan.demand.gates import TOPIC
 from railplan.demand.network import Network, Ride
 from railplan.demand.typical import nearest_kind
 from railplan.errors import BadInput
-from railplan.ingest.names import find_name
+from railplan.notation.day_kinds import weekdays_of
+from railplan.notation.names import find_name
 from railplan.warehouse.work import Work
 
 _SERVICES = pa.schema(

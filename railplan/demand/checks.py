@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow.parquet as pq
 
 from railplan.demand.gates import TOPIC
-from railplan.ingest.names import header_key
+from railplan.notation.names import header_key
 from railplan.project import Project
 from railplan.warehouse.database import records
 from railplan.warehouse.store import Store

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.day_kinds import DAILY, label_of, weekdays_of
 from railplan.demand.balancing import Array
+from railplan.notation.day_kinds import DAILY, label_of, weekdays_of
 
 _SAME_KIND = 0.92
 _TYPICAL = 0.88

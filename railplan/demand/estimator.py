@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.clock import DAY_S
 from railplan.demand import deterrence, priors
 from railplan.demand.balancing import Array, balanced, fit_periods, lag_shares, ratio, settled
 from railplan.demand.days import Day
 from railplan.demand.deterrence import DETERRENTS, LEAST_DAYS, LikeDays
 from railplan.demand.network import SPEED_KMH, Separation
 from railplan.demand.priors import Seen
+from railplan.notation.clock import DAY_S
 
 _GATE_TO_TRAIN_S = 360
 _CHANGE_S = 300

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from railplan.day_kinds import weekdays_of
 from railplan.demand.balancing import Array, ratio
+from railplan.notation.day_kinds import weekdays_of
 from railplan.warehouse.work import Work
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from railplan.scaffold import create_project
+from railplan.project.scaffold import create_project
 
 PARTS = ("intercity", "prayer", "dispatch", "metro", "gates", "disruption", "freight")
 

@@ -2,8 +2,8 @@
 
 from itertools import count, product
 
-from railplan.corridor import checker
-from railplan.corridor.problem import CorridorProblem, Prayer, Train, TrainTimes
+from railplan.models.corridor import checker
+from railplan.models.corridor.problem import CorridorProblem, Prayer, Train, TrainTimes
 
 _SUPPLEMENT = 1.085
 _BUFFER_S = 180

@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from railplan.clock import DAY_S, clock
-from railplan.corridor.problem import Block, CorridorProblem, Station, Train
 from railplan.demo import prayer
 from railplan.demo.first_draft import draw_timetable
+from railplan.models.corridor.problem import Block, CorridorProblem, Station, Train
+from railplan.notation.clock import DAY_S, clock
 from railplan.prayer.windows import Place, corridor_prayers
 from railplan.scenarios.days import Days
 from railplan.scenarios.running import run_days

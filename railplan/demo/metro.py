@@ -10,7 +10,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
-from railplan.clock import clock
+from railplan.notation.clock import clock
 
 LINE = "tehran-4"
 DAY_KIND = "Sat-Wed"

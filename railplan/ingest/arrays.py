@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railplan.ingest.values import INVISIBLE
+from railplan.notation.values import INVISIBLE
 
 _PADDING = " \t\n\r\u00a0\u202f\u2009\u3000\u200c" + "".join(map(chr, INVISIBLE))
 NEVER_A_NAME: tuple[str, ...] = (

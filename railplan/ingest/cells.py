@@ -10,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railplan.digits import DIGITS
 from railplan.ingest.arrays import is_empty, mapped, mask, trimmed
 from railplan.ingest.matching import Match
-from railplan.ingest.names import name_key
 from railplan.ingest.sheets import Block, Sheet
+from railplan.notation.digits import DIGITS
+from railplan.notation.names import name_key
 from railplan.settings.sources import Mapped, Source
 
 _MOST_UNPIVOTED_ROWS = 1_000_000

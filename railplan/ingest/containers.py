@@ -18,8 +18,8 @@ import pyarrow.parquet as pq
 
 from railplan.errors import BadInput
 from railplan.ingest.delimited import delimited_sheet
-from railplan.ingest.names import name_key
 from railplan.ingest.sheets import Block, Sheet
+from railplan.notation.names import name_key
 from railplan.settings.sources import InputSettings, Source
 
 Opener = Callable[[], IO[bytes] | Any]

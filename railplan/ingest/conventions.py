@@ -12,11 +12,11 @@ from functools import cached_property, lru_cache
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railplan.digits import DIGITS
 from railplan.errors import BadInput
 from railplan.ingest.arrays import EMPTY
 from railplan.ingest.kinds import FieldType
-from railplan.ingest.values import Ambiguous, Calendar, DateOrder, date_readings, parse_number, plain
+from railplan.notation.digits import DIGITS
+from railplan.notation.values import Ambiguous, Calendar, DateOrder, date_readings, parse_number, plain
 from railplan.settings.sources import Source, Unit
 
 Survey = Callable[[tuple[FieldType, ...]], Iterable[pa.Array]]

@@ -8,16 +8,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railplan.clock import DAY_S
-from railplan.digits import DIGITS
 from railplan.ingest import moments
 from railplan.ingest.arrays import EMPTY, NEVER_A_NAME, distinct, is_empty, mapped, mask
 from railplan.ingest.conventions import Conventions
 from railplan.ingest.kinds import Field
 from railplan.ingest.matching import TOTALS
 from railplan.ingest.moments import NONE, SECONDS_IN
-from railplan.ingest.names import header_key
-from railplan.ingest.values import INVISIBLE, parse_clock, parse_flag
+from railplan.notation.clock import DAY_S
+from railplan.notation.digits import DIGITS
+from railplan.notation.names import header_key
+from railplan.notation.values import INVISIBLE, parse_clock, parse_flag
 from railplan.settings.sources import Mapped
 from railplan.warehouse.database import Connection
 

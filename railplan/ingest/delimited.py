@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from railplan.errors import BadInput
-from railplan.ingest.decoding import Decoder
 from railplan.ingest.sheets import HEAD_ROWS, Block, Sheet, block_of
+from railplan.notation.decoding import Decoder
 from railplan.settings.sources import Source
 
 if TYPE_CHECKING:

@@ -13,9 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from railplan import atomic
-from railplan.digests import code_digest, digest, file_digest
 from railplan.errors import BadInput
+from railplan.files import atomic
+from railplan.files.digests import code_digest, digest, file_digest
 from railplan.ingest.containers import is_clutter, open_sheets, readable, require_size
 from railplan.ingest.discovery import Input
 from railplan.ingest.kinds import Kind

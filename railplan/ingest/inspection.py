@@ -8,17 +8,17 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from railplan.clock import clock
 from railplan.errors import BadInput
 from railplan.ingest.containers import readable
 from railplan.ingest.discovery import UNEXPLAINED, Input, find_inputs, input_at
 from railplan.ingest.files import require_sheets, sheet_label, sheet_readers
 from railplan.ingest.kinds import Field
 from railplan.ingest.matching import Match, NoMatch
-from railplan.ingest.names import header_key
 from railplan.ingest.reading import SheetReader
 from railplan.ingest.sheets import Sheet
-from railplan.ingest.values import date_readings, plain
+from railplan.notation.clock import clock
+from railplan.notation.names import header_key
+from railplan.notation.values import date_readings, plain
 from railplan.project import SETTINGS_FILE, Project
 from railplan.settings import Settings
 from railplan.warehouse import database

@@ -5,7 +5,7 @@ import json
 from collections import Counter
 from typing import Any
 
-from railplan.digests import digest
+from railplan.files.digests import digest
 from railplan.ingest.discovery import Input, find_inputs
 from railplan.ingest.files import FileMemory, Reading, SheetReading, forget_others
 from railplan.ingest.kinds import kinds

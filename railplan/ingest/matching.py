@@ -7,9 +7,9 @@ from difflib import get_close_matches
 
 from railplan.errors import BadInput
 from railplan.ingest.kinds import Field, Kind
-from railplan.ingest.names import header_key, name_key
 from railplan.ingest.sheets import Sheet
-from railplan.ingest.values import plain
+from railplan.notation.names import header_key, name_key
+from railplan.notation.values import plain
 from railplan.settings.sources import Mapped, Source
 
 TOTALS = frozenset(

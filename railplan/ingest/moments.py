@@ -11,10 +11,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railplan.clock import DAY_S
 from railplan.ingest.arrays import distinct, is_empty
 from railplan.ingest.conventions import BARE_NUMBER, Conventions, day_of_1900, is_day_zero, split_stamps
-from railplan.ingest.values import EXCEL_EPOCH, parse_clock, plain
+from railplan.notation.clock import DAY_S
+from railplan.notation.values import EXCEL_EPOCH, parse_clock, plain
 from railplan.settings.sources import Unit
 
 NONE = np.iinfo(np.int64).min // 4

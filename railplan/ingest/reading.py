@@ -16,8 +16,8 @@ from railplan.ingest.conventions import Conventions
 from railplan.ingest.conversion import Converter, count_names
 from railplan.ingest.kinds import Field, FieldType, Kind
 from railplan.ingest.matching import TOTALS, match_sheet
-from railplan.ingest.names import header_key
 from railplan.ingest.sheets import Sheet, ahead
+from railplan.notation.names import header_key
 from railplan.settings import Settings
 from railplan.settings.sources import Mapped, Source, Unit
 from railplan.warehouse.database import Connection, arrow_schema

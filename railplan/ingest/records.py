@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from railplan.errors import BadInput
-from railplan.ingest.decoding import decode
 from railplan.ingest.sheets import Sheet, sheet_of
 from railplan.ingest.workbooks import cell_text
+from railplan.notation.decoding import decode
 
 _MOST_CELLS = 50_000_000
 

@@ -8,11 +8,11 @@ from zoneinfo import ZoneInfo
 
 import pyarrow as pa
 
-from railplan import day_kinds
-from railplan.digests import digest
+from railplan.files.digests import digest
 from railplan.ingest.files import code_version
 from railplan.ingest.shapes.railway import RUNNING_TIMES, TIMETABLE
 from railplan.ingest.staging import files_of, note_rows_set_aside, staged
+from railplan.notation import day_kinds
 from railplan.warehouse import database
 from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Parts

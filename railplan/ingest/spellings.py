@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from railplan.ingest.names import name_key
+from railplan.notation.names import name_key
 
 
 def choose_spellings(

@@ -8,9 +8,9 @@ from typing import Any
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from railplan.clock import DAY_S
 from railplan.errors import BadInput
 from railplan.ingest.sheets import Sheet, sheet_of
+from railplan.notation.clock import DAY_S
 
 _DAY_ZERO = dt.datetime(1899, 12, 31)
 _MOST_CELLS = 200_000_000

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from railplan.day_kinds import weekdays_of
 from railplan.lines.routes import Route, best_route
 from railplan.lines.timetable import Scheduled
 from railplan.lines.trains import Run, Stops
+from railplan.notation.day_kinds import weekdays_of
 
 _FURTHEST_RETIMING_S = 1800
 _COST_OF_OTHER_CALL_S = 120

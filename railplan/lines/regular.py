@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.clock import clock
-from railplan.day_kinds import label_of
 from railplan.lines.fragments import made_whole
 from railplan.lines.trains import RegularTrain, Run, departure_s
+from railplan.notation.clock import clock
+from railplan.notation.day_kinds import label_of
 
 Day = dict[Hashable, Run]
 """A day's runs, each under what identifies its train from day to day."""

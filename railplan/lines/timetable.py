@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from railplan.clock import clock
-from railplan.corridor.problem import MOST_STATIONS, MOST_TRAINS
 from railplan.errors import BadInput
 from railplan.lines.passing import Path, lay_on_route, overtake_at_stations
 from railplan.lines.routes import Route, best_route
 from railplan.lines.trains import RegularTrain
+from railplan.models.corridor.problem import MOST_STATIONS, MOST_TRAINS
+from railplan.notation.clock import clock
 
 
 class Scheduled(NamedTuple):

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from statistics import median_low
 
-from railplan.corridor.problem import CorridorProblem, Prayer, TrainTimes
+from railplan.models.corridor.problem import CorridorProblem, Prayer, TrainTimes
 
 Calls = dict[str, tuple[bool, ...]]
 

@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 from astral.julian import julianday, julianday_to_juliancentury
 from astral.sun import eq_of_time, sun_declination
 
-from railplan.clock import DAY_S
 from railplan.errors import BadInput
+from railplan.notation.clock import DAY_S
 
 DAWN_ANGLE = 17.7
 MAGHRIB_ANGLE = 4.5

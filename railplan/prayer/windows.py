@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.clock import DAY_S, clock
-from railplan.corridor.problem import Prayer
 from railplan.errors import BadInput
+from railplan.models.corridor.problem import Prayer
+from railplan.notation.clock import DAY_S, clock
 from railplan.prayer.sun import PrayerTimes, prayer_times
 from railplan.settings.prayer import PrayerName, PrayerSettings
 

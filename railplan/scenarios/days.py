@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railplan.corridor.arrays import along_line
-from railplan.corridor.problem import CorridorProblem, Scenario
+from railplan.models.corridor.arrays import along_line
+from railplan.models.corridor.problem import CorridorProblem, Scenario
 from railplan.scenarios import samples
 from railplan.scenarios.history import Flags, Floats
 from railplan.scenarios.learning import Direction, prepare_states

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from railplan.corridor import arrays
-from railplan.corridor.problem import CorridorProblem, TrainTimes
+from railplan.models.corridor import arrays
+from railplan.models.corridor.problem import CorridorProblem, TrainTimes
 from railplan.scenarios.days import Trial
 from railplan.scenarios.history import Flags, Floats
 from railplan.scenarios.running import run_days

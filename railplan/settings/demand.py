@@ -4,9 +4,9 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from railplan.clock import DAY_S
-from railplan.day_kinds import label_of, weekdays_of
-from railplan.ingest.values import ClockTime
+from railplan.notation.clock import DAY_S
+from railplan.notation.day_kinds import label_of, weekdays_of
+from railplan.notation.values import ClockTime
 from railplan.settings.section import Section
 
 Positive = Annotated[float, Field(gt=0)]

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from railplan.ingest.values import CalendarDate
+from railplan.notation.values import CalendarDate
 from railplan.settings.section import Section
 
 

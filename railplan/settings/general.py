@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator
 
+from railplan.models.solving.settings import SolveSettings
 from railplan.settings.section import Section
-from railplan.solving.settings import SolveSettings
 
 
 class ProjectSettings(Section):

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from railplan.clock import DAY_S
-from railplan.ingest.values import CalendarDate
+from railplan.notation.clock import DAY_S
+from railplan.notation.values import CalendarDate
 from railplan.settings.section import Section
 
 PrayerName = Literal["dawn", "noon", "evening"]

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeFloat
 
-from railplan.ingest.values import ClockTime
+from railplan.notation.values import ClockTime
 from railplan.settings.general import SolverSection
 from railplan.settings.section import Section
 

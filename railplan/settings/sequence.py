@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from railplan.clock import DAY_S
-from railplan.ingest.values import ClockTime
+from railplan.notation.clock import DAY_S
+from railplan.notation.values import ClockTime
 from railplan.settings.general import SolverSection
 
 

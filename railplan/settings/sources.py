@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from railplan.ingest.values import Calendar, CalendarDate, DateOrder
+from railplan.notation.values import Calendar, CalendarDate, DateOrder
 from railplan.settings.general import ProjectSettings
 from railplan.settings.section import Section
 

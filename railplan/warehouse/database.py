@@ -1,13 +1,13 @@
 """DuckDB connections, the SQL files, and rows in the shape that the registry declares."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from importlib import resources
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import duckdb
 import pyarrow as pa
 
+from railplan.files.installed import installed
 from railplan.warehouse.registry import Table
 
 Connection = duckdb.DuckDBPyConnection
@@ -38,7 +38,7 @@ def connect(spill: Path | None = None) -> Connection:
 
 def statement(name: str) -> str:
     """The text of a file in ``sql/``, such as ``derived/runs``."""
-    return resources.files("sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
+    return installed(f"sql/{name}.sql").read_text(encoding="utf-8")
 
 
 def identifier(name: str) -> str:

@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from railplan.models import registry as models
 from railplan.project import Project
-from railplan.solving import models
 from railplan.warehouse import versions
 from railplan.warehouse.catalog import find_version, version_folder
 from railplan.warehouse.versions import Manifest

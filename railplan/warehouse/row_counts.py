@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from railplan.digests import digest
+from railplan.files.digests import digest
 from railplan.project import DATA_FOLDERS, Project
 from railplan.warehouse.database import Relation, read_files
 from railplan.warehouse.registry import registry

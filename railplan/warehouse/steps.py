@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import duckdb
 
-from railplan.digests import code_digest, digest
 from railplan.errors import RailplanError
+from railplan.files.digests import code_digest, digest
 from railplan.project import Project
 from railplan.warehouse.database import read_files
 from railplan.warehouse.registry import registry

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import pyarrow.parquet as pq
 
-from railplan import atomic
-from railplan.digests import digest, file_digest
+from railplan.files import atomic
+from railplan.files.digests import digest, file_digest
 from railplan.warehouse.database import Connection, Relation, Rows, conform, identifier, read_files
 from railplan.warehouse.registry import Table, registry
 

@@ -12,13 +12,15 @@ from typing import Any, NamedTuple, TypeVar
 import pyarrow as pa
 from pydantic import BaseModel, ConfigDict
 
-from railplan import __version__, atomic
-from railplan.digests import digest
+from railplan import __version__
 from railplan.errors import BadInput, NoPlan
+from railplan.files import atomic
+from railplan.files.digests import digest
+from railplan.models import files
+from railplan.models import registry as models
+from railplan.models.solving.settings import SolveSettings
+from railplan.models.solving.values import Plan, Problem, Status
 from railplan.project import Project
-from railplan.solving import files, models
-from railplan.solving.settings import SolveSettings
-from railplan.solving.values import Plan, Problem, Status
 from railplan.warehouse import database
 from railplan.warehouse.database import Rows
 from railplan.warehouse.registry import Table, registry

@@ -6,7 +6,7 @@ import pytest
 
 from tests.demand.built import Built
 
-CONFIGS = Path(__file__).parents[2] / "benchmarks" / "configs"
+CONFIGS = Path(__file__).parents[2] / "docs" / "mappings"
 
 
 @pytest.mark.parametrize(

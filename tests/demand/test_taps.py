@@ -1,7 +1,7 @@
 import pyarrow.parquet as pq
 import pytest
 
-from railplan.warehouse.publishing import publish
+from railplan.publish.publishing import publish
 from tests.demand.built import TAPS, Built
 
 DAY = """\

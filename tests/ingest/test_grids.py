@@ -1,9 +1,9 @@
 import pytest
 
-from railplan.clock import clock
 from railplan.errors import BadInput
 from railplan.ingest.grids.words import days_in
 from railplan.ingest.inspection import inspect_file
+from railplan.notation.clock import clock
 from railplan.warehouse.row_counts import rows_balance
 from tests.ingest.samples import cells, column, delimited, read, stored, workbook
 from tests.projects import build, make_project

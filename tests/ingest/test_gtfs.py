@@ -2,9 +2,9 @@ import itertools
 
 import pytest
 
-from railplan.clock import clock
 from railplan.errors import BadInput
 from railplan.ingest.inspection import inspect_file
+from railplan.notation.clock import clock
 from railplan.warehouse.row_counts import rows_balance
 from tests.ingest.feeds import FEED, calls, feed, in_folder
 from tests.ingest.samples import cells, column, delimited, read, stored, zipped

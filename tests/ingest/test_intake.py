@@ -6,15 +6,15 @@ import json
 import pytest
 from pydantic import TypeAdapter
 
-from railplan.digits import with_ascii_numbers
 from railplan.errors import BadInput
 from railplan.ingest import files, runs
 from railplan.ingest.kinds import Layout, layouts
 from railplan.ingest.shapes.railway import NETWORK
 from railplan.ingest.sheets import sheet_of
-from railplan.ingest.values import TYPED_BY_HAND, CalendarDate, ClockTime
+from railplan.models.files import read_problem
+from railplan.notation.digits import with_ascii_numbers
+from railplan.notation.values import TYPED_BY_HAND, CalendarDate, ClockTime
 from railplan.project import Project
-from railplan.solving.files import read_problem
 from tests.ingest.samples import LOG_HEADER, stored
 from tests.projects import build, make_project
 

@@ -5,12 +5,12 @@ import shutil
 from collections import Counter
 from pathlib import Path
 
-from railplan.ingest.values import parse_clock
+from railplan.notation.values import parse_clock
 from railplan.warehouse.row_counts import rows_balance
 from tests.ingest.samples import stored
 from tests.projects import build, build_and_publish, make_project, published
 
-CONFIGS = Path(__file__).parents[2] / "benchmarks" / "configs"
+CONFIGS = Path(__file__).parents[2] / "docs" / "mappings"
 
 
 def configured(root, config, folder, files):

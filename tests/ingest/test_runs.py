@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from railplan.clock import clock
+from railplan.notation.clock import clock
 from tests.ingest.samples import LOG_HEADER, stored
 from tests.projects import build, make_project
 

@@ -4,7 +4,7 @@ import pytest
 
 from railplan.errors import BadInput
 from railplan.lines import timetable
-from railplan.solving.files import read_problem
+from railplan.models.files import read_problem
 from tests.ingest.feeds import FEED, in_folder
 from tests.projects import build, make_project
 

@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from railplan.day_kinds import label_of, weekdays_of
+from railplan.notation.day_kinds import label_of, weekdays_of
 from tests.logs import HEADER, learnt, log, run
 from tests.projects import build, make_project
 

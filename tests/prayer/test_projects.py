@@ -1,7 +1,7 @@
 import pytest
 
-from railplan.planning.corridors import CORRIDOR_TABLES, corridors, load_today
-from railplan.planning.prayers import PRAYER_TABLES, with_prayers
+from railplan.planning.corridor.prayers import PRAYER_TABLES, with_prayers
+from railplan.planning.corridor.today import CORRIDOR_TABLES, corridors, load_today
 from railplan.warehouse.work import Work
 from tests.projects import build, build_and_publish, make_project, published
 

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from railplan.clock import DAY_S, clock
 from railplan.errors import BadInput
+from railplan.notation.clock import DAY_S, clock
 from railplan.prayer.table import Entry, table_windows
 from railplan.prayer.windows import Place, corridor_prayers
 from railplan.settings.prayer import PrayerSettings

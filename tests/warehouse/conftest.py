@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from railplan.project import Project
-from railplan.warehouse import published_tables, publishing
+from railplan.publish import published_tables, publishing
 from railplan.warehouse.registry import tables_of
 from tests.warehouse import shuttles
 

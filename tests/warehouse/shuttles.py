@@ -1,12 +1,12 @@
 """The smallest pipeline that publishes: each file ``<line>.txt`` gives the running time of that line's one train."""
 
-from railplan.corridor.problem import Block, CorridorPlan, CorridorProblem, Station, Train, TrainTimes
-from railplan.digests import file_digest
 from railplan.errors import BadInput, NoPlan
+from railplan.files.digests import file_digest
+from railplan.models.corridor.problem import Block, CorridorPlan, CorridorProblem, Station, Train, TrainTimes
 from railplan.project import Project
-from railplan.warehouse.publishing import publish
+from railplan.publish.publishing import publish
+from railplan.publish.tidying import tidy
 from railplan.warehouse.steps import Step
-from railplan.warehouse.tidying import tidy
 from railplan.warehouse.versions import Draft, Kpi, Series, propose
 
 NO_PLAN_S, FALSE_CLAIM_S = 0, 13

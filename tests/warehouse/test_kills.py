@@ -7,7 +7,7 @@ import sys
 import duckdb
 import pytest
 
-from railplan import atomic
+from railplan.files import atomic
 from railplan.project import Project
 from railplan.warehouse.catalog import is_whole
 from tests.projects import published

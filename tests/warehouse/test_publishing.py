@@ -6,8 +6,8 @@ import pytest
 
 from railplan.errors import BadInput, RailplanError
 from railplan.project import Project
+from railplan.publish.publishing import approve
 from railplan.warehouse.catalog import find_version, read_catalog
-from railplan.warehouse.publishing import approve
 from railplan.warehouse.store import Store
 from tests.projects import published
 from tests.warehouse.shuttles import FALSE_CLAIM_S, NO_PLAN_S, STEPS, contents, run, write_lines

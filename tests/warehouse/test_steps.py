@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from railplan import atomic
 from railplan.errors import BadInput
+from railplan.files import atomic
 from railplan.project import Project
+from railplan.publish.tidying import tidy
 from railplan.warehouse.store import BrokenKey, Store
-from railplan.warehouse.tidying import tidy
 from tests.warehouse.shuttles import STEPS, run, write_lines
 
 READ, PLAN = STEPS

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.clock import DAY_S
 from railplan.ingest.grids.words import event_of, is_about_time, is_blank, meaning_of, seconds_of, station_of
-from railplan.ingest.names import name_key
+from railplan.notation.clock import DAY_S
+from railplan.notation.names import name_key
 
 _LONGEST_RUNNING_TIME_S = 3600
 _MOST_LABEL_LINES = 60

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
-from railplan import day_kinds
-from railplan.clock import DAY_S, clock
 from railplan.errors import BadInput
 from railplan.ingest.grids.grid import Grid, find_grid, is_plausible, likeness
 from railplan.ingest.grids.words import PASS_MARK, days_in, is_blank, meaning_of, stated
 from railplan.ingest.sheets import SET_ASIDE, Sheet, sheet_of
+from railplan.notation import day_kinds
+from railplan.notation.clock import DAY_S, clock
 from railplan.settings.sources import Source
 
 MOST_CELLS = 2_000_000

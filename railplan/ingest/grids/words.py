@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from railplan import day_kinds
-from railplan.clock import DAY_S
 from railplan.ingest.arrays import EMPTY
-from railplan.ingest.names import header_key
-from railplan.ingest.values import parse_clock, plain
+from railplan.notation import day_kinds
+from railplan.notation.clock import DAY_S
+from railplan.notation.names import header_key
+from railplan.notation.values import parse_clock, plain
 
 PASS_MARK = "|"
 """In place of an arrival, it makes the departure a passing time."""

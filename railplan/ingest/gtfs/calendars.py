@@ -10,7 +10,7 @@ import numpy as np
 
 from railplan.errors import BadInput
 from railplan.ingest.gtfs.feed import Feed, Record
-from railplan.ingest.values import parse_date
+from railplan.notation.values import parse_date
 
 WEEKDAY_COLUMNS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _REACH_DAYS = 400

@@ -8,12 +8,12 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railplan.digits import DIGITS
 from railplan.errors import BadInput
 from railplan.ingest.arrays import is_empty, mapped, trimmed
 from railplan.ingest.containers import is_clutter, is_data, open_sheets
-from railplan.ingest.names import header_key
 from railplan.ingest.sheets import Sheet
+from railplan.notation.digits import DIGITS
+from railplan.notation.names import header_key
 from railplan.settings.sources import InputSettings, Source
 
 Record = dict[str, Any]

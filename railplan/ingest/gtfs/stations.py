@@ -6,8 +6,8 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from railplan.ingest.gtfs.feed import Feed, Record
-from railplan.ingest.names import name_key
-from railplan.ingest.values import parse_number
+from railplan.notation.names import name_key
+from railplan.notation.values import parse_number
 
 _ONE_STATION_KM = 0.5
 _KM_PER_DEGREE = 111.2

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from railplan import day_kinds
-from railplan.clock import clock
 from railplan.ingest.gtfs.feed import Feed
 from railplan.ingest.gtfs.trips import Trip, Trips, require_few_stops
 from railplan.ingest.sheets import SET_ASIDE, Sheet, sheet_of
+from railplan.notation import day_kinds
+from railplan.notation.clock import clock
 from railplan.settings.sources import InputSettings, Source
 
 _HEADER = (

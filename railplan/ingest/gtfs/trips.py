@@ -12,14 +12,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railplan.clock import clock
 from railplan.errors import BadInput
 from railplan.ingest.gtfs.calendars import read_services, usual_week, weekdays_running
 from railplan.ingest.gtfs.feed import Feed, Record
 from railplan.ingest.gtfs.stations import Station, number, read_stations
-from railplan.ingest.names import name_key
 from railplan.ingest.sheets import SET_ASIDE
-from railplan.ingest.values import parse_clock
+from railplan.notation.clock import clock
+from railplan.notation.names import name_key
+from railplan.notation.values import parse_clock
 
 MOST_STOPS = 5_000_000
 _RAIL_TYPES = {str(n) for n in (0, 1, 2, 5, 7, 12, *range(100, 200), *range(300, 700), *range(900, 1000), 1400)}

@@ -1,0 +1,38 @@
+"""Content addresses: equal content has an equal digest on every machine."""
+
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from railplan.files.installed import installed
+
+_SOURCE_SUFFIXES = {".py", ".sql", ".html", ".css", ".js", ".csv"}
+
+
+def digest(*values: object) -> str:
+    """The SHA-256 of JSON-like values and pydantic models."""
+    return hashlib.sha256(json.dumps(values, sort_keys=True, default=_plain).encode()).hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def code_digest(*folders: str) -> str:
+    """A short digest of the source in folders such as ``railplan/ingest``, whatever its line endings."""
+    sources = {
+        f"{folder}/{path.relative_to(installed(folder)).as_posix()}": path.read_text(encoding="utf-8")
+        for folder in folders
+        for path in installed(folder).rglob("*")
+        if path.suffix in _SOURCE_SUFFIXES
+    }
+    return digest(sources)[:12]
+
+
+def _plain(value: object) -> object:
+    return value.model_dump(mode="json") if isinstance(value, BaseModel) else str(value)

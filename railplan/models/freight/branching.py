@@ -1,0 +1,122 @@
+"""Whole trains by HiGHS's branch and cut, on a budget of nodes."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.models.freight.budget import Budget
+from railplan.models.freight.network import Floats, Formation, Itinerary, Network
+from railplan.models.freight.programme import UNLIMITED, Programme, packed
+from railplan.models.solving.values import PROOF_GAP
+
+_ROOT_ENTRY_S, _NODE_ENTRY_S = 2e-4, 1.6e-6
+"""Nominal seconds of work for each entry of the matrix."""
+
+# The search has already found a formation at or near the best, so the time goes to the bound.
+_OPTIONS = {
+    "mip_rel_gap": PROOF_GAP / 2,
+    "simplex_iteration_limit": UNLIMITED,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 1,
+    "mip_pool_soft_limit": 5,
+}
+
+
+class Branched(NamedTuple):
+    formation: Formation | None
+    bound: float
+    """Holds for formations of the programme's own itineraries."""
+
+
+def root_s(programme: Programme) -> float:
+    """The work that branch and cut takes before it branches."""
+    return float(_ROOT_ENTRY_S * programme.highs.getNumNz())
+
+
+def branch(programme: Programme, start: Formation, budget: Budget) -> Branched:
+    """Improve and prove a formation of the programme's itineraries. The programme is of no more use afterwards.
+
+    The best routing over whole trains nearly always has whole wagons, so they are made whole only when it has not.
+    """
+    network, trains = programme.network, programme.network.trains(start)
+    groups = _train_groups(network)
+    totals = _add_totals(programme, groups)
+    values = np.concatenate([_values(programme, start), [trains[group].sum() for group in groups]])
+    # Presolve would substitute the totals away.
+    programme.set(presolve="off")
+    bound = _solve(programme, [*range(network.service_count), *totals], values, budget)
+    if _formation(programme) is None and not budget.deadline.passed():
+        best_trains = np.round(programme.highs.getSolution().col_value[: network.service_count])
+        bound = max(bound, _solve(programme, programme.columns.values(), best_trains, budget))
+    return Branched(_formation(programme), bound)
+
+
+def reroute(network: Network, itineraries: Iterable[Itinerary], start: Formation, budget: Budget) -> Formation | None:
+    """The cheapest routing of the wagons over a formation's own trains."""
+    trains, programme = network.trains(start).astype(float), Programme(network)
+    running = set(np.flatnonzero(trains).tolist())
+    programme.add_itineraries(one for one in itineraries if running.issuperset(one[1]))
+    programme.highs.changeColsBounds(len(trains), np.arange(len(trains), dtype=np.int32), trains, trains)
+    relaxed = programme.relax(budget)
+    return None if relaxed is None else _whole(relaxed.flows)
+
+
+def _train_groups(network: Network) -> list[list[int]]:
+    """The services that leave each yard, and those that run each way over each link.
+
+    Their totals are better to branch on than one service, whose trains another can so easily take over.
+    """
+    groups: dict[object, list[int]] = defaultdict(list)
+    for place, service in enumerate(network.problem.services):
+        for key in (service.path[0], *pairwise(service.path)):
+            groups[key].append(place)
+    return list(groups.values())
+
+
+def _add_totals(programme: Programme, groups: list[list[int]]) -> range:
+    highs, count = programme.highs, len(groups)
+    columns, zeros = range(highs.getNumCol(), highs.getNumCol() + count), np.zeros(count)
+    highs.addVars(count, zeros, np.full(count, np.inf))
+    rows = [([column, *group], [-1.0, *[1.0] * len(group)]) for column, group in zip(columns, groups, strict=True)]
+    highs.addRows(count, zeros, zeros, *packed(rows))
+    return columns
+
+
+def _values(programme: Programme, formation: Formation) -> Floats:
+    network, wagons = programme.network, [formation.get(itinerary, 0) for itinerary in programme.columns]
+    return np.concatenate([network.trains(formation), *network.excess(formation), wagons]).astype(float)
+
+
+def _solve(programme: Programme, whole: Iterable[int], first_values: Floats, budget: Budget) -> float:
+    highs, columns = programme.highs, np.fromiter(whole, np.int32)
+    highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
+    highs.setSolution(len(first_values), np.arange(len(first_values), dtype=np.int32), first_values)
+    budget.spend(root_s(programme))
+    node_s = _NODE_ENTRY_S * highs.getNumNz()
+    programme.set(mip_max_nodes=int(np.clip(budget.left_s / node_s, 1, UNLIMITED)), **_OPTIONS)
+    programme.run(budget)
+    info = highs.getInfo()
+    budget.spend(node_s * max(info.mip_node_count, 0))
+    return float(info.mip_dual_bound * programme.unit) if math.isfinite(info.mip_dual_bound) else 0.0
+
+
+def _formation(programme: Programme) -> Formation | None:
+    values = programme.highs.getSolution().col_value
+    found = _whole({itinerary: values[column] for itinerary, column in programme.columns.items()})
+    return found if found and sum(found.values()) == programme.network.wagons.sum() else None
+
+
+def _whole(flows: dict[Itinerary, float]) -> Formation | None:
+    if any(abs(wagons - round(wagons)) > 1e-4 for wagons in flows.values()):
+        return None
+    return {itinerary: round(wagons) for itinerary, wagons in flows.items() if wagons > 0.5}

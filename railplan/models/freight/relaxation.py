@@ -1,0 +1,73 @@
+"""A lower bound over all itineraries, listed or not: column generation and cuts on the linear relaxation."""
+
+from typing import NamedTuple
+
+from railplan.models.freight.budget import Budget
+from railplan.models.freight.cuts import Regions, last_train_cuts
+from railplan.models.freight.itineraries import Router
+from railplan.models.freight.network import Itinerary, Network
+from railplan.models.freight.programme import Cut, Programme, Relaxed
+
+_PRICING_RESERVE = 0.35
+"""The bound lags until no itinerary is cheaper, so this last share of the budget adds those before any cut."""
+_PRICING_S, _PRICING_SERVICE_S = 3e-5, 1e-8
+
+
+class Relaxation(NamedTuple):
+    bound: float
+    last: Relaxed | None
+
+
+def tighten(programme: Programme, router: Router, budget: Budget) -> Relaxation:
+    """Add itineraries and cuts until none helps. The programme must hold an itinerary for each pair.
+
+    The bound is true after any round: the objective, less all that each pair could save on its cheapest itinerary.
+    """
+    network, regions = programme.network, Regions(programme.network)
+    bounds: list[float] = []
+    last, thorough, reserve_s = None, False, _PRICING_RESERVE * budget.left_s
+    while (relaxed := programme.relax(budget)) is not None:
+        last = relaxed
+        cheaper, saving = _price(network, router, relaxed)
+        budget.spend(network.pair_count * (_PRICING_S + _PRICING_SERVICE_S * network.service_count))
+        bounds.append(relaxed.objective - saving)
+        programme.drop_slack_cuts()
+        if budget.spent or (not cheaper and thorough and _stalled(bounds, rounds=5, gain=2e-5)):
+            break
+        added = programme.add_itineraries(cheaper)
+        if added and budget.left_s < reserve_s:
+            continue
+        cuts: list[Cut] = [*regions.cuts(relaxed.trains)]
+        # Region cuts are few and leave the relaxation quick, so a short budget is best spent on them.
+        thorough = thorough or _stalled(bounds, rounds=2, gain=1e-3) or not (added or cuts)
+        if thorough:
+            cuts += last_train_cuts(network, relaxed.flows, relaxed.trains)
+        if not added and not cuts:
+            break
+        programme.add_cuts(cuts)
+    return Relaxation(max([_with_full_trains(network, router), *bounds]), last)
+
+
+def _with_full_trains(network: Network, router: Router) -> float:
+    """The cost if every train were full and nothing were in the way."""
+    to_go = router.to_go(network.wagon_cost + network.train_cost / network.length)
+    return float((network.wagons * to_go[network.destination, network.origin]).sum())
+
+
+def _price(network: Network, router: Router, relaxed: Relaxed) -> tuple[list[Itinerary], float]:
+    prices, cheaper, saving = relaxed.prices, [], 0.0
+    to_go = router.to_go(prices.service)
+    for pair in range(network.pair_count):
+        price = prices.service.copy()
+        for service, surcharge in prices.surcharges[pair].items():
+            price[service] += surcharge
+        legs = router.cheapest(pair, price, to_go)[0][0]
+        gain = prices.pair[pair] - price[list(legs)].sum()
+        saving += max(gain, 0.0) * network.wagons[pair]
+        if gain > 1e-7 * abs(prices.pair[pair]) + 1e-9:
+            cheaper.append((pair, legs))
+    return cheaper, float(saving)
+
+
+def _stalled(bounds: list[float], rounds: int, gain: float) -> bool:
+    return len(bounds) > rounds and abs(bounds[-1] - bounds[-1 - rounds]) <= gain * abs(bounds[-1])

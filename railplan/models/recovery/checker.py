@@ -1,0 +1,259 @@
+"""The judge of recovery plans. It shares no logic with the solvers."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, zip_longest
+from typing import NamedTuple
+
+from railplan.models.recovery import paths
+from railplan.models.recovery.paths import Path, Platform
+from railplan.models.recovery.pricing import price
+from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working
+from railplan.models.solving.values import Verdict
+from railplan.notation.clock import clock
+
+
+class Visit(NamedTuple):
+    """A run at one station of its path."""
+
+    run: Working
+    path: Path
+    stop: int
+    arrive: int
+    depart: int
+    starts: bool
+    ends: bool
+    station: str
+
+    @property
+    def platform(self) -> Platform:
+        return self.path.direction, self.path.stations[self.stop]
+
+    @property
+    def skips(self) -> bool:
+        return self.path.calls[self.stop] and self.station in self.run.passes
+
+    def __str__(self) -> str:
+        return f"{self.run.id} at {self.station}"
+
+
+def check(problem: RecoveryProblem, plan: RecoveryPlan) -> Verdict:
+    in_play = {path.id: path for path in paths.paths_in_play(problem)} if problem.disruption else {}
+    if faults := list(_malformed(problem, plan.runs, in_play)):
+        return Verdict(None, faults)
+    faults = [*_untouched_trips(problem, plan.runs, in_play), *_unit_chains(problem, plan.runs)]
+    if problem.disruption is None:
+        return Verdict(0.0, faults)
+    visits = {run.id: _visits(problem, run, in_play[run.path]) for run in plan.runs if run.path in in_play}
+    order = {name: place for place, name in enumerate(in_play)}
+    queues: dict[Platform, list[Visit]] = defaultdict(list)
+    for visit in sorted((v for listed in visits.values() for v in listed), key=lambda v: order[v.path.id]):
+        queues[visit.platform].append(visit)
+    refuges = paths.sidings(problem)
+    for listed in visits.values():
+        faults += [*_least_times(problem, listed), *_punctuality(problem, listed, refuges), *_skips(problem, listed)]
+    faults += [
+        *_required_sections(problem, list(in_play.values()), queues),
+        *_running_on(problem, list(in_play.values()), queues),
+        *_separation(problem, queues),
+        *_closures(problem, queues),
+        *_changes_of_run(problem, plan.runs, visits, queues),
+    ]
+    return Verdict(price(problem, plan.runs), faults)
+
+
+def _malformed(problem: RecoveryProblem, runs: Sequence[Working], in_play: dict[str, Path]) -> Iterator[str]:
+    trips, positions = {trip.id: trip for trip in problem.trips}, problem.positions
+    yield from (f"Run {name} is listed twice" for name, n in Counter(run.id for run in runs).items() if n > 1)
+    used: set[tuple[str, int]] = set()
+    for run in runs:
+        if run.path not in in_play and run.path not in trips:
+            yield f"Run {run.id} follows {run.path}, which is neither a trip nor an extra path"
+        elif run.origin not in positions or run.destination not in positions:
+            yield f"Run {run.id} starts or ends at a station that the line does not have"
+        else:
+            route = problem.route(run)
+            whole = in_play[run.path].stations if run.path in in_play else problem.route(trips[run.path])
+            if len(route) < 2 or route.step != whole.step or route[0] not in whole or route[-1] not in whole:
+                yield f"Run {run.id} is not a part of {run.path}"
+            elif not len(route) == len(run.arrive) == len(run.depart):
+                yield f"Run {run.id} needs an arrival and a departure at each of its {len(route)} stations"
+            elif used & (stops := {(run.path, station) for station in route}):
+                yield f"Run {run.id} shares a station with another part of {run.path}"
+            else:
+                used |= stops
+
+
+def _visits(problem: RecoveryProblem, run: Working, path: Path) -> list[Visit]:
+    route = problem.route(run)
+    return [
+        Visit(run, path, path.stations.index(at), came, left, at == route[0], at == route[-1], problem.stations[at].id)
+        for at, came, left in zip(route, run.arrive, run.depart, strict=True)
+    ]
+
+
+def _untouched_trips(problem: RecoveryProblem, runs: Sequence[Working], in_play: dict[str, Path]) -> Iterator[str]:
+    found = {(run.path, run.origin): run for run in runs}
+    for trip in problem.trips:
+        run = found.get((trip.id, trip.origin))
+        kept = run and (run.arrive, run.depart, set(run.passes)) == (trip.arrive, trip.depart, set(trip.passes))
+        if trip.id not in in_play and not kept:
+            yield f"Trip {trip.id} lies outside any disruption and must run as planned"
+        if run and run.unit != trip.unit and (problem.disruption is None or trip.depart[0] < problem.disruption.start):
+            yield f"Trip {trip.id} set out with unit {trip.unit}, not {run.unit}"
+
+
+def _unit_chains(problem: RecoveryProblem, runs: Sequence[Working]) -> Iterator[str]:
+    """Each run has a unit of the fleet, which is there and has finished its last run."""
+    first_trips = sorted(problem.trips, key=lambda trip: trip.depart[0], reverse=True)
+    stands = {trip.unit: trip.origin for trip in first_trips} | problem.spares
+    last: dict[str, Working] = {}
+    for run in sorted(runs, key=lambda run: run.depart[0]):
+        if stands.get(run.unit) != run.origin:
+            where = f"is at {stands[run.unit]}" if run.unit in stands else "is not in the fleet"
+            yield f"Run {run.id} starts at {run.origin}, but unit {run.unit} {where}"
+        elif (before := last.get(run.unit)) and run.arrive[0] < before.depart[-1]:
+            yield f"Run {run.id} starts before unit {run.unit} has finished {before.id}"
+        stands[run.unit], last[run.unit] = run.destination, run
+
+
+def _least_times(problem: RecoveryProblem, visits: list[Visit]) -> Iterator[str]:
+    now, path = paths.span(problem)[0], visits[0].path
+    for visit in visits:
+        if not visit.skips and visit.depart - visit.arrive < path.min_dwell[visit.stop]:
+            yield f"{visit}: the dwell is shorter than {path.min_dwell[visit.stop]} s"
+    for here, there in pairwise(visits):
+        taken = there.arrive - here.depart
+        if taken < path.min_run[here.stop]:
+            yield f"{there}: the running time is shorter than {path.min_run[here.stop]} s"
+        if here.depart >= now and taken > path.arrive[there.stop] - path.depart[here.stop]:
+            yield f"{there}: it waits between stations, and must be held at a platform"
+
+
+def _punctuality(problem: RecoveryProblem, visits: list[Visit], refuges: set[int]) -> Iterator[str]:
+    now, restored = paths.span(problem)
+    for visit in visits:
+        # A unit that takes over a trip away from the sidings has only the platform to wait at.
+        stands_ready = visit.starts and visit.platform[1] not in refuges and visit.arrive >= now
+        arrival = max(visit.arrive, visit.path.arrive[visit.stop]) if stands_ready else visit.arrive
+        for time, planned in ((arrival, visit.path.arrive[visit.stop]), (visit.depart, visit.path.depart[visit.stop])):
+            if time == planned:
+                continue
+            if min(time, planned) < now:
+                yield f"{visit}: {clock(planned)} is moved to {clock(time)}, but the past is fixed"
+            elif time < planned:
+                yield f"{visit}: {clock(time)} is early"
+            elif time > restored:
+                yield f"{visit}: still late after the recovery time, {clock(restored)}"
+            elif time - planned > problem.limits.max_delay:
+                yield f"{visit}: {time - planned} s late, above the greatest delay"
+        if visit.starts and visit.arrive < now <= visit.path.arrive[visit.stop]:
+            yield f"{visit}: it starts in the past"
+
+
+def _skips(problem: RecoveryProblem, visits: list[Visit]) -> Iterator[str]:
+    now, restored = paths.span(problem)
+    for visit in visits:
+        path = visit.path
+        if not path.calls[visit.stop] and visit.station not in visit.run.passes:
+            yield f"{visit}: it calls where its path does not"
+        if not visit.skips:
+            continue
+        last_call = max((path.depart[stop] for stop in range(visit.stop) if path.calls[stop]), default=now - 1)
+        if visit.starts or visit.ends or visit.arrive != visit.depart:
+            yield f"{visit}: a train skips a stop only by running through"
+        elif last_call < now or path.depart[visit.stop] >= restored:
+            yield f"{visit}: skipped after the recovery time, or too soon to tell those on board"
+
+
+def _required_sections(
+    problem: RecoveryProblem, in_play: list[Path], queues: dict[Platform, list[Visit]]
+) -> Iterator[str]:
+    now, restored = paths.span(problem)
+    run = {(visit.path.id, visit.stop) for queue in queues.values() for visit in queue if not visit.ends}
+    for path in in_play:
+        for stop, station in enumerate(path.stations[:-1]):
+            place = f"{path.id} from {problem.stations[station].id}"
+            if (path.id, stop) in run:
+                if path.kind == "extra" and (path.arrive[stop] < now or path.depart[stop + 1] >= restored):
+                    yield f"{place}: an extra train runs in the past or after the recovery time"
+            elif path.kind == "withdrawal":
+                yield f"{place}: the failed unit must run to the sidings"
+            elif path.kind == "trip" and (path.depart[stop] < now or path.arrive[stop + 1] >= restored):
+                yield f"{place}: cancelled in the past or after the recovery time"
+
+
+def _running_on(problem: RecoveryProblem, in_play: list[Path], queues: dict[Platform, list[Visit]]) -> Iterator[str]:
+    """Only a trip ahead that had yet to leave can keep a train that was between stations from the next platform."""
+    now, trips = paths.span(problem)[0], [path for path in in_play if path.kind == "trip"]
+    for visit in (visit for queue in queues.values() for visit in queue if not visit.starts):
+        path, (direction, station) = visit.path, visit.platform
+        if path.kind == "trip" and path.depart[visit.stop - 1] < now and visit.arrive > path.arrive[visit.stop]:
+            ahead = (
+                one for one in trips[: trips.index(path)] if one.direction == direction and station in one.stations
+            )
+            if all(one.depart[one.stations.index(station)] < now for one in ahead):
+                yield f"{visit}: it was between stations, and must run on to this platform"
+
+
+def _separation(problem: RecoveryProblem, queues: dict[Platform, list[Visit]]) -> Iterator[str]:
+    limits = problem.limits
+    for queue in queues.values():
+        for ahead, behind in pairwise(queue):
+            if min(behind.arrive - ahead.arrive, behind.depart - ahead.depart) < limits.headway:
+                yield f"{behind}: out of order, or less than the headway behind {ahead.run.id}"
+            if behind.arrive < ahead.depart + limits.clearance:
+                yield f"{behind}: {ahead.run.id} has not cleared the platform"
+
+
+def _closures(problem: RecoveryProblem, queues: dict[Platform, list[Visit]]) -> Iterator[str]:
+    disruption = problem.disruption
+    assert disruption is not None
+    for platform in sorted(paths.closed_platforms(problem)):
+        for visit in queues[platform]:
+            if not visit.ends and disruption.start <= visit.depart < disruption.end:
+                yield f"{visit}: it enters the blocked section at {clock(visit.depart)}"
+    if (stranded := paths.stranding(problem)) is None:
+        return
+    path, stop = stranded
+    queue = queues[path.direction, path.stations[stop]]
+    for visit, following in zip_longest(queue, queue[1:]):
+        if visit.path.id == path.id:
+            leaving = following if visit.ends else visit
+            if leaving is None or leaving.run.unit != visit.run.unit or leaving.ends or leaving.depart < disruption.end:
+                yield f"{visit}: its unit must stand at the platform until {clock(disruption.end)}, and then go on"
+            elif disruption.kind == "failure" and leaving.path.kind != "withdrawal":
+                yield f"{visit}: the failed unit must leave empty"
+
+
+def _changes_of_run(
+    problem: RecoveryProblem,
+    runs: Sequence[Working],
+    visits: dict[str, list[Visit]],
+    queues: dict[Platform, list[Visit]],
+) -> Iterator[str]:
+    """Between two runs a unit stays at its platform, takes the crossover, or goes into the sidings."""
+    assert problem.disruption is not None
+    refuges = {problem.stations[place].id for place in paths.sidings(problem)}
+    next_at_platform = {(a.run.id, b.run.id, a.station) for queue in queues.values() for a, b in pairwise(queue)}
+    by_unit = sorted(runs, key=lambda run: (run.unit, run.depart[0]))
+    for before, following in zip_longest(by_unit, by_unit[1:]):
+        place, after = before.destination, following if following and following.unit == before.unit else None
+        if after is None:
+            if before.id in visits and place not in refuges:
+                yield f"Unit {before.unit} is left at {place}, which has no sidings"
+            continue
+        failed = before.id in visits and visits[before.id][0].path.kind == "withdrawal"
+        if not failed and (before.id, after.id, place) in next_at_platform:
+            continue
+        needed = max(problem.limits.turn_round, problem.disruption.repair if failed else 0)
+        if after.arrive[0] < before.arrive[-1] + needed:
+            yield f"Unit {before.unit} has less than {needed} s at {place} to turn round or be repaired for {after.id}"
+        if place in refuges or after.depart[0] < problem.disruption.start:
+            continue
+        if problem.route(before).step == problem.route(after).step:
+            yield f"Unit {before.unit} is overtaken at {place}, which has no sidings"
+        elif not problem.stations[problem.positions[place]].turnback:
+            yield f"Unit {before.unit} turns at {place}, which has no crossover"
+        elif before.depart[-1] != after.arrive[0]:
+            yield f"Unit {before.unit} is at neither platform of {place} between {before.id} and {after.id}"

@@ -1,0 +1,65 @@
+"""The variables of the recovery MILP, and conditional constraints with the least big M that their bounds allow."""
+
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from railplan.models.recovery.slots import Grid
+
+
+class Programme:
+    """``run[v]`` says that the section after slot ``v`` is run, and ``through[v]`` that the one before is too."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid, self.rules = grid, grid.rules
+        self.model = model = pyo.ConcreteModel()
+        names = grid.slots.dtype.names or ()
+        listed = grid.slots.tolist()
+        self.used = np.flatnonzero(grid.slots["exists"]).tolist()
+        self.slots: list[Any] = [SimpleNamespace(**dict(zip(names, row, strict=True))) for row in listed]
+        self.queues = grid.queues()
+        slots = self.slots
+        model.run = pyo.Var(self.used, within=pyo.Binary, bounds=lambda _, v: (+slots[v].must_run, +slots[v].may_run))
+        model.skip = pyo.Var(self.used, within=pyo.Binary, bounds=lambda _, v: (0, +slots[v].may_skip))
+        model.through = pyo.Var(self.used, bounds=(0, 1))
+        model.arrive = pyo.Var(range(len(slots)), bounds=lambda _, v: self._arrival_bounds(v))
+        model.depart = pyo.Var(range(len(slots)), bounds=lambda _, v: (slots[v].depart, slots[v].latest_depart))
+        model.helping = pyo.VarList()
+        model.rows = pyo.ConstraintList()
+        self.costs: list[Any] = []
+        for v in self.used:
+            self.require(model.through[v] <= model.run[v], model.through[v] <= self.arrives(v))
+            self.require(model.through[v] >= model.run[v] + self.arrives(v) - 1)
+
+    def arrives(self, v: int) -> Any:
+        return self.model.run[v - 1] if self.slots[v - 1].may_run else 0
+
+    def starts(self, v: int) -> Any:
+        return self.model.run[v] - self.model.through[v]
+
+    def ends(self, v: int) -> Any:
+        return self.arrives(v) - self.model.through[v]
+
+    def visits(self, v: int) -> Any:
+        return self.model.run[v] + self.ends(v)
+
+    def variable(self, low: float, high: float, *, binary: bool = False) -> Any:
+        added = self.model.helping.add()
+        added.domain, added.bounds = pyo.Binary if binary else pyo.Reals, (float(low), float(high))
+        return added
+
+    def require(self, *rows: Any) -> None:
+        for row in rows:
+            self.model.rows.add(row)
+
+    def after(self, later: Any, earlier: Any, gap: float, when: Any = 1) -> None:
+        """``later >= earlier + gap`` when ``when`` is 1. Either may be a number."""
+        slack = getattr(earlier, "ub", earlier) + gap - getattr(later, "lb", later)
+        if slack > 0:
+            self.require(later >= earlier + gap - slack * (1 - when))
+
+    def _arrival_bounds(self, v: int) -> tuple[int, int]:
+        slot = self.slots[v]
+        return slot.arrive if slot.sidings else min(slot.arrive, self.rules.now), slot.latest_arrive

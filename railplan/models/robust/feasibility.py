@@ -1,0 +1,101 @@
+"""Times that keep a network's rules, by longest paths, or a cycle of rules that proves there are none."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.models.robust.events import Events
+from railplan.models.robust.network import Network
+from railplan.models.solving.arrays import NO_LIMIT, Ints
+from railplan.models.solving.kernels import kernel
+
+_SWEEPS_BETWEEN_CYCLE_CHECKS = 16
+_FAR = 4 * NO_LIMIT
+
+
+class Room(NamedTuple):
+    """The earliest and the latest time of each event. Each of the two is itself a valid timetable."""
+
+    earliest: Ints
+    latest: Ints
+
+
+class Conflict(NamedTuple):
+    """Limits that cannot all hold: the least of some arcs and the most of others."""
+
+    at_least: Ints
+    at_most: Ints
+
+
+def network_s(events: Events) -> float:
+    """The nominal time that it takes to build a network and find its room."""
+    return 5e-4 + 1e-6 * events.midnight
+
+
+def room_in(network: Network, midnight: int) -> Room | Conflict:
+    unknown = np.append(np.full(midnight, -_FAR), 0)
+    earliest = _pushed_later(network, unknown)
+    if isinstance(earliest, Conflict):
+        return earliest
+    return Room(earliest, _pulled_earlier(network, -unknown))
+
+
+def nearest_valid(network: Network, room: Room, wanted: np.ndarray) -> Ints:
+    """Whole-second valid times near ``wanted``: midway between mending it by delays alone and by advances alone."""
+    inside = np.clip(np.floor(wanted + 0.5).astype(np.int64), room.earliest, room.latest)
+    later = _pushed_later(network, inside)
+    assert not isinstance(later, Conflict)
+    return (later + _pulled_earlier(network, inside)) // 2
+
+
+def _pulled_earlier(network: Network, at: Ints) -> Ints:
+    mirrored = _pushed_later(network._replace(tail=network.head, head=network.tail), -at)
+    assert not isinstance(mirrored, Conflict)
+    return -mirrored
+
+
+def _pushed_later(network: Network, at: Ints) -> Ints | Conflict:
+    """The earliest times, none before ``at``, that keep every arc."""
+    at, pusher, limit = at.copy(), np.arange(len(at)), np.zeros(len(at), dtype=np.int64)
+    while not _sweep(network, at, pusher, limit):
+        if cycle := _cycle(pusher, limit):
+            arcs = np.array(cycle)
+            return Conflict(arcs[arcs > 0] - 1, -arcs[arcs < 0] - 1)
+    return at
+
+
+def _cycle(pusher: Ints, limit: Ints) -> list[int]:
+    """The limits on a cycle of events that last pushed each other, if there is one."""
+    far_back = pusher
+    for _ in range(len(pusher).bit_length()):
+        far_back = far_back[far_back]
+    on_cycles = far_back[limit[far_back] != 0]
+    if not len(on_cycles):
+        return []
+    cycle = [on_cycles[0]]
+    while pusher[cycle[-1]] != cycle[0]:
+        cycle.append(pusher[cycle[-1]])
+    return limit[cycle[::-1]].tolist()
+
+
+@kernel
+def _sweep(network: Network, at: Ints, pusher: Ints, limit: Ints) -> bool:
+    """Bellman-Ford: ``at[head] >= at[tail] + least`` forwards, then ``at[tail] >= at[head] - most`` backwards.
+
+    An event remembers which event pushed it, and by which ``limit``: the arc's number from 1, negative for a most.
+    Returns whether the times have settled.
+    """
+    tail, head, least, most, _ = network
+    for _ in range(_SWEEPS_BETWEEN_CYCLE_CHECKS):
+        settled = True
+        for a in range(len(tail)):
+            if least[a] > -NO_LIMIT and at[head[a]] < at[tail[a]] + least[a]:
+                at[head[a]], pusher[head[a]], limit[head[a]] = at[tail[a]] + least[a], tail[a], a + 1
+                settled = False
+        for a in range(len(tail) - 1, -1, -1):
+            if at[tail[a]] < at[head[a]] - most[a]:
+                at[tail[a]], pusher[tail[a]], limit[tail[a]] = at[head[a]] - most[a], head[a], -a - 1
+                settled = False
+        if settled:
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""What all solvers share: their settings and work budget, arrays and kernels, and the way into HiGHS."""

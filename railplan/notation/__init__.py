@@ -1,0 +1,1 @@
+"""How people write times, dates, numbers, names and kinds of day."""

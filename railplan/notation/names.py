@@ -1,0 +1,30 @@
+"""When two spellings are one name."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from railplan.notation.values import plain
+
+_LETTER_FORMS = str.maketrans("أإٱآةۀہھئؤ‘`ʼ‐—", "ااااههههیو'''--")
+_SILENT = re.compile("[\\s\u200c\u200d\u00ad\u0640\u064b-\u0655\u0670]")
+
+
+@lru_cache(maxsize=65_536)
+def name_key(name: str) -> str:
+    """What is left of a station's or line's name without case, spacing, joiners and Arabic or Persian letter forms."""
+    return _SILENT.sub("", plain(name).casefold().translate(_LETTER_FORMS))
+
+
+@lru_cache(maxsize=65_536)
+def header_key(header: str) -> str:
+    """The same for a column's header, in which punctuation does not count either."""
+    return "".join(c for c in name_key(header) if unicodedata.category(c)[0] in "LNM")
+
+
+def find_name(typed: str, known: Iterable[str], aliases: Mapping[str, str] | None = None) -> str | None:
+    """The known name that a user means, however it was spelt."""
+    spellings = {name_key(name): name for name in known}
+    meant = {name_key(alias): name for alias, name in (aliases or {}).items()}.get(name_key(typed), typed)
+    return spellings.get(name_key(meant))

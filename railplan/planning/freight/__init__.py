@@ -1,0 +1,1 @@
+"""Freight train formation plans, and their analyses."""

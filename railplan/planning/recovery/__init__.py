@@ -1,0 +1,1 @@
+"""Recovery plans for disruptions on a metro line."""

@@ -1,0 +1,1 @@
+"""Robust timetables: their problems, their versions, and the evidence from unseen days."""

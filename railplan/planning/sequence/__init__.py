@@ -1,0 +1,1 @@
+"""Line capacity and dispatch orders."""

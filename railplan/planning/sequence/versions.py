@@ -1,0 +1,152 @@
+"""The capacity that a corridor's timetable consumes, and its best dispatch order as a version."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from railplan.errors import BadInput
+from railplan.models.corridor.capacity import Capacity, compress
+from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Train, TrainTimes
+from railplan.notation.clock import clock
+from railplan.planning.corridor.current import CORRIDOR_FOLDERS, propose_current
+from railplan.planning.corridor.prayers import line_prayers, with_prayers
+from railplan.planning.corridor.today import Corridor, Today, corridors, load_today
+from railplan.settings.sequence import SequenceSettings
+from railplan.warehouse.versions import Draft, Kpi, propose, solve_once
+from railplan.warehouse.work import Work
+
+_DEFAULT_EFFORT = 6.0
+
+
+def measure_capacity(work: Work) -> None:
+    settings, lines, blocks = work.settings.sequence, [], list[dict[str, Any]]()
+    for corridor in corridors(work):
+        today = load_today(work, corridor)
+        capacity = compress(today.problem, today.times)
+        lines.append({**corridor._asdict(), "trains": len(today.times), **_line_figures(capacity, settings)})
+        blocks += [corridor._asdict() | row for row in _block_rows(today.problem, capacity, settings)]
+    work.write("line_capacity", lines)
+    work.write("block_capacity", blocks)
+
+
+def require_known_lines(work: Work) -> None:
+    known = sorted({corridor.line for corridor in corridors(work)})
+    if known and (unknown := [line for line in work.settings.sequence.lines if line not in known]):
+        raise BadInput(f"railplan.toml: [sequence] names the line {unknown[0]}; the lines are {', '.join(known)}")
+
+
+def selected_corridors(work: Work) -> list[Corridor]:
+    return [corridor for corridor in corridors(work) if corridor.line in work.settings.sequence.lines]
+
+
+def plan_sequence(work: Work, corridor: Corridor) -> str:
+    settings, as_loaded = work.settings.sequence, load_today(work, corridor)
+    today, solver = with_prayers(work, as_loaded), settings.solver(_DEFAULT_EFFORT)
+    problem = _problem(work, today)
+    plan = solve_once(work.project, problem, solver)
+    capacity = compress(problem, plan.trains)
+    kpis = _order_kpis(problem, plan) | _capacity_kpis(capacity, compress(today.problem, today.times), settings)
+    draft = Draft(
+        series=corridor.series("sequence"),
+        problem=problem,
+        plan=plan,
+        settings=solver,
+        summary=_summary(plan, {name: kpi.value for name, kpi in kpis.items()}),
+        kpis=kpis,
+        tables={
+            "timetable": list(today.timetable_rows(plan.trains)),
+            "sequence_block_capacity": list(_block_rows(problem, capacity, settings)),
+        },
+        folders=(*CORRIDOR_FOLDERS, "prayer"),
+        parent=propose_current(work, as_loaded),
+    )
+    return propose(work, draft)
+
+
+def _problem(work: Work, today: Today) -> CorridorProblem:
+    """Today's trains, at today's running times, free to leave in any order and never overtaking."""
+    settings = work.settings.sequence
+    starts = min(times.depart[0] for times in today.times)
+    if settings.first_departure is not None:
+        starts = settings.first_departure
+    pairs = zip(today.problem.trains, today.times, strict=True)
+    trains = tuple(_freed(train, times, starts, settings.departure_window_s) for train, times in pairs)
+    prayers = tuple(one for one in line_prayers(work, today) if starts < max(one.opens) + one.grace_origin)
+    changes = {"model": "sequence", "overtaking": False, "trains": trains, "prayers": prayers}
+    return today.problem.model_copy(update=changes)
+
+
+def _freed(train: Train, times: TrainTimes, starts: int, window_s: int | None) -> Train:
+    earliest, latest = starts, None
+    if window_s is not None:
+        earliest, latest = max(starts, times.depart[0] - window_s), times.depart[0] + window_s
+        if latest < earliest:
+            raise BadInput(
+                f"railplan.toml: under [sequence], first_departure is {clock(starts)}, but departure_window_s "
+                f"has {train.id} leave by {clock(latest)}"
+            )
+    return train.model_copy(update={"earliest": earliest, "latest": latest, "min_run": train.max_run})
+
+
+def _order_kpis(problem: CorridorProblem, plan: CorridorPlan) -> dict[str, Kpi]:
+    from railplan.models.sequence.fast import last_arrival_in_reference_order
+
+    kpis = {
+        "trains": Kpi(len(plan.trains), "trains"),
+        "first_departure_s": Kpi(min(times.depart[0] for times in plan.trains), "s"),
+        "last_arrival_s": Kpi(max(times.arrive[-1] for times in plan.trains), "s"),
+        "current_last_arrival_s": Kpi(max(times.arrive[-1] for times in problem.reference or ()), "s"),
+        "journey_time_s": Kpi(sum(times.journey_s for times in plan.trains) / len(plan.trains), "s"),
+        "prayer_stops": Kpi(sum(len(times.prayer_stops) for times in plan.trains), "stops"),
+        "gap_pct": Kpi(100 * (plan.gap or 0), "%"),
+    }
+    if (unchanged := last_arrival_in_reference_order(problem)) is not None:
+        kpis["current_order_last_arrival_s"] = Kpi(unchanged, "s")
+    return kpis
+
+
+def _capacity_kpis(planned: Capacity, current: Capacity, settings: SequenceSettings) -> dict[str, Kpi]:
+    figures = _line_figures(planned, settings)
+    return {
+        "occupation_s": Kpi(figures["occupation_s"], "s"),
+        "capacity_consumption_pct": Kpi(figures["consumption_pct"], "%"),
+        "current_capacity_consumption_pct": Kpi(_consumption_pct(current.occupation_s, settings), "%"),
+        "binding_blocks": Kpi(figures["binding_blocks"], "blocks"),
+    }
+
+
+def _summary(plan: CorridorPlan, kpi: dict[str, float]) -> str:
+    others = f"{clock(kpi['current_last_arrival_s'])} today"
+    if "current_order_last_arrival_s" in kpi:
+        others += f" and {clock(kpi['current_order_last_arrival_s'])} with today's order closed up"
+    bound = "" if plan.bound is None else f"; no order ends before {clock(plan.bound)}"
+    return (
+        f"The last of {len(plan.trains)} trains arrives at {clock(kpi['last_arrival_s'])}, against {others}{bound}. "
+        f"It consumes {kpi['capacity_consumption_pct']:.0f}% of the line's capacity, "
+        f"against {kpi['current_capacity_consumption_pct']:.0f}% today."
+    )
+
+
+def _line_figures(capacity: Capacity, settings: SequenceSettings) -> dict[str, float]:
+    return {
+        "occupation_s": capacity.occupation_s,
+        "consumption_pct": _consumption_pct(capacity.occupation_s, settings),
+        "binding_blocks": sum(block.binding_pairs > 0 for block in capacity.blocks),
+    }
+
+
+def _block_rows(problem: CorridorProblem, capacity: Capacity, settings: SequenceSettings) -> Iterator[dict[str, Any]]:
+    for k, block in enumerate(capacity.blocks):
+        yield {
+            "position": k + 1,
+            "from_station": problem.stations[k].id,
+            "to_station": problem.stations[k + 1].id,
+            "trains": block.trains,
+            "occupation_s": block.occupation_s,
+            "consumption_pct": _consumption_pct(block.occupation_s, settings),
+            "peak_hour_pct": round(100 * block.peak_hour_s / 3600, 2),
+            "binding_pairs": block.binding_pairs,
+        }
+
+
+def _consumption_pct(occupation_s: int, settings: SequenceSettings) -> float:
+    return round(occupation_s * (100 + settings.capacity_buffer_pct) / settings.capacity_period_s, 2)

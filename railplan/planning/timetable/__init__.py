@@ -1,0 +1,1 @@
+"""Timetables of least journey time, with prayer stops."""

@@ -1,0 +1,133 @@
+"""A corridor's timetable of least journey time, measured against today's and against the older prayer practice."""
+
+from collections.abc import Sequence
+
+from railplan.errors import BadInput, NoPlan
+from railplan.models.corridor import checker
+from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Train, TrainTimes
+from railplan.models.solving.settings import SolveSettings
+from railplan.planning.corridor.current import CORRIDOR_FOLDERS, propose_current
+from railplan.planning.corridor.prayers import with_prayers
+from railplan.planning.corridor.today import Corridor, Today, corridors, load_today, mean_journey_s
+from railplan.settings.timetable import TimetableSettings
+from railplan.warehouse.versions import Draft, Kpi, propose, solve_once
+from railplan.warehouse.work import Work
+
+_DEFAULT_EFFORT_S = 2.0
+
+
+def chosen_corridors(work: Work) -> list[Corridor]:
+    """A line that the settings name but the data lacks is listed too, so that it fails alone and says why."""
+    known, named = corridors(work), work.settings.timetable.lines
+    if named is None:
+        with_windows = {line for (line,) in work.table("prayer_windows").select("line").distinct().fetchall()}
+        return [corridor for corridor in known if corridor.line in with_windows]
+    unknown = sorted(set(named) - {corridor.line for corridor in known})
+    return [corridor for corridor in known if corridor.line in named] + [Corridor(line, "", "") for line in unknown]
+
+
+def plan_timetable(work: Work, corridor: Corridor) -> str:
+    """Propose the corridor's ``timetable`` version, and return its id."""
+    _check_names(work, corridor)
+    as_run = load_today(work, corridor)
+    today, solver = with_prayers(work, as_run), work.settings.timetable.solver(_DEFAULT_EFFORT_S)
+    problem = timetable_problem(today, work.settings.timetable)
+    practice = _first_station_plan(work, corridor, problem, solver)
+    if practice and not _is_better(problem, today.times, practice):
+        # A search is never worse than its start, so the time saved is never negative by chance.
+        problem = problem.model_copy(update={"reference": practice.trains})
+    plan = solve_once(work.project, problem, solver)
+    kpis = _kpis(today, plan, practice)
+    draft = Draft(
+        series=corridor.series("timetable"),
+        problem=problem,
+        plan=plan,
+        settings=solver,
+        summary=_summary({name: kpi.value for name, kpi in kpis.items()}, work.settings.timetable),
+        kpis=kpis,
+        tables={"timetable": list(today.timetable_rows(plan.trains))},
+        folders=(*CORRIDOR_FOLDERS, "prayer"),
+        parent=propose_current(work, as_run),
+    )
+    return propose(work, draft)
+
+
+def timetable_problem(today: Today, settings: TimetableSettings) -> CorridorProblem:
+    trains = tuple(
+        _freed(train, times, settings) for train, times in zip(today.problem.trains, today.times, strict=True)
+    )
+    return today.problem.model_copy(update={"trains": trains, "overtaking": settings.overtaking})
+
+
+def _freed(train: Train, times: TrainTimes, settings: TimetableSettings) -> Train:
+    """No train is moved into the service day before its own."""
+    min_run = train.min_run if settings.running_times == "least" else tuple(map(max, train.min_run, times.runs))
+    slowest = (int(run * (1 + settings.slower_pct / 100)) for run in min_run)
+    return train.model_copy(
+        update={
+            "weight": settings.priorities.get(train.train_class or "", 1.0),
+            "earliest": max(min(0, train.earliest), train.earliest - settings.departure_window_s),
+            "latest": train.earliest + settings.departure_window_s,
+            "min_run": min_run,
+            "max_run": tuple(map(max, train.max_run, slowest)),
+        }
+    )
+
+
+def _check_names(work: Work, corridor: Corridor) -> None:
+    if not corridor.direction:
+        lines = ", ".join(sorted({one.line for one in corridors(work)})) or "none"
+        raise BadInput(f"railplan.toml, timetable.lines: no timetable has the line {corridor.line!r}; lines: {lines}")
+    classes = {name for (name,) in work.table("current_stops").select("train_class").distinct().fetchall()}
+    for name in sorted(work.settings.timetable.priorities.keys() - classes):
+        work.notice("timetable", str(corridor), f"timetable.priorities names the class {name!r}, which no train has.")
+
+
+def _first_station_plan(
+    work: Work, corridor: Corridor, problem: CorridorProblem, solver: SolveSettings
+) -> CorridorPlan | None:
+    """Found with the same effort as the plan that is compared with it."""
+    if not problem.prayers:
+        return None
+    try:
+        return solve_once(work.project, problem, solver.model_copy(update={"method": "first-station"}))
+    except NoPlan:
+        message = "No timetable was found in which every train prays at its first station, so no saving is given."
+        work.notice("timetable", str(corridor), message)
+        return None
+
+
+def _is_better(problem: CorridorProblem, trains: Sequence[TrainTimes], plan: CorridorPlan) -> bool:
+    return not checker.broken_rules(problem, trains) and checker.objective(problem, trains) < (plan.objective or 0)
+
+
+def _kpis(today: Today, plan: CorridorPlan, practice: CorridorPlan | None) -> dict[str, Kpi]:
+    journey_s, current_s = mean_journey_s(plan.trains), mean_journey_s(today.times)
+    kpis = {
+        "trains": Kpi(len(plan.trains), "trains"),
+        "journey_time_s": Kpi(journey_s, "s"),
+        "current_journey_time_s": Kpi(current_s, "s"),
+        "journey_change_pct": Kpi(100 * (journey_s - current_s) / max(current_s, 1), "%"),
+        "prayer_stops": Kpi(sum(len(times.prayer_stops) for times in plan.trains), "stops"),
+        "gap_pct": Kpi(100 * (plan.gap or 0), "%"),
+    }
+    if practice and practice.objective and plan.objective is not None:
+        saved_s = practice.objective - plan.objective
+        kpis["first_station_journey_time_s"] = Kpi(mean_journey_s(practice.trains), "s")
+        kpis["saved_against_first_station_s"] = Kpi(saved_s, "s")
+        kpis["saved_against_first_station_pct"] = Kpi(100 * saved_s / practice.objective, "%")
+    return kpis
+
+
+def _summary(kpis: dict[str, float], settings: TimetableSettings) -> str:
+    running_times = "the same" if settings.running_times == "today" else "the least"
+    summary = (
+        f"A journey takes {kpis['journey_time_s'] / 60:.0f} minutes against {kpis['current_journey_time_s'] / 60:.0f} "
+        f"today, with {running_times} running times, within {kpis['gap_pct']:.1f}% of the least possible."
+    )
+    if (saved_s := kpis.get("saved_against_first_station_s")) is None:
+        return summary
+    return (
+        f"{summary} Choosing where the {kpis['prayer_stops']:.0f} prayer stops are made saves {saved_s / 60:.0f} "
+        "weighted minutes a day against praying at the first station."
+    )

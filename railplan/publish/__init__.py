@@ -1,0 +1,1 @@
+"""What readers get: the published versions and tables, the exports, and the report."""

@@ -1,0 +1,97 @@
+"""The published tables that have a service date, as a file a day under ``output/days/``, for incremental loads."""
+
+import json
+from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from itertools import accumulate, pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import duckdb
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from railplan.files import atomic
+from railplan.project import Project
+from railplan.publish.publishing import publishing_alone
+from railplan.warehouse import database
+from railplan.warehouse.catalog import catalog_in
+from railplan.warehouse.database import Relation
+from railplan.warehouse.registry import Table, tables_of
+from railplan.warehouse.work import Work
+
+_DAYS_AT_ONCE = 16
+"""A query for each day would be slow, and one for all days would hold a whole table in memory."""
+_WRITERS = 4
+
+
+class DayFile(NamedTuple):
+    rows: int
+    digest: str
+
+
+Days = dict[str, dict[str, DayFile]]
+"""For each day, as ``2025-03-20``, the file of each table that has rows on it."""
+
+
+def read_days(project: Project) -> Days:
+    return _read_index(project)[1]
+
+
+def write_days(project: Project, again: Collection[str] = ()) -> Days:
+    """Write the days whose rows have changed, and those named. Returns the days that were written or removed."""
+    with publishing_alone(project):
+        revision, (indexed, before) = catalog_in(project.output).revision, _read_index(project)
+        if revision == 0 or (revision == indexed and not again):
+            return {}
+        days: Days = {}
+        with Work(project) as work:
+            for table in tables_of("published", "versioned", "mart"):
+                if "service_date" in table.column_names:
+                    rows = database.read_files(work.db, table, [project.output / "tables" / f"{table.name}.parquet"])
+                    found = _day_files(rows)
+                    due = [day for day in found if day in again or before.get(day, {}).get(table.name) != found[day]]
+                    _write(project.output / "days" / table.name, table, rows, sorted(due), found)
+                    for day, file in found.items():
+                        days.setdefault(day, {})[table.name] = file
+        atomic.write_text(_index_path(project), json.dumps({"revision": revision, "days": days}, sort_keys=True))
+        return {day: days.get(day, {}) for day in sorted({*days, *before}) if days.get(day) != before.get(day)}
+
+
+def _day_files(rows: Relation) -> dict[str, DayFile]:
+    columns = ", ".join(map(database.identifier, rows.columns))
+    found = rows.filter("service_date IS NOT NULL").aggregate(f"service_date, count(*), sum(hash({columns}))")
+    return {day.isoformat(): DayFile(count, f"{total:x}") for day, count, total in found.fetchall()}
+
+
+def _write(folder: Path, table: Table, rows: Relation, due: list[str], found: dict[str, DayFile]) -> None:
+    for path in folder.glob("*.parquet"):
+        if path.stem not in found:
+            path.unlink()
+    order = ", ".join(map(database.identifier, ("service_date", *table.key)))
+    for start in range(0, len(due), _DAYS_AT_ONCE):
+        days = due[start : start + _DAYS_AT_ONCE]
+        dates = (duckdb.ConstantExpression(date.fromisoformat(day)) for day in days)
+        batch = rows.filter(duckdb.ColumnExpression("service_date").isin(*dates)).order(order).to_arrow_table()
+        starts = accumulate((found[day].rows for day in days), initial=0)
+        slices = [batch.slice(first, end - first) for first, end in pairwise(starts)]
+        with ThreadPoolExecutor(_WRITERS) as pool:
+            list(pool.map(_write_day, (folder / f"{day}.parquet" for day in days), slices))
+
+
+def _write_day(target: Path, rows: pa.Table) -> None:
+    with atomic.replacing(target) as path:
+        pq.write_table(rows, path)
+
+
+def _index_path(project: Project) -> Path:
+    return project.output / "days" / "index.json"
+
+
+def _read_index(project: Project) -> tuple[int, Days]:
+    if not _index_path(project).is_file():
+        return 0, {}
+    index = json.loads(_index_path(project).read_bytes())
+    days = {day: {name: DayFile(*file) for name, file in files.items()} for day, files in index["days"].items()}
+    return index["revision"], days

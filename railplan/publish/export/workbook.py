@@ -1,0 +1,174 @@
+"""A timetable as a planner's workbook: a sheet for each direction, with stations down and trains across."""
+
+import datetime as dt
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from railplan.ingest.grids.words import PASS_MARK
+from railplan.notation.clock import DAY_S
+from railplan.publish.export.stations import Station
+from railplan.publish.export.timetables import GENERATED, Stop, Timetable, Train
+
+_LONGEST_SHEET_NAME = 31
+_STOP_STYLES: dict[str, dict[str, Any]] = {
+    "call": {},
+    "pass": {"italic": True, "font_color": "#6B7280"},
+    "wait": {"italic": True, "bg_color": "#FEF3C7"},
+    "prayer": {"bold": True, "bg_color": "#BBF7D0"},
+}
+_SUFFIXES = {"wait": '" W"', "prayer": '" P"'}
+"""Shown after a time, which stays a number, so that a print without colour tells them apart too."""
+_LEGEND = {
+    "pass": "grey italics: passes without stopping",
+    "wait": "W: waits without passengers",
+    "prayer": "P: prayer stop",
+}
+_HEADING = {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF", "valign": "vcenter", "text_wrap": True}
+
+
+def write_workbook(timetable: Timetable, path: Path) -> list[str]:
+    try:
+        with xlsxwriter.Workbook(str(path), {"in_memory": True}) as book:
+            book.set_properties({"created": timetable.manifest.created_at})
+            for outward in (True, False):
+                if trains := [train for train in timetable.trains if timetable.runs_outward(train) == outward]:
+                    _Direction(
+                        book, timetable, list(timetable.stations.values())[:: 1 if outward else -1], trains
+                    ).write()
+    except FileCreateError as error:
+        raise error.args[0] from None
+    return []
+
+
+class _Direction:
+    def __init__(self, book: Any, timetable: Timetable, stations: list[Station], trains: list[Train]) -> None:
+        self.book, self.timetable, self.trains = book, timetable, trains
+        self.stops = [{stop.station: stop for stop in train.stops} for train in trains]
+        self.stations = [station for station in stations if any(station.name in stops for stops in self.stops)]
+        self.sheet = book.add_worksheet(_sheet_name(f"to {stations[-1].name}", book))
+        fields = {"Station": "name", "Local name": "local_name", "km": "km"}
+        about = {header: [getattr(station, field) for station in self.stations] for header, field in fields.items()}
+        self.about = {header: cells for header, cells in about.items() if set(cells) != {None}}
+        self.left = len(self.about) + 1
+        """The column of the first train."""
+        seconds = any(stop.arrive_s % 60 or stop.depart_s % 60 for train in trains for stop in train.stops)
+        self.clock = "[hh]:mm:ss" if seconds else "[hh]:mm"
+        self._formats: dict[str, Any] = {}
+
+    def write(self) -> None:
+        titles = list(self._titles())
+        for row, (title, style) in enumerate(titles):
+            self._text(row, 0, title, **style)
+        row = body = self._heading(heading := len(titles) + 1)
+        for place in range(len(self.stations)):
+            row = self._station(row, place)
+        self._lay_out(heading, body)
+
+    def _titles(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        manifest, project = self.timetable.manifest, self.timetable.settings.project
+        yield (
+            f"{project.name}, {manifest.series.model} timetable to {self.stations[-1].name}",
+            {"bold": True, "size": 14},
+        )
+        if manifest.generated_data:
+            yield GENERATED, {"bold": True, "font_color": "#B91C1C"}
+        yield f"Line: {manifest.series.line}", {}
+        yield f"Days: {self.timetable.day_kind}", {}
+        if period := self.timetable.period:
+            yield f"Valid: {' to '.join(_date(day, project.calendar) for day in dict.fromkeys(period))}", {}
+        made = _date(manifest.created_at.astimezone(ZoneInfo(project.time_zone)).date(), project.calendar)
+        yield ", ".join(filter(None, (f"Version: {manifest.version_id}", manifest.series.label, f"made {made}"))), {}
+        kinds = {stop.kind for train in self.trains for stop in train.stops}
+        if legend := [text for kind, text in _LEGEND.items() if kind in kinds]:
+            yield f"Key: {'; '.join(legend)}", {"font_color": "#6B7280"}
+
+    def _heading(self, row: int) -> int:
+        """Returns the row below it."""
+        lines = [[*self.about, "Train", *(train.name for train in self.trains)]]
+        if any(train.unit for train in self.trains):
+            lines.append([*[""] * len(self.about), "Unit", *(train.unit or "" for train in self.trains)])
+        for down, line in enumerate(lines, row):
+            for column, label in enumerate(line):
+                self._text(down, column, label, **_HEADING, align="center" if column >= self.left else "")
+            self.sheet.set_row(down, 15 * min(1 + max(map(len, line[self.left :])) // 10, 5) + 3)
+        return row + len(lines)
+
+    def _station(self, row: int, place: int) -> int:
+        """One row, or two where arrivals differ from departures. Returns the row below."""
+        stops = [stops.get(self.stations[place].name) for stops in self.stops]
+        paired = any(stop and (stop.arrive_s != stop.depart_s or not stop.calls) for stop in stops)
+        events = ("arr", "dep") if paired else ("arr" if place == len(self.stations) - 1 else "dep",)
+        for down, event in enumerate(events, row):
+            rule = {"top": 1, "top_color": "#D1D5DB"} if down == row else {}
+            for column, cells in enumerate(self.about.values()):
+                if isinstance(cell := cells[place] if down == row else None, float):
+                    self.sheet.write_number(down, column, cell, self._format(num_format="0.0", **rule))
+                else:
+                    self._text(down, column, cell or "", bold=column == 0, **rule)
+            self._text(down, self.left - 1, event, font_color="#6B7280", **rule)
+            self._times(down, stops, event, rule)
+        return row + len(events)
+
+    def _times(self, row: int, stops: list[Stop | None], event: str, rule: dict[str, Any]) -> None:
+        formats = {
+            kind: self._format(num_format=self.clock + _SUFFIXES.get(kind, ""), align="center", **style, **rule)
+            for kind, style in _STOP_STYLES.items()
+        }
+        for column, stop in enumerate(stops, self.left):
+            if stop is None:
+                self.sheet.write_blank(row, column, None, formats["call"])
+            elif event == "arr" and stop.kind == "pass" and stop.arrive_s == stop.depart_s:
+                self.sheet.write_string(row, column, PASS_MARK, formats["pass"])
+            else:
+                time = stop.arrive_s if event == "arr" else stop.depart_s
+                self.sheet.write_number(row, column, time / DAY_S, formats[stop.kind])
+
+    def _lay_out(self, heading: int, body: int) -> None:
+        settings = self.timetable.settings
+        jalali = settings.project.calendar == "jalali"
+        if jalali if settings.exports.right_to_left is None else settings.exports.right_to_left:
+            self.sheet.right_to_left()
+        for column, (header, cells) in enumerate(self.about.items()):
+            widest = max(len(cell) if isinstance(cell, str) else 6 for cell in (header, *cells))
+            self.sheet.set_column(column, column, min(widest + 2, 40))
+        self.sheet.set_column(self.left - 1, self.left - 1, 6)
+        self.sheet.set_column(self.left, self.left + len(self.trains) - 1, 11.5)
+        self.sheet.freeze_panes(body, self.left)
+        self.sheet.repeat_rows(heading, body - 1)
+        self.sheet.repeat_columns(0, self.left - 1)
+        self.sheet.hide_gridlines(2)
+        self.sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        self.sheet.set_landscape()
+
+    def _text(self, row: int, column: int, text: str, **style: Any) -> None:
+        """Never a formula or a link. XlsxWriter would copy ``<r>...</r>`` into the file as markup."""
+        if text:
+            self.sheet.write_string(row, column, f"{text} " if text.startswith("<r>") else text, self._format(**style))
+        else:
+            self.sheet.write_blank(row, column, None, self._format(**style))
+
+    def _format(self, **style: Any) -> Any:
+        if (key := repr(style)) not in self._formats:
+            self._formats[key] = self.book.add_format(style)
+        return self._formats[key]
+
+
+def _sheet_name(wanted: str, book: Any) -> str:
+    """Within Excel's rules, and without the marks that would need escaping where a print area names the sheet."""
+    name = " ".join(re.sub(r"[\[\]:*?/\\'\"!,=\x00-\x1f]", " ", wanted).split())[: _LONGEST_SHEET_NAME - 2].rstrip()
+    return f"{name} 2" if name.lower() in (sheet.name.lower() for sheet in book.worksheets()) else name
+
+
+def _date(day: dt.date, calendar: str) -> str:
+    if calendar != "jalali":
+        return day.isoformat()
+    import jdatetime
+
+    jalali = jdatetime.date.fromgregorian(date=day)
+    return f"{jalali.year}/{jalali.month:02}/{jalali.day:02}"

@@ -1,0 +1,146 @@
+"""Publication. Everything is built aside and moved into ``output/``, so a reader never meets a writer."""
+
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from filelock import FileLock
+
+from railplan.errors import BadInput
+from railplan.files import atomic
+from railplan.files.digests import digest
+from railplan.project import Project
+from railplan.publish import checks
+from railplan.publish.export.files import add_exports
+from railplan.publish.published_tables import build_tables
+from railplan.publish.suspects import clear_suspects, has_sound_new_input
+from railplan.warehouse import versions
+from railplan.warehouse.catalog import (
+    CATALOG_FILE,
+    Catalog,
+    catalog_in,
+    find_version,
+    is_whole,
+    one_for_each_series,
+    published_manifests,
+    read_catalog,
+    require_known_format,
+    version_folder,
+)
+from railplan.warehouse.registry import tables_of
+from railplan.warehouse.steps import pipeline_code_version, progress
+from railplan.warehouse.store import Store
+from railplan.warehouse.versions import Manifest
+from railplan.warehouse.work import Work
+
+
+class Publication(NamedTuple):
+    changed: bool
+    new_versions: list[str]
+
+
+def publish(project: Project) -> Publication:
+    """Publish the proposed versions and the tables as they stand, unless that is what is published already.
+
+    After a failure, only something new from the files and lines that did not fail is a reason to publish.
+    """
+    store, names = Store(project.state), [table.name for table in tables_of("published") if table.name != "versions"]
+    with publishing_alone(project):
+        before, manifests = read_catalog(project), published_manifests(project)
+        proposed = checks.proposed_versions(project)
+        new = sorted(set(proposed) - set(manifests))
+        manifests |= {one: versions.read_manifest(versions.proposed_folder(project, one)) for one in new}
+        catalog = Catalog(
+            revision=before.revision,
+            content=digest(pipeline_code_version(), [store.data_version(name) for name in names]),
+            versions=list(manifests),
+            latest=one_for_each_series([*manifests, *before.latest, *proposed], manifests),
+            approved=one_for_each_series(before.approved, manifests),
+        )
+        nothing_new = catalog.latest == before.latest and set(catalog.versions) == set(before.versions)
+        if store.failures():
+            nothing_new &= not has_sound_new_input(project, _published(project, "source_files"))
+            if nothing_new and before.revision == 0:
+                return Publication(False, [])
+        else:
+            clear_suspects(project)
+            nothing_new &= catalog.content == before.content
+        if nothing_new and _is_in_place(project, before):
+            return Publication(False, [])
+        checks.require_checks(project)
+        # A table that no step has built since .railplan/ was removed stays as it was published.
+        files = {name: store.files(name) if store.is_built(name) else _published(project, name) for name in names}
+        _release(project, catalog, manifests, files)
+        return Publication(True, new)
+
+
+def approve(project: Project, version: str, withdraw: bool = False) -> Manifest:
+    """Make a version the approved one of its series, or withdraw that. No other data is published with it."""
+    chosen = find_version(project, version)
+    with publishing_alone(project):
+        before, manifests = read_catalog(project), published_manifests(project)
+        if not (project.output / "tables").is_dir():
+            raise BadInput(f"{project.output} has lost its tables. `railplan run` restores them")
+        others = [one for one in before.approved if one != chosen.version_id]
+        approved = one_for_each_series(others if withdraw else [*others, chosen.version_id], manifests)
+        if approved != before.approved or not _is_in_place(project, before):
+            files = {table.name: _published(project, table.name) for table in tables_of("published")}
+            _release(project, before.model_copy(update={"approved": approved}), manifests, files)
+    return chosen
+
+
+@contextmanager
+def publishing_alone(project: Project) -> Iterator[None]:
+    """One process at a time writes to ``output/``. The system frees the lock of one that is killed."""
+    require_known_format(project)
+    with FileLock(project.state / "publish.lock"):
+        for leftover in project.output.glob(f".*{atomic.PARTIAL_SUFFIX}"):
+            atomic.remove(leftover)
+        yield
+
+
+def _release(
+    project: Project, catalog: Catalog, manifests: Mapping[str, Manifest], files: Mapping[str, Sequence[Path]]
+) -> None:
+    """All writing comes first and then only renaming, so a full disk leaves ``output/`` as it was."""
+    progress.info("publishing")
+    catalog = catalog.model_copy(update={"revision": catalog.revision + 1})
+    folders = {version_id: version_folder(project, version_id) for version_id in manifests}
+    files = dict(files)
+    for table in tables_of("versioned"):
+        files[table.name] = [path for one in folders.values() for path in one.glob(f"tables/{table.name}.parquet")]
+    arriving = [one for one in manifests if folders[one] != versions.published_folder(project, one)]
+    with atomic.scratch_path(project.output) as aside:
+        aside.mkdir()
+        for version_id in arriving:
+            shutil.copytree(folders[version_id], aside / version_id)
+            add_exports(project, aside / version_id, files)
+        with Work(project) as work:
+            build_tables(work, aside, files, catalog, list(manifests.values()))
+        (aside / CATALOG_FILE).write_text(catalog.model_dump_json(indent=2), encoding="utf-8")
+        atomic.flush(aside)
+        # From here on the two catalogs differ until the last rename, which tells the next run to finish the job.
+        atomic.write_text(project.state / CATALOG_FILE, catalog.model_dump_json(indent=2))
+        (project.output / "versions").mkdir(exist_ok=True)
+        for version_id in arriving:
+            atomic.remove(versions.published_folder(project, version_id))
+            (aside / version_id).rename(versions.published_folder(project, version_id))
+        (aside / project.database.name).replace(project.database)
+        atomic.swap_folder(aside / "tables", project.output / "tables")
+        (aside / CATALOG_FILE).replace(project.output / CATALOG_FILE)
+
+
+def _is_in_place(project: Project, catalog: Catalog) -> bool:
+    return (
+        catalog_in(project.output) == catalog
+        and project.database.is_file()
+        and all(_published(project, table.name) for table in tables_of("published", "versioned", "mart"))
+        and all(is_whole(versions.published_folder(project, one)) for one in catalog.versions)
+    )
+
+
+def _published(project: Project, name: str) -> list[Path]:
+    path = project.output / "tables" / f"{name}.parquet"
+    return [path] if path.is_file() else []

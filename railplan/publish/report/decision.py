@@ -1,0 +1,216 @@
+"""What is proposed, what it gains and what it costs: the head of the report."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from railplan.notation.clock import clock
+from railplan.publish.report.published import Published, Row, Version
+from railplan.publish.report.text import counted, duration
+
+
+class Claim(NamedTuple):
+    figure: str
+    words: str
+
+    def also(self, words: str) -> "Claim":
+        return Claim(self.figure, f"{self.words} {words}")
+
+
+class Proposal(NamedTuple):
+    version: Version
+    tone: Literal["better", "unsure", "no-better", "plain"]
+    verdict: str
+    gain: Claim
+    cost: Claim
+
+
+class Group(NamedTuple):
+    title: str
+    proposals: list[Proposal]
+
+
+class Decision(NamedTuple):
+    headline: str
+    groups: list[Group]
+
+
+def decide(published: Published) -> Decision:
+    retimed = published.by_version("moved_departures", published.of_model("timetable", "sequence"))
+    disruptions = published.by_version("disruptions", published.of_model("recovery"))
+    savings = {row["version_id"]: row for row in published.rows("freight_savings")}
+    judges: dict[str, tuple[str, Callable[[Version], Proposal]]] = {
+        "robust": ("Timetables that absorb delay, tested on unseen days", _robust),
+        "timetable": ("Timetables of least journey time", lambda one: _timetable(one, retimed[one.version_id][0])),
+        "sequence": ("Dispatch orders", lambda one: _sequence(one, retimed[one.version_id][0])),
+        "recovery": ("Recovery from disruptions", lambda one: _recovery(one, disruptions[one.version_id][0])),
+        "freight": ("Freight", lambda one: _freight(one, savings.get(one.version_id))),
+    }
+    judged = {model: [judge(one) for one in published.of_model(model)] for model, (_, judge) in judges.items()}
+    judged["robust"].sort(key=lambda one: one.tone != "better")
+    groups = [Group(judges[model][0], proposals) for model, proposals in judged.items() if proposals]
+    return Decision(_headline([one for one in judged["robust"] if one.version.is_latest], groups), groups)
+
+
+def _headline(robust: list[Proposal], groups: list[Group]) -> str:
+    if not groups:
+        return "No plan is proposed. This report shows what the data says of the railway today."
+    if not robust:
+        plans = sum(len(group.proposals) for group in groups)
+        return f"{counted(plans, 'plan')} {'is' if plans == 1 else 'are'} proposed."
+    better = [one.version.kpis for one in robust if one.tone == "better"]
+    if not better:
+        return "No robust timetable is shown to be better than today's on unseen days."
+    which = f"{len(better)} of {len(robust)} robust timetables cut{'s' * (len(better) == 1)}"
+    gains = _between([f"{pct:.0f}%" for pct in sorted(kpi["gain_pct"] for kpi in better)])
+    longest = max(kpi["journey_change_pct"] for kpi in better)
+    cost = "no longer than today" if longest < 0.05 else f"{'at most ' * (len(better) > 1)}{longest:.1f}% longer"
+    subject = "The robust timetable cuts" if len(robust) == 1 else which
+    return f"{subject} delay on unseen days by {gains}, with journeys {cost}."
+
+
+def _between(ordered: list[str]) -> str:
+    return ordered[0] if ordered[0] == ordered[-1] else f"{ordered[0]} to {ordered[-1]}"
+
+
+def _robust(version: Version) -> Proposal:
+    kpi, journeys = version.kpis, _journeys(version.kpis)
+    if "gain_pct" not in kpi:
+        untested = Claim("No gain claimed", "No later day was left unseen.")
+        return Proposal(version, "unsure", "Not tested", untested, journeys)
+    gain, cost = _delay(kpi), journeys
+    if kpi["gain_pct"] <= -0.05:
+        gain, cost = journeys if kpi["journey_change_pct"] <= -0.05 else Claim("Nothing", journeys.words), gain
+    before, after = round(kpi["current_punctuality_pct"]), round(kpi["punctuality_pct"])
+    if after > before:
+        gain = gain.also(f"Punctuality rises from {before}% to {after}%.")
+    elif after < before:
+        cost = cost.also(f"Punctuality falls from {before}% to {after}%.")
+    if missed := round(kpi.get("prayer_miss_stops_pct", 0), 1):
+        cost = cost.also(f"Delay would make {missed}% of prayer stops miss their window.")
+    if kpi["is_better"]:
+        return Proposal(version, "better", "Better than today", gain, cost)
+    if kpi["gain_pct"] > 0:
+        return Proposal(version, "unsure", "The gain may be chance", gain, cost)
+    return Proposal(version, "no-better", "No better than today", gain, cost)
+
+
+def _delay(kpi: dict[str, float]) -> Claim:
+    spread = "too few days for an interval"
+    if "gain_low_pct" in kpi:
+        sign = 1 if kpi["gain_pct"] > -0.05 else -1
+        low, high = sorted(sign * kpi[end] for end in ("gain_low_pct", "gain_high_pct"))
+        spread = f"95% interval {low:.1f}% to {high:.1f}%"
+    return Claim(
+        _change(-kpi["gain_pct"], "{} less delay", "{} more delay", "The same delay"),
+        f"Weighted delay goes from {duration(kpi['current_weighted_delay_s'])} to {duration(kpi['weighted_delay_s'])} "
+        f"on {counted(kpi['unseen_days'], 'unseen day')} ({spread}).",
+    )
+
+
+def _timetable(version: Version, retimed: Row) -> Proposal:
+    kpi, gain = version.kpis, _journeys(version.kpis)
+    if (saved_s := kpi.get("saved_against_first_station_s")) is not None:
+        saving = (
+            f"Choosing where to make {counted(kpi['prayer_stops'], 'prayer stop')} saves {saved_s / 60:,.0f} "
+            "weighted minutes a day against praying at the first station."
+        )
+        gain = gain.also(saving)
+    cost = _moved(retimed, "Its supplements are not placed against delay.")
+    if kpi["journey_change_pct"] > -0.05:
+        return Proposal(version, "no-better", "No faster than today", gain, cost)
+    return Proposal(version, "unsure", "Not tested against delay", gain, cost)
+
+
+def _sequence(version: Version, retimed: Row) -> Proposal:
+    kpi = version.kpis
+    ends_s, today_s = kpi["last_arrival_s"], kpi["current_last_arrival_s"]
+    gain = Claim(
+        f"Day ends {duration(today_s - ends_s)} {'later' if ends_s > today_s else 'earlier'}",
+        f"The last train arrives at {_minute(ends_s)}, against {_minute(today_s)} today.",
+    )
+    if closed_up_s := kpi.get("current_order_last_arrival_s"):
+        gain = gain.also(f"Only closing up today's order would give {_minute(closed_up_s)}.")
+    before, after = kpi["current_capacity_consumption_pct"], kpi["capacity_consumption_pct"]
+    gain = gain.also(f"Capacity consumed goes from {before:.0f}% to {after:.0f}%.")
+    cost = _moved(retimed, "The order takes no account of when passengers travel.")
+    if ends_s >= today_s:
+        return Proposal(version, "no-better", "No better than today", gain, cost)
+    return Proposal(version, "unsure", "Not tested against delay", gain, cost)
+
+
+def _recovery(version: Version, disruption: Row) -> Proposal:
+    kpi = version.kpis
+    saved_s = kpi["hold_only_passenger_wait_s"] - kpi["passenger_wait_s"]
+    gain = Claim(
+        f"{counted(abs(saved_s) / 3600, 'hour')} {'less' if saved_s >= 0 else 'more'} waiting",
+        "For all passengers together, against only holding trains. "
+        f"The timetable holds again {duration(kpi['time_to_recover_s'])} after the disruption ends.",
+    )
+    cost = Claim(
+        f"{counted(kpi['cancelled_trips'], 'trip')} cancelled",
+        f"Wholly or in part. Passengers make {counted(kpi['put_off'], 'change')} of train.",
+    )
+    peak, when_held = kpi["peak_platform_load"], kpi["hold_only_peak_platform_load"]
+    crowding = f"The fullest platform has {peak:,.0f} passengers, against {when_held:,.0f} when holding."
+    gain, cost = (gain.also(crowding), cost) if peak < when_held else (gain, cost.also(crowding))
+    if saved_s <= 0:
+        return Proposal(version, "no-better", "No less waiting than holding trains", gain, cost)
+    if peak > (disruption["platform_capacity"] or peak):
+        return Proposal(version, "unsure", "Less waiting, but a platform is overfull", gain, cost)
+    return Proposal(version, "better", "Less waiting than holding trains", gain, cost)
+
+
+def _freight(version: Version, saving: Row | None) -> Proposal:
+    kpi, currency = version.kpis, version.units["daily_cost"]
+    trains = f"{counted(kpi['trains'], 'train')} a day on {counted(kpi['services'], 'service')}"
+    cost = Claim(f"{kpi['daily_cost']:,.0f} {currency} a day", f"For {trains}.")
+    if saving is None:
+        words = (
+            f"Trains run {kpi['train_use_pct']:.0f}% full; a wagon's transit takes {kpi['mean_transit_h']:.0f} hours."
+        )
+        gain = Claim(f"{counted(kpi['wagons'], 'wagon')} a day carried", words)
+        return Proposal(version, "plain", quality(version), gain, cost)
+    gain = Claim(
+        _change(-saving["saving_pct"], "{} cheaper", "{} dearer", "The same cost"),
+        f"Against today's network, it saves {saving['annual_saving']:,.0f} {currency} a year.",
+    )
+    cost = cost.also("The cost of building is not counted.")
+    if saving["daily_saving"] <= 0:
+        return Proposal(version, "no-better", "No cheaper than today's network", gain, cost)
+    if (saving["least_daily_saving"] or 0) <= 0:
+        return Proposal(version, "unsure", "The saving is not proved", gain, cost)
+    return Proposal(version, "better", "Cheaper to run", gain, cost)
+
+
+def quality(version: Version) -> str:
+    """How near the best a plan is known to be. A robust plan's bound holds over all orders, and tells nothing."""
+    if version.model == "current":
+        return "Given, not solved"
+    if version.status == "optimal":
+        return "Proved best"
+    if version.model == "robust" or not version.bound or not version.objective:
+        return "The best found"
+    return f"Within {max(1 - version.bound / version.objective, 0.001):.1%} of the best possible"
+
+
+def _journeys(kpi: dict[str, float]) -> Claim:
+    proposed, today = duration(kpi["journey_time_s"]), duration(kpi["current_journey_time_s"])
+    return Claim(
+        _change(kpi["journey_change_pct"], "Journeys {} shorter", "Journeys {} longer", "Journeys as long as today"),
+        f"The mean journey takes {proposed}{f', against {today} today' * (proposed != today)}.",
+    )
+
+
+def _moved(retimed: Row, caveat: str) -> Claim:
+    if not retimed["moved"]:
+        return Claim("No departure moves", caveat)
+    figure = f"{retimed['moved']:,} of {counted(retimed['trains'], 'departure')} moved"
+    return Claim(figure, f"By {duration(retimed['mean_s'])} on average. {caveat}")
+
+
+def _change(pct: float, fall: str, rise: str, neither: str) -> str:
+    return neither if abs(pct) < 0.05 else (rise if pct > 0 else fall).format(f"{abs(pct):.1f}%")
+
+
+def _minute(time_s: float) -> str:
+    return clock(time_s // 60 * 60)

@@ -1,0 +1,80 @@
+"""Sections as HTML, and train graphs as SVG. Whatever a user wrote is escaped here or in ``page/charts.js``."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from importlib import resources
+from typing import Any, NamedTuple
+
+import jinja2
+from markupsafe import Markup
+
+from railplan import __version__
+from railplan.publish.report.content import COLOURS, Listing, Section, TrainGraph
+from railplan.publish.report.decision import Decision
+from railplan.publish.report.printing import Sheet
+from railplan.publish.report.text import isolated
+
+_SCRIPTS = ("charts.js", "train-graph.js", "freight-network.js", "page.js")
+
+
+class Masthead(NamedTuple):
+    name: str
+    generated: bool
+    periods: list[str]
+
+
+def page(masthead: Masthead, decision: Decision, sections: Sequence[Section], stamp: str) -> str:
+    own = resources.files(__package__) / "page"
+    plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
+    return (
+        _templates()
+        .get_template("index.html")
+        .render(
+            masthead=masthead,
+            decision=decision,
+            sections=sections,
+            stamp=stamp,
+            style=Markup((own / "report.css").read_text(encoding="utf-8")),
+            scripts=[Markup(file.read_text(encoding="utf-8")) for file in (plotly, *(own / name for name in _SCRIPTS))],
+        )
+    )
+
+
+def sheets(masthead: Masthead, sections: Sequence[Section]) -> Iterator[tuple[str, str]]:
+    """The name and the text of an SVG file for each train graph."""
+    template = _templates().get_template("train-graph.svg")
+    for block in (block for section in sections for view in section.views for block in view.blocks):
+        if isinstance(block, TrainGraph):
+            yield block.file, template.render(masthead=masthead, graph=block, sheet=Sheet(block))
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "page"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_as_text,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"colours": COLOURS, "railplan_version": __version__}
+    environment.filters |= {"cell": _cell, "numeric_columns": _numeric_columns}
+    environment.policies["json.dumps_kwargs"] = {"default": vars, "separators": (",", ":"), "ensure_ascii": False}
+    return environment
+
+
+def _as_text(value: Any) -> Any:
+    return isolated(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, int):
+        return f"{value:,}"
+    if isinstance(value, float):
+        return f"{value:,.1f}".removesuffix(".0")
+    return "–" if value is None else str(value)
+
+
+def _numeric_columns(listing: Listing) -> list[bool]:
+    return [any(isinstance(value, int | float) for value in values) for values in zip(*listing.rows, strict=True)]

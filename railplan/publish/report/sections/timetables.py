@@ -1,0 +1,142 @@
+"""Train graphs, supplements, running times, the trade between delay and journey time, and capacity."""
+
+from railplan.publish.report.content import Block, Plot, Role, Section, Series, View
+from railplan.publish.report.graphs import Graphs
+from railplan.publish.report.published import Published, Row, Version, column, grouped
+from railplan.publish.report.text import counted
+
+_CORRIDOR = ("line", "direction", "day_kind")
+_STATES: dict[str, Role] = {"pessimistic": "alert", "average": "proposed", "optimistic": "calm"}
+_SWEEPS: dict[str, tuple[str, str, Role]] = {
+    "journey_allowance_pct": ("With a limit on journey time", "Journeys may be {:g}% longer than today", "ink"),
+    "delay_penalty": ("With a price on delay", "Delay penalty {:g}", "calm"),
+}
+
+
+def train_graphs(published: Published) -> Section:
+    plans = published.of_model("robust", "timetable", "sequence")
+    planned = {one.corridor for one in plans}
+    shown = plans + [one for one in published.of_model("current") if one.direction and one.corridor not in planned]
+    graphs = Graphs(published, shown)
+    return Section(
+        "train-graph",
+        "Train graph",
+        "Each line is a train: the steeper, the faster, and level where it stands.",
+        ("Corridor", "Version"),
+        [_view(one, [graphs.of(one)[0]], one.summary, f"show-{one.version_id}") for one in shown],
+    )
+
+
+def supplements(published: Published) -> Section:
+    versions = published.of_model("robust")
+    blocks, days = (published.by_version(query, versions) for query in ("supplements", "unseen_days"))
+    views = [
+        _view(one, [_moved(one, blocks[one.version_id]), _tested(published, days[one.version_id])]) for one in versions
+    ]
+    intro = "A supplement is time beyond the least that a train needs. It lets a late train catch up."
+    return Section("supplements", "Supplements", intro, ("Corridor", "Version"), views)
+
+
+def running_times(published: Published) -> Section:
+    views = []
+    for (line, direction), rows in grouped(published.rows("running_states"), "line", "direction").items():
+        series = [
+            Series(
+                state.title(), column(rows, f"{state}_s"), role, "line and points", notes=column(rows, f"{state}_note")
+            )
+            for state, role in _STATES.items()
+        ]
+        note = "Means over the trains. The wider the lines part, the less predictable the block."
+        plot = Plot(
+            "The three states of each block", _blocks(rows), "Block", "Seconds against the mean", series, note=note
+        )
+        views.append(View((f"{line}, {direction}",), [plot]))
+    intro = "The logged running times of each train and block fall into three states, from which scenarios are drawn."
+    return Section("running-times", "Running times", intro, ("Corridor",), views)
+
+
+def trade_off(published: Published) -> Section:
+    versions = published.of_model("robust")
+    sweeps = published.by_version("delay_sweep", versions)
+    views = [
+        View((one.corridor, name), [_curve(one, rows, whole=name == "all")])
+        for one in versions
+        for (name,), rows in grouped(sweeps[one.version_id], "train_class").items()
+    ]
+    intro = "Longer journeys buy less delay. Each point is the timetable solved again with another setting."
+    return Section("trade-off", "Delay against journey time", intro, ("Corridor", "Trains"), views)
+
+
+def capacity(published: Published) -> Section:
+    ordered = {one.corridor: one.kpis for one in published.of_model("sequence") if one.is_latest}
+    views = []
+    for key, rows in grouped(published.rows("block_capacity"), *_CORRIDOR).items():
+        corridor, first = ", ".join(key), rows[0]
+        summary = (
+            f"Today's timetable of {counted(first['line_trains'], 'train')} consumes "
+            f"{first['line_consumption_pct']:.0f}% of the capacity of the line as a whole."
+        )
+        if corridor in ordered:
+            summary += (
+                f" The proposed dispatch order would consume {ordered[corridor]['capacity_consumption_pct']:.0f}%."
+            )
+        views.append(View((corridor,), [_consumption(rows)], summary))
+    planned = {one.corridor for one in published.of_model("robust", "timetable", "sequence")}
+    views.sort(key=lambda view: view.choices[0] not in planned)
+    intro = "The share of the day that the trains need when they are pushed as close as signalling allows (UIC 406)."
+    return Section("capacity", "Capacity", intro, ("Corridor",), views)
+
+
+def _consumption(rows: list[Row]) -> Plot:
+    binding = [row["consumption_pct"] if row["binding_pairs"] else None for row in rows]
+    series = [
+        Series("Whole day", column(rows, "consumption_pct")),
+        Series("Busiest hour", column(rows, "peak_hour_pct"), "ink", "line and points"),
+        Series("Sets the line's figure", binding, "alert", "points"),
+    ]
+    note = "Each block is taken by itself. The whole line can need more, as trains differ in speed and in stops."
+    return Plot("Today's use of each block", _blocks(rows), "Block", "Capacity consumed (%)", series, note=note)
+
+
+def _view(version: Version, blocks: list[Block], summary: str = "", anchor: str | None = None) -> View:
+    return View((version.corridor, version.name), blocks, summary, anchor)
+
+
+def _blocks(rows: list[Row]) -> list[str]:
+    return [f"{row['from_station']} – {row['to_station']}" for row in rows]
+
+
+def _moved(version: Version, rows: list[Row]) -> Plot:
+    parent = "Today" if version.parent_version_id == version.today_version_id else "The timetable of least journey time"
+    series = [Series(parent, column(rows, "parent_s"), "today"), Series("Proposed", column(rows, "proposed_s"))]
+    note = "The mean for a train, on the block and at the station where it starts."
+    return Plot("Where the supplements moved", _blocks(rows), "Block", "Supplement (seconds)", series, note=note)
+
+
+def _tested(published: Published, rows: list[Row]) -> Plot:
+    series = [
+        Series("Today's timetable", column(rows, "today_s"), "today"),
+        Series("Proposed", column(rows, "proposed_s")),
+    ]
+    wins = sum(row["proposed_s"] < row["today_s"] for row in rows)
+    note = f"Days that the plan never saw, replayed under both timetables. It does better on {wins} of {len(rows)}."
+    days = [published.shown(day) for day in column(rows, "service_date")]
+    return Plot("The test, day by day", days, "Day", "Weighted delay of a train (seconds)", series, note=note)
+
+
+def _curve(version: Version, rows: list[Row], whole: bool) -> Plot:
+    unseen = all(row["unseen_delay_s"] is not None for row in rows)
+    series = []
+    for (parameter,), points in grouped(rows, "parameter").items():
+        name, words, role = _SWEEPS[parameter]
+        delays = column(points, "unseen_delay_s" if unseen else "expected_delay_s")
+        notes = [words.format(value) for value in column(points, "value")]
+        series.append(Series(name, delays, role, "line and points", column(points, "journey_change_pct"), notes))
+    if whole and unseen:
+        kpi = version.kpis
+        series += [
+            Series("Today", [kpi["current_weighted_delay_s"]], "today", "points", [0]),
+            Series("Proposed", [kpi["weighted_delay_s"]], "proposed", "points", [kpi["journey_change_pct"]]),
+        ]
+    title = "On unseen days" if unseen else "In the scenarios planned for: no day was left unseen"
+    return Plot(title, [], "Journey time against today (%)", "Weighted delay (seconds)", series, "numbers")

@@ -1,0 +1,79 @@
+"""Keeping ``output/report/`` in step with what is published."""
+
+from pathlib import Path
+
+from railplan.files import atomic
+from railplan.files.digests import code_digest, digest
+from railplan.project import Project
+from railplan.publish.publishing import publishing_alone
+from railplan.publish.report import rendering
+from railplan.publish.report.decision import decide
+from railplan.publish.report.published import Published
+from railplan.publish.report.sections import freight, passengers, provenance, recovery, timetables
+from railplan.warehouse import database
+from railplan.warehouse.catalog import catalog_in
+from railplan.warehouse.store import Store
+from railplan.warehouse.versions import published_folder, read_manifest
+
+_SECTIONS = (
+    timetables.train_graphs,
+    timetables.supplements,
+    timetables.running_times,
+    timetables.trade_off,
+    timetables.capacity,
+    passengers.trips,
+    passengers.loads,
+    recovery.recoveries,
+    freight.freight,
+    provenance.data_quality,
+)
+_HEAD_BYTES = 1024
+
+
+def report_page(project: Project) -> Path:
+    return project.output / "report" / "index.html"
+
+
+def refresh_report(project: Project) -> bool:
+    """Write the report unless it shows what is published already, and say whether it was written."""
+    with publishing_alone(project):
+        catalog, page = catalog_in(project.output), report_page(project)
+        shown = digest(catalog)[:16]
+        stamp = f"{shown}-{digest(project.settings.project, code_digest('railplan/publish/report', 'sql/report'))[:16]}"
+        # After a failure only a new publication is a reason to write, so that bad input leaves output/ as it was.
+        if catalog.revision == 0 or _carries(page, shown if Store(project.state).failures() else stamp):
+            return False
+        with atomic.scratch_path(project.output) as aside:
+            _write(project, aside, stamp)
+            atomic.flush(aside)
+            atomic.swap_folder(aside, page.parent)
+        return True
+
+
+def _carries(page: Path, stamp: str) -> bool:
+    if not page.is_file():
+        return False
+    with page.open("rb") as file:
+        return stamp.encode() in file.read(_HEAD_BYTES)
+
+
+def _write(project: Project, folder: Path, stamp: str) -> None:
+    with database.connect() as connection:
+        published = Published(project, connection)
+        manifests = {
+            one.version_id: read_manifest(published_folder(project, one.version_id)) for one in published.versions
+        }
+        sections = [*(build(published) for build in _SECTIONS), provenance.lineage(published, manifests)]
+        sections, decision = [section for section in sections if section], decide(published)
+        periods = [
+            f"{row['source']} from {published.shown(row['first_day'])} to {published.shown(row['last_day'])}"
+            for row in published.rows("periods")
+        ]
+    generated = project.settings.project.generated or any(one.generated_data for one in manifests.values())
+    masthead = rendering.Masthead(project.settings.project.name, generated, periods)
+    (folder / "graphs").mkdir(parents=True)
+    (folder / report_page(project).name).write_text(
+        rendering.page(masthead, decision, sections, stamp), encoding="utf-8"
+    )
+    for name, drawing in rendering.sheets(masthead, sections):
+        (folder / "graphs" / name).write_text(drawing, encoding="utf-8")

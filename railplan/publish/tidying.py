@@ -1,0 +1,91 @@
+"""Clearing away what killed runs, removed steps and superseded data leave under ``.railplan/``."""
+
+import json
+import shutil
+import time
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from datetime import timedelta
+from pathlib import Path
+
+from railplan.files import atomic
+from railplan.project import Project
+from railplan.publish.checks import proposed_versions
+from railplan.publish.publishing import publishing_alone
+from railplan.warehouse import versions
+from railplan.warehouse.catalog import CATALOG_FILE, catalog_in, published_manifests, read_catalog
+from railplan.warehouse.registry import registry
+from railplan.warehouse.steps import Step
+from railplan.warehouse.store import Part, Store
+
+# `railplan recover` and notebooks work beside a run, so nothing that may still be in use is removed.
+_IN_USE = timedelta(hours=1)
+_MEMOS_KEPT = timedelta(days=2)
+_PLANS_KEPT = timedelta(days=90)
+
+
+def tidy(project: Project, steps: Collection[Step]) -> None:
+    """Call it at the start of a run, which is when a full disk needs the room."""
+    store = Store(project.state)
+    store.forget_failures()
+    with publishing_alone(project):
+        _keep_spare_copies(project)
+        _forget_other_steps(store, steps)
+        for leftover in atomic.leftovers(project.output):
+            atomic.remove(leftover)
+        _remove_older(atomic.leftovers(project.state), _IN_USE)
+        _remove_older(project.state.glob("plans/*.json"), _PLANS_KEPT)
+        _remove_unused_parts(store)
+        wanted = {*published_manifests(project), *proposed_versions(project)}
+        # A run that was killed before its commit may have remembered versions that it has yet to propose.
+        _remove_older((one for one in project.state.glob("versions/*") if one.name not in wanted), _PLANS_KEPT)
+
+
+def _keep_spare_copies(project: Project) -> None:
+    """Bring back into ``.railplan/`` what only ``output/`` still holds."""
+    for version_id in published_manifests(project):
+        if not (spare := versions.proposed_folder(project, version_id)).is_dir():
+            with atomic.creating_folder(spare) as folder:
+                shutil.copytree(versions.published_folder(project, version_id), folder, dirs_exist_ok=True)
+    if catalog_in(project.state) != (catalog := read_catalog(project)):
+        atomic.write_text(project.state / CATALOG_FILE, catalog.model_dump_json(indent=2))
+
+
+def _forget_other_steps(store: Store, steps: Collection[Step]) -> None:
+    names, written = {step.name for step in steps}, {table for step in steps for table in step.writes}
+    for pointer in list(store.root.glob("tables/*/*.json")):
+        table = registry().get(pointer.parent.name)
+        owned = table is not None and pointer.stem in (names if table.shared else written)
+        if not owned or not all(store.path(Part(*part)).is_file() for part in json.loads(pointer.read_bytes())):
+            pointer.unlink()
+    for path in [*store.root.glob("shares/*.json"), *store.root.glob("memos/*/")]:
+        if path.stem not in names:
+            atomic.remove(path)
+
+
+def _remove_unused_parts(store: Store) -> None:
+    used = _digests_in([*store.root.glob("tables/*/*.json"), *store.root.glob("shares/*.json")])
+    memos = list(store.root.glob("memos/*.json"))
+    # Counted back from the last run, so that a project that lay idle does not have to read all its files again.
+    idle = timedelta(seconds=time.time() - max((memo.stat().st_mtime for memo in memos), default=0))
+    _remove_older((memo for memo in memos if not _digests_in([memo]) & used), idle + _MEMOS_KEPT)
+    # Sooner than the unpublished versions that they may name.
+    _remove_older(store.root.glob("memos/*/*.json"), _PLANS_KEPT / 2)
+    used |= _digests_in(store.root.glob("memos/**/*.json"))
+    _remove_older((part for part in store.root.glob("parts/*.parquet") if part.stem not in used), _IN_USE)
+
+
+def _digests_in(files: Iterable[Path]) -> set[str]:
+    """The parts that pointers, memos and shares name: lists of parts, under no, one or two levels of names."""
+
+    def digests(stored: list | dict) -> set[str]:
+        return set().union(*map(digests, stored.values())) if isinstance(stored, dict) else {one[0] for one in stored}
+
+    return set().union(*(digests(json.loads(file.read_bytes())) for file in files))
+
+
+def _remove_older(paths: Iterable[Path], age: timedelta) -> None:
+    for path in list(paths):
+        with suppress(FileNotFoundError):
+            if path.stat().st_mtime < time.time() - age.total_seconds():
+                atomic.remove(path)

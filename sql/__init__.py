@@ -1,1 +1,0 @@
-"""One SELECT a file, in three layers: staging, derived and marts."""

@@ -1,0 +1,83 @@
+"""Real servers on loopback: the UI with its daemon; and Redis, PostgreSQL and two workers."""
+
+import json
+import os
+import time
+from contextlib import closing
+from http.client import HTTPConnection
+
+import pytest
+
+from pipelines import cluster
+from pipelines.instance import open_history
+from pipelines.local_cluster import local_cluster
+from pipelines.processes import free_port, is_listening
+from pipelines.runs import run_project
+from railplan.errors import BadInput
+from tests.pipelines.branch_line import SETTINGS, read_until, retime_red, running_log, start, timetable, with_settings
+from tests.projects import build_and_publish, make_project, published
+
+starts_servers = pytest.mark.skipif(
+    not os.environ.get("RAILPLAN_TEST_SERVERS"),
+    reason="starts servers, and needs redis-server, postgresql and the cluster extra: run `make test-servers`",
+)
+
+
+def eventually(condition, seconds=300):
+    give_up = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < give_up
+        time.sleep(0.5)
+
+
+def ask(port, query):
+    with closing(HTTPConnection("127.0.0.1", port)) as connection:
+        connection.request("POST", "/graphql", json.dumps({"query": query}), {"Content-Type": "application/json"})
+        return connection.getresponse().read().decode()
+
+
+@starts_servers
+def test_the_ui_runs_on_new_files_reports_failure_reloads_and_stops(branch, webhook):
+    retime_red(with_settings(branch, f"{webhook.settings}settle_s = 0"))
+    (branch.data / "running_times" / "bad.csv").write_text("train\nT1\n")
+    port = free_port()
+    with start("ui", branch.root, "--port", port) as ui:
+        try:
+            read_until(ui, f"http://127.0.0.1:{port}")
+            eventually(lambda: webhook.heard)
+            assert "bad.csv" in webhook.heard[0]["message"]
+            assert published(branch, "SELECT count(*) FROM versions WHERE line = 'red'") == [(2,)]
+            assert webhook.heard[0]["run_id"] in ask(port, "{ runsOrError { ... on Runs { results { id } } } }")
+            with_settings(branch, "[operations]\nrefresh = '7 1 * * *'")
+            schedules = (
+                "{ repositoriesOrError { ... on RepositoryConnection { nodes { schedules { cronSchedule } } } } }"
+            )
+            eventually(lambda: "7 1 * * *" in ask(port, schedules))
+        finally:
+            ui.terminate()
+    assert ui.returncode == 0 and not is_listening(port)
+
+
+@starts_servers
+def test_two_workers_publish_the_same_versions_as_a_local_run(tmp_path):
+    files = {"timetable/red.csv": timetable("red")}
+    files |= {f"running_times/{line}.csv": running_log(line, days) for line, days in (("blue", 20), ("green", 30))}
+    local, shared = (make_project(tmp_path / name, files, SETTINGS) for name in ("local", "shared"))
+    build_and_publish(local)
+    with local_cluster(workers=2):
+        run_project(shared)
+        with open_history(shared) as instance:
+            assert type(instance.event_log_storage).__name__ != "EventLog"
+            [run] = instance.get_runs()
+            events = [entry.dagster_event for entry in instance.all_logs(run.run_id) if entry.dagster_event]
+    told = [event.engine_event_data.metadata for event in events if event.is_engine_event]
+    assert len({one["Celery worker"].value for one in told if "Celery worker" in one}) == 2
+    assert len({event.step_key for event in events if "robust_timetables_each[" in (event.step_key or "")}) == 2
+    for query in ("SELECT * EXCLUDE (created_at) FROM versions", "FROM timetable", "FROM kpis"):
+        assert sorted(published(shared, query), key=repr) == sorted(published(local, query), key=repr) != []
+
+
+def test_half_a_cluster_is_refused(monkeypatch):
+    monkeypatch.setenv(cluster.BROKER, "redis://127.0.0.1:1")
+    with pytest.raises(BadInput, match="only RAILPLAN_BROKER is set"):
+        cluster.on_cluster()

@@ -1,0 +1,131 @@
+"""A small railway with something for every section, and with names that would be markup if they were not escaped."""
+
+import csv
+import io
+import json
+import re
+from datetime import date, timedelta
+
+from railplan.models.recovery.instances import regular_trips
+from railplan.notation.clock import clock
+from railplan.publish.report.writing import report_page
+
+NAME = "</title><script>hacked=1</script>"
+LINE = "../<u>main</u>"
+HALT = "</script><!--<b>Halt</b>"
+TRAIN = '<a href="x">7</a> &amp; %{x}'
+YARD = "<img src=x onerror=hacked=1>"
+SETTINGS = f"""\
+[project]
+name = "{NAME}"
+time_zone = "Asia/Tehran"
+calendar = "jalali"
+generated = true
+
+[prayer]
+valid_from = "2025-03-21"
+valid_to = "2025-03-22"
+longest_s = {{ noon = 3600 }}
+
+[robust]
+effort = 0.05
+sweep_penalties = [2]
+sweep_allowances_pct = []
+
+[timetable]
+effort = 0.05
+
+[sequence]
+lines = ["{LINE}"]
+effort = 0.05
+
+[recovery]
+effort = 0.05
+recovery_s = 1800
+
+[[recovery.disruption]]
+line = "metro"
+from = "B"
+to = "C"
+start = "08:31"
+end = "08:55"
+
+[freight]
+effort = 0.1
+analysis_effort = 0.2
+"""
+
+
+def table(header, rows):
+    text = io.StringIO()
+    csv.writer(text).writerows([header.split(), *rows])
+    return text.getvalue()
+
+
+def running_log():
+    """Two trains from 4 March 2024, which lose up to three minutes on the first block. The later one prays."""
+    rows = []
+    for day in range(20):
+        for train, hours in (("5", (6.5, 9, 9, 11.5)), (TRAIN, (10, 12.5, 13, 15.5))):
+            leaves, arrives, goes_on, ends = (round(3600 * hour) for hour in hours)
+            stops = (("Tehran", leaves, leaves), (HALT, arrives, goes_on), ("Semnan", ends, ends))
+            for late_s, (station, *planned) in zip((0, day % 4 * 60, day % 4 * 60 - 60), stops, strict=True):
+                times = [clock(time + shift) for shift in (0, late_s) for time in planned]
+                rows.append([date(2024, 3, 4) + timedelta(day), LINE, train, station, *times])
+    rows.append([date(2024, 3, 4), LINE, "9", "Tehran", "<i>noon</i>", "", "", ""])
+    return table(
+        "service_date line train station planned_arrival planned_departure actual_arrival actual_departure", rows
+    )
+
+
+def metro_timetable():
+    rows = [
+        ["metro", "daily", trip.id, station, clock(arrive), clock(depart)]
+        for trip in regular_trips("ABCD", [120] * 3, 300, 2)
+        for station, arrive, depart in zip(
+            "ABCD"[:: 1 if trip.origin == "A" else -1], trip.arrive, trip.depart, strict=True
+        )
+    ]
+    return table("line day_kind train station planned_arrival planned_departure", rows)
+
+
+TRIPS = {
+    "afc/od.csv": "service_date,period_start,period_end,origin,destination,passengers\n"
+    "2024-03-04,08:00,09:00,A,D,600\n2024-03-04,08:00,09:00,C,B,200\n2024-03-04,09:00,10:00,A,B,50\n"
+}
+FREIGHT = {
+    "freight/links.csv": table("from to km", [["X", YARD, 100], [YARD, "Z", 100]]),
+    "freight/demand.csv": table("from to wagons", [["X", YARD, 6], [YARD, "Z", 6], ["X", "Z", 4]]),
+}
+EVERYTHING = {
+    "running_times/log.csv": running_log(),
+    "network/main.csv": table(
+        "line sequence station km local_name latitude longitude prayer_room",
+        [
+            [LINE, 1, "Tehran", 0, "تهران", 35.7, 51.4, 0],
+            [LINE, 2, HALT, 100, "", 35.2, 52.3, 1],
+            [LINE, 3, "Semnan", 220, "سمنان", 35.6, 53.4, 0],
+        ],
+    ),
+    "network/metro.csv": table(
+        "line sequence station km turnback", [["metro", k, at, k, 1] for k, at in enumerate("ABCD", 1)]
+    ),
+    "timetable/metro.csv": metro_timetable(),
+    **TRIPS,
+    **FREIGHT,
+}
+
+
+def page_of(project):
+    """The page without its scripts."""
+    return report_page(project).read_text(encoding="utf-8").partition("</main>")[0]
+
+
+def sections_of(project):
+    return re.findall(r'<section id="([\w-]+)"', page_of(project))
+
+
+def chart(project, title):
+    """The data of the first chart whose title has those words."""
+    charts = map(json.loads, re.findall(r'<script type="application/json">(.*?)</script>', page_of(project)))
+    return next(one for one in charts if title in one["title"])
