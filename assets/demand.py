@@ -9,13 +9,13 @@ from assets.factory import ProjectFolder, table_asset
 from railplan.demand.checks import CHECKS, findings_of
 from railplan.demand.gates import read_gates
 from railplan.publish.checks import MOST_SHOWN
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _LINES = ["network_stations", "line_stations"]
 
 
 @table_asset(reads=["afc_files"], writes=["station_counts", "counter_faults", "known_trips"])
-def fare_gates(work: Work) -> None:
+def fare_gates(work: Workspace) -> None:
     """Counts, counter readings and taps as entries and exits, and the trips that are known."""
     if work.has_rows("afc_files"):
         read_gates(work)
@@ -25,7 +25,7 @@ def fare_gates(work: Work) -> None:
     reads=["station_counts", "counter_faults", "known_trips", *_LINES],
     writes=["od_demand", "typical_demand", "demand_days", "demand_parameters", "demand_checks"],
 )
-def trips(work: Work) -> None:
+def trips(work: Workspace) -> None:
     """The OD of each day and period, and of typical days."""
     if work.has_rows("station_counts", "known_trips"):
         from railplan.demand.daily import find_demand
@@ -37,7 +37,7 @@ def trips(work: Work) -> None:
     reads=["typical_demand", "current_stops", *_LINES],
     writes=["line_demand", "transfers", "section_loads", "peak_loads"],
 )
-def line_loads(work: Work) -> None:
+def line_loads(work: Workspace) -> None:
     """Typical days assigned to the lines, against the room in the trains."""
     if work.has_rows("typical_demand"):
         from railplan.demand.assignment import assign_to_lines

@@ -19,7 +19,7 @@ from railplan.project import Project
 from railplan.warehouse.registry import registry
 from railplan.warehouse.steps import Result, Step, pipeline_code_version
 from railplan.warehouse.store import Failure, Store
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 warnings.filterwarnings("ignore", "Parameter `(data_version|backfill_policy)`", dg.BetaWarning)
 
@@ -64,7 +64,7 @@ def table_asset(
     *,
     writes: Sequence[str],
     reads: Sequence[str] = (),
-    subjects: Callable[[Work], Sequence[Any]] | None = None,
+    subjects: Callable[[Workspace], Sequence[Any]] | None = None,
     reads_files: bool = False,
     plans: bool | None = None,
 ) -> Callable[[Callable[..., None]], dg.AssetsDefinition]:

@@ -1,7 +1,7 @@
 """Freight train formation: the network and demand, the plans, and the analyses."""
 
 from assets.factory import table_asset
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _GIVEN = ("given_yards", "given_links", "given_demand", "given_services", "given_itineraries")
 _ANALYSES = ("freight_bottlenecks", "freight_transit_costs", "freight_train_lengths", "freight_variants")
@@ -9,7 +9,7 @@ _ANALYSES = ("freight_bottlenecks", "freight_transit_costs", "freight_train_leng
 
 # It also looks at the rows and files that could not be read, which `freight_files` does not show.
 @table_asset(reads=["freight_files"], writes=_GIVEN, reads_files=True)
-def freight_inputs(work: Work) -> None:
+def freight_inputs(work: Workspace) -> None:
     """Checks the yards, links and demand against each other, and turns tonnes into wagons a day."""
     from railplan.planning.freight.inputs import stage_freight
 
@@ -17,7 +17,7 @@ def freight_inputs(work: Work) -> None:
 
 
 @table_asset(reads=_GIVEN, writes=["freight_plans", "freight_what_if"])
-def freight_formation(work: Work) -> None:
+def freight_formation(work: Workspace) -> None:
     """Chooses the trains and routes the wagons, for today's network and with each proposed link."""
     if work.records("given_demand"):
         from railplan.planning.freight.versions import plan_freight
@@ -26,7 +26,7 @@ def freight_formation(work: Work) -> None:
 
 
 @table_asset(reads=[*_GIVEN, "freight_plans"], writes=_ANALYSES)
-def freight_analyses(work: Work) -> None:
+def freight_analyses(work: Workspace) -> None:
     """Finds the bottlenecks, the cost of transit limits and the economic train length, and tries the cost variants."""
     for plan in work.records("freight_plans"):
         if plan["proposal"] is None and work.settings.freight.analysis_effort:

@@ -3,14 +3,14 @@
 from assets.factory import table_asset
 from railplan.lines.inference import infer_lines
 from railplan.scenarios.learning import Direction, directions, learn
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 
 @table_asset(
     reads=["logged_stops", "planned_stops", "network_stations"],
     writes=["route_stations", "scheduled_stops", "observed_stops", "service_days"],
 )
-def lines_and_timetables(work: Work) -> None:
+def lines_and_timetables(work: Workspace) -> None:
     """Find the lines and today's trains, and set aside cancelled, diverted and impossible runs."""
     if work.has_rows("logged_stops", "planned_stops"):
         infer_lines(work)
@@ -29,6 +29,6 @@ def lines_and_timetables(work: Work) -> None:
     ],
     subjects=directions,
 )
-def limits_and_states(work: Work, direction: Direction) -> None:
+def limits_and_states(work: Workspace, direction: Direction) -> None:
     """Learn a direction's headways, least times, and optimistic, average and pessimistic states."""
     learn(work, direction)

@@ -2,10 +2,10 @@
 
 from assets.factory import table_asset
 from railplan.prayer.lines import build_windows
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 
 @table_asset(reads=["network_stations", "prayer_files"], writes=["prayer_windows"])
-def prayer_windows(work: Work) -> None:
+def prayer_windows(work: Workspace) -> None:
     """Work out when trains may stop to pray, on each line that has a prayer room."""
     build_windows(work)

@@ -3,17 +3,17 @@
 from assets.factory import table_asset
 from railplan.planning.corridor.today import CORRIDOR_TABLES
 from railplan.settings.recovery import DisruptionSettings
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 RECOVERY_TABLES = (*CORRIDOR_TABLES, "line_demand")
 
 
-def _listed_disruptions(work: Work) -> list[DisruptionSettings]:
+def _listed_disruptions(work: Workspace) -> list[DisruptionSettings]:
     return list(dict.fromkeys(work.settings.recovery.disruption))
 
 
 @table_asset(reads=RECOVERY_TABLES, writes=["recovery_plans"], subjects=_listed_disruptions)
-def contingency_plans(work: Work, disruption: DisruptionSettings) -> None:
+def contingency_plans(work: Workspace, disruption: DisruptionSettings) -> None:
     """Plan the recovery from a disruption, and set it beside holding every train."""
     from railplan.planning.recovery.versions import plan_recovery
 

@@ -6,7 +6,7 @@ from assets.factory import table_asset
 from railplan.planning.corridor.current import conflicts, propose_current
 from railplan.planning.corridor.prayers import PRAYER_TABLES, with_prayers
 from railplan.planning.corridor.today import CORRIDOR_TABLES, Corridor, corridors, load_today
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _STUDY_TABLES = (*CORRIDOR_TABLES, *PRAYER_TABLES, "stop_timings", "peer_groups", "service_days", "line_demand")
 
@@ -21,17 +21,17 @@ class SweepPoint(NamedTuple):
         return f"{self.corridor}, {self.parameter} {self.value:g}"
 
 
-def _observed_corridors(work: Work) -> list[Corridor]:
+def _observed_corridors(work: Workspace) -> list[Corridor]:
     if not work.has_rows("stop_timings"):
         return []
     return [Corridor(*row) for row in work.query("derived/observed_corridors").fetchall()]
 
 
-def _replanned_corridors(work: Work) -> list[Corridor]:
+def _replanned_corridors(work: Workspace) -> list[Corridor]:
     return [one for one in _observed_corridors(work) if work.records("timetable_plans", **one._asdict())]
 
 
-def _sweep_points(work: Work) -> list[SweepPoint]:
+def _sweep_points(work: Workspace) -> list[SweepPoint]:
     settings = work.settings.robust
     values = {"delay_penalty": settings.sweep_penalties, "journey_allowance_pct": settings.sweep_allowances_pct}
     return [
@@ -43,7 +43,7 @@ def _sweep_points(work: Work) -> list[SweepPoint]:
 
 
 @table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_conflicts"], plans=False)
-def current_timetables(work: Work) -> None:
+def current_timetables(work: Workspace) -> None:
     """Propose each timetable of today as a version, and list where it breaks the limits that were given."""
     for corridor in corridors(work):
         with work.isolating(str(corridor)):
@@ -58,7 +58,7 @@ def current_timetables(work: Work) -> None:
 
 
 @table_asset(reads=_STUDY_TABLES, writes=["robust_plans"], subjects=_observed_corridors)
-def robust_timetables(work: Work, corridor: Corridor) -> None:
+def robust_timetables(work: Workspace, corridor: Corridor) -> None:
     """Move a timetable's supplements to where they absorb most delay, and test it on unseen days."""
     from railplan.planning.robust.versions import plan_robust
 
@@ -66,7 +66,7 @@ def robust_timetables(work: Work, corridor: Corridor) -> None:
 
 
 @table_asset(reads=[*_STUDY_TABLES, "timetable_plans"], writes=["chained_plans"], subjects=_replanned_corridors)
-def chained_timetables(work: Work, corridor: Corridor) -> None:
+def chained_timetables(work: Workspace, corridor: Corridor) -> None:
     """Give a new timetable its supplements, keeping its order of trains and its prayer stops."""
     from railplan.planning.robust.versions import plan_chain
 
@@ -74,7 +74,7 @@ def chained_timetables(work: Work, corridor: Corridor) -> None:
 
 
 @table_asset(reads=[*_STUDY_TABLES, "robust_plans"], writes=["delay_sweep"], subjects=_sweep_points)
-def sweep(work: Work, point: SweepPoint) -> None:
+def sweep(work: Workspace, point: SweepPoint) -> None:
     """Solve a robust timetable again at another delay penalty or journey allowance."""
     from railplan.planning.robust.sweep import sweep_rows
 

@@ -4,11 +4,11 @@ from assets.factory import table_asset
 from railplan.planning.corridor.prayers import PRAYER_TABLES
 from railplan.planning.corridor.today import CORRIDOR_TABLES, Corridor
 from railplan.planning.sequence.versions import measure_capacity, plan_sequence, require_known_lines, selected_corridors
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 
 @table_asset(reads=CORRIDOR_TABLES, writes=["line_capacity", "block_capacity"])
-def capacity(work: Work) -> None:
+def capacity(work: Workspace) -> None:
     """Compress each timetable of today, to see how much of the line it consumes and which blocks bind."""
     measure_capacity(work)
     with work.isolating("dispatch orders"):
@@ -16,6 +16,6 @@ def capacity(work: Work) -> None:
 
 
 @table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["sequence_plans"], subjects=selected_corridors)
-def dispatch_orders(work: Work, corridor: Corridor) -> None:
+def dispatch_orders(work: Workspace, corridor: Corridor) -> None:
     """Find the order of trains, and their prayer stations, that clears the line soonest."""
     work.write("sequence_plans", [corridor._asdict() | {"version_id": plan_sequence(work, corridor)}])

@@ -2,11 +2,11 @@
 
 from assets.factory import table_asset
 from railplan.project import DATA_FOLDERS
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 
 @table_asset(writes=[*(f"{folder}_files" for folder in DATA_FOLDERS), "station_spellings"], reads_files=True)
-def input_files(work: Work) -> None:
+def input_files(work: Workspace) -> None:
     """Reads the files that are new or changed, and gives each station one spelling."""
     from railplan.ingest.intake import take_in
 
@@ -14,7 +14,7 @@ def input_files(work: Work) -> None:
 
 
 @table_asset(reads=["running_times_files"], writes=["logged_stops"])
-def running_logs(work: Work) -> None:
+def running_logs(work: Workspace) -> None:
     """Assembles the rows of the running logs into runs."""
     from railplan.ingest.runs import assemble_logs
 
@@ -22,7 +22,7 @@ def running_logs(work: Work) -> None:
 
 
 @table_asset(reads=["timetable_files", "station_spellings"], writes=["planned_stops", "timetable_stations"])
-def planned_timetables(work: Work) -> None:
+def planned_timetables(work: Workspace) -> None:
     """Assembles the timetables that were given as such."""
     from railplan.ingest.runs import assemble_timetables
 
@@ -30,7 +30,7 @@ def planned_timetables(work: Work) -> None:
 
 
 @table_asset(reads=["network_files"], writes=["network_stations"])
-def network(work: Work) -> None:
+def network(work: Workspace) -> None:
     """Puts the stations of each line in order."""
     from railplan.ingest.networks import assemble_network
 

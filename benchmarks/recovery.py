@@ -18,7 +18,7 @@ from railplan.models.solving.settings import SolveSettings
 from railplan.planning.recovery.versions import plan_recovery
 from railplan.project import Project
 from railplan.warehouse.versions import proposed_folder
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 PUBLISHED = {"from_station": "Ebn-e Sina", "to_station": "Ferdowsi", "start": "09:50", "end": "10:20"}
 DISRUPTIONS = (
@@ -68,7 +68,7 @@ def _whole_command(root: Path) -> Iterator[list[object]]:
 
 def _planned(project: Project, disruption: dict[str, str]) -> list[Path]:
     """The folders of its versions at the two crowding weights. They need not be published to be read."""
-    with Work(project, RECOVERY_TABLES) as work:
+    with Workspace(project, RECOVERY_TABLES) as work:
         made = plan_recovery(work, requested(line=LINE, crowding_weights=(0, 4200), **disruption))
     return [proposed_folder(project, version_id) for version_id in made.version_ids]
 

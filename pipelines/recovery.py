@@ -17,7 +17,7 @@ from railplan.publish.publishing import publish
 from railplan.settings.recovery import DisruptionSettings
 from railplan.warehouse.catalog import require_known_format
 from railplan.warehouse.steps import progress
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 
 def requested(**options: Any) -> DisruptionSettings:
@@ -46,7 +46,7 @@ def recover(
     unread = [f"Not up to date: {one.subject}: {one.message}" for one in build_here(project, RECOVERY_TABLES)]
     progress.info(f"planning: {asked}")
     await_kernels()
-    with Work(project, RECOVERY_TABLES, run_id) as work:
+    with Workspace(project, RECOVERY_TABLES, run_id) as work:
         try:
             made = plan_recovery(work, asked)
         except RailplanError as error:

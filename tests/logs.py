@@ -6,7 +6,7 @@ import numpy as np
 
 from railplan.notation.clock import clock
 from railplan.warehouse.registry import registry
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 from tests.projects import build, make_project
 
 MONDAY = date(2025, 1, 6)
@@ -53,7 +53,7 @@ def learnt(root, files, settings="", *, tables=("current_stops",)):
     assert build(project, *tables) == []
 
     def query(text):
-        with Work(project, [name for name in registry() if name in text]) as work:
+        with Workspace(project, [name for name in registry() if name in text]) as work:
             return work.db.sql(text).fetchall()
 
     return query

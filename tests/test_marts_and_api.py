@@ -6,7 +6,7 @@ import jdatetime
 import pytest
 
 import railplan
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 from tests.logs import log, run, slack_in_the_wrong_place
 from tests.projects import build_and_publish, make_project
 
@@ -71,7 +71,7 @@ def test_a_day_without_data_is_missing_not_zero(tables):
 
 
 def test_jalali_dates_agree_with_jdatetime_over_a_century(project):
-    with Work(project, ["station_counts", "demand_days", "observed_stops"]) as work:
+    with Workspace(project, ["station_counts", "demand_days", "observed_stops"]) as work:
         work.write("observed_stops", [{"service_date": date(year, 1, 1)} for year in (1960, 2060)])
         days = work.query("marts/dim_date").select("service_date, jalali_date").fetchall()
     assert dict(days)[date(2025, 3, 20)] == "1403/12/30"

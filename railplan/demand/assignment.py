@@ -11,7 +11,7 @@ from railplan.demand.typical import nearest_kind
 from railplan.errors import BadInput
 from railplan.notation.day_kinds import weekdays_of
 from railplan.notation.names import find_name
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _SERVICES = pa.schema(
     [(name, pa.string()) for name in ("line", "day_kind", "timetable_kind")]
@@ -19,7 +19,7 @@ _SERVICES = pa.schema(
 )
 
 
-def assign_to_lines(work: Work) -> None:
+def assign_to_lines(work: Workspace) -> None:
     """Write ``line_demand``, ``transfers``, ``section_loads`` and ``peak_loads``."""
     work.prepare("derived/network_lines")
     network = Network(work.records("network_lines"), work.settings.demand.transfer_min)
@@ -40,7 +40,7 @@ def assign_to_lines(work: Work) -> None:
         work.notice(TOPIC, day_kind, message)
 
 
-def _show_routes(work: Work, network: Network) -> None:
+def _show_routes(work: Workspace, network: Network) -> None:
     """Make ``route_rides``, ``ride_sections`` and ``line_sections`` for the queries."""
     origins = {origin for (origin,) in work.table("typical_demand").select("origin").distinct().fetchall()}
     legs = [
@@ -62,12 +62,12 @@ def _show_routes(work: Work, network: Network) -> None:
     )
 
 
-def _show(work: Work, name: str, columns: Sequence[str], rows: Iterable[Sequence[str | None]]) -> None:
+def _show(work: Workspace, name: str, columns: Sequence[str], rows: Iterable[Sequence[str | None]]) -> None:
     values = list(zip(*rows, strict=True)) or [()] * len(columns)
     work.db.register(name, pa.table([pa.array(one, pa.string()) for one in values], names=columns))
 
 
-def _services(work: Work, network: Network) -> Iterator[dict[str, Any]]:
+def _services(work: Workspace, network: Network) -> Iterator[dict[str, Any]]:
     """For each line and kind of day: the timetable that runs then, if any, and what the settings say of its trains."""
     lines = sorted({line for line, _ in network.nodes})
     capacities, frequencies = (_by_line(work, name, lines) for name in ("train_capacity", "trains_per_hour"))
@@ -87,7 +87,7 @@ def _services(work: Work, network: Network) -> Iterator[dict[str, Any]]:
         }
 
 
-def _by_line(work: Work, setting: str, lines: Sequence[str]) -> dict[str, float | None]:
+def _by_line(work: Workspace, setting: str, lines: Sequence[str]) -> dict[str, float | None]:
     given = getattr(work.settings.demand, setting)
     if not isinstance(given, dict):
         return dict.fromkeys(lines, given)

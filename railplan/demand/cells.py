@@ -10,7 +10,7 @@ from railplan.demand.balancing import Array
 from railplan.demand.days import Day
 from railplan.demand.estimator import Counts
 from railplan.errors import BadInput
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _COMPLETE = 0.9
 """A known OD with less than this share of the day's entries is a sample."""
@@ -23,7 +23,7 @@ _ROWS_IN_A_PART = 2_000_000
 class Recorded:
     """All that the gates recorded, on one set of days, periods and stations."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Workspace) -> None:
         work.prepare("derived/recorded_days", complete=_COMPLETE)
         work.prepare("derived/gate_stations")
         work.prepare("derived/period_shares", most_edges=_MOST_EDGES, period_s=60 * work.settings.demand.period_min)
@@ -54,7 +54,7 @@ class Recorded:
 class TripRows:
     """Writes tables of trips as rows, a part at a time, so that a year of days needs no more memory than a week."""
 
-    def __init__(self, work: Work, table: str, periods: Array, stations: Sequence[str]) -> None:
+    def __init__(self, work: Workspace, table: str, periods: Array, stations: Sequence[str]) -> None:
         self._work, self._table = work, table
         self._periods, self._stations = periods.astype(np.int32), pa.array(stations, pa.string())
         self._waiting: list[pa.Table] = []

@@ -12,7 +12,7 @@ from railplan.notation.names import header_key
 from railplan.project import Project
 from railplan.warehouse.database import records
 from railplan.warehouse.store import Store
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 CHECKS = {
     "unmatched_station": "Every station of the fare-gate files is one that the other files know.",
@@ -31,7 +31,7 @@ _SOME_LIKENESS, _CLOSE_LIKENESS = 0.4, 0.6
 _MOST_NAMES_NOTICED = 30
 
 
-def check_gates(work: Work, on_lines: set[str]) -> None:
+def check_gates(work: Workspace, on_lines: set[str]) -> None:
     imbalance = work.settings.demand.max_imbalance
     findings = records(
         work.query("derived/gate_findings", max_imbalance=imbalance, least_paired=_LEAST_PAIRED).distinct()

@@ -14,7 +14,7 @@ from railplan.demand.days import Day, kinds_of, typical_days
 from railplan.demand.estimator import Estimator
 from railplan.demand.network import Network
 from railplan.demand.typical import TypicalDay
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _DAYS_AT_ONCE = 64
 
@@ -26,7 +26,7 @@ class DayTrips(NamedTuple):
     misfit: float | None = None
 
 
-def find_demand(work: Work) -> None:
+def find_demand(work: Workspace) -> None:
     """Write ``od_demand``, ``typical_demand``, and the tables that say how they were found and what looks wrong."""
     recorded = Recorded(work)
     work.prepare("derived/network_lines")
@@ -81,7 +81,7 @@ def _seen(recorded: Recorded, seen_on: tuple[Day, ...], days: list[Day]) -> prio
 
 
 def _write_trips(
-    work: Work, recorded: Recorded, found: Iterator[DayTrips], kinds: dict[Day, str], typical: set[Day]
+    work: Workspace, recorded: Recorded, found: Iterator[DayTrips], kinds: dict[Day, str], typical: set[Day]
 ) -> None:
     counts, summaries = recorded.counts, []
     means: dict[str, TypicalDay] = defaultdict(lambda: TypicalDay(len(counts.periods), len(counts.stations)))
@@ -106,7 +106,7 @@ def _write_trips(
     rows.flush()
 
 
-def _write_parameters(work: Work, estimator: Estimator) -> None:
+def _write_parameters(work: Workspace, estimator: Estimator) -> None:
     rows = [{"name": name, "value": weight, "fitted": estimator.fitted} for name, weight in estimator.weights.items()]
     if estimator.mean_journey_s is not None:
         rows.append({"name": "mean_journey_min", "value": round(estimator.mean_journey_s / 60, 1), "fitted": True})

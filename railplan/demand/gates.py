@@ -5,7 +5,7 @@ import math
 from railplan.errors import BadInput
 from railplan.ingest.shapes.fare_gates import COUNTERS, COUNTS, OBSERVED_OD, TAPS
 from railplan.ingest.staging import staged
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 TOPIC = "demand"
 
@@ -16,7 +16,7 @@ _CONFLICTS = {
 }
 
 
-def read_gates(work: Work) -> None:
+def read_gates(work: Workspace) -> None:
     """Write ``station_counts``, ``counter_faults`` and ``known_trips``."""
     found = [staged(work, kind) for kind in (COUNTS, OBSERVED_OD, COUNTERS, TAPS)]
     if not any(found):
@@ -39,7 +39,7 @@ def read_gates(work: Work) -> None:
     _report_files(work)
 
 
-def _report_files(work: Work) -> None:
+def _report_files(work: Workspace) -> None:
     """Say which files disagree with themselves, and fail those that gave nothing or too little."""
     for file, reason, rows, first_row, all_rows in work.query("staging/gate_file_faults").fetchall():
         if reason in _CONFLICTS:

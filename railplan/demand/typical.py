@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from railplan.demand.balancing import Array, ratio
 from railplan.notation.day_kinds import weekdays_of
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 
 class TypicalDay:
@@ -26,7 +26,7 @@ class TypicalDay:
         return ratio(self._trips, self._days)
 
 
-def day_kind_for(work: Work, day_kind: str) -> str | None:
+def day_kind_for(work: Workspace, day_kind: str) -> str | None:
     """The kind of day in ``line_demand`` that best matches a timetable's, or None where there is no demand."""
     totals = dict(work.table("line_demand").aggregate("day_kind, round(sum(passengers))").fetchall())
     return nearest_kind(day_kind, totals)

@@ -17,7 +17,7 @@
     from railplan.ingest.staging import staged
 
     @table_asset(reads=["afc_files"], writes=["taps"])      # "<folder>_files"
-    def taps(work: Work) -> None:
+    def taps(work: Workspace) -> None:
         if staged(work, TAPS):                              # makes the view `staged_taps`; false without files
             work.build("staging/taps")
 

@@ -26,7 +26,7 @@ from railplan.settings import Settings
 from railplan.settings.sources import Source
 from railplan.warehouse.database import Connection
 from railplan.warehouse.store import Part, Store
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _READINGS = "readings"
 _COLUMNS_OF_DATA = 3
@@ -69,7 +69,7 @@ class Reading:
 class FileMemory:
     """The last good reading of one input."""
 
-    def __init__(self, work: Work, given: Input) -> None:
+    def __init__(self, work: Workspace, given: Input) -> None:
         self.work, self.given = work, given
         self.path = work.project.state / _READINGS / f"{digest(given.name, given.turn)[:32]}.json"
         self._memo = digest("reading", self.path.stem)
@@ -122,7 +122,7 @@ class FileMemory:
         return reading if self.work.store.recall(self._memo) == {"rows": reading.parts} else None
 
 
-def forget_others(work: Work, memories: list[FileMemory]) -> None:
+def forget_others(work: Workspace, memories: list[FileMemory]) -> None:
     """Forget files that are gone, so that one that comes back broken does not bring its old rows back."""
     for path in set((work.project.state / _READINGS).glob("*.json")) - {memory.path for memory in memories}:
         path.unlink(missing_ok=True)
@@ -187,7 +187,7 @@ def _placed(sheet: Sheet, error: BadInput) -> BadInput:
     return BadInput(f"in {sheet.name}, {error}") if sheet.name else error
 
 
-def _read(work: Work, given: Input, reading: Reading) -> None:
+def _read(work: Workspace, given: Input, reading: Reading) -> None:
     misfits = []
     for sheet, reader in sheet_readers(given, work.settings, work.db):
         if isinstance(reader, NoMatch):

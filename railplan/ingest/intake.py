@@ -11,13 +11,13 @@ from railplan.ingest.files import FileMemory, Reading, SheetReading, forget_othe
 from railplan.ingest.kinds import kinds
 from railplan.ingest.spellings import choose_spellings
 from railplan.project import DATA_FOLDERS
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _MOST_AUTHORITATIVE_FIRST = ("network", "timetable", "running_times", "afc", "freight", "prayer")
 _TOPIC = "input"
 
 
-def take_in(work: Work) -> None:
+def take_in(work: Workspace) -> None:
     """Write ``<folder>_files``, ``station_spellings``, and the files' share of the shared tables."""
     found = find_inputs(work.project)
     notices = list(found.passed_over)
@@ -41,7 +41,7 @@ def take_in(work: Work) -> None:
         )
 
 
-def _refreshed(work: Work, inputs: list[Input]) -> list[tuple[Input, Reading]]:
+def _refreshed(work: Workspace, inputs: list[Input]) -> list[tuple[Input, Reading]]:
     memories = [FileMemory(work, given) for given in inputs]
     forget_others(work, memories)
     for memory in memories:
@@ -71,7 +71,7 @@ def _folder(sheet: SheetReading) -> str:
     return kinds()[sheet.kind].folder
 
 
-def _write_files(work: Work, sheets: list[SheetReading]) -> None:
+def _write_files(work: Workspace, sheets: list[SheetReading]) -> None:
     synonyms = {other: station for sheet in sheets for other, station in sheet.synonyms.items()}
     spellings = {
         "station": choose_spellings(_name_counts(sheets, "station"), work.settings.input.aliases, synonyms),

@@ -10,12 +10,12 @@ from railplan.ingest.shapes.railway import NETWORK
 from railplan.ingest.staging import note_rows_set_aside, staged
 from railplan.notation.names import name_key
 from railplan.warehouse.database import records
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _PLACES = pa.schema({"file": pa.string(), "line": pa.string(), "station": pa.string(), "traced": pa.int32()})
 
 
-def assemble_network(work: Work) -> None:
+def assemble_network(work: Workspace) -> None:
     """Write ``network_stations``."""
     if not staged(work, NETWORK):
         return
@@ -29,7 +29,7 @@ def assemble_network(work: Work) -> None:
     note_rows_set_aside(work)
 
 
-def _traced(rows: list[dict[str, Any]], work: Work) -> Iterator[dict[str, Any]]:
+def _traced(rows: list[dict[str, Any]], work: Workspace) -> Iterator[dict[str, Any]]:
     """The place of each station on its line's longest route, where a file gives neighbours in place of an order."""
     aliases = {name_key(alias): name_key(name) for alias, name in work.settings.input.aliases.items()}
     lines: dict[tuple[str, str], dict[str, dict[str, Any]]] = defaultdict(dict)

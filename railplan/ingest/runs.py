@@ -16,7 +16,7 @@ from railplan.notation import day_kinds
 from railplan.warehouse import database
 from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Parts
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _PERIOD_DAYS = 14
 """Logs are assembled and remembered a period at a time, so that a new day costs one period's work."""
@@ -26,7 +26,7 @@ _DAYS_BEFORE, _DAYS_AFTER = 1, 2
 """Rows dated this far outside a period may be of runs that reach into it or begin in it."""
 
 
-def assemble_logs(work: Work) -> None:
+def assemble_logs(work: Workspace) -> None:
     """Write ``logged_stops``."""
     periods: dict[int, list[dict[str, Any]]] = defaultdict(list)
     for file in files_of(work, RUNNING_TIMES):
@@ -44,7 +44,7 @@ def assemble_logs(work: Work) -> None:
     note_rows_set_aside(work)
 
 
-def assemble_timetables(work: Work) -> None:
+def assemble_timetables(work: Workspace) -> None:
     """Write ``planned_stops`` and ``timetable_stations``."""
     if not work.has_rows("timetable_files") or not staged(work, TIMETABLE):
         return
@@ -62,7 +62,7 @@ def assemble_timetables(work: Work) -> None:
     note_rows_set_aside(work)
 
 
-def _assemble_period(work: Work, files: list[dict[str, Any]], start: dt.date) -> Parts:
+def _assemble_period(work: Workspace, files: list[dict[str, Any]], start: dt.date) -> Parts:
     end = start + (_PERIOD_DAYS - 1) * _DAY
     staged(work, RUNNING_TIMES, files)
     _give_stops(work, "staging/logged_rows", first_date=start - _DAYS_BEFORE * _DAY, last_date=end + _DAYS_AFTER * _DAY)
@@ -76,11 +76,11 @@ def _assemble_period(work: Work, files: list[dict[str, Any]], start: dt.date) ->
     return {name: [work.store.save(work.db, registry()[name], work.query(query))] for name, query in queries.items()}
 
 
-def _give_stops(work: Work, query: str, **parameters: Any) -> None:
+def _give_stops(work: Workspace, query: str, **parameters: Any) -> None:
     work.db.execute(f"CREATE OR REPLACE TEMP TABLE given_stops AS {database.statement(query)}", parameters or None)
 
 
-def _assemble_runs(work: Work, first_date: dt.date, last_date: dt.date) -> None:
+def _assemble_runs(work: Workspace, first_date: dt.date, last_date: dt.date) -> None:
     work.prepare("staging/dated_stops", first_date=first_date, last_date=last_date)
     for name in ("stop_pieces", "run_stops", "unwrapped_stops", "replaced_stops"):
         work.prepare(f"staging/{name}")

@@ -9,15 +9,15 @@ import pyarrow as pa
 from railplan.ingest.kinds import Kind
 from railplan.warehouse.database import Relation, identifier, read_files
 from railplan.warehouse.store import Part
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 
-def files_of(work: Work, kind: Kind) -> list[dict[str, Any]]:
+def files_of(work: Workspace, kind: Kind) -> list[dict[str, Any]]:
     """The kind's rows of ``<folder>_files``, earliest first."""
     return work.records(f"{kind.folder}_files", kind=kind.name)
 
 
-def staged(work: Work, kind: Kind, files: Sequence[Mapping[str, Any]] | None = None) -> bool:
+def staged(work: Workspace, kind: Kind, files: Sequence[Mapping[str, Any]] | None = None) -> bool:
     """Make the view ``staged_<kind>`` over all files of the kind, or some, and say whether there are any."""
     files = files_of(work, kind) if files is None else files
     rows = read_files(work.db, kind.table, [work.store.path(Part(one["part"], one["rows_typed"])) for one in files])
@@ -32,13 +32,13 @@ def staged(work: Work, kind: Kind, files: Sequence[Mapping[str, Any]] | None = N
     return bool(files)
 
 
-def note_rows_set_aside(work: Work) -> None:
+def note_rows_set_aside(work: Workspace) -> None:
     """Tell the planner of the rows that this step wrote to ``rejected_rows``."""
     if work.written.get("rejected_rows"):
         work.write("notices", work.query("staging/set_aside_notices"))
 
 
-def _respelt(work: Work, rows: Relation, field: str, names: Mapping[str, str]) -> Relation:
+def _respelt(work: Workspace, rows: Relation, field: str, names: Mapping[str, str]) -> Relation:
     spellings = work.db.from_arrow(pa.table({"as_written": list(names), "as_used": list(names.values())}))
     column = identifier(field)
     joined = rows.set_alias("typed").join(spellings.set_alias("spellings"), f"{column} = as_written", "left")

@@ -16,7 +16,7 @@ from railplan.lines.routes import Route, given_routes, inferred_routes
 from railplan.lines.timetable import Scheduled, schedule
 from railplan.lines.trains import RegularTrain, Run, Stop, Stops, stations_of
 from railplan.warehouse.database import records
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _POSSIBLE = {"step_back_s": 180, "most_early_s": 2 * 3600, "most_late_s": 10 * 3600}
 _VALIDATION_SHARE = 0.25
@@ -34,7 +34,7 @@ class _Group:
     timetabled: list[RegularTrain] = field(default_factory=list)
 
 
-def infer_lines(work: Work) -> None:
+def infer_lines(work: Workspace) -> None:
     work.prepare("derived/runs", **_POSSIBLE)
     network: dict[str, dict[str, float | None]] = defaultdict(dict)
     for row in work.records("network_stations"):
@@ -71,7 +71,7 @@ def infer_lines(work: Work) -> None:
     _require_known_lines(work, routes)
 
 
-def _groups(work: Work, network: dict[str, dict[str, float | None]]) -> dict[str | int, _Group]:
+def _groups(work: Workspace, network: dict[str, dict[str, float | None]]) -> dict[str | int, _Group]:
     plans = {plan_id: _stops(stops) for plan_id, stops in work.query("derived/logged_plans").fetchall()}
     listed = work.table("runs").filter("plan_fault IS NULL").order("service_date, run_id")
     runs = [
@@ -114,7 +114,7 @@ def _not_in_network(trains: list[RegularTrain], stations: list[str]) -> Iterator
         yield f"The timetable's calls at {name} are left out, as the network file lacks it.{hint}"
 
 
-def _note_shared_blocks(work: Work, routes: list[Route]) -> None:
+def _note_shared_blocks(work: Workspace, routes: list[Route]) -> None:
     blocks: dict[str, set[frozenset[str]]] = defaultdict(set)
     for route in routes:
         blocks[route.line].update(map(frozenset, pairwise(route.stations)))
@@ -131,7 +131,7 @@ def _route_rows(routes: list[Route]) -> Iterator[dict[str, Any]]:
             yield {"line": route.line, "direction": route.direction, "position": position, "station": station}
 
 
-def _write_observed(work: Work, placed: list[dict[str, Any]]) -> None:
+def _write_observed(work: Workspace, placed: list[dict[str, Any]]) -> None:
     settings = work.settings.scenarios
     work.db.register("placed_runs", pa.Table.from_pylist(placed, schema=_PLACED_RUNS))
     work.prepare("derived/placed_stops")
@@ -145,13 +145,13 @@ def _write_observed(work: Work, placed: list[dict[str, Any]]) -> None:
     )
 
 
-def _require_usable_runs(work: Work) -> None:
+def _require_usable_runs(work: Workspace) -> None:
     for line in records(work.query("derived/lines_without_runs")):
         with work.isolating(line["subject"]):
             raise BadInput(f"none of its logged runs can be used ({line['reasons']}); the first is {line['example']}")
 
 
-def _require_known_lines(work: Work, routes: list[Route]) -> None:
+def _require_known_lines(work: Workspace, routes: list[Route]) -> None:
     lines = sorted({route.line for route in routes})
     for name in sorted(work.settings.line.keys() - set(lines)) if lines else ():
         with work.isolating("railplan.toml"):

@@ -12,12 +12,12 @@ from railplan.ingest.staging import staged
 from railplan.prayer.table import Entry, table_windows
 from railplan.prayer.windows import Place, Window, computed_windows, too_short
 from railplan.settings import Settings
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 Row = dict[str, Any]
 
 
-def build_windows(work: Work) -> None:
+def build_windows(work: Workspace) -> None:
     table = _railways_table(work)
     for line, rows in groupby(work.records("network_stations"), itemgetter("line")):
         stations = list(rows)
@@ -26,7 +26,7 @@ def build_windows(work: Work) -> None:
                 _build_line(work, line, stations, table)
 
 
-def _railways_table(work: Work) -> list[Entry]:
+def _railways_table(work: Workspace) -> list[Entry]:
     if not staged(work, PRAYER_TABLE):
         return []
     work.prepare("staging/prayer_rows")
@@ -34,7 +34,7 @@ def _railways_table(work: Work) -> list[Entry]:
     return [Entry(*row) for row in work.query("staging/prayer_rows_used").fetchall()]
 
 
-def _build_line(work: Work, line: str, stations: list[Row], table: list[Entry]) -> None:
+def _build_line(work: Workspace, line: str, stations: list[Row], table: list[Entry]) -> None:
     names, settings = [station["station"] for station in stations], work.settings
     if entries := [entry for entry in table if entry.station in names]:
         windows, source = table_windows(entries, names, [one["km"] for one in stations], settings.prayer), "table"

@@ -19,7 +19,7 @@ from railplan.warehouse import database
 from railplan.warehouse.catalog import catalog_in
 from railplan.warehouse.database import Relation
 from railplan.warehouse.registry import Table, tables_of
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _DAYS_AT_ONCE = 16
 """A query for each day would be slow, and one for all days would hold a whole table in memory."""
@@ -46,7 +46,7 @@ def write_days(project: Project, again: Collection[str] = ()) -> Days:
         if revision == 0 or (revision == indexed and not again):
             return {}
         days: Days = {}
-        with Work(project) as work:
+        with Workspace(project) as work:
             for table in tables_of("published", "versioned", "mart"):
                 if "service_date" in table.column_names:
                     rows = database.read_files(work.db, table, [project.output / "tables" / f"{table.name}.parquet"])

@@ -10,14 +10,14 @@ from railplan.warehouse.catalog import Catalog
 from railplan.warehouse.database import Relation, identifier, literal
 from railplan.warehouse.registry import Table, tables_of
 from railplan.warehouse.versions import Manifest
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 STORAGE_VERSION = "v1.0.0"
 """BI drivers embed DuckDB 1.x, which cannot open a later format."""
 
 
 def build_tables(
-    work: Work, folder: Path, files: Mapping[str, Sequence[Path]], catalog: Catalog, manifests: Sequence[Manifest]
+    work: Workspace, folder: Path, files: Mapping[str, Sequence[Path]], catalog: Catalog, manifests: Sequence[Manifest]
 ) -> None:
     """``files`` holds the rows of each published and versioned table; the marts are built from those."""
     (folder / "tables").mkdir()
@@ -51,7 +51,7 @@ def _version_row(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:
     }
 
 
-def _create(work: Work, table: Table, rows: Relation) -> None:
+def _create(work: Workspace, table: Table, rows: Relation) -> None:
     target = f"published.{identifier(table.name)}"
     rows.create(f"published.{table.name}")
     statements = [

@@ -33,7 +33,7 @@ from railplan.warehouse.registry import tables_of
 from railplan.warehouse.steps import pipeline_code_version, progress
 from railplan.warehouse.store import Store
 from railplan.warehouse.versions import Manifest
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 
 class Publication(NamedTuple):
@@ -117,7 +117,7 @@ def _release(
         for version_id in arriving:
             shutil.copytree(folders[version_id], aside / version_id)
             add_exports(project, aside / version_id, files)
-        with Work(project) as work:
+        with Workspace(project) as work:
             build_tables(work, aside, files, catalog, list(manifests.values()))
         (aside / CATALOG_FILE).write_text(catalog.model_dump_json(indent=2), encoding="utf-8")
         atomic.flush(aside)

@@ -12,7 +12,7 @@ from railplan.scenarios import samples
 from railplan.scenarios.history import Flags, Floats
 from railplan.scenarios.learning import Direction, prepare_states
 from railplan.scenarios.timings import Timings
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 
 class Days(NamedTuple):
@@ -68,7 +68,7 @@ class Trial(NamedTuple):
 class Experience:
     """All that was observed of one corridor, with the trains in the order of ``problem``: today's."""
 
-    work: Work
+    work: Workspace
     direction: Direction
     problem: CorridorProblem
     dates: NDArray[np.datetime64]
@@ -77,7 +77,7 @@ class Experience:
     peer_groups: NDArray[Any]
 
     @classmethod
-    def load(cls, work: Work, corridor: dict[str, str], problem: CorridorProblem) -> "Experience":
+    def load(cls, work: Workspace, corridor: dict[str, str], problem: CorridorProblem) -> "Experience":
         names = [train.id for train in problem.trains]
         rows = work.query("derived/corridor_timings", trains=names, **corridor).fetchnumpy()
         dates, first_row, day = np.unique(rows["service_date"], return_index=True, return_inverse=True)

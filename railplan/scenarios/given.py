@@ -6,7 +6,7 @@ import numpy as np
 
 from railplan.scenarios.history import Floats
 from railplan.settings.corridors import LineSettings
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 
 class Given(NamedTuple):
@@ -22,7 +22,7 @@ class Given(NamedTuple):
     headway_from: str
 
 
-def given_limits(work: Work, line: str, stations: list[str]) -> Given:
+def given_limits(work: Workspace, line: str, stations: list[str]) -> Given:
     setting = work.settings.line.get(line, LineSettings())
     network = {row["station"]: row for row in work.records("network_stations", line=line)}
     at_stations = [network.get(station, {}) for station in stations]

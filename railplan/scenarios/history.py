@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -77,7 +77,7 @@ def timetable_of(stops: list[dict[str, Any]], stations: list[str]) -> Timetable:
     return Timetable(list(classes), list(classes.values()), *times, laid("calls", False), laid("interpolated", False))
 
 
-def load_history(work: Work, corridor: dict[str, str], timetable: Timetable) -> History:
+def load_history(work: Workspace, corridor: dict[str, str], timetable: Timetable) -> History:
     rows = work.query("derived/observed_history", trains=timetable.names, **corridor).fetchnumpy()
     dates, first_row, day = np.unique(rows["service_date"], return_index=True, return_inverse=True)
 

@@ -13,7 +13,7 @@ from railplan.scenarios.given import Given, given_limits
 from railplan.scenarios.headways import Gaps
 from railplan.scenarios.history import Floats, History, Timetable, load_history, peer_groups, timetable_of
 from railplan.scenarios.paths import Paths, whole_paths
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 SEEN_ROLES = ["fit", "validation"]
 
@@ -40,13 +40,13 @@ class _Observed(NamedTuple):
     gaps: Gaps
 
 
-def directions(work: Work) -> list[Direction]:
+def directions(work: Workspace) -> list[Direction]:
     return sorted(
         Direction(*row) for row in work.table("route_stations").select("line, direction").distinct().fetchall()
     )
 
 
-def learn(work: Work, direction: Direction) -> None:
+def learn(work: Workspace, direction: Direction) -> None:
     route = work.records("route_stations", **direction._asdict())
     stations = [row["station"] for row in route]
     given = given_limits(work, direction.line, stations)
@@ -77,12 +77,12 @@ def learn(work: Work, direction: Direction) -> None:
         work.build(f"derived/{table}")
 
 
-def prepare_states(work: Work, direction: Direction, roles: list[str]) -> None:
+def prepare_states(work: Workspace, direction: Direction, roles: list[str]) -> None:
     least_sample = work.settings.scenarios.least_sample
     work.prepare("derived/states", roles=roles, least_sample=least_sample, **direction._asdict())
 
 
-def _observe(work: Work, direction: Direction, stations: list[str]) -> Iterator[_Observed]:
+def _observe(work: Workspace, direction: Direction, stations: list[str]) -> Iterator[_Observed]:
     for day_kind, rows in groupby(work.records("scheduled_stops", **direction._asdict()), itemgetter("day_kind")):
         corridor, stops = direction._asdict() | {"day_kind": day_kind}, list(rows)
         timetable = timetable_of(stops, stations)

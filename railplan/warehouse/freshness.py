@@ -4,7 +4,7 @@ from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 from railplan.project import Project
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 FEEDS = {"logged_stops": "running logs", "od_demand": "passenger counts"}
 """The tables that gain a day every day, each judged by itself: one live feed must not hide another that stopped."""
@@ -15,7 +15,7 @@ def stale_feeds(project: Project, today: date | None = None) -> list[str]:
     if (limit := project.settings.operations.stale_after_days) is None:
         return []
     today = today or datetime.now(ZoneInfo(project.settings.project.time_zone)).date()
-    with Work(project, FEEDS) as work:
+    with Workspace(project, FEEDS) as work:
         newest = {name: work.table(name).max("service_date").fetchall()[0][0] for name in FEEDS}
     return [
         f"The {FEEDS[name]} end on {day}, {(today - day).days} days ago; stale_after_days is {limit}"

@@ -11,7 +11,7 @@ from railplan.project import DATA_FOLDERS, Project
 from railplan.warehouse.database import Relation, read_files
 from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Part, Store
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _FILE_TABLES = [f"{folder}_files" for folder in DATA_FOLDERS]
 
@@ -24,14 +24,14 @@ def rows_balance(project: Project) -> list[str]:
     )
     if store.recall(key) is not None:
         return []
-    with Work(project, ["source_files", *_FILE_TABLES]) as work:
+    with Workspace(project, ["source_files", *_FILE_TABLES]) as work:
         faults = _faults(work)
     if not faults:
         store.remember(key, {})
     return faults
 
 
-def _faults(work: Work) -> list[str]:
+def _faults(work: Workspace) -> list[str]:
     readers, rejected = work.store.parts_by_step("source_files"), work.store.parts_by_step("rejected_rows")
     for view, on_reading in (("rejected_on_reading", True), ("rejected_later", False)):
         parts = [part for step, own in rejected.items() if (step in readers) == on_reading for part in own]

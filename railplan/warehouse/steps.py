@@ -13,7 +13,7 @@ from railplan.project import Project
 from railplan.warehouse.database import read_files
 from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Failure, Parts, Store
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 progress = logging.getLogger("railplan.progress")
 """Hears the title of each piece of work as it starts."""
@@ -45,7 +45,7 @@ class Step:
     run: Callable[..., None]
     reads: tuple[str, ...]
     writes: tuple[str, ...]
-    subjects: Callable[[Work], Sequence[Any]] | None = None
+    subjects: Callable[[Workspace], Sequence[Any]] | None = None
     reads_files: bool = False
     """It looks outside the tables, so it always runs, and keeps its own memory of what it has read."""
     plans: bool = False
@@ -61,7 +61,7 @@ class Step:
     def list_subjects(self, project: Project) -> list[Any]:
         if self.subjects is None:
             return [None]
-        with Work(project, self.reads) as work:
+        with Workspace(project, self.reads) as work:
             return list(self.subjects(work))
 
     def survey(self, project: Project) -> list[Any]:
@@ -88,7 +88,7 @@ class Step:
         progress.info(self.title(subject))
         key, parts = self._key(project, repr(subject)), None
         arguments = () if self.subjects is None else (subject,)
-        with Work(project, self.reads, run_id) as work, work.isolating(self.label(subject)):
+        with Workspace(project, self.reads, run_id) as work, work.isolating(self.label(subject)):
             self.run(work, *arguments)
             if work.failures and self.subjects is None:
                 self._keep_failed_lines(work)
@@ -127,7 +127,7 @@ class Step:
         parts = None if self.reads_files else Store(project.state).recall(key)
         return None if parts is None else Result(parts, [], subject, key)
 
-    def _keep_failed_lines(self, work: Work) -> None:
+    def _keep_failed_lines(self, work: Workspace) -> None:
         """Where one step does all lines, carry over the earlier rows of those that it isolated as failed."""
         failed = {failure.subject for failure in work.failures}
         for name in (name for name in self.writes if "line" in registry()[name].column_names):

@@ -24,7 +24,7 @@ from railplan.project import Project
 from railplan.warehouse import database
 from railplan.warehouse.database import Rows
 from railplan.warehouse.registry import Table, registry
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 FORMAT_VERSION = 1
 """Of all that a project stores. Raise it when an older railplan would misread what this one writes."""
@@ -105,7 +105,7 @@ def solve_once(project: Project, problem: Problem, settings: SolveSettings) -> A
     return plan
 
 
-def propose(work: Work, draft: Draft) -> str:
+def propose(work: Workspace, draft: Draft) -> str:
     """Store a version for the next publication, and return its id. Equal content is one version."""
     kpis = [{"name": name, "value": round(float(kpi.value), 6), "unit": kpi.unit} for name, kpi in draft.kpis.items()]
     tables = {name: _content(work, registry()[name], rows) for name, rows in {**draft.tables, "kpis": kpis}.items()}
@@ -164,12 +164,12 @@ def code_versions(model: str) -> dict[str, str]:
     return {"railplan": __version__, "solver_code": models.MODELS[model].code_version, **packages}
 
 
-def _content(work: Work, table: Table, rows: Rows) -> pa.Table:
+def _content(work: Workspace, table: Table, rows: Rows) -> pa.Table:
     unnamed = Table(table.name, table.kind, table.description, table.columns[1:], table.key[1:])
     return database.conform(work.db, unnamed, rows).to_arrow_table()
 
 
-def _manifest(work: Work, draft: Draft, version_id: str) -> Manifest:
+def _manifest(work: Workspace, draft: Draft, version_id: str) -> Manifest:
     sources = work.store.files("source_files")
     known = database.records(database.read_files(work.db, registry()["source_files"], sources).order("file"))
     return Manifest(

@@ -1,7 +1,7 @@
 """A project built as far as some tables, and queries on what it holds."""
 
 from railplan.warehouse.registry import tables_of
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 from tests.projects import build, make_project
 
 COUNTS = "service_date,period_start,station,entries,exits\n"
@@ -16,7 +16,7 @@ class Built:
 
     def __call__(self, query):
         names = [table.name for table in tables_of("published", "working") if table.name in query]
-        with Work(self.project, names) as work:
+        with Workspace(self.project, names) as work:
             return work.db.execute(query).fetchall()
 
     def rejected(self, file):

@@ -16,7 +16,7 @@ from railplan.ingest.matching import NoMatch
 from railplan.settings import Settings
 from railplan.settings.sources import Source
 from railplan.warehouse.database import connect
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 LOG_HEADER = "service_date,train,station,planned_arrival,planned_departure,actual_arrival,actual_departure\n"
 _DATABASE = connect()
@@ -90,5 +90,5 @@ def column(rows, *names):
 
 
 def stored(project, table, *names):
-    with Work(project, [table]) as work:
+    with Workspace(project, [table]) as work:
         return column(work.records(table), *names)

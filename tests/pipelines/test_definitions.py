@@ -17,13 +17,13 @@ from railplan.warehouse.registry import tables_of
 from railplan.warehouse.row_counts import rows_balance
 from railplan.warehouse.steps import Step
 from railplan.warehouse.store import Store
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 LOG = "data/running_times/blue.csv"
 
 
 def add_rows(project, step, table, rows):
-    with Work(project) as work:
+    with Workspace(project) as work:
         work.write(table, rows)
         work.store.commit(step, work.written, [])
 
@@ -79,7 +79,7 @@ def test_a_row_that_vanishes_is_missed(branch):
 
 
 def test_a_table_of_another_shape_is_named(branch):
-    with Work(branch) as work:
+    with Workspace(branch) as work:
         work.db.sql("SELECT 7 AS line").write_parquet(str(work.store.files("route_stations")[0]))
     assert tables_match_registry(branch)[0] == "route_stations has the column line int32, which is not declared"
 

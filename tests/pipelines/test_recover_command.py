@@ -15,7 +15,7 @@ from railplan.models.solving.settings import SolveSettings
 from railplan.notation.clock import clock
 from railplan.planning.recovery.line import load_line
 from railplan.planning.recovery.problem import attainable
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 from tests.projects import build_and_publish, make_project, published
 
 SETTINGS = "[recovery]\neffort = 0.1\nrecovery_s = 1800\n"
@@ -119,7 +119,7 @@ def test_listed_disruptions_are_planned_with_the_projects_demand(tmp_path):
     assert crowded["peak_platform_load"] <= plain["peak_platform_load"]
 
     after_the_counts = requested(**BLOCKAGE | {"start": "10:00", "end": "10:05"})
-    with Work(project, RECOVERY_TABLES) as work:
+    with Workspace(project, RECOVERY_TABLES) as work:
         _, notes = attainable(work, load_line(work, "m", None), after_the_counts, SolveSettings(effort=0.1))
     assert "There is no demand for these hours" in " ".join(notes)
 

@@ -2,7 +2,7 @@ import pytest
 
 from railplan.planning.corridor.prayers import PRAYER_TABLES, with_prayers
 from railplan.planning.corridor.today import CORRIDOR_TABLES, corridors, load_today
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 from tests.projects import build, build_and_publish, make_project, published
 
 NETWORK = {
@@ -60,7 +60,7 @@ def today_with_prayers(root, files, *runs):
     timetable = "service_date,line,train,station,planned_arrival,planned_departure\n" + "".join(runs)
     project = make_project(root, NETWORK | files | {"timetable/today.csv": timetable})
     assert build(project, "current_stops", "prayer_windows") == []
-    with Work(project, [*CORRIDOR_TABLES, *PRAYER_TABLES]) as work:
+    with Workspace(project, [*CORRIDOR_TABLES, *PRAYER_TABLES]) as work:
         today = load_today(work, corridors(work)[0])
         return today, with_prayers(work, today)
 

@@ -9,12 +9,12 @@ from railplan.notation.clock import DAY_S
 from railplan.planning.corridor.prayers import with_prayers
 from railplan.planning.corridor.today import Today
 from railplan.warehouse.versions import Draft, Kpi, propose
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 CORRIDOR_FOLDERS = ("running_times", "timetable", "network")
 
 
-def propose_current(work: Work, today: Today) -> str:
+def propose_current(work: Workspace, today: Today) -> str:
     """The timetable as it stands. Its problem pins the times and no more, so it changes only when they do."""
     problem = _pinned(today.problem, today.times)
     if checker.broken_rules(problem, today.times):

@@ -7,7 +7,7 @@ from railplan.models.corridor.problem import CorridorProblem, Prayer
 from railplan.planning.corridor.today import Today
 from railplan.prayer.stops import recognise_prayer_stops
 from railplan.prayer.windows import Window, interpolate
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 PRAYER_TABLES = ("prayer_windows",)
 """What a step must read in order to add prayers."""
@@ -16,7 +16,7 @@ _SPARE_S = 6 * 3600
 """How much later than today a new plan may end and still find its prayers in the problem."""
 
 
-def with_prayers(work: Work, today: Today) -> Today:
+def with_prayers(work: Workspace, today: Today) -> Today:
     """Add the prayers that the trains can meet, and name today's prayer stops. Without prayer rules, do nothing."""
     prayers = tuple(prayer for prayer in line_prayers(work, today) if _can_be_met(prayer, today.problem))
     if not prayers:
@@ -25,7 +25,7 @@ def with_prayers(work: Work, today: Today) -> Today:
     return Today(today.corridor, problem, calls)
 
 
-def line_prayers(work: Work, today: Today) -> list[Prayer]:
+def line_prayers(work: Workspace, today: Today) -> list[Prayer]:
     """Every window of the line in order of time, at the corridor's stations."""
     stations = [station.id for station in today.problem.stations]
     given: dict[tuple[str, int], dict[str, Any]] = defaultdict(dict)

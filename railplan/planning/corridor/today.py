@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from railplan.models.corridor.problem import Block, CorridorProblem, Station, Train, TrainTimes
 from railplan.warehouse.versions import Series
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 CORRIDOR_TABLES = ("line_stations", "current_stops", "network_stations")
 """What a step must read in order to load corridors."""
@@ -67,14 +67,14 @@ def mean_journey_s(trains: Sequence[TrainTimes]) -> float:
     return fmean(times.journey_s for times in trains)
 
 
-def corridors(work: Work) -> list[Corridor]:
+def corridors(work: Workspace) -> list[Corridor]:
     if not work.has_rows("current_stops"):
         return []
     found = work.table("current_stops").select(*Corridor._fields).distinct().fetchall()
     return sorted(Corridor(*row) for row in found)
 
 
-def load_today(work: Work, corridor: Corridor) -> Today:
+def load_today(work: Workspace, corridor: Corridor) -> Today:
     line = work.records("line_stations", line=corridor.line, direction=corridor.direction)
     given = {row["station"]: row for row in work.records("network_stations", line=corridor.line)}
     stops = work.records("current_stops", **corridor._asdict())

@@ -11,12 +11,12 @@ from railplan.models.solving.settings import SolveSettings
 from railplan.planning.freight.problem import FreightCase
 from railplan.planning.freight.tables import Row, limit, share_pct
 from railplan.warehouse import versions
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _LENGTH_FACTORS = (1 / 2, 2 / 3, 5 / 6, 1, 7 / 6, 4 / 3, 5 / 3, 2)
 
 
-def analyse_freight(work: Work, version_id: str) -> None:
+def analyse_freight(work: Workspace, version_id: str) -> None:
     settings = work.settings.freight
     solved, plan = versions.read_problem_and_plan(versions.proposed_folder(work.project, version_id))
     found = _analyse_once(work, solved if settings.costs == "all" else FreightCase(work).problem, plan)
@@ -35,7 +35,7 @@ def analyse_freight(work: Work, version_id: str) -> None:
         work.notice("freight", settings.name, "The time limit cut the analyses short, so another run may differ.")
 
 
-def _analyse_once(work: Work, problem: FreightProblem, plan: FreightPlan) -> Analyses:
+def _analyse_once(work: Workspace, problem: FreightProblem, plan: FreightPlan) -> Analyses:
     """Remembered by content, as plans are: a change to another part of the project solves nothing again."""
     settings, longest = work.settings.freight, max(service.max_wagons for service in problem.services)
     lengths = sorted({longest, *(settings.train_lengths or (max(round(longest * f), 1) for f in _LENGTH_FACTORS))})

@@ -10,7 +10,7 @@ from railplan.ingest.shapes.freight import DEMAND, ITINERARIES, LINKS, SERVICES,
 from railplan.ingest.staging import staged
 from railplan.warehouse import database
 from railplan.warehouse.registry import registry
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _MOST_SHOWN = 10
 _NO_TRAFFIC = ("x", "X", "×", "*")
@@ -21,7 +21,7 @@ _SET_ASIDE = {
 }
 
 
-def stage_freight(work: Work) -> None:
+def stage_freight(work: Workspace) -> None:
     """A plan for part of the demand or the network would mislead, so any fault in the files stops all of them."""
     present = {kind.name: staged(work, kind) for kind in (YARDS, LINKS, DEMAND, SERVICES, ITINERARIES)}
     _require_all_read(work)
@@ -43,7 +43,7 @@ def stage_freight(work: Work) -> None:
     _set_aside(work)
 
 
-def _require_all_read(work: Work) -> None:
+def _require_all_read(work: Workspace) -> None:
     if refused := [one.subject for one in work.store.failures() if one.subject.startswith("data/freight/")]:
         raise BadInput(f"Freight is not planned until {', '.join(refused)} can be read")
     if files := {one["file"] for one in work.records("freight_files")}:
@@ -67,7 +67,7 @@ def _refuse(faults: list[tuple[str, int, str]]) -> None:
         raise BadInput("\n".join(lines))
 
 
-def _set_aside(work: Work) -> None:
+def _set_aside(work: Workspace) -> None:
     if rows := database.records(work.query("staging/freight_rows_set_aside")):
         work.write("rejected_rows", rows)
     for (file, reason), count in Counter((row["file"], row["reason"]) for row in rows).items():

@@ -14,7 +14,7 @@ from railplan.models.freight.problem import Demand, FreightProblem, Link, Servic
 from railplan.models.freight.routes import Path, RouteMap
 from railplan.notation.names import find_name
 from railplan.settings.freight import FreightSettings
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 Row = Mapping[str, Any]
 
@@ -33,13 +33,13 @@ def fixed_costs(route: Sequence[Link], settings: FreightSettings) -> dict[str, f
     }
 
 
-def proposals(work: Work) -> list[str]:
+def proposals(work: Workspace) -> list[str]:
     return sorted({link["proposal"] for link in work.records("given_links")} - {None})
 
 
 @dataclass(frozen=True)
 class FreightCase:
-    work: Work
+    work: Workspace
     proposal: str | None = None
 
     @property

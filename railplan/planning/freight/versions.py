@@ -6,7 +6,7 @@ from railplan.models.freight.problem import FreightPlan
 from railplan.planning.freight.problem import FreightCase, proposals
 from railplan.planning.freight.tables import DAYS_A_YEAR, PlanTables, share_pct
 from railplan.warehouse import versions
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _LEAST_EFFORT_S, _MOST_EFFORT_S, _PAIR_EFFORT_S = 6, 30, 0.1
 _FIGURES = (
@@ -27,7 +27,7 @@ class _Planned(NamedTuple):
     tables: PlanTables
 
 
-def plan_freight(work: Work) -> None:
+def plan_freight(work: Workspace) -> None:
     """A proposal is planned even when today's network cannot carry the demand: it may be the cure."""
     name, today = work.settings.freight.name, None
     _note_assumptions(work)
@@ -93,7 +93,7 @@ def _what_if(planned: _Planned, today: _Planned) -> dict[str, Any]:
     }
 
 
-def _note_assumptions(work: Work) -> None:
+def _note_assumptions(work: Workspace) -> None:
     settings, used = work.settings.freight, list(_FIGURES)
     for name, (table, column) in _STAND_INS.items():
         if not (rows := work.records(table)) or any(row[column] is None for row in rows):

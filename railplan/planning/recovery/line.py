@@ -11,7 +11,7 @@ from railplan.models.recovery.problem import Limits, RecoveryProblem, Station, T
 from railplan.models.recovery.units import chain_units, successions
 from railplan.notation.day_kinds import weekdays_of
 from railplan.notation.names import find_name
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 Row = dict[str, Any]
 
@@ -26,7 +26,7 @@ class MetroLine:
     """What had to be assumed."""
 
 
-def load_line(work: Work, typed_line: str, typed_days: str | None) -> MetroLine:
+def load_line(work: Workspace, typed_line: str, typed_days: str | None) -> MetroLine:
     served = work.table("current_stops").select("line", "day_kind").distinct().order("line, day_kind").fetchall()
     if not served:
         raise BadInput("The project has no timetable: put one in data/timetable, or logs in data/running_times")

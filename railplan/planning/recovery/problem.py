@@ -14,7 +14,7 @@ from railplan.notation.day_kinds import weekdays_of
 from railplan.planning.recovery.line import MetroLine, known_name
 from railplan.settings import Settings
 from railplan.settings.recovery import DisruptionSettings
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _COUNTED_BEFORE_S, _COUNTED_AFTER_S = 3000, 1800
 """Passengers are counted from this long before the disruption until this long after the recovery time."""
@@ -24,7 +24,7 @@ _LIMITS_IN_WORDS = {"max_delay": "greatest delay", "recovery": "recovery time"}
 
 
 def attainable(
-    work: Work, line: MetroLine, asked: DisruptionSettings, solver: SolveSettings
+    work: Workspace, line: MetroLine, asked: DisruptionSettings, solver: SolveSettings
 ) -> tuple[RecoveryProblem, list[str]]:
     """The problem at a crowding weight of 0, and what had to be assumed for it.
 
@@ -48,7 +48,7 @@ def attainable(
 
 
 def _disrupted(
-    work: Work, line: MetroLine, asked: DisruptionSettings, eased: dict[str, int]
+    work: Workspace, line: MetroLine, asked: DisruptionSettings, eased: dict[str, int]
 ) -> tuple[RecoveryProblem, list[str]]:
     notes, settings = list(line.notes), work.settings.recovery
     problem = line.planned.model_copy(
@@ -129,7 +129,7 @@ def _service(problem: RecoveryProblem, start: int, end: int) -> dict[paths.Platf
     return {platform: (max(start, first), min(end, last)) for platform, (first, last) in hours.items()}
 
 
-def _demand(work: Work, line: MetroLine, start: int, end: int) -> Iterator[Flow]:
+def _demand(work: Workspace, line: MetroLine, start: int, end: int) -> Iterator[Flow]:
     """From the typical day that has most weekdays in common with the timetable."""
     kinds = sorted(row[0] for row in work.table("line_demand", line=line.name).select("day_kind").distinct().fetchall())
     if not kinds:

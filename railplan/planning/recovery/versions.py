@@ -9,7 +9,7 @@ from railplan.planning.recovery.problem import attainable
 from railplan.planning.recovery.results import Results, timetable_rows
 from railplan.settings.recovery import DisruptionSettings
 from railplan.warehouse.versions import Draft, Kpi, Series, propose, solve_once
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _EFFORT_S = 2.0
 _FOLDERS = ("running_times", "timetable", "network")
@@ -21,7 +21,7 @@ class Recovery(NamedTuple):
     notes: list[str]
 
 
-def plan_recovery(work: Work, asked: DisruptionSettings) -> Recovery:
+def plan_recovery(work: Workspace, asked: DisruptionSettings) -> Recovery:
     """Propose a version at each crowding weight.
 
     The plan that ignores crowding is always made first, and each higher weight starts from the plan before it, so
@@ -62,7 +62,7 @@ def _series(model: str, line: MetroLine, label: str) -> Series:
     return Series(model=model, line=line.name, day_kind=line.day_kind, label=label)
 
 
-def _propose_planned(work: Work, line: MetroLine) -> str:
+def _propose_planned(work: Workspace, line: MetroLine) -> str:
     problem: RecoveryProblem = line.planned
     runs, units = problem.as_planned(), len({trip.unit for trip in problem.trips})
     draft = Draft(

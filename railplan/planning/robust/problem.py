@@ -7,12 +7,12 @@ from railplan.models.corridor import checker
 from railplan.models.corridor.problem import CorridorProblem, Train, TrainTimes
 from railplan.planning.corridor.today import Today
 from railplan.settings.corridors import RobustSettings
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 Weights = Mapping[str, tuple[float, ...]]
 
 
-def delay_weights(work: Work, today: Today) -> tuple[Weights, bool]:
+def delay_weights(work: Workspace, today: Today) -> tuple[Weights, bool]:
     """Each train's weight at each of its stations, and whether passengers gave them. The mean train's add up to 1."""
     alighting: dict[tuple[str, str], float] = {}
     if (day_kind := day_kind_for(work, today.corridor.day_kind)) is not None:

@@ -16,7 +16,7 @@ from railplan.scenarios.days import Days, Experience, Trial
 from railplan.scenarios.evaluation import Outcome
 from railplan.scenarios.history import Floats
 from railplan.warehouse.versions import solve_once
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _EFFORT_S = 1.0
 _SHARE_FOR_COMPARING = 0.25
@@ -24,7 +24,7 @@ _SHARE_FOR_COMPARING = 0.25
 
 @dataclass(frozen=True)
 class Study:
-    work: Work
+    work: Workspace
     as_given: Today
     today: Today
     """The same with the line's prayer rules, if it has any."""
@@ -33,7 +33,7 @@ class Study:
     weighted_by_passengers: bool
 
     @classmethod
-    def of(cls, work: Work, corridor: Corridor) -> "Study":
+    def of(cls, work: Workspace, corridor: Corridor) -> "Study":
         as_given = load_today(work, corridor)
         today = with_prayers(work, as_given)
         experience = Experience.load(work, corridor._asdict(), as_given.problem)

@@ -14,11 +14,11 @@ from railplan.planning.robust.problem import robust_problem
 from railplan.planning.robust.study import Study
 from railplan.scenarios.evaluation import gain
 from railplan.warehouse.versions import proposed_folder, read_problem_and_plan
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 
 def sweep_rows(
-    work: Work, corridor: Corridor, version_id: str, parameter: str, value: float
+    work: Workspace, corridor: Corridor, version_id: str, parameter: str, value: float
 ) -> Iterator[dict[str, Any]]:
     study = Study.of(work, corridor)
     published, _ = read_problem_and_plan(proposed_folder(work.project, version_id))

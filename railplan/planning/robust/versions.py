@@ -14,7 +14,7 @@ from railplan.planning.robust.problem import robust_problem
 from railplan.planning.robust.study import Study
 from railplan.scenarios.learning import SEEN_ROLES
 from railplan.warehouse.versions import Draft, Kpi, propose, proposed_folder, read_problem_and_plan
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 CHAIN_LABEL = "with new prayer stops"
 
@@ -22,13 +22,13 @@ _METHODS = ("days", "states")
 _ENOUGH_VALIDATION_DAYS = 3
 
 
-def plan_robust(work: Work, corridor: Corridor) -> str:
+def plan_robust(work: Workspace, corridor: Corridor) -> str:
     """Move today's supplements to where they absorb most delay."""
     study = Study.of(work, corridor)
     return _propose(study, cleared(study.today), propose_current(work, study.as_given), label=None)
 
 
-def plan_chain(work: Work, corridor: Corridor) -> str:
+def plan_chain(work: Workspace, corridor: Corridor) -> str:
     """Give the corridor's new timetable its supplements, keeping its order and prayer stops."""
     study = Study.of(work, corridor)
     [parent] = [row["version_id"] for row in work.records("timetable_plans", **corridor._asdict())]

@@ -12,12 +12,12 @@ from railplan.planning.corridor.prayers import line_prayers, with_prayers
 from railplan.planning.corridor.today import Corridor, Today, corridors, load_today
 from railplan.settings.sequence import SequenceSettings
 from railplan.warehouse.versions import Draft, Kpi, propose, solve_once
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _DEFAULT_EFFORT = 6.0
 
 
-def measure_capacity(work: Work) -> None:
+def measure_capacity(work: Workspace) -> None:
     settings, lines, blocks = work.settings.sequence, [], list[dict[str, Any]]()
     for corridor in corridors(work):
         today = load_today(work, corridor)
@@ -28,17 +28,17 @@ def measure_capacity(work: Work) -> None:
     work.write("block_capacity", blocks)
 
 
-def require_known_lines(work: Work) -> None:
+def require_known_lines(work: Workspace) -> None:
     known = sorted({corridor.line for corridor in corridors(work)})
     if known and (unknown := [line for line in work.settings.sequence.lines if line not in known]):
         raise BadInput(f"railplan.toml: [sequence] names the line {unknown[0]}; the lines are {', '.join(known)}")
 
 
-def selected_corridors(work: Work) -> list[Corridor]:
+def selected_corridors(work: Workspace) -> list[Corridor]:
     return [corridor for corridor in corridors(work) if corridor.line in work.settings.sequence.lines]
 
 
-def plan_sequence(work: Work, corridor: Corridor) -> str:
+def plan_sequence(work: Workspace, corridor: Corridor) -> str:
     settings, as_loaded = work.settings.sequence, load_today(work, corridor)
     today, solver = with_prayers(work, as_loaded), settings.solver(_DEFAULT_EFFORT)
     problem = _problem(work, today)
@@ -62,7 +62,7 @@ def plan_sequence(work: Work, corridor: Corridor) -> str:
     return propose(work, draft)
 
 
-def _problem(work: Work, today: Today) -> CorridorProblem:
+def _problem(work: Workspace, today: Today) -> CorridorProblem:
     """Today's trains, at today's running times, free to leave in any order and never overtaking."""
     settings = work.settings.sequence
     starts = min(times.depart[0] for times in today.times)

@@ -11,12 +11,12 @@ from railplan.planning.corridor.prayers import with_prayers
 from railplan.planning.corridor.today import Corridor, Today, corridors, load_today, mean_journey_s
 from railplan.settings.timetable import TimetableSettings
 from railplan.warehouse.versions import Draft, Kpi, propose, solve_once
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 
 _DEFAULT_EFFORT_S = 2.0
 
 
-def chosen_corridors(work: Work) -> list[Corridor]:
+def chosen_corridors(work: Workspace) -> list[Corridor]:
     """A line that the settings name but the data lacks is listed too, so that it fails alone and says why."""
     known, named = corridors(work), work.settings.timetable.lines
     if named is None:
@@ -26,7 +26,7 @@ def chosen_corridors(work: Work) -> list[Corridor]:
     return [corridor for corridor in known if corridor.line in named] + [Corridor(line, "", "") for line in unknown]
 
 
-def plan_timetable(work: Work, corridor: Corridor) -> str:
+def plan_timetable(work: Workspace, corridor: Corridor) -> str:
     """Propose the corridor's ``timetable`` version, and return its id."""
     _check_names(work, corridor)
     as_run = load_today(work, corridor)
@@ -74,7 +74,7 @@ def _freed(train: Train, times: TrainTimes, settings: TimetableSettings) -> Trai
     )
 
 
-def _check_names(work: Work, corridor: Corridor) -> None:
+def _check_names(work: Workspace, corridor: Corridor) -> None:
     if not corridor.direction:
         lines = ", ".join(sorted({one.line for one in corridors(work)})) or "none"
         raise BadInput(f"railplan.toml, timetable.lines: no timetable has the line {corridor.line!r}; lines: {lines}")
@@ -84,7 +84,7 @@ def _check_names(work: Work, corridor: Corridor) -> None:
 
 
 def _first_station_plan(
-    work: Work, corridor: Corridor, problem: CorridorProblem, solver: SolveSettings
+    work: Workspace, corridor: Corridor, problem: CorridorProblem, solver: SolveSettings
 ) -> CorridorPlan | None:
     """Found with the same effort as the plan that is compared with it."""
     if not problem.prayers:

@@ -5,7 +5,7 @@ from railplan.models import files as problem_files
 from railplan.models import registry as models
 from railplan.planning.freight.problem import FreightCase
 from railplan.project import Project
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 from tests.projects import build, build_and_publish, make_project, published
 
 SETTINGS = """\
@@ -35,7 +35,7 @@ def project_of(root, settings="", **files):
 
 def problem_of(project, proposal=None):
     assert build(project, "given_demand") == []
-    with Work(project, GIVEN) as work:
+    with Workspace(project, GIVEN) as work:
         return FreightCase(work, proposal).problem
 
 
@@ -113,7 +113,7 @@ def test_a_proposal_is_planned_when_today_cannot_be(tmp_path):
     project = project_of(tmp_path, links=links)
     (failure,) = build(project, "freight_plans")
     assert "Link A - B needs 0.5 train pairs a day" in failure.message
-    with Work(project, ["freight_plans"]) as work:
+    with Workspace(project, ["freight_plans"]) as work:
         assert [plan["proposal"] for plan in work.records("freight_plans")] == ["second track"]
 
 

@@ -1,4 +1,4 @@
-from railplan.warehouse.work import Work
+from railplan.warehouse.workspace import Workspace
 from tests.projects import build, build_and_publish, make_project, published
 
 FILES = {
@@ -34,5 +34,5 @@ def test_a_misspelt_line_is_reported_and_capacity_is_still_measured(tmp_path):
     project = make_project(tmp_path, FILES, LIMITS + '[sequence]\nlines = ["mian"]\n')
     [failure] = build(project, "sequence_plans", "line_capacity")
     assert "names the line mian; the lines are main" in failure.message
-    with Work(project, ["line_capacity"]) as work:
+    with Workspace(project, ["line_capacity"]) as work:
         assert [row["trains"] for row in work.records("line_capacity")] == [2]

@@ -18,7 +18,7 @@ from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Failure, Part, Parts, Store
 
 
-class Work:
+class Workspace:
     """Only the tables in ``reads``, and those written so far, can be queried, so no dependency goes undeclared."""
 
     def __init__(self, project: Project, reads: Iterable[str] = (), run_id: str | None = None) -> None:
