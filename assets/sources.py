@@ -8,9 +8,9 @@ from railplan.warehouse.workspace import Workspace
 @table_asset(writes=[*(f"{folder}_files" for folder in DATA_FOLDERS), "station_spellings"], reads_files=True)
 def input_files(work: Workspace) -> None:
     """Reads the files that are new or changed, and gives each station one spelling."""
-    from railplan.ingest.intake import take_in
+    from railplan.ingest.intake import read_inputs
 
-    take_in(work)
+    read_inputs(work)
 
 
 @table_asset(reads=["running_times_files"], writes=["logged_stops"])

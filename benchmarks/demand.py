@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.harness import MAPPINGS, RAILPLAN, Measured, measure, print_table, reference_folder
 from railplan.demand.days import common_part
-from railplan.demand.network import Network
+from railplan.demand.routing import RoutingGraph
 from railplan.notation.names import name_key
 from railplan.project.scaffold import create_project
 from railplan.warehouse.database import records
@@ -67,7 +67,7 @@ def bengaluru(folder: Path, data: Path) -> None:
     given, _ = _run_bengaluru(folder / "given", data, od_before=SCORED_DAYS[-1])
     stops = records(alone.table("network_stations"))
     stations = sorted({stop["station"] for stop in stops})
-    km = np.nan_to_num(Network(stops, 0).separation(stations).km, nan=1)
+    km = np.nan_to_num(RoutingGraph(stops, 0).separation(stations).km, nan=1)
     truths = [_matrix(stations, duckdb.execute(_DAILY_TRUTH, [str(data / TRUTH), day])) for day in SCORED_DAYS]
 
     def scores(database: duckdb.DuckDBPyConnection) -> Iterator[float]:

@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from railplan.demand.gates import TOPIC
-from railplan.demand.network import Network, Ride
+from railplan.demand.routing import Ride, RoutingGraph
 from railplan.demand.typical import nearest_kind
 from railplan.errors import BadInput
 from railplan.notation.day_kinds import weekdays_of
@@ -22,13 +22,13 @@ _SERVICES = pa.schema(
 def assign_to_lines(work: Workspace) -> None:
     """Write ``line_demand``, ``transfers``, ``section_loads`` and ``peak_loads``."""
     work.prepare("derived/network_lines")
-    network = Network(work.records("network_lines"), work.settings.demand.transfer_min)
+    network = RoutingGraph(work.records("network_lines"), work.settings.demand.transfer_min)
     if not network.sections:
         work.notice(
             TOPIC, "data/network", "With no lines, distances are unknown and trips are not assigned to sections."
         )
         return
-    _show_routes(work, network)
+    _register_routes(work, network)
     work.build("derived/line_demand")
     work.build("derived/transfers")
     work.db.register("line_services", pa.Table.from_pylist(list(_services(work, network)), _SERVICES))
@@ -40,7 +40,7 @@ def assign_to_lines(work: Workspace) -> None:
         work.notice(TOPIC, day_kind, message)
 
 
-def _show_routes(work: Workspace, network: Network) -> None:
+def _register_routes(work: Workspace, network: RoutingGraph) -> None:
     """Make ``route_rides``, ``ride_sections`` and ``line_sections`` for the queries."""
     origins = {origin for (origin,) in work.table("typical_demand").select("origin").distinct().fetchall()}
     legs = [
@@ -52,9 +52,9 @@ def _show_routes(work: Workspace, network: Network) -> None:
     passed = [(*ride, *section) for ride, *section in network.sections_of({Ride(*leg[2:5]) for leg in legs})]
     # Where a line passes over a section twice, the first direction names it.
     sections = {(one.line, one.from_station, one.to_station): one.direction for one in reversed(network.sections)}
-    _show(work, "route_rides", ("origin", "destination", "line", "board", "alight", "from_line"), legs)
-    _show(work, "ride_sections", ("line", "origin", "destination", "from_station", "to_station"), passed)
-    _show(
+    _register(work, "route_rides", ("origin", "destination", "line", "board", "alight", "from_line"), legs)
+    _register(work, "ride_sections", ("line", "origin", "destination", "from_station", "to_station"), passed)
+    _register(
         work,
         "line_sections",
         ("line", "from_station", "to_station", "direction"),
@@ -62,12 +62,12 @@ def _show_routes(work: Workspace, network: Network) -> None:
     )
 
 
-def _show(work: Workspace, name: str, columns: Sequence[str], rows: Iterable[Sequence[str | None]]) -> None:
+def _register(work: Workspace, name: str, columns: Sequence[str], rows: Iterable[Sequence[str | None]]) -> None:
     values = list(zip(*rows, strict=True)) or [()] * len(columns)
     work.db.register(name, pa.table([pa.array(one, pa.string()) for one in values], names=columns))
 
 
-def _services(work: Workspace, network: Network) -> Iterator[dict[str, Any]]:
+def _services(work: Workspace, network: RoutingGraph) -> Iterator[dict[str, Any]]:
     """For each line and kind of day: the timetable that runs then, if any, and what the settings say of its trains."""
     lines = sorted({line for line, _ in network.nodes})
     capacities, frequencies = (_by_line(work, name, lines) for name in ("train_capacity", "trains_per_hour"))

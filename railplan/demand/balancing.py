@@ -13,36 +13,36 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-_ROUNDS = 30
-_MOST_DAILY_ROUNDS = 400
+_ITERATIONS = 30
+_MAX_DAILY_ITERATIONS = 400
 _DAILY_TOLERANCE = 5e-4
-_TRICKLE = 1e-4
+_EXIT_FLOOR_SHARE = 1e-4
 """The share of a station's exits allowed in every period, so that every entry has somewhere to go."""
 _RIDE_SPREAD = (0.8, 1.0, 1.2)
 """Journeys between two stations differ in length, with the wait for a train."""
 
 
 class Flows(NamedTuple):
-    push: Array
-    kernel: Array
-    pull: Array
+    origin_factor: Array
+    seed: Array
+    dest_factor: Array
 
     def by_period(self, day: int) -> Array:
         """One day's trips by period of entry, origin and destination."""
-        pulls = np.stack([np.roll(self.pull[day], -lag, 0) for lag in range(len(self.kernel))])
-        return np.einsum("ktij,ktj->tij", self.kernel, pulls) * self.push[day, :, :, None]
+        dest_factors = np.stack([np.roll(self.dest_factor[day], -lag, 0) for lag in range(len(self.seed))])
+        return np.einsum("ktij,ktj->tij", self.seed, dest_factors) * self.origin_factor[day, :, :, None]
 
     def by_period_of_exit(self, day: int) -> Array:
-        pushed = [np.roll(pair * self.push[day, :, :, None], lag, 0) for lag, pair in enumerate(self.kernel)]
-        return np.sum(pushed, 0) * self.pull[day, :, None, :]
+        departing = [np.roll(pair * self.origin_factor[day, :, :, None], lag, 0) for lag, pair in enumerate(self.seed)]
+        return np.sum(departing, 0) * self.dest_factor[day, :, None, :]
 
     def exits_from(self, entries: Array) -> Array:
         """The exits that would follow if other entries chose their destinations as these do."""
-        return self.pull * _arriving(ratio(entries, _reachable(self.pull, self.kernel)), self.kernel)
+        return self.dest_factor * _arriving(ratio(entries, _reachable(self.dest_factor, self.seed)), self.seed)
 
-    def entries_behind(self, exits: Array) -> Array:
+    def entries_from(self, exits: Array) -> Array:
         """The entries that other exits would have come from."""
-        return self.push * _reachable(ratio(exits, _arriving(self.push, self.kernel)), self.kernel)
+        return self.origin_factor * _reachable(ratio(exits, _arriving(self.origin_factor, self.seed)), self.seed)
 
 
 def lag_shares(journey_periods: Array, periods: int) -> Array:
@@ -58,42 +58,44 @@ def balanced(entries: Array, exits: Array) -> Array:
     return exits * ratio(entries.sum((1, 2), keepdims=True), exits.sum((1, 2), keepdims=True))
 
 
-def fit_periods(kernel: Array, entries: Array, exits: Array, rounds: int = _ROUNDS, pull: Array | None = None) -> Flows:
+def fit_periods(
+    seed: Array, entries: Array, exits: Array, iterations: int = _ITERATIONS, dest_factor: Array | None = None
+) -> Flows:
     """Flows with exactly these entries, and exits as near to these as the lags allow."""
-    wanted = balanced(entries, exits + _TRICKLE * exits.mean(1, keepdims=True))
-    pull = wanted if pull is None else pull
-    for _ in range(rounds):
-        pull = ratio(wanted, _arriving(ratio(entries, _reachable(pull, kernel)), kernel))
-    return Flows(ratio(entries, _reachable(pull, kernel)), kernel, pull)
+    wanted = balanced(entries, exits + _EXIT_FLOOR_SHARE * exits.mean(1, keepdims=True))
+    dest_factor = wanted if dest_factor is None else dest_factor
+    for _ in range(iterations):
+        dest_factor = ratio(wanted, _arriving(ratio(entries, _reachable(dest_factor, seed)), seed))
+    return Flows(ratio(entries, _reachable(dest_factor, seed)), seed, dest_factor)
 
 
-def settled(trips: Array, entries: Array, daily_exits: Array) -> Array:
+def fit_daily_exits(trips: Array, entries: Array, daily_exits: Array) -> Array:
     """One day's trips scaled to each period's entries and the day's exits, which fit even where a period's do not."""
-    rows, pull = trips.reshape(-1, len(daily_exits)), np.ones(len(daily_exits))
+    rows, dest_factor = trips.reshape(-1, len(daily_exits)), np.ones(len(daily_exits))
     wanted = daily_exits * ratio(entries.sum(), daily_exits.sum())
-    for _ in range(_MOST_DAILY_ROUNDS):
-        found = ratio(entries.ravel(), rows @ pull) @ rows * pull
+    for _ in range(_MAX_DAILY_ITERATIONS):
+        found = ratio(entries.ravel(), rows @ dest_factor) @ rows * dest_factor
         if (np.abs(found - wanted) <= _DAILY_TOLERANCE * wanted).all():
             break
         # Bounded steps keep the factors finite where no trips can give the counts.
-        pull = pull * ratio(wanted, found).clip(0.7, 1.5)
-    return trips * pull * ratio(entries, trips @ pull)[:, :, None]
+        dest_factor = dest_factor * ratio(wanted, found).clip(0.7, 1.5)
+    return trips * dest_factor * ratio(entries, trips @ dest_factor)[:, :, None]
 
 
-def ratio(above: Array, below: Array) -> Array:
+def ratio(numerator: Array, denominator: Array) -> Array:
     """A quotient that is 0 where there is nothing to divide by."""
-    return above / np.where(below > 0, below, np.inf)
+    return numerator / np.where(denominator > 0, denominator, np.inf)
 
 
-def _arriving(push: Array, kernel: Array) -> Array:
-    return np.sum([np.roll(_times(push, pair), lag, 1) for lag, pair in enumerate(kernel)], 0)
+def _arriving(origin_factor: Array, seed: Array) -> Array:
+    return np.sum([np.roll(_matmul(origin_factor, pair), lag, 1) for lag, pair in enumerate(seed)], 0)
 
 
-def _reachable(pull: Array, kernel: Array) -> Array:
-    return np.sum([np.roll(_times(pull, pair.swapaxes(1, 2)), -lag, 1) for lag, pair in enumerate(kernel)], 0)
+def _reachable(dest_factor: Array, seed: Array) -> Array:
+    return np.sum([np.roll(_matmul(dest_factor, pair.swapaxes(1, 2)), -lag, 1) for lag, pair in enumerate(seed)], 0)
 
 
-def _times(factors: Array, matrices: Array) -> Array:
+def _matmul(factors: Array, matrices: Array) -> Array:
     if len(matrices) == 1:
         return (factors.reshape(-1, factors.shape[2]) @ matrices[0]).reshape(factors.shape)
     return (factors.swapaxes(0, 1) @ matrices).swapaxes(0, 1)

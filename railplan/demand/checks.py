@@ -25,21 +25,21 @@ CHECKS = {
     "estimate_misses_counts": "Estimates give each station's balanced daily entries and exits within 1%.",
 }
 
-_LEAST_PAIRED = 0.8
+_MIN_PAIRED = 0.8
 _CANDIDATES = 3
-_SOME_LIKENESS, _CLOSE_LIKENESS = 0.4, 0.6
-_MOST_NAMES_NOTICED = 30
+_LOOSE_SIMILARITY, _CLOSE_SIMILARITY = 0.4, 0.6
+_MAX_NAMES_NOTICED = 30
 
 
 def check_gates(work: Workspace, on_lines: set[str]) -> None:
     imbalance = work.settings.demand.max_imbalance
     findings = records(
-        work.query("derived/gate_findings", max_imbalance=imbalance, least_paired=_LEAST_PAIRED).distinct()
+        work.query("derived/gate_findings", max_imbalance=imbalance, least_paired=_MIN_PAIRED).distinct()
     )
     work.write("demand_checks", [*findings, *_unmatched(work.records("gate_stations"), on_lines)])
     for name, group in groupby(work.records("demand_checks"), lambda finding: finding["name"]):
         found = list(group)
-        shown = found[: _MOST_NAMES_NOTICED if name == "unmatched_station" else 1]
+        shown = found[: _MAX_NAMES_NOTICED if name == "unmatched_station" else 1]
         rest = f" {len(found) - len(shown):,} more are in demand_checks as {name}." if len(found) > len(shown) else ""
         for finding in shown:
             work.notice(TOPIC, _subject(finding), finding["message"] + (rest if finding is shown[-1] else ""))
@@ -54,13 +54,13 @@ def findings_of(project: Project) -> dict[str, list[str]]:
     return found
 
 
-def nearest_names(name: str, candidates: Iterable[str], least_likeness: float = _SOME_LIKENESS) -> list[str]:
+def nearest_names(name: str, candidates: Iterable[str], min_similarity: float = _LOOSE_SIMILARITY) -> list[str]:
     matcher = SequenceMatcher(b=header_key(name), autojunk=False)
     scored = []
     for candidate in candidates:
         matcher.set_seq1(header_key(candidate))
-        if matcher.quick_ratio() >= least_likeness and (likeness := matcher.ratio()) >= least_likeness:
-            scored.append((-likeness, candidate))
+        if matcher.quick_ratio() >= min_similarity and (similarity := matcher.ratio()) >= min_similarity:
+            scored.append((-similarity, candidate))
     return [candidate for _, candidate in sorted(scored)[:_CANDIDATES]]
 
 
@@ -76,7 +76,7 @@ def _unmatched(stations: list[dict[str, Any]], on_lines: set[str]) -> Iterator[d
             yield _unmatched_name(station, cause, nearest_names(station, apart) or nearest_names(station, known))
         elif not on_lines:
             earlier = (other for other in apart if min(named_in[other]) < min(own))
-            if nearest := nearest_names(station, earlier, _CLOSE_LIKENESS):
+            if nearest := nearest_names(station, earlier, _CLOSE_SIMILARITY):
                 yield _unmatched_name(station, "It is counted only when a station of a like name is not.", nearest)
 
 

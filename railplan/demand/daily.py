@@ -8,11 +8,11 @@ import numpy as np
 
 from railplan.demand import priors
 from railplan.demand.balancing import Array
-from railplan.demand.cells import Recorded, TripRows
 from railplan.demand.checks import check_gates
 from railplan.demand.days import Day, kinds_of, typical_days
 from railplan.demand.estimator import Estimator
-from railplan.demand.network import Network
+from railplan.demand.matrices import GateData, TripWriter
+from railplan.demand.routing import RoutingGraph
 from railplan.demand.typical import TypicalDay
 from railplan.warehouse.workspace import Workspace
 
@@ -28,9 +28,9 @@ class DayTrips(NamedTuple):
 
 def find_demand(work: Workspace) -> None:
     """Write ``od_demand``, ``typical_demand``, and the tables that say how they were found and what looks wrong."""
-    recorded = Recorded(work)
+    recorded = GateData(work)
     work.prepare("derived/network_lines")
-    network = Network(work.records("network_lines"), work.settings.demand.transfer_min)
+    network = RoutingGraph(work.records("network_lines"), work.settings.demand.transfer_min)
     profiles = _entries_by_period(recorded)
     kinds = kinds_of(profiles, work.settings.demand.day_kinds)
     typical = typical_days(profiles, kinds)
@@ -41,7 +41,7 @@ def find_demand(work: Workspace) -> None:
     check_gates(work, set(network.stations))
 
 
-def _entries_by_period(recorded: Recorded) -> dict[Day, Array]:
+def _entries_by_period(recorded: GateData) -> dict[Day, Array]:
     """For the days on which anyone entered."""
     counted = np.nansum(recorded.counts.entries, 2)
     profiles = {
@@ -52,7 +52,7 @@ def _entries_by_period(recorded: Recorded) -> dict[Day, Array]:
 
 
 def _every_day(
-    recorded: Recorded, estimator: Estimator, kinds: dict[Day, str], typical: set[Day]
+    recorded: GateData, estimator: Estimator, kinds: dict[Day, str], typical: set[Day]
 ) -> Iterator[DayTrips]:
     known = {day: kind for day, kind in kinds.items() if recorded.days[day]["method"]}
     usual = {day: kind for day, kind in known.items() if day in typical} or known
@@ -64,29 +64,29 @@ def _every_day(
             yield DayTrips(day, row["method"], estimator.by_entry(trips) if row["timed_at_exit"] else trips)
         else:
             alike[kind, (day,) if day in known else priors.similar_days(day, kind, usual)].append(day)
-    for (_, seen_on), days in alike.items():
-        seen = _seen(recorded, seen_on, days) if seen_on else None
+    for (_, observed_on), days in alike.items():
+        seen = _observed_od(recorded, observed_on, days) if observed_on else None
         for first in range(0, len(days), _DAYS_AT_ONCE):
             for day, trips, misfit in estimator.estimate(days[first : first + _DAYS_AT_ONCE], seen):
                 method = "entries_only" if not estimator.has_exits(day) else "counts_with_od" if seen else "counts"
                 yield DayTrips(day, method, trips, misfit)
 
 
-def _seen(recorded: Recorded, seen_on: tuple[Day, ...], days: list[Day]) -> priors.Seen:
+def _observed_od(recorded: GateData, observed_on: tuple[Day, ...], days: list[Day]) -> priors.ObservedOD:
     trips = np.zeros(())
-    for day, weight in zip(seen_on, priors.weights_of(seen_on, days), strict=True):
+    for day, weight in zip(observed_on, priors.weights_of(observed_on, days), strict=True):
         trips = trips + weight * day.days * recorded.known(day, "seen")
     # An OD of whole days lies evenly over the periods, and says nothing about them.
-    return priors.Seen(seen_on, trips.sum(0, keepdims=True) if np.allclose(trips, trips[0]) else trips)
+    return priors.ObservedOD(observed_on, trips.sum(0, keepdims=True) if np.allclose(trips, trips[0]) else trips)
 
 
 def _write_trips(
-    work: Workspace, recorded: Recorded, found: Iterator[DayTrips], kinds: dict[Day, str], typical: set[Day]
+    work: Workspace, recorded: GateData, found: Iterator[DayTrips], kinds: dict[Day, str], typical: set[Day]
 ) -> None:
     counts, summaries = recorded.counts, []
     means: dict[str, TypicalDay] = defaultdict(lambda: TypicalDay(len(counts.periods), len(counts.stations)))
     work.write("od_demand", work.query("derived/trips_as_known"))
-    rows = TripRows(work, "od_demand", counts.periods, counts.stations)
+    rows = TripWriter(work, "od_demand", counts.periods, counts.stations)
     for day, method, trips, misfit in found:
         record = recorded.days[day]
         if not record["complete"] or record["timed_at_exit"]:
@@ -100,7 +100,7 @@ def _write_trips(
         )
     rows.flush()
     work.write("demand_days", summaries)
-    rows = TripRows(work, "typical_demand", counts.periods, counts.stations)
+    rows = TripWriter(work, "typical_demand", counts.periods, counts.stations)
     for kind in sorted(means):
         rows.add(means[kind].trips(), day_kind=kind)
     rows.flush()

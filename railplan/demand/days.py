@@ -35,7 +35,7 @@ def kinds_of(profiles: dict[Day, Array], labels: Sequence[str] = ()) -> dict[Day
     for day, profile in profiles.items():
         if day.days == 1 and day.service_date.weekday() not in named:
             unnamed.setdefault(day.service_date.weekday(), []).append(profile)
-    for group in _alike({weekday: np.median(seen, 0) for weekday, seen in unnamed.items()}):
+    for group in _cluster_weekdays({weekday: np.median(seen, 0) for weekday, seen in unnamed.items()}):
         named |= dict.fromkeys(group, label_of(group))
     return {day: named[day.service_date.weekday()] if day.days == 1 else _kind_of_span(day) for day in profiles}
 
@@ -51,14 +51,14 @@ def typical_days(profiles: dict[Day, Array], kinds: dict[Day, str]) -> set[Day]:
     return typical
 
 
-def _alike(usual: dict[int, Array]) -> list[tuple[int, ...]]:
+def _cluster_weekdays(usual: dict[int, Array]) -> list[tuple[int, ...]]:
     """Join the two most alike groups of weekdays until no two are alike."""
 
-    def likeness(pair: tuple[tuple[int, ...], ...]) -> float:
+    def similarity(pair: tuple[tuple[int, ...], ...]) -> float:
         return float(np.mean([common_part(usual[one], usual[other]) for one in pair[0] for other in pair[1]]))
 
     groups: list[tuple[int, ...]] = [(weekday,) for weekday in sorted(usual)]
-    while len(groups) > 1 and likeness(pair := max(combinations(groups, 2), key=likeness)) >= _SAME_KIND:
+    while len(groups) > 1 and similarity(pair := max(combinations(groups, 2), key=similarity)) >= _SAME_KIND:
         groups = [group for group in groups if group not in pair] + [pair[0] + pair[1]]
     return groups
 

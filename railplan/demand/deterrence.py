@@ -11,43 +11,43 @@ from typing import NamedTuple
 import numpy as np
 
 from railplan.demand.balancing import Array, Flows, fit_periods, ratio
-from railplan.demand.network import Separation
+from railplan.demand.routing import Separation
 
 
-class Deterrent(NamedTuple):
+class WeightPrior(NamedTuple):
     """A pair attracts in proportion to ``exp(-weight * measure)``. The fit leans to the default, within the doubt."""
 
     default: float
-    doubt: float
+    sd: float
 
 
-DETERRENTS = {
-    "distance": Deterrent(1.0, 0.3),  # km, over the network's mean km
-    "change": Deterrent(0.5, 0.3),  # changes of line
-    "walkable": Deterrent(1.0, 0.5),  # near 1 for stations a short walk apart, 0 for the rest
-    "detour": Deterrent(0.5, 0.5),  # the logarithm of km by rail over km in a straight line
+WEIGHT_PRIORS = {
+    "distance": WeightPrior(1.0, 0.3),  # km, over the network's mean km
+    "change": WeightPrior(0.5, 0.3),  # changes of line
+    "walkable": WeightPrior(1.0, 0.5),  # near 1 for stations a short walk apart, 0 for the rest
+    "detour": WeightPrior(0.5, 0.5),  # the logarithm of km by rail over km in a straight line
 }
-LEAST_DAYS = 4
+MIN_DAYS = 4
 """Fewer days than this do not show what is usual."""
 
 _WALK_KM = 1.5
 _DAILY_VARIATION = 0.05
 """How much a count varies between like days, beyond chance."""
-_LEAST_VARIANCE = 5.0
+_MIN_VARIANCE = 5.0
 _OUTLIER = 4.0
-_NUDGE = 0.05
-_STEPS = 2
-_WARM_ROUNDS = 10
+_FINITE_DIFFERENCE = 0.05
+_GAUSS_NEWTON_STEPS = 2
+_WARM_ITERATIONS = 10
 
 
-class LikeDays(NamedTuple):
+class SimilarDays(NamedTuple):
     """Counts of days that should differ only by chance, indexed by day, period and station."""
 
     entries: Array
     exits: Array
 
-    def mean(self) -> "LikeDays":
-        return LikeDays(self.entries.mean(0, keepdims=True), self.exits.mean(0, keepdims=True))
+    def mean(self) -> "SimilarDays":
+        return SimilarDays(self.entries.mean(0, keepdims=True), self.exits.mean(0, keepdims=True))
 
 
 def measures_of(separation: Separation) -> dict[str, Array]:
@@ -77,45 +77,45 @@ def attraction(measures: dict[str, Array], weights: dict[str, float], stations: 
     return np.exp(-cost) * (1 - np.eye(stations))
 
 
-def fit_weights(measures: dict[str, Array], lags: Array, groups: Sequence[LikeDays]) -> dict[str, float]:
+def fit_weights(measures: dict[str, Array], lags: Array, groups: Sequence[SimilarDays]) -> dict[str, float]:
     """Gauss-Newton steps from the defaults, on a robust sum of squared errors of prediction."""
-    default, doubt = np.array([DETERRENTS[name] for name in measures]).T
-    usual = LikeDays(*(np.array([np.median(days, 0) for days in side]) for side in zip(*groups, strict=True)))
+    default, sd = np.array([WEIGHT_PRIORS[name] for name in measures]).T
+    usual = SimilarDays(*(np.array([np.median(days, 0) for days in side]) for side in zip(*groups, strict=True)))
 
-    def kernel(weights: Array) -> Array:
+    def seed(weights: Array) -> Array:
         return lags * attraction(measures, dict(zip(measures, weights, strict=True)), lags.shape[-1])
 
     def errors(weights: Array) -> list[Array]:
-        flows = fit_periods(kernel(weights), *usual, _WARM_ROUNDS, warm.pull)
+        flows = fit_periods(seed(weights), *usual, _WARM_ITERATIONS, warm.dest_factor)
         return _prediction_errors(flows, usual, groups)
 
     weights, whitening = default, None
-    for _ in range(_STEPS):
-        warm = fit_periods(kernel(weights), *usual)
+    for _ in range(_GAUSS_NEWTON_STEPS):
+        warm = fit_periods(seed(weights), *usual)
         whitening = whitening or [_whitening(side) for side in errors(weights)]
-        here, *nudged = (
+        here, *perturbed = (
             np.concatenate([(side @ white).ravel() for side, white in zip(errors(trial), whitening, strict=True)])
-            for trial in (weights, *(weights + _NUDGE * np.eye(len(weights))))
+            for trial in (weights, *(weights + _FINITE_DIFFERENCE * np.eye(len(weights))))
         )
-        slopes = (np.array(nudged) - here) / _NUDGE
-        weights = (weights + _robust_step(here, slopes, default - weights, doubt)).clip(0, default + 5 * doubt)
+        jacobian = (np.array(perturbed) - here) / _FINITE_DIFFERENCE
+        weights = (weights + _robust_step(here, jacobian, default - weights, sd)).clip(0, default + 5 * sd)
     return {name: round(float(weight), 2) for name, weight in zip(measures, weights, strict=True)}
 
 
-def _prediction_errors(flows: Flows, usual: LikeDays, groups: Sequence[LikeDays]) -> list[Array]:
+def _prediction_errors(flows: Flows, usual: SimilarDays, groups: Sequence[SimilarDays]) -> list[Array]:
     """Of exits, then of entries: a row for each day and period, a column for each station."""
     of_exits, of_entries = [], []
     for number, group in enumerate(groups):
-        own = Flows(flows.push[number, None], flows.kernel, flows.pull[number, None])
+        own = Flows(flows.origin_factor[number, None], flows.seed, flows.dest_factor[number, None])
         of_exits.append(_standardised(group.exits, own.exits_from(group.entries), usual.exits[number]))
-        of_entries.append(_standardised(group.entries, own.entries_behind(group.exits), usual.entries[number]))
+        of_entries.append(_standardised(group.entries, own.entries_from(group.exits), usual.entries[number]))
     return [np.concatenate(of_exits), np.concatenate(of_entries)]
 
 
 def _standardised(counted: Array, predicted: Array, usual: Array) -> Array:
     """Errors in the stations' shares of each period, in standard deviations. The night is left out."""
     level = ratio(counted.sum(2, keepdims=True), predicted.sum(2, keepdims=True))
-    errors = (counted - predicted * level) / np.sqrt(_LEAST_VARIANCE + usual + (_DAILY_VARIATION * usual) ** 2)
+    errors = (counted - predicted * level) / np.sqrt(_MIN_VARIANCE + usual + (_DAILY_VARIATION * usual) ** 2)
     running = usual.sum(1) >= 0.25 * usual.sum(1).mean()
     return errors[:, running].reshape(-1, usual.shape[1])
 
@@ -127,12 +127,12 @@ def _whitening(errors: Array) -> Array:
     return patterns / np.sqrt(np.maximum(variances, max(np.median(variances), 0.25)))
 
 
-def _robust_step(errors: Array, slopes: Array, to_default: Array, doubt: Array) -> Array:
+def _robust_step(errors: Array, jacobian: Array, to_default: Array, sd: Array) -> Array:
     """Reweighted least squares, in which large errors count by their size and not its square."""
-    step: Array = np.zeros(len(slopes))
+    step: Array = np.zeros(len(jacobian))
     for _ in range(5):
         # Halved, because exits and entries tell the same story twice.
-        weighted = slopes * (0.5 / np.hypot(1, errors + step @ slopes))
-        curvature = weighted @ slopes.T + np.diag(doubt**-2)
-        step = np.asarray(np.linalg.solve(curvature, to_default / doubt**2 - weighted @ errors), float)
+        weighted = jacobian * (0.5 / np.hypot(1, errors + step @ jacobian))
+        hessian = weighted @ jacobian.T + np.diag(sd**-2)
+        step = np.asarray(np.linalg.solve(hessian, to_default / sd**2 - weighted @ errors), float)
     return step

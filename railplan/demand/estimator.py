@@ -6,21 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from railplan.demand import deterrence, priors
-from railplan.demand.balancing import Array, balanced, fit_periods, lag_shares, ratio, settled
+from railplan.demand.balancing import Array, balanced, fit_daily_exits, fit_periods, lag_shares, ratio
 from railplan.demand.days import Day
-from railplan.demand.deterrence import DETERRENTS, LEAST_DAYS, LikeDays
-from railplan.demand.network import SPEED_KMH, Separation
-from railplan.demand.priors import Seen
+from railplan.demand.deterrence import MIN_DAYS, WEIGHT_PRIORS, SimilarDays
+from railplan.demand.priors import ObservedOD
+from railplan.demand.routing import SPEED_KMH, Separation
 from railplan.notation.clock import DAY_S
 
 _GATE_TO_TRAIN_S = 360
 _CHANGE_S = 300
 _UNKNOWN_KM = 10.0
-_HARDLY_ANYONE = 1e-6
+_ENTRY_FLOOR = 1e-6
 """A station that is open, but that nobody entered, can still be travelled to."""
 _DAYS_IN_A_GROUP = 15
-_MOST_GROUPS = 6
-_OPEN, _QUIET = 0.02, 100
+_MAX_GROUPS = 6
+_OPEN_SHARE, _QUIET_PASSENGERS = 0.02, 100
 """A station is closed on a day with less than that share of its busiest day, unless it is always this quiet."""
 
 
@@ -52,10 +52,10 @@ class Estimator:
         self._has_exits = np.nansum(counts.exits, (1, 2)) > 0
         self._exits = _with_uncounted_exits(counts, self._has_exits)
         both = self._has_exits & (self._entries.sum((1, 2)) > 0)
-        groups = self._like_days([day for day, usable in zip(counts.days, both, strict=True) if usable], kinds)
+        groups = self._similar_days([day for day, usable in zip(counts.days, both, strict=True) if usable], kinds)
         self._measures = deterrence.measures_of(separation)
         self._periods = counts.periods
-        self.weights = {name: DETERRENTS[name].default for name in self._measures}
+        self.weights = {name: WEIGHT_PRIORS[name].default for name in self._measures}
         self.mean_journey_s = mean_journey_s(counts.periods, self._entries[both].sum(0), self._exits[both].sum(0))
         self._nominal_journey_s = _nominal_journey_s(separation)
         self._set_journeys()
@@ -67,17 +67,21 @@ class Estimator:
     def has_exits(self, day: Day) -> bool:
         return bool(self._has_exits[self._number[day]])
 
-    def estimate(self, days: Sequence[Day], seen: Seen | None = None) -> Iterator[Estimate]:
+    def estimate(self, days: Sequence[Day], seen: ObservedOD | None = None) -> Iterator[Estimate]:
         numbers = [self._number[day] for day in days]
         entries, exits = self._entries[numbers], self._exits[numbers]
         if seen is None:
             parts = [fit_periods(self._attraction() * self._lags, entries, exits)]
         else:
-            exits = np.where(self._has_exits[numbers, None, None], exits, priors.exits_as_seen(entries, exits, seen))
-            parts = priors.flows_as_seen(self._attraction(), self._lags, LikeDays(entries, exits), seen, self._on(seen))
+            exits = np.where(self._has_exits[numbers, None, None], exits, priors.exits_from_od(entries, exits, seen))
+            parts = priors.flows_from_od(
+                self._attraction(), self._lags, SimilarDays(entries, exits), seen, self._counts_during(seen)
+            )
         wanted = balanced(entries, exits).sum(1)
         for number, day in enumerate(days):
-            trips = settled(np.sum([part.by_period(number) for part in parts], 0), entries[number], wanted[number])
+            trips = fit_daily_exits(
+                np.sum([part.by_period(number) for part in parts], 0), entries[number], wanted[number]
+            )
             of_entries = _misfit(trips.sum((0, 2)), entries[number].sum(0))
             of_exits = _misfit(trips.sum((0, 1)), wanted[number]) if self.has_exits(day) else 0
             yield Estimate(day, trips, max(of_entries, of_exits))
@@ -91,10 +95,10 @@ class Estimator:
             )
         return trips
 
-    def _on(self, seen: Seen) -> LikeDays | None:
+    def _counts_during(self, seen: ObservedOD) -> SimilarDays | None:
         """The mean counts of the days on which an OD was seen, if they were counted."""
         numbers = [self._number[day] for day in seen.days if day in self._number and self.has_exits(day)]
-        return LikeDays(self._entries[numbers], self._exits[numbers]).mean() if numbers else None
+        return SimilarDays(self._entries[numbers], self._exits[numbers]).mean() if numbers else None
 
     def _attraction(self) -> Array:
         return deterrence.attraction(self._measures, self.weights, self._entries.shape[2])
@@ -109,23 +113,23 @@ class Estimator:
         period_s = np.median(np.diff(self._periods)) if len(self._periods) else DAY_S
         self._lags = lag_shares(journey_s / period_s, max(len(self._periods), 1))
 
-    def _like_days(self, days: Sequence[Day], kinds: Mapping[Day, str]) -> list[LikeDays]:
+    def _similar_days(self, days: Sequence[Day], kinds: Mapping[Day, str]) -> list[SimilarDays]:
         """The latest runs of days of one kind with the same stations open, each too short for the season to change."""
         daily = np.minimum(self._entries.sum(1), self._exits.sum(1))
         busy = daily.max(0, initial=0)
-        is_open = (daily > _OPEN * busy) | (busy < _QUIET)
+        is_open = (daily > _OPEN_SHARE * busy) | (busy < _QUIET_PASSENGERS)
         alike: dict[tuple[str, bytes], list[int]] = {}
         for day in days:
             if day in kinds:
                 alike.setdefault((kinds[day], is_open[self._number[day]].tobytes()), []).append(self._number[day])
-        runs = [
-            run
+        groups = [
+            group
             for numbers in alike.values()
-            if len(numbers) >= LEAST_DAYS
-            for run in np.array_split(numbers, -(-len(numbers) // _DAYS_IN_A_GROUP))
+            if len(numbers) >= MIN_DAYS
+            for group in np.array_split(numbers, -(-len(numbers) // _DAYS_IN_A_GROUP))
         ]
-        latest = sorted(runs, key=lambda run: run[-1])[-_MOST_GROUPS:]
-        return [LikeDays(self._entries[run], self._exits[run]) for run in latest]
+        latest = sorted(groups, key=lambda group: group[-1])[-_MAX_GROUPS:]
+        return [SimilarDays(self._entries[group], self._exits[group]) for group in latest]
 
 
 def mean_journey_s(periods: Array, entries: Array, exits: Array) -> float | None:
@@ -133,9 +137,9 @@ def mean_journey_s(periods: Array, entries: Array, exits: Array) -> float | None
     entering, leaving = entries.sum(1), exits.sum(1)
     if not entering.any() or not leaving.any():
         return None
-    middles, passing = periods.mean(1), entering + leaving
-    quietest = int(passing.argmin())
-    if passing[quietest] > 0.2 * passing.mean():
+    middles, traffic = periods.mean(1), entering + leaving
+    quietest = int(traffic.argmin())
+    if traffic[quietest] > 0.2 * traffic.mean():
         return None
     times = (middles - middles[quietest]) % DAY_S if _round_the_clock(periods) else middles
     seconds = float(np.average(times, weights=leaving) - np.average(times, weights=entering))
@@ -161,7 +165,7 @@ def _with_uncounted_exits(counts: Counts, has_exits: Array) -> Array:
     exits = np.nan_to_num(counts.exits)
     uncounted = np.isnan(counts.exits).all(1) | ~has_exits[:, None].astype(bool)
     for day in np.flatnonzero(uncounted.any(1)):
-        returning = return_trips(counts.periods, np.nan_to_num(counts.entries[day] + _HARDLY_ANYONE))
+        returning = return_trips(counts.periods, np.nan_to_num(counts.entries[day] + _ENTRY_FLOOR))
         exits[day] = np.where(uncounted[day], returning, exits[day])
     return exits
 

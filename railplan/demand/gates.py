@@ -3,7 +3,7 @@
 import math
 
 from railplan.errors import BadInput
-from railplan.ingest.shapes.fare_gates import COUNTERS, COUNTS, OBSERVED_OD, TAPS
+from railplan.ingest.schemas.fare_gates import COUNTERS, COUNTS, OBSERVED_OD, TAPS
 from railplan.ingest.staging import staged
 from railplan.warehouse.workspace import Workspace
 
@@ -24,7 +24,7 @@ def read_gates(work: Workspace) -> None:
     settings = work.settings.demand
     clock = {"period_s": 60 * settings.period_min, "day_start_s": settings.day_start}
     work.prepare("staging/gate_figures", period_s=clock["period_s"])
-    work.prepare("staging/judged_figures")
+    work.prepare("staging/checked_figures")
     work.prepare("staging/counter_readings")
     work.prepare("staging/counter_steps", max_gap_h=settings.max_counter_gap_h, max_rate=settings.max_gate_rate)
     work.prepare("staging/taps_set_aside")

@@ -36,8 +36,8 @@ def nearest_kind(day_kind: str, sizes: dict[str, float]) -> str | None:
     """The kind with most weekdays in common; between equals, the one with fewest others, and then the largest."""
     wanted = weekdays_of(day_kind)
 
-    def likeness(kind: str) -> tuple[int, int, float]:
+    def similarity(kind: str) -> tuple[int, int, float]:
         common = weekdays_of(kind) & wanted
         return len(common), -len(weekdays_of(kind) - wanted) if common else 0, sizes[kind]
 
-    return max(sorted(sizes), key=likeness, default=None)
+    return max(sorted(sizes), key=similarity, default=None)

@@ -10,7 +10,7 @@ _BUFFER_S = 180
 _STEP_S = 300
 
 
-def draw_timetable(problem: CorridorProblem) -> tuple[TrainTimes, ...]:
+def draft_timetable(problem: CorridorProblem) -> tuple[TrainTimes, ...]:
     """Each train in turn takes the first departure at which it runs clear behind the one before. All run end to end."""
     drawn: list[TrainTimes] = []
     for train in problem.trains:

@@ -6,21 +6,21 @@ spellings and the coordinates are approximations. Tracks, prayer rooms, speeds a
 
 import csv
 import tomllib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from importlib import resources
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from railplan.demo import prayer
-from railplan.demo.first_draft import draw_timetable
+from railplan.demo.first_draft import draft_timetable
+from railplan.demo.writing import Row, write_csv
 from railplan.models.corridor.problem import Block, CorridorProblem, Station, Train
 from railplan.notation.clock import DAY_S, clock
 from railplan.prayer.windows import Place, corridor_prayers
 from railplan.scenarios.days import Days
-from railplan.scenarios.running import run_days
+from railplan.scenarios.simulation import simulate_days
 from railplan.settings.prayer import PrayerSettings
 
 LINE = "tehran-mashhad"
@@ -43,17 +43,15 @@ _CALLS = {
 _KMH = {"express": 160, "intercity": 120}
 _DWELL_S = 180
 
-Row = dict[str, Any]
-
 
 def write(data: Path) -> None:
     with resources.files(__package__).joinpath(f"{LINE}.csv").open(encoding="utf-8") as file:
         stations = [_with_assumptions(row) for row in csv.DictReader(file)]
-    _write_csv(data / "network" / f"{LINE}.csv", stations)
+    write_csv(data / "network" / f"{LINE}.csv", stations)
     for number, way in enumerate((stations, stations[::-1])):
         problem = _problem(way, first_number=101 + number)
         name = f"generated-to-{way[-1]['station'].lower()}.csv"
-        _write_csv(data / "running_times" / name, _log(problem, np.random.default_rng(number)))
+        write_csv(data / "running_times" / name, _log(problem, np.random.default_rng(number)))
 
 
 def _with_assumptions(row: Row) -> Row:
@@ -77,7 +75,7 @@ def _problem(way: Sequence[Row], first_number: int) -> CorridorProblem:
         trains=tuple(_train(way, i, str(first_number + 2 * i)) for i in range(_TRAINS)),
         prayers=corridor_prayers(places, rules.valid_from, rules.valid_to, "Asia/Tehran", rules),
     )
-    return problem.model_copy(update={"reference": draw_timetable(problem)})
+    return problem.model_copy(update={"reference": draft_timetable(problem)})
 
 
 def _train(way: Sequence[Row], place: int, number: str) -> Train:
@@ -113,7 +111,7 @@ def _log(problem: CorridorProblem, random: np.random.Generator) -> Iterator[Row]
     timetable, last = problem.reference or (), len(problem.stations) - 1
     ran = random.random((_DAYS, _TRAINS)) > 0.005
     calls = np.array([train.min_dwell for train in problem.trains]) > 0
-    actual = np.nan_to_num(run_days(problem, calls, timetable, _days(problem, random), ran)).astype(int)
+    actual = np.nan_to_num(simulate_days(problem, calls, timetable, _days(problem, random), ran)).astype(int)
     clocks = [clock(second) for second in range(0, DAY_S, 60)]
 
     def shown(second: int, when: object) -> str:
@@ -133,11 +131,3 @@ def _log(problem: CorridorProblem, random: np.random.Generator) -> Iterator[Row]
                 "passes": int(0 < k < last and not calls[i, k]),
                 "cancelled": int(not ran[day, i]),
             }
-
-
-def _write_csv(path: Path, rows: Iterable[Row]) -> None:
-    first, *rest = rows
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, list(first), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows([first, *rest])

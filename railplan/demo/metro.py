@@ -4,13 +4,13 @@ The order of the stations and the minutes between them are the operator's. Every
 coordinates are rough, and the crossovers, spare units, dwells and departure times are not the operator's own.
 """
 
-import csv
 from collections.abc import Iterator
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
-from railplan.notation.clock import clock
+from railplan.demo.writing import write_csv
+from railplan.notation.clock import clock_with_seconds
 
 LINE = "tehran-4"
 DAY_KIND = "Sat-Wed"
@@ -59,8 +59,8 @@ _PEAK_HEADWAY_S, _HEADWAY_S = 300, 360
 
 
 def write(data: Path) -> None:
-    _write_csv(data / "network" / f"{LINE}.csv", list(_network()))
-    _write_csv(data / "timetable" / f"{LINE}.csv", list(timetable()))
+    write_csv(data / "network" / f"{LINE}.csv", _network())
+    write_csv(data / "timetable" / f"{LINE}.csv", timetable())
 
 
 def timetable() -> Iterator[dict[str, object]]:
@@ -76,8 +76,8 @@ def timetable() -> Iterator[dict[str, object]]:
                     "day_kind": DAY_KIND,
                     "train": f"{prefix}{number:03}",
                     "station": station,
-                    "planned_arrival": "" if station == stations[0] else _with_seconds(arrives),
-                    "planned_departure": "" if station == stations[-1] else _with_seconds(leaves),
+                    "planned_arrival": "" if station == stations[0] else clock_with_seconds(arrives),
+                    "planned_departure": "" if station == stations[-1] else clock_with_seconds(leaves),
                 }
 
 
@@ -88,19 +88,7 @@ def _departures() -> Iterator[int]:
         start += _PEAK_HEADWAY_S if any(opens <= start < closes for opens, closes in _PEAKS) else _HEADWAY_S
 
 
-def _with_seconds(seconds: int) -> str:
-    return f"{clock(seconds - seconds % 60)}:{seconds % 60:02}"
-
-
 def _network() -> Iterator[dict[str, object]]:
     for sequence, one in enumerate(STATIONS, 1):
         given = {name: value for name, value in one._asdict().items() if name != "minutes_to_next"}
         yield {"line": LINE, "sequence": sequence, **given}
-
-
-def _write_csv(path: Path, rows: list[dict[str, object]]) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)

@@ -1,6 +1,6 @@
 """Users' files, in whatever dialect they were saved, as typed rows. One reading layer serves every source.
 
-**Declare** a kind of file in any module of ``railplan.ingest.shapes``, where it is found automatically::
+**Declare** a kind of file in any module of ``railplan.ingest.schemas``, where it is found automatically::
 
     from railplan.ingest.kinds import Field, Kind
 

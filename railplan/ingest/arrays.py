@@ -10,25 +10,10 @@ import pyarrow.compute as pc
 from railplan.notation.values import INVISIBLE
 
 _PADDING = " \t\n\r\u00a0\u202f\u2009\u3000\u200c" + "".join(map(chr, INVISIBLE))
-NEVER_A_NAME: tuple[str, ...] = (
-    "",
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-    "?",
-    ".",
-    "null",
-    "NULL",
-    "Null",
-    "\\N",
-    "N/A",
-    "n/a",
-    "#N/A",
-    "(null)",
+NEVER_A_NAME = (
+    *("", "-", "--", "---", "–", "—", "ـ", "?", ".", "\\N", "N/A", "n/a", "#N/A", "<NA>"),
+    *("null", "NULL", "Null", "(null)", "(blank)", "NaN", "nan", "None"),
 )
-NEVER_A_NAME += ("<NA>", "(blank)", "NaN", "nan", "None", "ـ")
 EMPTY = (*NEVER_A_NAME, "NA", "na", "N.A.", "n.a.", "none", "NONE", "nil", "NaT", "--:--", "--:--:--", ":", "…", "...")
 """The spellings of an empty cell. A station may well be coded NA."""
 
@@ -44,8 +29,8 @@ def distinct(text: pa.Array) -> tuple[pa.Array, np.ndarray]:
 
 
 def mapped(text: pa.Array, function: Callable[[str], Any], result: pa.DataType) -> pa.Array:
-    values, places = distinct(text)
-    return pa.array([function(value) for value in values.to_pylist()], result).take(places)
+    values, indices = distinct(text)
+    return pa.array([function(value) for value in values.to_pylist()], result).take(indices)
 
 
 def mask(flags: pa.Array) -> np.ndarray:

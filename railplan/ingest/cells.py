@@ -12,17 +12,17 @@ import pyarrow.compute as pc
 
 from railplan.ingest.arrays import is_empty, mapped, mask, trimmed
 from railplan.ingest.matching import Match
-from railplan.ingest.sheets import Block, Sheet
+from railplan.ingest.sheets import Batch, Sheet
 from railplan.notation.digits import DIGITS
 from railplan.notation.names import name_key
-from railplan.settings.sources import Mapped, Source
+from railplan.settings.sources import FieldMapping, Source
 
-_MOST_UNPIVOTED_ROWS = 1_000_000
+_MAX_UNPIVOTED_ROWS = 1_000_000
 
 
 class Cells(NamedTuple):
-    block: Block
-    places: np.ndarray
+    batch: Batch
+    indices: np.ndarray
     """For each record, its row's place in the block. A row of a wide layout gives a record for each filled cell."""
     text: dict[str, pa.Array]
     unwanted: np.ndarray
@@ -32,33 +32,33 @@ class Cells(NamedTuple):
 def cells_of(sheet: Sheet, match: Match, source: Source, file: str) -> Iterator[Cells]:
     above: dict[str, str] = {}
     names = {"sheet": sheet.name, "file": PurePath(file).name}
-    for block in _blocks(sheet, match):
+    for batch in _batches(sheet, match):
         text = {}
         for name, mapping in match.mappings.items():
             if name in match.columns:
-                text[name] = _gathered(block, match.columns[name], mapping)
+                text[name] = _field_text(batch, match.columns[name], mapping)
             elif not mapping.across and mapping.take != "header":
-                text[name] = pa.repeat(names[mapping.take] if mapping.take else mapping.value, len(block.rows))
+                text[name] = pa.repeat(names[mapping.take] if mapping.take else mapping.value, len(batch.rows))
             if mapping.fill_down and name in text:
                 text[name] = _filled_down(text[name], above.get(name, ""))
                 above[name] = text[name][-1].as_py()
-        cells = Cells(block, np.arange(len(block.rows)), text, _unwanted(block, match, source))
+        cells = Cells(batch, np.arange(len(batch.rows)), text, _unwanted(batch, match, source))
         cells = _unpivoted(cells, match) if match.across else cells
         for name, mapping in match.mappings.items():
             cells = _split(cells, name, mapping.split) if mapping.split else cells
         yield cells._replace(text={name: _edited(one, match.mappings[name]) for name, one in cells.text.items()})
 
 
-def _blocks(sheet: Sheet, match: Match) -> Iterator[Block]:
-    step = _MOST_UNPIVOTED_ROWS // max((len(columns) for columns in match.across.values()), default=1)
-    for block in sheet.blocks(match.header_row, len(match.headers)):
-        for start in range(0, len(block.rows), step):
-            columns = [column[start : start + step] for column in block.columns]
-            yield Block(block.rows[start : start + step], columns, 0 if start else block.uneven_rows)
+def _batches(sheet: Sheet, match: Match) -> Iterator[Batch]:
+    step = _MAX_UNPIVOTED_ROWS // max((len(columns) for columns in match.across.values()), default=1)
+    for batch in sheet.batches(match.header_row, len(match.headers)):
+        for start in range(0, len(batch.rows), step):
+            columns = [column[start : start + step] for column in batch.columns]
+            yield Batch(batch.rows[start : start + step], columns, 0 if start else batch.uneven_rows)
 
 
-def _gathered(block: Block, columns: list[int], mapping: Mapped) -> pa.Array:
-    texts = [trimmed(block.text(column)) for column in columns]
+def _field_text(batch: Batch, columns: list[int], mapping: FieldMapping) -> pa.Array:
+    texts = [trimmed(batch.text(column)) for column in columns]
     if mapping.join:
         return trimmed(pc.binary_join_element_wise(*(pc.if_else(is_empty(one), "", one) for one in texts), " "))
     return reduce(lambda first, second: pc.if_else(is_empty(first), second, first), texts)
@@ -68,12 +68,12 @@ def _filled_down(text: pa.Array, above: str) -> pa.Array:
     return pc.fill_null_forward(pc.if_else(pc.equal(text, ""), None, text)).fill_null(above)
 
 
-def _unwanted(block: Block, match: Match, source: Source) -> np.ndarray:
+def _unwanted(batch: Batch, match: Match, source: Source) -> np.ndarray:
     def has(header: str, values: tuple[str, ...]) -> np.ndarray:
         keys = set(map(name_key, values))
-        return mask(mapped(block.text(match.filters[header]), lambda cell: name_key(cell) in keys, pa.bool_()))
+        return mask(mapped(batch.text(match.filters[header]), lambda cell: name_key(cell) in keys, pa.bool_()))
 
-    unwanted = np.zeros(len(block.rows), bool)
+    unwanted = np.zeros(len(batch.rows), bool)
     for header, values in source.keep.items():
         unwanted |= ~has(header, values)
     for header, values in source.drop.items():
@@ -83,28 +83,28 @@ def _unwanted(block: Block, match: Match, source: Source) -> np.ndarray:
 
 def _unpivoted(cells: Cells, match: Match) -> Cells:
     headers = list(dict.fromkeys(header for columns in match.across.values() for header in columns))
-    rows = len(cells.places)
+    rows = len(cells.indices)
     nothing = pa.repeat("", rows)
     wide = {
-        name: trimmed(pa.concat_arrays([cells.block.text(columns[h]) if h in columns else nothing for h in headers]))
+        name: trimmed(pa.concat_arrays([cells.batch.text(columns[h]) if h in columns else nothing for h in headers]))
         for name, columns in match.across.items()
     }
     filled = ~np.logical_and.reduce([is_empty(text) for text in wide.values()])
-    places, under = np.nonzero(filled.reshape(len(headers), rows).T)
-    text = {name: one.take(places) for name, one in cells.text.items()}
-    text |= {name: one.take(under * rows + places) for name, one in wide.items()}
+    indices, under = np.nonzero(filled.reshape(len(headers), rows).T)
+    text = {name: one.take(indices) for name, one in cells.text.items()}
+    text |= {name: one.take(under * rows + indices) for name, one in wide.items()}
     text |= {name: pa.array(headers).take(under) for name, one in match.mappings.items() if one.take == "header"}
-    return Cells(cells.block, places, text, cells.unwanted[places])
+    return Cells(cells.batch, indices, text, cells.unwanted[indices])
 
 
 def _split(cells: Cells, field: str, mark: str) -> Cells:
     parts = pc.split_pattern(cells.text[field], mark)
     origins = pc.list_parent_indices(parts).to_numpy()
     text = {name: one.take(origins) for name, one in cells.text.items()} | {field: trimmed(parts.flatten())}
-    return Cells(cells.block, cells.places[origins], text, cells.unwanted[origins])
+    return Cells(cells.batch, cells.indices[origins], text, cells.unwanted[origins])
 
 
-def _edited(text: pa.Array, mapping: Mapped) -> pa.Array:
+def _edited(text: pa.Array, mapping: FieldMapping) -> pa.Array:
     if mapping.filled:
         return pc.if_else(is_empty(text), "no", "yes")
     if not mapping.pattern and not mapping.values:

@@ -18,7 +18,7 @@ import pyarrow.parquet as pq
 
 from railplan.errors import BadInput
 from railplan.ingest.delimited import delimited_sheet
-from railplan.ingest.sheets import Block, Sheet
+from railplan.ingest.sheets import Batch, Sheet
 from railplan.notation.names import name_key
 from railplan.settings.sources import InputSettings, Source
 
@@ -26,17 +26,17 @@ Opener = Callable[[], IO[bytes] | Any]
 
 CHUNK_BYTES = 1 << 24
 _MB = 1_000_000
-_DEEPEST_PACKING = 3
+_MAX_ARCHIVE_DEPTH = 3
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".parquet", ".pq", ".gz", ".zip"}
 _DATA_SUFFIXES |= {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
 _UNFINISHED = (".partial", ".part", ".tmp", ".crdownload", ".filepart", ".lock", ".swp", "~")
-_PAPERS = {"readme", "license", "licence", "thumbs", "desktop"}
+_NOT_DATA_STEMS = {"readme", "license", "licence", "thumbs", "desktop"}
 
 
 def is_clutter(path: PurePath) -> bool:
     """Hidden files, editors' locks, unfinished downloads and read-me files."""
     hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
-    return hidden or path.name.lower().endswith(_UNFINISHED) or path.stem.lower() in _PAPERS
+    return hidden or path.name.lower().endswith(_UNFINISHED) or path.stem.lower() in _NOT_DATA_STEMS
 
 
 def is_data(path: PurePath) -> bool:
@@ -45,11 +45,11 @@ def is_data(path: PurePath) -> bool:
 
 def open_sheets(path: Path, source: Source, limits: InputSettings) -> Iterator[Sheet]:
     """The file's sheets, or those that the source names. Read them inside ``readable()``."""
-    require_size(path.stat().st_size, limits)
-    return _Unpacking(source, limits).sheets("", partial(path.open, "rb"), 0)
+    check_size(path.stat().st_size, limits)
+    return _Unpacker(source, limits).sheets("", partial(path.open, "rb"), 0)
 
 
-def require_size(size: int, limits: InputSettings) -> None:
+def check_size(size: int, limits: InputSettings) -> None:
     if size > limits.max_file_mb * _MB:
         raise BadInput(f"it has {size / _MB:,.0f} MB, more than `max_file_mb` in [input] allows")
 
@@ -65,12 +65,12 @@ def readable() -> Iterator[None]:
         raise BadInput(f"it cannot be opened: {error.strerror}") from None
 
 
-class _Unpacking:
+class _Unpacker:
     def __init__(self, source: Source, limits: InputSettings) -> None:
         self.source, self.limits = source, limits
 
     def sheets(self, name: str, opener: Opener, depth: int) -> Iterator[Sheet]:
-        if depth > _DEEPEST_PACKING:
+        if depth > _MAX_ARCHIVE_DEPTH:
             raise BadInput("it holds archives within archives; unpack it")
         with opener() as file:
             start = file.read(64)
@@ -84,7 +84,7 @@ class _Unpacking:
             content = b"".join(self._chunks(opener)) if depth else None
             yield _parquet_sheet(name, opener if content is None else partial(io.BytesIO, content))
         elif re.match(rb'(\xef\xbb\xbf)?\s*(\[\s*\{|\{\s*")', start):
-            from railplan.ingest.records import json_sheet
+            from railplan.ingest.json_tables import json_sheet
 
             yield json_sheet(name, b"".join(self._chunks(opener, "max_workbook_mb")))
         else:
@@ -109,7 +109,7 @@ class _Unpacking:
                     raise BadInput(f"{member.filename} is locked by a password; unpack it")
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2):
                     raise BadInput(f"{member.filename} is packed by a rare method; unpack it")
-                whole = _Unpacking(self.source.model_copy(update={"sheet": ()}), self.limits)
+                whole = _Unpacker(self.source.model_copy(update={"sheet": ()}), self.limits)
                 for sheet in whole.sheets(member.filename, partial(archive.open, member), depth + 1):
                     sheet.notes, notes = sheet.notes + notes, []
                     yield sheet
@@ -148,18 +148,18 @@ def _gunzipped(opener: Opener) -> Iterator[gzip.GzipFile]:
 def _parquet_sheet(name: str, opener: Opener) -> Sheet:
     """Its rows are numbered as in a CSV file of the same table, under a header in row 1."""
 
-    def blocks(header_row: int, width: int, rows: int = 500_000) -> Iterator[Block]:
+    def batches(header_row: int, width: int, rows: int = 500_000) -> Iterator[Batch]:
         row = 2
         with opener() as file:
             try:
                 for batch in pq.ParquetFile(file).iter_batches(rows):
-                    yield Block(np.arange(row, row + batch.num_rows), batch.columns)
+                    yield Batch(np.arange(row, row + batch.num_rows), batch.columns)
                     row += batch.num_rows
             except OSError:
                 raise BadInput("it is damaged Parquet") from None
 
     with opener() as file:
         head = [pq.read_schema(file).names]
-    if first := next(blocks(1, 0, rows=20), None):
+    if first := next(batches(1, 0, rows=20), None):
         head += map(list, zip(*(first.text(n).to_pylist() for n in range(len(head[0]))), strict=True))
-    return Sheet(name, head, blocks, {"format": "Parquet"}, ".")
+    return Sheet(name, head, batches, {"format": "Parquet"}, ".")

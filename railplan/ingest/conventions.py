@@ -16,7 +16,7 @@ from railplan.errors import BadInput
 from railplan.ingest.arrays import EMPTY
 from railplan.ingest.kinds import FieldType
 from railplan.notation.digits import DIGITS
-from railplan.notation.values import Ambiguous, Calendar, DateOrder, date_readings, parse_number, plain
+from railplan.notation.values import Ambiguous, Calendar, DateOrder, date_readings, normalise, parse_number
 from railplan.settings.sources import Source, Unit
 
 Survey = Callable[[tuple[FieldType, ...]], Iterable[pa.Array]]
@@ -24,7 +24,7 @@ Survey = Callable[[tuple[FieldType, ...]], Iterable[pa.Array]]
 
 BARE_NUMBER = re.compile(r"\d+([.,]\d+)?(e-\d+)?", re.ASCII)
 _DIGIT = f"[0-9{''.join(map(chr, DIGITS))}]"
-_STAMP = (
+_TIMESTAMP = (
     r"^(?:(?P<date>.+?)(?:\s*[-,،]?\s+|[T_]))??"
     r"(?P<clock>(?:오[전후] ?)?\d{1,3}:\d\d?)(?:(?P<seconds>:\d\d?)(?:[.,]\d+)?)?(?P<rest>.*)$"
 ).replace(r"\d", _DIGIT)
@@ -33,9 +33,9 @@ _SHOWN_ORDERS: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first",
 _readings = lru_cache(maxsize=65_536)(date_readings)
 
 
-def split_stamps(text: pa.Array) -> tuple[pa.Array, pa.Array]:
+def split_timestamps(text: pa.Array) -> tuple[pa.Array, pa.Array]:
     """Dates, and clock times with any zone. Text with no colon, such as a bare number, comes back as the second."""
-    parts = pc.extract_regex(text, _STAMP)
+    parts = pc.extract_regex(text, _TIMESTAMP)
     date, *clock = (pc.struct_field(parts, name) for name in ("date", "clock", "seconds", "rest"))
     return date.fill_null(""), pc.coalesce(pc.binary_join_element_wise(*clock, ""), text)
 
@@ -69,7 +69,7 @@ class Conventions:
     @cached_property
     def clock_unit(self) -> Unit | None:
         """What the bare numbers among the times mean; None where they are strays among proper times."""
-        cells = {plain(cell) for cell in self._distinct("time", "timestamp", only=r"^[^:]*$")}
+        cells = {normalise(cell) for cell in self._distinct("time", "timestamp", only=r"^[^:]*$")}
         bare = sorted(cell.replace(",", ".") for cell in cells if BARE_NUMBER.fullmatch(cell))
         if unit := _unit_of([cell for cell in bare if not re.fullmatch(r"\d{12,14}|[2-7]\d{4}\.\d+", cell)]):
             self.found["bare times"] = unit
@@ -88,7 +88,7 @@ class Conventions:
         Among true timestamps it stands in for a missing one, and this is None.
         """
         stamps = (cells.filter(pc.match_substring(cells, ":")) for cells in map(pc.unique, self.survey(("time",))))
-        dates = {date for cells in stamps for date in pc.unique(split_stamps(cells)[0]).to_pylist()}
+        dates = {date for cells in stamps for date in pc.unique(split_timestamps(cells)[0]).to_pylist()}
         if any(not date or (is_day_zero(date) and day_of_1900(date) == 0) for date in dates):
             return 1
         return 0 if all(map(is_day_zero, dates)) else None
@@ -127,20 +127,20 @@ class Conventions:
 
     def _dates(self) -> Iterator[str]:
         for text in self.survey(("date", "time", "timestamp")):
-            dates, rest = split_stamps(pc.unique(text))
+            dates, rest = split_timestamps(pc.unique(text))
             yield from (date for date in pc.unique(dates).to_pylist() if not is_day_zero(date))
             for cell in pc.unique(rest.filter(pc.invert(pc.match_substring(rest, ":")))).to_pylist():
                 if not re.fullmatch(r"\d{6}", cell):
                     yield from (cell, cell.rpartition(" ")[0])
 
     def _decimal_for(self, text: str, whole: bool) -> str:
-        mark = "," if "," in plain(text) else "."
+        mark = "," if "," in normalise(text) else "."
         other = "." if mark == "," else ","
-        if len(self._decimals_shown) == 1:
-            decimal = next(iter(self._decimals_shown))
-        elif not self._decimals_shown and mark == self.usual_decimal:
+        if len(self._evident_decimal_marks) == 1:
+            decimal = next(iter(self._evident_decimal_marks))
+        elif not self._evident_decimal_marks and mark == self.usual_decimal:
             decimal = mark
-        elif (not self._decimals_shown and self.usual_decimal and self._has_padded_groups) or (
+        elif (not self._evident_decimal_marks and self.usual_decimal and self._has_padded_groups) or (
             whole and (self.usual_decimal or not text.endswith("000") or self._has_uneven_groups)
         ):
             decimal = other
@@ -151,11 +151,6 @@ class Conventions:
             )
         self.found["decimal mark"] = decimal
         return decimal
-
-    def _marks_thousands(self, whole: bool) -> bool:
-        if whole and (self.usual_decimal or self._has_uneven_groups):
-            return True
-        return bool(self.usual_decimal) and not self._decimals_shown and self._has_padded_groups
 
     @cached_property
     def _marked_numbers(self) -> set[str]:
@@ -174,7 +169,7 @@ class Conventions:
         return any(all(pc.any(pc.match_substring_regex(text, one)).as_py() for one in patterns) for text in columns)
 
     @cached_property
-    def _decimals_shown(self) -> set[str]:
+    def _evident_decimal_marks(self) -> set[str]:
         shown = set()
         for text in self._marked_numbers:
             fitting = []

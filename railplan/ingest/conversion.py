@@ -8,17 +8,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railplan.ingest import moments
 from railplan.ingest.arrays import EMPTY, NEVER_A_NAME, distinct, is_empty, mapped, mask
 from railplan.ingest.conventions import Conventions
 from railplan.ingest.kinds import Field
 from railplan.ingest.matching import TOTALS
-from railplan.ingest.moments import NONE, SECONDS_IN
+from railplan.ingest.times import NONE, SECONDS_IN, on_local_clock, read_days, read_times
 from railplan.notation.clock import DAY_S
 from railplan.notation.digits import DIGITS
 from railplan.notation.names import header_key
 from railplan.notation.values import INVISIBLE, parse_clock, parse_flag
-from railplan.settings.sources import Mapped
+from railplan.settings.sources import FieldMapping
 from railplan.warehouse.database import Connection
 
 _FARTHEST_FROM_DATE_S = 10 * DAY_S
@@ -40,7 +39,7 @@ class Converter:
     def __init__(self, conventions: Conventions, zone: str | None, database: Connection) -> None:
         self.conventions, self.zone, self.database = conventions, zone, database
 
-    def convert(self, field: Field, text: pa.Array, mapping: Mapped, dates: pa.Array | None) -> Converted:
+    def convert(self, field: Field, text: pa.Array, mapping: FieldMapping, dates: pa.Array | None) -> Converted:
         """``dates`` are the rows' own, from which times count."""
         match field.type:
             case "station" | "line":
@@ -61,32 +60,32 @@ class Converter:
                 return self._times(field, text, mapping, dates)
         return self._quantities(field, text, mapping)
 
-    def _days(self, text: pa.Array, mapping: Mapped) -> np.ndarray:
+    def _days(self, text: pa.Array, mapping: FieldMapping) -> np.ndarray:
         """The date of a timestamp is the local one, but a column of midnights holds dates, whatever zone it names."""
-        days = moments.read_days(text, mapping.unit, self.conventions)
+        days = read_days(text, mapping.unit, self.conventions)
         unix = mapping.unit in ("unix", "unix_ms")
         if self.zone is None or not (unix or pc.any(pc.match_substring(pc.unique(text), ":")).as_py()):
             return days
-        read = moments.read_moments(text, mapping.unit if unix else "days", self.conventions)
+        read = read_times(text, mapping.unit if unix else "days", self.conventions)
         if not (read.seconds[read.dated] % DAY_S).any():
             return days
-        local = moments.on_local_clock(read, None, self.conventions.source.time_zone, self.zone)
+        local = on_local_clock(read, None, self.conventions.source.time_zone, self.zone)
         return np.where(read.dated, local.seconds // DAY_S, days)
 
-    def _quantities(self, field: Field, text: pa.Array, mapping: Mapped) -> Converted:
-        values, places = distinct(text)
+    def _quantities(self, field: Field, text: pa.Array, mapping: FieldMapping) -> Converted:
+        values, indices = distinct(text)
         simple = pc.match_substring_regex(
             values,
             r"^[0-9]{1,15}$" if self.conventions.source.decimal else r"^-?[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,20}))?$",
         )
         numbers = pc.cast(pc.if_else(simple, values, None), pa.float64()).to_numpy(zero_copy_only=False, writable=True)
         unit_s = SECONDS_IN.get(str(mapping.unit), 1) if field.type == "duration" else 1
-        for place in np.flatnonzero(~mask(simple) & ~is_empty(values)):
-            cell = values[place].as_py()
+        for index in np.flatnonzero(~mask(simple) & ~is_empty(values)):
+            cell = values[index].as_py()
             if field.type == "duration" and ":" in cell:
-                numbers[place] = _duration_s(cell, mapping) / unit_s
+                numbers[index] = _duration_s(cell, mapping) / unit_s
             elif (number := self.conventions.number(cell, whole=field.type == "count")) is not None:
-                numbers[place] = number
+                numbers[index] = number
         numbers *= unit_s * mapping.scale
         least, most = field.bounds or {"count": (0, 1e18), "duration": (0, 2**31 - 1)}.get(
             field.type, (-np.inf, np.inf)
@@ -97,17 +96,17 @@ class Converter:
             unusable |= np.abs(numbers - np.round(numbers)) > 1e-6
         if field.type != "number":
             numbers = np.round(np.where(unusable, 0, numbers)).astype(np.int64 if field.type == "count" else np.int32)
-        columns, faults = _checked(field, text, pa.array(numbers, mask=unusable).take(places))
-        return Converted(columns, {f"{field.name}_out_of_range": outside[places], **faults})
+        columns, faults = _checked(field, text, pa.array(numbers, mask=unusable).take(indices))
+        return Converted(columns, {f"{field.name}_out_of_range": outside[indices], **faults})
 
-    def _times(self, field: Field, text: pa.Array, mapping: Mapped, dates: pa.Array | None) -> Converted:
+    def _times(self, field: Field, text: pa.Array, mapping: FieldMapping, dates: pa.Array | None) -> Converted:
         days = (
             np.full(len(text), NONE)
             if dates is None
             else dates.cast(pa.int32()).cast(pa.int64()).fill_null(NONE).to_numpy()
         )
-        read = moments.read_moments(text, mapping.unit, self.conventions)
-        read = moments.on_local_clock(read, days, self.conventions.source.time_zone, self.zone)
+        read = read_times(text, mapping.unit, self.conventions)
+        read = on_local_clock(read, days, self.conventions.source.time_zone, self.zone)
         known, has_date = read.seconds > NONE, days > NONE
         midnight = np.where(has_date, days, 0) * DAY_S
         faults = {f"unreadable_{field.name}": read.bad}
@@ -144,10 +143,12 @@ def _tidy(cell: str) -> str:
 
 
 def _names(text: pa.Array) -> Converted:
-    values, places = distinct(text)
+    values, indices = distinct(text)
     names = [None if cell in NEVER_A_NAME else _tidy(cell) or None for cell in values.to_pylist()]
     totals = np.array([header_key(name or "") in TOTALS for name in names], bool)
-    return Converted([pc.dictionary_encode(pa.array(names, pa.string())).take(places)], {"totals_row": totals[places]})
+    return Converted(
+        [pc.dictionary_encode(pa.array(names, pa.string())).take(indices)], {"totals_row": totals[indices]}
+    )
 
 
 def _texts(field: Field, text: pa.Array) -> Converted:
@@ -167,12 +168,12 @@ def _texts(field: Field, text: pa.Array) -> Converted:
 def _choices(field: Field, text: pa.Array) -> Converted:
     choices = field.choices or {}
     meanings = {header_key(one): choice for choice, others in choices.items() for one in (*others, choice) if one}
-    values, places = distinct(text)
+    values, indices = distinct(text)
     keys = [header_key(cell) for cell in values.to_pylist()]
-    chosen = pc.dictionary_encode(pa.array([meanings.get(key) for key in keys], pa.string())).take(places)
+    chosen = pc.dictionary_encode(pa.array([meanings.get(key) for key in keys], pa.string())).take(indices)
     unknown = np.array([key not in meanings for key in keys], bool) & ~is_empty(values)
     unwanted = np.array([key in meanings and meanings[key] is None for key in keys], bool)
-    return Converted([chosen], {"filtered_out": unwanted[places], f"unknown_{field.name}": unknown[places]})
+    return Converted([chosen], {"filtered_out": unwanted[indices], f"unknown_{field.name}": unknown[indices]})
 
 
 def _flag(cell: str) -> bool | None:
@@ -182,7 +183,7 @@ def _flag(cell: str) -> bool | None:
         return None
 
 
-def _duration_s(cell: str, mapping: Mapped) -> float:
+def _duration_s(cell: str, mapping: FieldMapping) -> float:
     """``2:30`` may be hours or minutes, so it needs a `unit`, which then names its first part."""
     try:
         if cell.count(":") == 2 or mapping.unit == "hours":

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from railplan.errors import BadInput
-from railplan.ingest.sheets import HEAD_ROWS, Block, Sheet, block_of
+from railplan.ingest.sheets import HEAD_ROWS, Batch, Sheet, batch_of
 from railplan.notation.decoding import Decoder
 from railplan.settings.sources import Source
 
@@ -44,20 +44,20 @@ def delimited_sheet(name: str, chunks: Callable[[], Iterable[bytes]], source: So
         if decoder.inferred_from and note not in sheet.notes:
             sheet.notes.append(note)
 
-    def blocks(header_row: int, width: int) -> Iterator[Block]:
+    def batches(header_row: int, width: int) -> Iterator[Batch]:
         row = header_row + 1
-        for place, text in enumerate(_whole_lines(decoder.utf8(chunks()))):
-            if place == 0 and header_row:
+        for index, text in enumerate(_whole_lines(decoder.utf8(chunks()))):
+            if index == 0 and header_row:
                 above = _records(lines, delimiter, strict=False)
                 list(itertools.islice(above, header_row))
                 text = text[sum(len(line.encode()) for line in lines[: above.line_num]) :]
             if text:
-                block = _regular(text, delimiter, row, width) or _ragged(text, delimiter, row, width)
-                row += len(block.rows)
-                yield block
+                batch = _parse_regular(text, delimiter, row, width) or _parse_ragged(text, delimiter, row, width)
+                row += len(batch.rows)
+                yield batch
         describe()
 
-    sheet = Sheet(name, head, blocks, {"format": "delimited text"}, "." if delimiter == "," else None)
+    sheet = Sheet(name, head, batches, {"format": "delimited text"}, "." if delimiter == "," else None)
     describe()
     return sheet
 
@@ -105,7 +105,7 @@ def _delimiter_of(lines: list[str]) -> str:
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\n', lines[0])):
         return declared[1]
 
-    def evenness(delimiter: str) -> tuple[int, int]:
+    def consistency(delimiter: str) -> tuple[int, int]:
         widths = Counter(len(row) for row in _records(lines, delimiter, strict=False) if len(row) > 1)
         return max(((count * (width - 1), count) for width, count in widths.items()), default=(0, 0))
 
@@ -115,14 +115,14 @@ def _delimiter_of(lines: list[str]) -> str:
         return max((sum(cell[:1].isalpha() for cell in row) for row in rows), default=0)
 
     try:
-        scores = {delimiter: evenness(delimiter) for delimiter in _DELIMITERS}
+        scores = {delimiter: consistency(delimiter) for delimiter in _DELIMITERS}
         likely = [d for d in _DELIMITERS if 2 * scores[d][0] >= max(scores.values())[0] > 0] or [","]
         return max(likely, key=lambda delimiter: (header_cells(delimiter) > 1, scores[delimiter][::-1]))
     except csv.Error:
         raise BadInput("it has a cell too long to be data: a quotation mark is never closed") from None
 
 
-def _regular(text: bytes, delimiter: str, first_row: int, width: int) -> Block | None:
+def _parse_regular(text: bytes, delimiter: str, first_row: int, width: int) -> Batch | None:
     """The block, if each line is one row and all have as many cells as the first."""
     quoted = b'"' in text
     if quoted and f'{delimiter} "'.encode() in text:
@@ -139,7 +139,7 @@ def _regular(text: bytes, delimiter: str, first_row: int, width: int) -> Block |
         return None
     if quoted and table.num_rows != text.count(b"\n"):
         return None
-    return Block(np.arange(first_row, first_row + table.num_rows), [c.combine_chunks() for c in table.columns])
+    return Batch(np.arange(first_row, first_row + table.num_rows), [c.combine_chunks() for c in table.columns])
 
 
 def _trailing_cells(text: bytes, delimiter: str, width: int) -> int:
@@ -147,7 +147,7 @@ def _trailing_cells(text: bytes, delimiter: str, width: int) -> int:
     return 0 if b'"' in line else max(line.count(delimiter.encode()) + 1 - width, 0)
 
 
-def _ragged(text: bytes, delimiter: str, first_row: int, width: int) -> Block:
+def _parse_ragged(text: bytes, delimiter: str, first_row: int, width: int) -> Batch:
     rows: list[list[str]] = []
     # Spaces after a closing quotation mark are harmless, unlike anything else that strict reading refuses there.
     lines = io.StringIO(re.sub(f'" +(?=[{re.escape(delimiter)}\n])', '"', text.decode()), newline="\n")
@@ -160,7 +160,7 @@ def _ragged(text: bytes, delimiter: str, first_row: int, width: int) -> Block:
     if len(rows) < text.count(b"\n"):
         _refuse_swallowed_rows(rows, delimiter, first_row, width)
     uneven = sum(len(row) > 1 and len(row) != width and not any(row[width:]) for row in rows)
-    return block_of(rows, np.arange(first_row, first_row + len(rows)), width)._replace(uneven_rows=uneven)
+    return batch_of(rows, np.arange(first_row, first_row + len(rows)), width)._replace(uneven_rows=uneven)
 
 
 def _refuse_swallowed_rows(rows: list[list[str]], delimiter: str, first_row: int, width: int) -> None:

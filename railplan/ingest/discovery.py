@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from railplan.errors import BadInput
 from railplan.ingest.containers import is_clutter, is_data
-from railplan.ingest.kinds import Kind, Layout, kinds, layouts
+from railplan.ingest.kinds import Kind, Layout
+from railplan.ingest.schemas import kinds, layouts
 from railplan.project import DATA_FOLDERS, Project
 from railplan.settings.sources import Source
 
-UNEXPLAINED = Source(files=())
+DEFAULT_SOURCE = Source(files=())
 
 
 class Input(NamedTuple):
@@ -23,7 +24,7 @@ class Input(NamedTuple):
     folder: str | None
     """The folder under ``data/`` in which it lies."""
     source: Source
-    turn: int = 0
+    source_index: int = 0
     """Several sources may read one file, as they may its sheets. This counts those before."""
 
     @property
@@ -35,7 +36,7 @@ class Input(NamedTuple):
             for one in layouts().values()
             if (one.kind.name == kind if kind else self.folder in (None, one.kind.folder))
         )
-        return next((layout for layout in fitting if layout.claims(self.path)), None)
+        return next((layout for layout in fitting if layout.recognises(self.path)), None)
 
     def kinds(self) -> list[Kind]:
         """What it may hold."""
@@ -47,32 +48,32 @@ class Input(NamedTuple):
         return [kinds()[self.source.kind]]
 
 
-class Found(NamedTuple):
+class Discovery(NamedTuple):
     inputs: list[Input]
-    passed_over: list[tuple[str, str]]
+    skipped: list[tuple[str, str]]
     """Files and patterns that give nothing, each with the reason."""
 
 
-def find_inputs(project: Project) -> Found:
-    found, turns = Found([], []), dict[Path, int]()
+def find_inputs(project: Project) -> Discovery:
+    found, source_counts = Discovery([], []), dict[Path, int]()
     for source in project.settings.source:
-        paths = sorted({path for pattern in source.files for path in _matching(project, pattern, source)})
+        paths = sorted({path for pattern in source.files for path in _glob_files(project, pattern, source)})
         if not paths:
-            found.passed_over.append((", ".join(source.files), "No file matches the `files` of this [[source]]."))
+            found.skipped.append((", ".join(source.files), "No file matches the `files` of this [[source]]."))
         for path in paths:
-            turns[path] = turns.get(path, -1) + 1
-            found.inputs.append(input_at(project, path, source)._replace(turn=turns[path]))
-    for path in _below(project, project.data, UNEXPLAINED):
-        one = input_at(project, path, UNEXPLAINED)
-        if path in turns or any(parent in turns for parent in path.parents):
+            source_counts[path] = source_counts.get(path, -1) + 1
+            found.inputs.append(input_at(project, path, source)._replace(source_index=source_counts[path]))
+    for path in _walk(project, project.data, DEFAULT_SOURCE):
+        one = input_at(project, path, DEFAULT_SOURCE)
+        if path in source_counts or any(parent in source_counts for parent in path.parents):
             continue
         if one.folder is None:
             folders = ", ".join(DATA_FOLDERS)
-            found.passed_over.append((one.name, f"Not read: move it to one of {folders}, or name it in a [[source]]."))
+            found.skipped.append((one.name, f"Not read: move it to one of {folders}, or name it in a [[source]]."))
         elif path.is_dir() or is_data(path):
             found.inputs.append(one)
         else:
-            found.passed_over.append((one.name, "Not read: it is not named as delimited text, a workbook or Parquet."))
+            found.skipped.append((one.name, "Not read: it is not named as delimited text, a workbook or Parquet."))
     return found
 
 
@@ -83,17 +84,17 @@ def input_at(project: Project, path: Path, source: Source) -> Input:
     return Input(os.fsencode(name).decode(errors="replace"), path, folder, source)
 
 
-def _matching(project: Project, pattern: str, source: Source) -> Iterator[Path]:
+def _glob_files(project: Project, pattern: str, source: Source) -> Iterator[Path]:
     literal = project.root / Path(pattern).expanduser()
     names = [literal] if literal.exists() else glob.glob(pattern, root_dir=project.root, recursive=True)  # noqa: PTH207
     for name in names:
         path = Path(os.path.normpath(project.root / name))
         if not is_clutter(Path(path.name)):
             named = literal.is_file() or bool(Path(pattern).suffix.strip(".*"))
-            yield from (one for one in _below(project, path, source) if named or one.is_dir() or is_data(one))
+            yield from (one for one in _walk(project, path, source) if named or one.is_dir() or is_data(one))
 
 
-def _below(project: Project, path: Path, source: Source, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
+def _walk(project: Project, path: Path, source: Source, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
     """The files at or under a path. A folder that a layout reads as one, as it does GTFS, counts as a file."""
     one = input_at(project, path, source)
     if any(fnmatchcase(one.name, pattern) for pattern in project.settings.input.ignore):
@@ -101,9 +102,9 @@ def _below(project: Project, path: Path, source: Source, above: frozenset[Path] 
     if not path.is_dir():
         if path.is_file() or path.is_symlink():
             yield path
-    elif (layout := one.layout) and layout.claims(path):
+    elif (layout := one.layout) and layout.recognises(path):
         yield path
     elif (real := path.resolve()) not in above:
         for child in sorted(path.iterdir()):
             if not is_clutter(Path(child.name)):
-                yield from _below(project, child, source, above | {real})
+                yield from _walk(project, child, source, above | {real})

@@ -16,12 +16,12 @@ import pyarrow.parquet as pq
 from railplan.errors import BadInput
 from railplan.files import atomic
 from railplan.files.digests import code_digest, digest, file_digest
-from railplan.ingest.containers import is_clutter, open_sheets, readable, require_size
+from railplan.ingest.containers import check_size, is_clutter, open_sheets, readable
 from railplan.ingest.discovery import Input
 from railplan.ingest.kinds import Kind
 from railplan.ingest.matching import NoMatch
 from railplan.ingest.reading import SheetReader
-from railplan.ingest.sheets import Sheet, ahead
+from railplan.ingest.sheets import Sheet, prefetch
 from railplan.settings import Settings
 from railplan.settings.sources import Source
 from railplan.warehouse.database import Connection
@@ -29,9 +29,9 @@ from railplan.warehouse.store import Part, Store
 from railplan.warehouse.workspace import Workspace
 
 _READINGS = "readings"
-_COLUMNS_OF_DATA = 3
+_MIN_KNOWN_HEADERS = 3
 """A sheet with this many known headers is data with a fault, and no sheet of notes."""
-_CLOCK_TICK_NS = 2_000_000_000
+_MTIME_RESOLUTION_NS = 2_000_000_000
 """Some file systems keep times this coarsely, so a file as fresh as this may change and keep its time."""
 
 
@@ -66,12 +66,12 @@ class Reading:
         return [part for sheet in self.sheets for part in (sheet.used, sheet.rejected) if part]
 
 
-class FileMemory:
+class ReadingCache:
     """The last good reading of one input."""
 
     def __init__(self, work: Workspace, given: Input) -> None:
         self.work, self.given = work, given
-        self.path = work.project.state / _READINGS / f"{digest(given.name, given.turn)[:32]}.json"
+        self.path = work.project.state / _READINGS / f"{digest(given.name, given.source_index)[:32]}.json"
         self._memo = digest("reading", self.path.stem)
         self.last = self._load()
 
@@ -92,9 +92,9 @@ class FileMemory:
         """The file as it is now, with nothing read yet."""
         files, last = _files_in(self.given.path), self.last
         stats = [file.stat() for file in files]
-        require_size(sum(stat.st_size for stat in stats), self.work.settings.input)
+        check_size(sum(stat.st_size for stat in stats), self.work.settings.input)
         signature = [[stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns] for stat in stats]
-        settled = all(time.time_ns() - stat.st_ctime_ns > _CLOCK_TICK_NS for stat in stats)
+        settled = all(time.time_ns() - stat.st_ctime_ns > _MTIME_RESOLUTION_NS for stat in stats)
         sha256 = last.sha256 if last and last.signature == signature else _content_digest(self.given.path, files)
         written_ns = max((stat.st_mtime_ns for stat in stats), default=0)
         return Reading(
@@ -106,9 +106,8 @@ class FileMemory:
 
     def _settings(self) -> object:
         project, limits = self.work.settings.project, self.work.settings.input
-        zone = project.time_zone if "time_zone" in project.model_fields_set else None
         source = self.given.source.model_dump_json(exclude={"files"}, exclude_defaults=True)
-        return source, zone, project.calendar, limits.max_rejected_share
+        return source, project.stated_time_zone, project.calendar, limits.max_rejected_share
 
     def _load(self) -> Reading | None:
         try:
@@ -122,9 +121,9 @@ class FileMemory:
         return reading if self.work.store.recall(self._memo) == {"rows": reading.parts} else None
 
 
-def forget_others(work: Workspace, memories: list[FileMemory]) -> None:
+def drop_stale_caches(work: Workspace, caches: list[ReadingCache]) -> None:
     """Forget files that are gone, so that one that comes back broken does not bring its old rows back."""
-    for path in set((work.project.state / _READINGS).glob("*.json")) - {memory.path for memory in memories}:
+    for path in set((work.project.state / _READINGS).glob("*.json")) - {cached.path for cached in caches}:
         path.unlink(missing_ok=True)
 
 
@@ -142,7 +141,7 @@ def sheet_readers(
         raise BadInput(f"no kind of file is read from data/{given.folder}")
     for sheet in sheets:
         # A workbook may carry sheets that are empty, or laid out for data yet to come.
-        if sum(any(map(str.strip, row)) for row in sheet.head) > sheet.incidental:
+        if sum(any(map(str.strip, row)) for row in sheet.head) > sheet.may_be_notes:
             try:
                 yield sheet, _reader(sheet_label(given, sheet), sheet, kinds, source, settings, database)
             except NoMatch as error:
@@ -155,9 +154,9 @@ def _reader(
     """Of the sheet as it is; or else reshaped, unless its headers or its mapping show that it is a plain table."""
     try:
         return SheetReader(label, sheet, kinds, source, settings, database)
-    except NoMatch as misfit:
+    except NoMatch as no_match:
         mapped = any(mapping.column or mapping.join or mapping.across for mapping in source.columns.values())
-        if not source.stations and (mapped or (len(kinds) > 1 and misfit.nearest.score[1] >= _COLUMNS_OF_DATA)):
+        if not source.stations and (mapped or (len(kinds) > 1 and no_match.nearest.score[1] >= _MIN_KNOWN_HEADERS)):
             raise
         for kind in kinds:
             if kind.reshape and (reshaped := kind.reshape(sheet, source)):
@@ -169,37 +168,37 @@ def _reader(
 def sheet_label(given: Input, sheet: Sheet) -> str:
     """What the tables call it. Where several sources read all of one file, each reading has a name of its own."""
     label = f"{given.name}[{sheet.name}]" if sheet.name else given.name
-    return f"{label} (source {given.turn + 1})" if given.turn and not given.source.sheet else label
+    return f"{label} (source {given.source_index + 1})" if given.source_index and not given.source.sheet else label
 
 
-def require_sheets(given: Input, read: int, misfits: list[tuple[Sheet, NoMatch]]) -> None:
+def require_sheets(given: Input, read: int, unmatched: list[tuple[Sheet, NoMatch]]) -> None:
     """Refuse a file that gave nothing, or part of which looks like data and could not be read."""
-    for sheet, error in misfits:
-        if not (read and sheet.incidental and error.nearest.score[1] < _COLUMNS_OF_DATA):
-            raise _placed(sheet, error)
+    for sheet, error in unmatched:
+        if not (read and sheet.may_be_notes and error.nearest.score[1] < _MIN_KNOWN_HEADERS):
+            raise _with_sheet_name(sheet, error)
     if not read:
         raise BadInput(
             f"nothing in it is named {', '.join(given.source.sheet)}" if given.source.sheet else "it is empty"
         )
 
 
-def _placed(sheet: Sheet, error: BadInput) -> BadInput:
+def _with_sheet_name(sheet: Sheet, error: BadInput) -> BadInput:
     return BadInput(f"in {sheet.name}, {error}") if sheet.name else error
 
 
 def _read(work: Workspace, given: Input, reading: Reading) -> None:
-    misfits = []
+    unmatched = []
     for sheet, reader in sheet_readers(given, work.settings, work.db):
         if isinstance(reader, NoMatch):
-            misfits.append((sheet, reader))
+            unmatched.append((sheet, reader))
             reading.notes.append((sheet_label(given, sheet), f"Not read: {reader}."))
             continue
         try:
             reading.sheets.append(_store(work.store, reader))
         except BadInput as error:
-            raise _placed(sheet, error) from None
+            raise _with_sheet_name(sheet, error) from None
         reading.notes += [(reader.file, note) for note in reader.notes()]
-    require_sheets(given, len(reading.sheets), misfits)
+    require_sheets(given, len(reading.sheets), unmatched)
 
 
 def _store(store: Store, reader: SheetReader) -> SheetReading:
@@ -207,13 +206,13 @@ def _store(store: Store, reader: SheetReader) -> SheetReading:
     dates, synonyms = set[str](), dict[str, str]()
     with ExitStack() as stack:
         used, rejected = (stack.enter_context(closing(_PartWriter(store, stack))) for _ in range(2))
-        for block in stack.enter_context(closing(ahead(reader.blocks()))):
-            used.write(block.used)
-            rejected.write(block.rejected)
+        for batch in stack.enter_context(closing(prefetch(reader.batches()))):
+            used.write(batch.used)
+            rejected.write(batch.rejected)
             if date:
-                dates |= {str(day) for day in pc.min_max(block.used[date]).as_py().values() if day}
+                dates |= {str(day) for day in pc.min_max(batch.used[date]).as_py().values() if day}
             if reader.kind.synonym:
-                pairs = zip(*(block.used[name].to_pylist() for name in reader.kind.synonym), strict=True)
+                pairs = zip(*(batch.used[name].to_pylist() for name in reader.kind.synonym), strict=True)
                 synonyms |= {other: station for other, station in pairs if other}
         reader.require_usable()
         names = {name_type: dict(counts) for name_type, counts in reader.names.items()}
@@ -270,4 +269,4 @@ def _content_digest(path: Path, files: list[Path]) -> str:
 @cache
 def code_version() -> str:
     # Card ids are kept as DuckDB's hash of them, which may differ between its releases.
-    return digest(code_digest("railplan/ingest", "sql/staging"), duckdb.__version__)
+    return digest(code_digest("railplan/ingest", "railplan/notation", "sql/staging"), duckdb.__version__)

@@ -10,7 +10,7 @@ from typing import Any
 
 from railplan.errors import BadInput
 from railplan.ingest.containers import readable
-from railplan.ingest.discovery import UNEXPLAINED, Input, find_inputs, input_at
+from railplan.ingest.discovery import DEFAULT_SOURCE, Input, find_inputs, input_at
 from railplan.ingest.files import require_sheets, sheet_label, sheet_readers
 from railplan.ingest.kinds import Field
 from railplan.ingest.matching import Match, NoMatch
@@ -18,17 +18,17 @@ from railplan.ingest.reading import SheetReader
 from railplan.ingest.sheets import Sheet
 from railplan.notation.clock import clock
 from railplan.notation.names import header_key
-from railplan.notation.values import date_readings, plain
+from railplan.notation.values import date_readings, normalise
 from railplan.project import SETTINGS_FILE, Project
 from railplan.settings import Settings
 from railplan.warehouse import database
 
-_LOOKS = {
+_TYPE_PATTERNS = {
     "timestamps": r".*\d[ t]+\d\d?:\d\d.*",
     "times": r"\d{1,3}:\d\d.{0,9}",
     "numbers": r"[+-]?[\d.,' ]+",
 }
-_FITTING_LOOKS = {
+_COMPATIBLE_TYPES = {
     "date": ("dates",),
     "time": ("times", "timestamps"),
     "timestamp": ("timestamps",),
@@ -47,12 +47,12 @@ def inspect_file(
         raise BadInput(f"{path}: there is no such file")
     path = path.parent.resolve() / path.name
     project = _project_of(path, project_folder)
-    explained = [one for one in find_inputs(project).inputs if one.path == path] if project.settings.source else []
-    for given in explained or [input_at(project, path, UNEXPLAINED)]:
+    configured = [one for one in find_inputs(project).inputs if one.path == path] if project.settings.source else []
+    for given in configured or [input_at(project, path, DEFAULT_SOURCE)]:
         given = given._replace(source=given.source.model_copy(update={"kind": kind})) if kind else given
         try:
             with readable(), database.connect() as connection:
-                yield from map(_printable, _account(given, project.settings, connection, rows))
+                yield from map(_printable, _report(given, project.settings, connection, rows))
         except BadInput as error:
             raise BadInput(_printable(f"{given.name} would be refused: {error}")) from None
 
@@ -63,26 +63,26 @@ def _project_of(path: Path, folder: Path | None) -> Project:
     return Project.open(root) if root else Project(Path.cwd(), Settings())
 
 
-def _account(given: Input, settings: Settings, connection: database.Connection, rows: int) -> Iterator[str]:
-    misfits, read = [], 0
+def _report(given: Input, settings: Settings, connection: database.Connection, rows: int) -> Iterator[str]:
+    unmatched, read = [], 0
     for sheet, reader in sheet_readers(given, settings, connection):
         yield sheet_label(given, sheet)
         if isinstance(reader, NoMatch):
             yield from _unmatched(given, sheet, reader.nearest)
-            misfits.append((sheet, reader))
+            unmatched.append((sheet, reader))
         else:
             yield from _matched(given, reader, rows)
             read += 1
         yield ""
-    require_sheets(given, read, misfits)
+    require_sheets(given, read, unmatched)
 
 
 def _matched(given: Input, reader: SheetReader, rows: int) -> Iterator[str]:
     match, first, refusal = reader.match, list[dict[str, Any]](), None
     reshaped = reader.sheet.set_aside is not None
     try:
-        for block in reader.blocks():
-            first += block.used.slice(0, rows - len(first)).to_pylist()
+        for batch in reader.batches():
+            first += batch.used.slice(0, rows - len(first)).to_pylist()
         reader.require_usable()
     except BadInput as error:
         refusal = error
@@ -92,7 +92,7 @@ def _matched(given: Input, reader: SheetReader, rows: int) -> Iterator[str]:
         **({} if reshaped else {"header row": match.header_row}),
         **reader.conventions.found,
     }
-    unused = [header for place, header in enumerate(match.headers) if header and place not in match.used]
+    unused = [header for index, header in enumerate(match.headers) if header and index not in match.used]
     rejected = reader.reasons.total()
     about["unused columns"] = ", ".join(unused) or "none"
     about["rows"] = f"{reader.rows_used + rejected:,} read = {reader.rows_used:,} used + {rejected:,} rejected"
@@ -114,24 +114,24 @@ def _matched(given: Input, reader: SheetReader, rows: int) -> Iterator[str]:
 
 def _unmatched(given: Input, sheet: Sheet, match: Match) -> Iterator[str]:
     if match.headers_are_data:
-        headers = [str(place + 1) for place in range(len(match.headers))]
+        headers = [str(index + 1) for index in range(len(match.headers))]
         match = Match(match.kind, 0, headers, sheet.head)
         given = given._replace(source=given.source.model_copy(update={"header_row": 0}))
     about = {"nearest kind": match.kind.name, **sheet.read_as, "header row": match.header_row or "none"}
     yield from _table([[f"{name}:", str(value)] for name, value in about.items()])
-    looks = {place: _looks(match, place) for place, header in enumerate(match.headers) if header}
+    looks = {index: _apparent_type(match, index) for index, header in enumerate(match.headers) if header}
     yield "\nColumns (values are not shown until they are mapped, as one may hold card ids)"
-    yield from _table([[match.headers[place], look] for place, look in looks.items()])
+    yield from _table([[match.headers[index], look] for index, look in looks.items()])
     yield from _mapping(given, match, {match.headers[p]: look for p, look in looks.items() if p not in match.used})
 
 
-def _looks(match: Match, place: int) -> str:
+def _apparent_type(match: Match, index: int) -> str:
     def look(cell: str) -> str:
         if date_readings(cell) and not re.fullmatch(r"\d{1,7}", cell):
             return "dates"
-        return next((name for name, pattern in _LOOKS.items() if re.fullmatch(pattern, cell)), "text")
+        return next((name for name, pattern in _TYPE_PATTERNS.items() if re.fullmatch(pattern, cell)), "text")
 
-    looks = Counter(look(cell) for row in match.sample if place < len(row) and (cell := plain(row[place])))
+    looks = Counter(look(cell) for row in match.sample if index < len(row) and (cell := normalise(row[index])))
     return looks.most_common(1)[0][0] if looks else "empty in the first rows"
 
 
@@ -156,7 +156,7 @@ def _mapping(given: Input, match: Match, unused: dict[str, str]) -> Iterator[str
 
 
 def _suggestion(field: Field, unused: dict[str, str]) -> str:
-    fitting = [header for header, look in unused.items() if look in _FITTING_LOOKS.get(field.type, (look,))]
+    fitting = [header for header, look in unused.items() if look in _COMPATIBLE_TYPES.get(field.type, (look,))]
     keys = {header_key(header): header for header in fitting}
     alike = [keys[key] for key in get_close_matches(header_key(field.name), keys, n=1, cutoff=0.7)]
     if guess := alike or (fitting if len(fitting) == 1 and field.required else []):

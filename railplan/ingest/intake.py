@@ -7,8 +7,8 @@ from typing import Any
 
 from railplan.files.digests import digest
 from railplan.ingest.discovery import Input, find_inputs
-from railplan.ingest.files import FileMemory, Reading, SheetReading, forget_others
-from railplan.ingest.kinds import kinds
+from railplan.ingest.files import Reading, ReadingCache, SheetReading, drop_stale_caches
+from railplan.ingest.schemas import kinds
 from railplan.ingest.spellings import choose_spellings
 from railplan.project import DATA_FOLDERS
 from railplan.warehouse.workspace import Workspace
@@ -17,10 +17,10 @@ _MOST_AUTHORITATIVE_FIRST = ("network", "timetable", "running_times", "afc", "fr
 _TOPIC = "input"
 
 
-def take_in(work: Workspace) -> None:
+def read_inputs(work: Workspace) -> None:
     """Write ``<folder>_files``, ``station_spellings``, and the files' share of the shared tables."""
     found = find_inputs(work.project)
-    notices = list(found.passed_over)
+    notices = list(found.skipped)
     readings = _refreshed(work, found.inputs)
     sheets: list[SheetReading] = []
     listed, originals = [], dict[str, str]()
@@ -42,12 +42,12 @@ def take_in(work: Workspace) -> None:
 
 
 def _refreshed(work: Workspace, inputs: list[Input]) -> list[tuple[Input, Reading]]:
-    memories = [FileMemory(work, given) for given in inputs]
-    forget_others(work, memories)
-    for memory in memories:
-        with work.isolating(memory.given.name):
-            memory.refresh()
-    return [(memory.given, memory.last) for memory in memories if memory.last]
+    caches = [ReadingCache(work, given) for given in inputs]
+    drop_stale_caches(work, caches)
+    for cached in caches:
+        with work.isolating(cached.given.name):
+            cached.refresh()
+    return [(cached.given, cached.last) for cached in caches if cached.last]
 
 
 def _content(given: Input, reading: Reading) -> str:

@@ -19,13 +19,10 @@ A `time` brings two more columns: `<name>_dated` (it came with a date of its own
 it came with a zone).
 """
 
-import importlib
-import pkgutil
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import TYPE_CHECKING, Literal
 
 from railplan.warehouse.registry import Column, ColumnType, Table
 from railplan.warehouse.tables.common import FILE, ROW
@@ -50,7 +47,6 @@ _COLUMN_TYPES: dict[FieldType, ColumnType] = {
     "time": "INTEGER",
     "timestamp": "TIMESTAMP",
 }
-_Declared = TypeVar("_Declared")
 
 
 @dataclass(frozen=True)
@@ -115,21 +111,5 @@ class Layout:
 
     name: str
     kind: Kind
-    claims: Callable[[Path], bool]
+    recognises: Callable[[Path], bool]
     sheets: Callable[[Path, "Source", "InputSettings"], Iterable["Sheet"]]
-
-
-@cache
-def kinds() -> dict[str, Kind]:
-    return {kind.name: kind for kind in _declared(Kind)}
-
-
-@cache
-def layouts() -> dict[str, Layout]:
-    return {layout.name: layout for layout in _declared(Layout)}
-
-
-def _declared(wanted: type[_Declared]) -> list[_Declared]:
-    package = importlib.import_module("railplan.ingest.shapes")
-    modules = [importlib.import_module(m.name) for m in pkgutil.iter_modules(package.__path__, f"{package.__name__}.")]
-    return [value for module in modules for value in vars(module).values() if isinstance(value, wanted)]

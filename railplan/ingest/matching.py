@@ -9,8 +9,8 @@ from railplan.errors import BadInput
 from railplan.ingest.kinds import Field, Kind
 from railplan.ingest.sheets import Sheet
 from railplan.notation.names import header_key, name_key
-from railplan.notation.values import plain
-from railplan.settings.sources import Mapped, Source
+from railplan.notation.values import normalise
+from railplan.settings.sources import FieldMapping, Source
 
 TOTALS = frozenset(
     map(
@@ -18,7 +18,7 @@ TOTALS = frozenset(
         ("total", "totals", "grand total", "subtotal", "جمع", "جمع کل", "مجموع", "합계", "총계", "合计"),
     )
 )
-_UNMAPPED = Mapped()
+_UNMAPPED = FieldMapping()
 _FEWEST_WIDE_COLUMNS = 12
 
 
@@ -26,7 +26,7 @@ class NoMatch(BadInput):
     """A sheet that lacks the columns of every kind. ``nearest`` is the best attempt."""
 
     def __init__(self, nearest: "Match") -> None:
-        super().__init__(nearest.complaint())
+        super().__init__(nearest.error_message())
         self.nearest = nearest
 
 
@@ -37,7 +37,7 @@ class Match:
     headers: list[str]
     sample: list[list[str]]
     """The first rows below the header."""
-    mappings: dict[str, Mapped] = field(default_factory=dict)
+    mappings: dict[str, FieldMapping] = field(default_factory=dict)
     """How each field that the sheet gives is found."""
     columns: dict[str, list[int]] = field(default_factory=dict)
     across: dict[str, dict[str, int]] = field(default_factory=dict)
@@ -52,24 +52,24 @@ class Match:
     @property
     def used(self) -> set[int]:
         wide = (columns.values() for columns in self.across.values())
-        return {place for places in (*self.columns.values(), *wide, self.filters.values()) for place in places}
+        return {index for indices in (*self.columns.values(), *wide, self.filters.values()) for index in indices}
 
     @property
     def headers_are_data(self) -> bool:
         """The row may be no header at all, and so may hold a card id, which no message may show."""
-        values = sum(bool(re.search(r"\d[-/:.]\d|\d{5}", plain(cell))) for cell in self.headers)
+        values = sum(bool(re.search(r"\d[-/:.]\d|\d{5}", normalise(cell))) for cell in self.headers)
         return len(self.used) < 2 and 0 < values < (_FEWEST_WIDE_COLUMNS if self.used else len(self.headers) + 1)
 
     def near_misses(self) -> list[str]:
         """Notes on unused columns whose headers are much like those of fields that were not found."""
-        unused = {header_key(one): one for place, one in enumerate(self.headers) if one and place not in self.used}
+        unused = {header_key(one): one for index, one in enumerate(self.headers) if one and index not in self.used}
         return [
             f"The column {unused[near[0]]!r} was not read. If it is `{one.name}`, map it in a [[source]]."
             for one in self.kind.fields
             if one.name not in self.mappings and (near := get_close_matches(header_key(one.name), unused, 1, 0.8))
         ]
 
-    def complaint(self) -> str:
+    def error_message(self) -> str:
         if self.headers_are_data:
             return "it has no header; set `header_row = 0` in its [[source]], and map its columns by number"
         shown = ", ".join(filter(None, self.headers[:30])) + ", ..." * (len(self.headers) > 30)
@@ -80,15 +80,15 @@ class Match:
             * bool(self.kind.reshape)
         )
 
-    def places(self, header: str) -> list[int]:
+    def find_columns(self, header: str) -> list[int]:
         """The columns with that header: as it is spelt, or else loosely."""
         for key in (str.strip, name_key, header_key):
             if key(header) and (found := [n for n, one in enumerate(self.headers) if key(one) == key(header)]):
                 return found
         return []
 
-    def place(self, header: str) -> int | None:
-        found = self.places(header)
+    def find_column(self, header: str) -> int | None:
+        found = self.find_columns(header)
         if len(found) > 1:
             self.faults.append(f"has {len(found)} columns named {header!r}")
         elif not found:
@@ -129,19 +129,19 @@ def _header_candidates(sheet: Sheet, source: Source) -> list[tuple[int, list[str
 def _match(kind: Kind, sheet: Sheet, row: int, headers: list[str], source: Source) -> Match:
     match = Match(kind, row, headers, sheet.head[row:])
     for header in (*source.keep, *source.drop):
-        if (place := match.place(header)) is not None:
-            match.filters[header] = place
+        if (index := match.find_column(header)) is not None:
+            match.filters[header] = index
     for name in sorted(source.columns.keys() - {one.name for one in kind.fields}):
         near = get_close_matches(name, [one.name for one in kind.fields], n=1)
         match.faults.append(f"has no field {name!r} to map" + (f" (did you mean {near[0]!r}?)" if near else ""))
     mappings = [(one, source.columns.get(one.name, _UNMAPPED)) for one in kind.fields]
     for one, mapping in mappings:
         if mapping.origins and not mapping.across:
-            _map_named(match, one, mapping)
+            _map_as_configured(match, one, mapping)
     for by_alias in (False, True):
         for one, mapping in mappings:
             if not mapping.origins and one.name not in match.mappings:
-                _map_usual(match, one, mapping, one.aliases if by_alias else (one.name,))
+                _map_by_header(match, one, mapping, one.aliases if by_alias else (one.name,))
     taken = match.used
     for one, mapping in mappings:
         if mapping.across:
@@ -150,31 +150,31 @@ def _match(kind: Kind, sheet: Sheet, row: int, headers: list[str], source: Sourc
     return match
 
 
-def _map_named(match: Match, one: Field, mapping: Mapped) -> None:
+def _map_as_configured(match: Match, one: Field, mapping: FieldMapping) -> None:
     match.mappings[one.name] = mapping
-    places = [match.place(header) for header in (*mapping.column, *mapping.join)]
-    if places and None not in places:
-        match.columns[one.name] = [place for place in places if place is not None]
+    indices = [match.find_column(header) for header in (*mapping.column, *mapping.join)]
+    if indices and None not in indices:
+        match.columns[one.name] = [index for index in indices if index is not None]
 
 
-def _map_usual(match: Match, one: Field, mapping: Mapped, usual: Sequence[str]) -> None:
-    taken = {place for places in match.columns.values() for place in places}
-    keys = [None if place in taken else header_key(header) for place, header in enumerate(match.headers)]
+def _map_by_header(match: Match, one: Field, mapping: FieldMapping, usual: Sequence[str]) -> None:
+    taken = {index for indices in match.columns.values() for index in indices}
+    keys = [None if index in taken else header_key(header) for index, header in enumerate(match.headers)]
     for header in usual:
-        if found := [place for place, key in enumerate(keys) if key == header_key(header)]:
+        if found := [index for index, key in enumerate(keys) if key == header_key(header)]:
             if len(found) > 1:
                 match.faults.append(f"has {len(found)} columns named {header!r}")
             match.mappings[one.name], match.columns[one.name] = mapping, found[:1]
             return
 
 
-def _map_across(match: Match, one: Field, mapping: Mapped, taken: set[int]) -> None:
+def _map_across(match: Match, one: Field, mapping: FieldMapping, taken: set[int]) -> None:
     match.mappings[one.name], columns = mapping, dict[str, int]()
-    for place, header in enumerate(match.headers):
+    for index, header in enumerate(match.headers):
         found = re.search(mapping.across or "", header, re.IGNORECASE)
-        if found and header and place not in taken and header_key(header) not in TOTALS:
+        if found and header and index not in taken and header_key(header) not in TOTALS:
             value = (found[1] or "") if found.groups() else header
-            if columns.setdefault(value, place) != place:
+            if columns.setdefault(value, index) != index:
                 match.faults.append(f"has two columns for {one.name} at {value!r}; narrow its `across`")
     if columns:
         match.across[one.name] = columns
@@ -185,11 +185,11 @@ def _map_across(match: Match, one: Field, mapping: Mapped, taken: set[int]) -> N
 def _require_fields(match: Match, source: Source) -> None:
     missing = []
     for one in match.kind.fields:
-        stand_ins = [place for name in one.or_from for place in match.columns.get(name, ())[:1]]
-        stand_ins = [place for place in stand_ins if _holds_timestamps(match, place)]
-        if one.name not in match.mappings and stand_ins:
-            match.mappings[one.name] = Mapped(column=tuple(match.headers[place] for place in stand_ins))
-            match.columns[one.name] = stand_ins
+        substitutes = [index for name in one.or_from for index in match.columns.get(name, ())[:1]]
+        substitutes = [index for index in substitutes if _holds_timestamps(match, index)]
+        if one.name not in match.mappings and substitutes:
+            match.mappings[one.name] = FieldMapping(column=tuple(match.headers[index] for index in substitutes))
+            match.columns[one.name] = substitutes
         if one.name not in match.mappings and (one.required or one.name in source.columns):
             missing.append(one.name)
     missing += [" or ".join(group) for group in match.kind.any_of if not match.mappings.keys() & set(group)]
@@ -203,8 +203,8 @@ def _require_fields(match: Match, source: Source) -> None:
         match.faults.append('needs both a field with `across` and one with `take = "header"` for a wide layout')
 
 
-def _holds_timestamps(match: Match, place: int) -> bool:
-    cells = (row[place] for row in match.sample if place < len(row))
+def _holds_timestamps(match: Match, index: int) -> bool:
+    cells = (row[index] for row in match.sample if index < len(row))
     return any(re.search(r"\d[ T]+\d\d?:\d", cell) for cell in cells)
 
 
@@ -218,7 +218,11 @@ def _as_matrix(sheet: Sheet, kind: Kind, source: Source) -> Match | None:
         below = {name_key(line[0]) for line in sheet.head[row:] if line}
         if len(names & below) >= max(2, min(len(names), len(below)) / 2):
             corner = headers[0] or down
-            columns = {down: Mapped(column=(corner,)), across: Mapped(take="header"), cells: Mapped(across=".")}
+            columns = {
+                down: FieldMapping(column=(corner,)),
+                across: FieldMapping(take="header"),
+                cells: FieldMapping(across="."),
+            }
             match = _match(kind, sheet, row, [corner, *headers[1:]], source.model_copy(update={"columns": columns}))
             return None if match.faults else match
     return None

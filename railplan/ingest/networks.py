@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from railplan.ingest.shapes.railway import NETWORK
+from railplan.ingest.schemas.railway import NETWORK
 from railplan.ingest.staging import note_rows_set_aside, staged
 from railplan.notation.names import name_key
 from railplan.warehouse.database import records

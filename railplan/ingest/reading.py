@@ -16,13 +16,13 @@ from railplan.ingest.conventions import Conventions
 from railplan.ingest.conversion import Converter, count_names
 from railplan.ingest.kinds import Field, FieldType, Kind
 from railplan.ingest.matching import TOTALS, match_sheet
-from railplan.ingest.sheets import Sheet, ahead
+from railplan.ingest.sheets import Sheet, prefetch
 from railplan.notation.names import header_key
 from railplan.settings import Settings
-from railplan.settings.sources import Mapped, Source, Unit
+from railplan.settings.sources import FieldMapping, Source, Unit
 from railplan.warehouse.database import Connection, arrow_schema
 
-BLAMELESS = ("filtered_out", "totals_row", "repeated_header", "note_row", "not_rail", "runs_on_other_dates")
+HARMLESS_REASONS = ("filtered_out", "totals_row", "repeated_header", "note_row", "not_rail", "runs_on_other_dates")
 """Rules whose rows are no data, and so do not count against a file."""
 _EMPTY_ROW = "empty_row"
 _NOTE = r"^(#|[^;,|\t]*(\pL:? \S|\d \pL)[^;,|\t]*(,[^;,|\t]*)?$)"
@@ -35,7 +35,7 @@ _UNITS_IN_HEADERS: dict[str, Unit] = {
 }
 
 
-class Typed(NamedTuple):
+class TypedBatch(NamedTuple):
     used: pa.Table
     rejected: pa.Table
 
@@ -56,29 +56,28 @@ class SheetReader:
         self.match = match_sheet(sheet, kinds, source)
         self.kind = self.match.kind
         self.conventions = Conventions(source, self._survey, sheet.decimal, settings.project.calendar)
-        zone = settings.project.time_zone if "time_zone" in settings.project.model_fields_set else None
-        self._converter = Converter(self.conventions, zone, database)
+        self._converter = Converter(self.conventions, settings.project.stated_time_zone, database)
         self.rows_used = self.uneven_rows = 0
         self.reasons: Counter[str] = Counter()
         self.examples: dict[str, str] = {}
         self.names: dict[str, Counter[str]] = {"station": Counter(), "line": Counter()}
 
-    def blocks(self) -> Iterator[Typed]:
-        for cells in ahead(cells_of(self.sheet, self.match, self.source, self.file)):
+    def batches(self) -> Iterator[TypedBatch]:
+        for cells in prefetch(cells_of(self.sheet, self.match, self.source, self.file)):
             columns, rules = self._convert(cells)
-            rows = cells.block.rows[cells.places]
+            rows = cells.batch.rows[cells.indices]
             used = pa.table([constant(self.file, len(rows)), rows, *columns], names=self.kind.table.column_names)
             rules = [rule for rule in rules if rule.broken.any()]
             broken = np.logical_or.reduce([rule.broken for rule in rules]) if rules else np.zeros(len(rows), bool)
             used = used.filter(~broken) if rules else used
             self._tally(used, cells)
-            yield Typed(used, self._rejected(cells, rules, np.flatnonzero(broken)))
+            yield TypedBatch(used, self._rejected(cells, rules, np.flatnonzero(broken)))
         if self.sheet.set_aside:
-            yield Typed(arrow_schema(self.kind.table).empty_table(), self._listed(self.sheet.set_aside))
+            yield TypedBatch(arrow_schema(self.kind.table).empty_table(), self._listed(self.sheet.set_aside))
 
     def require_usable(self) -> None:
         """Refuse a sheet from which too little was read."""
-        faults = Counter({reason: count for reason, count in self.reasons.items() if reason not in BLAMELESS})
+        faults = Counter({reason: count for reason, count in self.reasons.items() if reason not in HARMLESS_REASONS})
         why = "; ".join(
             f"{count:,} {reason} ({self.examples[reason]})" for reason, count in (faults or self.reasons).most_common(3)
         )
@@ -94,14 +93,14 @@ class SheetReader:
     def notes(self) -> list[str]:
         # Whoever mapped the columns has looked at them.
         notes = [*self.sheet.notes, *(() if self.source.columns else self.match.near_misses())]
-        if faults := [f"{n:,} {reason}" for reason, n in self.reasons.most_common() if reason not in BLAMELESS]:
+        if faults := [f"{n:,} {reason}" for reason, n in self.reasons.most_common() if reason not in HARMLESS_REASONS]:
             notes.append(f"Rejected, and listed in `rejected_rows` by a run: {', '.join(faults)}.")
         if self.uneven_rows:
             notes.append(f"{self.uneven_rows:,} rows have more or fewer cells than the header: check them for a shift.")
         return notes
 
     def _convert(self, cells: Cells) -> tuple[list[pa.Array], list[_Rule]]:
-        rules = [_Rule("filtered_out", cells.unwanted), _Rule("too_many_cells", self._overfull(cells))]
+        rules = [_Rule("filtered_out", cells.unwanted), _Rule("too_many_cells", self._has_extra_cells(cells))]
         typed: dict[str, pa.Array] = {}
         dates = None
         for field in sorted(self.kind.fields, key=lambda field: field.type != "date"):
@@ -115,12 +114,12 @@ class SheetReader:
             if field is next((one for one in self.kind.fields if one.type == "date"), None):
                 dates = columns[0]
         absent = {
-            c.name: pa.nulls(len(cells.places), c.type) for c in arrow_schema(self.kind.table) if c.name not in typed
+            c.name: pa.nulls(len(cells.indices), c.type) for c in arrow_schema(self.kind.table) if c.name not in typed
         }
-        rules.sort(key=lambda rule: rule.name not in BLAMELESS)
+        rules.sort(key=lambda rule: rule.name not in HARMLESS_REASONS)
         return [(absent | typed)[name] for name in self.kind.table.column_names[2:]], rules
 
-    def _mapping(self, field: Field) -> Mapped:
+    def _mapping(self, field: Field) -> FieldMapping:
         """The field's mapping, with the unit that its header names."""
         mapping = self.match.mappings[field.name]
         if mapping.unit or field.type not in ("time", "duration") or field.name not in self.match.columns:
@@ -137,12 +136,12 @@ class SheetReader:
             return mapping
         return mapping.model_copy(update={"unit": unit})
 
-    def _overfull(self, cells: Cells) -> np.ndarray:
+    def _has_extra_cells(self, cells: Cells) -> np.ndarray:
         """Cells under no header mean that a delimiter inside a value has shifted the row."""
-        overfull = np.zeros(len(cells.block.rows), bool)
-        for column in range(len(self.match.headers), len(cells.block.columns)):
-            overfull |= ~is_empty(trimmed(cells.block.text(column)), ("",))
-        return overfull[cells.places]
+        overfull = np.zeros(len(cells.batch.rows), bool)
+        for column in range(len(self.match.headers), len(cells.batch.columns)):
+            overfull |= ~is_empty(trimmed(cells.batch.text(column)), ("",))
+        return overfull[cells.indices]
 
     def _survey(self, types: tuple[FieldType, ...]) -> Iterator[pa.Array]:
         fields = [f for f in self.kind.fields if f.type in types and f.name in self.match.mappings]
@@ -152,7 +151,7 @@ class SheetReader:
 
     def _tally(self, used: pa.Table, cells: Cells) -> None:
         self.rows_used += used.num_rows
-        self.uneven_rows += cells.block.uneven_rows
+        self.uneven_rows += cells.batch.uneven_rows
         for field in self.kind.fields:
             if field.type in self.names and field.name in cells.text:
                 for chunk in used[field.name].chunks:
@@ -169,7 +168,7 @@ class SheetReader:
             reasons = pc.if_else(first, rule.name, reasons)
             if rule.field and first.any():
                 details = pc.if_else(first, self._shown(rule.field, cells.text[rule.field.name].take(records)), details)
-        rows = cells.block.rows[cells.places[records]]
+        rows = cells.batch.rows[cells.indices[records]]
         rejected = pa.table({"row": rows, "reason": reasons, "detail": details})
         return self._listed(rejected.filter(pc.not_equal(reasons, _EMPTY_ROW)))
 
@@ -186,14 +185,14 @@ class SheetReader:
 
     def _not_data(self, cells: Cells, records: np.ndarray) -> pa.Array:
         """For each record, the rule by which its row is no data at all, if there is one."""
-        block = cells.block.take(cells.places[records])
-        texts = [trimmed(block.text(column)) for column in range(len(block.columns))]
+        batch = cells.batch.take(cells.indices[records])
+        texts = [trimmed(batch.text(column)) for column in range(len(batch.columns))]
         filled = np.array([~is_empty(text) for text in texts])
         first = pc.coalesce(*(pc.if_else(one, text, None) for one, text in zip(filled, texts, strict=True)), "")
         opening = pc.struct_field(pc.extract_regex(first, r"^(?P<words>\pL[\pL ]{1,14})"), "words").fill_null("")
         rules = {
             _EMPTY_ROW: ~filled.any(axis=0),
-            "repeated_header": self._repeats_header(block.rows, texts),
+            "repeated_header": self._repeats_header(batch.rows, texts),
             "totals_row": mask(mapped(opening, _is_total, pa.bool_())),
             "note_row": (filled.sum(axis=0) == 1) & mask(pc.match_substring_regex(first, _NOTE)),
         }

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from railplan.files.digests import digest
 from railplan.ingest.files import code_version
-from railplan.ingest.shapes.railway import RUNNING_TIMES, TIMETABLE
+from railplan.ingest.schemas.railway import RUNNING_TIMES, TIMETABLE
 from railplan.ingest.staging import files_of, note_rows_set_aside, staged
 from railplan.notation import day_kinds
 from railplan.warehouse import database
@@ -48,7 +48,7 @@ def assemble_timetables(work: Workspace) -> None:
     """Write ``planned_stops`` and ``timetable_stations``."""
     if not work.has_rows("timetable_files") or not staged(work, TIMETABLE):
         return
-    _give_stops(work, "staging/timetable_rows")
+    _load_stops(work, "staging/timetable_rows")
     _assemble_runs(work, dt.date.min, dt.date.max)
     schema = pa.schema(
         {"line": pa.string(), "day_kind": pa.string(), "service_date": pa.date32(), "label": pa.string()}
@@ -65,7 +65,7 @@ def assemble_timetables(work: Workspace) -> None:
 def _assemble_period(work: Workspace, files: list[dict[str, Any]], start: dt.date) -> Parts:
     end = start + (_PERIOD_DAYS - 1) * _DAY
     staged(work, RUNNING_TIMES, files)
-    _give_stops(work, "staging/logged_rows", first_date=start - _DAYS_BEFORE * _DAY, last_date=end + _DAYS_AFTER * _DAY)
+    _load_stops(work, "staging/logged_rows", first_date=start - _DAYS_BEFORE * _DAY, last_date=end + _DAYS_AFTER * _DAY)
     if not work.db.table("given_stops").limit(1).fetchall():
         return {}
     _assemble_runs(work, start, end)
@@ -76,7 +76,7 @@ def _assemble_period(work: Workspace, files: list[dict[str, Any]], start: dt.dat
     return {name: [work.store.save(work.db, registry()[name], work.query(query))] for name, query in queries.items()}
 
 
-def _give_stops(work: Workspace, query: str, **parameters: Any) -> None:
+def _load_stops(work: Workspace, query: str, **parameters: Any) -> None:
     work.db.execute(f"CREATE OR REPLACE TEMP TABLE given_stops AS {database.statement(query)}", parameters or None)
 
 
@@ -95,12 +95,12 @@ def _clock_change(zone: str, start: dt.date, end: dt.date) -> dict[str, Any]:
     moment, last = (dt.datetime.combine(day, dt.time()) for day in (start, end))
     before, after = offset(moment), offset(last)
     if before == after:
-        return dict.fromkeys(("unclear_from", "unclear_until", "offset_before", "offset_after"))
+        return dict.fromkeys(("ambiguous_from", "ambiguous_until", "offset_before", "offset_after"))
     while offset(moment) == before:
         moment += _QUARTER_HOUR
     return {
-        "unclear_from": moment + min(before, after),
-        "unclear_until": moment + max(before, after),
+        "ambiguous_from": moment + min(before, after),
+        "ambiguous_until": moment + max(before, after),
         "offset_before": int(before.total_seconds()),
         "offset_after": int(after.total_seconds()),
     }

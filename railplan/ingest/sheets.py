@@ -15,7 +15,7 @@ HEAD_ROWS = 60
 SET_ASIDE = pa.schema({"row": pa.int64(), "reason": pa.string(), "detail": pa.string()})
 
 
-class Block(NamedTuple):
+class Batch(NamedTuple):
     """Some rows of a sheet, with at least as many columns as were asked for."""
 
     rows: np.ndarray
@@ -38,8 +38,8 @@ class Block(NamedTuple):
             return pa.repeat("(no text)", len(cells))
         return cells.fill_null("") if cells.null_count else cells
 
-    def take(self, places: np.ndarray) -> "Block":
-        return Block(self.rows[places], [column.take(places) for column in self.columns])
+    def take(self, indices: np.ndarray) -> "Batch":
+        return Batch(self.rows[indices], [column.take(indices) for column in self.columns])
 
 
 @dataclass
@@ -48,20 +48,20 @@ class Sheet:
     """The sheet or the member of an archive; empty where the file is just this grid."""
     head: list[list[str]]
     """Its first rows, from row 1."""
-    blocks: Callable[[int, int], Iterator[Block]]
+    batches: Callable[[int, int], Iterator[Batch]]
     """``blocks(header_row, width)`` gives the rows below that one. It may be called more than once."""
     read_as: dict[str, str] = field(default_factory=dict)
     """Format, encoding and delimiter, for people."""
     decimal: str | None = None
     """The decimal mark that the format suggests where the numbers themselves do not show it."""
     notes: list[str] = field(default_factory=list)
-    incidental: bool = False
+    may_be_notes: bool = False
     """It may hold something else than data, as a workbook's sheet of notes does."""
     set_aside: pa.Table | None = None
     """Rows of the file that were rejected in making this sheet of it, with the columns of ``SET_ASIDE``."""
 
 
-def ahead(items: Iterator[_Item]) -> Generator[_Item, None, None]:
+def prefetch(items: Iterator[_Item]) -> Generator[_Item, None, None]:
     """The same items, each made while the one before is used. Arrow frees the interpreter, so both go on at once."""
     with ThreadPoolExecutor(1) as thread:
         coming = thread.submit(next, items, None)
@@ -74,17 +74,17 @@ def sheet_of(name: str, rows: Sequence[Sequence[str]], row_numbers: Iterable[int
     """Rows of text, header included, as a sheet. ``row_numbers`` says where in its file each came from."""
     numbers = np.fromiter(range(1, len(rows) + 1) if row_numbers is None else row_numbers, np.int64)
 
-    def blocks(header_row: int, width: int) -> Iterator[Block]:
+    def batches(header_row: int, width: int) -> Iterator[Batch]:
         if len(rows) > header_row:
-            yield block_of(rows[header_row:], numbers[header_row:], width)
+            yield batch_of(rows[header_row:], numbers[header_row:], width)
 
-    return Sheet(name, [list(row) for row in rows[:HEAD_ROWS]], blocks, decimal=".")
+    return Sheet(name, [list(row) for row in rows[:HEAD_ROWS]], batches, decimal=".")
 
 
-def block_of(rows: Sequence[Sequence[str]], numbers: np.ndarray, width: int) -> Block:
+def batch_of(rows: Sequence[Sequence[str]], numbers: np.ndarray, width: int) -> Batch:
     """Rows of any lengths as a block. Cells past the header's last share one more column."""
     padded = (
         (*row, *[""] * (width + 1 - len(row))) if len(row) <= width else (*row[:width], "".join(row[width:]))
         for row in rows
     )
-    return Block(numbers, [pa.array(column, pa.string()) for column in zip(*padded, strict=True)])
+    return Batch(numbers, [pa.array(column, pa.string()) for column in zip(*padded, strict=True)])

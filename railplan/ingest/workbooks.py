@@ -10,10 +10,10 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from railplan.errors import BadInput
 from railplan.ingest.sheets import Sheet, sheet_of
-from railplan.notation.clock import DAY_S
+from railplan.notation.clock import DAY_S, clock_with_seconds
 
 _DAY_ZERO = dt.datetime(1899, 12, 31)
-_MOST_CELLS = 200_000_000
+_MAX_CELLS = 200_000_000
 
 
 def workbook_sheets(content: bytes, wanted: Callable[[str], bool], decimal: str | None = None) -> Iterator[Sheet]:
@@ -23,7 +23,7 @@ def workbook_sheets(content: bytes, wanted: Callable[[str], bool], decimal: str 
         for about in book.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet and wanted(about.name):
                 sheet = sheet_of(about.name, _rows(book.get_sheet_by_name(about.name), decimal or "."))
-                sheet.read_as["format"], sheet.incidental = "workbook", True
+                sheet.read_as["format"], sheet.may_be_notes = "workbook", True
                 if about.visible != SheetVisibleEnum.Visible:
                     sheet.notes.append("This sheet is hidden, and was read. To leave it out, set `sheet`.")
                 yield sheet
@@ -34,8 +34,8 @@ def workbook_sheets(content: bytes, wanted: Callable[[str], bool], decimal: str 
 
 
 def _rows(sheet: CalamineSheet, decimal: str) -> list[list[str]]:
-    if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > _MOST_CELLS:
-        raise BadInput(f"sheet {sheet.name} spans over {_MOST_CELLS:,} cells; delete its stray cells or save it as CSV")
+    if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > _MAX_CELLS:
+        raise BadInput(f"sheet {sheet.name} spans over {_MAX_CELLS:,} cells; delete its stray cells or save it as CSV")
     cells = sheet.to_python(skip_empty_area=False)
     # A timestamp at midnight comes as a date, which only its neighbours in the column tell from a real one.
     timed = [any(isinstance(cell, dt.datetime) for cell in column) for column in zip(*cells, strict=True)]
@@ -57,17 +57,12 @@ def cell_text(cell: Any, among_timestamps: bool = False, decimal: str = ".") -> 
             # A fourth decimal keeps 1.234 from looking like a thousand.
             return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{cell:.15g}").replace(".", decimal)
         case dt.timedelta():
-            return _clock(cell.total_seconds())
+            return clock_with_seconds(cell.total_seconds())
         case dt.time():
-            return _clock(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6)
+            return clock_with_seconds(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6)
         case dt.date():
             moment = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
             if 0 <= (seconds := (moment - _DAY_ZERO).total_seconds()) < 10 * DAY_S:
-                return _clock(seconds)
+                return clock_with_seconds(seconds)
             return f"{moment + dt.timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}" if among_timestamps else str(cell)
     return str(cell)
-
-
-def _clock(seconds: float) -> str:
-    whole = round(abs(seconds))
-    return f"{'-' * (seconds < 0)}{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"

@@ -18,11 +18,11 @@ class _Family:
     plans: list[list[Run]] = field(default_factory=list)
     times: dict[str, _Timed] = field(default_factory=dict)
 
-    def admits(self, stops: Stops) -> bool:
+    def agrees_with(self, stops: Stops) -> bool:
         return all(self.times.get(stop.station, stop[:3]) == stop[:3] for stop in stops)
 
 
-def made_whole(runs: Sequence[Run]) -> list[Run]:
+def complete_runs(runs: Sequence[Run]) -> list[Run]:
     """A run that lists only some of its train's usual stops gets them all, unless the train really runs so."""
     whole: dict[int, Run] = {}
     for family in _families(runs):
@@ -48,8 +48,8 @@ def _families(runs: Sequence[Run]) -> list[_Family]:
         if any(stop.depart_s is None for stop in stops):
             continue
         shared = Counter(number for stop in stops for number in sorted(found_at[stop[:3]]))
-        akin = (n for n, count in shared.most_common() if 2 * count > len(stops) and families[n].admits(stops))
-        if (number := next(akin, len(families))) == len(families):
+        matching = (n for n, count in shared.most_common() if 2 * count > len(stops) and families[n].agrees_with(stops))
+        if (number := next(matching, len(families))) == len(families):
             families.append(_Family())
         families[number].plans.append(plan)
         for stop in stops:

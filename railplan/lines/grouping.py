@@ -3,15 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-Calling = tuple[str | None, tuple[str, ...]]
+CallingPattern = tuple[str | None, tuple[str, ...]]
 """The line that a train names, if any, and its stations."""
 
 
-def group_by_line(callings: Iterable[Calling], network: Mapping[str, Sequence[str]]) -> dict[Calling, str | int]:
+def group_by_line(
+    callings: Iterable[CallingPattern], network: Mapping[str, Sequence[str]]
+) -> dict[CallingPattern, str | int]:
     """The line of each calling pattern; or, where no input names one, a number for its connected group."""
     distinct = sorted(set(callings), key=lambda calling: (calling[0] or "", calling[1]))
     spelling = {line.casefold(): line for line in network}
-    groups: dict[Calling, str | int] = {}
+    groups: dict[CallingPattern, str | int] = {}
     known: dict[str, set[str]] = defaultdict(set, {line: set(stations) for line, stations in network.items()})
     for line, stations in distinct:
         if line is not None:
@@ -20,7 +22,7 @@ def group_by_line(callings: Iterable[Calling], network: Mapping[str, Sequence[st
                 known[named].update(stations)
     nameless = []
     for line, stations in distinct:
-        if line is None and (named_line := _line_that_holds(stations, known)) is not None:
+        if line is None and (named_line := _best_known_line(stations, known)) is not None:
             groups[None, stations] = named_line
         elif line is None:
             nameless.append(stations)
@@ -29,7 +31,7 @@ def group_by_line(callings: Iterable[Calling], network: Mapping[str, Sequence[st
     return groups
 
 
-def _line_that_holds(stations: tuple[str, ...], known: Mapping[str, set[str]]) -> str | None:
+def _best_known_line(stations: tuple[str, ...], known: Mapping[str, set[str]]) -> str | None:
     """A log may have many more timing points than the network has stations, and the other way round."""
     shared = {line: len(own.intersection(stations)) for line, own in known.items()}
     best = max(shared, key=shared.__getitem__, default=None)

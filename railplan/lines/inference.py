@@ -18,7 +18,7 @@ from railplan.lines.trains import RegularTrain, Run, Stop, Stops, stations_of
 from railplan.warehouse.database import records
 from railplan.warehouse.workspace import Workspace
 
-_POSSIBLE = {"step_back_s": 180, "most_early_s": 2 * 3600, "most_late_s": 10 * 3600}
+_PLAUSIBLE_TIMES = {"step_back_s": 180, "most_early_s": 2 * 3600, "most_late_s": 10 * 3600}
 _VALIDATION_SHARE = 0.25
 _PLACED_RUNS = pa.schema(
     {"run_id": pa.int64(), "repeated_stops": pa.list_(pa.int32())}
@@ -35,7 +35,7 @@ class _Group:
 
 
 def infer_lines(work: Workspace) -> None:
-    work.prepare("derived/runs", **_POSSIBLE)
+    work.prepare("derived/runs", **_PLAUSIBLE_TIMES)
     network: dict[str, dict[str, float | None]] = defaultdict(dict)
     for row in work.records("network_stations"):
         network[row["line"]][row["station"]] = row["km"]
@@ -49,13 +49,13 @@ def infer_lines(work: Workspace) -> None:
         plans = [train.stops for train in regular]
         own = given_routes(line, network[line], plans) if line in network else inferred_routes(line, plans)
         title = line or " - ".join(stations_of((group.runs or group.timetabled)[0].stops)[:2])
-        scheduled, strays = list[Scheduled](), list[RegularTrain]()
+        scheduled, off_route = list[Scheduled](), list[RegularTrain]()
         with work.isolating(title):
-            scheduled, strays = schedule(regular, own)
+            scheduled, off_route = schedule(regular, own)
             if not scheduled and (line is not None or group.timetabled):
                 raise BadInput(_why_no_trains(line in network, regular))
-        if strays and (scheduled or (line is None and not group.timetabled)):
-            names = ", ".join(train.number or train.stops[0].station for train in strays[:10])
+        if off_route and (scheduled or (line is None and not group.timetabled)):
+            names = ", ".join(train.number or train.stops[0].station for train in off_route[:10])
             work.notice("trains_left_out", title, f"These trains do not run one way along the line: {names}")
         if line in network:
             work.notice("stations_left_out", title, *_not_in_network(group.timetabled, list(network[line])))

@@ -9,11 +9,11 @@ from railplan.lines.timetable import Scheduled
 from railplan.lines.trains import Run, Stops
 from railplan.notation.day_kinds import weekdays_of
 
-_FURTHEST_RETIMING_S = 1800
-_COST_OF_OTHER_CALL_S = 120
+_MAX_MATCH_COST_S = 1800
+_CALL_MISMATCH_COST_S = 120
 
 
-class _Placing(NamedTuple):
+class _Placement(NamedTuple):
     """Where a plan lies on a route. ``repeats`` are the sequence numbers of stops at a station already counted."""
 
     route: Route
@@ -26,36 +26,36 @@ class _Placing(NamedTuple):
 def place_runs(runs: Sequence[Run], routes: Sequence[Route], trains: Sequence[Scheduled]) -> Iterator[dict[str, Any]]:
     """Rows of ``placed_runs``. On each day a train has one run at most: the closest to it in number, time and calls."""
     plans = {run.plan_id: run.stops for run in runs}
-    placings = {plan_id: _place(stops, routes) for plan_id, stops in plans.items()}
+    placements = {plan_id: _place(stops, routes) for plan_id, stops in plans.items()}
     matcher = _Matcher(trains)
-    days: dict[object, list[tuple[Run, _Placing]]] = defaultdict(list)
+    days: dict[object, list[tuple[Run, _Placement]]] = defaultdict(list)
     for run in runs:
-        if (placing := placings[run.plan_id]) is None or placing.diverted:
-            yield {"run_id": run.run_id, "fault": "not_on_line" if placing is None else "diverted"}
+        if (placement := placements[run.plan_id]) is None or placement.diverted:
+            yield {"run_id": run.run_id, "fault": "not_on_line" if placement is None else "diverted"}
         else:
-            days[run.service_date, placing.route.line, placing.route.direction].append((run, placing))
+            days[run.service_date, placement.route.line, placement.route.direction].append((run, placement))
     for day in days.values():
         yield from matcher.match(day)
 
 
-def _place(stops: Stops, routes: Sequence[Route]) -> _Placing | None:
+def _place(stops: Stops, routes: Sequence[Route]) -> _Placement | None:
     """A run is diverted when, on its way along the line, it calls off it, or passes off it in place of a station."""
     if (fit := best_route(stops, routes)) is None:
         return None
     route, kept = fit
     place = {j: route.place[stops[j].station] for j in kept}
-    strays = [j for j in range(len(stops)) if j not in place]
+    off_route = [j for j in range(len(stops)) if j not in place]
     listed = {stop.station for stop in stops}
     diverted = False
-    for j in strays:
+    for j in off_route:
         if kept[0] < j < kept[-1] and stops[j].station not in route.known_places:
             before, after = max(k for i, k in place.items() if i < j), min(k for i, k in place.items() if i > j)
             diverted |= stops[j].calls or not listed.issuperset(route.stations[before:after])
     times = {k: time for j, k in place.items() if (time := stops[j].depart_s) is not None}
     # Close timing points are sometimes listed out of order, which does no harm; a station listed twice does.
-    once = {stops[j].station: j for j in (*reversed(strays), *kept)}
-    repeats = [j + 1 for j in strays if once[stops[j].station] != j]
-    return _Placing(route, times, {k for j, k in place.items() if stops[j].calls}, repeats, diverted)
+    once = {stops[j].station: j for j in (*reversed(off_route), *kept)}
+    repeats = [j + 1 for j in off_route if once[stops[j].station] != j]
+    return _Placement(route, times, {k for j, k in place.items() if stops[j].calls}, repeats, diverted)
 
 
 class _Matcher:
@@ -66,7 +66,7 @@ class _Matcher:
         self._numbers = {train.train.number for train in trains}
         self._costs: dict[tuple[int, str, str | None], list[tuple[int, str]]] = {}
 
-    def match(self, day: list[tuple[Run, _Placing]]) -> Iterator[dict[str, Any]]:
+    def match(self, day: list[tuple[Run, _Placement]]) -> Iterator[dict[str, Any]]:
         """``day`` holds the runs of one date on one route."""
         route, weekday = day[0][1].route, day[0][0].service_date.weekday()
         kinds = self._corridors[route.line, route.direction]
@@ -74,22 +74,22 @@ class _Matcher:
         possible = [kind for kind in kinds if weekday in weekdays_of(kind)] or [k for k in kinds if not weekdays_of(k)]
         pairings = {kind: self._pair(day, kind, kinds[kind]) for kind in possible}
         kind = max(pairings, key=lambda kind: len(pairings[kind]), default=None)
-        for run, placing in day:
+        for run, placement in day:
             yield {
                 "run_id": run.run_id,
                 "line": route.line,
                 "direction": route.direction,
                 "day_kind": kind,
                 "train": None if kind is None else pairings[kind].get(run.run_id),
-                "repeated_stops": placing.repeats,
+                "repeated_stops": placement.repeats,
             }
 
-    def _pair(self, day: list[tuple[Run, _Placing]], kind: str, trains: list[Scheduled]) -> dict[int, str]:
+    def _pair(self, day: list[tuple[Run, _Placement]], kind: str, trains: list[Scheduled]) -> dict[int, str]:
         options = []
-        for run, placing in day:
+        for run, placement in day:
             number = run.logged_as if run.logged_as in self._numbers else None
             if (key := (run.plan_id, kind, number)) not in self._costs:
-                costs = ((_distance(placing, number, train), train.name) for train in trains)
+                costs = ((_match_cost(placement, number, train), train.name) for train in trains)
                 self._costs[key] = [(cost, name) for cost, name in costs if cost is not None]
             options += [(cost, name, run.run_id) for cost, name in self._costs[key]]
         paired: dict[int, str] = {}
@@ -101,13 +101,13 @@ class _Matcher:
         return paired
 
 
-def _distance(placing: _Placing, number: str | None, train: Scheduled) -> int | None:
+def _match_cost(placement: _Placement, number: str | None, train: Scheduled) -> int | None:
     """How unlike the train a run is, in seconds; None if it cannot be that train."""
-    shared = [k for k in placing.times if k in train.path.depart]
+    shared = [k for k in placement.times if k in train.path.depart]
     if len(shared) < 2 or (number is not None and number != train.train.number):
         return None
-    retimed = abs(placing.times[shared[0]] - train.path.depart[shared[0]])
+    retimed = abs(placement.times[shared[0]] - train.path.depart[shared[0]])
     if number is not None:
         return retimed - 10**6
-    cost = retimed + _COST_OF_OTHER_CALL_S * len(placing.calls ^ train.path.calls)
-    return cost if cost <= _FURTHEST_RETIMING_S else None
+    cost = retimed + _CALL_MISMATCH_COST_S * len(placement.calls ^ train.path.calls)
+    return cost if cost <= _MAX_MATCH_COST_S else None

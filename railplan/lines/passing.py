@@ -63,12 +63,15 @@ def overtake_at_stations(paths: Sequence[Path], station_count: int) -> None:
         on_block = sorted((p for p in paths if k in p.depart and k + 1 in p.arrive), key=lambda p: p.depart[k])
         for slow, fast in combinations(on_block, 2):
             if slow.depart[k] < fast.depart[k] and fast.arrive[k + 1] < slow.arrive[k + 1]:
-                _ = (
-                    _move(fast, k + 1, (slow.arrive[k + 1] + slow.depart[k + 1]) // 2)
-                    or _move(fast, k, (slow.arrive[k] + slow.depart[k]) // 2)
-                    or _move(slow, k + 1, fast.arrive[k + 1])
-                    or _move(slow, k, fast.depart[k])
+                remedies = (
+                    (fast, k + 1, (slow.arrive[k + 1] + slow.depart[k + 1]) // 2),
+                    (fast, k, (slow.arrive[k] + slow.depart[k]) // 2),
+                    (slow, k + 1, fast.arrive[k + 1]),
+                    (slow, k, fast.depart[k]),
                 )
+                for remedy in remedies:
+                    if _move(*remedy):
+                        break
 
 
 def _move(path: Path, k: int, time: int) -> bool:

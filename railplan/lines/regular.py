@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.lines.fragments import made_whole
+from railplan.lines.fragments import complete_runs
 from railplan.lines.trains import RegularTrain, Run, departure_s
 from railplan.notation.clock import clock
 from railplan.notation.day_kinds import label_of
@@ -17,7 +17,7 @@ Day = dict[Hashable, Run]
 """A day's runs, each under what identifies its train from day to day."""
 
 _WEEKS_COMPARED = 8
-_ALIKE = 0.85
+_MIN_SIMILARITY = 0.85
 _WEEKS_WATCHED = 4
 _ENOUGH_RUNS = 3
 _SAME_SLOT_S = 900
@@ -30,8 +30,8 @@ class Regular(NamedTuple):
 
 
 def regular_trains(runs: Sequence[Run], recent_days: int) -> Regular:
-    runs = made_whole(runs)
-    numbered = ids_recur(runs)
+    runs = complete_runs(runs)
+    numbered = _ids_are_train_numbers(runs)
     days = _days(runs, numbered)
     regular = Regular([], [])
     for weekdays in _kinds_of_day(days):
@@ -53,7 +53,7 @@ def regular_trains(runs: Sequence[Run], recent_days: int) -> Regular:
     return regular
 
 
-def ids_recur(runs: Sequence[Run]) -> bool:
+def _ids_are_train_numbers(runs: Sequence[Run]) -> bool:
     """Whether the log's ids are train numbers: used again on other days, and then for the same train."""
     seen: dict[str, list[Run]] = defaultdict(list)
     for run in runs:
@@ -86,15 +86,19 @@ def _kinds_of_day(days: dict[date, Day]) -> list[set[int]]:
             plans[when.weekday()][when] = set(map(_ends, days[when].values()))
     kinds: list[set[int]] = []
     for weekday in sorted(plans):
-        alike = [kind for kind in kinds if any(_likeness(plans[weekday], plans[other]) >= _ALIKE for other in kind)]
+        alike = [
+            kind
+            for kind in kinds
+            if any(_similarity(plans[weekday], plans[other]) >= _MIN_SIMILARITY for other in kind)
+        ]
         kinds = [*(kind for kind in kinds if kind not in alike), {weekday}.union(*alike)]
     return kinds
 
 
-def _likeness(one: dict[date, set[Hashable]], other: dict[date, set[Hashable]]) -> float:
+def _similarity(one: dict[date, set[Hashable]], other: dict[date, set[Hashable]]) -> float:
     """Usual trains are alike in spite of gaps in the log, and days of one week in spite of a timetable change."""
-    neighbours = [_overlap(one[a], other[b]) for a in one for b in other if abs((a - b).days) <= 3]
-    return max(_overlap(_usual(one), _usual(other)), median(neighbours) if neighbours else 0)
+    neighbours = [_jaccard(one[a], other[b]) for a in one for b in other if abs((a - b).days) <= 3]
+    return max(_jaccard(_usual(one), _usual(other)), median(neighbours) if neighbours else 0)
 
 
 def _usual(plans: dict[date, set[Hashable]]) -> set[Hashable]:
@@ -102,7 +106,7 @@ def _usual(plans: dict[date, set[Hashable]]) -> set[Hashable]:
     return {train for train, count in counts.items() if 2 * count >= len(plans)}
 
 
-def _overlap(one: set[Hashable], other: set[Hashable]) -> float:
+def _jaccard(one: set[Hashable], other: set[Hashable]) -> float:
     return len(one & other) / max(1, len(one | other))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from railplan.lines.trains import Stops, stations_of
 
-_LEAST_STEP = 1e-3
+_MIN_STEP = 1e-3
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def given_routes(line: str, km: Mapping[str, float | None], trains: Sequence[Sto
     if len(known) < 2:
         known = _by_running_time(stations, trains)
     distance = np.interp(range(len(stations)), list(known), list(known.values()))
-    along = _rising(np.abs(distance - distance[0]).tolist())
+    along = _strictly_increasing(np.abs(distance - distance[0]).tolist())
     outward = dict(zip(stations, along, strict=True))
     back = {station: along[-1] - outward[station] for station in reversed(stations)}
     places = frozenset(stations).union(*map(stations_of, trains))
@@ -116,7 +116,7 @@ def _merged(chain: dict[str, float], stops: Stops) -> dict[str, float] | None:
     if any(min(reach) <= other < at[0] or at[-1] < other <= max(reach) for other in chain.values()):
         return None
     stations = sorted(chain | new, key=(chain | new).__getitem__)
-    return dict(zip(stations, _rising((chain | new)[station] for station in stations), strict=True))
+    return dict(zip(stations, _strictly_increasing((chain | new)[station] for station in stations), strict=True))
 
 
 def _mirrors(chain: dict[str, float], other: dict[str, float]) -> bool:
@@ -135,8 +135,8 @@ def _by_running_time(stations: list[str], trains: Sequence[Stops]) -> dict[int, 
 
 def _times(stops: Stops) -> list[float]:
     timed = {j: stop.arrive_s for j, stop in enumerate(stops) if stop.arrive_s is not None}
-    return _rising(np.interp(range(len(stops)), list(timed), list(timed.values())).tolist())
+    return _strictly_increasing(np.interp(range(len(stops)), list(timed), list(timed.values())).tolist())
 
 
-def _rising(values: Iterable[float]) -> list[float]:
-    return list(accumulate(values, lambda before, value: max(value, before + _LEAST_STEP)))
+def _strictly_increasing(values: Iterable[float]) -> list[float]:
+    return list(accumulate(values, lambda before, value: max(value, before + _MIN_STEP)))

@@ -38,13 +38,13 @@ class Scheduled(NamedTuple):
 
 def schedule(trains: Sequence[RegularTrain], routes: Sequence[Route]) -> tuple[list[Scheduled], list[RegularTrain]]:
     """The trains that follow a route, and those that follow none."""
-    placed, strays = [], []
+    placed, off_route = [], []
     for train in trains:
         fit = best_route(train.stops, routes)
         if fit and (path := lay_on_route([train.stops[j] for j in fit[1]], fit[0])):
             placed.append(Scheduled("", train, fit[0], path))
         else:
-            strays.append(train)
+            off_route.append(train)
     placed.sort(key=lambda one: (one.path.depart[one.path.first], one.route.direction, one.train.day_kind))
     corridors: dict[tuple[tuple[str, ...], str], list[Path]] = defaultdict(list)
     for one in placed:
@@ -56,7 +56,7 @@ def schedule(trains: Sequence[RegularTrain], routes: Sequence[Route]) -> tuple[l
                 f"the limits are {MOST_TRAINS:,} and {MOST_STATIONS:,}"
             )
         overtake_at_stations(paths, len(stations))
-    return list(_named(placed)), strays
+    return list(_named(placed)), off_route
 
 
 def _named(placed: list[Scheduled]) -> Iterator[Scheduled]:

@@ -11,13 +11,13 @@ def label_of(weekdays: Iterable[int]) -> str:
     days = set(weekdays)
     if len(days) == len(WEEKDAYS):
         return DAILY
-    runs = []
+    ranges = []
     for first in sorted(day for day in days if (day - 1) % 7 not in days):
         last = first
         while (last + 1) % 7 in days:
             last = (last + 1) % 7
-        runs.append(WEEKDAYS[first] if first == last else f"{WEEKDAYS[first]}-{WEEKDAYS[last]}")
-    return "+".join(runs)
+        ranges.append(WEEKDAYS[first] if first == last else f"{WEEKDAYS[first]}-{WEEKDAYS[last]}")
+    return "+".join(ranges)
 
 
 def weekdays_of(label: str) -> frozenset[int]:
@@ -25,8 +25,8 @@ def weekdays_of(label: str) -> frozenset[int]:
     if label.casefold() == DAILY:
         return frozenset(range(7))
     days: set[int] = set()
-    for run in label.title().split("+"):
-        first, _, last = run.partition("-")
+    for days_range in label.title().split("+"):
+        first, _, last = days_range.partition("-")
         if first not in WEEKDAYS or (last and last not in WEEKDAYS):
             return frozenset()
         start = WEEKDAYS.index(first)

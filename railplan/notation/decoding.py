@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from railplan.errors import BadInput
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8"),
@@ -33,9 +33,9 @@ class Decoder:
 
     def utf8(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         decoder, lines = None, 1
-        for place, chunk in enumerate(chunks):
-            if place == 0:
-                self.encoding = _marked(chunk) or self.encoding or _unmarked_utf16(chunk)
+        for index, chunk in enumerate(chunks):
+            if index == 0:
+                self.encoding = _encoding_from_bom(chunk) or self.encoding or _unmarked_utf16(chunk)
             if decoder is None and self.encoding in (None, "utf-8") and chunk.isascii():
                 lines += chunk.count(b"\n")
                 yield chunk
@@ -77,8 +77,8 @@ def decode(content: bytes) -> str:
     return b"".join(Decoder().utf8([content])).decode()
 
 
-def _marked(start: bytes) -> str | None:
-    return next((encoding for mark, encoding in _MARKS if start.startswith(mark)), None)
+def _encoding_from_bom(start: bytes) -> str | None:
+    return next((encoding for mark, encoding in _BYTE_ORDER_MARKS if start.startswith(mark)), None)
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

@@ -5,16 +5,16 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
-from railplan.notation.values import plain
+from railplan.notation.values import normalise
 
 _LETTER_FORMS = str.maketrans("أإٱآةۀہھئؤ‘`ʼ‐—", "ااااههههیو'''--")
-_SILENT = re.compile("[\\s\u200c\u200d\u00ad\u0640\u064b-\u0655\u0670]")
+_IGNORED = re.compile("[\\s\u200c\u200d\u00ad\u0640\u064b-\u0655\u0670]")
 
 
 @lru_cache(maxsize=65_536)
 def name_key(name: str) -> str:
     """What is left of a station's or line's name without case, spacing, joiners and Arabic or Persian letter forms."""
-    return _SILENT.sub("", plain(name).casefold().translate(_LETTER_FORMS))
+    return _IGNORED.sub("", normalise(name).casefold().translate(_LETTER_FORMS))
 
 
 @lru_cache(maxsize=65_536)

@@ -19,7 +19,7 @@ Calendar = Literal["gregorian", "jalali"]
 INVISIBLE = dict.fromkeys(
     map(ord, "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufeff")
 )
-_PLAIN = INVISIBLE | DIGITS | str.maketrans("يىك−–’،", "ییک--',")
+_NORMAL_FORMS = INVISIBLE | DIGITS | str.maketrans("يىك−–’،", "ییک--',")
 _HALF_DAYS = {"am": 0, "pm": 12, "قظ": 0, "بظ": 12, "صبح": 0, "عصر": 12, "ص": 0, "م": 12, "오전": 0, "오후": 12}
 _CLOCK = re.compile(r"(\D*?) ?(\d{1,3}) ?[:h] ?(\d\d?)(?::(\d\d?)(?:[.,]\d+)?|(1⁄2|h))? ?(\D*)")
 _LONGEST_RUN_H = 240
@@ -38,22 +38,22 @@ class Ambiguous(ValueError):
     """Text that can be read in more than one way."""
 
 
-def plain(text: str) -> str:
+def normalise(text: str) -> str:
     """Lower case with ASCII digits, single spaces, Persian letter forms and no direction marks."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
+        text = unicodedata.normalize("NFKC", text).translate(_NORMAL_FORMS)
     return " ".join(text.lower().split())
 
 
 def parse_flag(text: str) -> bool:
-    if (flag := _FLAGS.get(plain(text))) is None:
+    if (flag := _FLAGS.get(normalise(text))) is None:
         raise ValueError(f"{text!r} is neither yes nor no")
     return flag
 
 
 def parse_number(text: str, decimal: str | None = None) -> float:
     """``decimal`` is the decimal mark. Without it, ``1,234`` and ``1.234`` are ambiguous."""
-    written = plain(text).replace("٬", "'")
+    written = normalise(text).replace("٬", "'")
     # Persian's own decimal mark, the slash that is typed for it, and a railway's 114+500 for km and metres.
     if "٫" in written or re.fullmatch(r"-?[۰-۹]+/[۰-۹]+|\d+\+\d{3}", text.strip()):
         written, decimal = re.sub("[٫/+]", ".", written), "."
@@ -77,7 +77,7 @@ def _number(written: str, mark: str) -> float | None:
 
 def parse_clock(text: str) -> int:
     """Seconds from midnight of ``9:05``, ``25:10:30``, ``9:05 pm``, ``9h05`` or ``09:05½``."""
-    found = _CLOCK.fullmatch(plain(text))
+    found = _CLOCK.fullmatch(normalise(text))
     if found:
         hours, minutes, seconds = int(found[2]), int(found[3]), 30 if found[5] else int(found[4] or 0)
         half_day = re.sub(r"[. \u200c]", "", found[1] + found[6])
@@ -102,7 +102,7 @@ def parse_date(text: str, order: DateOrder | None = None, calendar: Calendar | N
 
 def date_readings(text: str, calendar: Calendar | None = None) -> dict[DateOrder | None, dt.date]:
     """The dates that text may mean, by the order of its parts. The order is None where the spelling shows it."""
-    written = _WEEKDAY.sub("", plain(text))
+    written = _WEEKDAY.sub("", normalise(text))
     if re.fullmatch(r"[2-7]\d{4}(\.0+)?", written):
         return {None: EXCEL_EPOCH + dt.timedelta(int(written[:5]))}
     parts = re.findall(r"[0-9]+|[^\W0-9]+", re.sub(r"(?<=\d)(st|nd|rd|th|[년월일年月日])", " ", written))
@@ -155,14 +155,14 @@ def _named_month(name: str) -> tuple[str, Calendar]:
     return str(next(numbers, 0)), "gregorian"
 
 
-TYPED_BY_HAND = {"typed_by_hand": True}
+FROM_SETTINGS_FILE = {"from_settings_file": True}
 """The validation context of ``railplan.toml``, where a bare 8 or 830 is surely not a time in seconds."""
 
 
 def _clock_setting(given: Any, info: ValidationInfo) -> Any:
     if isinstance(given, dt.time):
         return given.hour * 3600 + given.minute * 60 + given.second
-    if isinstance(given, str) or info.context == TYPED_BY_HAND:
+    if isinstance(given, str) or info.context == FROM_SETTINGS_FILE:
         return parse_clock(str(given))
     if isinstance(given, int) and not 0 <= given < _LONGEST_RUN_H * DAY_S // 24:
         raise ValueError(f"{given} seconds is not a time of the service day")

@@ -7,9 +7,9 @@ from operator import itemgetter
 from typing import Any
 
 from railplan.errors import BadInput
-from railplan.ingest.shapes.prayer import PRAYER_TABLE
+from railplan.ingest.schemas.prayer import PRAYER_TABLE
 from railplan.ingest.staging import staged
-from railplan.prayer.table import Entry, table_windows
+from railplan.prayer.table import TableRow, table_windows
 from railplan.prayer.windows import Place, Window, computed_windows, too_short
 from railplan.settings import Settings
 from railplan.warehouse.workspace import Workspace
@@ -18,7 +18,7 @@ Row = dict[str, Any]
 
 
 def build_windows(work: Workspace) -> None:
-    table = _railways_table(work)
+    table = _given_table(work)
     for line, rows in groupby(work.records("network_stations"), itemgetter("line")):
         stations = list(rows)
         if any(station["prayer_room"] for station in stations):
@@ -26,15 +26,15 @@ def build_windows(work: Workspace) -> None:
                 _build_line(work, line, stations, table)
 
 
-def _railways_table(work: Workspace) -> list[Entry]:
+def _given_table(work: Workspace) -> list[TableRow]:
     if not staged(work, PRAYER_TABLE):
         return []
     work.prepare("staging/prayer_rows")
     work.write("rejected_rows", work.query("staging/prayer_rows_set_aside"))
-    return [Entry(*row) for row in work.query("staging/prayer_rows_used").fetchall()]
+    return [TableRow(*row) for row in work.query("staging/prayer_rows_used").fetchall()]
 
 
-def _build_line(work: Workspace, line: str, stations: list[Row], table: list[Entry]) -> None:
+def _build_line(work: Workspace, line: str, stations: list[Row], table: list[TableRow]) -> None:
     names, settings = [station["station"] for station in stations], work.settings
     if entries := [entry for entry in table if entry.station in names]:
         windows, source = table_windows(entries, names, [one["km"] for one in stations], settings.prayer), "table"
@@ -49,7 +49,7 @@ def _build_line(work: Workspace, line: str, stations: list[Row], table: list[Ent
 
 
 def _computed(line: str, stations: list[Row], first_day: date, last_day: date, settings: Settings) -> list[Window]:
-    if "time_zone" not in settings.project.model_fields_set:
+    if settings.project.stated_time_zone is None:
         raise BadInput(f"Prayer times for {line} need the railway's time_zone under [project], such as Asia/Tehran")
     places = [Place(station["km"], station["latitude"], station["longitude"]) for station in stations]
     return computed_windows(places, first_day, last_day, settings.project.time_zone, settings.prayer)

@@ -49,26 +49,26 @@ def prayer_times(
     def sun_at(moment: float) -> tuple[float, float]:
         return _sun(round(day_starts * 24 + moment / 3600))
 
-    def passes(angle: float, side: int, days_later: int = 0) -> float:
+    def time_at_angle(angle: float, side: int, days_later: int = 0) -> float:
         moment = noon = mean_noon + days_later * DAY_S
         for _ in range(2):  # Once for the hour, then again with the sun's position at that hour.
-            declination, ahead_s = sun_at(moment)
+            declination, equation_of_time_s = sun_at(moment)
             if (hour_angle := _hour_angle(latitude, declination, angle)) is None:
                 raise BadInput(
                     f"At latitude {latitude:g} the sun does not pass {angle:g} degrees below the horizon on {day}. "
                     "Give the railway's own prayer windows in data/prayer/."
                 )
-            moment = noon - ahead_s + side * hour_angle * _S_PER_DEGREE
+            moment = noon - equation_of_time_s + side * hour_angle * _S_PER_DEGREE
         return moment
 
-    sunset = passes(_HORIZON_ANGLE, _EVENING)
+    sunset = time_at_angle(_HORIZON_ANGLE, _EVENING)
     return PrayerTimes(
-        dawn=round(passes(dawn_angle, _MORNING)),
-        sunrise=round(passes(_HORIZON_ANGLE, _MORNING)),
+        dawn=round(time_at_angle(dawn_angle, _MORNING)),
+        sunrise=round(time_at_angle(_HORIZON_ANGLE, _MORNING)),
         noon=round(mean_noon - sun_at(mean_noon)[1]),
         sunset=round(sunset),
-        maghrib=round(passes(maghrib_angle, _EVENING)),
-        midnight=round((sunset + passes(dawn_angle, _MORNING, days_later=1)) / 2),
+        maghrib=round(time_at_angle(maghrib_angle, _EVENING)),
+        midnight=round((sunset + time_at_angle(dawn_angle, _MORNING, days_later=1)) / 2),
     )
 
 

@@ -12,7 +12,7 @@ from railplan.settings.prayer import PrayerSettings
 _ANY_DAY = date(2000, 1, 1)
 
 
-class Entry(NamedTuple):
+class TableRow(NamedTuple):
     day: date | None
     """None for every day."""
     station: str
@@ -22,7 +22,7 @@ class Entry(NamedTuple):
 
 
 def table_windows(
-    entries: Sequence[Entry], stations: Sequence[str], kms: Sequence[float | None], settings: PrayerSettings
+    entries: Sequence[TableRow], stations: Sequence[str], kms: Sequence[float | None], settings: PrayerSettings
 ) -> list[Window]:
     """The period is that of the settings, or else the table's own. Stations that it leaves out are interpolated."""
     given: dict[str, dict[date | None, dict[str, Span]]] = defaultdict(lambda: defaultdict(dict))

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from railplan.errors import BadInput, explain
 from railplan.notation.decoding import decode
 from railplan.notation.digits import with_ascii_numbers
-from railplan.notation.values import TYPED_BY_HAND
+from railplan.notation.values import FROM_SETTINGS_FILE
 from railplan.settings import Settings
 
 SETTINGS_FILE = "railplan.toml"
@@ -61,7 +61,7 @@ def _read_settings(path: Path) -> Settings:
         raise BadInput(f"{path}: its encoding cannot be told; save it as UTF-8") from None
     try:
         given = tomllib.loads(text)
-        return Settings.model_validate(given, context=TYPED_BY_HAND)
+        return Settings.model_validate(given, context=FROM_SETTINGS_FILE)
     except tomllib.TOMLDecodeError as error:
         raise BadInput(f"{path}: {error}{_toml_hint(text, str(error))}") from None
     except ValidationError as error:

@@ -65,7 +65,7 @@ class Trial(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Experience:
+class Observations:
     """All that was observed of one corridor, with the trains in the order of ``problem``: today's."""
 
     work: Workspace
@@ -77,7 +77,7 @@ class Experience:
     peer_groups: NDArray[Any]
 
     @classmethod
-    def load(cls, work: Workspace, corridor: dict[str, str], problem: CorridorProblem) -> "Experience":
+    def load(cls, work: Workspace, corridor: dict[str, str], problem: CorridorProblem) -> "Observations":
         names = [train.id for train in problem.trains]
         rows = work.query("derived/corridor_timings", trains=names, **corridor).fetchnumpy()
         dates, first_row, day = np.unique(rows["service_date"], return_index=True, return_inverse=True)
@@ -107,10 +107,10 @@ class Experience:
         """The days as they were. What a day lacks of a train comes from another run of it, or of a train like it."""
         known = Timings(*(values[np.isin(self.roles, roles)] for values in self.timings))
         donor = self._donors(known.ran)
-        start, dwell, lag, run = (samples.first_known(v, v[donor], samples.quantile(v, 0.5)) for v in known[:4])
+        start, dwell, lag, run = (samples.coalesce(v, v[donor], samples.quantile(v, 0.5)) for v in known[:4])
         return self._days(start, dwell, lag, run)
 
-    def drawn_states(self, roles: list[str], count: int) -> Days:
+    def sampled_states(self, roles: list[str], count: int) -> Days:
         """Days on which each running time, dwell and origin delay is in a state drawn by its probability."""
         prepare_states(self.work, self.direction, roles)
         names = [train.id for train in self.problem.trains]
@@ -133,9 +133,9 @@ class Experience:
         random = np.random.default_rng(self.work.settings.robust.seed)
         day, train = np.mgrid[: ran.shape[0], : ran.shape[1]]
         for i, group in enumerate(self.peer_groups):
-            thin = ran[:, i].sum() < self.work.settings.scenarios.least_sample
-            lenders = self.peer_groups == group if thin else np.arange(ran.shape[1]) == i
-            if len(runs := np.argwhere(ran & lenders)):
+            too_few = ran[:, i].sum() < self.work.settings.scenarios.least_sample
+            donors = self.peer_groups == group if too_few else np.arange(ran.shape[1]) == i
+            if len(runs := np.argwhere(ran & donors)):
                 day[:, i], train[:, i] = random.choice(runs, len(ran)).T
         return day, train
 
@@ -145,6 +145,6 @@ class Experience:
         min_dwell = along_line(self.problem, [train.min_dwell for train in self.problem.trains], float)
         return Days(
             np.nansum(start, axis=2),
-            np.maximum(samples.first_known(run, min_run) + np.nan_to_num(lag), np.minimum(min_run, 1)),
+            np.maximum(samples.coalesce(run, min_run) + np.nan_to_num(lag), np.minimum(min_run, 1)),
             np.nan_to_num(dwell - min_dwell),
         )

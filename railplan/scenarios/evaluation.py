@@ -10,7 +10,7 @@ from railplan.models.corridor import arrays
 from railplan.models.corridor.problem import CorridorProblem, TrainTimes
 from railplan.scenarios.days import Trial
 from railplan.scenarios.history import Flags, Floats
-from railplan.scenarios.running import run_days
+from railplan.scenarios.simulation import simulate_days
 
 _RESAMPLES = 4000
 _TAILS = (0.025, 0.975)
@@ -34,13 +34,13 @@ class Gain(NamedTuple):
     interval: tuple[float, float] | None
 
     @property
-    def is_sure(self) -> bool:
+    def is_significant(self) -> bool:
         return self.interval is not None and self.interval[0] > 0
 
 
 def arrival_delays(problem: CorridorProblem, calls: Flags, trains: Sequence[TrainTimes], trial: Trial) -> Floats:
     """By day, train and station: how late each train arrives."""
-    arrive, _ = run_days(problem, calls, trains, trial.days, trial.ran)
+    arrive, _ = simulate_days(problem, calls, trains, trial.days, trial.ran)
     return arrive - arrays.times_of(problem, trains).arrive
 
 

@@ -9,7 +9,7 @@ from railplan.settings.corridors import LineSettings
 from railplan.warehouse.workspace import Workspace
 
 
-class Given(NamedTuple):
+class GivenLimits(NamedTuple):
     """By station in the order of travel, a block under the station at which it starts. NaN was not given."""
 
     km: list[float | None]
@@ -22,7 +22,7 @@ class Given(NamedTuple):
     headway_from: str
 
 
-def given_limits(work: Workspace, line: str, stations: list[str]) -> Given:
+def given_limits(work: Workspace, line: str, stations: list[str]) -> GivenLimits:
     setting = work.settings.line.get(line, LineSettings())
     network = {row["station"]: row for row in work.records("network_stations", line=line)}
     at_stations = [network.get(station, {}) for station in stations]
@@ -36,7 +36,7 @@ def given_limits(work: Workspace, line: str, stations: list[str]) -> Given:
 
     km = chosen("km", at_stations)
     start = next((value for value in km if value is not None), 0)
-    return Given(
+    return GivenLimits(
         km=[None if value is None else round(abs(value - start), 3) for value in km],
         tracks=chosen("tracks", at_stations),
         min_dwell_s=np.array(chosen("min_dwell_s", at_stations), dtype=float),

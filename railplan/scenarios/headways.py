@@ -8,14 +8,14 @@ import numpy as np
 from railplan.scenarios import samples
 from railplan.scenarios.history import Floats, next_station
 
-USUAL_HEADWAY_S = 180
+DEFAULT_HEADWAY_S = 180
 """Taken where trains never come close enough to show the true headway."""
 
-_CLOSE_S = 2 * USUAL_HEADWAY_S
+_CLOSE_S = 2 * DEFAULT_HEADWAY_S
 _CAUGHT_UP_S = 120
 _ENOUGH_CLOSE_TRAINS = 30
 _ENOUGH_GAPS = 5
-_CLOSEST_SHARE = 0.02
+_HEADWAY_QUANTILE = 0.02
 """A headway that more trains than this went below would make the replay hold trains that were never held."""
 
 
@@ -59,7 +59,7 @@ def looks_absolute(planned: Gaps, observed: Gaps) -> bool:
     if len(apart) < _ENOUGH_CLOSE_TRAINS or (planned.clear < 0).any():
         return False
     # A signal piles trains up just above its least gap. Chance alone spreads them on both sides of zero.
-    least = min(apart[_ENOUGH_GAPS - 1], USUAL_HEADWAY_S)
+    least = min(apart[_ENOUGH_GAPS - 1], DEFAULT_HEADWAY_S)
     caught_up, sharing = np.count_nonzero(apart < least + _CAUGHT_UP_S), np.count_nonzero(observed.clear < 0)
     return bool(caught_up >= _ENOUGH_CLOSE_TRAINS and sharing < 0.05 * caught_up)
 
@@ -68,6 +68,8 @@ def inferred_headways(planned: Gaps, observed: Gaps, absolute: Floats) -> Floats
     """By block: the gap that the closest trains keep, and never more than today's timetable leaves."""
     gaps = observed.closest(absolute)
     close = np.where((gaps > 0) & (gaps < _CLOSE_S), gaps, np.nan)
-    shown = np.where(samples.count(close) >= _ENOUGH_GAPS, samples.quantile(close, _CLOSEST_SHARE), USUAL_HEADWAY_S)
-    tightest = samples.first_known(samples.quantile(planned.closest(absolute), 0), np.inf)
-    return np.floor(np.clip(np.minimum(shown, tightest), 0, USUAL_HEADWAY_S))
+    shown = np.where(
+        samples.count(close) >= _ENOUGH_GAPS, samples.quantile(close, _HEADWAY_QUANTILE), DEFAULT_HEADWAY_S
+    )
+    tightest = samples.coalesce(samples.quantile(planned.closest(absolute), 0), np.inf)
+    return np.floor(np.clip(np.minimum(shown, tightest), 0, DEFAULT_HEADWAY_S))

@@ -10,7 +10,7 @@ from railplan.warehouse.workspace import Workspace
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-_SAME_SPEED = 0.05
+_PEER_TOLERANCE = 0.05
 
 
 class Timetable(NamedTuple):
@@ -42,7 +42,7 @@ class History(NamedTuple):
     """By day, train and station. ``calls`` is 1 or 0 as that day's plan had it, and -1 where it does not show."""
 
     dates: NDArray[np.datetime64]
-    seen: Flags
+    training: Flags
     """By day: plans may learn from it."""
     calls: NDArray[np.int8]
     planned_arrive: Floats
@@ -68,20 +68,22 @@ def timetable_of(stops: list[dict[str, Any]], stations: list[str]) -> Timetable:
     number, place = {name: i for i, name in enumerate(classes)}, {name: k for k, name in enumerate(stations)}
     cells = [number[stop["train"]] for stop in stops], [place[stop["station"]] for stop in stops]
 
-    def laid(column: str, blank: float | bool) -> NDArray[Any]:
+    def as_array(column: str, blank: float | bool) -> NDArray[Any]:
         values = np.full((len(number), len(place)), blank)
         values[cells] = [stop[column] for stop in stops]
         return values
 
-    times = laid("arrive_s", np.nan), laid("depart_s", np.nan)
-    return Timetable(list(classes), list(classes.values()), *times, laid("calls", False), laid("interpolated", False))
+    times = as_array("arrive_s", np.nan), as_array("depart_s", np.nan)
+    return Timetable(
+        list(classes), list(classes.values()), *times, as_array("calls", False), as_array("interpolated", False)
+    )
 
 
 def load_history(work: Workspace, corridor: dict[str, str], timetable: Timetable) -> History:
     rows = work.query("derived/observed_history", trains=timetable.names, **corridor).fetchnumpy()
     dates, first_row, day = np.unique(rows["service_date"], return_index=True, return_inverse=True)
 
-    def laid(column: str, blank: Any) -> NDArray[Any]:
+    def as_array(column: str, blank: Any) -> NDArray[Any]:
         values = np.full((len(dates), *timetable.arrive.shape), blank)
         values[day, rows["train"], rows["station"]] = rows[column]
         return values
@@ -89,9 +91,9 @@ def load_history(work: Workspace, corridor: dict[str, str], timetable: Timetable
     times = ("planned_arrival_s", "planned_departure_s", "actual_arrival_s", "actual_departure_s")
     return History(
         dates.astype("datetime64[D]"),
-        np.asarray(rows["seen"], dtype=bool)[first_row],
-        laid("calls", np.int8(0)),
-        *(laid(column, np.nan) for column in times),
+        np.asarray(rows["training"], dtype=bool)[first_row],
+        as_array("calls", np.int8(0)),
+        *(as_array(column, np.nan) for column in times),
     )
 
 
@@ -101,7 +103,7 @@ def peer_groups(timetable: Timetable) -> list[int]:
     groups = []
     for i, train_class in enumerate(timetable.classes):
         alike = leaders.setdefault((train_class, timetable.calls[i].tobytes()), [])
-        leader = next((j for j in alike if abs(running[i] - running[j]) <= _SAME_SPEED * running[j]), i)
+        leader = next((j for j in alike if abs(running[i] - running[j]) <= _PEER_TOLERANCE * running[j]), i)
         if leader == i:
             alike.append(i)
         groups.append(leader)

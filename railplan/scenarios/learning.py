@@ -9,15 +9,15 @@ import numpy as np
 import pyarrow as pa
 
 from railplan.scenarios import headways, samples, timings
-from railplan.scenarios.given import Given, given_limits
+from railplan.scenarios.given import GivenLimits, given_limits
 from railplan.scenarios.headways import Gaps
 from railplan.scenarios.history import Floats, History, Timetable, load_history, peer_groups, timetable_of
-from railplan.scenarios.paths import Paths, whole_paths
+from railplan.scenarios.paths import Paths, complete_paths
 from railplan.warehouse.workspace import Workspace
 
-SEEN_ROLES = ["fit", "validation"]
+TRAINING_ROLES = ["fit", "validation"]
 
-_FASTEST_SHARE = 0.1
+_MIN_RUN_QUANTILE = 0.1
 """The least running time is one that this share of runs achieves: the very fastest are errors of the log."""
 
 
@@ -54,25 +54,25 @@ def learn(work: Workspace, direction: Direction) -> None:
     planned = headways.pooled(
         [headways.gaps_between(k.timetable.arrive[None], k.timetable.depart[None]) for k in kinds]
     )
-    observed = headways.pooled([Gaps(*(gap[k.history.seen] for gap in k.gaps)) for k in kinds])
-    absolute = samples.first_known(given.absolute, float(headways.looks_absolute(planned, observed)))
-    headway_s = samples.first_known(given.headway_s, headways.inferred_headways(planned, observed, absolute))
+    observed = headways.pooled([Gaps(*(gap[k.history.training] for gap in k.gaps)) for k in kinds])
+    absolute = samples.coalesce(given.absolute, float(headways.looks_absolute(planned, observed)))
+    headway_s = samples.coalesce(given.headway_s, headways.inferred_headways(planned, observed, absolute))
     work.write("line_stations", _line_rows(route, given, absolute, headway_s))
     least_sample = work.settings.scenarios.least_sample
     for kind in kinds:
         held = timings.held_by_others(kind.paths, kind.gaps, absolute, headway_s, kind.history.resolution_s)
         needed = timings.needed_dwell(kind.timetable, kind.history, kind.paths)
-        taken_apart = timings.take_apart(kind.timetable, kind.history, kind.paths, held, needed)
+        decomposed = timings.decompose(kind.timetable, kind.history, kind.paths, held, needed)
         groups, names = peer_groups(kind.timetable), kind.timetable.names
-        _forget_anecdotes(taken_apart, kind.history, groups, least_sample)
-        min_run = _least_runs(kind, taken_apart.run_s, groups, least_sample)
+        _drop_small_samples(decomposed, kind.history, groups, least_sample)
+        min_run = _minimum_runs(kind, decomposed.run_s, groups, least_sample)
         min_dwell = np.minimum(np.round(needed), kind.timetable.depart - kind.timetable.arrive)
-        min_dwell = np.where(kind.timetable.calls, samples.first_known(given.min_dwell_s, min_dwell), min_dwell)
-        work.write("current_stops", _stop_rows(kind, samples.first_known(given.min_run_s, min_run), min_dwell))
-        work.write("stop_timings", _timing_rows(kind, taken_apart))
+        min_dwell = np.where(kind.timetable.calls, samples.coalesce(given.min_dwell_s, min_dwell), min_dwell)
+        work.write("current_stops", _stop_rows(kind, samples.coalesce(given.min_run_s, min_run), min_dwell))
+        work.write("stop_timings", _timing_rows(kind, decomposed))
         leaders = zip(names, (f"{kind.corridor['day_kind']} {names[i]}" for i in groups), strict=True)
         work.write("peer_groups", [kind.corridor | {"train": name, "peer_group": group} for name, group in leaders])
-    prepare_states(work, direction, SEEN_ROLES)
+    prepare_states(work, direction, TRAINING_ROLES)
     for table in ("scenario_states", "origin_delay_states", "dwell_states"):
         work.build(f"derived/{table}")
 
@@ -87,31 +87,31 @@ def _observe(work: Workspace, direction: Direction, stations: list[str]) -> Iter
         corridor, stops = direction._asdict() | {"day_kind": day_kind}, list(rows)
         timetable = timetable_of(stops, stations)
         history = load_history(work, corridor, timetable)
-        paths = whole_paths(timetable, history)
+        paths = complete_paths(timetable, history)
         yield _Observed(corridor, stops, timetable, history, paths, headways.gaps_between(paths.arrive, paths.depart))
 
 
-def _forget_anecdotes(taken_apart: timings.Timings, history: History, groups: list[int], least_sample: int) -> None:
+def _drop_small_samples(decomposed: timings.Timings, history: History, groups: list[int], least_sample: int) -> None:
     """A new kind of train, seen on a day or two of many, teaches nothing. It keeps today's times."""
-    runs = taken_apart.ran[history.seen].sum(axis=0)
-    too_few = np.bincount(groups, runs)[groups] < min(least_sample, history.seen.sum() / 2)
-    for values in taken_apart:
-        values[history.seen[:, None] & too_few] = np.nan
+    runs = decomposed.ran[history.training].sum(axis=0)
+    too_few = np.bincount(groups, runs)[groups] < min(least_sample, history.training.sum() / 2)
+    for values in decomposed:
+        values[history.training[:, None] & too_few] = np.nan
 
 
-def _least_runs(kind: _Observed, run_s: Floats, groups: list[int], least_sample: int) -> Floats:
+def _minimum_runs(kind: _Observed, run_s: Floats, groups: list[int], least_sample: int) -> Floats:
     """Never more than today's timetable gives, so that it stays feasible."""
-    seen = run_s[kind.history.seen]
-    least, thin = samples.quantile(seen, _FASTEST_SHARE), samples.count(seen) < least_sample
+    training = run_s[kind.history.training]
+    least, too_few = samples.quantile(training, _MIN_RUN_QUANTILE), samples.count(training) < least_sample
     for leader in set(groups):
         peers = np.flatnonzero(np.equal(groups, leader))
-        borrowed = samples.quantile(seen[:, peers].reshape(-1, seen.shape[-1]), _FASTEST_SHARE)
-        least[peers] = np.where(thin[peers], borrowed, least[peers])
+        borrowed = samples.quantile(training[:, peers].reshape(-1, training.shape[-1]), _MIN_RUN_QUANTILE)
+        least[peers] = np.where(too_few[peers], borrowed, least[peers])
     return np.fmin(np.floor(least), kind.timetable.run)
 
 
 def _line_rows(
-    route: list[dict[str, Any]], given: Given, absolute: Floats, headway_s: Floats
+    route: list[dict[str, Any]], given: GivenLimits, absolute: Floats, headway_s: Floats
 ) -> Iterator[dict[str, Any]]:
     for k, row in enumerate(route):
         station = {"km": given.km[k], "tracks": given.tracks[k], "order_from": given.order_from}
@@ -134,7 +134,7 @@ def _stop_rows(kind: _Observed, min_run: Floats, min_dwell: Floats) -> Iterator[
             }
 
 
-def _timing_rows(kind: _Observed, taken_apart: timings.Timings) -> pa.Table:
+def _timing_rows(kind: _Observed, decomposed: timings.Timings) -> pa.Table:
     day, train, station = cells = np.nonzero(~np.isnan(kind.paths.arrive))
     return pa.table(
         {
@@ -142,6 +142,6 @@ def _timing_rows(kind: _Observed, taken_apart: timings.Timings) -> pa.Table:
             "service_date": kind.history.dates[day],
             "train": pa.array(kind.timetable.names).take(train),
             "position": station + 1,
-            **{name: pa.array(values[cells], from_pandas=True) for name, values in taken_apart._asdict().items()},
+            **{name: pa.array(values[cells], from_pandas=True) for name, values in decomposed._asdict().items()},
         }
     )

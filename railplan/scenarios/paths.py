@@ -24,7 +24,7 @@ class Paths(NamedTuple):
     """Around here the run had the same calls as today's train, so its times are evidence for that train."""
 
 
-def whole_paths(timetable: Timetable, history: History) -> Paths:
+def complete_paths(timetable: Timetable, history: History) -> Paths:
     blank = np.full_like(history.arrive, np.nan)
     paths = Paths(blank, blank.copy(), np.zeros(blank.shape, dtype=bool))
     resolution_s, stands = history.resolution_s, timetable.stands
@@ -32,7 +32,7 @@ def whole_paths(timetable: Timetable, history: History) -> Paths:
         own = timetable.stretch(i)
         planned = _events(timetable.arrive[i, own], timetable.depart[i, own], stands[i, own])
         actual = _events(history.arrive[:, i, own], history.depart[:, i, own], stands[i, own])
-        usual = _usual(actual[history.seen], planned)
+        usual = _usual(actual[history.training], planned)
         ends = _span_ends(actual, usual, stands[i, own], _STEPS_IN_A_SPAN * resolution_s)
         events = _filled(np.where(np.repeat(ends, 2), actual, np.nan), usual)
         paths.arrive[:, i, own], paths.depart[:, i, own] = events[:, 0::2], events[:, 1::2]
@@ -45,8 +45,8 @@ def whole_paths(timetable: Timetable, history: History) -> Paths:
 
 def _events(arrive: Floats, depart: Floats, stands: Flags) -> Floats:
     """Arrivals and departures in turn. At the ends, and in passing, one time does for both."""
-    arrive = np.where(stands, arrive, samples.first_known(arrive, depart))
-    depart = np.where(stands, depart, samples.first_known(depart, arrive))
+    arrive = np.where(stands, arrive, samples.coalesce(arrive, depart))
+    depart = np.where(stands, depart, samples.coalesce(depart, arrive))
     arrive[..., 0], depart[..., -1] = depart[..., 0], arrive[..., -1]
     return np.stack([arrive, depart], axis=-1).reshape(*arrive.shape[:-1], 2 * arrive.shape[-1])
 
@@ -63,7 +63,7 @@ def _filled(events: Floats, shape: Floats) -> Floats:
 def _usual(actual: Floats, planned: Floats) -> Floats:
     """When each event usually happens, counted from the start."""
     steps = np.clip(np.diff(_filled(actual, planned)), 0, np.diff(planned) + _INCIDENT_S)
-    usual = samples.first_known(samples.mean(steps), np.diff(planned))
+    usual = samples.coalesce(samples.mean(steps), np.diff(planned))
     usual[1::2] = np.maximum(usual[1::2], 1)
     return np.concatenate([[0], np.cumsum(usual)])
 

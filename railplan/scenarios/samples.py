@@ -22,12 +22,12 @@ def quantile(sample: Floats, share: float) -> Floats:
     return np.take_along_axis(np.sort(sample, axis=0), rank[np.newaxis], axis=0)[0]
 
 
-def central_mean(sample: Floats) -> Floats:
+def winsorised_mean(sample: Floats) -> Floats:
     """A mean that incidents do not drag, and that unlike a median sees through rounding to the minute."""
     return mean(np.clip(sample, quantile(sample, 0.1), quantile(sample, 0.9)))
 
 
-def first_known(*choices: Floats | float) -> Floats:
+def coalesce(*choices: Floats | float) -> Floats:
     """Cell by cell, the first choice that is not a gap."""
     known = np.asarray(choices[0])
     for choice in choices[1:]:

@@ -49,16 +49,16 @@ def held_by_others(paths: Paths, gaps: Gaps, absolute: Floats, headway_s: Floats
 
 def needed_dwell(timetable: Timetable, history: History, paths: Paths) -> Floats:
     """By train and station: how long the stop takes when the train has no reason to wait."""
-    dwell = np.where(paths.comparable, np.maximum(history.depart - history.arrive, 0), np.nan)[history.seen]
+    dwell = np.where(paths.comparable, np.maximum(history.depart - history.arrive, 0), np.nan)[history.training]
     choices = []
-    for hurried in (history.arrive >= history.planned_depart, history.depart > history.planned_depart):
-        sample = np.where(hurried[history.seen], dwell, np.nan)
-        choices.append(np.where(samples.count(sample) >= _ENOUGH_STOPS, samples.central_mean(sample), np.nan))
+    for when_late in (history.arrive >= history.planned_depart, history.depart > history.planned_depart):
+        sample = np.where(when_late[history.training], dwell, np.nan)
+        choices.append(np.where(samples.count(sample) >= _ENOUGH_STOPS, samples.winsorised_mean(sample), np.nan))
     planned = timetable.depart - timetable.arrive
-    return np.where(timetable.stands, samples.first_known(choices[0], np.minimum(choices[1], planned), planned), 0)
+    return np.where(timetable.stands, samples.coalesce(choices[0], np.minimum(choices[1], planned), planned), 0)
 
 
-def take_apart(timetable: Timetable, history: History, paths: Paths, held: Held, needed: Floats) -> Timings:
+def decompose(timetable: Timetable, history: History, paths: Paths, held: Held, needed: Floats) -> Timings:
     on_route = ~np.isnan(timetable.arrive)
     origin = on_route & (np.cumsum(on_route, axis=1) == 1)
     between = ~origin & ~np.isnan(timetable.run)
@@ -75,18 +75,18 @@ def take_apart(timetable: Timetable, history: History, paths: Paths, held: Held,
     lag = np.where(origin, np.minimum(late, 0), np.minimum(late, paths.depart - paths.arrive - dwell))
     lag = np.where(held.on_entry, np.minimum(lag, 0), np.maximum(lag, -history.resolution_s))
 
-    def unhindered(times: Floats, hindered: Flags) -> Floats:
-        usual = samples.quantile(np.where(hindered, np.nan, times)[history.seen], 0.5)
-        return np.where(hindered & (times > usual), usual, times)
+    def without_knock_on(times: Floats, is_held: Flags) -> Floats:
+        usual = samples.quantile(np.where(is_held, np.nan, times)[history.training], 0.5)
+        return np.where(is_held & (times > usual), usual, times)
 
     # A train that leaves behind one that was due after it has lost its turn by a delay of its own.
-    lost_turn = of_train_ahead(history.planned_depart, paths.arrive, paths.depart) > history.planned_depart
-    overtaken = lost_turn & (of_train_ahead(paths.arrive, paths.arrive, paths.depart) > paths.arrive)
+    lost_path = of_train_ahead(history.planned_depart, paths.arrive, paths.depart) > history.planned_depart
+    overtaken = lost_path & (of_train_ahead(paths.arrive, paths.arrive, paths.depart) > paths.arrive)
     return Timings(
-        unhindered(start_delay, held.on_entry & ~lost_turn),
-        unhindered(dwell, held.on_entry & ~overtaken),
+        without_knock_on(start_delay, held.on_entry & ~lost_path),
+        without_knock_on(dwell, held.on_entry & ~overtaken),
         np.maximum(lag, -history.resolution_s),
-        unhindered(run, held.on_the_way),
+        without_knock_on(run, held.on_the_way),
         np.where(timetable.calls & ~origin, history.arrive - history.planned_arrive, np.nan),
     )
 
@@ -96,10 +96,12 @@ def _without_hidden_waits(run: Floats, late: Floats, timetable: Timetable, histo
 
     A train that left such a call on time needed no longer than it does when it is late at both ends of the block.
     """
-    shows_dwell = (history.depart > history.arrive)[history.seen].any(axis=0) | (timetable.depart > timetable.arrive)
+    shows_dwell = (history.depart > history.arrive)[history.training].any(axis=0) | (
+        timetable.depart > timetable.arrive
+    )
     on_time = late < history.resolution_s
-    hurried = np.where((late >= history.resolution_s) & (next_station(late) >= history.resolution_s), run, np.nan)
-    sample = hurried[history.seen]
-    needed = np.where(samples.count(sample) >= _ENOUGH_STOPS, samples.central_mean(sample), np.nan)
+    when_late = np.where((late >= history.resolution_s) & (next_station(late) >= history.resolution_s), run, np.nan)
+    sample = when_late[history.training]
+    needed = np.where(samples.count(sample) >= _ENOUGH_STOPS, samples.winsorised_mean(sample), np.nan)
     waited = np.roll(on_time & ~shows_dwell & ~np.isnan(timetable.run), -1, axis=-1)
     return np.where(waited & (run > needed), needed, run)

@@ -1,15 +1,11 @@
 """Settings of OD demand."""
 
-from typing import Annotated
-
-from pydantic import Field, field_validator
+from pydantic import Field, PositiveFloat, field_validator
 
 from railplan.notation.clock import DAY_S
 from railplan.notation.day_kinds import label_of, weekdays_of
 from railplan.notation.values import ClockTime
 from railplan.settings.section import Section
-
-Positive = Annotated[float, Field(gt=0)]
 
 
 class DemandSettings(Section):
@@ -29,10 +25,10 @@ class DemandSettings(Section):
         examples=[["Mon-Fri", "Sat", "Sun"]],
     )
     transfer_min: float = Field(5, ge=0, description="Minutes that a change of line adds to a route")
-    train_capacity: Positive | dict[str, Positive] | None = Field(
+    train_capacity: PositiveFloat | dict[str, PositiveFloat] | None = Field(
         None, description="Passengers that a train holds: one number, or one for each line", examples=[1200]
     )
-    trains_per_hour: Positive | dict[str, Positive] | None = Field(
+    trains_per_hour: PositiveFloat | dict[str, PositiveFloat] | None = Field(
         None, description="Trains each way on lines with no timetable: one number, or one for each", examples=[12]
     )
 

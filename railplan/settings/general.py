@@ -1,30 +1,37 @@
 """Settings of the project as a whole."""
 
-from typing import Literal
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field
 
 from railplan.models.solving.settings import SolveSettings
 from railplan.settings.section import Section
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"{name!r} is not a time zone; use a name such as Asia/Tehran") from None
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class ProjectSettings(Section):
     """The project as a whole."""
 
     name: str = Field("railplan", description="Title of the report, and the agency in exports")
-    time_zone: str = Field("UTC", description="The railway's zone, such as Asia/Tehran or Europe/London")
+    time_zone: TimeZone = Field("UTC", description="The railway's zone, such as Asia/Tehran or Europe/London")
     calendar: Literal["gregorian", "jalali"] = Field("gregorian", description="How exports and the report show dates")
     generated: bool = Field(False, description="The data is generated, and every output says so")
 
-    @field_validator("time_zone")
-    @classmethod
-    def _is_a_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f"{name!r} is not a time zone; use a name such as Asia/Tehran") from None
-        return name
+    @property
+    def stated_time_zone(self) -> str | None:
+        """The time zone if the settings file gives one; None where it is only the default."""
+        return self.time_zone if "time_zone" in self.model_fields_set else None
 
 
 class SolverSection(Section):

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from railplan.notation.values import Calendar, CalendarDate, DateOrder
-from railplan.settings.general import ProjectSettings
+from railplan.settings.general import TimeZone
 from railplan.settings.section import Section
 
 Unit = Literal["seconds", "minutes", "hours", "days", "hhmm", "hhmmss", "unix", "unix_ms", "month"]
@@ -33,11 +33,6 @@ def _encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
-def _zone(name: str) -> str:
-    ProjectSettings._is_a_zone(name)
-    return name
-
-
 Text = Annotated[str, BeforeValidator(_text)]
 Texts = Annotated[
     tuple[Text, ...], BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
@@ -60,7 +55,7 @@ class InputSettings(Section):
     max_workbook_mb: float = Field(1_000, gt=0, description="A workbook or JSON file that unpacks to more is refused")
 
 
-class Mapped(Section):
+class FieldMapping(Section):
     """Where one field comes from. A header, or a list of headers, is short for `{ column = ... }`."""
 
     column: Texts = Field(
@@ -114,7 +109,7 @@ class Source(Section):
         description="Files or patterns, relative to the project or absolute", examples=["data/running_times/*.csv"]
     )
     kind: str | None = Field(None, description="What they hold; by default told by columns", examples=["running_times"])
-    columns: dict[str, Mapped] = Field(
+    columns: dict[str, FieldMapping] = Field(
         default_factory=dict, description="Where each field comes from", examples=[{"station": "tpl"}]
     )
     keep: dict[str, Texts] = Field(
@@ -146,7 +141,7 @@ class Source(Section):
     calendar: Calendar | None = Field(
         None, description="`gregorian` or `jalali`, for two-digit years", examples=["jalali"]
     )
-    time_zone: Annotated[str, AfterValidator(_zone)] | None = Field(
+    time_zone: TimeZone | None = Field(
         None, description="The zone of its times, where that is not the project's", examples=["UTC"]
     )
     max_rejected_share: float | None = Field(

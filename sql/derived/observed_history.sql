@@ -8,7 +8,7 @@ SELECT
     coalesce(planned_departure_s::DOUBLE, 'nan') AS planned_departure_s,
     coalesce(actual_arrival_s::DOUBLE, 'nan') AS actual_arrival_s,
     coalesce(actual_departure_s::DOUBLE, 'nan') AS actual_departure_s,
-    role <> 'test' AS seen
+    role <> 'test' AS training
 FROM observed_stops
 JOIN service_days USING (line, service_date)
 WHERE (line, direction, day_kind) = ($line, $direction, $day_kind) AND train IS NOT NULL AND role <> 'too_old'

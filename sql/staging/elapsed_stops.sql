@@ -1,14 +1,14 @@
 -- A run keeps the clock on which it began, so its times are true elapsed times when the clocks change under it.
--- From $unclear_from until $unclear_until the local clock shows each time twice, or never.
+-- From $ambiguous_from until $ambiguous_until the local clock shows each time twice, or never.
 WITH listed AS (
     SELECT
         stop_id, run, stop_sequence,
-        date_diff('second', service_date::TIMESTAMP, $unclear_from::TIMESTAMP) AS from_s,
-        date_diff('second', service_date::TIMESTAMP, $unclear_until::TIMESTAMP) AS until_s,
+        date_diff('second', service_date::TIMESTAMP, $ambiguous_from::TIMESTAMP) AS from_s,
+        date_diff('second', service_date::TIMESTAMP, $ambiguous_until::TIMESTAMP) AS until_s,
         [planned_arrival, planned_departure, actual_arrival, actual_departure] AS times,
         [planned_arrival_offset, planned_departure_offset, actual_arrival_offset, actual_departure_offset] AS given
     FROM unwrapped_stops
-    WHERE $unclear_from::TIMESTAMP IS NOT NULL
+    WHERE $ambiguous_from::TIMESTAMP IS NOT NULL
         OR coalesce(planned_arrival_offset, planned_departure_offset, actual_arrival_offset, actual_departure_offset) IS NOT NULL
 ),
 

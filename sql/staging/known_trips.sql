@@ -76,6 +76,6 @@ SELECT
     passengers AS seen,
     'observed' AS method,
     timed_at_exit
-FROM judged_figures
+FROM checked_figures
 WHERE kind = 'od' AND reason IS NULL AND figure > 0
 GROUP BY service_date, days, period_start_s, period_end_s, station, destination, timed_at_exit

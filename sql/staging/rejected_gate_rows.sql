@@ -1,10 +1,10 @@
 -- Rows of fare-gate files of which nothing is used. A row with both entries and exits is rejected only if both are.
 SELECT file, row, reason, concat_ws(', ', service_date, station, destination) AS detail
-FROM judged_figures
+FROM checked_figures
 WHERE reason IS NOT NULL AND NOT has_both
 UNION ALL
 SELECT file, row, min(reason), concat_ws(', ', service_date, station)
-FROM judged_figures
+FROM checked_figures
 WHERE reason IS NOT NULL AND has_both
 GROUP BY file, row, service_date, period_start_s, station, category
 HAVING count(*) = 2

@@ -20,7 +20,7 @@ pieces AS (
     GROUP BY piece, train_day, precedence
 ),
 
-meetings AS (
+shared_stations AS (
     SELECT
         earlier.piece AS earlier_piece,
         later.piece AS later_piece,
@@ -43,7 +43,7 @@ links AS (
         bool_or(list_has_all(later.stations, earlier.ends)) AS is_replaced
     FROM pieces AS earlier
     JOIN pieces AS later ON earlier.train_day = later.train_day AND earlier.precedence < later.precedence
-    LEFT JOIN meetings ON earlier_piece = earlier.piece AND meetings.later_piece = later.piece
+    LEFT JOIN shared_stations ON earlier_piece = earlier.piece AND shared_stations.later_piece = later.piece
     WHERE CASE
         WHEN opposed THEN false
         WHEN NOT (earlier.is_only_one AND later.is_only_one) THEN apart_s = 0 OR same_actual

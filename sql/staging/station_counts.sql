@@ -15,7 +15,7 @@ WITH spans AS (
 
 figures AS (
     SELECT service_date, days, period_start_s, period_end_s, station, action, figure / days AS riders, 1 AS rank
-    FROM judged_figures
+    FROM checked_figures
     WHERE kind = 'counts' AND reason IS NULL
     UNION ALL
     SELECT

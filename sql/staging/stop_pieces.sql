@@ -12,10 +12,10 @@ WITH copies AS (
 ),
 
 -- Without a sequence, a departure from an origin that follows an arrival at a terminus is another train.
-turned AS (
+run_starts AS (
     SELECT
         *,
-        sequence IS NULL AND starts AND lag(ends) OVER (PARTITION BY precedence, train_day ORDER BY place) AS turns
+        sequence IS NULL AND starts AND lag(ends) OVER (PARTITION BY precedence, train_day ORDER BY place) AS starts_run
     FROM copies
     WHERE is_last_copy
 ),
@@ -23,8 +23,8 @@ turned AS (
 legs AS (
     SELECT
         *,
-        hash(precedence, train_day, count(*) FILTER (turns) OVER (PARTITION BY precedence, train_day ORDER BY place)) AS leg
-    FROM turned
+        hash(precedence, train_day, count(*) FILTER (starts_run) OVER (PARTITION BY precedence, train_day ORDER BY place)) AS leg
+    FROM run_starts
 ),
 
 repeating AS (
@@ -37,31 +37,31 @@ repeating AS (
 ),
 
 -- Where a stop comes round again, the runs follow one another in the file ...
-in_turn AS (
-    SELECT *, max(visit) OVER (PARTITION BY leg ORDER BY place) AS turn FROM repeating
+consecutive AS (
+    SELECT *, max(visit) OVER (PARTITION BY leg ORDER BY place) AS lap FROM repeating
 ),
 
 -- ... unless that leaves a stop twice in one run, or its sequence out of order: then their rows are mixed.
 judged AS (
     SELECT
         *,
-        count(*) OVER (PARTITION BY leg, turn, stop) > 1
-            OR sequence < lag(sequence) OVER (PARTITION BY leg, turn ORDER BY place) AS is_mixed,
-        sequence IS NULL AND count(*) OVER (PARTITION BY leg, turn) = 1 AS closes_loop
-    FROM in_turn
+        count(*) OVER (PARTITION BY leg, lap, stop) > 1
+            OR sequence < lag(sequence) OVER (PARTITION BY leg, lap ORDER BY place) AS is_mixed,
+        sequence IS NULL AND count(*) OVER (PARTITION BY leg, lap) = 1 AS closes_loop
+    FROM consecutive
 ),
 
-parted AS (
+split_runs AS (
     SELECT
         stop_id,
         CASE
             WHEN bool_or(is_mixed) OVER (PARTITION BY leg) THEN if(sequence IS NULL, visit, visit_by_time)
-            WHEN closes_loop THEN greatest(turn - 1, 1)
-            ELSE turn
+            WHEN closes_loop THEN greatest(lap - 1, 1)
+            ELSE lap
         END AS part
     FROM judged
 )
 
 SELECT stop_id, place, hash(leg, part) AS piece
 FROM legs
-LEFT JOIN parted USING (stop_id)
+LEFT JOIN split_runs USING (stop_id)

@@ -17,14 +17,14 @@ led AS (
     SELECT
         stop_id, run, stop_sequence,
         if(has_plan, coalesce(planned_arrival, planned_departure), time_s) AS lead_s,
-        if(has_plan, plan_dated, actual_dated) OR lead_s >= 86400 AS names_its_day,
-        if(actual_dated AND NOT names_its_day, coalesce(actual_arrival, actual_departure), NULL) AS witness_s
+        if(has_plan, plan_dated, actual_dated) OR lead_s >= 86400 AS has_day,
+        if(actual_dated AND NOT has_day, coalesce(actual_arrival, actual_departure), NULL) AS timestamp_s
     FROM stops
     JOIN long_runs USING (run)
 ),
 
 stepped AS (
-    SELECT *, if(names_its_day, 0, ceil((lag(lead_s IGNORE NULLS) OVER along - 21600 - lead_s) / 86400)::INTEGER) AS days_on
+    SELECT *, if(has_day, 0, ceil((lag(lead_s IGNORE NULLS) OVER along - 21600 - lead_s) / 86400)::INTEGER) AS days_on
     FROM led
     WINDOW along AS (PARTITION BY run ORDER BY stop_sequence)
 ),
@@ -35,15 +35,15 @@ counted AS (
 
 unwrapped AS (
     SELECT
-        stop_id, run, stop_sequence, witness_s,
-        lead_s + 86400 * (days - coalesce(last_value(if(names_its_day, days, NULL) IGNORE NULLS) OVER along, 0)) AS own_s
+        stop_id, run, stop_sequence, timestamp_s,
+        lead_s + 86400 * (days - coalesce(last_value(if(has_day, days, NULL) IGNORE NULLS) OVER along, 0)) AS own_s
     FROM counted
     WINDOW along AS (PARTITION BY run ORDER BY stop_sequence)
 ),
 
 -- Timestamps of what happened tell the day of a plan that is given by the clock alone.
-witnessed AS (
-    SELECT run, coalesce(mode(floor((witness_s + 21600 - own_s) / 86400)::INTEGER ORDER BY stop_sequence), 0) AS days
+day_shifts AS (
+    SELECT run, coalesce(mode(floor((timestamp_s + 21600 - own_s) / 86400)::INTEGER ORDER BY stop_sequence), 0) AS days
     FROM unwrapped
     GROUP BY run
 ),
@@ -53,7 +53,7 @@ anchors AS (
         stop_id,
         coalesce(own_s, lag(own_s IGNORE NULLS) OVER along, lead(own_s IGNORE NULLS) OVER along) + 86400 * days AS anchor_s
     FROM unwrapped
-    JOIN witnessed USING (run)
+    JOIN day_shifts USING (run)
     WINDOW along AS (PARTITION BY run ORDER BY stop_sequence)
 ),
 

@@ -1,7 +1,6 @@
 """A project built as far as some tables, and queries on what it holds."""
 
-from railplan.warehouse.registry import tables_of
-from railplan.warehouse.workspace import Workspace
+from tests.logs import query
 from tests.projects import build, make_project
 
 COUNTS = "service_date,period_start,station,entries,exits\n"
@@ -14,10 +13,8 @@ class Built:
         self.project = make_project(root, files, settings)
         self.failures = build(self.project, table)
 
-    def __call__(self, query):
-        names = [table.name for table in tables_of("published", "working") if table.name in query]
-        with Workspace(self.project, names) as work:
-            return work.db.execute(query).fetchall()
+    def __call__(self, text):
+        return query(self.project, text)
 
     def rejected(self, file):
         return self(f"SELECT row, reason FROM rejected_rows WHERE file LIKE '%{file}' ORDER BY ALL")

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from railplan.demand import deterrence
 from railplan.demand.balancing import lag_shares
-from railplan.demand.cells import rounded
 from railplan.demand.days import Day, common_part, kinds_of, typical_days
 from railplan.demand.estimator import Counts, Estimator, mean_journey_s, return_trips
-from railplan.demand.network import Network
-from railplan.demand.priors import Seen, similar_days
+from railplan.demand.matrices import rounded
+from railplan.demand.priors import ObservedOD, similar_days
+from railplan.demand.routing import RoutingGraph
 
 HOURS = np.array([(3600 * hour, 3600 * hour + 3600) for hour in range(24)], float)
 PROFILE = np.array([0] * 6 + [1, 3, 4, 2, 1, 1, 1, 1, 1, 2, 3, 4, 2, 1, 1] + [0] * 3)
@@ -31,7 +31,7 @@ def cross():
         for line in "NE"
         for place in range(7)
     ]
-    network = Network(stops, 5)
+    network = RoutingGraph(stops, 5)
     return sorted(network.stations), network.separation(sorted(network.stations))
 
 
@@ -68,7 +68,7 @@ def test_an_earlier_od_gives_what_no_deterrence_can():
     counts, separation, trips = generate(3, {"distance": 1.0, "change": 0.5, "walkable": 1.0}, quirks=1.0)
     model = estimator(counts, separation)
     (alone,), (helped,) = (
-        model.estimate(counts.days[2:], seen) for seen in (None, Seen(counts.days[:2], trips[:2].sum(0)))
+        model.estimate(counts.days[2:], seen) for seen in (None, ObservedOD(counts.days[:2], trips[:2].sum(0)))
     )
     assert score(alone, trips[2]) < 0.8 < 0.96 < score(helped, trips[2])
     assert helped.misfit < 0.001

@@ -3,17 +3,19 @@
 import pytest
 from pydantic import ValidationError
 
-from railplan.demand.network import Network, Ride
+from railplan.demand.routing import Ride, RoutingGraph
 from railplan.demand.typical import nearest_kind
 from railplan.settings.demand import DemandSettings
 from tests.demand.built import OD, Built
+from tests.logs import planned, timetable
 
 NETWORK = "line,sequence,station,km\nRed,1,A,0\nRed,2,B,1\nRed,3,X,2\nRed,4,C,3\nBlue,1,X,0\nBlue,2,D,2\n"
 TRIPS = {"A,C": 100, "B,D": 40, "D,A": 10, "X,D": 7, "A,A": 3, "A,Elsewhere": 5}
-TIMETABLE = "line,day_kind,train,station,planned_arrival,planned_departure\n" + "".join(
-    f"Red,Mon-Fri,{train},{station},{start}{minute},{start}{minute}\n"
-    for train, start in enumerate(("07:5", "08:1", "08:3", "09:1"), 1)
-    for minute, station in zip((0, 2, 4, 6), "ABXC", strict=True)
+TIMETABLE = timetable(
+    *(
+        planned(train, "ABXC", [f"{start}{minute}" for minute in (0, 2, 4, 6)], line="Red", day_kind="Mon-Fri")
+        for train, start in enumerate(("07:5", "08:1", "08:3", "09:1"), 1)
+    )
 )
 SETTINGS = "[demand]\ntrain_capacity = { red = 100, Blue = 50 }\ntrains_per_hour = 4\n"
 
@@ -67,7 +69,7 @@ def test_trips_with_no_route_are_reported(lines):
 
 
 def test_a_circle_line_is_ridden_the_shorter_way():
-    network = Network([{"line": "Ring", "station": station} for station in "ABCDEA"], 5)
+    network = RoutingGraph([{"line": "Ring", "station": station} for station in "ABCDEA"], 5)
     km, rides = network.routes_from("B")["E"]
     assert (km, rides) == (pytest.approx(2.4), (Ride("Ring", "B", "E"),))
     assert sorted(section for _, *section in network.sections_of(rides)) == [["A", "E"], ["B", "A"]]
@@ -77,7 +79,7 @@ def test_a_circle_line_is_ridden_the_shorter_way():
 @pytest.mark.parametrize(("transfer_min", "lines_ridden"), [(1, ["Slow", "Short"]), (10, ["Slow"])])
 def test_a_change_is_made_only_where_it_saves_its_minutes(transfer_min, lines_ridden):
     stops = [("Slow", "A", 0), ("Slow", "B", 1), ("Slow", "C", 6), ("Short", "B", 0), ("Short", "C", 2)]
-    network = Network([dict(zip(("line", "station", "km"), stop, strict=True)) for stop in stops], transfer_min)
+    network = RoutingGraph([dict(zip(("line", "station", "km"), stop, strict=True)) for stop in stops], transfer_min)
     assert [ride.line for ride in network.routes_from("A")["C"][1]] == lines_ridden
 
 

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import xlsxwriter
 
 from railplan.ingest.containers import readable
-from railplan.ingest.discovery import UNEXPLAINED, Input
+from railplan.ingest.discovery import DEFAULT_SOURCE, Input
 from railplan.ingest.files import require_sheets, sheet_readers
 from railplan.ingest.matching import NoMatch
 from railplan.settings import Settings
@@ -18,7 +18,6 @@ from railplan.settings.sources import Source
 from railplan.warehouse.database import connect
 from railplan.warehouse.workspace import Workspace
 
-LOG_HEADER = "service_date,train,station,planned_arrival,planned_departure,actual_arrival,actual_departure\n"
 _DATABASE = connect()
 
 
@@ -69,19 +68,19 @@ def read(folder, content, kind, settings=None, **source):
     """One file's typed rows and rejected rows, as mappings."""
     path = folder / "sample.csv"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    explained = Source(files=(), **source) if source else UNEXPLAINED
-    given = Input(path.name, path, None, explained.model_copy(update={"kind": kind}))
-    used, rejected, misfits = [], [], []
+    configured = Source(files=(), **source) if source else DEFAULT_SOURCE
+    given = Input(path.name, path, None, configured.model_copy(update={"kind": kind}))
+    used, rejected, unmatched = [], [], []
     with readable():
         for sheet, reader in sheet_readers(given, Settings.model_validate(settings or {}), _DATABASE):
             if isinstance(reader, NoMatch):
-                misfits.append((sheet, reader))
+                unmatched.append((sheet, reader))
                 continue
-            for block in reader.blocks():
-                used += block.used.to_pylist()
-                rejected += block.rejected.to_pylist()
+            for batch in reader.batches():
+                used += batch.used.to_pylist()
+                rejected += batch.rejected.to_pylist()
             reader.require_usable()
-    require_sheets(given, len(used), misfits)
+    require_sheets(given, len(used), unmatched)
     return used, rejected
 
 

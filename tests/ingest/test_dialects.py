@@ -9,7 +9,8 @@ import pytest
 
 from railplan.errors import BadInput
 from railplan.ingest import containers
-from tests.ingest.samples import LOG_HEADER, cells, column, delimited, gzipped, parquet, read, workbook, zipped
+from tests.ingest.samples import cells, column, delimited, gzipped, parquet, read, workbook, zipped
+from tests.logs import LOG_HEADER
 
 SAMPLES = {
     "running_times": LOG_HEADER

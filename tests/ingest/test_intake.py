@@ -8,14 +8,16 @@ from pydantic import TypeAdapter
 
 from railplan.errors import BadInput
 from railplan.ingest import files, runs
-from railplan.ingest.kinds import Layout, layouts
-from railplan.ingest.shapes.railway import NETWORK
+from railplan.ingest.kinds import Layout
+from railplan.ingest.schemas import layouts
+from railplan.ingest.schemas.railway import NETWORK
 from railplan.ingest.sheets import sheet_of
 from railplan.models.files import read_problem
 from railplan.notation.digits import with_ascii_numbers
-from railplan.notation.values import TYPED_BY_HAND, CalendarDate, ClockTime
+from railplan.notation.values import FROM_SETTINGS_FILE, CalendarDate, ClockTime
 from railplan.project import Project
-from tests.ingest.samples import LOG_HEADER, stored
+from tests.ingest.samples import stored
+from tests.logs import LOG_HEADER
 from tests.projects import build, make_project
 
 
@@ -136,7 +138,7 @@ def test_times_and_dates_in_settings():
     assert time.validate_python("۰۹:۵۰") == time.validate_python(dt.time(9, 50)) == 35400
     assert date.validate_python(dt.date(1403, 1, 15)) == date.validate_python("۱۴۰۳/۱/۱۵") == dt.date(2024, 4, 3)
     with pytest.raises(ValueError, match="not a time"):
-        time.validate_python(950, context=TYPED_BY_HAND)
+        time.validate_python(950, context=FROM_SETTINGS_FILE)
 
 
 @pytest.mark.parametrize(

@@ -57,3 +57,15 @@ def test_a_timetabled_station_that_the_network_lacks_is_noticed(tmp_path):
     assert build(project, "scheduled_stops") == []
     [message] = stored(project, "notices", "message")
     assert "calls at Birch are left out" in message and "one of Birch Road" in message
+
+
+def test_the_network_in_order_with_its_faults_set_aside(tmp_path):
+    text = "line,sequence,station,km_to_next\nEast,30,C,\nEast,10,A,1.5\nEast,20,B,2\nEast,20,X,2\neast,30,C,\n"
+    project = make_project(tmp_path, {"network/n.csv": text})
+    assert build(project, "network_stations") == []
+    assert stored(project, "network_stations", "sequence", "station", "km") == [
+        (1, "A", 0),
+        (2, "B", 1.5),
+        (3, "C", 3.5),
+    ]
+    assert stored(project, "rejected_rows", "row", "reason") == [(2, "duplicate_row"), (5, "repeated_sequence")]

@@ -5,7 +5,8 @@ import os
 import pytest
 
 from railplan.notation.clock import clock
-from tests.ingest.samples import LOG_HEADER, stored
+from tests.ingest.samples import stored
+from tests.logs import LOG_HEADER
 from tests.projects import build, make_project
 
 TIMES = ("planned_arrival_s", "planned_departure_s", "actual_arrival_s", "actual_departure_s")
@@ -188,15 +189,3 @@ def test_a_timetable_by_kind_of_day(tmp_path, header, days, expected):
     assert build(project, "planned_stops") == []
     assert dict(stored(project, "planned_stops", "day_kind", "arrive_s")) == expected
     assert len(stored(project, "rejected_rows", "row")) == len(days) - len(expected)
-
-
-def test_the_network_in_order_with_its_faults_set_aside(tmp_path):
-    text = "line,sequence,station,km_to_next\nEast,30,C,\nEast,10,A,1.5\nEast,20,B,2\nEast,20,X,2\neast,30,C,\n"
-    project = make_project(tmp_path, {"network/n.csv": text})
-    assert build(project, "network_stations") == []
-    assert stored(project, "network_stations", "sequence", "station", "km") == [
-        (1, "A", 0),
-        (2, "B", 1.5),
-        (3, "C", 3.5),
-    ]
-    assert stored(project, "rejected_rows", "row", "reason") == [(2, "duplicate_row"), (5, "repeated_sequence")]

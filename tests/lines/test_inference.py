@@ -2,8 +2,7 @@ from random import Random
 
 import pytest
 
-from railplan.notation.day_kinds import label_of, weekdays_of
-from tests.logs import HEADER, learnt, log, run
+from tests.logs import LOG_HEADER, every_day, learnt, log, run
 from tests.projects import build, make_project
 
 EIGHT = 8 * 3600
@@ -16,10 +15,6 @@ REJECTED = "SELECT reason, count(*) FROM rejected_rows GROUP BY ALL ORDER BY ALL
 
 def inferred(root, files, settings=""):
     return learnt(root, files, settings, tables=["scheduled_stops"])
-
-
-def every_day(*trains, days=7):
-    return [run(day, *train) for day in range(days) for train in trains]
 
 
 def test_both_directions_part_line_trains_and_a_branch(tmp_path):
@@ -81,7 +76,7 @@ def test_diverted_impossible_and_unreported_runs_are_set_aside_and_no_row_vanish
 
 def test_a_cancelled_run_is_set_aside(tmp_path):
     rows = [f"{row},{int(day == 3)}" for day in range(7) for row in run(day, "1", "ABC", EIGHT)]
-    assert inferred(tmp_path, "\n".join([f"{HEADER},cancelled", *rows]))(REJECTED) == [("cancelled", 3)]
+    assert inferred(tmp_path, "\n".join([f"{LOG_HEADER.strip()},cancelled", *rows]))(REJECTED) == [("cancelled", 3)]
 
 
 def test_an_express_overtakes_at_a_station_that_it_skips(tmp_path):
@@ -107,11 +102,6 @@ def test_settings_for_an_unknown_line_are_refused(tmp_path):
     files = {"running_times/log.csv": log(*every_day(("1", "ABC", EIGHT)))}
     [failure] = build(make_project(tmp_path, files, "[line.Main]\nheadway_s = 60"), "scheduled_stops")
     assert failure.message == "[line.Main] is not a line of this project: its lines are A-C"
-
-
-@pytest.mark.parametrize(("label", "days"), [("Sat-Wed", {5, 6, 0, 1, 2}), ("Tue+Thu-Fri", {1, 3, 4}), ("Sun", {6})])
-def test_kinds_of_day_are_named_by_their_weekdays(label, days):
-    assert (label_of(days), weekdays_of(label)) == (label, days)
 
 
 @pytest.mark.parametrize("numbered", [True, False])

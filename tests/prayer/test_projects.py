@@ -3,6 +3,7 @@ import pytest
 from railplan.planning.corridor.prayers import PRAYER_TABLES, with_prayers
 from railplan.planning.corridor.today import CORRIDOR_TABLES, corridors, load_today
 from railplan.warehouse.workspace import Workspace
+from tests.logs import planned, timetable
 from tests.projects import build, build_and_publish, make_project, published
 
 NETWORK = {
@@ -51,14 +52,12 @@ def test_computed_windows_need_a_time_zone(tmp_path):
     assert "time_zone" in failure.message
 
 
-def run(name, *times):
-    cells = zip("ABC", ("", *times[1::2]), (*times[::2], ""), strict=True)
-    return "".join(f"2025-03-03,main,{name},{','.join(row)}\n" for row in cells)
+def run(name, leaves, reaches_b, leaves_b, arrives):
+    return planned(name, "ABC", [("", leaves), (reaches_b, leaves_b), (arrives, "")], line="main")
 
 
 def today_with_prayers(root, files, *runs):
-    timetable = "service_date,line,train,station,planned_arrival,planned_departure\n" + "".join(runs)
-    project = make_project(root, NETWORK | files | {"timetable/today.csv": timetable})
+    project = make_project(root, NETWORK | files | {"timetable/today.csv": timetable(*runs)})
     assert build(project, "current_stops", "prayer_windows") == []
     with Workspace(project, [*CORRIDOR_TABLES, *PRAYER_TABLES]) as work:
         today = load_today(work, corridors(work)[0])

@@ -13,11 +13,11 @@ from railplan.notation.clock import DAY_S
 from railplan.notation.names import name_key
 
 _LONGEST_RUNNING_TIME_S = 3600
-_MOST_LABEL_LINES = 60
+_MAX_LABEL_LINES = 60
 
 
 @dataclass
-class Place:
+class StationColumns:
     """A station, and the columns of its times: one, or an arrival and a departure."""
 
     name: str
@@ -28,14 +28,14 @@ class Grid(NamedTuple):
     cells: list[list[str]]
     times: np.ndarray
     """In seconds; not a number where a cell is no time."""
-    turned: bool
+    transposed: bool
     header: int
     """The row of the stations' names."""
-    places: list[Place]
+    stations: list[StationColumns]
     trains: list[int]
 
     def row_in_file(self, train: int, column: int) -> int:
-        return (column if self.turned else train) + 1
+        return (column if self.transposed else train) + 1
 
     def labels(self, meaning: str) -> list[str] | None:
         """Each train's cell under a label such as `Unit`."""
@@ -49,7 +49,7 @@ class Grid(NamedTuple):
         if (named := self.labels("train")) and any(named):
             return named
         before = [
-            c for c in range(self.places[0].columns[0]) if meaning_of(self.cells[self.header][c]) in (None, "station")
+            c for c in range(self.stations[0].columns[0]) if meaning_of(self.cells[self.header][c]) in (None, "station")
         ]
         columns = [[self.cells[train][column] for train in self.trains] for column in before]
         best = max(columns, key=lambda cells: len(set(cells) - {""}), default=[])
@@ -57,16 +57,16 @@ class Grid(NamedTuple):
 
     def steps(self, train: int) -> np.ndarray:
         """From each of a train's stations to the next in the sheet, by the shorter way round the clock."""
-        times = (self.times[train, place.columns] for place in self.places)
+        times = (self.times[train, station.columns] for station in self.stations)
         known = [one[~np.isnan(one)][0] for one in times if not np.isnan(one).all()]
         return (np.diff(known) + DAY_S / 2) % DAY_S - DAY_S / 2
 
     def runs_one_way(self, train: int) -> bool:
         """A long wait may look like a step back by the clock, but never like one of under six hours."""
-        steps = self.steps(train) * self.way(train)
+        steps = self.steps(train) * self.direction(train)
         return bool(steps.any()) and not ((steps < 0) & (steps > -DAY_S / 4)).any()
 
-    def way(self, train: int) -> int:
+    def direction(self, train: int) -> int:
         """-1 for a train that is read upwards, or from the right."""
         steps = self.steps(train)
         return -1 if np.sign(steps[abs(steps) < DAY_S / 4]).sum() < 0 else 1
@@ -75,7 +75,7 @@ class Grid(NamedTuple):
         """Cells below the header that look like times of day but belong to no train's stop, each with its row."""
         stray = ~(self.times < _LONGEST_RUNNING_TIME_S)
         stray[: self.header + 1] = False
-        stray[np.ix_(self.trains, [column for place in self.places for column in place.columns])] = False
+        stray[np.ix_(self.trains, [column for station in self.stations for column in station.columns])] = False
         return sorted(
             (self.row_in_file(row, column), self.cells[row][column])
             for row, column in np.argwhere(stray).tolist()
@@ -83,39 +83,39 @@ class Grid(NamedTuple):
             and not meaning_of(self.cells[self.header][column])
         )
 
-    def repeated_station(self) -> Place | None:
+    def repeated_station(self) -> StationColumns | None:
         """A station that comes again, other than at the end of a ring."""
-        keys = [name_key(place.name) for place in self.places]
+        keys = [name_key(station.name) for station in self.stations]
         ring = len(keys) > 2 and keys[0] == keys[-1]
-        return next((self.places[n] for n, key in enumerate(keys[: len(keys) - ring]) if key in keys[:n]), None)
+        return next((self.stations[n] for n, key in enumerate(keys[: len(keys) - ring]) if key in keys[:n]), None)
 
     def second_header(self) -> int | None:
         """A later row that names the stations in another order."""
-        keys = {name_key(place.name) for place in self.places}
+        keys = {name_key(station.name) for station in self.stations}
         for row in range(self.trains[0], self.trains[-1]):
-            named = [name_key(self.cells[row][place.columns[0]]) for place in self.places]
-            if len(keys.intersection(named)) > 1 and named != [name_key(place.name) for place in self.places]:
+            named = [name_key(self.cells[row][station.columns[0]]) for station in self.stations]
+            if len(keys.intersection(named)) > 1 and named != [name_key(station.name) for station in self.stations]:
                 return row
         return None
 
 
-def find_grid(rows: list[list[str]], turned: bool, bare: bool = False) -> Grid | None:
+def find_grid(rows: list[list[str]], transposed: bool, bare: bool = False) -> Grid | None:
     """``bare`` lets times be written without a colon."""
     cells = [[" ".join(cell.split()) for cell in line] for line in zip_longest(*rows, fillvalue="")]
-    cells = cells if turned else [list(line) for line in zip(*cells, strict=True)]
+    cells = cells if transposed else [list(line) for line in zip(*cells, strict=True)]
     times = np.array([[seconds_of(cell, bare) for cell in line] for line in cells], float)
     if np.isnan(times).all():
         return None
     timed_below = np.cumsum(~np.isnan(times[::-1]), axis=0)[::-1]
     counts = [
         sum(_is_name(cell) and np.isnan(time) and below > 0 for cell, time, below in zip(*line, strict=True))
-        for line in zip(cells[:_MOST_LABEL_LINES], times, timed_below, strict=False)
+        for line in zip(cells[:_MAX_LABEL_LINES], times, timed_below, strict=False)
     ]
     header = int(np.argmax(counts))
-    places = _places(cells, times, header)
-    if len(places) < 2:
+    stations = _find_stations(cells, times, header)
+    if len(stations) < 2:
         return None
-    grid = Grid(cells, times, turned, header, places, [])
+    grid = Grid(cells, times, transposed, header, stations, [])
     grid.trains.extend(row for row in range(header + 1, len(cells)) if _is_train(grid, row))
     return grid if grid.trains else None
 
@@ -124,11 +124,11 @@ def _is_name(cell: str) -> bool:
     return not is_blank(cell) and any(map(str.isalpha, cell)) and not event_of(cell) and not meaning_of(cell)
 
 
-def _places(cells: list[list[str]], times: np.ndarray, header: int) -> list[Place]:
+def _find_stations(cells: list[list[str]], times: np.ndarray, header: int) -> list[StationColumns]:
     body = times[header + 1 :]
     timed = [int(column) for column in np.flatnonzero(~np.isnan(body).all(axis=0))]
     events = max(cells[: header + 4], key=lambda line: sum(bool(event_of(line[column])) for column in timed))
-    places: list[Place] = []
+    stations: list[StationColumns] = []
     for column in timed:
         label = cells[header][column]
         name = station_of(label)
@@ -138,21 +138,21 @@ def _places(cells: list[list[str]], times: np.ndarray, header: int) -> list[Plac
             # A name may stand over an arrival column that no train uses.
             above = next((one for one in cells[header][column::-1][:2] if _is_name(one)), "")
             name = station_of(above)
-        last = places[-1] if places else None
+        last = stations[-1] if stations else None
         if last and name_key(name) == name_key(last.name) and len(last.columns) == 1:
             last.columns.append(column)
         elif name:
-            places.append(Place(name, [column]))
-    for place in places:
+            stations.append(StationColumns(name, [column]))
+    for station in stations:
         # The arrival of a station where every train passes holds marks and no times.
-        if len(place.columns) == 1 and _has_unused_arrival(cells[header], events, place):
-            place.columns.insert(0, place.columns[0] - 1)
-    return places
+        if len(station.columns) == 1 and _has_unused_arrival(cells[header], events, station):
+            station.columns.insert(0, station.columns[0] - 1)
+    return stations
 
 
-def _has_unused_arrival(labels: list[str], events: list[str], place: Place) -> bool:
-    before = place.columns[0] - 1
-    return event_of(events[before]) == "arrival" and name_key(labels[before]) == name_key(place.name)
+def _has_unused_arrival(labels: list[str], events: list[str], station: StationColumns) -> bool:
+    before = station.columns[0] - 1
+    return event_of(events[before]) == "arrival" and name_key(labels[before]) == name_key(station.name)
 
 
 def _are_running_times(body: np.ndarray, column: int) -> bool:
@@ -164,23 +164,25 @@ def _are_running_times(body: np.ndarray, column: int) -> bool:
 
 
 def _is_train(grid: Grid, row: int) -> bool:
-    columns = [column for place in grid.places for column in place.columns]
+    columns = [column for station in grid.stations for column in station.columns]
     times = grid.times[row, columns]
     if np.isnan(times).all() or any(meaning_of(cell) == "other" for cell in grid.cells[row][: columns[0]]):
         return False
     return bool(np.nanmax(times) >= _LONGEST_RUNNING_TIME_S) or grid.runs_one_way(row)
 
 
-def likeness(grid: Grid) -> float:
+def orientation_score(grid: Grid) -> float:
     """How much more the stations' labels look like names of places than the trains' do, from -1 to 1.
 
     Times rise along a train and along a station alike, so only the labels tell which is which.
     """
 
-    def wordy(labels: list[str]) -> float:
+    def share_without_digits(labels: list[str]) -> float:
         return sum(bool(label) and not any(map(str.isdigit, label)) for label in labels) / len(labels)
 
-    return wordy([place.name for place in grid.places]) - wordy(grid.train_names() or [""])
+    return share_without_digits([station.name for station in grid.stations]) - share_without_digits(
+        grid.train_names() or [""]
+    )
 
 
 def is_plausible(grid: Grid) -> bool:
@@ -192,6 +194,6 @@ def is_plausible(grid: Grid) -> bool:
         not grid.repeated_station()
         and 2 * ordered > len(grid.trains)
         and 4 * sum(moving) > 3 * len(moving)
-        and 2 * sum(is_about_time(place.name) for place in grid.places) < len(grid.places)
+        and 2 * sum(is_about_time(station.name) for station in grid.stations) < len(grid.stations)
         and 3 * len(names) >= names.total()
     )

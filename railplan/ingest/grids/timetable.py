@@ -6,43 +6,43 @@ import numpy as np
 import pyarrow as pa
 
 from railplan.errors import BadInput
-from railplan.ingest.grids.grid import Grid, find_grid, is_plausible, likeness
+from railplan.ingest.grids.grid import Grid, find_grid, is_plausible, orientation_score
 from railplan.ingest.grids.words import PASS_MARK, days_in, is_blank, meaning_of, stated
 from railplan.ingest.sheets import SET_ASIDE, Sheet, sheet_of
 from railplan.notation import day_kinds
 from railplan.notation.clock import DAY_S, clock
 from railplan.settings.sources import Source
 
-MOST_CELLS = 2_000_000
+MAX_CELLS = 2_000_000
 _OF_TRAINS = ("line", "day_kind", "train_class", "unit")
 _HEADER = (*_OF_TRAINS, "train", "sequence", "station", "planned_arrival", "planned_departure", "passes")
-_CLEAR_LIKENESS = 0.3
+_CLEAR_ORIENTATION = 0.3
 
 
 def grid_sheet(sheet: Sheet, source: Source) -> Sheet | None:
     """The sheet's stops, if it is laid out by train and station."""
-    turned = source.stations == "down" if source.stations else _detected_turn(sheet.head)
-    if turned is None:
+    transposed = source.stations == "down" if source.stations else _is_transposed(sheet.head)
+    if transposed is None:
         return None
     rows = _all_rows(sheet)
-    grid = find_grid(rows, turned) or (find_grid(rows, turned, bare=True) if source.stations else None)
+    grid = find_grid(rows, transposed) or (find_grid(rows, transposed, bare=True) if source.stations else None)
     if grid is None:
         return None
     _require_one_table(grid)
     return _stops_sheet(sheet, grid, source)
 
 
-def _detected_turn(head: list[list[str]]) -> bool | None:
-    grids = [grid for turned in (False, True) if (grid := find_grid(head, turned)) and is_plausible(grid)]
-    headed = [grid for grid in grids if grid.turned and "station" in map(meaning_of, grid.cells[grid.header])]
+def _is_transposed(head: list[list[str]]) -> bool | None:
+    grids = [grid for transposed in (False, True) if (grid := find_grid(head, transposed)) and is_plausible(grid)]
+    headed = [grid for grid in grids if grid.transposed and "station" in map(meaning_of, grid.cells[grid.header])]
     likely = [
         grid
         for grid in grids
-        if likeness(grid) >= _CLEAR_LIKENESS and (len(grid.places) > 2 or (grid.turned and headed))
+        if orientation_score(grid) >= _CLEAR_ORIENTATION and (len(grid.stations) > 2 or (grid.transposed and headed))
     ]
     if len(chosen := likely or headed) == 1:
-        return chosen[0].turned
-    if any(len(grid.places) > 2 for grid in grids):
+        return chosen[0].transposed
+    if any(len(grid.stations) > 2 for grid in grids):
         raise BadInput(
             'its labels do not tell trains from stations; set `stations = "down"` or `"across"` in its [[source]]'
         )
@@ -51,18 +51,18 @@ def _detected_turn(head: list[list[str]]) -> bool | None:
 
 def _all_rows(sheet: Sheet) -> list[list[str]]:
     width, rows = max(map(len, sheet.head)), list[list[str]]()
-    for block in sheet.blocks(0, width):
-        if (len(rows) + len(block.rows)) * width > MOST_CELLS:
-            raise BadInput(f"a train-by-station sheet may have at most {MOST_CELLS:,} cells; split it")
-        rows += map(list, zip(*(block.text(column).to_pylist() for column in range(len(block.columns))), strict=True))
+    for batch in sheet.batches(0, width):
+        if (len(rows) + len(batch.rows)) * width > MAX_CELLS:
+            raise BadInput(f"a train-by-station sheet may have at most {MAX_CELLS:,} cells; split it")
+        rows += map(list, zip(*(batch.text(column).to_pylist() for column in range(len(batch.columns))), strict=True))
     return rows
 
 
 def _require_one_table(grid: Grid) -> None:
-    if place := grid.repeated_station():
-        row = grid.row_in_file(grid.header, place.columns[0])
+    if station := grid.repeated_station():
+        row = grid.row_in_file(grid.header, station.columns[0])
     elif (second := grid.second_header()) is not None:
-        row = grid.row_in_file(second, grid.places[0].columns[0])
+        row = grid.row_in_file(second, grid.stations[0].columns[0])
     else:
         return
     raise BadInput(f"row {row} names stations for a second time; give each direction or table a sheet of its own")
@@ -86,9 +86,8 @@ def _stops_sheet(sheet: Sheet, grid: Grid, source: Source) -> Sheet:
                 rows.append((*about.values(), name, str(sequence), *map(str, stop)))
                 numbers.append(int(row))
     stops = sheet_of(sheet.name, rows, numbers)
-    shape = (
-        f"{len(grid.trains):,} trains at {len(grid.places):,} stations, which run {'down' if grid.turned else 'across'}"
-    )
+    direction = "down" if grid.transposed else "across"
+    shape = f"{len(grid.trains):,} trains at {len(grid.stations):,} stations, which run {direction}"
     stops.read_as = sheet.read_as | {"layout": shape}
     stops.notes, stops.set_aside = list(sheet.notes), pa.Table.from_pylist(faults, SET_ASIDE)
     if stray := grid.stray_times():
@@ -102,7 +101,9 @@ def _stops_sheet(sheet: Sheet, grid: Grid, source: Source) -> Sheet:
 def _titles(grid: Grid) -> list[str]:
     """The cells above the table."""
     lines = (
-        list(zip(*grid.cells, strict=True))[: grid.places[0].columns[0]] if grid.turned else grid.cells[: grid.header]
+        list(zip(*grid.cells, strict=True))[: grid.stations[0].columns[0]]
+        if grid.transposed
+        else grid.cells[: grid.header]
     )
     return [cell for line in lines if sum(map(_has_letters, line)) <= 3 for cell in line if _has_letters(cell)]
 
@@ -123,19 +124,23 @@ def _train_names(grid: Grid) -> list[str]:
 
 
 def _origin_and_time(grid: Grid, train: int) -> str:
-    timed = (place for place in grid.places[:: grid.way(train)] if not np.isnan(grid.times[train, place.columns]).all())
+    timed = (
+        station
+        for station in grid.stations[:: grid.direction(train)]
+        if not np.isnan(grid.times[train, station.columns]).all()
+    )
     origin = next(timed)
     return f"{origin.name} {clock(np.nanmax(grid.times[train, origin.columns]))}"
 
 
 def _stops(grid: Grid, train: int) -> Iterator[tuple[int, str, str, str, str]]:
     """The row in the file, the station, the arrival, the departure, and whether the train passes."""
-    for place in grid.places[:: grid.way(train)]:
-        if filled := [column for column in place.columns if not is_blank(grid.cells[train][column])]:
-            passes = len(place.columns) == 2 and grid.cells[train][place.columns[0]] == PASS_MARK
+    for station in grid.stations[:: grid.direction(train)]:
+        if filled := [column for column in station.columns if not is_blank(grid.cells[train][column])]:
+            passes = len(station.columns) == 2 and grid.cells[train][station.columns[0]] == PASS_MARK
             yield (
                 grid.row_in_file(train, filled[0]),
-                place.name,
+                station.name,
                 *_times(grid, train, filled),
                 "yes" if passes else "no",
             )

@@ -8,7 +8,7 @@ from railplan.ingest.arrays import EMPTY
 from railplan.notation import day_kinds
 from railplan.notation.clock import DAY_S
 from railplan.notation.names import header_key
-from railplan.notation.values import parse_clock, plain
+from railplan.notation.values import normalise, parse_clock
 
 PASS_MARK = "|"
 """In place of an arrival, it makes the departure a passing time."""
@@ -41,7 +41,7 @@ _DAY = "(?:mon|tue|wed|thu|fri|sat|sun)"
 @lru_cache(maxsize=200_000)
 def seconds_of(cell: str, bare: bool = False) -> int | None:
     """The time in a cell. Only with ``bare`` may it be written ``0830`` or ``8.30``, as train numbers and km are."""
-    text = re.sub(r"^[\d/-]{8,10}[ t](?=\d)|\+\d$", "", plain(cell))
+    text = re.sub(r"^[\d/-]{8,10}[ t](?=\d)|\+\d$", "", normalise(cell))
     if re.fullmatch(r"0\.\d{5,}", text):
         return round(float(text) * DAY_S)
     try:
@@ -73,7 +73,7 @@ def station_of(label: str) -> str:
 def is_about_time(label: str) -> bool:
     return bool(
         re.search(
-            r"\b(?:time|plan|planned|actual|sched|scheduled|soll|ist|ساعت|زمان)\b", plain(label).replace("_", " ")
+            r"\b(?:time|plan|planned|actual|sched|scheduled|soll|ist|ساعت|زمان)\b", normalise(label).replace("_", " ")
         )
     )
 
@@ -86,7 +86,7 @@ def stated(field: str, titles: Iterable[str]) -> str:
 
 def days_in(title: str) -> str:
     """The kind of day that a title names, such as `Mondays to Fridays` or `شنبه تا چهارشنبه`; or nothing."""
-    text = plain(title).replace("\u200c", " ").replace("_", " ")
+    text = normalise(title).replace("\u200c", " ").replace("_", " ")
     # Short names are also words, so they count only in a range, at the end of a title, or before another day.
     text = re.sub(rf"\b{_DAY}\b(?!\.?\s*(?:$|\)|(?:-|\+|,|&|/|to|and)\s*{_DAY}|only))", "", text)
     for day in (0, 1, 2, 3, 4, 6, 5):

@@ -13,7 +13,7 @@ from railplan.ingest.gtfs.feed import Feed, Record
 from railplan.notation.values import parse_date
 
 WEEKDAY_COLUMNS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_REACH_DAYS = 400
+_SEARCH_DAYS = 400
 """Calendars may run for a century, so the usual week is sought this near to the start of the latest service."""
 
 
@@ -53,15 +53,15 @@ def read_services(feed: Feed) -> dict[str, Service]:
     return dict(services)
 
 
-def usual_week(services: Mapping[str, Service], trips: Mapping[str, int]) -> list[dt.date]:
+def typical_week(services: Mapping[str, Service], trips: Mapping[str, int]) -> list[dt.date]:
     """For each weekday, the date that is most like the others; of equals, the latest.
 
     ``trips`` counts those of each service. Only weeks with over half the trips of the busiest take part, so that a
     few services that run on for years do not pass for the timetable.
     """
     latest = max(services[name].first for name in trips)
-    start = max(min(services[name].first or latest for name in trips), latest - _REACH_DAYS, 1)
-    days = np.arange(start, start + 7 * ((latest + _REACH_DAYS - start) // 7)).reshape(-1, 7)
+    start = max(min(services[name].first or latest for name in trips), latest - _SEARCH_DAYS, 1)
+    days = np.arange(start, start + 7 * ((latest + _SEARCH_DAYS - start) // 7)).reshape(-1, 7)
     running = np.array([services[name].runs(days) for name in trips])
     weights = np.array(list(trips.values()))
     weekly = weights @ running.sum(axis=2)

@@ -51,9 +51,9 @@ class Feed:
         return any(member.stem.lower() == table for member in self.members)
 
     def records(self, table: str, required: tuple[str, ...], optional: tuple[str, ...] = ()) -> list[Record]:
-        return [record for block in self.blocks(table, required, optional) for record in block.to_pylist()]
+        return [record for batch in self.batches(table, required, optional) for record in batch.to_pylist()]
 
-    def blocks(self, table: str, required: tuple[str, ...], optional: tuple[str, ...] = ()) -> Iterator[pa.Table]:
+    def batches(self, table: str, required: tuple[str, ...], optional: tuple[str, ...] = ()) -> Iterator[pa.Table]:
         """The rows that are not empty. An optional column that is absent has empty cells."""
         found = [member for member in self.members if member.stem.lower() == table]
         if len(found) != 1:
@@ -75,15 +75,15 @@ def _columns(sheet: Sheet, required: tuple[str, ...], optional: tuple[str, ...])
     headers = max(heads, key=lambda keys: sum(header_key(name) in keys for name in required))
     if missing := [name for name in required if header_key(name) not in headers]:
         raise BadInput(f"there is no column {', '.join(missing)}")
-    places = {name: headers.index(header_key(name)) for name in required + optional if header_key(name) in headers}
-    for block in sheet.blocks(heads.index(headers) + 1, len(headers)):
-        for extra in range(len(headers), len(block.columns)):
-            if len(shifted := block.rows[~is_empty(trimmed(block.text(extra)), ("",))]):
+    indices = {name: headers.index(header_key(name)) for name in required + optional if header_key(name) in headers}
+    for batch in sheet.batches(heads.index(headers) + 1, len(headers)):
+        for extra in range(len(headers), len(batch.columns)):
+            if len(shifted := batch.rows[~is_empty(trimmed(batch.text(extra)), ("",))]):
                 raise BadInput(f"row {shifted[0]} has more cells than the header; quote a value that holds a comma")
-        cells = {name: pa.repeat("", len(block.rows)) for name in optional}
-        cells |= {name: _cleaned(name, block.text(place)) for name, place in places.items()}
+        cells = {name: pa.repeat("", len(batch.rows)) for name in optional}
+        cells |= {name: _cleaned(name, batch.text(index)) for name, index in indices.items()}
         filled = pc.not_equal(pc.binary_join_element_wise(*(cells[name] for name in required), ""), "")
-        yield pa.table({"row": block.rows, **cells}).filter(filled)
+        yield pa.table({"row": batch.rows, **cells}).filter(filled)
 
 
 def _cleaned(name: str, text: pa.Array) -> pa.Array:

@@ -30,13 +30,13 @@ def read_stations(feed: Feed, served: Collection[str]) -> dict[str, Station]:
     """The station of each served stop: its parent, or else itself. Namesakes are one, unless they lie far apart."""
     listed = feed.records("stops", ("stop_id",), ("stop_name", "stop_lat", "stop_lon", "parent_station"))
     stops = {one["stop_id"]: one for one in listed}
-    namesakes: dict[str, list[Station]] = defaultdict(list)
+    by_name: dict[str, list[Station]] = defaultdict(list)
     stations = {}
     for stop_id in sorted(stops.keys() & served):
         stop = stops[stop_id]
         parent = stops.get(stop["parent_station"], stop)
         station = Station(parent["stop_name"] or parent["stop_id"], _position(parent) or _position(stop))
-        known = namesakes[name_key(station.name)]
+        known = by_name[name_key(station.name)]
         same = next((other for other in known if not other.km_to(station) > _ONE_STATION_KM), None)
         if same is None:
             known.append(same := station._replace(name=f"{station.name} ({parent['stop_id']})") if known else station)

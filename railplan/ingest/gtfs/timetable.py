@@ -8,7 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from railplan.ingest.gtfs.feed import Feed
-from railplan.ingest.gtfs.trips import Trip, Trips, require_few_stops
+from railplan.ingest.gtfs.trips import Trip, Trips, check_stop_limit
 from railplan.ingest.sheets import SET_ASIDE, Sheet, sheet_of
 from railplan.notation import day_kinds
 from railplan.notation.clock import clock
@@ -34,7 +34,7 @@ def feed_sheets(path: Path, source: Source, limits: InputSettings) -> Iterator[S
                 rows += _rows(line, day_kind, names[trip.id], trip)
                 numbers += [stop.row for stop in trip.stops]
                 used.add(trip.id)
-            require_few_stops(len(rows))
+            check_stop_limit(len(rows))
     twins = {stop.row: trip.id for trip in read.trips if trip.id not in used for stop in trip.stops}
     copies = [{"row": row, "reason": "runs_on_other_dates", "detail": trip} for row, trip in twins.items()]
     sheet = sheet_of("stop_times.txt", rows, numbers)

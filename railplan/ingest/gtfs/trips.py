@@ -13,15 +13,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from railplan.errors import BadInput
-from railplan.ingest.gtfs.calendars import read_services, usual_week, weekdays_running
+from railplan.ingest.gtfs.calendars import read_services, typical_week, weekdays_running
 from railplan.ingest.gtfs.feed import Feed, Record
 from railplan.ingest.gtfs.stations import Station, number, read_stations
 from railplan.ingest.sheets import SET_ASIDE
-from railplan.notation.clock import clock
+from railplan.notation.clock import DAY_S, clock
 from railplan.notation.names import name_key
 from railplan.notation.values import parse_clock
 
-MOST_STOPS = 5_000_000
+MAX_STOPS = 5_000_000
 _RAIL_TYPES = {str(n) for n in (0, 1, 2, 5, 7, 12, *range(100, 200), *range(300, 700), *range(900, 1000), 1400)}
 _ROUTE_COLUMNS = ("route_id", "route_type"), ("route_short_name", "route_long_name", "agency_id")
 _TRIP_COLUMNS = ("trip_id", "route_id", "service_id"), ("trip_short_name", "block_id", "direction_id")
@@ -60,7 +60,7 @@ class Trips:
         """The reason for each trip that is not used."""
         trips = self._of_the_week(self._wanted())
         self._add_stops(trips)
-        self.trips = self._repeated([trip for trip in trips.values() if self._timed(trip)])
+        self.trips = self._expand_frequencies([trip for trip in trips.values() if self._fill_times(trip)])
         self.set_aside.append(pa.Table.from_pylist(self._faults, SET_ASIDE))
 
     def _wanted(self) -> list[Record]:
@@ -94,7 +94,7 @@ class Trips:
         services, first = read_services(self.feed), self.feed.source.week_of
         if not (counts := Counter(one["service_id"] for one in wanted if one["service_id"] in services)):
             raise BadInput(f"its calendars lack the services of its trips, such as {wanted[0]['service_id']!r}")
-        week = [first + dt.timedelta(day) for day in range(7)] if first else usual_week(services, counts)
+        week = [first + dt.timedelta(day) for day in range(7)] if first else typical_week(services, counts)
         weekdays = {name: weekdays_running(services[name], week) for name in counts}
         trips: dict[str, Trip] = {}
         for one in wanted:
@@ -119,14 +119,14 @@ class Trips:
         """Most of a city's feed may be buses, whose rows are set aside a block at a time."""
         used, others = pa.array(list(trips), pa.string()), pa.array(list(self._left_out), pa.string())
         reasons, kept = pa.array(list(self._left_out.values()), pa.string()), []
-        for block in self.feed.blocks("stop_times", *_STOP_COLUMNS):
-            kept.append(block.filter(is_used := pc.is_in(block["trip_id"], used)))
-            require_few_stops(sum(map(len, kept)))
-            unused = block.filter(pc.invert(is_used))
+        for batch in self.feed.batches("stop_times", *_STOP_COLUMNS):
+            kept.append(batch.filter(is_used := pc.is_in(batch["trip_id"], used)))
+            check_stop_limit(sum(map(len, kept)))
+            unused = batch.filter(pc.invert(is_used))
             why = reasons.take(pc.index_in(unused["trip_id"], others)).fill_null("unknown_trip")
             self.set_aside.append(pa.table([unused["row"], why, unused["trip_id"]], schema=SET_ASIDE))
-        stations = read_stations(self.feed, {one for block in kept for one in block["stop_id"].unique().to_pylist()})
-        for one in (record for block in kept for record in block.to_pylist()):
+        stations = read_stations(self.feed, {one for batch in kept for one in batch["stop_id"].unique().to_pylist()})
+        for one in (record for batch in kept for record in batch.to_pylist()):
             if stop := self._stop(one, stations):
                 trips[one["trip_id"]].stops.append(stop)
 
@@ -149,10 +149,10 @@ class Trips:
     def _reject(self, row: int, reason: str, detail: str) -> None:
         self._faults.append({"row": row, "reason": reason, "detail": detail})
 
-    def _timed(self, trip: Trip) -> bool:
+    def _fill_times(self, trip: Trip) -> bool:
         """Put the stops in order, time those between two timed ones, and say whether the trip goes anywhere."""
         stops = sorted(trip.stops, key=lambda stop: stop.sequence)
-        timed = [place for place, stop in enumerate(stops) if stop.arrive_s is not None]
+        timed = [index for index, stop in enumerate(stops) if stop.arrive_s is not None]
         for start, end in pairwise(timed):
             if end > start + 1:
                 stops[start + 1 : end] = _interpolated(stops[start : end + 1])
@@ -161,20 +161,20 @@ class Trips:
             self._reject(row, "no_planned_time" if trip.stops else "trip_without_two_times", trip.id)
         return bool(trip.stops)
 
-    def _repeated(self, trips: list[Trip]) -> list[Trip]:
+    def _expand_frequencies(self, trips: list[Trip]) -> list[Trip]:
         """A trip of ``frequencies.txt`` is a pattern for one train at each departure."""
         starts: dict[str, list[range]] = defaultdict(list)
         if self.feed.has("frequencies"):
             for one in self.feed.records("frequencies", ("trip_id", "start_time", "end_time", "headway_secs")):
                 starts[one["trip_id"]].append(_departures(one))
-        require_few_stops(sum(len(trip.stops) * len(span) for trip in trips for span in starts.get(trip.id, ())))
+        check_stop_limit(sum(len(trip.stops) * len(span) for trip in trips for span in starts.get(trip.id, ())))
         plain = [trip for trip in trips if trip.id not in starts]
-        return plain + [_leaving(trip, at) for trip in trips for at in sorted(set().union(*starts.get(trip.id, ())))]
+        return plain + [_shifted_to(trip, at) for trip in trips for at in sorted(set().union(*starts.get(trip.id, ())))]
 
 
-def require_few_stops(count: int) -> None:
-    if count > MOST_STOPS:
-        raise BadInput(f"its week has over {MOST_STOPS:,} stops of trains; choose routes with `keep` in a [[source]]")
+def check_stop_limit(count: int) -> None:
+    if count > MAX_STOPS:
+        raise BadInput(f"its week has over {MAX_STOPS:,} stops of trains; choose routes with `keep` in a [[source]]")
 
 
 @lru_cache(maxsize=200_000)
@@ -189,7 +189,7 @@ def _interpolated(stops: list[Stop]) -> list[Stop]:
     steps = next(one for one in (given, straight, np.ones(len(given))) if (one > 0).all())
     leaves, arrives = stops[0].depart_s or 0, stops[-1].arrive_s or 0
     # Some feeds start the clock again at midnight.
-    span = arrives - leaves if arrives >= leaves else (arrives - leaves) % 86_400
+    span = arrives - leaves if arrives >= leaves else (arrives - leaves) % DAY_S
     times = [leaves + round(span * share) for share in np.cumsum(steps)[:-1] / math.fsum(steps)]
     return [stop._replace(arrive_s=time, depart_s=time) for stop, time in zip(stops[1:-1], times, strict=True)]
 
@@ -206,7 +206,7 @@ def _departures(frequency: Record) -> range:
     return range(start, max(end, start + 1), int(headway))
 
 
-def _leaving(trip: Trip, start_s: int) -> Trip:
+def _shifted_to(trip: Trip, start_s: int) -> Trip:
     later = start_s - (trip.stops[0].depart_s or 0)
     stops = [
         stop._replace(arrive_s=max((stop.arrive_s or 0) + later, 0), depart_s=(stop.depart_s or 0) + later)

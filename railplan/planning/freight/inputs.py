@@ -5,8 +5,8 @@ from collections import Counter
 from duckdb import ColumnExpression, ConstantExpression
 
 from railplan.errors import BadInput
-from railplan.ingest.reading import BLAMELESS
-from railplan.ingest.shapes.freight import DEMAND, ITINERARIES, LINKS, SERVICES, YARDS
+from railplan.ingest.reading import HARMLESS_REASONS
+from railplan.ingest.schemas.freight import DEMAND, ITINERARIES, LINKS, SERVICES, YARDS
 from railplan.ingest.staging import staged
 from railplan.warehouse import database
 from railplan.warehouse.registry import registry
@@ -54,7 +54,7 @@ def _require_all_read(work: Workspace) -> None:
             [
                 (file, row, reason.replace("_", " ") + (f": {detail!r}" if detail else ""))
                 for file, row, reason, detail in own.fetchall()
-                if reason not in (*BLAMELESS, *_SET_ASIDE, "duplicate_row") and detail not in _NO_TRAFFIC
+                if reason not in (*HARMLESS_REASONS, *_SET_ASIDE, "duplicate_row") and detail not in _NO_TRAFFIC
             ]
         )
 

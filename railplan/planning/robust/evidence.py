@@ -11,7 +11,7 @@ from railplan.planning.corridor.current import conflicts
 from railplan.planning.corridor.today import mean_journey_s
 from railplan.planning.robust.study import Study
 from railplan.scenarios.evaluation import Gain, Outcome, gain
-from railplan.scenarios.learning import SEEN_ROLES
+from railplan.scenarios.learning import TRAINING_ROLES
 from railplan.warehouse.versions import Kpi
 
 _MEASURES = {"weighted_delay_s": "s", "mean_delay_s": "s", "destination_delay_s": "s", "punctuality_pct": "%"}
@@ -37,15 +37,15 @@ def gather_evidence(study: Study, problem: CorridorProblem, plan: CorridorPlan, 
         "trains": Kpi(len(plan.trains), "trains"),
         "journey_change_pct": Kpi(longer_pct, "%"),
         "scenarios": Kpi(len(problem.scenarios), "scenarios"),
-        "seen_days": Kpi(study.experience.count(SEEN_ROLES), "days"),
-        "unseen_days": Kpi(study.experience.count(["test"]), "days"),
+        "seen_days": Kpi(study.observations.count(TRAINING_ROLES), "days"),
+        "unseen_days": Kpi(study.observations.count(["test"]), "days"),
         "weighted_by_passengers": Kpi(study.weighted_by_passengers, "flag"),
         **_prayer_risk(problem, plan),
     }
-    if not study.experience.count(["test"]):
+    if not study.observations.count(["test"]):
         summary = f"Not tested, as no later day was left unseen: no gain is claimed. {_journeys(longer_pct)}"
         return Evidence(summary, kpis | {"is_better": Kpi(False, "flag")}, [])
-    trial = study.experience.trial(["test"])
+    trial = study.observations.trial(["test"])
     outcomes = {whose: study.outcome(*timetable, trial) for whose, timetable in timetables.items()}
     for whose, outcome in outcomes.items():
         kpis |= {f"{whose}{name}": Kpi(getattr(outcome, name), unit) for name, unit in _MEASURES.items()}
@@ -55,7 +55,7 @@ def gather_evidence(study: Study, problem: CorridorProblem, plan: CorridorPlan, 
     kpis |= {
         "gain_pct": Kpi(gained.pct, "%"),
         "gain_over_mean_value_pct": Kpi(gain(outcomes["mean_value_"], proposed).pct, "%"),
-        "is_better": Kpi(gained.is_sure, "flag"),
+        "is_better": Kpi(gained.is_significant, "flag"),
         "observed_mean_delay_s": Kpi(observed.mean_delay_s, "s"),
         "replay_error_pct": Kpi(error_pct, "%"),
     }
@@ -89,7 +89,7 @@ def _verdict(gained: Gain, current: Outcome, proposed: Outcome, days: int) -> st
     spread = "too few days for an interval"
     if gained.interval is not None:
         spread = f"95% interval {gained.interval[0]:.1f}% to {gained.interval[1]:.1f}%"
-    if gained.is_sure:
+    if gained.is_significant:
         return f"{gained.pct:.1f}% less weighted delay {tested} ({change}; {spread})."
     if gained.pct > 0:
         return f"Not shown to be better than today's: a gain of {gained.pct:.1f}% {tested} may be chance ({spread})."

@@ -12,7 +12,7 @@ from railplan.planning.corridor.prayers import with_prayers
 from railplan.planning.corridor.today import Corridor, Today, load_today
 from railplan.planning.robust.problem import Weights, delay_weights
 from railplan.scenarios import evaluation
-from railplan.scenarios.days import Days, Experience, Trial
+from railplan.scenarios.days import Days, Observations, Trial
 from railplan.scenarios.evaluation import Outcome
 from railplan.scenarios.history import Floats
 from railplan.warehouse.versions import solve_once
@@ -28,7 +28,7 @@ class Study:
     as_given: Today
     today: Today
     """The same with the line's prayer rules, if it has any."""
-    experience: Experience
+    observations: Observations
     weights: Weights
     weighted_by_passengers: bool
 
@@ -36,8 +36,8 @@ class Study:
     def of(cls, work: Workspace, corridor: Corridor) -> "Study":
         as_given = load_today(work, corridor)
         today = with_prayers(work, as_given)
-        experience = Experience.load(work, corridor._asdict(), as_given.problem)
-        return cls(work, as_given, today, experience, *delay_weights(work, today))
+        observations = Observations.load(work, corridor._asdict(), as_given.problem)
+        return cls(work, as_given, today, observations, *delay_weights(work, today))
 
     @property
     def solver(self) -> SolveSettings:
@@ -47,8 +47,8 @@ class Study:
         """Scenarios to plan for, from the days that have those roles."""
         count = self.work.settings.scenarios.count
         if method == "states":
-            return self.experience.drawn_states(roles, count)
-        return self.experience.whole_days(roles).latest(count).without_outliers()
+            return self.observations.sampled_states(roles, count)
+        return self.observations.whole_days(roles).latest(count).without_outliers()
 
     def solve(
         self, problem: CorridorProblem, days: Days | None = None, *, to_publish: bool = False

@@ -39,7 +39,7 @@ def _by_class(study: Study, problem: CorridorProblem, trains: tuple[TrainTimes, 
     weights = arrays.along_line(problem, [study.weights[train.id] for train in problem.trains], float)
     late = np.maximum(replay(problem, trains).arrive - planned.arrive, 0)
     expected = np.einsum("s,stk,tk->t", [scenario.probability for scenario in problem.scenarios], late, weights)
-    trial = study.experience.trial(["test"]) if study.experience.count(["test"]) else None
+    trial = study.observations.trial(["test"]) if study.observations.count(["test"]) else None
     timetables = ((study.today.problem, study.today.times), (problem, trains))
     delays = [study.delays(*timetable, trial) for timetable in timetables] if trial else []
     classes = [train.train_class for train in problem.trains]

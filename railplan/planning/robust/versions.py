@@ -12,7 +12,7 @@ from railplan.planning.corridor.today import Corridor, Today
 from railplan.planning.robust.evidence import gather_evidence
 from railplan.planning.robust.problem import robust_problem
 from railplan.planning.robust.study import Study
-from railplan.scenarios.learning import SEEN_ROLES
+from railplan.scenarios.learning import TRAINING_ROLES
 from railplan.warehouse.versions import Draft, Kpi, propose, proposed_folder, read_problem_and_plan
 from railplan.warehouse.workspace import Workspace
 
@@ -42,7 +42,7 @@ def plan_chain(work: Workspace, corridor: Corridor) -> str:
 def _propose(study: Study, start: Today, parent: str, label: str | None) -> str:
     outline = robust_problem(start, study.today, study.weights, study.work.settings.robust)
     method, validation = _choose_method(study, outline)
-    days = study.days(method, SEEN_ROLES)
+    days = study.days(method, TRAINING_ROLES)
     problem, plan = study.solve(outline, days, to_publish=True)
     _, for_the_mean = study.solve(outline, days.mean())
     evidence = gather_evidence(study, problem, plan, for_the_mean)
@@ -69,10 +69,10 @@ def _choose_method(study: Study, outline: CorridorProblem) -> tuple[str, dict[st
     chosen = study.work.settings.scenarios.method
     if chosen != "auto":
         return chosen, {}
-    if study.experience.count(["validation"]) < _ENOUGH_VALIDATION_DAYS or not study.experience.count(["fit"]):
+    if study.observations.count(["validation"]) < _ENOUGH_VALIDATION_DAYS or not study.observations.count(["fit"]):
         # So few days are too few to be scenarios themselves.
         return "states", {}
-    trial, delay_s = study.experience.trial(["validation"]), {}
+    trial, delay_s = study.observations.trial(["validation"]), {}
     for method in _METHODS:
         problem, plan = study.solve(outline, study.days(method, ["fit"]))
         delay_s[method] = study.outcome(problem, plan.trains, trial).weighted_delay_s

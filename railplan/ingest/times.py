@@ -12,9 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from railplan.ingest.arrays import distinct, is_empty
-from railplan.ingest.conventions import BARE_NUMBER, Conventions, day_of_1900, is_day_zero, split_stamps
+from railplan.ingest.conventions import BARE_NUMBER, Conventions, day_of_1900, is_day_zero, split_timestamps
 from railplan.notation.clock import DAY_S
-from railplan.notation.values import EXCEL_EPOCH, parse_clock, plain
+from railplan.notation.values import EXCEL_EPOCH, normalise, parse_clock
 from railplan.settings.sources import Unit
 
 NONE = np.iinfo(np.int64).min // 4
@@ -30,7 +30,7 @@ SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": DAY_S}
 _QUARTER_HOUR_S = 900
 
 
-class Moments(NamedTuple):
+class Times(NamedTuple):
     """Seconds on a wall clock: from 1970 where ``dated``, and otherwise from a midnight that the text does not name."""
 
     seconds: np.ndarray
@@ -40,60 +40,62 @@ class Moments(NamedTuple):
     bad: np.ndarray
 
 
-def read_moments(text: pa.Array, unit: Unit | None, conventions: Conventions) -> Moments:
+def read_times(text: pa.Array, unit: Unit | None, conventions: Conventions) -> Times:
     if unit is None and (seconds := _iso_seconds(text)) is not None:
         rows = len(seconds)
-        return Moments(seconds, np.ones(rows, bool), np.full(rows, NONE), np.zeros(rows, bool))
-    values, places = distinct(text)
+        return Times(seconds, np.ones(rows, bool), np.full(rows, NONE), np.zeros(rows, bool))
+    values, indices = distinct(text)
     if unit in ("unix", "unix_ms"):
-        return Moments(*(column[places] for column in _unix_moments(values, 1 if unit == "unix" else 1000)))
+        return Times(*(column[indices] for column in _unix_times(values, 1 if unit == "unix" else 1000)))
     if (seconds := _plain_clock_seconds(values)) is not None:
-        rows = len(places)
-        return Moments(seconds[places], np.zeros(rows, bool), np.full(rows, NONE), np.zeros(rows, bool))
-    dates, clocks = split_stamps(values)
+        rows = len(indices)
+        return Times(seconds[indices], np.zeros(rows, bool), np.full(rows, NONE), np.zeros(rows, bool))
+    dates, clocks = split_timestamps(values)
     day, start_s = _each(dates, lambda date: _date_part(date, conventions), 2)
     own_day, seconds, offset_s = _each(clocks, lambda clock: _time_part(clock, unit, conventions), 3)
     bad = (day == _BAD) | (seconds == _BAD)
     day = np.maximum(day, own_day)
     known = ~bad & ~is_empty(values)
     seconds = np.where(known, np.where(day > NONE, day, 0) * DAY_S + start_s + seconds, NONE)
-    return Moments(seconds[places], (known & (day > NONE))[places], offset_s[places], (bad & ~is_empty(values))[places])
+    return Times(
+        seconds[indices], (known & (day > NONE))[indices], offset_s[indices], (bad & ~is_empty(values))[indices]
+    )
 
 
 def read_days(text: pa.Array, unit: Unit | None, conventions: Conventions) -> np.ndarray:
     """Days from 1970 of dates, or of the date in timestamps; NONE where there is none."""
-    values, places = distinct(text)
+    values, indices = distinct(text)
     if unit in ("unix", "unix_ms"):
-        seconds = read_moments(values, unit, conventions).seconds
-        return np.where(seconds > NONE, seconds // DAY_S, NONE)[places]
-    dates, rest = split_stamps(values)
+        seconds = read_times(values, unit, conventions).seconds
+        return np.where(seconds > NONE, seconds // DAY_S, NONE)[indices]
+    dates, rest = split_timestamps(values)
     dates = pc.if_else(pc.equal(dates, ""), rest, dates)
     (days,) = _each(dates, lambda date: (_day(_first_of_month(date) if unit == "month" else date, conventions),), 1)
-    return np.maximum(days, NONE)[places]
+    return np.maximum(days, NONE)[indices]
 
 
-def on_local_clock(moments: Moments, days: np.ndarray | None, theirs: str | None, ours: str | None) -> Moments:
+def on_local_clock(times: Times, days: np.ndarray | None, source_zone: str | None, project_zone: str | None) -> Times:
     """The same moments in our zone. Without one of our own, each stays on the clock on which it was written."""
-    if ours is None or (theirs in (None, ours) and moments.offset_s.max(initial=NONE) == NONE):
-        return moments
-    midnight = np.where(moments.dated, 0, NONE if days is None else np.where(days > NONE, days * DAY_S, NONE))
-    placed = (moments.seconds > NONE) & (midnight > NONE)
-    wall, offset_s = np.where(placed, moments.seconds + midnight, 0), moments.offset_s
-    if theirs not in (None, ours):
-        implied = _by_quarter_hour(wall, lambda moment: moment.replace(tzinfo=ZoneInfo(str(theirs))))
+    if project_zone is None or (source_zone in (None, project_zone) and times.offset_s.max(initial=NONE) == NONE):
+        return times
+    midnight = np.where(times.dated, 0, NONE if days is None else np.where(days > NONE, days * DAY_S, NONE))
+    placed = (times.seconds > NONE) & (midnight > NONE)
+    wall, offset_s = np.where(placed, times.seconds + midnight, 0), times.offset_s
+    if source_zone not in (None, project_zone):
+        implied = _by_quarter_hour(wall, lambda moment: moment.replace(tzinfo=ZoneInfo(str(source_zone))))
         offset_s = np.where(offset_s > NONE, offset_s, implied)
     zoned = placed & (offset_s > NONE)
     utc = np.where(zoned, wall - offset_s, 0)
-    local_s = _by_quarter_hour(utc, lambda moment: moment.astimezone(ZoneInfo(ours)))
-    seconds = np.where(zoned, moments.seconds - offset_s + local_s, moments.seconds)
-    return moments._replace(seconds=seconds, offset_s=np.where(zoned, local_s, NONE))
+    local_s = _by_quarter_hour(utc, lambda moment: moment.astimezone(ZoneInfo(project_zone)))
+    seconds = np.where(zoned, times.seconds - offset_s + local_s, times.seconds)
+    return times._replace(seconds=seconds, offset_s=np.where(zoned, local_s, NONE))
 
 
 def _by_quarter_hour(seconds: np.ndarray, zoned: Callable[[dt.datetime], dt.datetime]) -> np.ndarray:
-    quarters, places = distinct(pa.array(seconds // _QUARTER_HOUR_S))
+    quarters, indices = distinct(pa.array(seconds // _QUARTER_HOUR_S))
     start = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
-    moments = (zoned(start + dt.timedelta(seconds=quarter * _QUARTER_HOUR_S)) for quarter in quarters.to_pylist())
-    return np.array([(moment.utcoffset() or dt.timedelta()).total_seconds() for moment in moments], np.int64)[places]
+    times = (zoned(start + dt.timedelta(seconds=quarter * _QUARTER_HOUR_S)) for quarter in quarters.to_pylist())
+    return np.array([(moment.utcoffset() or dt.timedelta()).total_seconds() for moment in times], np.int64)[indices]
 
 
 def _iso_seconds(text: pa.Array) -> np.ndarray | None:
@@ -120,16 +122,16 @@ def _plain_clock_seconds(text: pa.Array) -> np.ndarray | None:
     return seconds
 
 
-def _unix_moments(text: pa.Array, per_second: int) -> Moments:
+def _unix_times(text: pa.Array, per_second: int) -> Times:
     digits = pc.struct_field(pc.extract_regex(text, r"^(?P<whole>\d{9,13})(?:\.\d*)?$"), "whole")
     seconds = pc.cast(digits, pa.int64()).fill_null(0).to_numpy() // per_second
     good = (seconds > 1e8) & (seconds < _LAST_GREGORIAN_S)
-    return Moments(np.where(good, seconds, NONE), good, np.where(good, 0, NONE), ~good & ~is_empty(text))
+    return Times(np.where(good, seconds, NONE), good, np.where(good, 0, NONE), ~good & ~is_empty(text))
 
 
 def _each(text: pa.Array, parse: Callable[[str], tuple[int, ...]], outputs: int) -> np.ndarray:
-    values, places = distinct(text)
-    return np.array([parse(value) for value in values.to_pylist()], np.int64).reshape(-1, outputs)[places].T
+    values, indices = distinct(text)
+    return np.array([parse(value) for value in values.to_pylist()], np.int64).reshape(-1, outputs)[indices].T
 
 
 def _day(text: str, conventions: Conventions) -> int:
@@ -138,7 +140,7 @@ def _day(text: str, conventions: Conventions) -> int:
 
 
 def _first_of_month(text: str) -> str:
-    found = re.fullmatch(r"(\d{4})\D*(\d\d?)\D*|(\d\d?)\D(\d{4})", plain(text))
+    found = re.fullmatch(r"(\d{4})\D*(\d\d?)\D*|(\d\d?)\D(\d{4})", normalise(text))
     return f"{found[1] or found[4]}-{found[2] or found[3]}-1" if found else text
 
 
@@ -160,10 +162,10 @@ def _time_part(text: str, unit: Unit | None, conventions: Conventions) -> tuple[
     """Any day, the seconds and any offset, of a clock time or of a timestamp with no colon."""
     if clock := _clock_and_offset(text):
         return NONE, *clock
-    written = plain(text)
+    written = normalise(text)
     # Right-to-left programs often store the time before the date.
-    if turned := re.fullmatch(r"(\d\d?:[\d:]+)[ ,-]+(\d{4}[/.-]\d\d?[/.-]\d\d?)", written):
-        return _dated(_day(turned[2], conventions), turned[1])
+    if swapped := re.fullmatch(r"(\d\d?:[\d:]+)[ ,-]+(\d{4}[/.-]\d\d?[/.-]\d\d?)", written):
+        return _dated(_day(swapped[2], conventions), swapped[1])
     if compact := re.fullmatch(r"(\d{8})[t _-]?(\d\d)(\d\d)(\d\d)?(\D.*)?", written):
         return _dated(_day(compact[1], conventions), f"{compact[2]}:{compact[3]}:{compact[4] or 0}{compact[5] or ''}")
     date, _, number = written.rpartition(" ")
@@ -186,7 +188,7 @@ def _dated(day: int, clock_text: str) -> tuple[int, int, int]:
 
 @lru_cache(maxsize=200_000)
 def _clock_and_offset(text: str) -> tuple[int, int] | None:
-    written, later_s, offset_s = plain(text), 0, NONE
+    written, later_s, offset_s = normalise(text), 0, NONE
     if later := _NEXT_DAY.fullmatch(written):
         written, later_s = later[1], int(later[2]) * DAY_S
     elif zone := _ZONE.fullmatch(written):

@@ -9,7 +9,7 @@ from railplan.ingest.sheets import Sheet, sheet_of
 from railplan.ingest.workbooks import cell_text
 from railplan.notation.decoding import decode
 
-_MOST_CELLS = 50_000_000
+_MAX_CELLS = 50_000_000
 
 
 def json_sheet(name: str, content: bytes) -> Sheet:
@@ -19,8 +19,8 @@ def json_sheet(name: str, content: bytes) -> Sheet:
     except (ValueError, RecursionError) as error:
         raise BadInput(f"it starts as JSON does, but is not JSON ({error})") from None
     headers = list(dict.fromkeys(header for record in records for header in record))
-    if len(headers) * len(records) > _MOST_CELLS:
-        raise BadInput(f"as a table it has over {_MOST_CELLS:,} cells; save it as CSV")
+    if len(headers) * len(records) > _MAX_CELLS:
+        raise BadInput(f"as a table it has over {_MAX_CELLS:,} cells; save it as CSV")
     sheet = sheet_of(name, [headers, *([record.get(header, "") for header in headers] for record in records)])
     sheet.read_as["format"] = "JSON"
     return sheet

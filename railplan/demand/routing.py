@@ -13,7 +13,7 @@ from railplan.demand.balancing import Array
 SPEED_KMH = 33.0
 """A metro's speed with its stops. It only ranks routes and journeys: the counts give the true mean journey time."""
 _STATION_SPACING_KM = 1.2
-_LEAST_KM = 0.05
+_MIN_KM = 0.05
 _EARTH_KM = 6371.0
 
 
@@ -41,13 +41,13 @@ class Separation(NamedTuple):
     straight_km: Array
 
 
-class Network:
+class RoutingGraph:
     """A graph with a node for each station of each line, and an edge for each section and each change of line."""
 
     def __init__(self, stops: Iterable[Mapping[str, Any]], transfer_min: float) -> None:
         """``stops`` are in order along each line, with `line`, `station`, `km`, `latitude` and `longitude`."""
         stops = list(stops)
-        self.places = {stop["station"]: place for stop in stops if np.isfinite(place := _place(stop)).all()}
+        self.places = {stop["station"]: place for stop in stops if np.isfinite(place := _coordinates(stop)).all()}
         self.sections = [one for _, line in groupby(stops, lambda stop: stop["line"]) for one in _sections(list(line))]
         self.nodes = sorted({(stop["line"], stop["station"]) for stop in stops})
         self.stations: dict[str, list[int]] = {}
@@ -58,7 +58,7 @@ class Network:
             (self._number[one.line, one.from_station], self._number[one.line, one.to_station]): one.km
             for one in self.sections
         }
-        self._change_km = max(transfer_min / 60 * SPEED_KMH, _LEAST_KM)
+        self._change_km = max(transfer_min / 60 * SPEED_KMH, _MIN_KM)
 
     @cached_property
     def _graph(self) -> Any:
@@ -117,18 +117,18 @@ def _sections(stops: Sequence[Mapping[str, Any]]) -> Iterator[Section]:
         last = next((name for name in reversed(names) if name != names[0]), names[0])
         for here, there in pairwise(way):
             if here["station"] != there["station"]:
-                km = max(_length_km(here, there), _LEAST_KM)
+                km = max(_length_km(here, there), _MIN_KM)
                 yield Section(here["line"], f"to {last}", here["station"], there["station"], km)
 
 
 def _length_km(here: Mapping[str, Any], there: Mapping[str, Any]) -> float:
     if here.get("km") is not None and there.get("km") is not None:
         return abs(there["km"] - here["km"])
-    straight = float(_straight_km(_place(here), _place(there)))
+    straight = float(_straight_km(_coordinates(here), _coordinates(there)))
     return straight if np.isfinite(straight) else _STATION_SPACING_KM
 
 
-def _place(stop: Mapping[str, Any]) -> Array:
+def _coordinates(stop: Mapping[str, Any]) -> Array:
     return np.array([stop.get("latitude"), stop.get("longitude")], dtype=float)
 
 

@@ -12,28 +12,30 @@ from railplan.demand.estimator import Counts
 from railplan.errors import BadInput
 from railplan.warehouse.workspace import Workspace
 
-_COMPLETE = 0.9
+_COMPLETE_SHARE = 0.9
 """A known OD with less than this share of the day's entries is a sample."""
-_MOST_EDGES = 150
-_MOST_CELLS = 100_000_000
-_PARTS_OF_A_PASSENGER = 10_000
+_MAX_PERIOD_BOUNDARIES = 150
+_MAX_CELLS = 100_000_000
+_ROUNDING_SCALE = 10_000
 _ROWS_IN_A_PART = 2_000_000
 
 
-class Recorded:
+class GateData:
     """All that the gates recorded, on one set of days, periods and stations."""
 
     def __init__(self, work: Workspace) -> None:
-        work.prepare("derived/recorded_days", complete=_COMPLETE)
+        work.prepare("derived/recorded_days", complete=_COMPLETE_SHARE)
         work.prepare("derived/gate_stations")
-        work.prepare("derived/period_shares", most_edges=_MOST_EDGES, period_s=60 * work.settings.demand.period_min)
+        work.prepare(
+            "derived/period_shares", most_edges=_MAX_PERIOD_BOUNDARIES, period_s=60 * work.settings.demand.period_min
+        )
         self.days = {Day(row["service_date"], row["days"]): row for row in work.records("recorded_days")}
         stations = [row["station"] for row in work.records("gate_stations")]
         periods = np.array(sorted(work.table("period_shares").select("start_s, end_s").distinct().fetchall()), float)
         self._shape = (len(periods), len(stations), len(stations))
-        if np.prod(self._shape) > _MOST_CELLS:
+        if np.prod(self._shape) > _MAX_CELLS:
             raise BadInput(
-                f"{len(stations):,} stations in {len(periods)} periods make more than {_MOST_CELLS:,} trips to "
+                f"{len(stations):,} stations in {len(periods)} periods make more than {_MAX_CELLS:,} trips to "
                 "estimate for each day. Use longer periods, or keep only the rail stations with `keep` in [[source]]"
             )
         cells = _columns(work.query("derived/count_cells").to_arrow_table())
@@ -51,13 +53,13 @@ class Recorded:
         return cells.reshape(self._shape).astype(float, copy=False)
 
 
-class TripRows:
+class TripWriter:
     """Writes tables of trips as rows, a part at a time, so that a year of days needs no more memory than a week."""
 
     def __init__(self, work: Workspace, table: str, periods: Array, stations: Sequence[str]) -> None:
         self._work, self._table = work, table
         self._periods, self._stations = periods.astype(np.int32), pa.array(stations, pa.string())
-        self._waiting: list[pa.Table] = []
+        self._buffer: list[pa.Table] = []
 
     def add(self, trips: Array, **constant: Any) -> None:
         kept = rounded(trips)
@@ -71,21 +73,21 @@ class TripRows:
         }
         first = np.zeros(len(period), np.int8)
         columns |= {name: pa.DictionaryArray.from_arrays(first, [value]) for name, value in constant.items()}
-        self._waiting.append(pa.table(columns))
-        if sum(map(len, self._waiting)) >= _ROWS_IN_A_PART:
+        self._buffer.append(pa.table(columns))
+        if sum(map(len, self._buffer)) >= _ROWS_IN_A_PART:
             self.flush()
 
     def flush(self) -> None:
-        if self._waiting:
-            self._work.write(self._table, pa.concat_tables(self._waiting))
-            self._waiting = []
+        if self._buffer:
+            self._work.write(self._table, pa.concat_tables(self._buffer))
+            self._buffer = []
 
 
 def rounded(trips: Array) -> Array:
     """To four decimals, each cell carrying its remainder to the next, so that the many small flows still add up."""
     by_pair = trips.transpose(1, 2, 0)
-    running = np.rint(by_pair.cumsum() * _PARTS_OF_A_PASSENGER)
-    return (np.diff(running, prepend=0) / _PARTS_OF_A_PASSENGER).reshape(by_pair.shape).transpose(2, 0, 1)
+    running = np.rint(by_pair.cumsum() * _ROUNDING_SCALE)
+    return (np.diff(running, prepend=0) / _ROUNDING_SCALE).reshape(by_pair.shape).transpose(2, 0, 1)
 
 
 def _columns(table: pa.Table) -> Mapping[str, Any]:

@@ -16,7 +16,7 @@ from railplan.scenarios.days import Days
 from railplan.scenarios.history import Flags, Floats
 
 
-def run_days(
+def simulate_days(
     problem: CorridorProblem, calls: Flags, trains: Sequence[TrainTimes], days: Days, ran: Flags
 ) -> tuple[Floats, Floats]:
     """Arrivals and departures by day, train and station. Trains are in the problem's order."""

@@ -15,7 +15,7 @@ _NO_JOURNEY = (
 _STATION = Field("station", "station", aliases=("stop_id", "station_name"))
 _SERVICE_DATE = Field("service_date", "date", aliases=("date", "business_date"), or_from=("period_start",))
 _PERIOD_ALIASES = ("time_period_start", "hour")
-_ABOUT_A_FIGURE = (
+_PERIOD_AND_CATEGORY = (
     Field("period_end", "time", required=False, aliases=("time_period_end",)),
     Field("day_start", "time", required=False),
     Field("last_date", "date", required=False),
@@ -36,7 +36,7 @@ COUNTS = Kind(
         Field("exits", "number", required=False, aliases=("total_exits",), bounds=_PASSENGERS),
         Field("action", "text", required=False, choices=_ENTRY_OR_EXIT),
         Field("passengers", "number", required=False, bounds=_PASSENGERS),
-        *_ABOUT_A_FIGURE,
+        *_PERIOD_AND_CATEGORY,
     ),
     any_of=(("entries", "exits", "passengers"), ("entries", "exits", "action")),
 )
@@ -52,7 +52,7 @@ OBSERVED_OD = Kind(
         Field("destination", "station", aliases=("destination_station",)),
         Field("passengers", "number", aliases=("trips", "ridership"), bounds=_PASSENGERS),
         Field("timed_at", "text", required=False, choices=_ENTRY_OR_EXIT),
-        *_ABOUT_A_FIGURE,
+        *_PERIOD_AND_CATEGORY,
     ),
     matrix=("origin", "destination", "passengers"),
 )

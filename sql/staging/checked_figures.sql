@@ -7,7 +7,7 @@ WITH repeated AS (
     HAVING count(*) > 1
 ),
 
-rivals AS (
+repeats AS (
     SELECT
         figures.rowid AS id,
         CASE
@@ -66,8 +66,8 @@ SELECT
         WHEN days < 1 THEN 'last_date_before_first'
         WHEN period_start_s NOT BETWEEN -43200 AND 172800 THEN 'period_outside_day'
         WHEN totals.id IS NOT NULL THEN 'total_of_other_periods'
-        ELSE rivals.reason
+        ELSE repeats.reason
     END AS reason
 FROM gate_figures
-LEFT JOIN rivals ON rivals.id = gate_figures.rowid
+LEFT JOIN repeats ON repeats.id = gate_figures.rowid
 LEFT JOIN totals ON totals.id = gate_figures.rowid
