@@ -53,12 +53,12 @@ def solve_plainly(problem_file: str, limit_s: float) -> dict[str, Any]:
     """The paper's model over each pair's cheapest itineraries, with no cuts and no start."""
     from railplan.models.freight.formulation import Routing, build
     from railplan.models.freight.itineraries import Router
-    from railplan.models.freight.network import Network
+    from railplan.models.freight.service_network import ServiceNetwork
     from railplan.models.solving.budget import Deadline
     from railplan.models.solving.formulations import solve_model
     from railplan.models.solving.values import status_of
 
-    network = Network.of(files.read_problem(problem_file))
+    network = ServiceNetwork.of(files.read_problem(problem_file))
     itineraries, unfinished = Router(network).candidates(_PEER_ITINERARIES)
     outcome = solve_model(build(network, Routing(itineraries, {})), Deadline(limit_s))
     bound = None if unfinished else outcome.bound

@@ -14,7 +14,7 @@ class FreightSettings(SolverSection):
     """Freight train formation. Costs are in any one currency; their defaults are assumed, so set your own."""
 
     name: str = Field("freight", min_length=1, description="The network's name, which is the `line` of its versions")
-    currency: str = Field("cost units", description="What costs are counted in")
+    currency: str = Field("cost units", description="The name of the currency, for reports")
     costs: Literal["all", "no_yard_cost", "no_fixed_cost"] = Field(
         "all", description="The costs to minimise: `all`, `no_yard_cost` or `no_fixed_cost`"
     )
@@ -26,17 +26,21 @@ class FreightSettings(SolverSection):
     crew_hour_cost: _Cost = Field(16_680, description="Crew cost of a train for each hour of running")
     fuel_km_cost: _Cost = Field(481, description="Fuel cost of a train for each km")
     maintenance_km_cost: _Cost = Field(1340, description="Maintenance cost of a train for each km")
-    yard_wagon_cost: _Cost = Field(4000, description="Cost of handling a wagon, in yards that give none")
-    yard_hours: float = Field(6, ge=0, description="Hours between two services, in yards that give none")
-    kmh: float = Field(40, gt=0, description="Mean speed, on links that give none")
-    max_wagons: _Length = Field(30, description="Train length, for services that give none")
-    payload: float | None = Field(
-        None, gt=0, description="Tonnes in a wagon, for demand that gives none", examples=[55]
+    yard_wagon_cost: _Cost = Field(4000, description="Cost of handling a wagon, where the yard's row gives none")
+    yard_hours: float = Field(
+        6, ge=0, description="Hours that a wagon takes to change trains, where the yard's row gives none"
     )
-    demand_days: float = Field(1, gt=0, description="The days that the demand's figures cover: 365 for a year's")
+    kmh: float = Field(40, gt=0, description="Mean speed, where the link's row gives none")
+    max_wagons: _Length = Field(30, description="Most wagons in a train, where the service's row gives none")
+    payload: float | None = Field(
+        None, gt=0, description="Tonnes in a wagon, where the demand's row gives none", examples=[55]
+    )
+    demand_days: float = Field(1, gt=0, description="How many days the demand figures cover: 365 for annual figures")
     return_empties: bool = Field(False, description="Send empty wagons back to the yards that load them")
     routes: int = Field(2, ge=1, le=10, description="Most routes between two yards for which services are generated")
-    max_detour_pct: float = Field(50, ge=0, description="How much longer than the shortest such a route may be")
+    max_detour_pct: float = Field(
+        50, ge=0, description="How much longer than the shortest route a generated one may be"
+    )
     analysis_effort: float = Field(15, ge=0, description="Work budget of all the analyses together; 0 leaves them out")
     train_lengths: tuple[_Length, ...] = Field(
         (), description="Train lengths to compare; by default from half to twice today's", examples=[[27, 37, 47]]

@@ -16,7 +16,8 @@ class DisruptionSettings(Section):
 
     line: str = Field(description="The line", examples=["tehran-4"])
     kind: Literal["blockage", "one_way", "delay", "failure"] = Field(
-        "blockage", description="Both directions blocked, only `from` towards `to`, or a `train` that cannot move"
+        "blockage",
+        description="`blockage` closes both ways, `one_way` only `from` towards `to`; the others stop a `train`",
     )
     from_station: str | None = Field(None, alias="from", description="Where a blockage starts", examples=["Ebn-e Sina"])
     to_station: str | None = Field(None, alias="to", description="Where a blockage ends", examples=["Ferdowsi"])
@@ -24,13 +25,13 @@ class DisruptionSettings(Section):
     start: ClockTime = Field(description="When the disruption starts", examples=["09:50"])
     end: ClockTime = Field(description="When the line clears, or the train can move", examples=["10:20"])
     day_kind: str | None = Field(
-        None, description="The timetable, or a weekday of it; by default the one for most days", examples=["Mon"]
+        None, description="The kind of day, or a weekday; by default the kind with most days", examples=["Mon"]
     )
     recovery_s: int | None = Field(
         None, ge=0, le=_DAY_S, description="The recovery time for this disruption alone", examples=[3600]
     )
     crowding_weights: tuple[NonNegativeFloat, ...] = Field(
-        (), description="A plan is made at each of these; by default at `crowding_weight`", examples=[[0, 4200]]
+        (), description="One plan is made for each weight; by default for `crowding_weight`", examples=[[0, 4200]]
     )
 
     def __str__(self) -> str:
@@ -39,27 +40,30 @@ class DisruptionSettings(Section):
 
 
 class RecoverySettings(SolverSection):
-    """Recovery from a disruption. No limit is applied more strictly than the timetable itself keeps it."""
+    """Recovery from a disruption. Where the timetable is tighter than a least time here, its own value is used."""
 
     headway_s: int = Field(150, ge=0, le=3600, description="Least time between two trains of one direction")
     clearance_s: int = Field(60, ge=0, le=3600, description="Least time that a platform is empty between two trains")
-    turn_round_s: int = Field(180, ge=0, le=_DAY_S, description="Least time in which a unit turns")
+    turn_round_s: int = Field(180, ge=0, le=_DAY_S, description="Least time from a unit's arrival to its next run")
     max_headway_s: int = Field(600, ge=0, le=_DAY_S, description="A longer gap between trains is penalised")
     max_delay_s: int = Field(
-        2100, ge=0, le=_DAY_S, description="Greatest delay of any arrival or departure; unless set, it grows if need be"
+        2100,
+        ge=0,
+        le=_DAY_S,
+        description="Greatest delay of any arrival or departure. The default is raised if no plan is found",
     )
     recovery_s: int = Field(
         4200,
         ge=0,
         le=_DAY_S,
-        description="From the end until the timetable holds again; unless set, it grows if need be",
+        description="Time after the disruption to restore the timetable. The default is raised if no plan is found",
     )
     repair_s: int = Field(1800, ge=0, le=_DAY_S, description="How long a failed unit stays in the sidings")
     train_capacity: float | None = Field(
         None, gt=0, description="Passengers that a train holds; by default as in [demand], or 1,200", examples=[1200]
     )
     platform_capacity: float = Field(1500, gt=0, description="Passengers that a platform holds")
-    cancellation_weight: float = Field(100, ge=0, description="Cost of a cancelled trip; a part costs its share")
+    cancellation_weight: float = Field(100, ge=0, description="Cost of a cancelled trip, pro rata for a part")
     delay_weight: float = Field(1, ge=0, description="Cost of each minute of each late departure")
     crowding_weight: float = Field(4200, ge=0, description="Cost of the highest platform load, as a share of capacity")
     extra_train_weight: float = Field(100, ge=0, description="Cost of an extra train")

@@ -1,4 +1,4 @@
-"""Whole trains by HiGHS's branch and cut, on a budget of nodes."""
+"""Branch and cut in HiGHS, which makes the trains whole numbers. The work budget sets its node limit."""
 
 import math
 from collections import defaultdict
@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.freight.budget import Budget
-from railplan.models.freight.network import Floats, Formation, Itinerary, Network
-from railplan.models.freight.programme import UNLIMITED, Programme, packed
+from railplan.models.freight.master import UNLIMITED, MasterProblem, packed
+from railplan.models.freight.service_network import Formation, Itinerary, ServiceNetwork
+from railplan.models.solving.arrays import Floats
+from railplan.models.solving.budget import Budget
 from railplan.models.solving.values import PROOF_GAP
 
 _ROOT_ENTRY_S, _NODE_ENTRY_S = 2e-4, 1.6e-6
@@ -35,46 +36,48 @@ _OPTIONS = {
 class Branched(NamedTuple):
     formation: Formation | None
     bound: float
-    """Holds for formations of the programme's own itineraries."""
+    """A lower bound for formations that use only the master problem's itineraries."""
 
 
-def root_s(programme: Programme) -> float:
+def root_s(master: MasterProblem) -> float:
     """The work that branch and cut takes before it branches."""
-    return float(_ROOT_ENTRY_S * programme.highs.getNumNz())
+    return float(_ROOT_ENTRY_S * master.highs.getNumNz())
 
 
-def branch(programme: Programme, start: Formation, budget: Budget) -> Branched:
-    """Improve and prove a formation of the programme's itineraries. The programme is of no more use afterwards.
+def branch(master: MasterProblem, start: Formation, budget: Budget) -> Branched:
+    """Improve and bound a formation over the master problem's itineraries. This turns the master into a MILP for good.
 
-    The best routing over whole trains nearly always has whole wagons, so they are made whole only when it has not.
+    With whole trains the best routing nearly always has whole wagons, so those are made integer only if it has not.
     """
-    network, trains = programme.network, programme.network.trains(start)
+    network, trains = master.network, master.network.trains(start)
     groups = _train_groups(network)
-    totals = _add_totals(programme, groups)
-    values = np.concatenate([_values(programme, start), [trains[group].sum() for group in groups]])
+    totals = _add_totals(master, groups)
+    values = np.concatenate([_values(master, start), [trains[group].sum() for group in groups]])
     # Presolve would substitute the totals away.
-    programme.set(presolve="off")
-    bound = _solve(programme, [*range(network.service_count), *totals], values, budget)
-    if _formation(programme) is None and not budget.deadline.passed():
-        best_trains = np.round(programme.highs.getSolution().col_value[: network.service_count])
-        bound = max(bound, _solve(programme, programme.columns.values(), best_trains, budget))
-    return Branched(_formation(programme), bound)
+    master.highs.set(presolve="off")
+    bound = _solve(master, [*range(network.service_count), *totals], values, budget)
+    if _formation(master) is None and not budget.deadline.passed():
+        best_trains = np.round(master.highs.getSolution().col_value[: network.service_count])
+        bound = max(bound, _solve(master, master.columns.values(), best_trains, budget))
+    return Branched(_formation(master), bound)
 
 
-def reroute(network: Network, itineraries: Iterable[Itinerary], start: Formation, budget: Budget) -> Formation | None:
+def reroute(
+    network: ServiceNetwork, itineraries: Iterable[Itinerary], start: Formation, budget: Budget
+) -> Formation | None:
     """The cheapest routing of the wagons over a formation's own trains."""
-    trains, programme = network.trains(start).astype(float), Programme(network)
+    trains, master = network.trains(start).astype(float), MasterProblem(network)
     running = set(np.flatnonzero(trains).tolist())
-    programme.add_itineraries(one for one in itineraries if running.issuperset(one[1]))
-    programme.highs.changeColsBounds(len(trains), np.arange(len(trains), dtype=np.int32), trains, trains)
-    relaxed = programme.relax(budget)
+    master.add_itineraries(one for one in itineraries if running.issuperset(one[1]))
+    master.highs.changeColsBounds(len(trains), np.arange(len(trains), dtype=np.int32), trains, trains)
+    relaxed = master.relax(budget)
     return None if relaxed is None else _whole(relaxed.flows)
 
 
-def _train_groups(network: Network) -> list[list[int]]:
+def _train_groups(network: ServiceNetwork) -> list[list[int]]:
     """The services that leave each yard, and those that run each way over each link.
 
-    Their totals are better to branch on than one service, whose trains another can so easily take over.
+    Branching on a group's total raises the bound more than on one service, whose trains can just move to another.
     """
     groups: dict[object, list[int]] = defaultdict(list)
     for place, service in enumerate(network.problem.services):
@@ -83,8 +86,8 @@ def _train_groups(network: Network) -> list[list[int]]:
     return list(groups.values())
 
 
-def _add_totals(programme: Programme, groups: list[list[int]]) -> range:
-    highs, count = programme.highs, len(groups)
+def _add_totals(master: MasterProblem, groups: list[list[int]]) -> range:
+    highs, count = master.highs, len(groups)
     columns, zeros = range(highs.getNumCol(), highs.getNumCol() + count), np.zeros(count)
     highs.addVars(count, zeros, np.full(count, np.inf))
     rows = [([column, *group], [-1.0, *[1.0] * len(group)]) for column, group in zip(columns, groups, strict=True)]
@@ -92,28 +95,28 @@ def _add_totals(programme: Programme, groups: list[list[int]]) -> range:
     return columns
 
 
-def _values(programme: Programme, formation: Formation) -> Floats:
-    network, wagons = programme.network, [formation.get(itinerary, 0) for itinerary in programme.columns]
+def _values(master: MasterProblem, formation: Formation) -> Floats:
+    network, wagons = master.network, [formation.get(itinerary, 0) for itinerary in master.columns]
     return np.concatenate([network.trains(formation), *network.excess(formation), wagons]).astype(float)
 
 
-def _solve(programme: Programme, whole: Iterable[int], first_values: Floats, budget: Budget) -> float:
-    highs, columns = programme.highs, np.fromiter(whole, np.int32)
+def _solve(master: MasterProblem, whole: Iterable[int], first_values: Floats, budget: Budget) -> float:
+    highs, columns = master.highs, np.fromiter(whole, np.int32)
     highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
     highs.setSolution(len(first_values), np.arange(len(first_values), dtype=np.int32), first_values)
-    budget.spend(root_s(programme))
+    budget.spend(root_s(master))
     node_s = _NODE_ENTRY_S * highs.getNumNz()
-    programme.set(mip_max_nodes=int(np.clip(budget.left_s / node_s, 1, UNLIMITED)), **_OPTIONS)
-    programme.run(budget)
+    master.highs.set(mip_max_nodes=int(np.clip(budget.left_s / node_s, 1, UNLIMITED)), **_OPTIONS)
+    highs.run_until(budget.deadline)
     info = highs.getInfo()
     budget.spend(node_s * max(info.mip_node_count, 0))
-    return float(info.mip_dual_bound * programme.unit) if math.isfinite(info.mip_dual_bound) else 0.0
+    return float(info.mip_dual_bound * master.cost_scale) if math.isfinite(info.mip_dual_bound) else 0.0
 
 
-def _formation(programme: Programme) -> Formation | None:
-    values = programme.highs.getSolution().col_value
-    found = _whole({itinerary: values[column] for itinerary, column in programme.columns.items()})
-    return found if found and sum(found.values()) == programme.network.wagons.sum() else None
+def _formation(master: MasterProblem) -> Formation | None:
+    values = master.highs.getSolution().col_value
+    found = _whole({itinerary: values[column] for itinerary, column in master.columns.items()})
+    return found if found and sum(found.values()) == master.network.wagons.sum() else None
 
 
 def _whole(flows: dict[Itinerary, float]) -> Formation | None:

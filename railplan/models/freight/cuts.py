@@ -1,4 +1,4 @@
-"""Inequalities that whole trains obey and fractions of trains break. They close most of the relaxation's gap."""
+"""Cutting planes: inequalities that hold for whole trains but not for fractions. They close most of the gap."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph
 
-from railplan.models.freight.network import Floats, Itinerary, Network
+from railplan.models.freight.service_network import Itinerary, ServiceNetwork
+from railplan.models.solving.arrays import Floats
 
 _LEAST_VIOLATION = 0.02
 _ALL_REGIONS_UP_TO_YARDS = 11
@@ -36,7 +37,9 @@ class LastTrainCut(NamedTuple):
     allowance: int
 
 
-def last_train_cuts(network: Network, flows: Mapping[Itinerary, float], trains: Floats) -> Iterator[LastTrainCut]:
+def last_train_cuts(
+    network: ServiceNetwork, flows: Mapping[Itinerary, float], trains: Floats
+) -> Iterator[LastTrainCut]:
     """The most violated cut of each service has the pairs whose share on it exceeds the last train's fraction."""
     riding: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for (pair, legs), wagons in flows.items():
@@ -55,9 +58,9 @@ def last_train_cuts(network: Network, flows: Mapping[Itinerary, float], trains: 
 
 
 class Regions:
-    """Looks for regions that too few trains leave: among all on a small network, otherwise by hill climbing."""
+    """Finds sets of yards that too few trains leave: by enumeration on a small network, otherwise by hill climbing."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: ServiceNetwork) -> None:
         self._network = network
         self._demand = np.zeros((network.yard_count,) * 2)
         self._demand[network.origin, network.destination] = network.wagons
@@ -71,7 +74,7 @@ class Regions:
         regions = self._starts
         if network.yard_count > _ALL_REGIONS_UP_TO_YARDS:
             regions = np.unique(np.vstack([regions, self._climb(regions, running)]), axis=0)
-        # Rounded, so that the order does not hang on the last bits of a matrix product.
+        # Rounded, so that the order does not depend on the last bits of a matrix product.
         short = np.round(self._trains_for(_leaving(regions, self._demand)) - _leaving(regions, running), 6)
         worst = np.argsort(-short, kind="stable")[: 4 * _MOST_REGION_CUTS]
         found = (self._cut(regions[place] > 0) for place in worst if short[place] > _LEAST_VIOLATION)

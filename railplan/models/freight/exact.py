@@ -4,19 +4,18 @@ from collections import Counter
 
 import pyomo.environ as pyo
 
-from railplan.models.freight.budget import Budget
 from railplan.models.freight.fast import DOES_NOT_FIT, form_trains
 from railplan.models.freight.formulation import Routing, build
 from railplan.models.freight.itineraries import Router
-from railplan.models.freight.network import Formation, Network
-from railplan.models.freight.optimiser import Optimum
+from railplan.models.freight.optimiser import Incumbent
 from railplan.models.freight.problem import FreightPlan, FreightProblem
-from railplan.models.solving.budget import Deadline
+from railplan.models.freight.service_network import Formation, ServiceNetwork
+from railplan.models.solving.budget import Budget, Deadline
 from railplan.models.solving.formulations import solve_model
 from railplan.models.solving.settings import SolveSettings
 
 _MOST_LISTED = 300
-"""Itineraries of one pair."""
+"""The most itineraries that are listed for one pair."""
 _MOST_VARIABLES = 300_000
 _BUILDING_VARIABLE_S = 2e-4
 _START_SHARE, _DEFAULT_WORK_S = 0.2, 8
@@ -26,30 +25,32 @@ _TOO_LARGE = (
 
 
 def solve(problem: FreightProblem, settings: SolveSettings) -> FreightPlan:
-    network, deadline = Network.of(problem), Deadline(settings.time_limit)
+    network, deadline = ServiceNetwork.of(problem), Deadline(settings.time_limit)
     start = form_trains(network, Budget(_START_SHARE * settings.work_s(_DEFAULT_WORK_S), deadline), settings.seed)
     plan = start if isinstance(start, FreightPlan) else network.plan(start.formation, start.bound)
     if plan.status in ("feasible", "unknown") and not deadline.passed():
-        plan = _improved(network, plan, start if isinstance(start, Optimum) else None, deadline, settings.seed)
+        plan = _improved(network, plan, start if isinstance(start, Incumbent) else None, deadline, settings.seed)
     return plan.model_copy(update={"cut_short": deadline.hit})
 
 
-def all_routing(network: Network, most_listed: int = _MOST_LISTED) -> Routing:
-    """Leaves out no itinerary."""
+def all_routing(network: ServiceNetwork, most_listed: int = _MOST_LISTED) -> Routing:
+    """A routing that allows every itinerary. A pair with more than ``most_listed`` is routed service by service."""
     router = Router(network)
     itineraries, unfinished = router.candidates(most_listed)
     unlisted = {pair: router.usable(pair).tolist() for pair in unfinished}
     return Routing([one for one in itineraries if one[0] not in unlisted], unlisted)
 
 
-def read_formation(model: pyo.ConcreteModel, network: Network, routing: Routing) -> Formation:
+def read_formation(model: pyo.ConcreteModel, network: ServiceNetwork, routing: Routing) -> Formation:
     formation = Counter({one: round(model.wagons[place].value) for place, one in enumerate(routing.itineraries)})
     for pair, services in routing.unlisted.items():
         formation.update(_chained(network, pair, {s: round(model.leg_wagons[pair, s].value) for s in services}))
     return dict(+formation)
 
 
-def _improved(network: Network, plan: FreightPlan, start: Optimum | None, deadline: Deadline, seed: int) -> FreightPlan:
+def _improved(
+    network: ServiceNetwork, plan: FreightPlan, start: Incumbent | None, deadline: Deadline, seed: int
+) -> FreightPlan:
     routing = all_routing(network)
     variables = len(routing.itineraries) + sum(map(len, routing.unlisted.values()))
     if variables > min(_MOST_VARIABLES, deadline.left_s / _BUILDING_VARIABLE_S):
@@ -69,7 +70,7 @@ def _improved(network: Network, plan: FreightPlan, start: Optimum | None, deadli
     return plan
 
 
-def _write_formation(model: pyo.ConcreteModel, network: Network, routing: Routing, formation: Formation) -> None:
+def _write_formation(model: pyo.ConcreteModel, network: ServiceNetwork, routing: Routing, formation: Formation) -> None:
     model.trains.set_values(dict(enumerate(network.trains(formation).tolist())))
     model.wagons.set_values({place: formation.get(one, 0) for place, one in enumerate(routing.itineraries)})
     model.leg_wagons.set_values(dict.fromkeys(model.leg_wagons, 0))
@@ -78,8 +79,8 @@ def _write_formation(model: pyo.ConcreteModel, network: Network, routing: Routin
             model.leg_wagons[pair, service].value += wagons
 
 
-def _chained(network: Network, pair: int, riding: dict[int, int]) -> Formation:
-    """Wagons on single services as wagons on itineraries. Any that ride in a circle are left off."""
+def _chained(network: ServiceNetwork, pair: int, riding: dict[int, int]) -> Formation:
+    """Decompose a pair's flow on single services into itineraries, dropping any cycles."""
     formation: Formation = Counter()
     while sum(formation.values()) < network.wagons[pair]:
         yards, legs = [network.origin[pair]], list[int]()

@@ -12,12 +12,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from railplan.models.freight.cuts import RegionCut
-from railplan.models.freight.network import Itinerary, Network
-from railplan.models.freight.programme import Cut
+from railplan.models.freight.master import Cut
+from railplan.models.freight.service_network import Itinerary, ServiceNetwork
+from railplan.models.solving.formulations import add_rules
 
 
 class Routing(NamedTuple):
-    """The ways that wagons may go."""
+    """The routing variables of the model: listed itineraries, and single services for pairs with too many to list."""
 
     itineraries: Sequence[Itinerary]
     unlisted: Mapping[int, Sequence[int]]
@@ -27,7 +28,7 @@ class Routing(NamedTuple):
 class Terms:
     """The variables, and the sums of them that the rules are about."""
 
-    def __init__(self, model: pyo.ConcreteModel, network: Network, routing: Routing) -> None:
+    def __init__(self, model: pyo.ConcreteModel, network: ServiceNetwork, routing: Routing) -> None:
         self.network, self.routing, self.trains = network, routing, model.trains
         self.carried: dict[int, list[Any]] = defaultdict(list)
         self.riding: dict[tuple[int, int], list[Any]] = defaultdict(list)
@@ -72,8 +73,8 @@ def train_length(terms: Terms) -> Iterable[Any]:
 
 def line_capacity(terms: Terms) -> Iterable[Any]:
     """(5) The trains of both directions together are at most twice the link's train pairs."""
-    crossing = terms.network.route.T.tolil().rows
-    for services, capacity in zip(crossing, terms.network.link_capacity.tolist(), strict=True):
+    services_by_link = terms.network.route.T.tolil().rows
+    for services, capacity in zip(services_by_link, terms.network.link_capacity.tolist(), strict=True):
         if services:
             yield pyo.quicksum(terms.trains[service] for service in services) <= capacity
 
@@ -86,7 +87,7 @@ def yard_capacity(terms: Terms) -> Iterable[Any]:
 
 
 def mean_transit_time(terms: Terms) -> Iterable[Any]:
-    """(7) for a pair whose itineraries are not listed. Holding only the mean relaxes it, so the bound stays true."""
+    """(7) for a pair with unlisted itineraries. Limiting only the mean is a relaxation, so the bound is valid."""
     network = terms.network
     leg_h = (network.run_h + network.yard_h[network.end]).tolist()
     for pair, services in terms.routing.unlisted.items():
@@ -99,7 +100,7 @@ RULES: tuple[Rule, ...] = (demand, flow_balance, train_length, line_capacity, ya
 
 
 def build(
-    network: Network, routing: Routing, cuts: Iterable[Cut] = (), rules: Iterable[Rule] = RULES
+    network: ServiceNetwork, routing: Routing, cuts: Iterable[Cut] = (), rules: Iterable[Rule] = RULES
 ) -> pyo.ConcreteModel:
     model, wagons = pyo.ConcreteModel(), network.wagons.tolist()
     most_trains = (-(-sum(wagons) // network.length)).tolist()
@@ -111,11 +112,8 @@ def build(
     model.leg_wagons = pyo.Var(legs, domain=pyo.Integers, bounds=lambda _, pair, service: (0, wagons[pair]))
     terms = Terms(model, network, routing)
     model.cost = pyo.Objective(expr=_daily_cost(terms))
-    families = {rule.__name__: rule(terms) for rule in rules} | {"cuts": (_cut(terms, cut) for cut in cuts)}
-    for name, rows in families.items():
-        model.add_component(name, family := pyo.ConstraintList())
-        for row in rows:
-            family.add(row)
+    add_rules(model, rules, terms)
+    model.cuts = pyo.ConstraintList(rule=[_cut(terms, cut) for cut in cuts])
     return model
 
 

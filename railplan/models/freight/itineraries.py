@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph
 
-from railplan.models.freight.network import Floats, Ints, Itinerary, Legs, Network
 from railplan.models.freight.problem import HOURS_TOLERANCE
+from railplan.models.freight.service_network import Itinerary, Legs, ServiceNetwork
+from railplan.models.solving.arrays import Floats, Ints
 from railplan.models.solving.kernels import kernel
 
 _LABELS_FOR_EACH_ITINERARY = 200
@@ -41,7 +42,7 @@ class _Query(NamedTuple):
 class Router:
     """Finds itineraries by the price of each service, which must not be negative."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: ServiceNetwork) -> None:
         self._network = network
         leaving = np.argsort(network.start, kind="stable")
         first_out = np.searchsorted(network.start[leaving], np.arange(network.yard_count + 1))
@@ -49,7 +50,7 @@ class Router:
         self._hours_to_go = self.to_go(self._graph.leg_h)
 
     def to_go(self, price: Floats) -> Floats:
-        """The least price to each yard (rows) from each yard (columns), however long it takes."""
+        """The least price to each yard (rows) from each yard (columns), ignoring transit limits."""
         direct = np.full((self._network.yard_count,) * 2, np.inf)
         np.minimum.at(direct, (self._network.end, self._network.start), price)
         return np.ascontiguousarray(csgraph.dijkstra(csgraph.csgraph_from_dense(direct, null_value=np.inf)))
@@ -73,7 +74,7 @@ class Router:
     def cheapest(self, pair: int, price: Floats, to_go: Floats, most: int = 1) -> tuple[list[Legs], bool]:
         """Up to ``most`` itineraries within the transit limit, cheapest first, and whether the pair has no others.
 
-        ``to_go`` may come from lower prices than these. A pair's listed itineraries are never cut short at ``most``.
+        ``to_go`` need only be a lower bound on the price to go. Listed itineraries may exceed ``most``.
         """
         network = self._network
         limit_h, destination = network.limit_h[pair] + HOURS_TOLERANCE / 2, int(network.destination[pair])
@@ -89,7 +90,7 @@ class Router:
         return found or (self.cheapest(pair, price, to_go)[0] if most > 1 else []), finished
 
     def candidates(self, most: int) -> Candidates:
-        """Each pair's ``most`` cheapest itineraries, were all trains full."""
+        """Each pair's ``most`` cheapest itineraries, priced as if all trains were full."""
         price = full_train_price(self._network)
         to_go, found = self.to_go(price), Candidates([], [])
         for pair in range(self._network.pair_count):
@@ -100,7 +101,7 @@ class Router:
         return found
 
 
-def full_train_price(network: Network) -> Floats:
+def full_train_price(network: ServiceNetwork) -> Floats:
     """What a wagon costs on each service when the train is full. Of equal itineraries, the shorter is cheaper."""
     price = network.wagon_cost + network.train_cost / network.length
     return np.asarray(price + 1e-6 * max(price.mean(), 1.0) * (network.run_h + 1))

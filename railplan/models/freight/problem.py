@@ -28,7 +28,7 @@ class Yard(Value):
     wagon_cost: Cost
     """Paid for each wagon at the end of every service that it rides."""
     hours: NonNegativeFloat
-    """What a wagon spends here between two services."""
+    """The time that a wagon spends here between two services."""
     capacity: NonNegativeFloat
     """Wagons handled a day, those that end their journey here included."""
 
@@ -38,7 +38,7 @@ class Link(Value):
     km: NonNegativeFloat
     kmh: PositiveFloat
     train_pairs: NonNegativeFloat
-    """Half the trains that it can carry a day, both directions together."""
+    """Its capacity a day: it can carry twice this many trains, both directions together."""
 
     @property
     def hours(self) -> float:
@@ -149,7 +149,7 @@ class Flow(Pair):
 
 class FreightPlan(Plan):
     frequencies: dict[str, int | float] = Field(default_factory=dict)
-    """Trains a day on each service that runs. A fraction can be read, so that the checker can name it."""
+    """Trains a day on each service that runs. Fractions are accepted here so that the checker can report them."""
     flows: tuple[Flow, ...] = ()
 
 

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from railplan.models.freight.budget import Budget
 from railplan.models.freight.cuts import Regions, last_train_cuts
 from railplan.models.freight.itineraries import Router
-from railplan.models.freight.network import Itinerary, Network
-from railplan.models.freight.programme import Cut, Programme, Relaxed
+from railplan.models.freight.master import Cut, MasterProblem, Relaxed
+from railplan.models.freight.service_network import Itinerary, ServiceNetwork
+from railplan.models.solving.budget import Budget
 
 _PRICING_RESERVE = 0.35
-"""The bound lags until no itinerary is cheaper, so this last share of the budget adds those before any cut."""
+"""The bound is weak while cheaper itineraries remain, so this last share of the budget adds them before any cut."""
 _PRICING_S, _PRICING_SERVICE_S = 3e-5, 1e-8
 
 
@@ -18,23 +18,23 @@ class Relaxation(NamedTuple):
     last: Relaxed | None
 
 
-def tighten(programme: Programme, router: Router, budget: Budget) -> Relaxation:
-    """Add itineraries and cuts until none helps. The programme must hold an itinerary for each pair.
+def tighten(master: MasterProblem, router: Router, budget: Budget) -> Relaxation:
+    """Add itineraries and cuts until none helps. The master problem must hold an itinerary for each pair.
 
-    The bound is true after any round: the objective, less all that each pair could save on its cheapest itinerary.
+    Every round gives a Lagrangian bound: the objective, less what each pair could save on its cheapest itinerary.
     """
-    network, regions = programme.network, Regions(programme.network)
+    network, regions = master.network, Regions(master.network)
     bounds: list[float] = []
     last, thorough, reserve_s = None, False, _PRICING_RESERVE * budget.left_s
-    while (relaxed := programme.relax(budget)) is not None:
+    while (relaxed := master.relax(budget)) is not None:
         last = relaxed
         cheaper, saving = _price(network, router, relaxed)
         budget.spend(network.pair_count * (_PRICING_S + _PRICING_SERVICE_S * network.service_count))
         bounds.append(relaxed.objective - saving)
-        programme.drop_slack_cuts()
-        if budget.spent or (not cheaper and thorough and _stalled(bounds, rounds=5, gain=2e-5)):
+        master.drop_slack_cuts()
+        if not budget.lasts() or (not cheaper and thorough and _stalled(bounds, rounds=5, gain=2e-5)):
             break
-        added = programme.add_itineraries(cheaper)
+        added = master.add_itineraries(cheaper)
         if added and budget.left_s < reserve_s:
             continue
         cuts: list[Cut] = [*regions.cuts(relaxed.trains)]
@@ -44,17 +44,18 @@ def tighten(programme: Programme, router: Router, budget: Budget) -> Relaxation:
             cuts += last_train_cuts(network, relaxed.flows, relaxed.trains)
         if not added and not cuts:
             break
-        programme.add_cuts(cuts)
+        master.add_cuts(cuts)
     return Relaxation(max([_with_full_trains(network, router), *bounds]), last)
 
 
-def _with_full_trains(network: Network, router: Router) -> float:
-    """The cost if every train were full and nothing were in the way."""
+def _with_full_trains(network: ServiceNetwork, router: Router) -> float:
+    """The cost if every train were full and there were no capacity or transit limits."""
     to_go = router.to_go(network.wagon_cost + network.train_cost / network.length)
     return float((network.wagons * to_go[network.destination, network.origin]).sum())
 
 
-def _price(network: Network, router: Router, relaxed: Relaxed) -> tuple[list[Itinerary], float]:
+def _price(network: ServiceNetwork, router: Router, relaxed: Relaxed) -> tuple[list[Itinerary], float]:
+    """The itineraries with a negative reduced cost, and the most that they could save."""
     prices, cheaper, saving = relaxed.prices, [], 0.0
     to_go = router.to_go(prices.service)
     for pair in range(network.pair_count):

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, permutations
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 from scipy.sparse import csgraph
 
 from railplan.models.freight.problem import Demand, Link
+from railplan.models.solving.highs import minimise
 
-Path = tuple[str, ...]
+Route = tuple[str, ...]
+"""Every yard that a train passes, in order."""
 
 _LEAST_WEIGHT = 1e-6
 """A sparse graph takes a weight of zero for no link."""
@@ -24,10 +26,10 @@ class RouteMap:
         self._least_km, self._shortest = csgraph.dijkstra(self._km, return_predecessors=True)
         self._fastest = csgraph.dijkstra(self._graph([link.hours for link in links]), return_predecessors=True)[1]
 
-    def links(self, path: Path) -> list[Link]:
+    def links(self, path: Route) -> list[Link]:
         return [self._links[frozenset(ends)] for ends in pairwise(path)]
 
-    def paths(self, most: int, detour: float) -> Iterator[Path]:
+    def paths(self, most: int, detour: float) -> Iterator[Route]:
         """Between any two yards: the shortest route, the fastest, any link that joins them, and further routes up to
         ``most`` that are no more than a ``detour`` share longer than the shortest.
         """
@@ -41,7 +43,7 @@ class RouteMap:
                     found += [self._path(row, end) for row in before[kms <= (1 + detour) * least_km]]
                 yield from dict.fromkeys(found)
 
-    def through(self, yards: Sequence[str]) -> Path | None:
+    def through(self, yards: Sequence[str]) -> Route | None:
         """The route by those yards, by the shortest way wherever no link joins two of them. None if there is none."""
         path = [yards[0]]
         for here, there in pairwise(yards):
@@ -52,7 +54,7 @@ class RouteMap:
         return tuple(path)
 
     def with_empties(self, demands: Iterable[Demand]) -> list[Demand]:
-        """The demand, with the empty wagons that leave each yard as many as it loads, for the fewest wagon-km.
+        """The demand, plus the empty moves that give each yard back as many wagons as it loads, at least wagon-km.
 
         Empty wagons join the pair's loaded ones, and so share its transit limit and itineraries.
         """
@@ -63,7 +65,7 @@ class RouteMap:
         return [by_ends[ends] for ends in sorted(by_ends)]
 
     def _empty_moves(self, demands: Iterable[Demand]) -> list[tuple[tuple[str, str], int]]:
-        """A transportation problem, whose corner solutions are whole."""
+        """A transportation problem, whose basic solutions are whole numbers."""
         surplus = np.zeros(len(self.yards))
         for demand in demands:
             origin, destination = (self._place[end] for end in demand.ends)
@@ -75,10 +77,10 @@ class RouteMap:
             return []
         yard = sparse.eye_array(len(surplus), format="csc")
         balance = yard[:, start] - yard[:, end]
-        moved = optimize.linprog(self._least_km[start, end], A_eq=balance, b_eq=surplus, method="highs-ds").x
-        return [
-            ((self.yards[a], self.yards[b]), round(n)) for a, b, n in zip(start, end, moved, strict=True) if n > 0.5
-        ]
+        optimum = minimise(self._least_km[start, end], balance, rows=(surplus, surplus), solver="simplex")
+        assert optimum is not None  # The surpluses of connected yards sum to zero.
+        moves = zip(start, end, optimum.values, strict=True)
+        return [((self.yards[a], self.yards[b]), round(wagons)) for a, b, wagons in moves if wagons > 0.5]
 
     def _graph(self, weights: list[float]) -> sparse.csr_array:
         dense = np.zeros((len(self.yards),) * 2)
@@ -87,7 +89,7 @@ class RouteMap:
             dense[near, far] = dense[far, near] = max(weight, _LEAST_WEIGHT)
         return sparse.csr_array(dense)
 
-    def _path(self, before: np.ndarray, end: int) -> Path:
+    def _path(self, before: np.ndarray, end: int) -> Route:
         places = [end]
         while before[places[-1]] >= 0:
             places.append(before[places[-1]])

@@ -9,22 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.freight.budget import Budget
-from railplan.models.freight.network import Floats, Formation, Ints, Itinerary, Network, incidence
+from railplan.models.freight.service_network import Formation, Itinerary, ServiceNetwork, incidence
+from railplan.models.solving.arrays import Floats, Ints
+from railplan.models.solving.budget import Budget
 from railplan.models.solving.kernels import inner, kernel
 
 _STEPS_A_SECOND = 4e7
 _ITINERARIES_IN_CACHE = 45_000
-"""With this many, a step takes twice as long."""
+"""With this many itineraries the arrays outgrow the processor's cache, and a step takes twice as long."""
 _SLICE_S = 0.05
-_HOT, _COLD = 0.05, 0.005
+HOT, _COLD = 0.05, 0.005
 """Temperatures, as shares of what a typical train costs."""
 _MOST_LIFTED = 12
 _MOST_SERVICES_RUINED = 6
-_LEAST_THRIFT = 0.65
+_LEAST_PRO_RATA = 0.65
 _BLINK = 0.03
 """The chance of passing over a better itinerary."""
-_YIELD = 0.3
+_PASS_TURN = 0.3
 """The chance that a pair with wagons still waiting lets the other pairs go first."""
 _JOURNAL = 4096
 
@@ -36,13 +37,15 @@ class _Lists(NamedTuple):
     items: Ints
 
 
-class _Choices(NamedTuple):
+class _MoveTables(NamedTuple):
+    """What the moves read and never change. The other fields are as in ``ServiceNetwork``."""
+
     focus: Ints
     """The pairs from which moves start."""
-    first_itinerary: Ints
-    pair: Ints
-    legs: _Lists
-    riders: _Lists
+    first_itinerary: Ints  # of each pair
+    pair: Ints  # of each itinerary
+    legs: _Lists  # the services of each itinerary
+    riders: _Lists  # the itineraries of each service
     route: _Lists
     end: Ints
     length: Ints
@@ -55,51 +58,50 @@ class _Choices(NamedTuple):
 class _State(NamedTuple):
     wagons: Ints
     """On each itinerary."""
-    room: Ints
-    """Left on each service's last train."""
-    yard_room: Ints
-    link_room: Ints
+    spare: Ints
+    """Spare capacity, in wagons, on each service's last train."""
+    yard_spare: Ints
+    link_spare: Ints
     waiting: Ints
     """Each pair's wagons that have no itinerary."""
     journal: Ints
     """The itinerary and wagons of each shift of this move, so that it can be undone."""
     turns: Ints
+    """The order in which pairs place their waiting wagons."""
     counts: Ints
     """Journal entries, steps of work, and the state of the random numbers."""
     best: Ints
     costs: Floats
-    """Now, and of ``best``."""
+    """The cost of ``wagons``, and that of ``best``."""
 
 
 _ENTRIES, _STEPS, _RANDOM = range(3)
 
-# The kernel's parts allocate nothing, and counting references to so many arrays would take most of their time.
 
-
-class Search:
-    def __init__(self, network: Network, itineraries: Iterable[Itinerary], focus: int | None = None) -> None:
+class RuinAndRecreate:
+    def __init__(self, network: ServiceNetwork, itineraries: Iterable[Itinerary], focus: int | None = None) -> None:
         """``focus`` keeps the moves to the trains around one pair."""
         self._network = network
         self._listed = sorted(dict.fromkeys(itineraries), key=lambda itinerary: itinerary[0])
-        self._choices = _choices(network, self._listed, focus)
+        self._tables = _move_tables(network, self._listed, focus)
 
-    def run(self, start: Formation, budget: Budget, seed: int, heat: float, enough: float) -> Formation:
-        """The best formation met. ``heat`` below 1 stays near the start, and a cost of ``enough`` ends the search."""
+    def run(self, start: Formation, budget: Budget, seed: int, hottest: float, target: float) -> Formation:
+        """The best formation met. It starts at the temperature ``hottest``, and ends early at a cost of ``target``."""
         network, state = self._network, _state(self._network, self._listed, start, seed)
         trains = network.trains(start)
         typical = (trains * network.train_cost).sum() / trains.sum() or network.wagon_cost.mean() or 1.0
         slices = max(20, round(budget.left_s / _SLICE_S))
         slice_s = max(budget.left_s, 0) / slices
         speed = _STEPS_A_SECOND / (1 + min(len(self._listed) / _ITINERARIES_IN_CACHE, 1))
-        for temperature in typical * np.geomspace(max(heat * _HOT, _COLD), _COLD, slices):
-            if state.costs[1] <= enough or budget.deadline.passed():
+        for temperature in typical * np.geomspace(hottest, _COLD, slices):
+            if state.costs[1] <= target or budget.deadline.passed():
                 break
-            _anneal(self._choices, state, temperature, int(slice_s * speed))
+            _anneal(self._tables, state, temperature, int(slice_s * speed))
             budget.spend(slice_s)
         return {self._listed[place]: int(state.best[place]) for place in np.flatnonzero(state.best)}
 
 
-def _choices(network: Network, itineraries: list[Itinerary], focus: int | None) -> _Choices:
+def _move_tables(network: ServiceNetwork, itineraries: list[Itinerary], focus: int | None) -> _MoveTables:
     pair = np.array([pair for pair, _ in itineraries])
     rides = incidence([legs for _, legs in itineraries], network.service_count)
     legs, riders, route = (
@@ -109,16 +111,16 @@ def _choices(network: Network, itineraries: list[Itinerary], focus: int | None) 
     first = np.searchsorted(pair, np.arange(network.pair_count + 1))
     costs = network.train_cost, network.wagon_cost, float(network.yard_penalty), float(network.link_penalty)
     pairs = np.arange(network.pair_count) if focus is None else np.array([focus])
-    return _Choices(pairs, first, pair, legs, riders, route, network.end, network.length, *costs)
+    return _MoveTables(pairs, first, pair, legs, riders, route, network.end, network.length, *costs)
 
 
-def _state(network: Network, itineraries: list[Itinerary], start: Formation, seed: int) -> _State:
+def _state(network: ServiceNetwork, itineraries: list[Itinerary], start: Formation, seed: int) -> _State:
     wagons = np.array([start.get(itinerary, 0) for itinerary in itineraries])
     return _State(
         wagons=wagons,
-        room=-network.loads(start) % network.length,
-        yard_room=network.yard_capacity - network.handled(start),
-        link_room=network.link_capacity - network.link_trains(start),
+        spare=-network.loads(start) % network.length,
+        yard_spare=network.yard_capacity - network.handled(start),
+        link_spare=network.link_capacity - network.link_trains(start),
         waiting=np.zeros(network.pair_count, np.int64),
         journal=np.zeros((_JOURNAL, 2), np.int64),
         turns=np.zeros(_JOURNAL, np.int64),
@@ -142,29 +144,29 @@ def _between(counts: Ints, first: Ints, owner: int) -> int:
 
 
 @inner
-def _overflow(room: int, added: int) -> int:
+def _overflow(spare: int, added: int) -> int:
     """How much the excess over a capacity grows."""
-    return max(added - room, 0) - max(-room, 0)
+    return max(added - spare, 0) - max(-spare, 0)
 
 
 @inner
-def _shift(choices: _Choices, state: _State, itinerary: int, wagons: int) -> None:
+def _shift(tables: _MoveTables, state: _State, itinerary: int, wagons: int) -> None:
     """Put waiting wagons on an itinerary, or take them off if negative; trains and the cost follow."""
     state.wagons[itinerary] += wagons
-    state.waiting[choices.pair[itinerary]] -= wagons
+    state.waiting[tables.pair[itinerary]] -= wagons
     cost = 0.0
-    for leg in range(choices.legs.first[itinerary], choices.legs.first[itinerary + 1]):
-        service = choices.legs.items[leg]
-        yard, length = choices.end[service], choices.length[service]
-        trains = -((state.room[service] - wagons) // length)
-        cost += wagons * choices.wagon_cost[service] + trains * choices.train_cost[service]
-        cost += choices.yard_penalty * _overflow(state.yard_room[yard], wagons)
-        state.room[service] += trains * length - wagons
-        state.yard_room[yard] -= wagons
-        for step in range(choices.route.first[service], choices.route.first[service + 1] if trains else 0):
-            link = choices.route.items[step]
-            cost += choices.link_penalty * _overflow(state.link_room[link], trains)
-            state.link_room[link] -= trains
+    for leg in range(tables.legs.first[itinerary], tables.legs.first[itinerary + 1]):
+        service = tables.legs.items[leg]
+        yard, length = tables.end[service], tables.length[service]
+        trains = -((state.spare[service] - wagons) // length)
+        cost += wagons * tables.wagon_cost[service] + trains * tables.train_cost[service]
+        cost += tables.yard_penalty * _overflow(state.yard_spare[yard], wagons)
+        state.spare[service] += trains * length - wagons
+        state.yard_spare[yard] -= wagons
+        for step in range(tables.route.first[service], tables.route.first[service + 1] if trains else 0):
+            link = tables.route.items[step]
+            cost += tables.link_penalty * _overflow(state.link_spare[link], trains)
+            state.link_spare[link] -= trains
     state.costs[0] += cost
     entry = state.counts[_ENTRIES]
     state.journal[entry, 0], state.journal[entry, 1] = itinerary, wagons
@@ -173,96 +175,95 @@ def _shift(choices: _Choices, state: _State, itinerary: int, wagons: int) -> Non
 
 
 @inner
-def _ruin(choices: _Choices, state: _State) -> None:
+def _ruin(tables: _MoveTables, state: _State) -> None:
     """Lift wagons off a service, then off services that the lifted wagons could have ridden instead."""
     counts = state.counts
     wanted = 2 + int(_random(counts) * _MOST_LIFTED)
-    pair = choices.focus[int(_random(counts) * len(choices.focus))]
+    pair = tables.focus[int(_random(counts) * len(tables.focus))]
     for _ in range(_MOST_SERVICES_RUINED):
-        other = _between(counts, choices.first_itinerary, pair)
+        other = _between(counts, tables.first_itinerary, pair)
         while counts[_ENTRIES] == 0 and state.wagons[other] == 0:
-            other = other + 1 if other + 1 < choices.first_itinerary[pair + 1] else choices.first_itinerary[pair]
-        service = choices.legs.items[_between(counts, choices.legs.first, other)]
-        first, last = choices.riders.first[service], choices.riders.first[service + 1]
+            other = other + 1 if other + 1 < tables.first_itinerary[pair + 1] else tables.first_itinerary[pair]
+        service = tables.legs.items[_between(counts, tables.legs.first, other)]
+        first, last = tables.riders.first[service], tables.riders.first[service + 1]
         for place in range(first, last):
-            rider = choices.riders.items[place]
+            rider = tables.riders.items[place]
             if state.wagons[rider] and counts[_ENTRIES] < _JOURNAL // 8:
-                _shift(choices, state, rider, -min(state.wagons[rider], 2 * choices.length[service]))
+                _shift(tables, state, rider, -min(state.wagons[rider], 2 * tables.length[service]))
         counts[_STEPS] += 5 + (last - first) // 4
         if counts[_ENTRIES] >= wanted:
             break
-        pair = choices.pair[state.journal[int(_random(counts) * counts[_ENTRIES]), 0]]
+        pair = tables.pair[state.journal[int(_random(counts) * counts[_ENTRIES]), 0]]
 
 
 @inner
-def _cheapest(choices: _Choices, state: _State, pair: int, thrift: float, gift: int) -> tuple[int, int]:
-    """The itinerary where the pair's next wagons cost least each, and how many of them it takes as it is.
+def _cheapest(tables: _MoveTables, state: _State, pair: int, pro_rata: float, free_service: int) -> tuple[int, int]:
+    """The itinerary where the pair's next wagons cost least each, and how many fit before a train or yard is full.
 
-    A ``thrift`` share of a train's cost is charged by the place, so that room is not squandered on detours, and the
-    rest to the wagons that make a new train run. New trains of the service ``gift`` are free.
+    A ``pro_rata`` share of a train's cost is charged to every wagon, so that spare capacity is not wasted on detours.
+    The rest is charged to the wagons that need a new train, except on ``free_service``.
     """
     waiting, least, chosen, taken = state.waiting[pair], np.inf, -1, 0
-    for itinerary in range(choices.first_itinerary[pair], choices.first_itinerary[pair + 1]):
+    for itinerary in range(tables.first_itinerary[pair], tables.first_itinerary[pair + 1]):
         price, fit = 0.0, waiting
-        for leg in range(choices.legs.first[itinerary], choices.legs.first[itinerary + 1]):
-            service = choices.legs.items[leg]
-            length, room, yard_room = (
-                choices.length[service],
-                state.room[service],
-                state.yard_room[choices.end[service]],
-            )
-            price += choices.wagon_cost[service] + thrift * choices.train_cost[service] / length
-            if yard_room <= 0:
-                price += choices.yard_penalty
-            if room == 0 and service != gift:
-                price += (1 - thrift) * choices.train_cost[service] / min(waiting, length)
+        for leg in range(tables.legs.first[itinerary], tables.legs.first[itinerary + 1]):
+            service = tables.legs.items[leg]
+            length, spare = tables.length[service], state.spare[service]
+            yard_spare = state.yard_spare[tables.end[service]]
+            price += tables.wagon_cost[service] + pro_rata * tables.train_cost[service] / length
+            if yard_spare <= 0:
+                price += tables.yard_penalty
+            if spare == 0 and service != free_service:
+                price += (1 - pro_rata) * tables.train_cost[service] / min(waiting, length)
             if price >= least:
                 break
-            for step in range(choices.route.first[service], choices.route.first[service + 1] if room == 0 else 0):
-                if state.link_room[choices.route.items[step]] <= 0:
-                    price += choices.link_penalty / min(waiting, length)
-            fit = min(fit, room if room else length, yard_room if yard_room > 0 else fit)
+            for step in range(tables.route.first[service], tables.route.first[service + 1] if spare == 0 else 0):
+                if state.link_spare[tables.route.items[step]] <= 0:
+                    price += tables.link_penalty / min(waiting, length)
+            fit = min(fit, spare if spare else length, yard_spare if yard_spare > 0 else fit)
         if price < least and (chosen < 0 or _random(state.counts) > _BLINK):
             least, chosen, taken = price, itinerary, fit
-    state.counts[_STEPS] += choices.first_itinerary[pair + 1] - choices.first_itinerary[pair]
+    state.counts[_STEPS] += tables.first_itinerary[pair + 1] - tables.first_itinerary[pair]
     return chosen, taken
 
 
 @inner
-def _recreate(choices: _Choices, state: _State, most_cost: float) -> bool:
+def _recreate(tables: _MoveTables, state: _State, most_cost: float) -> bool:
     """Place the waiting wagons in a random order of pairs. False as soon as that costs more than ``most_cost``."""
     counts, lifted = state.counts, state.counts[_ENTRIES]
-    thrift, gift = _LEAST_THRIFT + (1 - _LEAST_THRIFT) * _random(counts), -1
+    pro_rata, free_service = _LEAST_PRO_RATA + (1 - _LEAST_PRO_RATA) * _random(counts), -1
     if _random(counts) < 0.5:
-        pair = choices.pair[state.journal[int(_random(counts) * lifted), 0]]
-        gift = choices.legs.items[_between(counts, choices.legs.first, _between(counts, choices.first_itinerary, pair))]
+        pair = tables.pair[state.journal[int(_random(counts) * lifted), 0]]
+        free_service = tables.legs.items[
+            _between(counts, tables.legs.first, _between(counts, tables.first_itinerary, pair))
+        ]
     for entry in range(lifted):
         drawn = int(_random(counts) * (entry + 1))
         state.turns[entry] = state.turns[drawn]
-        state.turns[drawn] = choices.pair[state.journal[entry, 0]]
+        state.turns[drawn] = tables.pair[state.journal[entry, 0]]
     for turn in range(2 * lifted):
         pair = state.turns[turn % lifted]
         while state.waiting[pair]:
-            itinerary, wagons = _cheapest(choices, state, pair, thrift, gift)
-            _shift(choices, state, itinerary, wagons)
+            itinerary, wagons = _cheapest(tables, state, pair, pro_rata, free_service)
+            _shift(tables, state, itinerary, wagons)
             if state.costs[0] > most_cost or counts[_ENTRIES] >= _JOURNAL // 2:
                 return False
-            if turn < lifted and _random(counts) < _YIELD:
+            if turn < lifted and _random(counts) < _PASS_TURN:
                 break
     return True
 
 
 @kernel
-def _anneal(choices: _Choices, state: _State, temperature: float, steps: int) -> None:
-    """Make moves at one temperature. A move that adds d to the cost stands with probability exp(-d / temperature)."""
+def _anneal(tables: _MoveTables, state: _State, temperature: float, steps: int) -> None:
+    """At one temperature: a move that adds d to the cost is accepted with probability exp(-d / temperature)."""
     counts = state.counts
     counts[_STEPS] = copied_at = 0
     while counts[_STEPS] < steps:
         before, counts[_ENTRIES] = state.costs[0], 0
-        _ruin(choices, state)
-        if not _recreate(choices, state, before - temperature * np.log(1 - _random(counts))):
+        _ruin(tables, state)
+        if not _recreate(tables, state, before - temperature * np.log(1 - _random(counts))):
             for entry in range(counts[_ENTRIES]):
-                _shift(choices, state, state.journal[entry, 0], -state.journal[entry, 1])
+                _shift(tables, state, state.journal[entry, 0], -state.journal[entry, 1])
             state.costs[0] = before
         # On a large network nearly every early move is a new best, and copying each would take all the time.
         copy_is_cheap = counts[_STEPS] >= min(copied_at + len(state.best), steps)

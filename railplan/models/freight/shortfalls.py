@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from railplan.models.freight.budget import Budget
 from railplan.models.freight.itineraries import Router
-from railplan.models.freight.network import Formation, Network, with_pair_of
-from railplan.models.freight.optimiser import Optimum, optimise
+from railplan.models.freight.optimiser import Incumbent, optimise
 from railplan.models.freight.problem import HOURS_TOLERANCE
+from railplan.models.freight.service_network import Formation, ServiceNetwork, with_pair_of
+from railplan.models.solving.budget import Budget
 
 _MOST_SHOWN = 20
 
 
-def stranded_pairs(network: Network) -> list[str]:
+def unreachable_pairs(network: ServiceNetwork) -> list[str]:
     """Pairs that no itinerary brings in time, however much capacity there is."""
     router, faults = Router(network), []
     for pair, demand in enumerate(network.demands):
@@ -28,7 +28,7 @@ def stranded_pairs(network: Network) -> list[str]:
     return _shortened(faults)
 
 
-def least_overload(network: Network, budget: Budget, seed: int, start: Formation | None) -> Optimum:
+def least_overload(network: ServiceNetwork, budget: Budget, seed: int, start: Formation | None) -> Incumbent:
     """The formation that exceeds capacity least. A bound above zero proves that none fits.
 
     A train too many on a link counts as much as its wagons would in a yard.
@@ -39,7 +39,7 @@ def least_overload(network: Network, budget: Budget, seed: int, start: Formation
     return optimise(elastic, budget, seed, start)
 
 
-def overloads(network: Network, formation: Formation) -> list[str]:
+def overloads(network: ServiceNetwork, formation: Formation) -> list[str]:
     """The capacity with which this formation would fit."""
     yards, links = network.excess(formation)
     handled, trains = network.handled(formation).tolist(), network.link_trains(formation).tolist()
@@ -55,7 +55,7 @@ def overloads(network: Network, formation: Formation) -> list[str]:
     return _shortened(faults)
 
 
-def limits_instead(network: Network, budget: Budget, seed: int, overloaded: Formation) -> list[str]:
+def limits_instead(network: ServiceNetwork, budget: Budget, seed: int, overloaded: Formation) -> list[str]:
     """Longer transit limits that would do in place of more capacity, if any are found."""
     if np.isinf(network.limit_h).all():
         return []
@@ -69,7 +69,7 @@ def limits_instead(network: Network, budget: Budget, seed: int, overloaded: Form
     return ["Longer transit limits would do instead of more capacity:", *_shortened(late)] if late else []
 
 
-def _late(network: Network, pair: int, hours: float) -> str:
+def _late(network: ServiceNetwork, pair: int, hours: float) -> str:
     limit, need = network.limit_h[pair], math.ceil(hours * 100 - HOURS_TOLERANCE) / 100
     return f"{network.demands[pair]} needs a transit limit of {need:g} hours: {need - limit:.4g} more than {limit:g}"
 

@@ -1,3 +1,3 @@
 """Metro disruption recovery: both directions of a line, its units and its passengers."""
 
-METHODS = {"auto": "search:solve", "search": "search:solve", "exact": "exact:solve"}
+METHODS = {"auto": "warm_start:solve", "search": "warm_start:solve", "exact": "exact:solve"}

@@ -11,7 +11,7 @@ from railplan.models.recovery.problem import RecoveryProblem, Working
 from railplan.models.recovery.units import next_trips
 from railplan.notation.clock import clock
 
-_WORTH_SAYING_S = 30
+_SHORTEST_LISTED_HOLD_S = 30
 """A shorter hold shows in the timetable only."""
 
 
@@ -33,11 +33,11 @@ def actions(problem: RecoveryProblem, runs: Sequence[Working]) -> list[Action]:
     for one, other in pairwise([None, *by_unit, None]):
         before, after = (run if run and run.path in in_play else None for run in (one, other))
         joined = one is not None and other is not None and one.unit == other.unit
-        if joined and before and after and _is_short(problem, before, in_play[before.path]):
+        if joined and before and after and _ends_short(problem, before, in_play[before.path]):
             found.append(_change_of_run(problem, before, after, in_play[after.path]))
         else:
-            if before and _is_short(problem, before, in_play[before.path]):
-                found.append(_say(before, before.arrive[-1], "stable", before.destination, _stabling(before)))
+            if before and _ends_short(problem, before, in_play[before.path]):
+                found.append(_action(before, before.arrive[-1], "stable", before.destination, _stabling(before)))
             if after and after.depart[0] >= problem.disruption.start:
                 as_planned = forms.get(one.path) == after.path if one and joined else after.path not in forms.values()
                 found += _setting_out(problem, after, in_play[after.path], as_planned)
@@ -51,11 +51,11 @@ def _minute(time: int) -> str:
     return clock(time - time % 60)
 
 
-def _say(run: Working, time: int, measure: str, station: str, words: str) -> Action:
+def _action(run: Working, time: int, measure: str, station: str, words: str) -> Action:
     return Action(time, measure, run.unit, run.id, station, f"unit {run.unit}: {words}")
 
 
-def _is_short(problem: RecoveryProblem, run: Working, path: Path) -> bool:
+def _ends_short(problem: RecoveryProblem, run: Working, path: Path) -> bool:
     return problem.route(run)[-1] != path.stations[-1] or path.kind == "withdrawal"
 
 
@@ -72,18 +72,20 @@ def _change_of_run(problem: RecoveryProblem, before: Working, after: Working, pa
     place, came, leaves = after.origin, before.arrive[-1], clock(after.depart[0])
     if path.kind == "withdrawal":
         words = f"put the passengers off at {place}; at {leaves} run {_onward(after, path)} for repair"
-        return _say(after, came, "withdraw", place, words)
+        return _action(after, came, "withdraw", place, words)
     if problem.route(before).step == problem.route(after).step:
-        return _say(before, came, "hold", place, f"hold at {place} until {leaves}, then go on {_onward(after, path)}")
+        return _action(
+            before, came, "hold", place, f"hold at {place} until {leaves}, then go on {_onward(after, path)}"
+        )
     words = f"turn at {place} {_minute(came)}, and leave at {leaves} {_onward(after, path)}"
-    return _say(before, came, "turn", place, words)
+    return _action(before, came, "turn", place, words)
 
 
 def _setting_out(problem: RecoveryProblem, run: Working, path: Path, usual_unit: bool) -> Iterator[Action]:
     late = run.depart[0] - path.depart[path.stations.index(problem.route(run)[0])]
-    if path.kind != "trip" or run.id != path.id or late >= _WORTH_SAYING_S or not usual_unit:
+    if path.kind != "trip" or run.id != path.id or late >= _SHORTEST_LISTED_HOLD_S or not usual_unit:
         words = f"leave {run.origin} at {clock(run.depart[0])} {_onward(run, path)}"
-        yield _say(run, run.depart[0], "extra" if path.kind == "extra" else "retime", run.origin, words)
+        yield _action(run, run.depart[0], "extra" if path.kind == "extra" else "retime", run.origin, words)
 
 
 def _on_the_way(problem: RecoveryProblem, run: Working, path: Path) -> Iterator[Action]:
@@ -92,9 +94,9 @@ def _on_the_way(problem: RecoveryProblem, run: Working, path: Path) -> Iterator[
         planned, station = path.stations.index(route[stop]), problem.stations[route[stop]].id
         arrive, depart = run.arrive[stop], run.depart[stop]
         if station in run.passes and path.calls[planned]:
-            yield _say(run, arrive, "skip", station, f"run {run.id} through {station} {_minute(arrive)}")
-        elif (depart - arrive) - (path.depart[planned] - path.arrive[planned]) >= _WORTH_SAYING_S:
-            yield _say(run, arrive, "hold", station, f"hold {run.id} at {station} until {clock(depart)}")
+            yield _action(run, arrive, "skip", station, f"run {run.id} through {station} {_minute(arrive)}")
+        elif (depart - arrive) - (path.depart[planned] - path.arrive[planned]) >= _SHORTEST_LISTED_HOLD_S:
+            yield _action(run, arrive, "hold", station, f"hold {run.id} at {station} until {clock(depart)}")
 
 
 def _cancellations(problem: RecoveryProblem, runs: Sequence[Working]) -> Iterator[Action]:

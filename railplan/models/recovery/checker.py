@@ -1,13 +1,19 @@
-"""The judge of recovery plans. It shares no logic with the solvers."""
+"""The rules of a recovery plan, worked out from the problem alone. It shares no logic with the solvers."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from railplan.models.recovery import paths
-from railplan.models.recovery.paths import Path, Platform
-from railplan.models.recovery.pricing import price
+from railplan.models.recovery.checker_objective import objective
+from railplan.models.recovery.checker_paths import (
+    Path,
+    Platform,
+    Stop,
+    allowed_paths,
+    stations_with_sidings,
+    stranded_at,
+)
 from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working
 from railplan.models.solving.values import Verdict
 from railplan.notation.clock import clock
@@ -18,27 +24,29 @@ class Visit(NamedTuple):
 
     run: Working
     path: Path
-    stop: int
+    at: int
+    station: str
+    planned: Stop
     arrive: int
     depart: int
     starts: bool
     ends: bool
-    station: str
-
-    @property
-    def platform(self) -> Platform:
-        return self.path.direction, self.path.stations[self.stop]
 
     @property
     def skips(self) -> bool:
-        return self.path.calls[self.stop] and self.station in self.run.passes
+        return self.planned.calls and self.station in self.run.passes
 
     def __str__(self) -> str:
         return f"{self.run.id} at {self.station}"
 
 
+Queues = dict[Platform, list[Visit]]
+"""The visits to each platform, in the order of their paths."""
+
+
 def check(problem: RecoveryProblem, plan: RecoveryPlan) -> Verdict:
-    in_play = {path.id: path for path in paths.paths_in_play(problem)} if problem.disruption else {}
+    paths = allowed_paths(problem) if problem.disruption else []
+    in_play = {path.id: path for path in paths}
     if faults := list(_malformed(problem, plan.runs, in_play)):
         return Verdict(None, faults)
     faults = [*_untouched_trips(problem, plan.runs, in_play), *_unit_chains(problem, plan.runs)]
@@ -46,20 +54,20 @@ def check(problem: RecoveryProblem, plan: RecoveryPlan) -> Verdict:
         return Verdict(0.0, faults)
     visits = {run.id: _visits(problem, run, in_play[run.path]) for run in plan.runs if run.path in in_play}
     order = {name: place for place, name in enumerate(in_play)}
-    queues: dict[Platform, list[Visit]] = defaultdict(list)
+    queues: Queues = defaultdict(list)
     for visit in sorted((v for listed in visits.values() for v in listed), key=lambda v: order[v.path.id]):
-        queues[visit.platform].append(visit)
-    refuges = paths.sidings(problem)
+        queues[visit.path.step, visit.at].append(visit)
+    sidings = stations_with_sidings(problem)
     for listed in visits.values():
-        faults += [*_least_times(problem, listed), *_punctuality(problem, listed, refuges), *_skips(problem, listed)]
+        faults += [*_least_times(problem, listed), *_punctuality(problem, listed, sidings), *_skips(problem, listed)]
     faults += [
-        *_required_sections(problem, list(in_play.values()), queues),
-        *_running_on(problem, list(in_play.values()), queues),
+        *_required_sections(problem, paths, queues),
+        *_running_on(problem, paths, queues),
         *_separation(problem, queues),
-        *_closures(problem, queues),
+        *_closures(problem, paths, queues),
         *_changes_of_run(problem, plan.runs, visits, queues),
     ]
-    return Verdict(price(problem, plan.runs), faults)
+    return Verdict(objective(problem, paths, plan.runs), faults)
 
 
 def _malformed(problem: RecoveryProblem, runs: Sequence[Working], in_play: dict[str, Path]) -> Iterator[str]:
@@ -73,8 +81,8 @@ def _malformed(problem: RecoveryProblem, runs: Sequence[Working], in_play: dict[
             yield f"Run {run.id} starts or ends at a station that the line does not have"
         else:
             route = problem.route(run)
-            whole = in_play[run.path].stations if run.path in in_play else problem.route(trips[run.path])
-            if len(route) < 2 or route.step != whole.step or route[0] not in whole or route[-1] not in whole:
+            whole = list(in_play[run.path].stops if run.path in in_play else problem.route(trips[run.path]))
+            if len(route) < 2 or route.step != whole[1] - whole[0] or not set(route) <= set(whole):
                 yield f"Run {run.id} is not a part of {run.path}"
             elif not len(route) == len(run.arrive) == len(run.depart):
                 yield f"Run {run.id} needs an arrival and a departure at each of its {len(route)} stations"
@@ -87,8 +95,8 @@ def _malformed(problem: RecoveryProblem, runs: Sequence[Working], in_play: dict[
 def _visits(problem: RecoveryProblem, run: Working, path: Path) -> list[Visit]:
     route = problem.route(run)
     return [
-        Visit(run, path, path.stations.index(at), came, left, at == route[0], at == route[-1], problem.stations[at].id)
-        for at, came, left in zip(route, run.arrive, run.depart, strict=True)
+        Visit(run, path, at, problem.stations[at].id, path.stops[at], arrive, depart, at == route[0], at == route[-1])
+        for at, arrive, depart in zip(route, run.arrive, run.depart, strict=True)
     ]
 
 
@@ -104,7 +112,7 @@ def _untouched_trips(problem: RecoveryProblem, runs: Sequence[Working], in_play:
 
 
 def _unit_chains(problem: RecoveryProblem, runs: Sequence[Working]) -> Iterator[str]:
-    """Each run has a unit of the fleet, which is there and has finished its last run."""
+    """Each run has a unit of the fleet, which is at its origin and has finished its previous run."""
     first_trips = sorted(problem.trips, key=lambda trip: trip.depart[0], reverse=True)
     stands = {trip.unit: trip.origin for trip in first_trips} | problem.spares
     last: dict[str, Working] = {}
@@ -118,25 +126,24 @@ def _unit_chains(problem: RecoveryProblem, runs: Sequence[Working]) -> Iterator[
 
 
 def _least_times(problem: RecoveryProblem, visits: list[Visit]) -> Iterator[str]:
-    now, path = paths.span(problem)[0], visits[0].path
     for visit in visits:
-        if not visit.skips and visit.depart - visit.arrive < path.min_dwell[visit.stop]:
-            yield f"{visit}: the dwell is shorter than {path.min_dwell[visit.stop]} s"
+        if not visit.skips and visit.depart - visit.arrive < visit.planned.min_dwell:
+            yield f"{visit}: the dwell is shorter than {visit.planned.min_dwell} s"
     for here, there in pairwise(visits):
         taken = there.arrive - here.depart
-        if taken < path.min_run[here.stop]:
-            yield f"{there}: the running time is shorter than {path.min_run[here.stop]} s"
-        if here.depart >= now and taken > path.arrive[there.stop] - path.depart[here.stop]:
+        if taken < here.planned.min_run:
+            yield f"{there}: the running time is shorter than {here.planned.min_run} s"
+        if here.depart >= problem.span[0] and taken > there.planned.arrive - here.planned.depart:
             yield f"{there}: it waits between stations, and must be held at a platform"
 
 
-def _punctuality(problem: RecoveryProblem, visits: list[Visit], refuges: set[int]) -> Iterator[str]:
-    now, restored = paths.span(problem)
+def _punctuality(problem: RecoveryProblem, visits: list[Visit], sidings: set[str]) -> Iterator[str]:
+    now, restored = problem.span
     for visit in visits:
         # A unit that takes over a trip away from the sidings has only the platform to wait at.
-        stands_ready = visit.starts and visit.platform[1] not in refuges and visit.arrive >= now
-        arrival = max(visit.arrive, visit.path.arrive[visit.stop]) if stands_ready else visit.arrive
-        for time, planned in ((arrival, visit.path.arrive[visit.stop]), (visit.depart, visit.path.depart[visit.stop])):
+        stands_ready = visit.starts and visit.station not in sidings and visit.arrive >= now
+        arrival = max(visit.arrive, visit.planned.arrive) if stands_ready else visit.arrive
+        for time, planned in ((arrival, visit.planned.arrive), (visit.depart, visit.planned.depart)):
             if time == planned:
                 continue
             if min(time, planned) < now:
@@ -147,56 +154,52 @@ def _punctuality(problem: RecoveryProblem, visits: list[Visit], refuges: set[int
                 yield f"{visit}: still late after the recovery time, {clock(restored)}"
             elif time - planned > problem.limits.max_delay:
                 yield f"{visit}: {time - planned} s late, above the greatest delay"
-        if visit.starts and visit.arrive < now <= visit.path.arrive[visit.stop]:
+        if visit.starts and visit.arrive < now <= visit.planned.arrive:
             yield f"{visit}: it starts in the past"
 
 
 def _skips(problem: RecoveryProblem, visits: list[Visit]) -> Iterator[str]:
-    now, restored = paths.span(problem)
+    now, restored = problem.span
     for visit in visits:
-        path = visit.path
-        if not path.calls[visit.stop] and visit.station not in visit.run.passes:
+        if not visit.planned.calls and visit.station not in visit.run.passes:
             yield f"{visit}: it calls where its path does not"
         if not visit.skips:
             continue
-        last_call = max((path.depart[stop] for stop in range(visit.stop) if path.calls[stop]), default=now - 1)
+        earlier = (stop for at, stop in visit.path.stops.items() if (visit.at - at) * visit.path.step > 0)
+        announced = any(stop.calls and stop.depart >= now for stop in earlier)
         if visit.starts or visit.ends or visit.arrive != visit.depart:
             yield f"{visit}: a train skips a stop only by running through"
-        elif last_call < now or path.depart[visit.stop] >= restored:
+        elif not announced or visit.planned.depart >= restored:
             yield f"{visit}: skipped after the recovery time, or too soon to tell those on board"
 
 
-def _required_sections(
-    problem: RecoveryProblem, in_play: list[Path], queues: dict[Platform, list[Visit]]
-) -> Iterator[str]:
-    now, restored = paths.span(problem)
-    run = {(visit.path.id, visit.stop) for queue in queues.values() for visit in queue if not visit.ends}
+def _required_sections(problem: RecoveryProblem, in_play: list[Path], queues: Queues) -> Iterator[str]:
+    now, restored = problem.span
+    run = {(visit.path.id, visit.at) for queue in queues.values() for visit in queue if not visit.ends}
     for path in in_play:
-        for stop, station in enumerate(path.stations[:-1]):
-            place = f"{path.id} from {problem.stations[station].id}"
-            if (path.id, stop) in run:
-                if path.kind == "extra" and (path.arrive[stop] < now or path.depart[stop + 1] >= restored):
+        for (at, here), (_, there) in pairwise(path.stops.items()):
+            place = f"{path.id} from {problem.stations[at].id}"
+            if (path.id, at) in run:
+                if path.kind == "extra" and (here.arrive < now or there.depart >= restored):
                     yield f"{place}: an extra train runs in the past or after the recovery time"
             elif path.kind == "withdrawal":
                 yield f"{place}: the failed unit must run to the sidings"
-            elif path.kind == "trip" and (path.depart[stop] < now or path.arrive[stop + 1] >= restored):
+            elif path.kind == "trip" and (here.depart < now or there.arrive >= restored):
                 yield f"{place}: cancelled in the past or after the recovery time"
 
 
-def _running_on(problem: RecoveryProblem, in_play: list[Path], queues: dict[Platform, list[Visit]]) -> Iterator[str]:
-    """Only a trip ahead that had yet to leave can keep a train that was between stations from the next platform."""
-    now, trips = paths.span(problem)[0], [path for path in in_play if path.kind == "trip"]
+def _running_on(problem: RecoveryProblem, in_play: list[Path], queues: Queues) -> Iterator[str]:
+    """A train that was between stations reaches the next on time, unless a trip ahead had yet to leave there."""
+    now, trips = problem.span[0], [path for path in in_play if path.kind == "trip"]
     for visit in (visit for queue in queues.values() for visit in queue if not visit.starts):
-        path, (direction, station) = visit.path, visit.platform
-        if path.kind == "trip" and path.depart[visit.stop - 1] < now and visit.arrive > path.arrive[visit.stop]:
-            ahead = (
-                one for one in trips[: trips.index(path)] if one.direction == direction and station in one.stations
-            )
-            if all(one.depart[one.stations.index(station)] < now for one in ahead):
+        path, at = visit.path, visit.at
+        if path.kind == "trip" and path.stops[at - path.step].depart < now and visit.arrive > visit.planned.arrive:
+            ahead = (one for one in trips[: trips.index(path)] if one.step == path.step and at in one.stops)
+            if all(one.stops[at].depart < now for one in ahead):
                 yield f"{visit}: it was between stations, and must run on to this platform"
 
 
-def _separation(problem: RecoveryProblem, queues: dict[Platform, list[Visit]]) -> Iterator[str]:
+def _separation(problem: RecoveryProblem, queues: Queues) -> Iterator[str]:
     limits = problem.limits
     for queue in queues.values():
         for ahead, behind in pairwise(queue):
@@ -206,17 +209,19 @@ def _separation(problem: RecoveryProblem, queues: dict[Platform, list[Visit]]) -
                 yield f"{behind}: {ahead.run.id} has not cleared the platform"
 
 
-def _closures(problem: RecoveryProblem, queues: dict[Platform, list[Visit]]) -> Iterator[str]:
+def _closures(problem: RecoveryProblem, in_play: list[Path], queues: Queues) -> Iterator[str]:
     disruption = problem.disruption
     assert disruption is not None
-    for platform in sorted(paths.closed_platforms(problem)):
-        for visit in queues[platform]:
-            if not visit.ends and disruption.start <= visit.depart < disruption.end:
+    if disruption.from_station is not None and disruption.to_station is not None:
+        a, b = problem.positions[disruption.from_station], problem.positions[disruption.to_station]
+        for visit in (visit for queue in queues.values() for visit in queue if not visit.ends):
+            inside = all(min(a, b) <= at <= max(a, b) for at in (visit.at, visit.at + visit.path.step))
+            closed = inside and (disruption.kind == "blockage" or visit.path.step * (b - a) > 0)
+            if closed and disruption.start <= visit.depart < disruption.end:
                 yield f"{visit}: it enters the blocked section at {clock(visit.depart)}"
-    if (stranded := paths.stranding(problem)) is None:
         return
-    path, stop = stranded
-    queue = queues[path.direction, path.stations[stop]]
+    path, at = stranded_at(problem, in_play)
+    queue = queues[path.step, at]
     for visit, following in zip_longest(queue, queue[1:]):
         if visit.path.id == path.id:
             leaving = following if visit.ends else visit
@@ -227,20 +232,17 @@ def _closures(problem: RecoveryProblem, queues: dict[Platform, list[Visit]]) -> 
 
 
 def _changes_of_run(
-    problem: RecoveryProblem,
-    runs: Sequence[Working],
-    visits: dict[str, list[Visit]],
-    queues: dict[Platform, list[Visit]],
+    problem: RecoveryProblem, runs: Sequence[Working], visits: dict[str, list[Visit]], queues: Queues
 ) -> Iterator[str]:
     """Between two runs a unit stays at its platform, takes the crossover, or goes into the sidings."""
     assert problem.disruption is not None
-    refuges = {problem.stations[place].id for place in paths.sidings(problem)}
+    sidings = stations_with_sidings(problem)
     next_at_platform = {(a.run.id, b.run.id, a.station) for queue in queues.values() for a, b in pairwise(queue)}
     by_unit = sorted(runs, key=lambda run: (run.unit, run.depart[0]))
     for before, following in zip_longest(by_unit, by_unit[1:]):
         place, after = before.destination, following if following and following.unit == before.unit else None
         if after is None:
-            if before.id in visits and place not in refuges:
+            if before.id in visits and place not in sidings:
                 yield f"Unit {before.unit} is left at {place}, which has no sidings"
             continue
         failed = before.id in visits and visits[before.id][0].path.kind == "withdrawal"
@@ -249,7 +251,7 @@ def _changes_of_run(
         needed = max(problem.limits.turn_round, problem.disruption.repair if failed else 0)
         if after.arrive[0] < before.arrive[-1] + needed:
             yield f"Unit {before.unit} has less than {needed} s at {place} to turn round or be repaired for {after.id}"
-        if place in refuges or after.depart[0] < problem.disruption.start:
+        if place in sidings or after.depart[0] < problem.disruption.start:
             continue
         if problem.route(before).step == problem.route(after).step:
             yield f"Unit {before.unit} is overtaken at {place}, which has no sidings"

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def compiling_aside() -> Iterator[Callable[[], object]]:
-    """Gives the function that waits for the kernels. They arrive through numba's cache, or else compile as usual."""
+    """Yields a function that waits until the kernels are in numba's cache. If that fails, they compile on first use."""
     quiet = subprocess.DEVNULL
     with subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet) as process:
         try:
@@ -25,8 +25,8 @@ def compile_kernels() -> None:
     import numpy as np
 
     from railplan.models.recovery import moves, timing
+    from railplan.models.recovery.grid import TIMES, build_grid
     from railplan.models.recovery.problem import Disruption, RecoveryProblem, Station, Trip
-    from railplan.models.recovery.slots import TIMES, build_grid
 
     problem = RecoveryProblem(
         stations=(Station(id="A"), Station(id="B")),
@@ -34,12 +34,12 @@ def compile_kernels() -> None:
         disruption=Disruption(from_station="A", to_station="B", start=0, end=90),
     )
     grid = build_grid(problem)
-    slots, rules, pools, choices = grid.slots, grid.rules, moves.handovers(grid), grid.planned_choices()
-    times, links = np.zeros(len(slots), TIMES), np.zeros(len(slots), moves.LINK)
-    moves.propose(slots, pools, rules, choices, times, choices.copy(), links)
-    moves.link(slots, pools, rules, choices, links)
-    timing.schedule(slots, rules, choices, links, times)
-    timing.price(slots, grid.platforms, rules, choices, times)
+    cells, params, tables, choices = grid.cells, grid.params, moves.move_tables(grid), grid.planned_choices()
+    times, links = np.zeros(len(cells), TIMES), np.zeros(len(cells), moves.LINK)
+    moves.propose(tables, choices, times, choices.copy(), links)
+    moves.link(tables, choices, links)
+    timing.schedule(cells, params, choices, links, times)
+    timing.objective(cells, grid.platforms, params, choices, times)
 
 
 if __name__ == "__main__":

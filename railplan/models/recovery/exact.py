@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from railplan.models.recovery import exact_costs, paths
-from railplan.models.recovery.pricing import price
+from railplan.models.recovery import exact_costs, timing
+from railplan.models.recovery.grid import CHOICE, TIMES, build_grid
+from railplan.models.recovery.milp import Milp
 from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem
-from railplan.models.recovery.programme import Programme
-from railplan.models.recovery.slots import CHOICE, TIMES, build_grid
+from railplan.models.recovery.search import why_no_plan
 from railplan.models.recovery.workings import undisturbed, workings
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.formulations import solve_model
@@ -19,64 +19,64 @@ from railplan.models.solving.settings import SolveSettings
 from railplan.models.solving.values import status_of
 from railplan.notation.clock import clock
 
-Rule = Callable[[Programme], None]
+Rule = Callable[[Milp], None]
 
 _TOLERANCE: dict[str, Any] = {"mip_feasibility_tolerance": 1e-7}
 _SETTLING_S = 5.0
 _TOO_LARGE = "The MILP found no plan in time. It suits small cases; the method `auto` is made for real ones."
 
 
-def running_time(milp: Programme) -> None:
+def running_time(milp: Milp) -> None:
     model = milp.model
     for v in milp.used:
-        if milp.slots[v].may_run:
-            milp.after(model.arrive[v + 1], model.depart[v], milp.slots[v].min_run, model.run[v])
+        if milp.cells[v].may_run:
+            milp.after(model.arrive[v + 1], model.depart[v], milp.cells[v].min_run, model.run[v])
 
 
-def held_at_platforms(milp: Programme) -> None:
+def held_at_platforms(milp: Milp) -> None:
     """No train takes longer over a section than planned, unless it was in it when the disruption began."""
-    model, slots = milp.model, milp.slots
+    model, cells = milp.model, milp.cells
     for v in milp.used:
-        if slots[v].may_run and not slots[v].departed:
-            milp.after(model.depart[v], model.arrive[v + 1], slots[v].depart - slots[v + 1].arrive, model.run[v])
+        if cells[v].may_run and not cells[v].departed:
+            milp.after(model.depart[v], model.arrive[v + 1], cells[v].depart - cells[v + 1].arrive, model.run[v])
 
 
-def nothing_early(milp: Programme) -> None:
-    """Departures are bounded; only a unit that takes over a trip may reach the platform early."""
+def nothing_early(milp: Milp) -> None:
+    """No train arrives early; a unit that takes over a trip may. The variables' bounds forbid early departures."""
     for v in milp.used:
-        milp.after(milp.model.arrive[v], milp.slots[v].arrive, 0, milp.arrives(v))
+        milp.after(milp.model.arrive[v], milp.cells[v].arrive, 0, milp.arrives(v))
 
 
-def dwell(milp: Programme) -> None:
+def dwell(milp: Milp) -> None:
     model = milp.model
     for v in milp.used:
-        milp.require(model.depart[v] >= model.arrive[v] + milp.slots[v].min_dwell * (1 - model.skip[v]))
+        milp.require(model.depart[v] >= model.arrive[v] + milp.cells[v].min_dwell * (1 - model.skip[v]))
 
 
-def skips_run_through(milp: Programme) -> None:
+def skips_run_through(milp: Milp) -> None:
     model = milp.model
     for v in milp.used:
-        if milp.slots[v].may_skip:
+        if milp.cells[v].may_skip:
             milp.require(model.skip[v] <= model.through[v])
             milp.after(model.arrive[v], model.depart[v], 0, model.skip[v])
 
 
-def closed_sections(milp: Programme) -> None:
+def closed_sections(milp: Milp) -> None:
     for v in milp.used:
-        milp.after(milp.model.depart[v], milp.slots[v].opens, 0, milp.model.run[v])
+        milp.after(milp.model.depart[v], milp.cells[v].opens, 0, milp.model.run[v])
 
 
-def headway(milp: Programme) -> None:
+def headway(milp: Milp) -> None:
     for times in (milp.model.arrive, milp.model.depart):
-        _keep_apart(milp, times, times, milp.rules.headway)
+        _keep_apart(milp, times, times, milp.params.headway)
 
 
-def one_train_at_a_platform(milp: Programme) -> None:
-    _keep_apart(milp, milp.model.depart, milp.model.arrive, milp.rules.clearance)
+def one_train_at_a_platform(milp: Milp) -> None:
+    _keep_apart(milp, milp.model.depart, milp.model.arrive, milp.params.clearance)
 
 
-def _keep_apart(milp: Programme, earlier: Any, later: Any, gap: int) -> None:
-    """``latest`` carries the time of the last train over the paths that are not used, so no pairs are needed."""
+def _keep_apart(milp: Milp, earlier: Any, later: Any, gap: int) -> None:
+    """``latest`` passes the previous train's time on across unused paths, which avoids a row for every two paths."""
     for queue in milp.queues.values():
         never, latest = min(later[v].lb for v in queue) - gap, None
         for v in queue:
@@ -88,43 +88,43 @@ def _keep_apart(milp: Programme, earlier: Any, later: Any, gap: int) -> None:
             latest = carried
 
 
-def every_run_has_a_unit(milp: Programme) -> None:
-    """A platform holds one unit, which arrives, has stayed, or is handed over; and leaves, stays, or is handed on."""
+def every_run_has_a_unit(milp: Milp) -> None:
+    """Units are conserved at each cell: arriving + stayed + taken over = leaving + staying + handed on <= 1."""
     given, taken = defaultdict(list), defaultdict(list)
     for u, v in _handovers(milp):
         handed = milp.variable(0, 1, binary=True)
         given[u].append(handed)
         taken[v].append(handed)
         _turn_round(milp, u, v, handed)
-    for v, slot in enumerate(milp.slots):
-        if slot.due:
+    for v, cell in enumerate(milp.cells):
+        if cell.due:
             milp.require(sum(taken[v], milp.variable(0, 0)) == 1)
-        elif slot.standing and given[v]:
+        elif cell.standing and given[v]:
             milp.require(sum(given[v]) <= 1)
     for queue in milp.queues.values():
         stayed: Any = 0
         for v in queue:
-            slot = milp.slots[v]
-            stays = milp.variable(0, v != queue[-1] and not (slot.empty and not slot.may_run))
-            stabled = milp.variable(0, slot.sidings and not slot.stranded)
-            comes, goes = sum(taken[v]) + int(slot.set_out), sum(given[v]) + stabled
+            cell = milp.cells[v]
+            stays = milp.variable(0, v != queue[-1] and not (cell.empty and not cell.may_run))
+            stabled = milp.variable(0, cell.sidings and not cell.stranded)
+            comes, goes = sum(taken[v]) + int(cell.set_out), sum(given[v]) + stabled
             present = milp.model.run[v] + stays + goes
             milp.require(stayed + milp.arrives(v) + comes == present, present <= 1)
             milp.require(comes <= milp.starts(v), goes <= milp.ends(v))
             stayed = stays
 
 
-def _handovers(milp: Programme) -> list[tuple[int, int]]:
+def _handovers(milp: Milp) -> list[tuple[int, int]]:
     """The pairs of an end and a start that one unit could join, by the crossover or by the sidings."""
-    slots, stations = milp.slots, defaultdict(list)
-    for v, slot in enumerate(slots):
-        if slot.sidings or slot.crossover:
+    cells, stations = milp.cells, defaultdict(list)
+    for v, cell in enumerate(cells):
+        if cell.sidings or cell.crossover:
             stations[milp.grid.station_of(v)].append(v)
     pairs = []
     for listed in stations.values():
-        ends = [u for u in listed if slots[u].standing or (slots[u - 1].may_run and not slots[u].must_run)]
-        starts = [v for v in listed if slots[v].due or (slots[v].may_run and not slots[v - 1].must_run)]
-        pairs += [(u, v) for u in ends for v in starts if _may_hand_over(slots[u], slots[v]) and u != v]
+        ends = [u for u in listed if cells[u].standing or (cells[u - 1].may_run and not cells[u].must_run)]
+        starts = [v for v in listed if cells[v].due or (cells[v].may_run and not cells[v - 1].must_run)]
+        pairs += [(u, v) for u in ends for v in starts if _may_hand_over(cells[u], cells[v]) and u != v]
     return pairs
 
 
@@ -134,12 +134,12 @@ def _may_hand_over(end: Any, start: Any) -> bool:
     return bool(end.sidings or end.platform != start.platform)
 
 
-def _turn_round(milp: Programme, u: int, v: int, handed: Any) -> None:
+def _turn_round(milp: Milp, u: int, v: int, handed: Any) -> None:
     """Without sidings, a unit keeps the one platform until it crosses to the other."""
     model = milp.model
-    milp.after(model.arrive[v], model.arrive[u], milp.slots[u].turn_round, handed)
+    milp.after(model.arrive[v], model.arrive[u], milp.cells[u].turn_round, handed)
     milp.after(model.arrive[v], model.depart[u], 0, handed)
-    if milp.slots[u].crossover:
+    if milp.cells[u].crossover:
         milp.after(model.depart[u], model.arrive[v], 0, handed)
 
 
@@ -159,7 +159,7 @@ RULES: tuple[Rule, ...] = (
 def solve(problem: RecoveryProblem, settings: SolveSettings) -> RecoveryPlan:
     if plan := undisturbed(problem):
         return plan
-    deadline, milp = Deadline(settings.time_limit), Programme(build_grid(problem))
+    deadline, milp = Deadline(settings.time_limit), Milp(build_grid(problem))
     for add in (*RULES, exact_costs.operating_costs, exact_costs.passenger_costs):
         add(milp)
         # Handing the model to HiGHS cannot be interrupted, and takes about as long again as building it.
@@ -168,21 +168,22 @@ def solve(problem: RecoveryProblem, settings: SolveSettings) -> RecoveryPlan:
     milp.model.objective = pyo.Objective(expr=sum(milp.costs))
     outcome = solve_model(milp.model, deadline, seed=settings.seed, **_TOLERANCE)
     if outcome.infeasible:
-        restored = clock(paths.span(problem)[1])
+        restored = clock(problem.span[1])
         reason = f"No plan restores the planned timetable by {restored} within the greatest delay."
-        return RecoveryPlan(status="infeasible", explanation=(reason, *_earliest_recovery(problem, settings, deadline)))
+        return RecoveryPlan(status="infeasible", explanation=(reason, *why_no_plan(problem, settings, deadline)[1:]))
     if not outcome.found or not _settle_times(milp, deadline):
         return RecoveryPlan(status="unknown", cut_short=outcome.cut_short, explanation=(_TOO_LARGE,))
-    runs = workings(milp.grid, *_solution(milp))
-    # A solution short of the optimum may overstate what it pays for.
-    objective = round(price(problem, runs), 6)
+    grid, solution = milp.grid, _solution(milp)
+    runs = workings(grid, *solution)
+    # Short of the optimum, the MILP's cost variables may have slack, so its own objective can be too high.
+    objective = round(timing.objective(grid.cells, grid.platforms, grid.params, *solution), 6)
     bound = min(max(outcome.bound or 0.0, 0.0), objective)
     status = status_of(objective, bound)
     return RecoveryPlan(status=status, objective=objective, bound=bound, cut_short=outcome.cut_short, runs=runs)
 
 
-def _settle_times(milp: Programme, deadline: Deadline) -> bool:
-    """With the decisions made, find the best times in whole seconds, and then let no train dawdle between them."""
+def _settle_times(milp: Milp, deadline: Deadline) -> bool:
+    """Fix the decisions and find the best whole-second times. Then keep the departures and make the rest earliest."""
     model = milp.model
     for decision in (*model.run.values(), *model.skip.values()):
         decision.fix(round(decision.value or 0))
@@ -199,14 +200,8 @@ def _settle_times(milp: Programme, deadline: Deadline) -> bool:
     return True
 
 
-def _earliest_recovery(problem: RecoveryProblem, settings: SolveSettings, deadline: Deadline) -> tuple[str, ...]:
-    from railplan.models.recovery.search import why_no_plan
-
-    return why_no_plan(problem, settings, deadline)[1:]
-
-
-def _solution(milp: Programme) -> tuple[Any, Any]:
-    choices, times = np.zeros(len(milp.slots), CHOICE), np.zeros(len(milp.slots), TIMES)
+def _solution(milp: Milp) -> tuple[Any, Any]:
+    choices, times = np.zeros(len(milp.cells), CHOICE), np.zeros(len(milp.cells), TIMES)
     for records, names in ((choices, ("run", "skip")), (times, ("arrive", "depart"))):
         for name in names:
             variables = getattr(milp.model, name)

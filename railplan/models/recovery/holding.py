@@ -1,8 +1,8 @@
 """The baseline that a plan must beat: trains are held until the line clears, and nothing else is done.
 
-There are two ways to hold, and the baseline is the one that passengers wait less under. Either only the trains that
-come to the disruption queue, at platforms, and then catch up as fast as the limits allow; or the whole line stands
-still and goes on evenly spaced. Neither is bound by the greatest delay or the recovery time.
+There are two ways to hold. In one, trains queue at platforms behind the disruption, then catch up as fast as the limits
+allow. In the other, the whole line stands still, then goes on evenly spaced. The baseline is the one with less waiting.
+Neither is bound by the greatest delay or the recovery time.
 """
 
 from itertools import pairwise
@@ -36,7 +36,7 @@ def held(problem: RecoveryProblem, whole_line: bool) -> list[Working]:
 
 
 def _out_of_service(problem: RecoveryProblem, run: Working) -> Working:
-    """A failed train puts its passengers off and ends its trip empty. It is spared the repair."""
+    """A failed train puts its passengers off and ends its trip empty. The baseline allows no time for its repair."""
     disruption = problem.disruption
     if disruption is None or disruption.kind != "failure" or disruption.train != run.id:
         return run

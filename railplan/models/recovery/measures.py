@@ -1,4 +1,4 @@
-"""What a set of runs does to the timetable, counted."""
+"""Counts of the cancellations, extra trains, skipped stops and delay in a plan."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

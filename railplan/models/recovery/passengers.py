@@ -11,12 +11,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from railplan.models.recovery.paths import Platform, direction_of
 from railplan.models.recovery.problem import RecoveryProblem, Run
-
-Counts = NDArray[np.float64]
+from railplan.models.solving.arrays import Floats
 
 
 class Load(NamedTuple):
@@ -29,7 +27,7 @@ class Load(NamedTuple):
 
 @dataclass
 class Journeys:
-    """What the passengers met with. Times are summed over all of them."""
+    """The result of a simulation. Times are summed over all passengers."""
 
     passengers: float = 0
     delivered: float = 0
@@ -52,7 +50,7 @@ class Journeys:
 
 
 class Arrivals:
-    """How many have come to each platform by any time, for each destination."""
+    """Cumulative arrivals of passengers at each platform, by destination."""
 
     def __init__(self, problem: RecoveryProblem) -> None:
         positions = problem.positions
@@ -66,7 +64,7 @@ class Arrivals:
         self.summed_times = sum(flow.passengers * (flow.start + flow.end) / 2 for flow in problem.demand)
         self.start, self.end = int(self.times[0]), int(self.times[-1])
 
-    def by(self, platform: Platform, time: int) -> Counts:
+    def by(self, platform: Platform, time: int) -> Floats:
         come = self.come[:, platform[0], platform[1]]
         if not self.start < time < self.end:
             return come[0 if time <= self.start else -1]
@@ -82,7 +80,7 @@ class _Stop(NamedTuple):
 
 
 def simulate(problem: RecoveryProblem, runs: Sequence[Run], arrivals: Arrivals | None = None) -> Journeys:
-    """Those whom no train takes are charged until the demand ends, or until the last of them was put off."""
+    """Passengers whom no train takes count as waiting until the demand ends, or until the last is put off if later."""
     line = _Line(problem, arrivals or Arrivals(problem))
     rides = [(way, calls) for way, calls in _rides(problem, runs) if calls and calls[-1].arrive >= line.arrivals.start]
     events = []
@@ -128,7 +126,7 @@ def _rides(problem: RecoveryProblem, runs: Sequence[Run]) -> list[tuple[int, lis
 
 
 class _Line:
-    """Total waiting is the sum of the times of leaving a platform less those of joining it, and so is riding."""
+    """The simulation's state. Total waiting is the sum of boarding times less that of joining times; riding too."""
 
     def __init__(self, problem: RecoveryProblem, arrivals: Arrivals) -> None:
         self.capacity, self.arrivals, self.size = problem.limits.train_capacity, arrivals, len(problem.stations)
@@ -136,10 +134,10 @@ class _Line:
         self.moved = np.zeros((2, self.size, self.size))
         self.last_put_off = arrivals.end
 
-    def waiting(self, platform: Platform, time: int) -> Counts:
+    def waiting(self, platform: Platform, time: int) -> Floats:
         return np.maximum(self.arrivals.by(platform, time) + self.moved[platform], 0)
 
-    def alight(self, platform: Platform, time: int, aboard: Counts, onward: int | None) -> None:
+    def alight(self, platform: Platform, time: int, aboard: Floats, onward: int | None) -> None:
         journeys, arrived = self.journeys, float(aboard[platform[1]])
         aboard[platform[1]] = 0
         changing = aboard.copy()
@@ -155,7 +153,7 @@ class _Line:
         journeys.ride_s += (arrived + put_off) * time
         journeys.wait_s -= put_off * time
 
-    def board(self, platform: Platform, time: int, aboard: Counts, onward: int | None) -> None:
+    def board(self, platform: Platform, time: int, aboard: Floats, onward: int | None) -> None:
         if onward is None or time < self.arrivals.start:
             return
         journeys, waiting, served = self.journeys, self.waiting(platform, time), self._served(platform, onward)

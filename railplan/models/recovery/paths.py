@@ -1,25 +1,15 @@
-"""What a disruption puts in play: the paths that trains may use, in the order that they keep.
+"""The paths that the solvers may give to trains, and where units can stand or are stopped.
 
-This is part of the problem's meaning, so the checker and both solvers start from it.
+A path is "in play" if a plan may change or use it. The checker works all this out for itself, in ``checker_paths``.
 """
-
-from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal
 
-if TYPE_CHECKING:
-    from railplan.models.recovery.problem import RecoveryProblem, Run, Trip
-
-GAP_KNOTS_S = (0, 60, 180, 360, 720, 1440, 2880, 5760)
-"""The objective draws the square of a gap's excess over the planned gap as chords between these."""
-
-_AFTERMATH_S = 900
-"""Most of the time that passengers lose is lost during the disruption, or within this long of its end."""
+from railplan.models.recovery.problem import RecoveryProblem, Trip, unused
 
 Platform = tuple[int, int]
 """A direction and a station's position. Direction 0 follows the order of the stations."""
@@ -27,7 +17,7 @@ Platform = tuple[int, int]
 
 @dataclass(frozen=True)
 class Path:
-    """Times that a train may follow, or follow late."""
+    """Planned times along the line. A train may use all or part of a path, on time or late."""
 
     id: str
     kind: Literal["trip", "extra", "withdrawal"]
@@ -43,53 +33,30 @@ class Path:
         return direction_of(self.stations)
 
 
-class Separation(NamedTuple):
-    ahead: str
-    behind: str
-    station: int
-    headway: int
-    clearance: int
-
-
 def direction_of(route: range) -> int:
     return int(route.step < 0)
-
-
-def runs_of(run: Run | Path) -> tuple[int, ...]:
-    return tuple(arrive - depart for depart, arrive in zip(run.depart, run.arrive[1:], strict=False))
-
-
-def dwells_of(run: Run | Path) -> tuple[int, ...]:
-    return tuple(depart - arrive for arrive, depart in zip(run.arrive, run.depart, strict=True))
 
 
 def path_of(problem: RecoveryProblem, trip: Trip) -> Path:
     route = problem.route(trip)
     calls = tuple(problem.stations[station].id not in trip.passes for station in route)
-    least = trip.min_run or runs_of(trip), trip.min_dwell or dwells_of(trip)
+    least = trip.min_run or trip.running_times, trip.min_dwell or trip.dwells
     return Path(trip.id, "trip", route, trip.arrive, trip.depart, *least, calls)
 
 
-def span(problem: RecoveryProblem) -> tuple[int, int]:
-    """From the start of the disruption until the planned timetable must hold again."""
-    assert problem.disruption is not None
-    return problem.disruption.start, problem.disruption.end + problem.limits.recovery
-
-
-def rated_period(problem: RecoveryProblem, calls: Sequence[int]) -> tuple[int, int]:
-    """The period whose mean demand the objective takes for a platform, given the platform's planned calls.
-
-    Time after its last train or before its first is left out: nobody comes then, which would thin out those who do.
-    """
-    assert problem.disruption is not None
-    now, until = problem.disruption.start, problem.disruption.end + min(problem.limits.recovery, _AFTERMATH_S)
-    start, end = max(now, min(calls, default=now)), min(until, max(calls, default=until))
-    return (start, end) if start < end else (now, until)
+def planned_calls(problem: RecoveryProblem) -> dict[Platform, list[int]]:
+    """The departures of the whole day that passengers can board at each platform."""
+    calls = defaultdict(list)
+    for path in (path_of(problem, trip) for trip in problem.trips):
+        for station, depart, boards in zip(path.stations[:-1], path.depart, path.calls, strict=False):
+            if boards:
+                calls[path.direction, station].append(depart)
+    return calls
 
 
 def sidings(problem: RecoveryProblem) -> set[int]:
     """Where units can stand clear of the platforms: the ends, depots, and where trips have yet to start or end."""
-    now, positions = span(problem)[0], problem.positions
+    now, positions = problem.span[0], problem.positions
     return {
         0,
         len(problem.stations) - 1,
@@ -118,31 +85,12 @@ def closed_platforms(problem: RecoveryProblem) -> set[Platform]:
     return {(int(a > b), station) for a, b in ways for station in range(a, b, 1 if a < b else -1)}
 
 
-def separations(problem: RecoveryProblem) -> Iterator[Separation]:
-    """How closely the trips in play are planned to follow each other at each platform."""
-    visits = defaultdict(list)
-    for path in _trips_in_play(problem):
-        for station, arrive, depart in zip(path.stations, path.arrive, path.depart, strict=True):
-            visits[path.direction, station].append((depart, arrive, path.id))
-    for (_, station), listed in visits.items():
-        for (left, came, ahead), (leaves, comes, behind) in pairwise(sorted(listed)):
-            yield Separation(ahead, behind, station, min(leaves - left, comes - came), comes - left)
-
-
 def paths_in_play(problem: RecoveryProblem) -> list[Path]:
-    """The trips that can be changed, an extra path midway between each two, and a failed train's way out.
+    """The trips that can be changed, an extra path midway between each two, and a failed train's run to the sidings.
 
     Direction 0 comes first. Within a direction, trains pass every platform in the order of this list.
     """
-    trips = {path.id: path for path in _trips_in_play(problem)}
-    follows: dict[str, list[str]] = {name: [] for name in trips}
-    for pair in separations(problem):
-        follows[pair.behind].append(pair.ahead)
-    try:
-        ordered = sorted((trips[name] for name in TopologicalSorter(follows).static_order()), key=lambda p: p.direction)
-    except CycleError as error:
-        names = " and ".join(sorted(set(error.args[1])))
-        raise ValueError(f"trips {names} overtake; recovery needs trains that keep their order") from None
+    ordered = [path_of(problem, trip) for trip in problem.running_order()]
     taken = {trip.id for trip in problem.trips}
     found = ordered[:1]
     for ahead, behind in pairwise(ordered):
@@ -150,19 +98,6 @@ def paths_in_play(problem: RecoveryProblem) -> list[Path]:
     if problem.disruption is not None and problem.disruption.kind == "failure":
         _add_withdrawal(problem, found, unused(f"{problem.disruption.train}-empty", taken))
     return found
-
-
-def unused(name: str, taken: set[str]) -> str:
-    while name in taken:
-        name += "'"
-    return name
-
-
-def _trips_in_play(problem: RecoveryProblem) -> list[Path]:
-    now, restored = span(problem)
-    until = restored + max(problem.limits.headway, problem.limits.clearance)
-    trips = (trip for trip in problem.trips if trip.arrive[-1] >= now and trip.depart[0] <= until)
-    return [path_of(problem, trip) for trip in sorted(trips, key=lambda trip: trip.depart[0])]
 
 
 def _extra_path(ahead: Path, behind: Path, name: str) -> Iterator[Path]:
@@ -184,8 +119,8 @@ def _add_withdrawal(problem: RecoveryProblem, found: list[Path], name: str) -> N
     """Once it can move, a failed unit runs empty to the next sidings, ahead of the next train that comes."""
     stranded, disruption = stranding(problem), problem.disruption
     assert stranded is not None and disruption is not None
-    (failed, first), refuges = stranded, sidings(problem)
-    last = next(stop for stop in range(first + 1, len(failed.stations)) if failed.stations[stop] in refuges)
+    (failed, first), with_sidings = stranded, sidings(problem)
+    last = next(stop for stop in range(first + 1, len(failed.stations)) if failed.stations[stop] in with_sidings)
     leaves = max(disruption.end, failed.depart[first])
     times = tuple(depart - failed.depart[first] + leaves for depart in failed.depart[first : last + 1])
     route, stops = failed.stations[first : last + 1], last - first + 1
@@ -196,7 +131,7 @@ def _add_withdrawal(problem: RecoveryProblem, found: list[Path], name: str) -> N
 
 
 def _passed_over(behind: Sequence[Path], station: int, now: int, leaves: int) -> int:
-    """How many paths go by at a station before a train can leave it, or before one that is already approaching."""
+    """How many of the paths behind stay ahead of the withdrawal: those due before it, unless already approaching."""
     for number, path in enumerate(behind):
         if station in path.stations:
             stop = path.stations.index(station)

@@ -1,20 +1,24 @@
 """The recovery problem and its plan. Times are whole seconds from the start of the service day."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
+from graphlib import CycleError, TopologicalSorter
 from itertools import count, pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from railplan.models.recovery import paths
 from railplan.models.solving.values import Plan, Problem, Value
 from railplan.notation.clock import DAY_S, clock
 
 MOST_STATIONS = 2_000
 MOST_TRIPS = 10_000
 _LONGEST_S = 30 * DAY_S
+GAP_BREAKPOINTS_S = (0, 60, 180, 360, 720, 1440, 2880, 5760)
+"""The objective squares the excess of a gap over the planned gap. The square is piecewise linear between these."""
+AFTERMATH_S = 900
+"""The objective averages demand until this long after the disruption, by when most passenger time has been lost."""
 
 DisruptionKind = Literal["blockage", "one_way", "delay", "failure"]
 Time = Annotated[int, Field(ge=-_LONGEST_S, le=_LONGEST_S)]
@@ -41,10 +45,18 @@ class Run(Value):
 
 
 class Trip(Run):
-    """A run of the planned timetable. Its least times are the planned ones unless they are given."""
+    """A run of the planned timetable. Its least running times and dwells are the planned ones by default."""
 
     min_run: tuple[Duration, ...] | None = None
     min_dwell: tuple[Duration, ...] | None = None
+
+    @property
+    def running_times(self) -> tuple[int, ...]:
+        return tuple(arrive - depart for depart, arrive in zip(self.depart, self.arrive[1:], strict=False))
+
+    @property
+    def dwells(self) -> tuple[int, ...]:
+        return tuple(depart - arrive for arrive, depart in zip(self.arrive, self.depart, strict=True))
 
 
 class Working(Run):
@@ -104,7 +116,7 @@ class Disruption(Value):
 class Limits(Value):
     headway: Duration = 150
     clearance: Duration = 60
-    """From one train's leaving a platform to the next one's reaching it."""
+    """The least time from a departure to the next arrival at the same platform."""
     turn_round: Duration = 180
     max_headway: Duration = 600
     max_delay: Duration = 2100
@@ -115,6 +127,8 @@ class Limits(Value):
 
 
 class Weights(Value):
+    """What each term of the objective costs."""
+
     cancellation: NonNegativeFloat = 100
     """For a whole trip; a part costs its share of the sections."""
     delay: NonNegativeFloat = 1
@@ -129,6 +143,16 @@ class Weights(Value):
     """For each minute that a passenger loses on board."""
     long_headway: NonNegativeFloat = 1
     """For each minute by which a gap between trains exceeds the greatest headway."""
+
+
+class Separation(NamedTuple):
+    """The planned gaps between two successive trips at one platform."""
+
+    ahead: str
+    behind: str
+    station: int
+    headway: int
+    clearance: int
 
 
 class RecoveryProblem(Problem):
@@ -153,6 +177,12 @@ class RecoveryProblem(Problem):
         names = (name for number in count(1) if (name := f"S{number}") not in taken)
         return {next(names): station.id for station in self.stations for _ in range(station.spare_units)}
 
+    @property
+    def span(self) -> tuple[int, int]:
+        """The start of the disruption, and the time by which the planned timetable must be restored."""
+        assert self.disruption is not None
+        return self.disruption.start, self.disruption.end + self.limits.recovery
+
     def route(self, run: Run) -> range:
         """The positions of a run's stations, in its order."""
         positions = self.positions
@@ -163,6 +193,36 @@ class RecoveryProblem(Problem):
         return tuple(
             Working(path=trip.id, **{name: getattr(trip, name) for name in Run.model_fields}) for trip in self.trips
         )
+
+    def separations(self) -> Iterator[Separation]:
+        """Between the trips that the disruption can affect."""
+        visits = defaultdict(list)
+        for trip in self._affected_trips():
+            route = self.route(trip)
+            for station, arrive, depart in zip(route, trip.arrive, trip.depart, strict=True):
+                visits[route.step, station].append((depart, arrive, trip.id))
+        for (_, station), listed in visits.items():
+            for (left, came, ahead), (leaves, comes, behind) in pairwise(sorted(listed)):
+                yield Separation(ahead, behind, station, min(leaves - left, comes - came), comes - left)
+
+    def running_order(self) -> list[Trip]:
+        """The trips that the disruption can affect, forward ones first, in the order in which they pass platforms."""
+        trips = {trip.id: trip for trip in self._affected_trips()}
+        follows: dict[str, list[str]] = {name: [] for name in trips}
+        for pair in self.separations():
+            follows[pair.behind].append(pair.ahead)
+        try:
+            ordered = [trips[name] for name in TopologicalSorter(follows).static_order()]
+        except CycleError as error:
+            names = " and ".join(sorted(set(error.args[1])))
+            raise ValueError(f"trips {names} overtake; recovery needs trains that keep their order") from None
+        return sorted(ordered, key=lambda trip: -self.route(trip).step)
+
+    def _affected_trips(self) -> list[Trip]:
+        now, restored = self.span
+        until = restored + max(self.limits.headway, self.limits.clearance)
+        trips = (trip for trip in self.trips if trip.arrive[-1] >= now and trip.depart[0] <= until)
+        return sorted(trips, key=lambda trip: trip.depart[0])
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
@@ -193,7 +253,7 @@ class RecoveryProblem(Problem):
             raise ValueError(f"trip {trip.id} needs two stations or more, with an arrival and a departure at each")
         if trip.arrive[0] != trip.depart[0] or trip.arrive[-1] != trip.depart[-1]:
             raise ValueError(f"trip {trip.id}: arrival must equal departure at its two ends")
-        for name, planned in (("min_run", paths.runs_of(trip)), ("min_dwell", paths.dwells_of(trip))):
+        for name, planned in (("min_run", trip.running_times), ("min_dwell", trip.dwells)):
             least = getattr(trip, name)
             if min(planned) < 0:
                 raise ValueError(f"trip {trip.id}: its times go backwards")
@@ -223,17 +283,24 @@ class RecoveryProblem(Problem):
             )
 
     def _check_separation(self) -> None:
-        for pair in paths.separations(self):
+        for pair in self.separations():
             place = f"trips {pair.ahead} and {pair.behind} at {self.stations[pair.station].id}"
             if pair.clearance < 0:
                 raise ValueError(f"{place} overlap or overtake; recovery needs one train at a platform, in order")
             if pair.headway < self.limits.headway or pair.clearance < self.limits.clearance:
                 raise ValueError(f"{place} are planned closer than the headway or the clearance allows")
-        paths.paths_in_play(self)
+        self.running_order()  # Raises if trips overtake between stations.
 
 
 class RecoveryPlan(Plan):
     runs: tuple[Working, ...] = ()
+
+
+def unused(name: str, taken: set[str]) -> str:
+    """The id of a new path or run: the name, with primes added until it is not taken."""
+    while name in taken:
+        name += "'"
+    return name
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:

@@ -1,13 +1,16 @@
-"""Kernels that turn linked choices into the earliest times that keep the rules, and price them.
+"""Kernels that turn linked choices into the earliest times that keep the operating rules, and into the objective.
 
-Each slot has two events. Event ``2v`` is the arrival at slot ``v``, together with the departure that leads to it,
+Each cell has two events. Event ``2v`` is the arrival at cell ``v``, together with the departure that leads to it,
 since a train is held at a platform until the next one will be free. Event ``2v + 1`` is the end of a run at ``v``.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from railplan.models.recovery.paths import GAP_KNOTS_S
-from railplan.models.recovery.slots import NONE, Records, Rules
+from railplan.models.recovery.grid import NONE, Parameters
+from railplan.models.recovery.problem import GAP_BREAKPOINTS_S
+from railplan.models.solving.arrays import Ints, Records
 from railplan.models.solving.kernels import inlined, kernel
 
 DEADLOCK = -1
@@ -15,26 +18,34 @@ DEADLOCK = -1
 _OPEN, _DONE = 1, 2
 
 
+class _Schedule(NamedTuple):
+    cells: Records
+    params: Parameters
+    choices: Records
+    links: Records
+    times: Records
+
+
 @kernel
-def schedule(slots: Records, rules: Rules, choices: Records, links: Records, times: Records) -> int:
-    """Time every event after those that it waits for. Returns the seconds by which limits on lateness are broken."""
-    state = np.zeros(2 * len(slots), np.int64)
-    stack = np.zeros(2 * len(slots), np.int64)
+def schedule(cells: Records, params: Parameters, choices: Records, links: Records, times: Records) -> int:
+    """Time the events in depth-first order. Returns the seconds by which limits on lateness are broken, or DEADLOCK."""
+    state = np.zeros(2 * len(cells), np.int64)
+    stack = np.zeros(2 * len(cells), np.int64)
     overrun = 0
-    for v in range(len(slots)):
-        if slots[v].standing or slots[v].departed:
-            times[v].arrive, times[v].depart, state[2 * v] = slots[v].arrive, slots[v].depart, _DONE
-    for v in range(len(slots)):
-        if not (choices[v].run or choices[v - 1].run or slots[v].due):
+    for v in range(len(cells)):
+        if cells[v].standing or cells[v].departed:
+            times[v].arrive, times[v].depart, state[2 * v] = cells[v].arrive, cells[v].depart, _DONE
+    for v in range(len(cells)):
+        if not (choices[v].run or choices[v - 1].run or cells[v].due):
             continue
         stack[0] = _leaving(choices, v)
         depth = int(state[stack[0]] != _DONE)
         while depth > 0:
             event = stack[depth - 1]
             state[event] = _OPEN
-            awaited = _awaited(slots, choices, links, state, event)
+            awaited = _awaited(cells, choices, links, state, event)
             if awaited == NONE:
-                _time_event(slots, rules, choices, links, times, event)
+                _time_event(_Schedule(cells, params, choices, links, times), event)
                 state[event] = _DONE
                 depth -= 1
             elif state[awaited] == _OPEN:
@@ -42,24 +53,24 @@ def schedule(slots: Records, rules: Rules, choices: Records, links: Records, tim
             else:
                 stack[depth] = awaited
                 depth += 1
-        overrun += max(0, times[v].arrive - slots[v].latest_arrive, times[v].depart - slots[v].latest_depart)
+        overrun += max(0, times[v].arrive - cells[v].latest_arrive, times[v].depart - cells[v].latest_depart)
     return overrun
 
 
 @inlined
 def _leaving(choices: Records, v: int) -> int:
-    """The event that times the departure from a slot."""
+    """The event that times the departure from a cell."""
     return 2 * v + 2 if choices[v].run else 2 * v + 1
 
 
 @inlined
-def _awaited(slots: Records, choices: Records, links: Records, state: Records, event: int) -> int:
+def _awaited(cells: Records, choices: Records, links: Records, state: Ints, event: int) -> int:
     """An event that this one depends on and that has no time yet."""
     v = event // 2
     first = second = third = NONE
     if event % 2:
         first = 2 * v
-        if slots[v].crossover and links[links[v].target].source == v:
+        if cells[v].crossover and links[links[v].target].source == v:
             second = 2 * links[v].target
     else:
         if choices[v - 1].run:
@@ -76,34 +87,36 @@ def _awaited(slots: Records, choices: Records, links: Records, state: Records, e
 
 
 @inlined
-def _ready_to_leave(slots: Records, rules: Rules, links: Records, times: Records, v: int, calls: bool) -> int:
-    time = max(slots[v].depart, times[v].arrive + slots[v].min_dwell * calls)
-    return time if links[v].ahead == NONE else max(time, times[links[v].ahead].depart + rules.headway)
+def _ready_to_leave(plan: _Schedule, v: int, calls: bool) -> int:
+    cells, params, _, links, times = plan
+    time = max(cells[v].depart, times[v].arrive + cells[v].min_dwell * calls)
+    return time if links[v].ahead == NONE else max(time, times[links[v].ahead].depart + params.headway)
 
 
 @inlined
-def _time_event(slots: Records, rules: Rules, choices: Records, links: Records, times: Records, event: int) -> None:
+def _time_event(plan: _Schedule, event: int) -> None:
+    cells, params, choices, links, times = plan
     v = event // 2
-    slot, ahead, source = slots[v], links[v].ahead, links[v].source
+    cell, ahead, source = cells[v], links[v].ahead, links[v].source
     if event % 2:
-        times[v].depart = _ready_to_leave(slots, rules, links, times, v, True)
-        if slot.crossover and links[links[v].target].source == v:
+        times[v].depart = _ready_to_leave(plan, v, True)
+        if cell.crossover and links[links[v].target].source == v:
             times[v].depart = times[links[v].target].arrive
         return
-    free = slot.arrive if choices[v - 1].run or slot.sidings or slot.set_out else rules.now
+    free = cell.arrive if choices[v - 1].run or cell.sidings or cell.set_out else params.now
     if ahead != NONE:
-        free = max(free, times[ahead].arrive + rules.headway, times[ahead].depart + rules.clearance)
+        free = max(free, times[ahead].arrive + params.headway, times[ahead].depart + params.clearance)
     if source != NONE:
-        emptied = _ready_to_leave(slots, rules, links, times, source, True)
-        free = max(free, emptied, times[source].arrive + slots[source].turn_round)
+        emptied = _ready_to_leave(plan, source, True)
+        free = max(free, emptied, times[source].arrive + cells[source].turn_round)
     if not choices[v - 1].run:
         times[v].arrive = free
         return
-    before, choice = slots[v - 1], choices[v - 1]
+    before, choice = cells[v - 1], choices[v - 1]
     allowed = before.depart
     if not before.departed:
-        allowed = max(before.opens, before.depart + choice.hold, free - (slot.arrive - before.depart))
-    leaves = max(allowed, _ready_to_leave(slots, rules, links, times, v - 1, False))
+        allowed = max(before.opens, before.depart + choice.hold, free - (cell.arrive - before.depart))
+    leaves = max(allowed, _ready_to_leave(plan, v - 1, False))
     # A train that has to stand anyway opens its doors.
     choice.skip = choice.skip and choices[v - 2].run and leaves == times[v - 1].arrive
     times[v - 1].depart = leaves if choice.skip else max(leaves, times[v - 1].arrive + before.min_dwell)
@@ -111,50 +124,50 @@ def _time_event(slots: Records, rules: Rules, choices: Records, links: Records, 
 
 
 @inlined
-def _gap_cost(rules: Rules, rate: float, gap: int, usual: int) -> float:
-    """Passengers who come at a steady rate lose ``gap (gap - usual) / 2`` each, for each one a second."""
+def _gap_cost(params: Parameters, rate: float, gap: int, usual: int) -> float:
+    """A gap longer than usual adds ``rate * gap * (gap - usual) / 2`` of waiting, here made piecewise linear."""
     excess = gap - usual
     if excess <= 0:
         return 0.0
     square = 0
-    for knot in range(len(GAP_KNOTS_S) - 1):
-        low, high = GAP_KNOTS_S[knot], GAP_KNOTS_S[knot + 1]
+    for piece in range(len(GAP_BREAKPOINTS_S) - 1):
+        low, high = GAP_BREAKPOINTS_S[piece], GAP_BREAKPOINTS_S[piece + 1]
         square = max(square, (low + high) * excess - low * high)
-    too_long = max(0, gap - max(usual, rules.max_headway))
-    return rules.waiting_cost * rate * (usual * excess + square) / 2 + rules.long_gap_cost * too_long
+    too_long = max(0, gap - max(usual, params.max_headway))
+    return params.waiting_cost * rate * (usual * excess + square) / 2 + params.long_gap_cost * too_long
 
 
 @kernel
-def price(slots: Records, platforms: Records, rules: Rules, choices: Records, times: Records) -> float:
-    """The objective. At each slot: wanting = left behind + rate x gap + put off; boarding = min(wanting, room)."""
+def objective(cells: Records, platforms: Records, params: Parameters, choices: Records, times: Records) -> float:
+    """At each cell: wanting = left behind + rate x gap + put off; boarding = min(wanting, room)."""
     left, last_call = np.zeros(len(platforms)), np.zeros(len(platforms), np.int64)
     for p in range(len(platforms)):
         last_call[p] = platforms[p].opening
     cost = peak = load = 0.0
-    for v in range(rules.paths * rules.stations):
-        slot, p = slots[v], slots[v].platform
-        if not slot.exists or slot.empty:
+    for v in range(params.paths * params.stations):
+        cell, p = cells[v], cells[v].platform
+        if not cell.exists or cell.empty:
             continue
         load *= platforms[p].staying
         wanting, boarding = left[p], 0.0
         if not choices[v].run:
-            cost += slot.cancel_cost
+            cost += cell.cancel_cost
             wanting, load = wanting + load, 0.0
         else:
-            late = times[v].depart - slot.depart
-            cost += rules.delay_cost * late + slot.skip_cost * choices[v].skip
+            late = times[v].depart - cell.depart
+            cost += params.delay_cost * late + cell.skip_cost * choices[v].skip
             if choices[v - 1].run:
-                cost += slot.riding_cost * max(0, late - (times[v - 1].depart - slots[v - 1].depart))
+                cost += cell.riding_cost * max(0, late - (times[v - 1].depart - cells[v - 1].depart))
             else:
-                cost += slot.riding_cost * late + slot.start_cost
-            if slot.calls and not choices[v].skip:
+                cost += cell.riding_cost * late + cell.start_cost
+            if cell.calls and not choices[v].skip:
                 gap, last_call[p] = times[v].depart - last_call[p], times[v].depart
-                cost += _gap_cost(rules, platforms[p].rate, gap, slot.usual_gap)
+                cost += _gap_cost(params, platforms[p].rate, gap, cell.usual_gap)
                 wanting += platforms[p].rate * gap
-                boarding = min(wanting, rules.train_capacity - load)
-        peak = peak if slot.departed else max(peak, wanting)
+                boarding = min(wanting, params.train_capacity - load)
+        peak = peak if cell.departed else max(peak, wanting)
         left[p], load = wanting - boarding, load + boarding
-        cost += rules.waiting_cost * left[p] * slot.until_next
+        cost += params.waiting_cost * left[p] * cell.until_next
     for p in range(len(platforms)):
-        cost += _gap_cost(rules, platforms[p].rate, platforms[p].closing - last_call[p], platforms[p].closing_gap)
-    return cost + rules.crowding_cost * peak
+        cost += _gap_cost(params, platforms[p].rate, platforms[p].closing - last_call[p], platforms[p].closing_gap)
+    return cost + params.crowding_cost * peak

@@ -1,4 +1,4 @@
-"""A solver's choices and times as the runs of a plan, each with its unit; and back."""
+"""Converts between a solver's choices and times, and the runs of a plan with their units."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -7,23 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.recovery import paths
-from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working
-from railplan.models.recovery.slots import CHOICE, Grid, Records
+from railplan.models.recovery.grid import CHOICE, Grid
+from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working, unused
 from railplan.models.recovery.units import next_trips
+from railplan.models.solving.arrays import Records
 
 
 class _Standing(NamedTuple):
+    """A unit that is between two runs."""
+
     unit: str
     ready: float
     left_platform: int | None = None
     goes_on_as: str | None = None
     """The run that starts at its platform next."""
     forms: str | None = None
-    """The trip that the timetable gives to the unit of its last trip."""
+    """The trip that follows its last trip in the timetable."""
     stranded: bool = False
 
-    def reluctance(self, run: Working, planned_unit: str | None) -> tuple[float, ...]:
+    def rank(self, run: Working, planned_unit: str | None) -> tuple[float, ...]:
+        """The unit with the lowest rank takes the run."""
         spoken_for = self.goes_on_as is not None
         return (
             self.goes_on_as != run.id,
@@ -39,7 +42,7 @@ class _Standing(NamedTuple):
 
 def undisturbed(problem: RecoveryProblem) -> RecoveryPlan | None:
     """The timetable itself, where there is no disruption or no train for it to affect."""
-    if problem.disruption is not None and paths.paths_in_play(problem):
+    if problem.disruption is not None and problem.running_order():
         return None
     return RecoveryPlan(status="optimal", objective=0, bound=0, runs=problem.as_planned())
 
@@ -55,19 +58,19 @@ def workings(grid: Grid, choices: Records, times: Records) -> tuple[Working, ...
 
 def choices_of(grid: Grid, runs: Sequence[Working]) -> Records:
     """Choices that give those runs, with every late departure as a hold."""
-    rows, choices = {path.id: row for row, path in enumerate(grid.paths)}, np.zeros(len(grid.slots), CHOICE)
+    rows, choices = {path.id: row for row, path in enumerate(grid.paths)}, np.zeros(len(grid.cells), CHOICE)
     for run in (run for run in runs if run.path in rows):
         for station, depart in zip(grid.problem.route(run)[:-1], run.depart, strict=False):
-            v = grid.slot_of(rows[run.path], station)
-            skip = grid.slots["calls"][v] and grid.problem.stations[station].id in run.passes
-            choices[v] = (depart - grid.slots["depart"][v], True, skip)
+            v = grid.cell_of(rows[run.path], station)
+            skip = grid.cells["calls"][v] and grid.problem.stations[station].id in run.passes
+            choices[v] = (depart - grid.cells["depart"][v], True, skip)
     return choices
 
 
 def _parts(grid: Grid, row: int, choices: Records, times: Records) -> Iterator[Working]:
     """A path's unbroken runs. One from the path's origin keeps its name, and the others are numbered from 2."""
     path, taken = grid.paths[row], {trip.id for trip in grid.problem.trips}
-    first, number = grid.slot_of(row, path.stations[0]), 1
+    first, number = grid.cell_of(row, path.stations[0]), 1
     names = [grid.problem.stations[station].id for station in path.stations]
     for is_run, sections in groupby(range(len(names) - 1), lambda stop: choices["run"][first + stop]):
         if is_run:
@@ -77,7 +80,7 @@ def _parts(grid: Grid, row: int, choices: Records, times: Records) -> Iterator[W
             number = max(number, 1 if keeps_name else 2) + 1
             skips = [stop for stop in stops[1:-1] if choices["skip"][first + stop]]
             yield Working(
-                id=path.id if keeps_name else paths.unused(f"{path.id}-{number - 1}", taken),
+                id=path.id if keeps_name else unused(f"{path.id}-{number - 1}", taken),
                 path=path.id,
                 unit="",
                 origin=names[stops[0]],
@@ -89,7 +92,7 @@ def _parts(grid: Grid, row: int, choices: Records, times: Records) -> Iterator[W
 
 
 def _with_units(grid: Grid, runs: list[Working]) -> Iterator[Working]:
-    """Give out units in order of time. Any that is ready will do, so take the one that changes least."""
+    """Give out units in order of time. Any ready unit is valid, so prefer the one closest to the timetable."""
     problem, disruption = grid.problem, grid.problem.disruption
     assert disruption is not None
     trips = {trip.id: trip for trip in sorted(problem.trips, key=lambda trip: trip.depart[0], reverse=True)}
@@ -104,7 +107,7 @@ def _with_units(grid: Grid, runs: list[Working]) -> Iterator[Working]:
             chosen = next(one for one in here if one.unit == planned)
         else:
             ready = (one for one in here if one.goes_on_as == run.id or one.ready <= run.arrive[0])
-            chosen = min(ready, key=lambda one: one.reluctance(run, planned))
+            chosen = min(ready, key=lambda one: one.rank(run, planned))
         here.remove(chosen)
         needed = max(problem.limits.turn_round, disruption.repair * (run.path in withdrawals))
         standing[run.destination].append(

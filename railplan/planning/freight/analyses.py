@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from railplan.files import atomic
 from railplan.files.digests import digest
-from railplan.models.freight.findings import Analyses, Limit, TrainLength, TransitCost, Variant
+from railplan.models.freight.findings import Analyses, Limit, TrainLength, TransitCost
 from railplan.models.freight.problem import FreightPlan, FreightProblem
 from railplan.models.registry import MODELS
 from railplan.models.solving.settings import SolveSettings
@@ -24,7 +24,7 @@ def analyse_freight(work: Workspace, version_id: str) -> None:
         "freight_bottlenecks": [_bottleneck(one) for one in found.limits],
         "freight_transit_costs": [_transit_cost(one, plan.objective) for one in found.transit_costs],
         "freight_train_lengths": _train_lengths(found.train_lengths, settings.wagon_hour_cost),
-        "freight_variants": [_variant(one) for one in found.variants],
+        "freight_variants": [_rounded(one.model_dump()) for one in found.variants],
     }
     for name, rows in tables.items():
         work.write(name, [row | {"version_id": version_id} for row in rows])
@@ -36,7 +36,7 @@ def analyse_freight(work: Workspace, version_id: str) -> None:
 
 
 def _analyse_once(work: Workspace, problem: FreightProblem, plan: FreightPlan) -> Analyses:
-    """Remembered by content, as plans are: a change to another part of the project solves nothing again."""
+    """Cached under a digest of its inputs, as plans are, so that unrelated changes to the project do not repeat it."""
     settings, longest = work.settings.freight, max(service.max_wagons for service in problem.services)
     lengths = sorted({longest, *(settings.train_lengths or (max(round(longest * f), 1) for f in _LENGTH_FACTORS))})
     solver = SolveSettings(seed=settings.seed, effort=settings.analysis_effort, time_limit=settings.time_limit)
@@ -67,10 +67,6 @@ def _train_lengths(lengths: Sequence[TrainLength], wagon_hour_cost: float) -> li
         row["total_cost"] = row["fixed_cost"] + row["wagon_cost"] + row["delay_cost"]
     economic = min(feasible, key=lambda row: row["total_cost"])
     return [_rounded(row) | {"economic": row is economic} for row in rows]
-
-
-def _variant(one: Variant) -> Row:
-    return _rounded(one.model_dump())
 
 
 def _rounded(row: Row) -> Row:

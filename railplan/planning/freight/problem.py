@@ -11,15 +11,15 @@ from pydantic import ValidationError
 
 from railplan.errors import BadInput, explain
 from railplan.models.freight.problem import Demand, FreightProblem, Link, Service, Yard
-from railplan.models.freight.routes import Path, RouteMap
+from railplan.models.freight.routes import Route, RouteMap
 from railplan.notation.names import find_name
 from railplan.settings.freight import FreightSettings
 from railplan.warehouse.workspace import Workspace
 
 Row = Mapping[str, Any]
 
-NO_LIMIT = 1e15
-"""A problem has a figure for every capacity. This one stands where the files give none."""
+UNLIMITED = 1e15
+"""Stands for a capacity that the files do not give, since a problem needs a number for each."""
 
 
 def fixed_costs(route: Sequence[Link], settings: FreightSettings) -> dict[str, float]:
@@ -39,6 +39,8 @@ def proposals(work: Workspace) -> list[str]:
 
 @dataclass(frozen=True)
 class FreightCase:
+    """Builds the problem for today's network, or for that network with the named proposal."""
+
     work: Workspace
     proposal: str | None = None
 
@@ -48,7 +50,7 @@ class FreightCase:
 
     @cached_property
     def problem(self) -> FreightProblem:
-        """With every kind of cost."""
+        """The problem with every kind of cost counted, whichever variant is minimised."""
         try:
             links = self._links(None) | self.proposed_links
             routes = RouteMap(list(links.values()))
@@ -64,7 +66,7 @@ class FreightCase:
 
     @cached_property
     def proposed_links(self) -> dict[frozenset[str], Link]:
-        """One with the same ends as a link of today takes its place."""
+        """A proposed link replaces an existing one that has the same ends."""
         return self._links(self.proposal) if self.proposal else {}
 
     @cached_property
@@ -78,7 +80,7 @@ class FreightCase:
                 between=(row["from_yard"], row["to_yard"]),
                 km=row["km"],
                 kmh=_given(row, "kmh", self.settings.kmh),
-                train_pairs=_given(row, "train_pairs", NO_LIMIT),
+                train_pairs=_given(row, "train_pairs", UNLIMITED),
             )
             for row in rows
         )
@@ -90,7 +92,7 @@ class FreightCase:
             id=name,
             wagon_cost=_given(row, "wagon_cost", self.settings.yard_wagon_cost),
             hours=_given(row, "hours", self.settings.yard_hours),
-            capacity=_given(row, "capacity", NO_LIMIT),
+            capacity=_given(row, "capacity", UNLIMITED),
         )
 
     def _services(self, routes: RouteMap) -> Iterable[Service]:
@@ -112,12 +114,12 @@ class FreightCase:
             services[name] = self._service(name, path, routes, {})
         return services.values()
 
-    def _service(self, name: str, path: Path, routes: RouteMap, row: Row) -> Service:
+    def _service(self, name: str, path: Route, routes: RouteMap, row: Row) -> Service:
         cost = round(sum(fixed_costs(routes.links(path), self.settings).values()), 6)
         length = _given(row, "max_wagons", self.settings.max_wagons)
         return Service(id=name, path=path, train_cost=_given(row, "train_cost", cost), max_wagons=int(length))
 
-    def _path(self, row: Row, routes: RouteMap) -> Path:
+    def _path(self, row: Row, routes: RouteMap) -> Route:
         yards = self._names(row, "path", routes.yards, "a yard that today's links reach")
         path = routes.through(yards)
         if path is None or len(set(path)) < max(len(path), 2):
@@ -140,7 +142,7 @@ class FreightCase:
         return routes.with_empties(demands) if self.settings.return_empties else demands
 
     def _names(self, row: Row, column: str, known: Sequence[str], kind: str) -> list[str]:
-        """A list in one cell. Names may hold hyphens and commas, so those part it only where nothing else does."""
+        """A list in one cell. Names may hold hyphens and commas, so those are delimiters only as a last resort."""
         aliases, text = self.work.settings.input.aliases, row[column]
         marks = next((m for m in (r"-?>|→|[;|]", "[,،]", " [-–] ") if re.search(m, text)), "[-–]")
         parts = [text] if find_name(text, known, aliases) else [part.strip() for part in re.split(marks, text)]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from railplan.models.freight.problem import MEAN_WAIT_H, Flow, FreightPlan, Service
-from railplan.planning.freight.problem import NO_LIMIT, FreightCase, fixed_costs
+from railplan.planning.freight.problem import UNLIMITED, FreightCase, fixed_costs
 from railplan.warehouse.versions import Kpi
 
 Row = dict[str, Any]
@@ -23,12 +23,12 @@ class _Journey(NamedTuple):
 
 
 def share_pct(part: float, whole: float) -> float | None:
-    """None of nothing, and of no limit."""
-    return round(100 * part / whole, 2) if 0 < whole != NO_LIMIT else None
+    """None if the whole is zero or unlimited."""
+    return round(100 * part / whole, 2) if 0 < whole != UNLIMITED else None
 
 
 def limit(given: float) -> float | None:
-    return None if given == NO_LIMIT else given
+    return None if given == UNLIMITED else given
 
 
 def ranks(costs: Sequence[float]) -> list[int]:
@@ -72,10 +72,8 @@ class PlanTables:
 
     def kpis(self) -> dict[str, Kpi]:
         cost, currency = sum(self.costs.values()), self.case.settings.currency
-        wagons, places = (
-            sum(d.wagons for d in self.problem.demands),
-            sum(s.max_wagons * n for s, n in self.trains.items()),
-        )
+        wagons = sum(demand.wagons for demand in self.problem.demands)
+        places = sum(service.max_wagons * trains for service, trains in self.trains.items())
         return {
             "daily_cost": Kpi(round(cost, 2), currency),
             "annual_cost": Kpi(round(DAYS_A_YEAR * cost, 2), currency),
@@ -128,14 +126,14 @@ class PlanTables:
         """The service's wagons in blocks by their next service, cut into trains of even length."""
         onward = [(j.flow.services[j.legs.index(service) + 1 :], j) for j in self.riders[service]]
         each, longer = divmod(self.loads[service], self.trains[service])
-        train = room = position = 0
+        train = spare = position = 0
         for later, journey in sorted(onward, key=lambda one: (one[0], one[1].flow.ends)):
             left = int(journey.flow.wagons)
             while left:
-                if not room:
-                    train, room, position = train + 1, each + (train < longer), 0
-                wagons = min(left, room)
-                left, room, position = left - wagons, room - wagons, position + 1
+                if not spare:
+                    train, spare, position = train + 1, each + (train < longer), 0
+                wagons = min(left, spare)
+                left, spare, position = left - wagons, spare - wagons, position + 1
                 place = {"service": service.id, "train": train, "position": position}
                 yield place | _named(journey) | {"wagons": wagons, "next_service": later[0] if later else None}
 
@@ -160,18 +158,18 @@ class PlanTables:
             }
 
     def _links(self) -> Iterator[Row]:
-        crossing = defaultdict(list)
+        services_on = defaultdict(list)
         for service in self.trains:
             for link in self.problem.route(service):
-                crossing[link].append(service)
+                services_on[link].append(service)
         for link in self.problem.links:
-            trains = sum(self.trains[service] for service in crossing[link])
+            trains = sum(self.trains[service] for service in services_on[link])
             yield {
                 "from_yard": link.between[0],
                 "to_yard": link.between[1],
                 "km": link.km,
                 "trains": trains,
-                "wagons": sum(self.loads[service] for service in crossing[link]),
+                "wagons": sum(self.loads[service] for service in services_on[link]),
                 "train_pairs": limit(link.train_pairs),
                 "use_pct": share_pct(trains / 2, link.train_pairs),
                 "proposed": frozenset(link.between) in self.case.proposed_links,
@@ -187,12 +185,9 @@ class PlanTables:
         return costs
 
     def _costs_by_kind(self) -> Iterator[Row]:
+        total = sum(self.costs.values())
         for kind, cost in self.costs.items():
-            daily, annual, share = (
-                round(cost, 2),
-                round(DAYS_A_YEAR * cost, 2),
-                share_pct(cost, sum(self.costs.values())),
-            )
+            daily, annual, share = round(cost, 2), round(DAYS_A_YEAR * cost, 2), share_pct(cost, total)
             yield {"kind": kind, "daily_cost": daily, "annual_cost": annual, "share_pct": share}
 
     def _fixed_shares(self, service: Service) -> dict[str, float]:

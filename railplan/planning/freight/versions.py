@@ -9,11 +9,11 @@ from railplan.warehouse import versions
 from railplan.warehouse.workspace import Workspace
 
 _LEAST_EFFORT_S, _MOST_EFFORT_S, _PAIR_EFFORT_S = 6, 30, 0.1
-_FIGURES = (
+_COST_SETTINGS = (
     *("wagon_km_cost", "wagon_hour_cost", "train_start_cost"),
     *("crew_hour_cost", "fuel_km_cost", "maintenance_km_cost"),
 )
-_STAND_INS = {
+_DEFAULTS_FOR_COLUMNS = {
     "yard_wagon_cost": ("given_yards", "wagon_cost"),
     "yard_hours": ("given_yards", "hours"),
     "kmh": ("given_links", "kmh"),
@@ -28,7 +28,7 @@ class _Planned(NamedTuple):
 
 
 def plan_freight(work: Workspace) -> None:
-    """A proposal is planned even when today's network cannot carry the demand: it may be the cure."""
+    """A proposal is planned even when today's network cannot carry the demand: it may supply the missing capacity."""
     name, today = work.settings.freight.name, None
     _note_assumptions(work)
     with work.isolating(name):
@@ -94,8 +94,8 @@ def _what_if(planned: _Planned, today: _Planned) -> dict[str, Any]:
 
 
 def _note_assumptions(work: Workspace) -> None:
-    settings, used = work.settings.freight, list(_FIGURES)
-    for name, (table, column) in _STAND_INS.items():
+    settings, used = work.settings.freight, list(_COST_SETTINGS)
+    for name, (table, column) in _DEFAULTS_FOR_COLUMNS.items():
         if not (rows := work.records(table)) or any(row[column] is None for row in rows):
             used.append(name)
     if assumed := [f"{name} = {getattr(settings, name):g}" for name in used if name not in settings.model_fields_set]:

@@ -105,7 +105,7 @@ def _trip(name: str, stops: list[Row]) -> Trip:
 
 
 def _with_units(trips: list[Trip], turn_round: int, notes: list[str]) -> tuple[list[Trip], int]:
-    """The given units if they make unbroken chains, with the turn-round that they keep; otherwise chained ones."""
+    """The trips with units, and the least turn-round. The timetable's units are kept if their trips join up."""
     reason = "The timetable does not give every train a unit"
     if all(trip.unit for trip in trips):
         pairs = successions(trips)

@@ -28,8 +28,8 @@ def attainable(
 ) -> tuple[RecoveryProblem, list[str]]:
     """The problem at a crowding weight of 0, and what had to be assumed for it.
 
-    No default suits every disruption: a train caught between crossovers at the end of the day is late by all of it.
-    So where no plan is found, the limits on lateness that nobody has set grow by its length, and then by twice that.
+    A train that is trapped between crossovers can be late by the whole length of the disruption, beyond any default.
+    So if no plan is found, each limit on lateness that the user has not set grows by that length, then by twice that.
     """
     from railplan.models.recovery.search import finds_a_plan
 
@@ -57,7 +57,7 @@ def _disrupted(
             "limits": _limits(work.settings, line, asked, notes).model_copy(update=eased),
         }
     )
-    now, restored = paths.span(problem)
+    now, restored = problem.span
     if not any(trip.depart[0] < restored and trip.arrive[-1] >= now for trip in problem.trips):
         raise BadInput(f"No train of {line.name} runs when it is {problem.disruption}")
     limits = _kept_by_timetable(problem, notes)
@@ -109,7 +109,8 @@ def _limits(settings: Settings, line: MetroLine, asked: DisruptionSettings, note
 
 
 def _kept_by_timetable(problem: RecoveryProblem, notes: list[str]) -> Limits:
-    pairs, lowered = list(paths.separations(problem)), {}
+    """The limits, lowered to the timetable's own headway and clearance where those are tighter."""
+    pairs, lowered = list(problem.separations()), {}
     for name in ("headway", "clearance"):
         least = max(0, min((getattr(pair, name) for pair in pairs), default=getattr(problem.limits, name)))
         if least < getattr(problem.limits, name):
@@ -118,7 +119,7 @@ def _kept_by_timetable(problem: RecoveryProblem, notes: list[str]) -> Limits:
     return problem.limits.model_copy(update=lowered)
 
 
-def _service(problem: RecoveryProblem, start: int, end: int) -> dict[paths.Platform, tuple[int, int]]:
+def _service_hours(problem: RecoveryProblem, start: int, end: int) -> dict[paths.Platform, tuple[int, int]]:
     """The part of a period in which each platform has trains: nobody comes for one after the last has gone."""
     hours: dict[paths.Platform, tuple[int, int]] = {}
     for trip in problem.trips:
@@ -136,7 +137,7 @@ def _demand(work: Workspace, line: MetroLine, start: int, end: int) -> Iterator[
         return
     wanted, positions = weekdays_of(line.day_kind), line.planned.positions
     nearest = max(kinds, key=lambda k: (k == line.day_kind, len(weekdays_of(k) & wanted), len(weekdays_of(k))))
-    service = _service(line.planned, start, end)
+    service = _service_hours(line.planned, start, end)
     for row in work.records("line_demand", line=line.name, day_kind=nearest):
         origin, destination = positions.get(row["origin"]), positions.get(row["destination"])
         if origin is None or destination is None or origin == destination:
@@ -156,13 +157,13 @@ def _demand(work: Workspace, line: MetroLine, start: int, end: int) -> Iterator[
 
 
 def _misses_the_disruption(problem: RecoveryProblem, demand: list[Flow]) -> bool:
-    """Counts from before or after it alone would have the plan take its trains for empty."""
+    """With demand only before or after the disruption, the plan would treat its trains as empty."""
     assert problem.disruption is not None
     return not any(flow.start < problem.disruption.end and flow.end > problem.disruption.start for flow in demand)
 
 
 def _uniform_demand(problem: RecoveryProblem, start: int, end: int) -> list[Flow]:
-    size, service = len(problem.stations), _service(problem, start, end)
+    size, service = len(problem.stations), _service_hours(problem, start, end)
     trains_each_way = sum(start <= trip.depart[len(trip.depart) // 2] < end for trip in problem.trips) / 2
     pairs_in_the_middle = (size // 2) * (size - size // 2)
     in_service = max(last - first for first, last in service.values())

@@ -15,7 +15,7 @@ from railplan.notation.clock import clock
 from railplan.warehouse.versions import Kpi
 
 PREFIXES = ("", "hold_only_", "undisturbed_")
-"""Of the KPIs and columns of the plan and of each baseline."""
+"""What the names of KPIs and columns start with: for the plan, and for each baseline."""
 
 MEASURES = {
     "passenger_wait_s": "passenger-s",
@@ -47,7 +47,7 @@ SHOWN_MEASURES = (
     ("max_delay_s", "Greatest delay, minutes", 60),
     ("time_to_recover_s", "Time to recover, minutes", 60),
 )
-"""For people: a KPI, its heading, and how many of its own units make one of those shown."""
+"""The KPIs that are printed and reported: each one's name, its heading, and the divisor that gives the unit shown."""
 
 Row = dict[str, Any]
 
@@ -109,16 +109,14 @@ class Results:
         return row | {
             "start_s": disruption.start,
             "end_s": disruption.end,
-            "recover_by_s": paths.span(problem)[1],
+            "recover_by_s": problem.span[1],
             "crowding_weight": problem.weights.crowding,
             "platform_capacity": problem.limits.platform_capacity,
         }
 
     def _platform_loads(self) -> Iterator[Row]:
-        stations, minutes = (
-            self.problem.stations,
-            np.arange(self.arrivals.start // 60, -(-self.arrivals.end // 60)) * 60,
-        )
+        stations = self.problem.stations
+        minutes = np.arange(self.arrivals.start // 60, -(-self.arrivals.end // 60)) * 60
         for platform in sorted(self.journeys["undisturbed_"].loads):
             place = {"station": stations[platform[1]].id, "direction": f"to {stations[platform[0] - 1].id}"}
             loads = {f"{prefix}passengers": self._by_minute(prefix, platform, minutes) for prefix in PREFIXES}

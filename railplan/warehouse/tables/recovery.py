@@ -10,7 +10,7 @@ RECOVERY_PLANS = Table(
 DISRUPTIONS = Table(
     "disruptions",
     "versioned",
-    "The disruption that each recovery version answers.",
+    "The disruption that each recovery version was planned for.",
     (
         VERSION_ID,
         Column("kind", "VARCHAR", "`blockage`, `one_way`, `delay` or `failure`"),
@@ -52,7 +52,7 @@ PLATFORM_LOADS = Table(
         STATION,
         DIRECTION,
         Column("time_s", "INTEGER", "Start of the minute, from the start of the service day"),
-        Column("passengers", "DOUBLE", "The most who wait at once in that minute, under the plan"),
+        Column("passengers", "DOUBLE", "The most passengers waiting at once in that minute, under the plan"),
         Column("hold_only_passengers", "DOUBLE", "The same when trains are only held"),
         Column("undisturbed_passengers", "DOUBLE", "The same with no disruption"),
     ),
@@ -67,7 +67,7 @@ STATION_PEAKS = Table(
         VERSION_ID,
         Column("sequence", "INTEGER", "The station's place on the line, from 1"),
         STATION,
-        Column("passengers", "DOUBLE", "The most who wait at once, under the plan"),
+        Column("passengers", "DOUBLE", "The most passengers waiting at once, under the plan"),
         Column("hold_only_passengers", "DOUBLE", "The same when trains are only held"),
         Column("undisturbed_passengers", "DOUBLE", "The same with no disruption"),
     ),

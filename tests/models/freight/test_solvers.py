@@ -9,13 +9,12 @@ from hypothesis import strategies as st
 
 from railplan.models import files
 from railplan.models.freight import formulation
-from railplan.models.freight.budget import Budget
 from railplan.models.freight.exact import all_routing, read_formation
 from railplan.models.freight.itineraries import Router
-from railplan.models.freight.network import Network
-from railplan.models.freight.programme import Programme
+from railplan.models.freight.master import MasterProblem
 from railplan.models.freight.relaxation import tighten
-from railplan.models.solving.budget import Deadline
+from railplan.models.freight.service_network import ServiceNetwork
+from railplan.models.solving.budget import Budget, Deadline
 from railplan.models.solving.formulations import solve_model
 from tests.models.freight.networks import line, network, ring, solved, triangle
 
@@ -80,7 +79,7 @@ def test_what_is_missing_is_named(method, problem, need):
 
 def best_by_enumeration(problem):
     """The least cost of every way to route every wagon; the solvers' own search for itineraries has no part in it."""
-    net = Network.of(problem)
+    net = ServiceNetwork.of(problem)
     between = {ends: [] for ends in permutations(range(net.yard_count), 2)}
     for service, ends in enumerate(zip(net.start, net.end, strict=True)):
         between[ends].append(service)
@@ -118,13 +117,13 @@ def test_status_cost_and_bound_agree_with_enumeration(demands, lengths, capacity
 
 
 def test_the_bound_covers_itineraries_that_were_never_listed():
-    net = Network.of(ring("ABCD"))
-    programme, router = Programme(net), Router(net)
-    programme.add_itineraries(router.candidates(1).itineraries)
+    net = ServiceNetwork.of(ring("ABCD"))
+    master, router = MasterProblem(net), Router(net)
+    master.add_itineraries(router.candidates(1).itineraries)
     best = solved(net.problem, "exact")
     assert best.status == "optimal"
-    assert best.objective < net.cost({one: net.wagons[one[0]] for one in programme.columns})
-    assert 0.9 * best.objective < tighten(programme, router, Budget(5, Deadline(None))).bound <= best.objective + 1e-6
+    assert best.objective < net.cost({one: net.wagons[one[0]] for one in master.columns})
+    assert 0.9 * best.objective < tighten(master, router, Budget(5, Deadline(None))).bound <= best.objective + 1e-6
 
 
 def test_the_same_budget_gives_the_same_plan():
@@ -139,7 +138,7 @@ def test_a_time_limit_still_leaves_a_valid_plan_and_says_so():
 
 
 def least_cost(problem, most_listed, rules=formulation.RULES):
-    net = Network.of(problem)
+    net = ServiceNetwork.of(problem)
     routing = all_routing(net, most_listed)
     model = formulation.build(net, routing, rules=rules)
     objective = solve_model(model, Deadline(None)).objective
@@ -160,7 +159,7 @@ def least_cost(problem, most_listed, rules=formulation.RULES):
     ],
 )
 def test_each_rule_of_the_pyomo_model_is_needed(monkeypatch, rule, problem, most_listed, cost):
-    monkeypatch.setattr(Router, "usable", lambda *_: Network.of(problem).length.nonzero()[0])
+    monkeypatch.setattr(Router, "usable", lambda *_: ServiceNetwork.of(problem).length.nonzero()[0])
     assert least_cost(problem, most_listed) == pytest.approx(cost)
     assert least_cost(problem, most_listed, [other for other in formulation.RULES if other is not rule]) < cost - 1
 

@@ -3,8 +3,8 @@
 Times count from 08:30, when U7 leaves A. It is at B from 120 to 150, at C from 270 to 300, and at D at 420.
 """
 
+from railplan.models.recovery.checker import check
 from railplan.models.recovery.instances import regular_trips
-from railplan.models.recovery.pricing import price
 from railplan.models.recovery.problem import Disruption, Flow, Limits, RecoveryPlan, RecoveryProblem, Station
 from railplan.models.recovery.units import chain_units
 
@@ -38,4 +38,5 @@ def edited(runs, name, *stops, **fields):
 
 
 def plan_of(problem, runs):
-    return RecoveryPlan(status="feasible", objective=price(problem, runs), runs=runs)
+    plan = RecoveryPlan(status="feasible", runs=runs)
+    return plan.model_copy(update={"objective": check(problem, plan).objective})

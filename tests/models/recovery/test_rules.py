@@ -4,9 +4,9 @@ import pyomo.environ as pyo
 import pytest
 
 from railplan.models.recovery import exact
+from railplan.models.recovery.grid import build_grid
+from railplan.models.recovery.milp import Milp
 from railplan.models.recovery.problem import Disruption
-from railplan.models.recovery.programme import Programme
-from railplan.models.recovery.slots import build_grid
 from railplan.models.recovery.workings import choices_of
 from railplan.models.registry import check
 from railplan.models.solving.budget import Deadline
@@ -27,7 +27,7 @@ def faults(problem, runs):
 
 
 def milp_allows(problem, runs, rules):
-    milp = Programme(grid := build_grid(problem))
+    milp = Milp(grid := build_grid(problem))
     for rule in rules:
         rule(milp)
     model, choices, rows = milp.model, choices_of(grid, runs), {path.id: n for n, path in enumerate(grid.paths)}
@@ -35,7 +35,7 @@ def milp_allows(problem, runs, rules):
         milp.require(model.run[v] == int(choices["run"][v]), model.skip[v] == int(choices["skip"][v]))
     for run in (run for run in runs if run.path in rows):
         for station, arrive, depart in zip(problem.route(run), run.arrive, run.depart, strict=True):
-            v = grid.slot_of(rows[run.path], station)
+            v = grid.cell_of(rows[run.path], station)
             milp.require(model.arrive[v] == arrive, model.depart[v] == depart)
     model.objective = pyo.Objective(expr=sum(model.run.values()))
     return solve_model(model, Deadline(None)).found
@@ -65,7 +65,7 @@ def test_a_section_that_ends_after_the_recovery_time_cannot_be_cancelled():
     assert "U7 from C: cancelled in the past or after the recovery time" in faults(problem, runs)
     grid = build_grid(problem)
     row = [path.id for path in grid.paths].index("U7")
-    assert [grid.slots["must_run"][grid.slot_of(row, station)] for station in (1, 2)] == [False, True]
+    assert [grid.cells["must_run"][grid.cell_of(row, station)] for station in (1, 2)] == [False, True]
 
 
 def test_holding_one_train_is_valid_and_costs_its_delay():
@@ -82,7 +82,7 @@ def test_the_objective_counts_the_longer_gap_and_the_crowd():
             "weights": problem.weights.model_copy(update={"crowding": 1500}),
         }
     )
-    # One passenger a second: a gap of 390 s for the usual 300, with 90 squared read off the chord from 60 to 180.
+    # One passenger a second: a gap of 390 s for the usual 300, with 90 squared interpolated between 60 and 180.
     lost_s = (300 * 90 + (240 * 90 - 60 * 180)) / 2
     assert check(problem, plan_of(problem, runs)).objective == pytest.approx(3 + 0.4 * lost_s / 60 + 390)
 
@@ -113,7 +113,7 @@ def test_a_limit_that_the_milp_keeps_as_a_bound(case, message):
     ("fields", "message"),
     [({"path": "U99"}, "neither a trip"), ({"origin": "Z"}, "does not have"), ({"arrive": ()}, "needs an arrival")],
 )
-def test_a_malformed_plan_is_not_priced(fields, message):
+def test_a_malformed_plan_has_no_objective(fields, message):
     problem, runs = held_at_b()
     verdict = check(problem, plan_of(problem, runs).model_copy(update={"runs": edited(runs, "U7", **fields)}))
     assert verdict.objective is None

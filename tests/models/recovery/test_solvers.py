@@ -5,15 +5,16 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from railplan.models.recovery import moves, timing
+from railplan.errors import BadInput
+from railplan.models.recovery import checker_paths, moves, paths, timing
 from railplan.models.recovery.actions import actions
 from railplan.models.recovery.circulation import Circulation
 from railplan.models.recovery.compiling import compile_kernels
+from railplan.models.recovery.grid import build_grid
 from railplan.models.recovery.instances import random_case
 from railplan.models.recovery.measures import disturbance
 from railplan.models.recovery.passengers import simulate
 from railplan.models.recovery.problem import Disruption
-from railplan.models.recovery.slots import build_grid
 from railplan.models.registry import solve
 from railplan.models.solving.settings import SolveSettings
 from tests.models.recovery.shuttle import T, closed, flow, shuttle
@@ -90,7 +91,7 @@ def test_a_recovery_time_that_cannot_be_met_names_one_that_can():
 
 def test_no_flow_of_units_waits_longer_for_a_closed_section_than_the_greatest_delay():
     grid = build_grid(shuttle(closed("B", "C", 60, 1800), EITHER_SIDE, crossovers="BC"))
-    too_late, random = grid.slots["opens"] - grid.slots["depart"] > 600, np.random.default_rng(0)
+    too_late, random = grid.cells["opens"] - grid.cells["depart"] > 600, np.random.default_rng(0)
     assert too_late.any()
     assert not any(Circulation(grid).draw(random)["run"][too_late].any() for _ in range(30))
 
@@ -109,7 +110,23 @@ def test_no_action_is_timed_before_the_disruption():
 def test_the_kernels_compiled_aside_are_those_that_the_search_calls():
     compile_kernels()
     solve(random_case(0), QUICK)
-    assert [len(one.signatures) for one in (moves.propose, timing.schedule, timing.price)] == [1, 1, 1]
+    assert [len(one.signatures) for one in (moves.propose, timing.schedule, timing.objective)] == [1, 1, 1]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_checker_and_the_solvers_derive_the_same_paths(seed):
+    problem = random_case(seed, stations=4 + seed % 5)
+    for checked, solved in zip(checker_paths.allowed_paths(problem), paths.paths_in_play(problem), strict=True):
+        assert (checked.id, checked.kind, list(checked.stops)) == (solved.id, solved.kind, list(solved.stations))
+        arrive, depart, min_run, min_dwell, calls = zip(*checked.stops.values(), strict=True)
+        assert (arrive, depart, calls) == (solved.arrive, solved.depart, solved.calls)
+        assert (min_run[:-1], min_dwell) == (solved.min_run, solved.min_dwell)
+
+
+def test_an_invalid_plan_to_start_from_is_refused():
+    problem = shuttle(closed("B", "C", 60, 240))
+    with pytest.raises(BadInput, match=r"(?s)start_from is not a valid plan.*U7 at B: it enters the blocked section"):
+        solve(problem.model_copy(update={"start_from": problem.as_planned()}), QUICK)
 
 
 def test_the_same_seed_gives_the_same_plan():

@@ -1,4 +1,4 @@
-"""The variables of the recovery MILP, and conditional constraints with the least big M that their bounds allow."""
+"""The variables of the recovery MILP, and conditional constraints with the smallest big-M that their bounds allow."""
 
 from types import SimpleNamespace
 from typing import Any
@@ -6,27 +6,27 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from railplan.models.recovery.slots import Grid
+from railplan.models.recovery.grid import Grid
 
 
-class Programme:
-    """``run[v]`` says that the section after slot ``v`` is run, and ``through[v]`` that the one before is too."""
+class Milp:
+    """``run[v]`` says that the section after cell ``v`` is run, and ``through[v]`` that the one before is too."""
 
     def __init__(self, grid: Grid) -> None:
-        self.grid, self.rules = grid, grid.rules
+        self.grid, self.params = grid, grid.params
         self.model = model = pyo.ConcreteModel()
-        names = grid.slots.dtype.names or ()
-        listed = grid.slots.tolist()
-        self.used = np.flatnonzero(grid.slots["exists"]).tolist()
-        self.slots: list[Any] = [SimpleNamespace(**dict(zip(names, row, strict=True))) for row in listed]
+        names = grid.cells.dtype.names or ()
+        listed = grid.cells.tolist()
+        self.used = np.flatnonzero(grid.cells["exists"]).tolist()
+        self.cells: list[Any] = [SimpleNamespace(**dict(zip(names, row, strict=True))) for row in listed]
         self.queues = grid.queues()
-        slots = self.slots
-        model.run = pyo.Var(self.used, within=pyo.Binary, bounds=lambda _, v: (+slots[v].must_run, +slots[v].may_run))
-        model.skip = pyo.Var(self.used, within=pyo.Binary, bounds=lambda _, v: (0, +slots[v].may_skip))
+        cells = self.cells
+        model.run = pyo.Var(self.used, within=pyo.Binary, bounds=lambda _, v: (+cells[v].must_run, +cells[v].may_run))
+        model.skip = pyo.Var(self.used, within=pyo.Binary, bounds=lambda _, v: (0, +cells[v].may_skip))
         model.through = pyo.Var(self.used, bounds=(0, 1))
-        model.arrive = pyo.Var(range(len(slots)), bounds=lambda _, v: self._arrival_bounds(v))
-        model.depart = pyo.Var(range(len(slots)), bounds=lambda _, v: (slots[v].depart, slots[v].latest_depart))
-        model.helping = pyo.VarList()
+        model.arrive = pyo.Var(range(len(cells)), bounds=lambda _, v: self._arrival_bounds(v))
+        model.depart = pyo.Var(range(len(cells)), bounds=lambda _, v: (cells[v].depart, cells[v].latest_depart))
+        model.auxiliary = pyo.VarList()
         model.rows = pyo.ConstraintList()
         self.costs: list[Any] = []
         for v in self.used:
@@ -34,7 +34,7 @@ class Programme:
             self.require(model.through[v] >= model.run[v] + self.arrives(v) - 1)
 
     def arrives(self, v: int) -> Any:
-        return self.model.run[v - 1] if self.slots[v - 1].may_run else 0
+        return self.model.run[v - 1] if self.cells[v - 1].may_run else 0
 
     def starts(self, v: int) -> Any:
         return self.model.run[v] - self.model.through[v]
@@ -46,7 +46,7 @@ class Programme:
         return self.model.run[v] + self.ends(v)
 
     def variable(self, low: float, high: float, *, binary: bool = False) -> Any:
-        added = self.model.helping.add()
+        added = self.model.auxiliary.add()
         added.domain, added.bounds = pyo.Binary if binary else pyo.Reals, (float(low), float(high))
         return added
 
@@ -61,5 +61,5 @@ class Programme:
             self.require(later >= earlier + gap - slack * (1 - when))
 
     def _arrival_bounds(self, v: int) -> tuple[int, int]:
-        slot = self.slots[v]
-        return slot.arrive if slot.sidings else min(slot.arrive, self.rules.now), slot.latest_arrive
+        cell = self.cells[v]
+        return cell.arrive if cell.sidings else min(cell.arrive, self.params.now), cell.latest_arrive

@@ -6,23 +6,21 @@ from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from railplan.models.freight.problem import HOURS_TOLERANCE, Demand, Flow, FreightPlan, FreightProblem
+from railplan.models.solving.arrays import Floats, Ints
 from railplan.models.solving.values import status_of
 
-Ints: TypeAlias = NDArray[np.int64]
-Floats: TypeAlias = NDArray[np.float64]
 Legs: TypeAlias = tuple[int, ...]
 Itinerary: TypeAlias = tuple[int, Legs]
 """A pair and the services that it rides, in order."""
 Formation: TypeAlias = dict[Itinerary, int]
-"""Wagons on each itinerary. The trains follow: as few as carry them."""
+"""Wagons on each itinerary. Each service runs the fewest trains that can carry its wagons."""
 
 
 @dataclass(frozen=True)
-class Network:
+class ServiceNetwork:
     """Yards, links and services are numbered as in the problem, and pairs as in ``demands``.
 
     Capacity is elastic: a wagon or a train too many is allowed at a penalty. So there is always a formation to start
@@ -31,7 +29,7 @@ class Network:
 
     problem: FreightProblem
     demands: tuple[Demand, ...]
-    """Those with wagons."""
+    """The problem's demands that have any wagons."""
     # By service
     start: Ints
     end: Ints
@@ -41,7 +39,7 @@ class Network:
     wagon_cost: Floats
     """Haulage, and handling at the service's end."""
     route: sparse.csr_array
-    """Services by links."""
+    """Incidence matrix, with a row for each service and a column for each link."""
     # By yard and by link
     yard_h: Floats
     yard_capacity: Ints
@@ -58,7 +56,7 @@ class Network:
     link_penalty: float
 
     @classmethod
-    def of(cls, problem: FreightProblem) -> "Network":
+    def of(cls, problem: FreightProblem) -> "ServiceNetwork":
         services, demands = problem.services, tuple(demand for demand in problem.demands if demand.wagons)
         yard = {one.id: place for place, one in enumerate(problem.yards)}
         link = {one.between: place for place, one in enumerate(problem.links)}
@@ -68,8 +66,8 @@ class Network:
         wagon_cost = problem.wagon_km_cost * (route @ _floats(one.km for one in problem.links))
         wagon_cost += _floats(one.wagon_cost for one in problem.yards)[end]
         train_cost, length = _floats(s.train_cost for s in services), _ints(s.max_wagons for s in services)
-        plenty = len(yard) * sum(demand.wagons for demand in demands)
-        dearest_train = max(1.0, (train_cost + np.minimum(length, plenty) * wagon_cost).max(initial=0))
+        unlimited = len(yard) * sum(demand.wagons for demand in demands)
+        dearest_train = max(1.0, (train_cost + np.minimum(length, unlimited) * wagon_cost).max(initial=0))
         return cls(
             problem=problem,
             demands=demands,
@@ -81,8 +79,8 @@ class Network:
             wagon_cost=wagon_cost,
             route=route,
             yard_h=_floats(one.hours for one in problem.yards),
-            yard_capacity=_ints(min(one.capacity, plenty) for one in problem.yards),
-            link_capacity=_ints(min(2 * one.train_pairs, plenty) for one in problem.links),
+            yard_capacity=_ints(min(one.capacity, unlimited) for one in problem.yards),
+            link_capacity=_ints(min(2 * one.train_pairs, unlimited) for one in problem.links),
             origin=_ints(yard[demand.origin] for demand in demands),
             destination=_ints(yard[demand.destination] for demand in demands),
             wagons=_ints(demand.wagons for demand in demands),
@@ -126,7 +124,7 @@ class Network:
         yards, links = self.handled(formation) - self.yard_capacity, self.link_trains(formation) - self.link_capacity
         return np.maximum(yards, 0), np.maximum(links, 0)
 
-    def without_limits(self) -> "Network":
+    def without_limits(self) -> "ServiceNetwork":
         return replace(self, limit_h=np.full(self.pair_count, np.inf))
 
     def late_pairs(self, formation: Formation) -> dict[int, float]:
@@ -138,12 +136,12 @@ class Network:
         return not any(over.any() for over in self.excess(formation))
 
     def cost(self, formation: Formation) -> float:
-        """With the penalties."""
+        """The daily cost, plus the penalties for exceeding capacity."""
         yards, links = self.excess(formation)
         running = (self.loads(formation) * self.wagon_cost).sum() + (self.trains(formation) * self.train_cost).sum()
         return float(running + self.yard_penalty * yards.sum() + self.link_penalty * links.sum())
 
-    def plan(self, formation: Formation, bound: float, **fields: Any) -> FreightPlan:
+    def plan(self, formation: Formation, bound: float) -> FreightPlan:
         """The plan of a formation that fits."""
         names, objective = [service.id for service in self.problem.services], round(self.cost(formation), 6)
         flows = [
@@ -156,7 +154,6 @@ class Network:
             bound=min(objective, float(f"{max(bound, 0):.10g}")),
             frequencies={name: int(n) for name, n in zip(names, self.trains(formation), strict=True) if n},
             flows=tuple(flows),
-            **fields,
         )
 
     def formation(self, plan: FreightPlan) -> Formation:

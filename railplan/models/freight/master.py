@@ -1,4 +1,4 @@
-"""The path formulation as HiGHS's own matrix, which grows by itineraries and cuts without being built again.
+"""The restricted master problem of column generation: a HiGHS model to which itineraries and cuts are added.
 
 Rows: each pair's demand, each service's train length, each yard, each link, then cuts.
 Columns: each service's trains, each yard's and each link's excess, then itineraries.
@@ -6,21 +6,21 @@ Columns: each service's trains, each yard's and each link's excess, then itinera
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 
-from railplan.models.freight.budget import Budget
 from railplan.models.freight.cuts import LastTrainCut, RegionCut
-from railplan.models.freight.network import Floats, Itinerary, Network, incidence
+from railplan.models.freight.service_network import Itinerary, ServiceNetwork, incidence
+from railplan.models.solving.arrays import Floats
+from railplan.models.solving.budget import Budget
+from railplan.models.solving.highs import Highs
 
-_INFINITY = highspy.kHighsInf
 UNLIMITED = 2**31 - 1
 _FEWEST_PIVOTS = 300
 _PIVOT_S, _PIVOT_ENTRY_S = 4e-5, 6e-9
 _ENTRY_S = 2e-6
-"""Nominal seconds of work, by entry of the matrix where the name says so."""
+"""Nominal seconds of work. Those named ``ENTRY`` are for each nonzero of the matrix."""
 
 Cut = LastTrainCut | RegionCut
 _Entries = Sequence[tuple[Sequence[int], Sequence[float]]]
@@ -34,7 +34,7 @@ class Prices(NamedTuple):
     surcharges: dict[int, dict[int, float]]
     """What the cuts add to that, by pair and service."""
     pair: Floats
-    """What the pair's dearest wagon costs now."""
+    """The marginal cost of each pair's demand. An itinerary that is cheaper than this is worth adding."""
 
 
 class Relaxed(NamedTuple):
@@ -45,8 +45,8 @@ class Relaxed(NamedTuple):
     prices: Prices
 
 
-class Programme:
-    def __init__(self, network: Network, seed: int = 0) -> None:
+class MasterProblem:
+    def __init__(self, network: ServiceNetwork, seed: int = 0) -> None:
         self.network = network
         self.columns: dict[Itinerary, int] = {}
         self.cuts: list[Cut] = []
@@ -55,10 +55,9 @@ class Programme:
         self._first_yard_row = network.pair_count + network.service_count
         self._first_cut_row = self._first_yard_row + network.yard_count + len(network.link_capacity)
         # Costs near 1 suit the solver's tolerances, whatever the currency.
-        self.unit = float(np.mean(network.wagon_cost + network.train_cost / network.length)) or 1.0
-        self.highs = highspy.Highs()
-        self.set(output_flag=False, random_seed=seed)
-        self._add_rules()
+        self.cost_scale = float(np.mean(network.wagon_cost + network.train_cost / network.length)) or 1.0
+        self.highs = Highs(random_seed=seed)
+        self._add_fixed_part()
 
     def add_itineraries(self, itineraries: Iterable[Itinerary]) -> int:
         """Returns how many were new."""
@@ -86,11 +85,11 @@ class Programme:
                 columns = [column for pair in cut.pairs for column in self._riding[pair, cut.service]]
                 entries.append(([cut.service, *columns], [-cut.remainder, *[1.0] * len(columns)]))
                 uppers.append(cut.allowance)
-        self.highs.addRows(len(cuts), np.full(len(cuts), -_INFINITY), np.array(uppers, float), *packed(entries))
+        self.highs.addRows(len(cuts), np.full(len(cuts), -np.inf), np.array(uppers, float), *packed(entries))
 
     def drop_slack_cuts(self) -> None:
-        """Keep only the cuts that bound the last relaxation."""
-        basic = [s == highspy.HighsBasisStatus.kBasic for s in self.highs.getBasis().row_status[self._first_cut_row :]]
+        """Keep only the cuts that are binding in the last relaxation."""
+        basic = self.highs.basic_rows()[self._first_cut_row :]
         rows = self._first_cut_row + np.flatnonzero(basic)
         self.highs.deleteRows(len(rows), rows.astype(np.int32))
         kept = [cut for cut, slack in zip(self.cuts, basic, strict=True) if not slack]
@@ -101,28 +100,28 @@ class Programme:
     def relax(self, budget: Budget) -> Relaxed | None:
         """Solve with fractions of wagons and trains. None when the budget runs out first."""
         pivot_s = _PIVOT_S + _PIVOT_ENTRY_S * self.highs.getNumNz()
-        self.set(simplex_iteration_limit=int(np.clip(budget.left_s / pivot_s, _FEWEST_PIVOTS, UNLIMITED)))
-        self.run(budget)
+        self.highs.set(simplex_iteration_limit=int(np.clip(budget.left_s / pivot_s, _FEWEST_PIVOTS, UNLIMITED)))
+        self.highs.run_until(budget.deadline)
         info = self.highs.getInfo()
         budget.spend(pivot_s * info.simplex_iteration_count + _ENTRY_S * self.highs.getNumNz())
-        if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not self.highs.is_optimal:
             return None
         solution, services = self.highs.getSolution(), self.network.service_count
         values = solution.col_value
         return Relaxed(
-            objective=info.objective_function_value * self.unit,
+            objective=info.objective_function_value * self.cost_scale,
             trains=np.array(values[:services]),
             flows={itinerary: values[column] for itinerary, column in self.columns.items() if values[column] > 1e-7},
             overloaded=sum(values[services : len(values) - len(self.columns)]) > 1e-6,
-            prices=self._prices(np.array(solution.row_dual) * self.unit),
+            prices=self._prices(np.array(solution.row_dual) * self.cost_scale),
         )
 
-    def _add_rules(self) -> None:
+    def _add_fixed_part(self) -> None:
         network = self.network
         upper = np.concatenate(
             [network.wagons, np.zeros(network.service_count), network.yard_capacity, network.link_capacity]
         )
-        lower = np.concatenate([network.wagons, np.full(len(upper) - network.pair_count, -_INFINITY)])
+        lower = np.concatenate([network.wagons, np.full(len(upper) - network.pair_count, -np.inf)])
         self.highs.addRows(len(upper), lower, upper, *packed([((), ())] * len(upper)))
         first_link_row, route, trains = self._first_yard_row + network.yard_count, network.route, []
         for service, length in enumerate(network.length.tolist()):
@@ -134,7 +133,7 @@ class Programme:
 
     def _add_columns(self, costs: Floats, entries: _Entries) -> None:
         count = len(entries)
-        self.highs.addCols(count, costs / self.unit, np.zeros(count), np.full(count, _INFINITY), *packed(entries))
+        self.highs.addCols(count, costs / self.cost_scale, np.zeros(count), np.full(count, np.inf), *packed(entries))
 
     def _index(self, cut: Cut) -> None:
         if isinstance(cut, LastTrainCut):
@@ -143,29 +142,18 @@ class Programme:
         self.cuts.append(cut)
 
     def _prices(self, duals: Floats) -> Prices:
-        network, tolls = self.network, np.maximum(-duals, 0)
-        service = tolls[network.pair_count : self._first_yard_row] + tolls[self._first_yard_row + network.end]
+        network, shadow = self.network, np.maximum(-duals, 0)
+        service = shadow[network.pair_count : self._first_yard_row] + shadow[self._first_yard_row + network.end]
         surcharges: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-        for cut, toll in zip(self.cuts, tolls[self._first_cut_row :].tolist(), strict=True):
-            if toll and isinstance(cut, LastTrainCut):
+        for cut, price in zip(self.cuts, shadow[self._first_cut_row :].tolist(), strict=True):
+            if price and isinstance(cut, LastTrainCut):
                 for pair in cut.pairs:
-                    surcharges[pair][cut.service] += toll
+                    surcharges[pair][cut.service] += price
         return Prices(network.wagon_cost + service, surcharges, duals[: network.pair_count])
-
-    def run(self, budget: Budget) -> None:
-        # HiGHS's clock runs on from one solve of a matrix to the next.
-        self.set(time_limit=self.highs.getRunTime() + max(budget.deadline.left_s, 0.01))
-        self.highs.run()
-        if self.highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
-            budget.deadline.hit = True
-
-    def set(self, **options: Any) -> None:
-        for name, value in options.items():
-            if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-                raise ValueError(f"HiGHS refused the option {name} = {value}")
 
 
 def packed(entries: _Entries) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    """Sparse rows or columns as HiGHS takes them: the number of nonzeros, the starts, the indices and the values."""
     starts = np.cumsum([0, *(len(places) for places, _ in entries)], dtype=np.int32)
     places = np.array([place for places, _ in entries for place in places], np.int32)
     return len(places), starts[:-1], places, np.array([value for _, values in entries for value in values], float)
