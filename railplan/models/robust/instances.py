@@ -2,11 +2,22 @@
 
 import numpy as np
 
-from railplan.models.corridor.problem import Block, CorridorProblem, Scenario, Station, Train, TrainTimes
+from railplan.models.corridor.problem import Block, CorridorProblem, Scenario, Signalling, Station, Train, TrainTimes
+from railplan.models.solving.arrays import Ints
 
 
-def main_line(seed, trains=35, stations=32, days=100, *, window=0, weight=0.0, signalling="headway", early=False):
-    """Today's timetable, with close followers and overtakings, as the reference; journeys are capped at today's."""
+def main_line(
+    seed: int,
+    trains: int = 35,
+    stations: int = 32,
+    days: int = 100,
+    *,
+    window: int = 0,
+    weight: float = 0.0,
+    signalling: Signalling = "headway",
+    early: bool = False,
+) -> CorridorProblem:
+    """A busy line whose reference timetable has close followers and overtakings. No journey may get longer."""
     random = np.random.default_rng(seed)
     headway = random.choice([0, 60, 90, 120, 180], stations - 1)
     pace = random.integers(60, 360, stations - 1) * (random.random(stations - 1) > 0.08)
@@ -17,14 +28,15 @@ def main_line(seed, trains=35, stations=32, days=100, *, window=0, weight=0.0, s
     min_run = (pace * np.where(stopping, 1.15, 1)[:, None]).astype(int)
     starts = 20_000 + np.cumsum(random.choice([240, 420, 900, 1800], trains)) + np.append(0, pace.cumsum())[first]
     planned = min_run + random.choice([0, 15, 30, 60], min_run.shape)
-    arrive, depart = _today(first, last, starts, planned, 60 * calls, headway, signalling)
-    fleet, reference = [], []
+    blocks = tuple(Block(headway=seconds, signalling=signalling) for seconds in headway.tolist())
+    arrive, depart = _first_come_first_served((first, last), starts, planned, 60 * calls, blocks)
+    services, reference = [], []
     for i, (a, b) in enumerate(zip(first, last, strict=True)):
         arrives, departs = arrive[i, a : b + 1], depart[i, a : b + 1]
         stops, stands = calls[i, a : b + 1], departs - arrives
         shares = stops * 0.5 / max(1, stops[1:-1].sum())
         reference.append(TrainTimes(id=f"T{i}", arrive=arrives.tolist(), depart=departs.tolist()))
-        fleet.append(
+        services.append(
             Train(
                 id=f"T{i}",
                 origin=f"S{a}",
@@ -42,41 +54,44 @@ def main_line(seed, trains=35, stations=32, days=100, *, window=0, weight=0.0, s
     return CorridorProblem(
         model="robust",
         stations=[Station(id=f"S{k}") for k in range(stations)],
-        blocks=[Block(headway=seconds, signalling=signalling) for seconds in headway.tolist()],
+        blocks=blocks,
         overtaking=True,
-        trains=fleet,
-        scenarios=[_day(random, fleet, 1 / days) for _ in range(days)],
+        trains=services,
+        scenarios=[_day(random, services, 1 / days) for _ in range(days)],
         arrive_early=early,
         reference=reference,
     )
 
 
-def _today(first, last, starts, runs, dwells, headway, signalling):
-    """First come, first served on each block."""
+def _first_come_first_served(
+    ends: tuple[Ints, Ints], starts: Ints, runs: Ints, dwells: Ints, blocks: tuple[Block, ...]
+) -> tuple[Ints, Ints]:
+    """Arrivals and departures by train and station, when each block takes the train that is ready first."""
+    first, last = ends
     arrive, depart, ready = np.zeros_like(dwells), np.zeros_like(dwells), starts.copy()
-    for k, gap in enumerate(np.maximum(headway, 1)):
-        may_enter = may_leave = 0
+    for k, block in enumerate(blocks):
+        gap, may_enter, may_leave = max(block.headway, 1), 0, 0
         for i in sorted(np.flatnonzero((first <= k) & (k < last)), key=ready.__getitem__):
             depart[i, k] = max(ready[i], may_enter)
             arrive[i, k + 1] = depart[i, k + 1] = max(depart[i, k] + runs[i, k], may_leave)
             may_leave = arrive[i, k + 1] + gap
-            may_enter = may_leave if signalling == "absolute" else depart[i, k] + gap
+            may_enter = may_leave if block.signalling == "absolute" else depart[i, k] + gap
             ready[i] = arrive[i, k + 1] + dwells[i, k + 1]
     each = np.arange(len(first))
     arrive[each, first] = depart[each, first]
     return arrive, depart
 
 
-def _day(random, fleet, probability):
-    """Heavy tails, bad days, and times logged to a quarter of a minute."""
+def _day(random: np.random.Generator, services: list[Train], probability: float) -> Scenario:
+    """Delays have heavy tails, are worse for all trains on a bad day, and are logged to a quarter of a minute."""
     badness = random.lognormal(0, 0.4)
 
-    def lost(typical, size=None):
+    def lost(typical: int, size: int) -> Ints:
         return 15 * np.round(np.minimum(badness * typical * random.lognormal(0, 1.2, size), 3600) / 15).astype(int)
 
     return Scenario(
         probability=probability,
-        start_delay=lost(20, len(fleet)).tolist(),
-        run=[(train.min_run + lost(10, train.block_count)).tolist() for train in fleet],
-        extra_dwell=[((lost(15, len(t.min_dwell)) - 15) * (np.array(t.min_dwell) > 0)).tolist() for t in fleet],
+        start_delay=lost(20, len(services)).tolist(),
+        run=[(train.min_run + lost(10, train.block_count)).tolist() for train in services],
+        extra_dwell=[((lost(15, len(t.min_dwell)) - 15) * (np.array(t.min_dwell) > 0)).tolist() for t in services],
     )
