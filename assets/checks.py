@@ -5,10 +5,11 @@ from typing import Any
 
 import dagster as dg
 
-from assets.factory import ProjectFolder, all_steps
+from assets.factory import ProjectFolder, findings_check
+from assets.steps import all_steps
 from railplan.errors import BadInput
 from railplan.project import Project
-from railplan.publish.checks import BLOCKING_CHECKS, MOST_SHOWN, proposed_versions
+from railplan.publish.checks import BLOCKING_CHECKS, proposed_versions
 from railplan.warehouse.freshness import stale_feeds
 from railplan.warehouse.store import Failure, Store
 
@@ -39,13 +40,8 @@ def candidate(project: ProjectFolder) -> Iterator[Any]:
     _require_data(opened)
     yield dg.MaterializeResult(metadata={"proposed_versions": len(proposed_versions(opened))})
     for check in BLOCKING_CHECKS:
-        yield _result(check.__name__, check(opened), dg.AssetCheckSeverity.ERROR)
-    yield _result("data_is_fresh", stale_feeds(opened), dg.AssetCheckSeverity.WARN)
-
-
-def _result(name: str, faults: list[str], severity: dg.AssetCheckSeverity) -> dg.AssetCheckResult:
-    metadata: dict[str, Any] = {"faults": len(faults), "offending": dg.MetadataValue.json(faults[:MOST_SHOWN])}
-    return dg.AssetCheckResult(check_name=name, passed=not faults, severity=severity, metadata=metadata)
+        yield findings_check(check.__name__, check(opened), dg.AssetCheckSeverity.ERROR)
+    yield findings_check("data_is_fresh", stale_feeds(opened), dg.AssetCheckSeverity.WARN)
 
 
 def _require_data(project: Project) -> None:

@@ -1,26 +1,29 @@
-"""Spare cores work ahead on subjects that are due, each in a process of its own.
+"""Worker processes that compute a run's queued tasks on spare cores, while the run's own process works too.
 
-Such a process only computes, which stores parts by content. Committing stays with the run, so a plan is the same
-on any number of cores, and the run does the work itself if the process dies.
+A worker only writes content-addressed parts, and the run commits them in a fixed order. So the results are the same
+on any number of cores, and the run can repeat the task of a worker that dies.
 """
 
+import multiprocessing
 import os
-import pickle
-import subprocess
-import sys
+import signal
 import threading
-from collections.abc import Iterator
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any, NamedTuple
-
-import dagster as dg
 
 from railplan.project import Project
 from railplan.warehouse.steps import Result, Step, progress
 
+StepLoader = Callable[[], Mapping[str, Step]]
+"""A module-level function that returns the steps by name. Workers call it, since a step cannot be pickled."""
+
 _MOST_SPARE_CORES = 3
-_PATIENCE_S = 1.0
-"""Starting a process costs more than work that is over in this time."""
+_START_DELAY_S = 1.0
+"""Workers start only if tasks are still queued after this long. Shorter work would not repay their start-up."""
+# Workers must not import a stray module from the current folder, or warn of leaked semaphores when a run is killed.
+_WORKER_ENVIRONMENT = {"PYTHONSAFEPATH": "1", "PYTHONWARNINGS": "ignore"}
 
 
 class Task(NamedTuple):
@@ -30,127 +33,139 @@ class Task(NamedTuple):
     run_id: str
 
     @property
-    def name(self) -> tuple[str, str]:
+    def key(self) -> tuple[str, str]:
         return self.step.name, repr(self.subject)
 
+    def compute(self) -> Result:
+        return self.step.compute(self.project, self.subject, self.run_id)
 
-class Cores:
-    def __init__(self, spare: int) -> None:
-        self._waiting: dict[tuple[str, str], Task] = {}
-        self._begun: set[tuple[str, str]] = set()
-        self._results: dict[tuple[str, str], Result] = {}
-        self._change = threading.Condition()
-        self._closed = False
-        self._processes: list[subprocess.Popen[bytes]] = []
-        for _ in range(spare):
-            threading.Thread(target=self._serve, daemon=True).start()
 
-    def offer(self, task: Task) -> None:
-        with self._change:
-            self._waiting[task.name] = task
-            self._change.notify_all()
+class SpareCores:
+    """Tasks wait here until a core is free, because the run could not take one back from the executor's own queue."""
 
-    def compute(self, task: Task) -> Result:
-        """The task's result. While a spare core has the task in hand, this one does another."""
-        while True:
-            with self._change:
-                self._change.wait_for(lambda: task.name not in self._begun or self._waiting)
-                if task.name in self._results:
-                    return self._results.pop(task.name)
-                mine = task if task.name not in self._begun else self._choose()
-                self._waiting.pop(mine.name, None)
-                self._begun.add(mine.name)
-            result = None
-            try:
-                result = mine.step.compute(mine.project, mine.subject, mine.run_id)
-            except Exception:
-                # Another task's error is met again, and reported, in that task's own step.
-                if mine is task:
-                    raise
-            finally:
-                self._finish(mine, result)
+    def __init__(self, count: int, load_steps: StepLoader) -> None:
+        self._count, self._load_steps = count, load_steps
+        self._queue: dict[tuple[str, str], Task] = {}
+        self._started: dict[tuple[str, str], Future[Result | None]] = {}
+        self._lock, self._closed = threading.Lock(), threading.Event()
+        self._dispatchers = ThreadPoolExecutor(max(count, 1))
+        self._executor: ProcessPoolExecutor | None = None
+        self._workers: set[multiprocessing.process.BaseProcess] = set()
+
+    def submit(self, task: Task) -> None:
+        if self._count:
+            with self._lock:
+                self._queue[task.key] = task
+            self._dispatchers.submit(self._dispatch)
+
+    def result(self, task: Task) -> Result:
+        """Compute the task here, unless a worker has it: then compute other tasks until the worker is done."""
+        here: Future[Result | None] = Future()
+        with self._lock:
+            self._queue.pop(task.key, None)
+            future = self._started.setdefault(task.key, here)
+        if future is not here:
+            while not future.done() and self._run_next(Task.compute):
+                pass
+            if (result := future.result()) is not None:
+                return result
+        try:
+            return task.compute()
+        finally:
+            here.set_result(None)
 
     def close(self) -> None:
-        with self._change:
-            self._closed = True
-            self._change.notify_all()
-        for process in self._processes:
-            process.kill()
-            process.wait()
+        """Stop the workers at once, even in the middle of a task."""
+        self._closed.set()
+        with self._lock:
+            self._queue.clear()
+        for worker in self._workers:
+            worker.kill()
+        self._dispatchers.shutdown(cancel_futures=True)
+        if self._executor:
+            self._executor.shutdown()
 
-    def _choose(self) -> Task:
-        """The newest task of a step that no core is on, so that two cores seldom compile the same kernels."""
-        busy = {step for step, _ in self._begun}
-        return min(reversed(self._waiting.values()), key=lambda task: task.step.name in busy)
+    def _run_next(self, compute: Callable[[Task], Result]) -> bool:
+        """Take a task from the queue and compute it. Returns False if the queue is empty."""
+        with self._lock:
+            if not self._queue:
+                return False
+            # Prefer a step that no core is working on, so that two cores seldom compile the same kernels.
+            busy = {step for (step, _), future in self._started.items() if not future.done()}
+            task = min(reversed(self._queue.values()), key=lambda task: task.step.name in busy)
+            del self._queue[task.key]
+            future = self._started[task.key] = Future()
+        result = None
+        try:
+            # After an error, `result` computes the task again, so that the error is reported in the task's own op.
+            with suppress(Exception):
+                result = compute(task)
+        finally:
+            future.set_result(result)
+        return True
 
-    def _finish(self, task: Task, result: Result | None) -> None:
-        with self._change:
-            self._begun.discard(task.name)
-            if result is not None:
-                self._results[task.name] = result
-            self._change.notify_all()
-
-    def _serve(self) -> None:
-        with self._change:
-            while not self._closed:
-                self._change.wait_for(lambda: self._waiting or self._closed)
-                if not self._change.wait_for(lambda: self._closed, _PATIENCE_S) and self._waiting:
-                    break
-            else:
+    def _dispatch(self) -> None:
+        """Keep one worker busy until the queue is empty."""
+        if self._queue and not self._executor:
+            self._closed.wait(_START_DELAY_S)
+        with self._lock:
+            if not self._queue:
                 return
-            command = [sys.executable, "-P", "-c", f"import {__name__}; {__name__}.work_ahead()"]
-            pipe = subprocess.PIPE
-            process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
-            self._processes.append(process)
-        with suppress(OSError, EOFError, pickle.PickleError), process:
-            self._feed(process.stdin, process.stdout)
+            executor = self._executor = self._executor or self._start_workers()
 
-    def _feed(self, requests: Any, answers: Any) -> None:
-        pickle.load(answers)
-        while True:
-            with self._change:
-                self._change.wait_for(lambda: self._waiting or self._closed)
-                if self._closed:
-                    return
-                task = self._waiting.pop(self._choose().name)
-                self._begun.add(task.name)
+        def in_worker(task: Task) -> Result:
+            future = executor.submit(_compute, task.step.name, task.project, task.subject, task.run_id)
             progress.info(task.step.title(task.subject))
-            result = None
-            try:
-                pickle.dump((task.step.name, task.project, task.subject, task.run_id), requests)
-                requests.flush()
-                result = pickle.load(answers)
-            finally:
-                self._finish(task, result)
+            return future.result()
+
+        # Leave the tasks to the run until a worker has finished its imports and answers.
+        executor.submit(os.getpid).result()
+        while self._run_next(in_worker):
+            pass
+
+    def _start_workers(self) -> ProcessPoolExecutor:
+        others = set(multiprocessing.active_children())
+        spawn = multiprocessing.get_context("spawn")
+        executor = ProcessPoolExecutor(self._count, spawn, _initialise_worker, (self._load_steps,))
+        if hasattr(signal, "pthread_sigmask"):
+            # Workers inherit this thread's mask, so Ctrl-C reaches only the run, which then stops them.
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        for _ in range(self._count):
+            executor.submit(os.getpid)  # Each call makes the executor start one more process.
+        self._workers = set(multiprocessing.active_children()) - others
+        return executor
 
 
-def cores_resource(spare: int) -> dg.ResourceDefinition:
-    @dg.resource(description="Processes that work ahead on the run's spare cores.")
-    def cores() -> Iterator[Cores]:
-        with closing(Cores(spare)) as opened:
-            yield opened
+@contextmanager
+def open_spare_cores(count: int, load_steps: StepLoader) -> Iterator[SpareCores]:
+    with ExitStack() as stack:
+        for name in _WORKER_ENVIRONMENT.keys() - os.environ.keys():
+            os.environ[name] = _WORKER_ENVIRONMENT[name]
+            stack.callback(os.environ.pop, name)
+        yield stack.enter_context(closing(SpareCores(count, load_steps)))
 
-    return cores
 
-
-def spare_cores() -> int:
+def spare_core_count() -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(usable - 1, _MOST_SPARE_CORES)
 
 
-def work_ahead() -> None:
-    """The other end of the pipes. It ends when the run closes them, or dies."""
-    from assets.factory import all_steps
+_worker_steps: dict[str, Step] = {}
 
-    # Solvers may print, which must not garble the answers.
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    steps, result = all_steps(), None
-    with suppress(EOFError):
-        while True:
-            pickle.dump(result, answers)
-            answers.flush()
-            step, *arguments = pickle.load(sys.stdin.buffer)
-            result = None
-            with suppress(Exception):
-                result = steps[step].compute(*arguments)
+
+def _initialise_worker(load_steps: StepLoader) -> None:
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    # What solvers print must not garble the run's progress display.
+    for descriptor in (1, 2):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+    _worker_steps.update(load_steps())
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _compute(step: str, project: Project, subject: Any, run_id: str) -> Result:
+    return _worker_steps[step].compute(project, subject, run_id)

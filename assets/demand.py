@@ -5,10 +5,9 @@ from typing import Any
 
 import dagster as dg
 
-from assets.factory import ProjectFolder, table_asset
+from assets.factory import ProjectFolder, findings_check, table_asset
 from railplan.demand.checks import CHECKS, findings_of
 from railplan.demand.gates import read_gates
-from railplan.publish.checks import MOST_SHOWN
 from railplan.warehouse.workspace import Workspace
 
 _LINES = ["network_stations", "line_stations"]
@@ -55,7 +54,4 @@ def gate_health(project: ProjectFolder) -> Iterator[Any]:
     findings = findings_of(project.open())
     yield dg.MaterializeResult(metadata={"findings": sum(map(len, findings.values()))})
     for name, found in findings.items():
-        metadata: dict[str, Any] = {"faults": len(found), "offending": dg.MetadataValue.json(found[:MOST_SHOWN])}
-        yield dg.AssetCheckResult(
-            check_name=name, passed=not found, severity=dg.AssetCheckSeverity.WARN, metadata=metadata
-        )
+        yield findings_check(name, found, dg.AssetCheckSeverity.WARN)

@@ -16,7 +16,7 @@ def freight_inputs(work: Workspace) -> None:
     stage_freight(work)
 
 
-@table_asset(reads=_GIVEN, writes=["freight_plans", "freight_what_if"])
+@table_asset(reads=_GIVEN, writes=["freight_plans", "freight_what_if"], solves=True)
 def freight_formation(work: Workspace) -> None:
     """Chooses the trains and routes the wagons, for today's network and with each proposed link."""
     if work.records("given_demand"):
@@ -25,7 +25,7 @@ def freight_formation(work: Workspace) -> None:
         plan_freight(work)
 
 
-@table_asset(reads=[*_GIVEN, "freight_plans"], writes=_ANALYSES)
+@table_asset(reads=[*_GIVEN, "freight_plans"], writes=_ANALYSES, solves=True)
 def freight_analyses(work: Workspace) -> None:
     """Finds the bottlenecks, the cost of transit limits and the economic train length, and tries the cost variants."""
     for plan in work.records("freight_plans"):

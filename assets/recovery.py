@@ -12,7 +12,7 @@ def _listed_disruptions(work: Workspace) -> list[DisruptionSettings]:
     return list(dict.fromkeys(work.settings.recovery.disruption))
 
 
-@table_asset(reads=RECOVERY_TABLES, writes=["recovery_plans"], subjects=_listed_disruptions)
+@table_asset(reads=RECOVERY_TABLES, writes=["recovery_plans"], subjects=_listed_disruptions, solves=True)
 def contingency_plans(work: Workspace, disruption: DisruptionSettings) -> None:
     """Plan the recovery from a disruption, and set it beside holding every train."""
     from railplan.planning.recovery.versions import plan_recovery

@@ -42,7 +42,7 @@ def _sweep_points(work: Workspace) -> list[SweepPoint]:
     ]
 
 
-@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_conflicts"], plans=False)
+@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_conflicts"])
 def current_timetables(work: Workspace) -> None:
     """Propose each timetable of today as a version, and list where it breaks the limits that were given."""
     for corridor in corridors(work):
@@ -57,7 +57,7 @@ def current_timetables(work: Workspace) -> None:
                 work.notice("timetable_conflicts", str(corridor), message)
 
 
-@table_asset(reads=_STUDY_TABLES, writes=["robust_plans"], subjects=_observed_corridors)
+@table_asset(reads=_STUDY_TABLES, writes=["robust_plans"], subjects=_observed_corridors, solves=True)
 def robust_timetables(work: Workspace, corridor: Corridor) -> None:
     """Move a timetable's supplements to where they absorb most delay, and test it on unseen days."""
     from railplan.planning.robust.versions import plan_robust
@@ -65,7 +65,9 @@ def robust_timetables(work: Workspace, corridor: Corridor) -> None:
     work.write("robust_plans", [corridor._asdict() | {"version_id": plan_robust(work, corridor)}])
 
 
-@table_asset(reads=[*_STUDY_TABLES, "timetable_plans"], writes=["chained_plans"], subjects=_replanned_corridors)
+@table_asset(
+    reads=[*_STUDY_TABLES, "timetable_plans"], writes=["chained_plans"], subjects=_replanned_corridors, solves=True
+)
 def chained_timetables(work: Workspace, corridor: Corridor) -> None:
     """Give a new timetable its supplements, keeping its order of trains and its prayer stops."""
     from railplan.planning.robust.versions import plan_chain
@@ -73,7 +75,7 @@ def chained_timetables(work: Workspace, corridor: Corridor) -> None:
     work.write("chained_plans", [corridor._asdict() | {"version_id": plan_chain(work, corridor)}])
 
 
-@table_asset(reads=[*_STUDY_TABLES, "robust_plans"], writes=["delay_sweep"], subjects=_sweep_points)
+@table_asset(reads=[*_STUDY_TABLES, "robust_plans"], writes=["delay_sweep"], subjects=_sweep_points, solves=True)
 def sweep(work: Workspace, point: SweepPoint) -> None:
     """Solve a robust timetable again at another delay penalty or journey allowance."""
     from railplan.planning.robust.sweep import sweep_rows

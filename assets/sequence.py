@@ -7,7 +7,7 @@ from railplan.planning.sequence.versions import measure_capacity, plan_sequence,
 from railplan.warehouse.workspace import Workspace
 
 
-@table_asset(reads=CORRIDOR_TABLES, writes=["line_capacity", "block_capacity"])
+@table_asset(reads=CORRIDOR_TABLES, writes=["line_capacity", "block_capacity"], solves=True)
 def capacity(work: Workspace) -> None:
     """Compress each timetable of today, to see how much of the line it consumes and which blocks bind."""
     measure_capacity(work)
@@ -15,7 +15,9 @@ def capacity(work: Workspace) -> None:
         require_known_lines(work)
 
 
-@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["sequence_plans"], subjects=selected_corridors)
+@table_asset(
+    reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["sequence_plans"], subjects=selected_corridors, solves=True
+)
 def dispatch_orders(work: Workspace, corridor: Corridor) -> None:
     """Find the order of trains, and their prayer stations, that clears the line soonest."""
     work.write("sequence_plans", [corridor._asdict() | {"version_id": plan_sequence(work, corridor)}])

@@ -7,7 +7,9 @@ from railplan.planning.timetable.versions import chosen_corridors, plan_timetabl
 from railplan.warehouse.workspace import Workspace
 
 
-@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_plans"], subjects=chosen_corridors)
+@table_asset(
+    reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_plans"], subjects=chosen_corridors, solves=True
+)
 def timetables(work: Workspace, corridor: Corridor) -> None:
     """Choose when each train leaves, where it is overtaken and where it prays, for the least journey time."""
     work.write("timetable_plans", [corridor._asdict() | {"version_id": plan_timetable(work, corridor)}])

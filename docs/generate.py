@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from railplan.settings.reference import Setting, headings
-from railplan.warehouse.registry import Kind, tables_of
+from railplan.warehouse.registry import tables_of
+from railplan.warehouse.schema import Kind
 
 _MADE = "<!-- Made by `python -m docs.generate`. Change the declarations, not this page. -->"
 

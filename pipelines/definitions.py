@@ -2,6 +2,7 @@
 
 import os
 import tomllib
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -9,9 +10,10 @@ from pathlib import Path
 import dagster as dg
 
 import assets
-from assets.cores import cores_resource, spare_cores
+from assets.cores import SpareCores, open_spare_cores, spare_core_count
 from assets.days import DAILY_TABLES, daily_tables_asset
-from assets.factory import ProjectFolder, all_steps
+from assets.factory import ProjectFolder
+from assets.steps import all_steps
 from pipelines import triggers
 from pipelines.cluster import on_cluster
 from pipelines.executor import project_executor
@@ -24,17 +26,14 @@ PROJECT = "RAILPLAN_PROJECT"
 
 
 def build_definitions(root: Path) -> dg.Definitions:
-    project = as_far_as_readable(root)
+    project = open_leniently(root)
     jobs = _jobs()
     return dg.Definitions(
         assets=[*dg.load_assets_from_package_module(assets), daily_tables_asset(project)],
         jobs=[*jobs.values(), recover_job],
         schedules=triggers.schedules(project, jobs),
         sensors=[*triggers.file_sensors(project, jobs), triggers.failure_sensor(project)],
-        resources={
-            "project": ProjectFolder(path=str(project.root)),
-            "cores": cores_resource(0 if on_cluster() else spare_cores()),
-        },
+        resources={"project": ProjectFolder(path=str(project.root)), "cores": _cores},
         executor=project_executor(project.root),
     )
 
@@ -56,11 +55,17 @@ def workspace() -> dg.Definitions:
     return build_definitions(Path(os.environ.get(PROJECT, "demo")))
 
 
+@dg.resource(description="Worker processes on the run's spare cores.")
+def _cores() -> Iterator[SpareCores]:
+    with open_spare_cores(0 if on_cluster() else spare_core_count(), all_steps) as cores:
+        yield cores
+
+
 def _jobs() -> dict:
     days = dg.AssetSelection.assets(DAILY_TABLES)
     replan = dg.AssetSelection.all() - days
     refresh = replan - dg.AssetSelection.assets(
-        *(t for step in all_steps().values() if step.plans for t in step.writes)
+        *(t for step in all_steps().values() if step.solves for t in step.writes)
     )
     jobs = [
         dg.define_asset_job("replan", replan, description="Load what is new, plan, and publish."),
@@ -70,7 +75,7 @@ def _jobs() -> dict:
     return {job.name: job for job in jobs}
 
 
-def as_far_as_readable(root: Path) -> Project:
+def open_leniently(root: Path) -> Project:
     """A slip in the settings must not stop the schedules: their runs then fail on it, and the webhook hears why."""
     with suppress(BadInput):
         return Project.open(root)

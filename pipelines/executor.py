@@ -8,12 +8,12 @@ from typing import Any
 import dagster as dg
 from filelock import FileLock, Timeout
 
-from assets.factory import all_steps
+from assets.steps import all_steps
 from pipelines import cluster
-from pipelines.notices import notify
+from pipelines.webhook import notify
 from railplan.files import atomic
 from railplan.project import Project
-from railplan.publish.tidying import tidy
+from railplan.publish.cleanup import clean_up
 from railplan.warehouse.catalog import require_known_format
 from railplan.warehouse.freshness import stale_feeds
 from railplan.warehouse.steps import progress
@@ -22,7 +22,7 @@ _LOST = "The run's process was killed, or its machine stopped. Nothing published
 
 
 @contextmanager
-def running_alone(project: Project) -> Iterator[None]:
+def run_lock(project: Project) -> Iterator[None]:
     """Runs of one project take turns. The holder may ask again, and the system frees the lock of one that is killed."""
     require_known_format(project)
     lock = FileLock(project.state / "run.lock", is_singleton=True)
@@ -53,8 +53,8 @@ class ProjectExecutor(dg.Executor):
 
     def execute(self, plan_context: Any, execution_plan: Any) -> Iterator[dg.DagsterEvent]:
         project = Project.open(self._root)
-        with running_alone(project), _on_record(project, plan_context.instance, plan_context.run_id):
-            tidy(project, all_steps().values())
+        with run_lock(project), _marking_active(project, plan_context.instance, plan_context.run_id):
+            clean_up(project, all_steps().values())
             if cluster.on_cluster():
                 cluster.require_workers()
             for event in self._inner.execute(plan_context, execution_plan):
@@ -77,7 +77,7 @@ def project_executor(root: Path) -> dg.ExecutorDefinition:
 
 
 @contextmanager
-def _on_record(project: Project, instance: dg.DagsterInstance, run_id: str) -> Iterator[None]:
+def _marking_active(project: Project, instance: dg.DagsterInstance, run_id: str) -> Iterator[None]:
     """Note which run holds the lock. A note that is still there names a run that never ended, and now never will."""
     note = project.state / "running"
     lost = instance.get_run_by_id(note.read_text(encoding="utf-8")) if note.is_file() else None

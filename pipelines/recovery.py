@@ -9,8 +9,9 @@ from typing import Any
 import dagster as dg
 from pydantic import Field, ValidationError
 
-from assets.factory import ProjectFolder, build_here
+from assets.factory import ProjectFolder
 from assets.recovery import RECOVERY_TABLES
+from assets.steps import run_steps
 from railplan.errors import BadInput, RailplanError, explain
 from railplan.project import Project
 from railplan.publish.publishing import publish
@@ -43,7 +44,7 @@ def recover(
 
     require_known_format(project)
     # A file that cannot be read may have nothing to do with this line, so it stops nothing.
-    unread = [f"Not up to date: {one.subject}: {one.message}" for one in build_here(project, RECOVERY_TABLES)]
+    unread = [f"Not up to date: {one.subject}: {one.message}" for one in run_steps(project, RECOVERY_TABLES)]
     progress.info(f"planning: {asked}")
     await_kernels()
     with Workspace(project, RECOVERY_TABLES, run_id) as work:

@@ -6,10 +6,10 @@ from pathlib import Path
 import dagster as dg
 
 from pipelines import definitions
-from pipelines.executor import running_alone
+from pipelines.executor import run_lock
+from pipelines.failures import failure_message
 from pipelines.instance import open_history
-from pipelines.notices import notify
-from pipelines.outcomes import failure_of
+from pipelines.webhook import notify
 from railplan.errors import BadInput, RailplanError, system_fault
 from railplan.project import Project
 from railplan.warehouse.store import Store
@@ -22,7 +22,7 @@ def open_for_run(root: Path) -> Project:
     try:
         return Project.open(root)
     except BadInput as error:
-        notify(definitions.as_far_as_readable(root), "failure", str(error))
+        notify(definitions.open_leniently(root), "failure", str(error))
         raise
 
 
@@ -30,14 +30,14 @@ def run_project(project: Project, job: str = "replan") -> None:
     """Materialise the job's assets. If anything failed, tell the webhook and raise."""
     run_id = None
     try:
-        with running_alone(project), open_history(project) as instance:
+        with run_lock(project), open_history(project) as instance:
             run = _execute(project.root, job, instance)
             run_id = run.run_id
             if run.status == dg.DagsterRunStatus.CANCELED:
                 raise KeyboardInterrupt
             if not run.is_success:
                 bad_input = any(one.exit_status == BadInput.exit_status for one in Store(project.state).failures())
-                raise (BadInput if bad_input else RailplanError)(failure_of(instance, run_id))
+                raise (BadInput if bad_input else RailplanError)(failure_message(instance, run_id))
     except Exception as error:
         notify(project, "failure", system_fault(error) or str(error), run_id)
         raise

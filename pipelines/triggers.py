@@ -8,8 +8,8 @@ from typing import Any
 
 import dagster as dg
 
-from pipelines.notices import notify
-from pipelines.outcomes import failure_of
+from pipelines.failures import failure_message
+from pipelines.webhook import notify
 from railplan.errors import BadInput
 from railplan.files.digests import digest
 from railplan.ingest.containers import is_clutter
@@ -71,7 +71,7 @@ def failure_sensor(project: Project) -> dg.SensorDefinition:
     def failure_notice(context: dg.RunFailureSensorContext) -> None:
         """Tells the webhook why a run failed."""
         run_id = context.dagster_run.run_id
-        notify(project, "failure", failure_of(context.instance, run_id), run_id)
+        notify(project, "failure", failure_message(context.instance, run_id), run_id)
 
     return failure_notice
 

@@ -7,13 +7,14 @@ that the command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from railplan._version import __version__ as __version__
+
 if TYPE_CHECKING:
     from railplan.api import connect, read_version, solve
     from railplan.errors import BadInput, RailplanError
     from railplan.models.files import read_plan, read_problem, write
     from railplan.models.registry import check
 
-__version__ = "0.1.0"
 __all__ = [
     "BadInput",
     "RailplanError",

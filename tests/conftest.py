@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -17,3 +18,41 @@ def reference_folder():
     if not folder or not Path(folder).is_dir():
         pytest.skip("RAILPLAN_REFERENCE does not name the folder of reference data")
     return Path(folder).resolve()
+
+
+# The fixtures below import late, so that the tests of the models need not load Dagster and DuckDB.
+
+
+@pytest.fixture(scope="session")
+def published_branch(tmp_path_factory):
+    from tests import branch_line
+
+    return branch_line.publish_in(tmp_path_factory.mktemp("branch"))
+
+
+@pytest.fixture
+def branch(published_branch, tmp_path):
+    """A project that has published today's timetables of the lines red and blue, and a robust one for blue."""
+    return published_branch.open(shutil.copytree(published_branch.root, tmp_path / "branch"))
+
+
+@pytest.fixture(scope="session")
+def published_shuttles(tmp_path_factory):
+    from tests import shuttles
+
+    project = shuttles.write_lines(tmp_path_factory.mktemp("shuttles"), red=100, blue=200)
+    shuttles.run(project)
+    return project
+
+
+@pytest.fixture
+def two_lines(published_shuttles, tmp_path):
+    """A project that has published two shuttles: red takes 100 s and blue 200 s."""
+    from tests import shuttles
+
+    with shuttles.few_tables():
+        yield published_shuttles.open(shutil.copytree(published_shuttles.root, tmp_path / "project"))
+
+
+def pytest_configure(config):
+    config.addinivalue_line("filterwarnings", "ignore:Parameter `(data_version|backfill_policy)`")

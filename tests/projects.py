@@ -1,12 +1,16 @@
 """Small projects for tests, run step by step without Dagster's overhead."""
 
+import re
+from pathlib import Path
+
 import duckdb
 
-import assets.publication  # noqa: F401 (defines every step)
-from assets.factory import build_here
+from assets.steps import run_steps
 from railplan.project import Project
 from railplan.project.scaffold import create_project
 from railplan.publish.publishing import publish
+
+DOCS = Path(__file__).parent.parent / "docs"
 
 
 def make_project(root, files, settings=""):
@@ -21,7 +25,7 @@ def make_project(root, files, settings=""):
 
 def build(project, *tables):
     """Run the steps that those tables need, or all steps, and return what failed."""
-    return build_here(project, tables)
+    return run_steps(project, tables)
 
 
 def build_and_publish(project, *tables):
@@ -32,3 +36,12 @@ def build_and_publish(project, *tables):
 def published(project, query, *parameters):
     with duckdb.connect(project.database, read_only=True) as database:
         return database.execute(query, parameters).fetchall()
+
+
+def examples(page, language):
+    """The code blocks of a page under ``docs/``."""
+    return re.findall(f"(?s)```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"))
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}

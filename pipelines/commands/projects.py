@@ -53,7 +53,7 @@ def run(
 @commands.command()
 def demo(folder: Folder = Path("demo"), workers: Workers = 0) -> None:
     """Write the example project, whose data is generated, and run it."""
-    from pipelines.example import provide_demo
+    from pipelines.demo import provide_demo
 
     provide_demo(folder)
     run(folder, workers=workers)

@@ -84,7 +84,7 @@ class ReadingCache:
             else:
                 _read(self.work, self.given, reading)
         if reading != self.last:
-            self.work.store.remember(self._memo, {"rows": reading.parts})
+            self.work.store.write_cache(self._memo, {"rows": reading.parts})
             atomic.write_text(self.path, json.dumps(asdict(reading)))
             self.last = reading
 
@@ -118,7 +118,7 @@ class ReadingCache:
         for sheet in reading.sheets:
             sheet.used, sheet.rejected = Part(*sheet.used), Part(*sheet.rejected) if sheet.rejected else None
         # The store keeps parts for as long as a memo of them is in use.
-        return reading if self.work.store.recall(self._memo) == {"rows": reading.parts} else None
+        return reading if self.work.store.read_cache(self._memo) == {"rows": reading.parts} else None
 
 
 def drop_stale_caches(work: Workspace, caches: list[ReadingCache]) -> None:

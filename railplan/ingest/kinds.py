@@ -24,7 +24,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from railplan.warehouse.registry import Column, ColumnType, Table
+from railplan.warehouse.schema import Column, ColumnType, Table
 from railplan.warehouse.tables.common import FILE, ROW
 
 if TYPE_CHECKING:

@@ -38,7 +38,7 @@ def assemble_logs(work: Workspace) -> None:
         contents = [(file["part"], file["respellings"]) for file in files]
         key = digest("logged_stops", code_version(), work.settings.project.time_zone, period, contents)
         start = dt.date.fromordinal(period * _PERIOD_DAYS)
-        for name, listed in work.store.once(key, partial(_assemble_period, work, files, start)).items():
+        for name, listed in work.store.cached(key, partial(_assemble_period, work, files, start)).items():
             parts[name] += listed
     work.add(parts)
     note_rows_set_aside(work)

@@ -8,7 +8,7 @@ from railplan.errors import RailplanError
 from railplan.models import registry as models
 from railplan.project import Project
 from railplan.warehouse import versions
-from railplan.warehouse.catalog import is_whole
+from railplan.warehouse.catalog import is_complete
 from railplan.warehouse.database import arrow_schema
 from railplan.warehouse.registry import tables_of
 from railplan.warehouse.row_counts import rows_balance
@@ -40,7 +40,7 @@ def plans_pass_checker(project: Project) -> list[str]:
     """Every plan about to be published keeps all the rules of its model, by the independent checker."""
     faults = []
     for version_id in proposed_versions(project):
-        if not is_whole(versions.published_folder(project, version_id)):
+        if not is_complete(versions.published_folder(project, version_id)):
             verdict = models.check(*versions.read_problem_and_plan(versions.proposed_folder(project, version_id)))
             faults += [f"{version_id}: {fault}" for fault in verdict.faults]
     return faults

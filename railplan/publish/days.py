@@ -14,11 +14,12 @@ import pyarrow.parquet as pq
 
 from railplan.files import atomic
 from railplan.project import Project
-from railplan.publish.publishing import publishing_alone
+from railplan.publish.publishing import publish_lock
 from railplan.warehouse import database
 from railplan.warehouse.catalog import catalog_in
 from railplan.warehouse.database import Relation
-from railplan.warehouse.registry import Table, tables_of
+from railplan.warehouse.registry import tables_of
+from railplan.warehouse.schema import Table
 from railplan.warehouse.workspace import Workspace
 
 _DAYS_AT_ONCE = 16
@@ -41,7 +42,7 @@ def read_days(project: Project) -> Days:
 
 def write_days(project: Project, again: Collection[str] = ()) -> Days:
     """Write the days whose rows have changed, and those named. Returns the days that were written or removed."""
-    with publishing_alone(project):
+    with publish_lock(project):
         revision, (indexed, before) = catalog_in(project.output).revision, _read_index(project)
         if revision == 0 or (revision == indexed and not again):
             return {}

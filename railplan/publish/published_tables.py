@@ -8,7 +8,8 @@ from typing import Any
 from railplan.warehouse import database
 from railplan.warehouse.catalog import Catalog
 from railplan.warehouse.database import Relation, identifier, literal
-from railplan.warehouse.registry import Table, tables_of
+from railplan.warehouse.registry import tables_of
+from railplan.warehouse.schema import Table
 from railplan.warehouse.versions import Manifest
 from railplan.warehouse.workspace import Workspace
 

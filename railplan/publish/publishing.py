@@ -15,14 +15,14 @@ from railplan.project import Project
 from railplan.publish import checks
 from railplan.publish.export.files import add_exports
 from railplan.publish.published_tables import build_tables
-from railplan.publish.suspects import clear_suspects, has_sound_new_input
+from railplan.publish.suspects import clear_suspects, has_unsuspected_input
 from railplan.warehouse import versions
 from railplan.warehouse.catalog import (
     CATALOG_FILE,
     Catalog,
     catalog_in,
     find_version,
-    is_whole,
+    is_complete,
     one_for_each_series,
     published_manifests,
     read_catalog,
@@ -47,7 +47,7 @@ def publish(project: Project) -> Publication:
     After a failure, only something new from the files and lines that did not fail is a reason to publish.
     """
     store, names = Store(project.state), [table.name for table in tables_of("published") if table.name != "versions"]
-    with publishing_alone(project):
+    with publish_lock(project):
         before, manifests = read_catalog(project), published_manifests(project)
         proposed = checks.proposed_versions(project)
         new = sorted(set(proposed) - set(manifests))
@@ -61,7 +61,7 @@ def publish(project: Project) -> Publication:
         )
         nothing_new = catalog.latest == before.latest and set(catalog.versions) == set(before.versions)
         if store.failures():
-            nothing_new &= not has_sound_new_input(project, _published(project, "source_files"))
+            nothing_new &= not has_unsuspected_input(project, _published(project, "source_files"))
             if nothing_new and before.revision == 0:
                 return Publication(False, [])
         else:
@@ -79,7 +79,7 @@ def publish(project: Project) -> Publication:
 def approve(project: Project, version: str, withdraw: bool = False) -> Manifest:
     """Make a version the approved one of its series, or withdraw that. No other data is published with it."""
     chosen = find_version(project, version)
-    with publishing_alone(project):
+    with publish_lock(project):
         before, manifests = read_catalog(project), published_manifests(project)
         if not (project.output / "tables").is_dir():
             raise BadInput(f"{project.output} has lost its tables. `railplan run` restores them")
@@ -92,7 +92,7 @@ def approve(project: Project, version: str, withdraw: bool = False) -> Manifest:
 
 
 @contextmanager
-def publishing_alone(project: Project) -> Iterator[None]:
+def publish_lock(project: Project) -> Iterator[None]:
     """One process at a time writes to ``output/``. The system frees the lock of one that is killed."""
     require_known_format(project)
     with FileLock(project.state / "publish.lock"):
@@ -137,7 +137,7 @@ def _is_in_place(project: Project, catalog: Catalog) -> bool:
         catalog_in(project.output) == catalog
         and project.database.is_file()
         and all(_published(project, table.name) for table in tables_of("published", "versioned", "mart"))
-        and all(is_whole(versions.published_folder(project, one)) for one in catalog.versions)
+        and all(is_complete(versions.published_folder(project, one)) for one in catalog.versions)
     )
 
 

@@ -16,7 +16,7 @@ from railplan.project import Project
 from railplan.warehouse.store import Store
 
 
-def has_sound_new_input(project: Project, published_sources: Sequence[Path]) -> bool:
+def has_unsuspected_input(project: Project, published_sources: Sequence[Path]) -> bool:
     store, path = Store(project.state), _record(project)
     arrived = {file for file, _ in _sources(store.files("source_files")) - _sources(published_sources)}
     readers = store.parts_by_step("source_files")

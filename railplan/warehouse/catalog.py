@@ -40,10 +40,10 @@ def read_catalog(project: Project) -> Catalog:
 def version_folder(project: Project, version_id: str) -> Path:
     """Where a version can be read: in ``output/`` if it is there."""
     published = versions.published_folder(project, version_id)
-    return published if is_whole(published) else versions.proposed_folder(project, version_id)
+    return published if is_complete(published) else versions.proposed_folder(project, version_id)
 
 
-def is_whole(folder: Path) -> bool:
+def is_complete(folder: Path) -> bool:
     return all((folder / name).exists() for name in ("manifest.json", "problem.json", "plan.json", "tables"))
 
 
@@ -51,7 +51,7 @@ def published_manifests(project: Project) -> dict[str, Manifest]:
     """Every version ever published that either folder still holds, oldest first."""
     known = {*read_catalog(project).versions, *(folder.name for folder in project.output.glob("versions/[!.]*"))}
     folders = [version_folder(project, version_id) for version_id in known]
-    manifests = {folder.name: versions.read_manifest(folder) for folder in folders if is_whole(folder)}
+    manifests = {folder.name: versions.read_manifest(folder) for folder in folders if is_complete(folder)}
     own = [manifest for name, manifest in manifests.items() if name == manifest.version_id]
     return {one.version_id: one for one in sorted(own, key=lambda one: (one.created_at, one.version_id))}
 

@@ -12,7 +12,8 @@ import pyarrow.parquet as pq
 
 from railplan.project import Project
 from railplan.warehouse.catalog import find_version, version_folder
-from railplan.warehouse.registry import Table, tables_of
+from railplan.warehouse.registry import tables_of
+from railplan.warehouse.schema import Table
 from railplan.warehouse.versions import Manifest
 
 Row = dict[str, Any]

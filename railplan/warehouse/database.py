@@ -8,7 +8,7 @@ import duckdb
 import pyarrow as pa
 
 from railplan.files.installed import installed
-from railplan.warehouse.registry import Table
+from railplan.warehouse.schema import Table
 
 Connection = duckdb.DuckDBPyConnection
 Relation = duckdb.DuckDBPyRelation

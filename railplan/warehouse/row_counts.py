@@ -22,12 +22,12 @@ def rows_balance(project: Project) -> list[str]:
     key = digest(
         "rows_balance", [store.data_version(name) for name in ("source_files", "rejected_rows", *_FILE_TABLES)]
     )
-    if store.recall(key) is not None:
+    if store.read_cache(key) is not None:
         return []
     with Workspace(project, ["source_files", *_FILE_TABLES]) as work:
         faults = _faults(work)
     if not faults:
-        store.remember(key, {})
+        store.write_cache(key, {})
     return faults
 
 

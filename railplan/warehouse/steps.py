@@ -48,7 +48,7 @@ class Step:
     subjects: Callable[[Workspace], Sequence[Any]] | None = None
     reads_files: bool = False
     """It looks outside the tables, so it always runs, and keeps its own memory of what it has read."""
-    plans: bool = False
+    solves: bool = False
     """It solves a model, so a refresh leaves it out."""
 
     def title(self, subject: Any = None) -> str:
@@ -64,26 +64,28 @@ class Step:
         with Workspace(project, self.reads) as work:
             return list(self.subjects(work))
 
-    def survey(self, project: Project) -> list[Any]:
+    def results_or_subjects(self, project: Project) -> list[Any]:
         """For each subject in order, its ``Result`` if that is known, and otherwise the subject, which is due."""
         store, key = Store(project.state), self._key(project, _LISTING)
         # Listing subjects opens the tables, which a run that finds nothing to do can spare itself.
-        if (listed := store.recall(key)) is not None and all(known := [self._recall(project, one) for one in listed]):
+        if (listed := store.read_cache(key)) is not None and all(
+            known := [self._cached(project, one) for one in listed]
+        ):
             return known
         try:
             subjects = self.list_subjects(project)
         except RailplanError as error:
             return [Result(None, [Failure(self.name.replace("_", " "), str(error), error.exit_status)], _LISTING)]
         if key == self._key(project, _LISTING):
-            store.remember(key, {repr(subject): [] for subject in subjects})
-        return [self.recall(project, subject) or subject for subject in subjects]
+            store.write_cache(key, {repr(subject): [] for subject in subjects})
+        return [self.cached_result(project, subject) or subject for subject in subjects]
 
-    def recall(self, project: Project, subject: Any = None) -> Result | None:
+    def cached_result(self, project: Project, subject: Any = None) -> Result | None:
         """The result of earlier work that still holds."""
-        return self._recall(project, repr(subject))
+        return self._cached(project, repr(subject))
 
     def compute(self, project: Project, subject: Any = None, run_id: str | None = None) -> Result:
-        if (result := self.recall(project, subject)) is not None:
+        if (result := self.cached_result(project, subject)) is not None:
             return result
         progress.info(self.title(subject))
         key, parts = self._key(project, repr(subject)), None
@@ -98,33 +100,35 @@ class Step:
         # The key differs if another process committed an input in the meantime.
         unchanged = key == self._key(project, repr(subject))
         if parts is not None and not work.failures and not self.reads_files and unchanged:
-            work.store.remember(key, parts)
+            work.store.write_cache(key, parts)
         return Result(parts, work.failures, repr(subject), key)
 
     def commit(self, project: Project, results: Sequence[Result]) -> list[Failure]:
         """Make the results the step's tables. A subject that failed keeps the rows that it had."""
         store, merged, shares = Store(project.state), Parts(), {}
         for result in results:
-            if (parts := store.share(self.name, result.subject) if result.parts is None else result.parts) is not None:
+            if (
+                parts := store.subject_parts(self.name, result.subject) if result.parts is None else result.parts
+            ) is not None:
                 shares[result.subject] = parts
                 for name, listed in parts.items():
                     merged.setdefault(name, []).extend(listed)
         failures = [failure for result in results for failure in result.failures]
         store.record_failures(self.name, failures)
         if shares or not results:
-            store.record_shares(self.name, shares)
+            store.record_subject_parts(self.name, shares)
             store.commit(self.name, merged, self.writes)
-        store.keep_only(self.name, {self._key(project, _LISTING), *(result.key for result in results)})
+        store.prune_cache(self.name, {self._key(project, _LISTING), *(result.key for result in results)})
         return failures
 
     def run_here(self, project: Project) -> list[Failure]:
         """Do all of the step in this process."""
-        found = self.survey(project)
+        found = self.results_or_subjects(project)
         return self.commit(project, [one if isinstance(one, Result) else self.compute(project, one) for one in found])
 
-    def _recall(self, project: Project, subject: str) -> Result | None:
+    def _cached(self, project: Project, subject: str) -> Result | None:
         key = self._key(project, subject)
-        parts = None if self.reads_files else Store(project.state).recall(key)
+        parts = None if self.reads_files else Store(project.state).read_cache(key)
         return None if parts is None else Result(parts, [], subject, key)
 
     def _keep_failed_lines(self, work: Workspace) -> None:

@@ -15,10 +15,11 @@ import pyarrow.parquet as pq
 from railplan.files import atomic
 from railplan.files.digests import digest, file_digest
 from railplan.warehouse.database import Connection, Relation, Rows, conform, identifier, read_files
-from railplan.warehouse.registry import Table, registry
+from railplan.warehouse.registry import registry
+from railplan.warehouse.schema import Table
 
 
-class BrokenKey(Exception):
+class DuplicateKey(Exception):
     """Rows that the table's key does not tell apart: a fault of the pipeline, not of the user's files."""
 
 
@@ -85,39 +86,39 @@ class Store:
     def data_version(self, name: str) -> str:
         return digest(self.parts(name))[:16]
 
-    def recall(self, key: str) -> Parts | None:
+    def read_cache(self, key: str) -> Parts | None:
         """The parts remembered under a key, if they are all still there."""
         memo = self.root / "memos" / f"{key}.json"
         try:
             # A memo's time is that of its last use, by which unused ones are cleared away.
             os.utime(memo)
-            return self._if_whole(json.loads(memo.read_bytes()))
+            return self._if_present(json.loads(memo.read_bytes()))
         except FileNotFoundError:
             return None
 
-    def remember(self, key: str, parts: Parts) -> None:
+    def write_cache(self, key: str, parts: Parts) -> None:
         atomic.write_text(self.root / "memos" / f"{key}.json", json.dumps(parts))
 
-    def once(self, key: str, make: Callable[[], Parts]) -> Parts:
+    def cached(self, key: str, make: Callable[[], Parts]) -> Parts:
         """Make parts only if none are remembered under the key, which must cover all that they depend on."""
-        if (parts := self.recall(key)) is None:
-            self.remember(key, parts := make())
+        if (parts := self.read_cache(key)) is None:
+            self.write_cache(key, parts := make())
         return parts
 
-    def keep_only(self, step: str, keys: Collection[str]) -> None:
+    def prune_cache(self, step: str, keys: Collection[str]) -> None:
         """Forget a step's other memos. Its keys are ``<step>/<digest>``."""
         for memo in (self.root / "memos" / step).glob("*.json"):
             if f"{step}/{memo.stem}" not in keys:
                 memo.unlink(missing_ok=True)
 
-    def record_shares(self, step: str, shares: Mapping[str, Parts]) -> None:
+    def record_subject_parts(self, step: str, shares: Mapping[str, Parts]) -> None:
         _write_if_changed(self.root / "shares" / f"{step}.json", json.dumps(shares))
 
-    def share(self, step: str, subject: str) -> Parts | None:
+    def subject_parts(self, step: str, subject: str) -> Parts | None:
         """What one subject added to the tables when the step was last committed."""
         path = self.root / "shares" / f"{step}.json"
         stored = json.loads(path.read_bytes()).get(subject) if path.is_file() else None
-        return None if stored is None else self._if_whole(stored)
+        return None if stored is None else self._if_present(stored)
 
     def record_failures(self, step: str, failures: list[Failure]) -> None:
         path = self.root / "failures" / f"{step}.json"
@@ -137,7 +138,7 @@ class Store:
         files = sorted((self.root / "failures").glob("*.json"))
         return {file.stem: [Failure(*failure) for failure in json.loads(file.read_bytes())] for file in files}
 
-    def _if_whole(self, stored: dict[str, list[Any]]) -> Parts | None:
+    def _if_present(self, stored: dict[str, list[Any]]) -> Parts | None:
         parts = {name: [Part(*part) for part in listed] for name, listed in stored.items()}
         return parts if all(self.path(part).is_file() for listed in parts.values() for part in listed) else None
 
@@ -146,7 +147,7 @@ def _require_key(table: Table, rows: Relation) -> None:
     if table.key:
         key = ", ".join(map(identifier, table.key))
         if repeated := rows.aggregate(f"{key}, count(*) AS copies", key).filter("copies > 1").limit(3).fetchall():
-            raise BrokenKey(f"{table.name} repeats its key ({key}): {[row[:-1] for row in repeated]}")
+            raise DuplicateKey(f"{table.name} repeats its key ({key}): {[row[:-1] for row in repeated]}")
 
 
 def _write_if_changed(path: Path, text: str) -> None:

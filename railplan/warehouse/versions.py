@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import pyarrow as pa
 from pydantic import BaseModel, ConfigDict
 
-from railplan import __version__
+from railplan._version import __version__
 from railplan.errors import BadInput, NoPlan
 from railplan.files import atomic
 from railplan.files.digests import digest
@@ -23,7 +23,8 @@ from railplan.models.solving.values import Plan, Problem, Status
 from railplan.project import Project
 from railplan.warehouse import database
 from railplan.warehouse.database import Rows
-from railplan.warehouse.registry import Table, registry
+from railplan.warehouse.registry import registry
+from railplan.warehouse.schema import Table
 from railplan.warehouse.workspace import Workspace
 
 FORMAT_VERSION = 1

@@ -30,14 +30,14 @@ class Workspace:
         self.failures: list[Failure] = []
         self._spill = project.state / f".{uuid.uuid4().hex}.partial"
         project.state.mkdir(exist_ok=True)
-        self._shown: Parts = {name: self.store.parts(name) for name in reads}
+        self._visible: Parts = {name: self.store.parts(name) for name in reads}
 
     @cached_property
     def db(self) -> Connection:
         """Opened at the first query, which a step that has no data never makes."""
         connection = database.connect(self._spill)
-        for name in self._shown:
-            self._show(connection, name)
+        for name in self._visible:
+            self._create_view(connection, name)
         return connection
 
     def __enter__(self) -> Self:
@@ -53,7 +53,7 @@ class Workspace:
 
     def has_rows(self, *names: str) -> bool:
         """Whether any of these tables has rows. Asking opens no database."""
-        return any(self._shown[name] for name in names)
+        return any(self._visible[name] for name in names)
 
     def query(self, name: str, **parameters: Any) -> Relation:
         """Run a file of ``sql/``, such as ``derived/runs``. It names its parameters as ``$name``."""
@@ -77,7 +77,7 @@ class Workspace:
 
     def records(self, name: str, **equal: Any) -> list[dict[str, Any]]:
         """The same as mappings, in the order in which they were stored: for tables of modest size."""
-        return [] if self._shown.get(name) == [] else database.records(self.table(name, **equal))
+        return [] if self._visible.get(name) == [] else database.records(self.table(name, **equal))
 
     def write(self, name: str, rows: Rows) -> None:
         """Add rows to a table."""
@@ -88,10 +88,10 @@ class Workspace:
         """Add parts that are already stored."""
         for name, listed in parts.items():
             self.written.setdefault(name, []).extend(part for part in listed if part.rows)
-            if self._shown.get(name) != self.written[name]:
-                self._shown[name] = list(self.written[name])
+            if self._visible.get(name) != self.written[name]:
+                self._visible[name] = list(self.written[name])
                 if self._is_open():
-                    self._show(self.db, name)
+                    self._create_view(self.db, name)
 
     def notice(self, topic: str, subject: str, *messages: str) -> None:
         """Tell the planner something that stops nothing."""
@@ -109,6 +109,6 @@ class Workspace:
     def _is_open(self) -> bool:
         return "db" in vars(self)
 
-    def _show(self, connection: Connection, name: str) -> None:
-        files = [self.store.path(part) for part in self._shown[name]]
+    def _create_view(self, connection: Connection, name: str) -> None:
+        files = [self.store.path(part) for part in self._visible[name]]
         database.read_files(connection, registry()[name], files).create_view(name)

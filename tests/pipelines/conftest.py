@@ -1,27 +1,8 @@
 import json
-import shutil
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-
-from railplan.project import Project
-from tests.pipelines.branch_line import SETTINGS, running_log, timetable
-from tests.projects import build_and_publish, make_project
-
-
-@pytest.fixture(scope="session")
-def first_run(tmp_path_factory):
-    files = {"timetable/red.csv": timetable("red"), "running_times/blue.csv": running_log("blue")}
-    project = make_project(tmp_path_factory.mktemp("branch"), files, SETTINGS)
-    build_and_publish(project)
-    return project
-
-
-@pytest.fixture
-def branch(first_run, tmp_path):
-    """Published: red's and blue's timetables of today, and a robust one for blue."""
-    return Project.open(shutil.copytree(first_run.root, tmp_path / "branch"))
 
 
 @pytest.fixture
@@ -44,7 +25,3 @@ def webhook(monkeypatch):
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
-
-
-def pytest_configure(config):
-    config.addinivalue_line("filterwarnings", "ignore:Parameter `(data_version|backfill_policy)`")

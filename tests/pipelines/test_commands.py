@@ -6,11 +6,11 @@ import sys
 import pytest
 
 from pipelines import cli
-from pipelines.example import provide_demo
+from pipelines.demo import provide_demo
 from railplan.demo import write_demo
 from railplan.errors import BadInput
 from railplan.project.scaffold import create_project
-from tests.pipelines.branch_line import retime_red, with_settings
+from tests.branch_line import retime_red, with_settings
 from tests.projects import build_and_publish, published
 
 
@@ -92,7 +92,7 @@ def test_mistakes_get_a_message(branch, command):
 
 
 def test_the_demo_is_written_once_and_never_over_another_project(branch, tmp_path, monkeypatch):
-    monkeypatch.setattr("pipelines.example.write_demo", lambda root: write_demo(root, parts=["metro"]))
+    monkeypatch.setattr("pipelines.demo.write_demo", lambda root: write_demo(root, parts=["metro"]))
     provide_demo(demo := tmp_path / "demo")
     (demo / "data" / "notes.txt").touch()
     provide_demo(demo)

@@ -7,9 +7,9 @@ import pytest
 
 from pipelines.instance import open_history
 from railplan.files import atomic
-from tests.pipelines.branch_line import railplan, read_until, retime_red, start, with_settings
-from tests.projects import published
-from tests.warehouse.shuttles import contents
+from tests.branch_line import retime_red, with_settings
+from tests.pipelines.command import railplan, read_until, start
+from tests.projects import contents, published
 
 RED = "SELECT count(*) FROM versions WHERE line = 'red'"
 

@@ -14,7 +14,8 @@ from pipelines.local_cluster import local_cluster
 from pipelines.processes import free_port, is_listening
 from pipelines.runs import run_project
 from railplan.errors import BadInput
-from tests.pipelines.branch_line import SETTINGS, read_until, retime_red, running_log, start, timetable, with_settings
+from tests.branch_line import SETTINGS, retime_red, running_log, timetable, with_settings
+from tests.pipelines.command import read_until, start
 from tests.projects import build_and_publish, make_project, published
 
 starts_servers = pytest.mark.skipif(

@@ -11,14 +11,13 @@ import pytest
 from pipelines import triggers
 from pipelines.definitions import build_definitions
 from pipelines.instance import open_history
-from pipelines.notices import notify
 from pipelines.runs import open_for_run
+from pipelines.webhook import notify
 from railplan.errors import BadInput
 from railplan.publish.days import write_days
-from railplan.warehouse.freshness import stale_feeds
 from railplan.warehouse.steps import progress
-from tests.pipelines.branch_line import retime_red, running_log, with_settings
-from tests.projects import build_and_publish, published
+from tests.branch_line import retime_red, running_log, with_settings
+from tests.projects import published
 
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 MODELS = "SELECT model, count(*) FROM versions GROUP BY ALL ORDER BY ALL"
@@ -78,16 +77,6 @@ def test_a_backfill_writes_a_range_of_days_in_one_run(branch):
     assert definitions.resolve_job_def("backfill").backfill_policy == dg.BackfillPolicy.single_run()
 
 
-def test_only_the_days_that_changed_are_written_or_removed(branch):
-    assert len(write_days(branch)) == 20
-    (branch.data / "running_times" / "blue.csv").write_text(running_log("blue", 19))
-    build_and_publish(branch, "observed_stops")
-    changed = write_days(branch)
-    assert changed["2024-03-23"].get("observed_stops") is None and "2024-03-04" not in changed
-    days = duckdb.sql(f"SELECT count(*) FROM '{branch.output}/days/observed_stops/*.parquet' GROUP BY service_date")
-    assert days.fetchall() == [(6,)] * 19
-
-
 def test_the_sensor_waits_for_a_file_that_is_still_being_written(branch, monkeypatch):
     watch, path = Watch(branch), branch.data / "running_times" / "growing.csv"
 
@@ -133,12 +122,3 @@ def test_a_refusing_webhook_is_reported_without_its_address(branch, webhook, mon
     notify(with_settings(branch, webhook.settings), "failure", "station <!channel>")
     assert "did not take the notice" in caplog.text and "secret" not in caplog.text
     assert webhook.heard[0]["text"].endswith("station &lt;!channel&gt;")
-
-
-def test_data_is_stale_once_its_newest_day_is_too_old(branch):
-    assert stale_feeds(branch) == []
-    project = with_settings(branch, "[operations]\nstale_after_days = 3")
-    assert stale_feeds(project, date(2024, 3, 26)) == []
-    assert stale_feeds(project, date(2024, 3, 27)) == [
-        "The running logs end on 2024-03-23, 4 days ago; stale_after_days is 3"
-    ]

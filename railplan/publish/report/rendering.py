@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import jinja2
 from markupsafe import Markup
 
-from railplan import __version__
+from railplan._version import __version__
 from railplan.publish.report.content import COLOURS, Listing, Section, TrainGraph
 from railplan.publish.report.decision import Decision
 from railplan.publish.report.printing import Sheet

@@ -5,7 +5,7 @@ from pathlib import Path
 from railplan.files import atomic
 from railplan.files.digests import code_digest, digest
 from railplan.project import Project
-from railplan.publish.publishing import publishing_alone
+from railplan.publish.publishing import publish_lock
 from railplan.publish.report import rendering
 from railplan.publish.report.decision import decide
 from railplan.publish.report.published import Published
@@ -36,7 +36,7 @@ def report_page(project: Project) -> Path:
 
 def refresh_report(project: Project) -> bool:
     """Write the report unless it shows what is published already, and say whether it was written."""
-    with publishing_alone(project):
+    with publish_lock(project):
         catalog, page = catalog_in(project.output), report_page(project)
         shown = digest(catalog)[:16]
         stamp = f"{shown}-{digest(project.settings.project, code_digest('railplan/publish/report', 'sql/report'))[:16]}"

@@ -1,6 +1,6 @@
 """Columns that mean the same in every table, and the tables that every model and source adds to."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 
 VERSION_ID = Column("version_id", "VARCHAR", "The version, as in `versions`")
 LINE = Column("line", "VARCHAR", "The line")

@@ -1,6 +1,6 @@
 """Lines and today's timetables, as inferred from the logs or as given."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import (
     ARRIVE_S,
     DAY_KIND,

@@ -1,6 +1,6 @@
 """Passenger demand, from what the fare gates counted to the load on each section."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import FILE, LINE, ROW, SERVICE_DATE, STATION
 
 _DAYS = Column("days", "INTEGER", "1, or the number of days from `service_date` on of which the figures are the mean")

@@ -1,6 +1,6 @@
 """Freight: the network and demand as given, the tables of a plan, and the analyses. Figures are for one day."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import FILE, ROW, VERSION_ID
 
 _YARD = Column("yard", "VARCHAR", "The yard, as the input names it")

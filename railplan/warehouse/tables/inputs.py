@@ -1,6 +1,6 @@
 """What has been read from each folder under ``data/``. A table changes only when a file of its folder does."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import FILE, STATION
 
 

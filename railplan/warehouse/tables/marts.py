@@ -1,6 +1,6 @@
 """Facts and dimensions for dashboards. A fact joins each dimension on one column of the same name."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import (
     DAY_KIND,
     DIRECTION,

@@ -1,6 +1,6 @@
 """Prayer windows."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import LINE, STATION
 
 PRAYER_WINDOWS = Table(

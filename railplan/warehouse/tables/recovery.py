@@ -1,6 +1,6 @@
 """What is published with a recovery version."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import DIRECTION, LINE, STATION, VERSION_ID
 
 RECOVERY_PLANS = Table(

@@ -1,6 +1,6 @@
 """Robust timetables: where their supplements lie, and what other trade-offs would give."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import SERVICE_DATE, STATION, STOP_SEQUENCE, TRAIN, VERSION_ID
 from railplan.warehouse.tables.corridors import CORRIDOR
 

@@ -1,6 +1,6 @@
 """What the running logs teach: how long things take, and in which states."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import DIRECTION, FROM_STATION, LINE, SERVICE_DATE, STATION, TO_STATION, TRAIN
 from railplan.warehouse.tables.corridors import CORRIDOR, POSITION
 

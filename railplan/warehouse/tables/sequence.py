@@ -1,6 +1,6 @@
 """Line capacity, and dispatch orders."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import DAY_KIND, DIRECTION, FROM_STATION, LINE, TO_STATION, VERSION_ID
 
 _CORRIDOR = (LINE, DIRECTION, DAY_KIND)

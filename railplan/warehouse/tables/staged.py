@@ -1,6 +1,6 @@
 """Users' files as typed rows. Each station has one spelling in all of them."""
 
-from railplan.warehouse.registry import Column, Table
+from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import (
     ARRIVE_S,
     DAY_KIND,

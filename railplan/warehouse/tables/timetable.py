@@ -1,6 +1,6 @@
 """The timetable with prayer stops."""
 
-from railplan.warehouse.registry import Table
+from railplan.warehouse.schema import Table
 from railplan.warehouse.tables.common import DAY_KIND, DIRECTION, LINE, VERSION_ID
 
 TIMETABLE_PLANS = Table(

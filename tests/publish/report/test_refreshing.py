@@ -11,10 +11,9 @@ from railplan.publish.publishing import publish
 from railplan.publish.report import published as report_tables
 from railplan.publish.report import rendering
 from railplan.publish.report.writing import refresh_report, report_page
-from tests.pipelines.branch_line import retime_red, timetable
-from tests.projects import build, build_and_publish, make_project, published
+from tests.branch_line import retime_red, timetable
+from tests.projects import build, build_and_publish, contents, make_project, published
 from tests.publish.report.railway import NAME, SETTINGS, chart, page_of, sections_of
-from tests.warehouse.shuttles import contents
 
 
 def renamed(project):

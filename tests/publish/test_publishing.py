@@ -9,8 +9,8 @@ from railplan.project import Project
 from railplan.publish.publishing import approve
 from railplan.warehouse.catalog import find_version, read_catalog
 from railplan.warehouse.store import Store
-from tests.projects import published
-from tests.warehouse.shuttles import FALSE_CLAIM_S, NO_PLAN_S, STEPS, contents, run, write_lines
+from tests.projects import contents, published
+from tests.shuttles import FALSE_CLAIM_S, NO_PLAN_S, STEPS, run, write_lines
 
 STANDING = "SELECT line, objective, is_latest, is_approved FROM versions ORDER BY ALL"
 
@@ -89,7 +89,7 @@ def test_a_line_that_goes_on_failing_does_not_hold_back_later_files(two_lines):
 
 def test_a_plan_that_fails_its_checker_is_not_published(two_lines):
     before = contents(two_lines.output)
-    with pytest.raises(RailplanError, match=r"(?s)plans_pass_checker.*objective of 1.0 but is worth 13"):
+    with pytest.raises(RailplanError, match=r"(?s)plans_pass_checker.*objective of 1.0 .*13"):
         run(write_lines(two_lines.root, red=FALSE_CLAIM_S))
     assert contents(two_lines.output) == before
 

@@ -1,14 +1,11 @@
-"""Small real projects, and the real command."""
+"""A small project of two lines: red has only a timetable, and blue has a running log."""
 
-import subprocess
-import sys
 from datetime import date, timedelta
-from pathlib import Path
 
 from railplan.notation.clock import clock
 from railplan.project import Project
+from tests.projects import build_and_publish, make_project
 
-RAILPLAN = str(Path(sys.executable).with_name("railplan"))
 SETTINGS = """\
 [project]
 name = "Branch [bold]lines"
@@ -42,24 +39,6 @@ def running_log(line, days=20, first=date(2024, 3, 4)):
     return "\n".join(rows) + "\n"
 
 
-def railplan(*words, **options):
-    return subprocess.run([RAILPLAN, *map(str, words)], capture_output=True, text=True, timeout=600, **options)
-
-
-def start(*words):
-    """The command in the background, with both of its outputs on one pipe."""
-    return subprocess.Popen([RAILPLAN, *map(str, words)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-
-
-def read_until(process, words):
-    lines = []
-    for line in process.stdout:
-        if words in line:
-            return
-        lines.append(line)
-    raise AssertionError(f"It ended without saying {words!r}:\n{''.join(lines)}")
-
-
 def with_settings(project, more):
     (project.root / "railplan.toml").write_text(f"{SETTINGS}\n{more}")
     return Project.open(project.root)
@@ -67,3 +46,10 @@ def with_settings(project, more):
 
 def retime_red(project, run_s=660):
     (project.data / "timetable" / "red.csv").write_text(timetable("red", run_s))
+
+
+def publish_in(root):
+    files = {"timetable/red.csv": timetable("red"), "running_times/blue.csv": running_log("blue")}
+    project = make_project(root, files, SETTINGS)
+    build_and_publish(project)
+    return project

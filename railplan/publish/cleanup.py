@@ -11,7 +11,7 @@ from pathlib import Path
 from railplan.files import atomic
 from railplan.project import Project
 from railplan.publish.checks import proposed_versions
-from railplan.publish.publishing import publishing_alone
+from railplan.publish.publishing import publish_lock
 from railplan.warehouse import versions
 from railplan.warehouse.catalog import CATALOG_FILE, catalog_in, published_manifests, read_catalog
 from railplan.warehouse.registry import registry
@@ -24,11 +24,11 @@ _MEMOS_KEPT = timedelta(days=2)
 _PLANS_KEPT = timedelta(days=90)
 
 
-def tidy(project: Project, steps: Collection[Step]) -> None:
+def clean_up(project: Project, steps: Collection[Step]) -> None:
     """Call it at the start of a run, which is when a full disk needs the room."""
     store = Store(project.state)
     store.forget_failures()
-    with publishing_alone(project):
+    with publish_lock(project):
         _keep_spare_copies(project)
         _forget_other_steps(store, steps)
         for leftover in atomic.leftovers(project.output):

@@ -1,6 +1,4 @@
-import re
 from datetime import date
-from pathlib import Path
 
 import jdatetime
 import pytest
@@ -8,13 +6,7 @@ import pytest
 import railplan
 from railplan.warehouse.workspace import Workspace
 from tests.logs import log, run, slack_in_the_wrong_place
-from tests.projects import build_and_publish, make_project
-
-DOCS = Path(__file__).parent.parent / "docs"
-
-
-def examples(page, language):
-    return re.findall(f"(?s)```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"))
+from tests.projects import build_and_publish, examples, make_project
 
 
 @pytest.fixture(scope="module")
@@ -78,15 +70,3 @@ def test_jalali_dates_agree_with_jdatetime_over_a_century(project):
     for day, written in days:
         jalali = jdatetime.GregorianToJalali(day.year, day.month, day.day).getJalaliList()
         assert tuple(map(int, written.split("/"))) == tuple(jalali)
-
-
-def test_the_python_example_runs(project, monkeypatch):
-    monkeypatch.chdir(project.root.parent)
-    names = {}
-    exec(examples("python.md", "python")[0], names)
-    assert names["new_plan"].objective < names["plan"].objective
-
-
-def test_a_project_that_has_not_run_says_so(tmp_path):
-    with pytest.raises(railplan.BadInput, match="has published nothing yet"):
-        railplan.connect(make_project(tmp_path, {}).root)

@@ -14,7 +14,7 @@ _TELLING = {
 }
 
 
-def failure_of(instance: dg.DagsterInstance, run_id: str) -> str:
+def failure_message(instance: dg.DagsterInstance, run_id: str) -> str:
     events = [entry.get_dagster_event() for entry in instance.all_logs(run_id, of_type=_TELLING)]
     checks: list[Any] = [e.event_specific_data for e in events if e.event_type.name == "ASSET_CHECK_EVALUATION"]
     blocked = [one for one in checks if one.blocking and not one.passed]

@@ -9,9 +9,9 @@ import pytest
 
 from railplan.files import atomic
 from railplan.project import Project
-from railplan.warehouse.catalog import is_whole
-from tests.projects import published
-from tests.warehouse.shuttles import contents, run, write_lines
+from railplan.warehouse.catalog import is_complete
+from tests.projects import contents, published
+from tests.shuttles import run, write_lines
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and SIGKILL")
 
@@ -19,10 +19,8 @@ pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and 
 KILLER = """
 import itertools, os, re, shutil, signal, sys
 from railplan.project import Project
-from railplan.warehouse import published_tables, publishing
-from tests.warehouse import conftest, shuttles
+from tests import shuttles
 
-published_tables.tables_of = publishing.tables_of = conftest.few_tables
 renames = itertools.count()
 
 def kill_in_time(event, arguments):
@@ -60,18 +58,8 @@ def test_a_kill_at_any_moment_loses_nothing_and_the_next_run_finishes_the_job(tm
     for project in killed:
         assert all(found in (BEFORE, AFTER) for found in counts(project))
         assert first.items() <= contents(project.output / "versions").items()
-        assert all(map(is_whole, project.output.glob("versions/*")))
+        assert all(map(is_complete, project.output.glob("versions/*")))
         run(project)
         assert counts(project) == (AFTER, AFTER)
         assert published(project, "SELECT objective FROM versions WHERE is_latest") == [(110,)]
         assert atomic.leftovers(project.output) == []
-
-
-@pytest.mark.parametrize("exchanging", [True, False])
-def test_a_folder_is_swapped_whole(tmp_path, monkeypatch, exchanging):
-    if not exchanging:
-        monkeypatch.setattr(atomic, "_exchange", lambda *_: False)
-    for name in ("old", "new"):
-        atomic.write_text(tmp_path / name / f"{name}.txt", name)
-    atomic.swap_folder(tmp_path / "new", tmp_path / "old")
-    assert [path.relative_to(tmp_path).as_posix() for path in sorted(tmp_path.rglob("*"))] == ["old", "old/new.txt"]

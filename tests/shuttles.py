@@ -1,11 +1,16 @@
 """The smallest pipeline that publishes: each file ``<line>.txt`` gives the running time of that line's one train."""
 
+from contextlib import contextmanager
+from unittest.mock import patch
+
 from railplan.errors import BadInput, NoPlan
 from railplan.files.digests import file_digest
 from railplan.models.corridor.problem import Block, CorridorPlan, CorridorProblem, Station, Train, TrainTimes
 from railplan.project import Project
+from railplan.publish import published_tables, publishing
+from railplan.publish.cleanup import clean_up
 from railplan.publish.publishing import publish
-from railplan.publish.tidying import tidy
+from railplan.warehouse.registry import tables_of
 from railplan.warehouse.steps import Step
 from railplan.warehouse.versions import Draft, Kpi, Series, propose
 
@@ -71,12 +76,21 @@ def write_lines(root, **run_s):
     return Project.open(root)
 
 
+@contextmanager
+def few_tables():
+    """Publish only the tables that these tests use. Writing the empty ones would take most of their time."""
+    names = {"versions", "timetable", "kpis", "network_stations", "line_stations", "source_files", "od_demand"}
+
+    def few(*kinds):
+        return [table for table in tables_of(*kinds) if table.name in names]
+
+    with patch.object(published_tables, "tables_of", few), patch.object(publishing, "tables_of", few):
+        yield
+
+
+@few_tables()
 def run(project, steps=STEPS):
-    tidy(project, STEPS)
+    clean_up(project, STEPS)
     for step in steps:
         step.run_here(project)
     return publish(project)
-
-
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
