@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from railplan.models.recovery import exact_costs, timing
+from railplan.models.recovery import costs, exact_costs
 from railplan.models.recovery.grid import CHOICE, TIMES, build_grid
-from railplan.models.recovery.milp import Milp
+from railplan.models.recovery.milp import Milp, as_objects
 from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem
-from railplan.models.recovery.search import why_no_plan
 from railplan.models.recovery.workings import undisturbed, workings
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.formulations import solve_model
@@ -168,15 +167,17 @@ def solve(problem: RecoveryProblem, settings: SolveSettings) -> RecoveryPlan:
     milp.model.objective = pyo.Objective(expr=sum(milp.costs))
     outcome = solve_model(milp.model, deadline, seed=settings.seed, **_TOLERANCE)
     if outcome.infeasible:
+        from railplan.models.recovery.search import why_no_plan  # Starting numba takes a second or two.
+
         restored = clock(problem.span[1])
         reason = f"No plan restores the planned timetable by {restored} within the greatest delay."
         return RecoveryPlan(status="infeasible", explanation=(reason, *why_no_plan(problem, settings, deadline)[1:]))
     if not outcome.found or not _settle_times(milp, deadline):
         return RecoveryPlan(status="unknown", cut_short=outcome.cut_short, explanation=(_TOO_LARGE,))
-    grid, solution = milp.grid, _solution(milp)
-    runs = workings(grid, *solution)
+    solution = _solution(milp)
+    runs = workings(milp.grid, *solution)
     # Short of the optimum, the MILP's cost variables may have slack, so its own objective can be too high.
-    objective = round(timing.objective(grid.cells, grid.platforms, grid.params, *solution), 6)
+    objective = round(float(costs.objective(milp.cells, milp.platforms, milp.params, *map(as_objects, solution))), 6)
     bound = min(max(outcome.bound or 0.0, 0.0), objective)
     status = status_of(objective, bound)
     return RecoveryPlan(status=status, objective=objective, bound=bound, cut_short=outcome.cut_short, runs=runs)

@@ -36,29 +36,29 @@ def passenger_costs(milp: Milp) -> None:
     milp.costs.append(milp.params.crowding_cost * peak)
     loads: dict[int, Any] = {}
     for number, queue in queues.items():
-        platform = dict(zip(milp.grid.platforms.dtype.names or (), milp.grid.platforms[number].item(), strict=True))
+        platform = milp.platforms[number]
         direction_starts = number - number % milp.params.stations
         most = sum(_most_passengers(milp, p) for p in range(direction_starts, number + 1))
-        last_call, left = milp.variable(platform["opening"], platform["opening"]), 0
+        last_call, left = milp.variable(platform.opening, platform.opening), 0
         for v in queue:
             cell = milp.cells[v]
             calls = milp.model.run[v] - milp.model.skip[v] if cell.calls else 0 * milp.model.run[v]
             gap, last_call = _gap_between_calls(milp, v, calls, last_call)
-            _charge_gap(milp, gap, last_call.ub - platform["opening"], cell.usual_gap, platform["rate"])
-            staying = platform["staying"] * loads.get(v - 1, 0) if milp.cells[v - 1].may_run else 0
+            _charge_gap(milp, gap, last_call.ub - platform.opening, cell.usual_gap, platform.rate)
+            staying = platform.staying * loads.get(v - 1, 0) if milp.cells[v - 1].may_run else 0
             put_off = _put_off(milp, v, staying)
-            wanting = left + platform["rate"] * gap + put_off
+            wanting = left + platform.rate * gap + put_off
             left, loads[v] = _boarding(milp, calls, wanting, staying - put_off, most)
             if not cell.departed:
                 milp.require(peak >= wanting)
             milp.costs.append(milp.params.waiting_cost * cell.until_next * left)
-        longest = platform["closing"] - platform["opening"]
-        _charge_gap(milp, platform["closing"] - last_call, longest, platform["closing_gap"], platform["rate"])
+        longest = platform.closing - platform.opening
+        _charge_gap(milp, platform.closing - last_call, longest, platform.closing_gap, platform.rate)
 
 
 def _most_passengers(milp: Milp, number: int) -> float:
-    platform = milp.grid.platforms[number]
-    return float(platform["rate"] * (platform["closing"] - platform["opening"]))
+    platform = milp.platforms[number]
+    return platform.rate * (platform.closing - platform.opening)
 
 
 def _gap_between_calls(milp: Milp, v: int, calls: Any, before: Any) -> tuple[Any, Any]:

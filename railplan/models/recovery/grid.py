@@ -50,7 +50,7 @@ PLATFORM = record_type(
     float64=["rate", "staying"],  # passengers arriving a second; the share of those on board who ride on
 )
 CHOICE = record_type(int32=["hold"], bool=["run", "skip"])
-"""A cell's decisions: the least delay of its departure, whether the next section is run, and whether it is skipped."""
+"""A cell's decisions: the least delay of its departure, whether it runs the next section, and whether it skips."""
 TIMES = record_type(int32=["arrive", "depart"])
 
 

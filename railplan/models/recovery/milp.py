@@ -7,6 +7,12 @@ import numpy as np
 import pyomo.environ as pyo
 
 from railplan.models.recovery.grid import Grid
+from railplan.models.solving.arrays import Records
+
+
+def as_objects(records: Records) -> list[Any]:
+    """Records whose fields are attributes, as in a kernel, and hold Python numbers, as Pyomo needs."""
+    return [SimpleNamespace(**dict(zip(records.dtype.names or (), row, strict=True))) for row in records.tolist()]
 
 
 class Milp:
@@ -15,10 +21,8 @@ class Milp:
     def __init__(self, grid: Grid) -> None:
         self.grid, self.params = grid, grid.params
         self.model = model = pyo.ConcreteModel()
-        names = grid.cells.dtype.names or ()
-        listed = grid.cells.tolist()
         self.used = np.flatnonzero(grid.cells["exists"]).tolist()
-        self.cells: list[Any] = [SimpleNamespace(**dict(zip(names, row, strict=True))) for row in listed]
+        self.cells, self.platforms = as_objects(grid.cells), as_objects(grid.platforms)
         self.queues = grid.queues()
         cells = self.cells
         model.run = pyo.Var(self.used, within=pyo.Binary, bounds=lambda _, v: (+cells[v].must_run, +cells[v].may_run))

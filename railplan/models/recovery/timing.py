@@ -8,14 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railplan.models.recovery import costs
 from railplan.models.recovery.grid import NONE, Parameters
-from railplan.models.recovery.problem import GAP_BREAKPOINTS_S
 from railplan.models.solving.arrays import Ints, Records
 from railplan.models.solving.kernels import inlined, kernel
 
 DEADLOCK = -1
 
 _OPEN, _DONE = 1, 2
+
+inlined(costs.gap_cost)
+objective = kernel(costs.objective)
 
 
 class _Schedule(NamedTuple):
@@ -121,53 +124,3 @@ def _time_event(plan: _Schedule, event: int) -> None:
     choice.skip = choice.skip and choices[v - 2].run and leaves == times[v - 1].arrive
     times[v - 1].depart = leaves if choice.skip else max(leaves, times[v - 1].arrive + before.min_dwell)
     times[v].arrive = max(free, times[v - 1].depart + before.min_run)
-
-
-@inlined
-def _gap_cost(params: Parameters, rate: float, gap: int, usual: int) -> float:
-    """A gap longer than usual adds ``rate * gap * (gap - usual) / 2`` of waiting, here made piecewise linear."""
-    excess = gap - usual
-    if excess <= 0:
-        return 0.0
-    square = 0
-    for piece in range(len(GAP_BREAKPOINTS_S) - 1):
-        low, high = GAP_BREAKPOINTS_S[piece], GAP_BREAKPOINTS_S[piece + 1]
-        square = max(square, (low + high) * excess - low * high)
-    too_long = max(0, gap - max(usual, params.max_headway))
-    return params.waiting_cost * rate * (usual * excess + square) / 2 + params.long_gap_cost * too_long
-
-
-@kernel
-def objective(cells: Records, platforms: Records, params: Parameters, choices: Records, times: Records) -> float:
-    """At each cell: wanting = left behind + rate x gap + put off; boarding = min(wanting, room)."""
-    left, last_call = np.zeros(len(platforms)), np.zeros(len(platforms), np.int64)
-    for p in range(len(platforms)):
-        last_call[p] = platforms[p].opening
-    cost = peak = load = 0.0
-    for v in range(params.paths * params.stations):
-        cell, p = cells[v], cells[v].platform
-        if not cell.exists or cell.empty:
-            continue
-        load *= platforms[p].staying
-        wanting, boarding = left[p], 0.0
-        if not choices[v].run:
-            cost += cell.cancel_cost
-            wanting, load = wanting + load, 0.0
-        else:
-            late = times[v].depart - cell.depart
-            cost += params.delay_cost * late + cell.skip_cost * choices[v].skip
-            if choices[v - 1].run:
-                cost += cell.riding_cost * max(0, late - (times[v - 1].depart - cells[v - 1].depart))
-            else:
-                cost += cell.riding_cost * late + cell.start_cost
-            if cell.calls and not choices[v].skip:
-                gap, last_call[p] = times[v].depart - last_call[p], times[v].depart
-                cost += _gap_cost(params, platforms[p].rate, gap, cell.usual_gap)
-                wanting += platforms[p].rate * gap
-                boarding = min(wanting, params.train_capacity - load)
-        peak = peak if cell.departed else max(peak, wanting)
-        left[p], load = wanting - boarding, load + boarding
-        cost += params.waiting_cost * left[p] * cell.until_next
-    for p in range(len(platforms)):
-        cost += _gap_cost(params, platforms[p].rate, platforms[p].closing - last_call[p], platforms[p].closing_gap)
-    return cost + params.crowding_cost * peak
