@@ -1,4 +1,4 @@
-"""Typical days on the lines: rides, transfers, section loads and peaks."""
+"""Assigns the trips of typical days to routes, giving line demand, transfers, section loads and peaks."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -41,7 +41,7 @@ def assign_to_lines(work: Workspace) -> None:
 
 
 def _register_routes(work: Workspace, network: RoutingGraph) -> None:
-    """Make ``route_rides``, ``ride_sections`` and ``line_sections`` for the queries."""
+    """Register the tables ``route_rides``, ``ride_sections`` and ``line_sections`` for the SQL queries."""
     origins = {origin for (origin,) in work.table("typical_demand").select("origin").distinct().fetchall()}
     legs = [
         (origin, destination, *ride, rides[leg - 1].line if leg else None)
@@ -50,7 +50,7 @@ def _register_routes(work: Workspace, network: RoutingGraph) -> None:
         for leg, ride in enumerate(rides)
     ]
     passed = [(*ride, *section) for ride, *section in network.sections_of({Ride(*leg[2:5]) for leg in legs})]
-    # Where a line passes over a section twice, the first direction names it.
+    # If a line passes over a section twice, the first pass gives its direction.
     sections = {(one.line, one.from_station, one.to_station): one.direction for one in reversed(network.sections)}
     _register(work, "route_rides", ("origin", "destination", "line", "board", "alight", "from_line"), legs)
     _register(work, "ride_sections", ("line", "origin", "destination", "from_station", "to_station"), passed)
@@ -68,7 +68,7 @@ def _register(work: Workspace, name: str, columns: Sequence[str], rows: Iterable
 
 
 def _services(work: Workspace, network: RoutingGraph) -> Iterator[dict[str, Any]]:
-    """For each line and kind of day: the timetable that runs then, if any, and what the settings say of its trains."""
+    """For each line and kind of day: the matching timetable, if any, and the configured capacity and frequency."""
     lines = sorted({line for line, _ in network.nodes})
     capacities, frequencies = (_by_line(work, name, lines) for name in ("train_capacity", "trains_per_hour"))
     timetables = work.table("current_stops").aggregate("line, day_kind, count(*)").fetchall()

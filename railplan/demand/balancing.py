@@ -1,9 +1,9 @@
-"""Proportional fitting over stations and periods at once, with the lag of the ride.
+"""Iterative proportional fitting (IPF) of trips to entry and exit counts, over all stations and periods at once.
 
-Of those who enter at ``i`` in period ``t``, ``push[t, i] * kernel[k, t, i, j] * pull[t + k, j]`` leave at ``j``, ``k``
-periods later. The kernel is how much the pair attracts, times the share of its rides that take ``k`` periods; one
-period of it may stand for all. Fitting alternates between the ``push`` that gives every period's entries and the
-``pull`` that gives its exits. Periods wrap round the day. Counts and factors are indexed by day, period and station.
+The trips that enter at station ``i`` in period ``t`` and leave at ``j``, ``k`` periods later, are ``origin_factor[t, i]
+* seed[k, t, i, j] * dest_factor[t + k, j]``. The seed is the pair's attraction times the share of its journeys that
+take ``k`` periods; its period axis may have length 1. IPF alternately scales the origin factors to the entries and the
+destination factors to the exits. Periods wrap round the day. Counts and factors are indexed by day, period and station.
 """
 
 from typing import NamedTuple
@@ -17,9 +17,9 @@ _ITERATIONS = 30
 _MAX_DAILY_ITERATIONS = 400
 _DAILY_TOLERANCE = 5e-4
 _EXIT_FLOOR_SHARE = 1e-4
-"""The share of a station's exits allowed in every period, so that every entry has somewhere to go."""
+"""This share of a station's mean exits is added to every period, so that every entry has a possible exit."""
 _RIDE_SPREAD = (0.8, 1.0, 1.2)
-"""Journeys between two stations differ in length, with the wait for a train."""
+"""Factors on a pair's journey time, which varies with the wait for a train."""
 
 
 class Flows(NamedTuple):
@@ -37,16 +37,16 @@ class Flows(NamedTuple):
         return np.sum(departing, 0) * self.dest_factor[day, :, None, :]
 
     def exits_from(self, entries: Array) -> Array:
-        """The exits that would follow if other entries chose their destinations as these do."""
+        """Predict the exits that follow from other entries, with the same choice of destinations."""
         return self.dest_factor * _arriving(ratio(entries, _reachable(self.dest_factor, self.seed)), self.seed)
 
     def entries_from(self, exits: Array) -> Array:
-        """The entries that other exits would have come from."""
+        """Predict the entries that lead to other exits, with the same choice of origins."""
         return self.origin_factor * _reachable(ratio(exits, _arriving(self.origin_factor, self.seed)), self.seed)
 
 
 def lag_shares(journey_periods: Array, periods: int) -> Array:
-    """For each lag and pair, the share who leave that many periods after entering, if entries are even in time."""
+    """For each lag and pair, the share who exit that many periods after entering, assuming a steady entry rate."""
     lags = min(int(journey_periods.max(initial=0) * max(_RIDE_SPREAD)) + 2, periods)
     steps = np.arange(lags)[:, None, None, None]
     lengths = [np.minimum(journey_periods * factor, lags - 1) for factor in _RIDE_SPREAD]
@@ -54,14 +54,14 @@ def lag_shares(journey_periods: Array, periods: int) -> Array:
 
 
 def balanced(entries: Array, exits: Array) -> Array:
-    """Exits scaled so that each day has as many as it has entries. Entries are trusted, since fares depend on them."""
+    """Exits scaled to each day's total entries. Entries are the more reliable count, since fares depend on them."""
     return exits * ratio(entries.sum((1, 2), keepdims=True), exits.sum((1, 2), keepdims=True))
 
 
 def fit_periods(
     seed: Array, entries: Array, exits: Array, iterations: int = _ITERATIONS, dest_factor: Array | None = None
 ) -> Flows:
-    """Flows with exactly these entries, and exits as near to these as the lags allow."""
+    """Run IPF. The flows match the entries exactly, and the exits as closely as the lags allow."""
     wanted = balanced(entries, exits + _EXIT_FLOOR_SHARE * exits.mean(1, keepdims=True))
     dest_factor = wanted if dest_factor is None else dest_factor
     for _ in range(iterations):
@@ -70,20 +70,20 @@ def fit_periods(
 
 
 def fit_daily_exits(trips: Array, entries: Array, daily_exits: Array) -> Array:
-    """One day's trips scaled to each period's entries and the day's exits, which fit even where a period's do not."""
+    """Rescale a day's trips to each period's entries and the day's exits, which can be met when a period's cannot."""
     rows, dest_factor = trips.reshape(-1, len(daily_exits)), np.ones(len(daily_exits))
     wanted = daily_exits * ratio(entries.sum(), daily_exits.sum())
     for _ in range(_MAX_DAILY_ITERATIONS):
         found = ratio(entries.ravel(), rows @ dest_factor) @ rows * dest_factor
         if (np.abs(found - wanted) <= _DAILY_TOLERANCE * wanted).all():
             break
-        # Bounded steps keep the factors finite where no trips can give the counts.
+        # Clipping the step keeps the factors finite when the counts are infeasible.
         dest_factor = dest_factor * ratio(wanted, found).clip(0.7, 1.5)
     return trips * dest_factor * ratio(entries, trips @ dest_factor)[:, :, None]
 
 
 def ratio(numerator: Array, denominator: Array) -> Array:
-    """A quotient that is 0 where there is nothing to divide by."""
+    """Element-wise division that gives 0 where the denominator is not positive."""
     return numerator / np.where(denominator > 0, denominator, np.inf)
 
 

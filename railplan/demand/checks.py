@@ -1,4 +1,4 @@
-"""What looks wrong in the fare-gate data: all of it in ``demand_checks``, and the gist in ``notices``."""
+"""Quality checks on fare-gate data. Every finding goes to ``demand_checks``, and a summary to ``notices``."""
 
 from collections.abc import Iterable, Iterator
 from difflib import SequenceMatcher
@@ -15,14 +15,14 @@ from railplan.warehouse.store import Store
 from railplan.warehouse.workspace import Workspace
 
 CHECKS = {
-    "unmatched_station": "Every station of the fare-gate files is one that the other files know.",
+    "unmatched_station": "Every station in the fare-gate files also appears in the other input files.",
     "entries_against_exits": "Each day's exits are within `max_imbalance` of its entries.",
     "missing_day": "No day between the first and the last is without data.",
     "missing_station": "Every station is counted on every day since it opened.",
     "missing_period": "Every station is counted in all the usual periods.",
     "counter_fault": "No gate counter is reset, jumps, counts down or goes unread.",
     "unpaired_taps": "Most entry taps have an exit.",
-    "estimate_misses_counts": "Estimates give each station's balanced daily entries and exits within 1%.",
+    "estimate_misses_counts": "Estimates match each station's balanced daily entries and exits within 1%.",
 }
 
 _MIN_PAIRED = 0.8
@@ -65,11 +65,11 @@ def nearest_names(name: str, candidates: Iterable[str], min_similarity: float = 
 
 
 def _unmatched(stations: list[dict[str, Any]], on_lines: set[str]) -> Iterator[dict[str, Any]]:
-    """Names that the lines lack. Without lines: names with no entries, and names that take over from a like one."""
+    """Stations that are on no line. With no lines: those with no entries, and those that seem to be renamed."""
     named_in = {row["station"]: set(row["named_in"]) for row in stations}
     known = on_lines or {row["station"] for row in stations if row["has_entries"]} or set(named_in)
     for station, own in named_in.items():
-        # Two names that are counted side by side are two stations.
+        # Two names that are counted on the same day are different stations.
         apart = {other for other in known if own.isdisjoint(named_in.get(other, ()))}
         if station not in known:
             cause = "It is on no line." if on_lines else "No file counts its entries."
@@ -77,7 +77,7 @@ def _unmatched(stations: list[dict[str, Any]], on_lines: set[str]) -> Iterator[d
         elif not on_lines:
             earlier = (other for other in apart if min(named_in[other]) < min(own))
             if nearest := nearest_names(station, earlier, _CLOSE_SIMILARITY):
-                yield _unmatched_name(station, "It is counted only when a station of a like name is not.", nearest)
+                yield _unmatched_name(station, "It is counted only when a similarly named station is not.", nearest)
 
 
 def _unmatched_name(station: str, cause: str, nearest: list[str]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The OD of every day, by the best method that its data allows, and the typical days that they make."""
+"""Finds each day's OD matrix by the best method that its data allows, and averages them into typical days."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ class DayTrips(NamedTuple):
 
 
 def find_demand(work: Workspace) -> None:
-    """Write ``od_demand``, ``typical_demand``, and the tables that say how they were found and what looks wrong."""
+    """Write ``od_demand``, ``typical_demand``, ``demand_days``, ``demand_parameters`` and ``demand_checks``."""
     recorded = GateData(work)
     work.prepare("derived/network_lines")
     network = RoutingGraph(work.records("network_lines"), work.settings.demand.transfer_min)
@@ -42,7 +42,7 @@ def find_demand(work: Workspace) -> None:
 
 
 def _entries_by_period(recorded: GateData) -> dict[Day, Array]:
-    """For the days on which anyone entered."""
+    """Each day's total entries by period, leaving out days with none."""
     counted = np.nansum(recorded.counts.entries, 2)
     profiles = {
         day: recorded.known(day).sum((1, 2)) if row["complete"] and not row["entries"] else counted[row["day"]]
@@ -76,7 +76,7 @@ def _observed_od(recorded: GateData, observed_on: tuple[Day, ...], days: list[Da
     trips = np.zeros(())
     for day, weight in zip(observed_on, priors.weights_of(observed_on, days), strict=True):
         trips = trips + weight * day.days * recorded.known(day, "seen")
-    # An OD of whole days lies evenly over the periods, and says nothing about them.
+    # A daily OD was spread evenly over the periods and says nothing about them, so it is summed back to one.
     return priors.ObservedOD(observed_on, trips.sum(0, keepdims=True) if np.allclose(trips, trips[0]) else trips)
 
 

@@ -1,4 +1,4 @@
-"""Which days are alike."""
+"""Groups days into kinds by their demand profiles, and finds the typical days of each kind."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -12,7 +12,7 @@ from railplan.notation.day_kinds import DAILY, label_of, weekdays_of
 
 _SAME_KIND = 0.92
 _TYPICAL = 0.88
-"""Least common parts: of two weekdays of one kind, and of a typical day with the median day of its kind."""
+"""Minimum ``common_part`` of two weekdays of one kind, and of a typical day with the median day of its kind."""
 
 
 class Day(NamedTuple):
@@ -23,13 +23,13 @@ class Day(NamedTuple):
 
 
 def common_part(one: Array, other: Array) -> float:
-    """The common part of commuters: 1 where two tables of trips agree, 0 where they have none in common."""
+    """The common part of commuters (Sørensen index): 1 for equal trip tables, 0 for tables with no trips in common."""
     total = one.sum() + other.sum()
     return float(2 * np.minimum(one, other).sum() / total) if total else 1.0
 
 
 def kinds_of(profiles: dict[Day, Array], labels: Sequence[str] = ()) -> dict[Day, str]:
-    """Each day's kind, from its entries by period. Weekdays that no label names are grouped by how alike they are."""
+    """Each day's kind. Weekdays that no label covers are clustered by their profiles of entries by period."""
     named = {weekday: label for label in labels for weekday in weekdays_of(label)}
     unnamed: dict[int, list[Array]] = {}
     for day, profile in profiles.items():
@@ -41,7 +41,7 @@ def kinds_of(profiles: dict[Day, Array], labels: Sequence[str] = ()) -> dict[Day
 
 
 def typical_days(profiles: dict[Day, Array], kinds: dict[Day, str]) -> set[Day]:
-    """All but holidays, strikes and days counted in part. Where most days are unlike the rest, none is singled out."""
+    """Days close to their kind's median, so not holidays or strikes. Unless most of a kind's days are, all are kept."""
     typical: set[Day] = set()
     for kind in set(kinds.values()):
         days = [day for day in profiles if kinds[day] == kind]
@@ -52,7 +52,7 @@ def typical_days(profiles: dict[Day, Array], kinds: dict[Day, str]) -> set[Day]:
 
 
 def _cluster_weekdays(usual: dict[int, Array]) -> list[tuple[int, ...]]:
-    """Join the two most alike groups of weekdays until no two are alike."""
+    """Average-linkage clustering: merge the two most similar groups until none reach ``_SAME_KIND``."""
 
     def similarity(pair: tuple[tuple[int, ...], ...]) -> float:
         return float(np.mean([common_part(usual[one], usual[other]) for one in pair[0] for other in pair[1]]))

@@ -1,8 +1,8 @@
-"""What keeps people from travelling between two stations, and how much, fitted from the counts alone.
+"""The deterrence function of the gravity model, with weights fitted from gate counts alone.
 
-One day's counts fit any deterrence equally well. The differences between days do not: when more than usual enter at
-one station, the extra exits appear where that station's passengers go. The weights are those under which each day's
-entries best predict its exits, and its exits its entries, given the usual day of its kind.
+One day's counts fit any weights equally well, but the variation between days does not: when more people than usual
+enter at a station, the extra exits appear at its passengers' destinations. The fitted weights are those with which each
+day's entries best predict its exits, and its exits its entries, given the median day of its kind.
 """
 
 from collections.abc import Sequence
@@ -15,24 +15,24 @@ from railplan.demand.routing import Separation
 
 
 class WeightPrior(NamedTuple):
-    """A pair attracts in proportion to ``exp(-weight * measure)``. The fit leans to the default, within the doubt."""
+    """The normal prior of a weight. A pair's attraction is proportional to ``exp(-weight * measure)``."""
 
     default: float
     sd: float
 
 
 WEIGHT_PRIORS = {
-    "distance": WeightPrior(1.0, 0.3),  # km, over the network's mean km
+    "distance": WeightPrior(1.0, 0.3),  # km, divided by the network's mean km
     "change": WeightPrior(0.5, 0.3),  # changes of line
     "walkable": WeightPrior(1.0, 0.5),  # near 1 for stations a short walk apart, 0 for the rest
     "detour": WeightPrior(0.5, 0.5),  # the logarithm of km by rail over km in a straight line
 }
 MIN_DAYS = 4
-"""Fewer days than this do not show what is usual."""
+"""A group of similar days needs this many for its median to be meaningful."""
 
 _WALK_KM = 1.5
 _DAILY_VARIATION = 0.05
-"""How much a count varies between like days, beyond chance."""
+"""The relative standard deviation of a count between similar days, on top of Poisson noise."""
 _MIN_VARIANCE = 5.0
 _OUTLIER = 4.0
 _FINITE_DIFFERENCE = 0.05
@@ -51,7 +51,7 @@ class SimilarDays(NamedTuple):
 
 
 def measures_of(separation: Separation) -> dict[str, Array]:
-    """The deterrents that tell some pairs from others. A pair of which nothing is known is an average one."""
+    """The measures that vary between pairs. A pair with an unknown value gets the mean."""
     routed = np.isfinite(separation.km)
     if not routed.any():
         return {}
@@ -72,13 +72,13 @@ def measures_of(separation: Separation) -> dict[str, Array]:
 
 
 def attraction(measures: dict[str, Array], weights: dict[str, float], stations: int) -> Array:
-    """How much each pair attracts. Nobody travels from a station to itself."""
+    """The gravity model's attraction of each pair, with a zero diagonal."""
     cost = sum((weights[name] * measure for name, measure in measures.items()), np.zeros((stations, stations)))
     return np.exp(-cost) * (1 - np.eye(stations))
 
 
 def fit_weights(measures: dict[str, Array], lags: Array, groups: Sequence[SimilarDays]) -> dict[str, float]:
-    """Gauss-Newton steps from the defaults, on a robust sum of squared errors of prediction."""
+    """Minimise a robust loss of the prediction errors by Gauss-Newton steps, starting from the default weights."""
     default, sd = np.array([WEIGHT_PRIORS[name] for name in measures]).T
     usual = SimilarDays(*(np.array([np.median(days, 0) for days in side]) for side in zip(*groups, strict=True)))
 
@@ -103,7 +103,7 @@ def fit_weights(measures: dict[str, Array], lags: Array, groups: Sequence[Simila
 
 
 def _prediction_errors(flows: Flows, usual: SimilarDays, groups: Sequence[SimilarDays]) -> list[Array]:
-    """Of exits, then of entries: a row for each day and period, a column for each station."""
+    """The errors of exits, then of entries, each with a row per day and period and a column per station."""
     of_exits, of_entries = [], []
     for number, group in enumerate(groups):
         own = Flows(flows.origin_factor[number, None], flows.seed, flows.dest_factor[number, None])
@@ -113,7 +113,7 @@ def _prediction_errors(flows: Flows, usual: SimilarDays, groups: Sequence[Simila
 
 
 def _standardised(counted: Array, predicted: Array, usual: Array) -> Array:
-    """Errors in the stations' shares of each period, in standard deviations. The night is left out."""
+    """Errors in the stations' shares of each period, in standard deviations. Quiet periods are left out."""
     level = ratio(counted.sum(2, keepdims=True), predicted.sum(2, keepdims=True))
     errors = (counted - predicted * level) / np.sqrt(_MIN_VARIANCE + usual + (_DAILY_VARIATION * usual) ** 2)
     running = usual.sum(1) >= 0.25 * usual.sum(1).mean()
@@ -121,17 +121,17 @@ def _standardised(counted: Array, predicted: Array, usual: Array) -> Array:
 
 
 def _whitening(errors: Array) -> Array:
-    """Weighs down what many stations do together, as in rain or on a holiday, which says nothing of who goes where."""
+    """A whitening matrix. It discounts errors shared by many stations, as in rain, which say nothing about the OD."""
     bounded = errors.clip(-_OUTLIER, _OUTLIER)
     variances, patterns = np.linalg.eigh(bounded.T @ bounded / len(bounded))
     return patterns / np.sqrt(np.maximum(variances, max(np.median(variances), 0.25)))
 
 
 def _robust_step(errors: Array, jacobian: Array, to_default: Array, sd: Array) -> Array:
-    """Reweighted least squares, in which large errors count by their size and not its square."""
+    """One step by iteratively reweighted least squares on a pseudo-Huber loss, regularised by the priors."""
     step: Array = np.zeros(len(jacobian))
     for _ in range(5):
-        # Halved, because exits and entries tell the same story twice.
+        # Halved, because the errors of exits and of entries carry the same information.
         weighted = jacobian * (0.5 / np.hypot(1, errors + step @ jacobian))
         hessian = weighted @ jacobian.T + np.diag(sd**-2)
         step = np.asarray(np.linalg.solve(hessian, to_default / sd**2 - weighted @ errors), float)

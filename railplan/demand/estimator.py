@@ -1,4 +1,4 @@
-"""OD from the counts of the whole network."""
+"""Estimates OD matrices from the gate counts of the whole network."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -17,11 +17,11 @@ _GATE_TO_TRAIN_S = 360
 _CHANGE_S = 300
 _UNKNOWN_KM = 10.0
 _ENTRY_FLOOR = 1e-6
-"""A station that is open, but that nobody entered, can still be travelled to."""
+"""Added to entries, so that an open station at which nobody entered can still be a destination."""
 _DAYS_IN_A_GROUP = 15
 _MAX_GROUPS = 6
 _OPEN_SHARE, _QUIET_PASSENGERS = 0.02, 100
-"""A station is closed on a day with less than that share of its busiest day, unless it is always this quiet."""
+"""A station is closed on a day below this share of its busiest day, unless even that had under this many people."""
 
 
 class Counts(NamedTuple):
@@ -29,7 +29,7 @@ class Counts(NamedTuple):
 
     days: list[Day]
     periods: Array
-    """The start and end of each."""
+    """The start and end of each period, in seconds."""
     stations: list[str]
     entries: Array
     exits: Array
@@ -40,11 +40,11 @@ class Estimate(NamedTuple):
     trips: Array
     """By period of entry, origin and destination."""
     misfit: float
-    """The greatest share by which a station's balanced daily count is missed."""
+    """The largest relative error in any station's daily entries or balanced exits."""
 
 
 class Estimator:
-    """Learns journey times and deterrence from all the days, and then estimates any of them."""
+    """Fits journey times and deterrence weights on all the days, and then estimates the OD of any of them."""
 
     def __init__(self, counts: Counts, separation: Separation, kinds: Mapping[Day, str]) -> None:
         self._number = {day: number for number, day in enumerate(counts.days)}
@@ -87,7 +87,7 @@ class Estimator:
             yield Estimate(day, trips, max(of_entries, of_exits))
 
     def by_entry(self, by_exit: Array) -> Array:
-        """One day's trips, given by period of exit, moved back by the length of each ride."""
+        """Convert one day's trips from period of exit to period of entry, using each pair's journey time."""
         trips, periods = np.zeros_like(by_exit), np.arange(len(by_exit))
         for lag, share in enumerate(self._lags):
             np.add.at(
@@ -96,7 +96,7 @@ class Estimator:
         return trips
 
     def _counts_during(self, seen: ObservedOD) -> SimilarDays | None:
-        """The mean counts of the days on which an OD was seen, if they were counted."""
+        """The mean counts of the days on which the OD was observed, if they were counted."""
         numbers = [self._number[day] for day in seen.days if day in self._number and self.has_exits(day)]
         return SimilarDays(self._entries[numbers], self._exits[numbers]).mean() if numbers else None
 
@@ -104,7 +104,7 @@ class Estimator:
         return deterrence.attraction(self._measures, self.weights, self._entries.shape[2])
 
     def _set_journeys(self) -> None:
-        """Stretch the nominal journey times until their mean is the one that the counts show."""
+        """Scale the nominal journey times to the mean that the counts show, and derive the lags from them."""
         journey_s = self._nominal_journey_s
         if self.mean_journey_s is not None:
             entries, exits = (side.sum((0, 1), keepdims=True) for side in (self._entries, self._exits))
@@ -114,7 +114,7 @@ class Estimator:
         self._lags = lag_shares(journey_s / period_s, max(len(self._periods), 1))
 
     def _similar_days(self, days: Sequence[Day], kinds: Mapping[Day, str]) -> list[SimilarDays]:
-        """The latest runs of days of one kind with the same stations open, each too short for the season to change."""
+        """The latest groups of days of one kind with the same stations open. Short groups avoid seasonal drift."""
         daily = np.minimum(self._entries.sum(1), self._exits.sum(1))
         busy = daily.max(0, initial=0)
         is_open = (daily > _OPEN_SHARE * busy) | (busy < _QUIET_PASSENGERS)
@@ -133,7 +133,7 @@ class Estimator:
 
 
 def mean_journey_s(periods: Array, entries: Array, exits: Array) -> float | None:
-    """The mean time of exit less the mean time of entry. It holds only if the network empties at some time of day."""
+    """Mean exit time minus mean entry time. Valid only if the network empties at some time of day; otherwise None."""
     entering, leaving = entries.sum(1), exits.sum(1)
     if not entering.any() or not leaving.any():
         return None
@@ -147,10 +147,10 @@ def mean_journey_s(periods: Array, entries: Array, exits: Array) -> float | None
 
 
 def return_trips(periods: Array, entries: Array) -> Array:
-    """One day's exits, if everyone comes back to where they entered and the first out are the first back.
+    """Estimate a day's exits from its entries, assuming that everyone returns, in the order in which they left.
 
-    So a station's share of the exits at any point of the day is its share of the entries half a day's trips away.
-    Counts of less than half a day hold no returns, and there a station attracts as it sends.
+    A station's share of the exits at any point of the day is then its share of the entries half a day's trips earlier
+    or later. Counts that span less than half a day hold no return trips, so exits are then proportional to entries.
     """
     if not entries.any() or periods[-1, 1] - periods[0, 0] < DAY_S / 2:
         return np.outer(entries.sum(1), ratio(entries.sum(0), entries.sum()))
@@ -161,7 +161,7 @@ def return_trips(periods: Array, entries: Array) -> Array:
 
 
 def _with_uncounted_exits(counts: Counts, has_exits: Array) -> Array:
-    """Return trips stand in at a station that counts no exits, and everywhere on a day with none."""
+    """The exits, with ``return_trips`` filling in for stations and days that have no exit counts."""
     exits = np.nan_to_num(counts.exits)
     uncounted = np.isnan(counts.exits).all(1) | ~has_exits[:, None].astype(bool)
     for day in np.flatnonzero(uncounted.any(1)):

@@ -1,4 +1,4 @@
-"""Fare-gate files of every kind, as counts for each station and as the trips that are known."""
+"""Turns fare-gate files of every kind into station counts and observed trips."""
 
 import math
 
@@ -40,11 +40,11 @@ def read_gates(work: Workspace) -> None:
 
 
 def _report_files(work: Workspace) -> None:
-    """Say which files disagree with themselves, and fail those that gave nothing or too little."""
+    """Report conflicting rows within a file, and fail the files that have too few usable rows."""
     for file, reason, rows, first_row, all_rows in work.query("staging/gate_file_faults").fetchall():
         if reason in _CONFLICTS:
             message = f"{rows:,} of {all_rows:,} rows, the first at row {first_row}, {_CONFLICTS[reason]}"
-            # The network's trips cannot be estimated from the other files alone, so this stops all of them.
+            # The OD cannot be estimated from the other files alone, so this fails the whole step.
             if reason == "conflicting_figure" and rows > work.settings.input.max_rejected_share * all_rows:
                 raise BadInput(f"{file}: {message}. That is more than `max_rejected_share` in [input] allows")
             work.notice(TOPIC, file, f"{message}.")
@@ -53,5 +53,5 @@ def _report_files(work: Workspace) -> None:
                 raise BadInput(f"{file} has no usable rows: all {rows:,} break the rule {reason}, from row {first_row}")
     if not work.written["station_counts"] and not work.written["known_trips"] and not work.failures:
         raise BadInput(
-            "data/afc gives no passengers: a counter needs two readings with no fault between, and an OD a trip"
+            "data/afc gives no passengers: a counter needs two consecutive sound readings, and an OD file a trip"
         )

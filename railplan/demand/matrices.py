@@ -1,4 +1,4 @@
-"""Between the tables and the arrays that the estimator works on."""
+"""Converts between warehouse tables and the count and trip matrices of the estimator."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -13,7 +13,7 @@ from railplan.errors import BadInput
 from railplan.warehouse.workspace import Workspace
 
 _COMPLETE_SHARE = 0.9
-"""A known OD with less than this share of the day's entries is a sample."""
+"""An observed OD with less than this share of the day's entries is treated as a sample."""
 _MAX_PERIOD_BOUNDARIES = 150
 _MAX_CELLS = 100_000_000
 _ROUNDING_SCALE = 10_000
@@ -21,7 +21,7 @@ _ROWS_IN_A_PART = 2_000_000
 
 
 class GateData:
-    """All that the gates recorded, on one set of days, periods and stations."""
+    """The gate counts and observed trips, on common axes of days, periods and stations."""
 
     def __init__(self, work: Workspace) -> None:
         work.prepare("derived/recorded_days", complete=_COMPLETE_SHARE)
@@ -35,7 +35,7 @@ class GateData:
         self._shape = (len(periods), len(stations), len(stations))
         if np.prod(self._shape) > _MAX_CELLS:
             raise BadInput(
-                f"{len(stations):,} stations in {len(periods)} periods make more than {_MAX_CELLS:,} trips to "
+                f"{len(stations):,} stations in {len(periods)} periods make more than {_MAX_CELLS:,} OD cells to "
                 "estimate for each day. Use longer periods, or keep only the rail stations with `keep` in [[source]]"
             )
         cells = _columns(work.query("derived/count_cells").to_arrow_table())
@@ -46,7 +46,7 @@ class GateData:
         self._first_cells = np.searchsorted(self._known["day"], np.arange(len(self.days) + 1))
 
     def known(self, day: Day, column: str = "passengers") -> Array:
-        """A day's known trips by period, origin and destination; with ``seen``, before unpaired taps were added."""
+        """A day's observed trips by period, origin and destination. The column ``seen`` excludes unpaired taps."""
         number = self.days[day]["day"]
         own = slice(*self._first_cells[number : number + 2])
         cells = np.bincount(self._known["cell"][own], self._known[column][own], int(np.prod(self._shape)))
@@ -54,7 +54,7 @@ class GateData:
 
 
 class TripWriter:
-    """Writes tables of trips as rows, a part at a time, so that a year of days needs no more memory than a week."""
+    """Writes trip matrices to a table in batches, so that memory does not grow with the number of days."""
 
     def __init__(self, work: Workspace, table: str, periods: Array, stations: Sequence[str]) -> None:
         self._work, self._table = work, table
@@ -84,7 +84,7 @@ class TripWriter:
 
 
 def rounded(trips: Array) -> Array:
-    """To four decimals, each cell carrying its remainder to the next, so that the many small flows still add up."""
+    """Round to four decimals, carrying each cell's remainder to the next, so that many small flows keep their sum."""
     by_pair = trips.transpose(1, 2, 0)
     running = np.rint(by_pair.cumsum() * _ROUNDING_SCALE)
     return (np.diff(running, prepend=0) / _ROUNDING_SCALE).reshape(by_pair.shape).transpose(2, 0, 1)

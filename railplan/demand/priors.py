@@ -1,4 +1,4 @@
-"""Starting from an OD that was observed, in whole or as a sample, on similar days."""
+"""Uses an OD observed on similar days, in full or as a sample, as the prior of an estimate."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -11,38 +11,38 @@ from railplan.demand.deterrence import SimilarDays
 
 _MAX_DAYS = 10
 _PRIOR_TRIPS = 10.0
-"""The number of trips seen between two stations at which they weigh as much as the model does."""
+"""Pseudo-count: a pair's observed trips weigh as much as the gravity model when there are this many."""
 _REGULAR_SHARE = 0.85
 """The share of a usual day's passengers who make the same trip on every such day."""
 _OCCASIONAL_EXPONENT = 0.7
-"""How closely the others follow the OD seen, from 0 for the model alone to 1."""
+"""How closely occasional passengers follow the observed OD: 0 is the gravity model alone, 1 is like regulars."""
 _MIN_COVER = 0.7
 _MAX_SEED_CELLS = 20_000_000
 
 
 class ObservedOD(NamedTuple):
-    """The trips of some days, summed: by period, origin and destination. One period may hold the whole day."""
+    """The summed trips of some days, by period, origin and destination. A daily OD has a single period."""
 
     days: Sequence[Day]
     trips: Array
 
 
 def similar_days(day: Day, kind: str, known: Mapping[Day, str]) -> tuple[Day, ...]:
-    """The nearest days with an OD, of this kind and earlier where possible."""
+    """The nearest days with an observed OD, preferring those of the same kind, and earlier ones."""
     alike = [other for other in known if known[other] == kind] or list(known)
     earlier = sorted((other for other in alike if other < day), reverse=True)
     return tuple((earlier or sorted(alike))[:_MAX_DAYS])
 
 
 def weights_of(observed_on: Sequence[Day], days: Sequence[Day]) -> Array:
-    """How much the OD of each day counts towards some other days: the nearer, the more. The mean is 1."""
+    """The weight of each observed day in estimating ``days``: inverse to the days between them, with a mean of 1."""
     apart = [min(abs((one.service_date - day.service_date).days) for day in days) for one in observed_on]
     weights = 1 / np.maximum(apart, 1)
     return weights / weights.mean()
 
 
 def exits_from_od(entries: Array, returning: Array, seen: ObservedOD) -> Array:
-    """With no exits counted, each origin's passengers go where they were seen to go, at the times of return trips."""
+    """Exits for a day with none counted: destinations come from the observed OD, and timing from return trips."""
     daily_entries, daily_seen = entries.sum(1, keepdims=True), seen.trips.sum(0)
     attracting = daily_entries + daily_seen.sum(0)
     trips = daily_seen + ratio(attracting, attracting.sum(2, keepdims=True)) * (1 - np.eye(len(daily_seen)))
@@ -54,9 +54,10 @@ def exits_from_od(entries: Array, returning: Array, seen: ObservedOD) -> Array:
 def flows_from_od(
     attraction: Array, lags: Array, counts: SimilarDays, seen: ObservedOD, baseline: SimilarDays | None
 ) -> list[Flows]:
-    """Regular and occasional passengers, which add up to the counts. ``then`` are the counts when the OD was seen.
+    """The flows of regular and of occasional passengers, which add up to the counts.
 
-    They are fitted apart because a crowd that comes on one day is added to the usual trips, and does not multiply them.
+    They are fitted separately because a one-day crowd adds to the usual trips and does not multiply them. ``baseline``
+    holds the counts of the days on which the OD was observed.
     """
     baseline = baseline or _implied_counts(seen, lags, counts.mean())
     correction = _seed_correction(attraction * lags, (baseline or counts).mean(), seen.trips * (attraction > 0))
@@ -74,7 +75,7 @@ def flows_from_od(
 
 
 def _implied_counts(seen: ObservedOD, lags: Array, like: SimilarDays) -> SimilarDays | None:
-    """The counts that an OD implies, if it has periods and is no mere sample of a day like this."""
+    """The entries and exits that an OD implies; None if it has no periods, or is only a sample next to ``like``."""
     trips = seen.trips / sum(day.days for day in seen.days)
     if len(trips) == 1 or trips.sum() < _MIN_COVER * like.entries.sum():
         return None
@@ -86,7 +87,7 @@ def _implied_counts(seen: ObservedOD, lags: Array, like: SimilarDays) -> Similar
 
 
 def _seed_correction(seed: Array, counts: SimilarDays, seen: Array) -> Array:
-    """The factor on a kernel that makes it give the trips seen: first over the day, then in each period."""
+    """The factors on the seed that reproduce the observed trips, fitted first for the whole day and then by period."""
 
     def over_the_day(correction: Array) -> Array:
         modelled = fit_periods(seed * correction, *counts).by_period(0)
@@ -109,7 +110,7 @@ def _timed_at_exit(seen: Array, counts: SimilarDays) -> bool:
 
 
 def _observed_ratio(modelled: Array, seen: Array) -> Array:
-    """Trips seen over those that the model gives for the same station totals. Few trips are trusted little."""
+    """Observed over modelled trips, at equal station totals. The ratio is shrunk towards 1 where trips are few."""
     expected = modelled
     for _ in range(20):
         expected = expected * ratio(seen.sum(1, keepdims=True), expected.sum(1, keepdims=True))

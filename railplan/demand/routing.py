@@ -1,4 +1,4 @@
-"""The lines as one network, and the shortest route between every two of its stations."""
+"""The passengers' routing graph over all lines, and the shortest route between every two stations."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -11,7 +11,7 @@ import scipy
 from railplan.demand.balancing import Array
 
 SPEED_KMH = 33.0
-"""A metro's speed with its stops. It only ranks routes and journeys: the counts give the true mean journey time."""
+"""A metro's commercial speed. It only ranks routes and journeys: the counts give the true mean journey time."""
 _STATION_SPACING_KM = 1.2
 _MIN_KM = 0.05
 _EARTH_KM = 6371.0
@@ -34,7 +34,7 @@ class Ride(NamedTuple):
 
 
 class Separation(NamedTuple):
-    """How far apart some stations are, as square matrices. NaN is not known, and an infinite ``km`` is no route."""
+    """Distances between stations, as square matrices. NaN means unknown, and an infinite ``km`` means no route."""
 
     km: Array
     changes: Array
@@ -62,7 +62,7 @@ class RoutingGraph:
 
     @cached_property
     def _graph(self) -> Any:
-        """Made on demand, so that a project with no lines never waits for SciPy's graphs to load."""
+        """Built lazily, so that a project with no lines does not pay for importing SciPy's graph module."""
         changes = {(a, b): self._change_km for nodes in self.stations.values() for a in nodes for b in nodes if a != b}
         return self._graph_of(self._track | changes)
 
@@ -111,7 +111,7 @@ class RoutingGraph:
 
 
 def _sections(stops: Sequence[Mapping[str, Any]]) -> Iterator[Section]:
-    """Both directions of a line. Those of a circle are named for the station before its end, which is its start."""
+    """The sections in both directions. On a circle line, a direction is named after its last station but one."""
     for way in (stops, stops[::-1]):
         names = [stop["station"] for stop in way]
         last = next((name for name in reversed(names) if name != names[0]), names[0])

@@ -9,14 +9,14 @@ from railplan.warehouse.workspace import Workspace
 
 
 class TypicalDay:
-    """The mean of some days. A period or a station with no data on a day is missing from that mean, and is not zero."""
+    """The mean OD of some days. A period or station with no data on a day is left out of the mean, not taken as 0."""
 
     def __init__(self, periods: int, stations: int) -> None:
         self._trips = np.zeros((periods, stations, stations))
         self._days = np.zeros_like(self._trips)
 
     def add(self, trips: Array, days: int, counted: NDArray[np.bool_]) -> None:
-        """``counted`` marks the periods and stations that have a count, even of nobody."""
+        """``counted`` marks the periods and stations that have a count, even a count of zero."""
         leaving, arriving = trips.sum(2) > 0, trips.sum((0, 1)) > 0
         periods, stations = (counted | leaving).any(1), (counted | leaving).any(0) | arriving
         self._trips += days * trips
@@ -33,7 +33,7 @@ def day_kind_for(work: Workspace, day_kind: str) -> str | None:
 
 
 def nearest_kind(day_kind: str, sizes: dict[str, float]) -> str | None:
-    """The kind with most weekdays in common; between equals, the one with fewest others, and then the largest."""
+    """The kind with the most weekdays in common. Ties go to the one with fewest other weekdays, then to the largest."""
     wanted = weekdays_of(day_kind)
 
     def similarity(kind: str) -> tuple[int, int, float]:

@@ -1,4 +1,4 @@
-"""A timetable by rule of thumb, to stand for today's: an even supplement, and prayers at the first possible station."""
+"""The demo's existing timetable, by rule of thumb: an even supplement, and prayers at the first possible station."""
 
 from itertools import count, product
 
@@ -11,7 +11,7 @@ _STEP_S = 300
 
 
 def draft_timetable(problem: CorridorProblem) -> tuple[TrainTimes, ...]:
-    """Each train in turn takes the first departure at which it runs clear behind the one before. All run end to end."""
+    """Give each train in turn the first departure with a clear path behind the one before. All run end to end."""
     drawn: list[TrainTimes] = []
     for train in problem.trains:
         alone = problem.model_copy(update={"trains": (train,)})
@@ -23,7 +23,7 @@ def draft_timetable(problem: CorridorProblem) -> tuple[TrainTimes, ...]:
 
 
 def _paths(problem: CorridorProblem, train: Train, leaves: int, ahead: TrainTimes | None) -> list[TrainTimes]:
-    """Paths that wait little for the train ahead, one for each choice among the prayers that the journey may meet."""
+    """Candidate paths with little waiting: one for each subset of the prayers that the journey may overlap."""
     if ahead is not None and leaves < ahead.arrive[1] + problem.blocks[0].headway + _BUFFER_S:
         return []
     arrives_by = leaves + 1.4 * sum(train.min_run)

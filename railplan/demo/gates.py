@@ -44,9 +44,9 @@ _ASSUMED_ENTRIES = (24000, 19000, 16000)
 _HOURS = range(5, 23)
 _FROM_HOME = (0.15, 0.9, 1.7, 1.6, 1.2, 0.95, 0.8, 0.75, 0.7, 0.7, 0.7, 0.75, 0.75, 0.65, 0.5, 0.35, 0.2, 0)
 _FROM_WORK = (0.05, 0.25, 0.5, 0.65, 0.75, 0.95, 1.2, 1.3, 1.35, 1.4, 1.6, 1.9, 2.0, 1.7, 1.2, 0.7, 0.3, 0)
-"""Entries in each hour against the mean of the published three, at stations among homes and among workplaces."""
+"""Hourly entries relative to the mean of the three published hours, in residential and in business districts."""
 _WEEK = (1, 1, 1, 0.75, 0.4, 1, 1)
-"""From Monday."""
+"""Relative demand on each weekday, from Monday."""
 _MEAN_RIDE_KM = 9.0
 
 
@@ -66,7 +66,7 @@ def write(data: Path) -> None:
 
 
 def _monthly_entries() -> NDArray[np.int64]:
-    """By hour and station. A station whose entries fall through the morning is taken to lie among homes."""
+    """By hour and station. A station whose entries fall through the morning is taken to be residential."""
     known = np.array([PUBLISHED_ENTRIES.get(one.station, _ASSUMED_ENTRIES) for one in STATIONS]).T
     homes = (0.5 + np.log(known[0] / known[-1])).clip(0, 1)
     monthly = (known.mean(0) * (np.outer(_FROM_HOME, homes) + np.outer(_FROM_WORK, 1 - homes))).astype(np.int64)
@@ -75,7 +75,7 @@ def _monthly_entries() -> NDArray[np.int64]:
 
 
 def _exits(entries: NDArray[np.int64], monthly: NDArray[np.int64], random: np.random.Generator) -> NDArray[np.int64]:
-    """Passengers go to nearer stations, and to those from which many travel at the other end of the day."""
+    """A gravity model: passengers prefer near stations, and those with many entries at the other end of the day."""
     km = np.array([one.km for one in STATIONS])
     minutes = np.cumsum([0, *(one.minutes_to_next for one in STATIONS[:-1])])
     apart = np.abs(km[:, None] - km)

@@ -95,7 +95,7 @@ def _train(way: Sequence[Row], place: int, number: str) -> Train:
 
 
 def _days(problem: CorridorProblem, random: np.random.Generator) -> Days:
-    """A few blocks are troublesome, some days are bad for every train, and now and then there is an incident."""
+    """Random delays: some blocks are often slow, some days are bad for every train, and incidents are rare."""
     min_run = np.array([(*train.min_run, 0) for train in problem.trains])
     shape = (_DAYS, *min_run.shape)
     trouble = np.where(random.random(shape[2]) < 0.2, 0.16, 0.035)

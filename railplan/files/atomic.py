@@ -1,4 +1,4 @@
-"""Files and folders that appear whole or not at all."""
+"""Atomic writes: a file or folder appears complete or not at all."""
 
 import ctypes
 import os
@@ -16,7 +16,7 @@ _AT_FDCWD, _RENAME_EXCHANGE, _RENAME_SWAP = -100, 2, 2
 
 @contextmanager
 def scratch_path(folder: Path) -> Iterator[Path]:
-    """An unused hidden path in the folder. Whatever still lies there afterwards is removed."""
+    """An unused hidden path in the folder, which is deleted on exit."""
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}"
     try:
@@ -27,7 +27,7 @@ def scratch_path(folder: Path) -> Iterator[Path]:
 
 @contextmanager
 def replacing(target: Path) -> Iterator[Path]:
-    """A path to write a file to, which takes the target's place if the block ends without an error."""
+    """A temporary path to write to, which replaces the target if the ``with`` body raises no error."""
     with scratch_path(target.parent) as path:
         yield path
         flush(path)
@@ -54,9 +54,9 @@ def write_text(target: Path, text: str) -> None:
 
 
 def swap_folder(folder: Path, target: Path) -> None:
-    """Put a folder in the target's place, so that a reader finds all of the old one or all of the new.
+    """Replace a folder atomically, so that a reader sees either the old contents or the new.
 
-    Where the file system cannot exchange two names, the target is missing for an instant, but never mixed.
+    On file systems with no atomic exchange, the target is missing for an instant, but never mixed.
     """
     with scratch_path(target.parent) as old:
         if target.exists() and _exchange(folder, target):
@@ -68,7 +68,7 @@ def swap_folder(folder: Path, target: Path) -> None:
 
 
 def flush(path: Path) -> None:
-    """Put a file, or a folder's files, on the disk. After a power cut a renamed file could otherwise be empty."""
+    """Sync a file, or a folder's files, to disk. Otherwise a renamed file could be empty after a power cut."""
     for one in path.rglob("*") if path.is_dir() else [path]:
         if one.is_file():
             with one.open("rb+") as file:

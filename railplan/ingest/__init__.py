@@ -1,38 +1,23 @@
-"""Users' files, in whatever dialect they were saved, as typed rows. One reading layer serves every source.
+"""Reads users' files, in whatever format they were saved, as typed rows.
 
-**Declare** a kind of file in any module of ``railplan.ingest.schemas``, where it is found automatically::
+A file passes through ``discovery`` (find it), ``containers`` (open it as sheets of text), ``matching`` (find its header
+and kind), ``cells`` (map and unpivot its columns), ``conversion`` (type them) and ``files`` (store and cache the rows).
 
-    from railplan.ingest.kinds import Field, Kind
+To add a kind of file, declare a ``kinds.Kind`` in any module of ``schemas``, where it is found automatically. Formats
+that are not plain tables need a ``Layout`` (GTFS) or a ``Kind.reshape`` (trains by stations). Options of a single
+source are optional fields, which the user sets with ``{ value = ... }`` in its ``[[source]]``.
 
-    TAPS = Kind("taps", "afc", "A row for each tap of a card", (
-        Field("card", "secret", aliases=("token_id",)),
-        Field("time", "timestamp", aliases=("event_timestamp",)),
-        Field("station", "station", aliases=("stop_id",)),
-        Field("action", "text", choices={"entry": ("in", "enter"), "exit": ("out",), None: ("purchase",)}),
-        Field("line", "line", required=False),
-    ))
+A step that reads ``<folder>_files`` reruns only when a file of that folder changes::
 
-**Use** its rows in an ordinary step, which then runs only when a file of that folder changed::
-
-    from railplan.ingest.staging import staged
-
-    @table_asset(reads=["afc_files"], writes=["taps"])      # "<folder>_files"
+    @table_asset(reads=["afc_files"], writes=["taps"])
     def taps(work: Workspace) -> None:
-        if staged(work, TAPS):                              # makes the view `staged_taps`; false without files
+        if staged(work, TAPS):  # creates the view `staged_taps`; False if there are no files
             work.build("staging/taps")
 
-The view has ``file``, ``row`` and a column for each field, null where not given; ``kinds.py`` lists the types. Its rows
-come in no fixed order. Stations and lines have one spelling in all views. ``<folder>_files`` has a row for each
-``file`` and ``kind``, with a ``precedence`` that is higher for a later file, so that a correction can win.
+The view has ``file``, ``row`` and a column for each field, null where not given, in no fixed row order. Stations and
+lines have one spelling in all views. ``<folder>_files`` has a row for each file and kind, with a ``precedence`` that is
+higher for a later file, so that corrections win.
 
-The step ``input_files`` has by then read every new or changed file, left out copies, written ``source_files``, put rows
-that could not be typed in ``rejected_rows``, and failed the files that cannot be read. A step that sets more rows
-aside writes them to ``rejected_rows`` itself.
-
-Other columns and layouts are mapped by ``[[source]]`` (``railplan.settings.sources``). Whatever else a kind must know
-about one source is an optional field, which the user sets with ``{ value = ... }``. Files that are no plain table
-(GTFS) get a ``kinds.Layout``, and such sheets (trains by stations) a ``Kind.reshape``: both give a kind's columns.
-
-``values`` has the scalar parsers and the setting types ``ClockTime`` and ``CalendarDate``; ``names`` has ``name_key``
-and ``find_name`` for station names that a user types.
+The step ``input_files`` has by then skipped duplicate files, failed unreadable ones, and written ``source_files`` and
+the ``rejected_rows`` that could not be typed. A later step that rejects more rows adds them to that table itself.
 """

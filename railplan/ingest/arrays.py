@@ -1,4 +1,4 @@
-"""Arrow columns of text, worked on by their distinct values so that Python never loops over rows."""
+"""Operations on Arrow text columns. Python loops over their distinct values, never over their rows."""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,7 +15,7 @@ NEVER_A_NAME = (
     *("null", "NULL", "Null", "(null)", "(blank)", "NaN", "nan", "None"),
 )
 EMPTY = (*NEVER_A_NAME, "NA", "na", "N.A.", "n.a.", "none", "NONE", "nil", "NaT", "--:--", "--:--:--", ":", "…", "...")
-"""The spellings of an empty cell. A station may well be coded NA."""
+"""The spellings of an empty cell. Names use the shorter list, because a station's code may be NA."""
 
 
 def trimmed(text: pa.Array) -> pa.Array:
@@ -23,7 +23,7 @@ def trimmed(text: pa.Array) -> pa.Array:
 
 
 def distinct(text: pa.Array) -> tuple[pa.Array, np.ndarray]:
-    """The distinct values, and for each row its place among them."""
+    """The distinct values, and each row's index into them."""
     encoded = pc.dictionary_encode(text)
     return encoded.dictionary, encoded.indices.to_numpy()
 

@@ -1,4 +1,4 @@
-"""A block of a sheet as the text of each field: mapped, filtered and, in a wide layout, unpivoted."""
+"""Extracts the text of each field from a sheet: maps columns, filters rows and unpivots wide layouts."""
 
 import re
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ _MAX_UNPIVOTED_ROWS = 1_000_000
 class Cells(NamedTuple):
     batch: Batch
     indices: np.ndarray
-    """For each record, its row's place in the block. A row of a wide layout gives a record for each filled cell."""
+    """For each record, the index of its row in the batch. A row of a wide layout gives one record per filled cell."""
     text: dict[str, pa.Array]
     unwanted: np.ndarray
     """The records that the source's `keep` and `drop` leave out."""
@@ -114,7 +114,7 @@ def _edited(text: pa.Array, mapping: FieldMapping) -> pa.Array:
 
 
 def _edit(pattern: re.Pattern[str], replacements: dict[str, str], cell: str) -> str:
-    """A cell that the pattern misses stays as it is: emptying it would hide the fault."""
+    """A cell that does not match the pattern is left unchanged: emptying it would hide the error."""
     if found := pattern.search(cell) or pattern.search(cell.translate(DIGITS)):
         cell = (found[1 if pattern.groups else 0] or "").strip()
     return replacements.get(name_key(cell), cell) if replacements else cell

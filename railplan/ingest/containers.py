@@ -1,4 +1,4 @@
-"""A file as sheets. Its first bytes tell its format, whatever its name says."""
+"""Opens a file as sheets, unpacking archives. The format is detected from the first bytes, not from the name."""
 
 import gzip
 import io
@@ -71,7 +71,7 @@ class _Unpacker:
 
     def sheets(self, name: str, opener: Opener, depth: int) -> Iterator[Sheet]:
         if depth > _MAX_ARCHIVE_DEPTH:
-            raise BadInput("it holds archives within archives; unpack it")
+            raise BadInput("its archives are nested too deeply; unpack it")
         with opener() as file:
             start = file.read(64)
         if start.startswith(b"\x1f\x8b"):
@@ -108,7 +108,7 @@ class _Unpacker:
                 if member.flag_bits & 1:
                     raise BadInput(f"{member.filename} is locked by a password; unpack it")
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2):
-                    raise BadInput(f"{member.filename} is packed by a rare method; unpack it")
+                    raise BadInput(f"{member.filename} uses an unsupported compression method; unpack it")
                 whole = _Unpacker(self.source.model_copy(update={"sheet": ()}), self.limits)
                 for sheet in whole.sheets(member.filename, partial(archive.open, member), depth + 1):
                     sheet.notes, notes = sheet.notes + notes, []
@@ -136,7 +136,7 @@ class _Unpacker:
 
     def _limit(self, size: int, setting: str) -> None:
         if size > (most := getattr(self.limits, setting)) * _MB:
-            raise BadInput(f"it unpacks to more than {most:,g} MB, which is `{setting}` in [input]")
+            raise BadInput(f"it unpacks to more than {most:,g} MB, the limit `{setting}` in [input]")
 
 
 @contextmanager

@@ -1,6 +1,7 @@
-"""What single values leave open and a whole sheet may settle: day and month order, decimal mark, bare numbers.
+"""Infers a sheet's conventions from all its values: date order, decimal mark, and the unit of numeric times.
 
-A sheet is surveyed only when a value needs it, so a clean file is read once. What stays open is refused, never guessed.
+The sheet is scanned only when a value is ambiguous, so a clean file is read once. If the scan does not resolve the
+ambiguity, the file is refused: nothing is guessed.
 """
 
 import datetime as dt
@@ -20,7 +21,7 @@ from railplan.notation.values import Ambiguous, Calendar, DateOrder, date_readin
 from railplan.settings.sources import Source, Unit
 
 Survey = Callable[[tuple[FieldType, ...]], Iterable[pa.Array]]
-"""All the text of a sheet's fields of some types, but for those whose mapping has a `unit`."""
+"""Scans a sheet for the text of all fields of the given types, except those whose mapping has a `unit`."""
 
 BARE_NUMBER = re.compile(r"\d+([.,]\d+)?(e-\d+)?", re.ASCII)
 _DIGIT = f"[0-9{''.join(map(chr, DIGITS))}]"
@@ -34,7 +35,7 @@ _readings = lru_cache(maxsize=65_536)(date_readings)
 
 
 def split_timestamps(text: pa.Array) -> tuple[pa.Array, pa.Array]:
-    """Dates, and clock times with any zone. Text with no colon, such as a bare number, comes back as the second."""
+    """Split timestamps into date, and time with any zone. Text with no colon, such as a number, counts as the time."""
     parts = pc.extract_regex(text, _TIMESTAMP)
     date, *clock = (pc.struct_field(parts, name) for name in ("date", "clock", "seconds", "rest"))
     return date.fill_null(""), pc.coalesce(pc.binary_join_element_wise(*clock, ""), text)
@@ -45,7 +46,7 @@ class Conventions:
         self.source, self.survey = source, survey
         self.usual_decimal, self.usual_calendar = usual_decimal, usual_calendar
         self.found: dict[str, str] = {}
-        """What has been settled so far, for people."""
+        """The conventions inferred so far, which `railplan inspect` shows."""
 
     def date(self, text: str) -> dt.date | None:
         readings = _readings(text, self.source.calendar)
@@ -68,7 +69,7 @@ class Conventions:
 
     @cached_property
     def clock_unit(self) -> Unit | None:
-        """What the bare numbers among the times mean; None where they are strays among proper times."""
+        """The unit of times that are written as plain numbers; None if they are strays among proper clock times."""
         cells = {normalise(cell) for cell in self._distinct("time", "timestamp", only=r"^[^:]*$")}
         bare = sorted(cell.replace(",", ".") for cell in cells if BARE_NUMBER.fullmatch(cell))
         if unit := _unit_of([cell for cell in bare if not re.fullmatch(r"\d{12,14}|[2-7]\d{4}\.\d+", cell)]):
@@ -77,15 +78,15 @@ class Conventions:
         if any(pc.any(pc.match_substring(text, ":")).as_py() for text in self.survey(("time", "timestamp"))):
             return None
         raise BadInput(
-            "its times are bare numbers, which may be hours, seconds, hhmm or unix time; "
+            "its times are plain numbers, which may be hours, seconds, hhmm or unix time; "
             'give their `unit` under `columns` in its [[source]], as in `{ column = "...", unit = "hours" }`'
         )
 
     @cached_property
     def first_of_1900(self) -> int | None:
-        """The days that 1 January 1900 adds to a time: one from a spreadsheet, and none from a database.
+        """How many days the date 1 January 1900 adds to a time of day: 1 in a spreadsheet, 0 in a database export.
 
-        Among true timestamps it stands in for a missing one, and this is None.
+        None if the sheet has real timestamps too, among which that date is a placeholder for a missing value.
         """
         stamps = (cells.filter(pc.match_substring(cells, ":")) for cells in map(pc.unique, self.survey(("time",))))
         dates = {date for cells in stamps for date in pc.unique(split_timestamps(cells)[0]).to_pylist()}
@@ -102,7 +103,7 @@ class Conventions:
         if len(dates) > 1:
             also = ', and `calendar = "jalali"` if the year is Jalali' * short_year
             meanings = " or ".join(map(str, dates))
-            raise BadInput(f"{text!r} may be {meanings}, and no date in it settles which; {_SET_ORDER}{also}")
+            raise BadInput(f"{text!r} may be {meanings}, and no other date in it shows which; {_SET_ORDER}{also}")
         self.found["date order"] = " or ".join(orders)
         return dates[0] if dates else None
 
@@ -116,7 +117,7 @@ class Conventions:
             examples = {order: text for text, one in dates.items() if len(one) == 1 for order in one if order}
             shown = " but ".join(f"{text!r} is {_SHOWN_ORDERS[order]}" for order, text in examples.items())
             raise BadInput(f"its dates are in more than one order ({shown or 'none fits all'}); {_SET_ORDER}")
-        # A spreadsheet set to the other order converts the dates that it can, wrongly, and leaves the rest as text.
+        # A spreadsheet with the wrong date order converts the dates that it can, wrongly, and leaves the rest as text.
         converted = [readings[None] for readings in found.values() if None in readings]
         if converted and dates and all(date.day <= 12 for date in converted) and max(map(len, dates.values())) == 1:
             raise BadInput(
@@ -146,7 +147,7 @@ class Conventions:
             decimal = other
         else:
             raise BadInput(
-                f"the mark in {text!r} may be a decimal or a thousands mark, and no number in it settles which; "
+                f"the mark in {text!r} may be a decimal or a thousands mark, and no other number shows which; "
                 'set `decimal` to "." or "," in its [[source]]'
             )
         self.found["decimal mark"] = decimal
@@ -158,12 +159,12 @@ class Conventions:
 
     @cached_property
     def _has_uneven_groups(self) -> bool:
-        """Whole numbers written with three decimals would all end in 000."""
+        """Whether some number does not end in 000, as every whole number written with three decimals would."""
         return any(not text.endswith("000") for text in self._marked_numbers)
 
     @cached_property
     def _has_padded_groups(self) -> bool:
-        """A column with 15 and 1,200: decimals would have been written 15,000 and 1,200, or 15 and 1,2."""
+        """Whether a column mixes the likes of 15 and 1,200. Decimals would read 15,000 and 1,200, or 15 and 1,2."""
         patterns = (r"^[1-9]\d{0,2}$", r",\d\d0$")
         columns = self.survey(("number", "count"))
         return any(all(pc.any(pc.match_substring_regex(text, one)).as_py() for one in patterns) for text in columns)
@@ -188,7 +189,7 @@ class Conventions:
 
 
 def is_day_zero(date: str) -> bool:
-    """Spreadsheets and databases keep a time of day as a moment on a date in 1899 or January 1900."""
+    """Whether this is a dummy date in 1899 or 1900, on which spreadsheets and databases store a time of day."""
     return bool(re.search(r"\b(1899|1900)\b", date))
 
 

@@ -1,4 +1,4 @@
-"""The text of each field as typed columns, and the rows in which it is not what it should be."""
+"""Converts the text of each field to a typed column, and finds the rows whose values are invalid."""
 
 import re
 from collections import Counter
@@ -22,25 +22,25 @@ from railplan.warehouse.database import Connection
 
 _FARTHEST_FROM_DATE_S = 10 * DAY_S
 _WHOLE_WITH_POINT = r"^(\d+)\.0$"
-"""How a data frame writes the ids of a column that has gaps."""
+"""Data frames export integer ids as 123.0 when the column has missing values."""
 _SPREADSHEET_DAMAGE = r"^(\d[.,]\d+[Ee]\+\d\d|#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|#+))$"
 
 
 class Converted(NamedTuple):
     columns: list[pa.Array]
-    """The field's column, null where the cell is empty, and any that come with it."""
+    """The field's column, null where the cell is empty. A time is followed by its ``_dated`` and ``_offset_s``."""
     faults: dict[str, np.ndarray]
     """The rows that break each rule."""
 
 
 class Converter:
-    """Converts the fields of one sheet. ``zone`` is the project's, where it names one."""
+    """Converts the fields of one sheet. ``zone`` is the project's time zone, if it has set one."""
 
     def __init__(self, conventions: Conventions, zone: str | None, database: Connection) -> None:
         self.conventions, self.zone, self.database = conventions, zone, database
 
     def convert(self, field: Field, text: pa.Array, mapping: FieldMapping, dates: pa.Array | None) -> Converted:
-        """``dates`` are the rows' own, from which times count."""
+        """``dates`` holds each row's date, from whose midnight its times are counted."""
         match field.type:
             case "station" | "line":
                 return _names(text)
@@ -61,7 +61,7 @@ class Converter:
         return self._quantities(field, text, mapping)
 
     def _days(self, text: pa.Array, mapping: FieldMapping) -> np.ndarray:
-        """The date of a timestamp is the local one, but a column of midnights holds dates, whatever zone it names."""
+        """Days since 1970. A timestamp gives its local date, but a column of midnights holds dates, in any zone."""
         days = read_days(text, mapping.unit, self.conventions)
         unix = mapping.unit in ("unix", "unix_ms")
         if self.zone is None or not (unix or pc.any(pc.match_substring(pc.unique(text), ":")).as_py()):
@@ -121,7 +121,7 @@ class Converter:
 
 
 def count_names(names: pa.Array) -> Counter[str]:
-    """How often each name stands in a column of stations or lines."""
+    """How often each name occurs in a column of stations or lines."""
     counts = np.bincount(names.indices.drop_null().to_numpy(), minlength=len(names.dictionary))
     return +Counter(dict(zip(names.dictionary.to_pylist(), counts.tolist(), strict=True)))
 
@@ -137,7 +137,7 @@ def _checked(field: Field, text: pa.Array, typed: pa.Array) -> Converted:
 
 
 def _tidy(cell: str) -> str:
-    """Without the wrapping that keeps a spreadsheet from typing it, stray spaces or direction marks."""
+    """Strip Excel's ``="..."`` wrapper, a trailing ``.0``, extra spaces and text-direction marks."""
     cell = re.sub(_WHOLE_WITH_POINT, r"\1", re.sub(r'^="(.*)"$', r"\1", cell))
     return " ".join(cell.translate(INVISIBLE).split())
 
@@ -158,7 +158,7 @@ def _texts(field: Field, text: pa.Array) -> Converted:
     if (content == ord(".")).any():
         text = pc.replace_substring_regex(text, _WHOLE_WITH_POINT, r"\1")
     faults = {}
-    # A long id that a spreadsheet rounded to 2.01809E+14 no longer tells one train or card from another.
+    # A long id that a spreadsheet rounded to 2.01809E+14 no longer identifies a train or card.
     if ((content == ord("+")) | (content == ord("#"))).any():
         faults[f"{field.name}_damaged_by_spreadsheet"] = mask(pc.match_substring_regex(text, _SPREADSHEET_DAMAGE))
     empty = is_empty(text, NEVER_A_NAME if field.required else EMPTY)
@@ -184,7 +184,7 @@ def _flag(cell: str) -> bool | None:
 
 
 def _duration_s(cell: str, mapping: FieldMapping) -> float:
-    """``2:30`` may be hours or minutes, so it needs a `unit`, which then names its first part."""
+    """``2:30`` may be hours and minutes or minutes and seconds, so it needs a `unit`: that of its first part."""
     try:
         if cell.count(":") == 2 or mapping.unit == "hours":
             return parse_clock(cell)

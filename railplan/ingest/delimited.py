@@ -1,4 +1,4 @@
-"""Delimited text. Arrow parses each regular block of lines, and Python's reader the few that are ragged."""
+"""Reads delimited text. Arrow parses regular batches of lines, and Python's ``csv`` the few that are ragged."""
 
 import csv
 import io
@@ -63,7 +63,7 @@ def delimited_sheet(name: str, chunks: Callable[[], Iterable[bytes]], source: So
 
 
 def _whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """The text again, cut between rows, with every line ended by a line feed."""
+    """Re-chunk the text so that every chunk ends at the end of a row, and normalise line endings to LF."""
     rest = b""
     for chunk in chunks:
         text = rest + chunk
@@ -101,7 +101,7 @@ def _records(lines: Iterable[str], delimiter: str, strict: bool) -> "Reader":
 
 
 def _delimiter_of(lines: list[str]) -> str:
-    """The one that cuts most lines into the same number of cells. Decimal commas never do so in the header too."""
+    """The delimiter that gives most lines the same number of cells, and splits the header, unlike decimal commas."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\n', lines[0])):
         return declared[1]
 
@@ -123,7 +123,7 @@ def _delimiter_of(lines: list[str]) -> str:
 
 
 def _parse_regular(text: bytes, delimiter: str, first_row: int, width: int) -> Batch | None:
-    """The block, if each line is one row and all have as many cells as the first."""
+    """Parse with Arrow; None unless each line is one row and all have as many cells as the first."""
     quoted = b'"' in text
     if quoted and f'{delimiter} "'.encode() in text:
         return None
@@ -149,13 +149,13 @@ def _trailing_cells(text: bytes, delimiter: str, width: int) -> int:
 
 def _parse_ragged(text: bytes, delimiter: str, first_row: int, width: int) -> Batch:
     rows: list[list[str]] = []
-    # Spaces after a closing quotation mark are harmless, unlike anything else that strict reading refuses there.
+    # Strict parsing refuses any text after a closing quote. Spaces there are harmless, so they are removed first.
     lines = io.StringIO(re.sub(f'" +(?=[{re.escape(delimiter)}\n])', '"', text.decode()), newline="\n")
     try:
         rows.extend(_records(lines, delimiter, strict=True))
     except csv.Error:
         raise BadInput(
-            f"row {first_row + len(rows)} opens a quotation mark that does not close with its cell"
+            f"row {first_row + len(rows)} opens a quotation mark that is not closed in the same cell"
         ) from None
     if len(rows) < text.count(b"\n"):
         _refuse_swallowed_rows(rows, delimiter, first_row, width)
@@ -164,7 +164,7 @@ def _parse_ragged(text: bytes, delimiter: str, first_row: int, width: int) -> Ba
 
 
 def _refuse_swallowed_rows(rows: list[list[str]], delimiter: str, first_row: int, width: int) -> None:
-    """Two stray quotation marks in one column make a valid cell of all that lies between them."""
+    """Two stray quotes in one column would silently turn all the rows between them into one valid cell."""
     for number, row in enumerate(rows, first_row):
         if any("\n" in cell and cell.count(delimiter) == (width - 1) * cell.count("\n") for cell in row):
-            raise BadInput(f"row {number} opens a quotation mark that takes in the rows after it")
+            raise BadInput(f"row {number} opens a quotation mark that swallows the rows after it")

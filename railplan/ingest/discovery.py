@@ -1,4 +1,4 @@
-"""The project's input files, each with the source that explains it."""
+"""Finds the project's input files, and the ``[[source]]`` that configures each."""
 
 import glob
 import os
@@ -19,13 +19,13 @@ DEFAULT_SOURCE = Source(files=())
 
 class Input(NamedTuple):
     name: str
-    """Relative to the project, where it lies within it."""
+    """The path, relative to the project if the file is inside it."""
     path: Path
     folder: str | None
     """The folder under ``data/`` in which it lies."""
     source: Source
     source_index: int = 0
-    """Several sources may read one file, as they may its sheets. This counts those before."""
+    """Several sources may read one file, for example a sheet each. This is the number of earlier ones."""
 
     @property
     def layout(self) -> Layout | None:
@@ -39,7 +39,7 @@ class Input(NamedTuple):
         return next((layout for layout in fitting if layout.recognises(self.path)), None)
 
     def kinds(self) -> list[Kind]:
-        """What it may hold."""
+        """The kinds of data that the file may hold."""
         if self.source.kind is None:
             return [kind for kind in kinds().values() if self.folder in (None, kind.folder)]
         if self.source.kind not in kinds():
@@ -51,7 +51,7 @@ class Input(NamedTuple):
 class Discovery(NamedTuple):
     inputs: list[Input]
     skipped: list[tuple[str, str]]
-    """Files and patterns that give nothing, each with the reason."""
+    """Files that are not read and patterns that match nothing, each with the reason."""
 
 
 def find_inputs(project: Project) -> Discovery:
@@ -73,7 +73,7 @@ def find_inputs(project: Project) -> Discovery:
         elif path.is_dir() or is_data(path):
             found.inputs.append(one)
         else:
-            found.skipped.append((one.name, "Not read: it is not named as delimited text, a workbook or Parquet."))
+            found.skipped.append((one.name, "Not read: its extension is not that of CSV, a workbook or Parquet."))
     return found
 
 
@@ -95,7 +95,7 @@ def _glob_files(project: Project, pattern: str, source: Source) -> Iterator[Path
 
 
 def _walk(project: Project, path: Path, source: Source, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
-    """The files at or under a path. A folder that a layout reads as one, as it does GTFS, counts as a file."""
+    """The files at or under a path. A folder that a layout reads as a whole, such as a GTFS feed, counts as a file."""
     one = input_at(project, path, source)
     if any(fnmatchcase(one.name, pattern) for pattern in project.settings.input.ignore):
         return

@@ -1,4 +1,4 @@
-"""Reading a file into the store, and remembering it, so that only new or changed files are read."""
+"""Reads an input file into the store and caches the result, so that only new or changed files are read."""
 
 import json
 import time
@@ -30,9 +30,9 @@ from railplan.warehouse.workspace import Workspace
 
 _READINGS = "readings"
 _MIN_KNOWN_HEADERS = 3
-"""A sheet with this many known headers is data with a fault, and no sheet of notes."""
+"""A sheet with this many recognised headers is faulty data, not a sheet of notes."""
 _MTIME_RESOLUTION_NS = 2_000_000_000
-"""Some file systems keep times this coarsely, so a file as fresh as this may change and keep its time."""
+"""Some file systems have timestamps this coarse, so a newer file may change without its timestamp changing."""
 
 
 @dataclass
@@ -46,18 +46,18 @@ class SheetReading:
     """How often each station and each line is named."""
     synonyms: dict[str, str]
     dates: list[str]
-    """The first and the last."""
+    """The first and last date in the sheet."""
 
 
 @dataclass
 class Reading:
     key: str
-    """Covers the file's content, its settings and the code that read it."""
+    """The cache key: a digest of the file's content, its settings and the code that read it."""
     sha256: str
     signature: list[list[int]] | None
-    """Sizes and times that spare hashing the file again."""
+    """File sizes and timestamps. While they are unchanged, the file is not hashed again."""
     written_ns: int
-    """When this content was written. Touching the file does not make it a correction of later ones."""
+    """When this content was first seen to be written, so that touching a file does not make it override later files."""
     sheets: list[SheetReading] = field(default_factory=list)
     notes: list[tuple[str, str]] = field(default_factory=list)
 
@@ -89,7 +89,7 @@ class ReadingCache:
             self.last = reading
 
     def _identify(self) -> Reading:
-        """The file as it is now, with nothing read yet."""
+        """A reading with the file's current key and hash, and no sheets yet."""
         files, last = _files_in(self.given.path), self.last
         stats = [file.stat() for file in files]
         check_size(sum(stat.st_size for stat in stats), self.work.settings.input)
@@ -117,12 +117,12 @@ class ReadingCache:
             return None
         for sheet in reading.sheets:
             sheet.used, sheet.rejected = Part(*sheet.used), Part(*sheet.rejected) if sheet.rejected else None
-        # The store keeps parts for as long as a memo of them is in use.
+        # The store deletes parts that no cache entry refers to, so check that these are still there.
         return reading if self.work.store.read_cache(self._memo) == {"rows": reading.parts} else None
 
 
 def drop_stale_caches(work: Workspace, caches: list[ReadingCache]) -> None:
-    """Forget files that are gone, so that one that comes back broken does not bring its old rows back."""
+    """Drop the cache of deleted files, so that one that comes back broken does not restore its old rows."""
     for path in set((work.project.state / _READINGS).glob("*.json")) - {cached.path for cached in caches}:
         path.unlink(missing_ok=True)
 
@@ -130,7 +130,7 @@ def drop_stale_caches(work: Workspace, caches: list[ReadingCache]) -> None:
 def sheet_readers(
     given: Input, settings: Settings, database: Connection
 ) -> Iterator[tuple[Sheet, SheetReader | NoMatch]]:
-    """A reader for each sheet that holds anything, or why its columns fit no kind."""
+    """Each non-empty sheet with its reader, or with the reason why its columns match no kind."""
     layout = given.layout
     if layout:
         sheets, kinds = layout.sheets(given.path, given.source, settings.input), [layout.kind]
@@ -140,7 +140,7 @@ def sheet_readers(
     if not kinds:
         raise BadInput(f"no kind of file is read from data/{given.folder}")
     for sheet in sheets:
-        # A workbook may carry sheets that are empty, or laid out for data yet to come.
+        # Skip empty sheets, and workbook sheets that have only a header.
         if sum(any(map(str.strip, row)) for row in sheet.head) > sheet.may_be_notes:
             try:
                 yield sheet, _reader(sheet_label(given, sheet), sheet, kinds, source, settings, database)
@@ -151,7 +151,7 @@ def sheet_readers(
 def _reader(
     label: str, sheet: Sheet, kinds: list[Kind], source: Source, settings: Settings, database: Connection
 ) -> SheetReader:
-    """Of the sheet as it is; or else reshaped, unless its headers or its mapping show that it is a plain table."""
+    """Read the sheet as it is. Failing that, reshape it, unless its headers or mapping show it to be a plain table."""
     try:
         return SheetReader(label, sheet, kinds, source, settings, database)
     except NoMatch as no_match:
@@ -166,19 +166,19 @@ def _reader(
 
 
 def sheet_label(given: Input, sheet: Sheet) -> str:
-    """What the tables call it. Where several sources read all of one file, each reading has a name of its own."""
+    """The sheet's name in the ``file`` column. Several sources that read the same whole file each get their own."""
     label = f"{given.name}[{sheet.name}]" if sheet.name else given.name
     return f"{label} (source {given.source_index + 1})" if given.source_index and not given.source.sheet else label
 
 
 def require_sheets(given: Input, read: int, unmatched: list[tuple[Sheet, NoMatch]]) -> None:
-    """Refuse a file that gave nothing, or part of which looks like data and could not be read."""
+    """Refuse a file with no readable sheet, or with a sheet that looks like data but matches no kind."""
     for sheet, error in unmatched:
         if not (read and sheet.may_be_notes and error.nearest.score[1] < _MIN_KNOWN_HEADERS):
             raise _with_sheet_name(sheet, error)
     if not read:
         raise BadInput(
-            f"nothing in it is named {', '.join(given.source.sheet)}" if given.source.sheet else "it is empty"
+            f"it has no sheet or member named {', '.join(given.source.sheet)}" if given.source.sheet else "it is empty"
         )
 
 

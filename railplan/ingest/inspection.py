@@ -1,4 +1,4 @@
-"""What a file would be read as, for people. Values are shown only of fields that are known to be no card id."""
+"""`railplan inspect`: reports how a file would be read. It shows no value that might be a card id."""
 
 import json
 import re
@@ -42,7 +42,7 @@ _COMPATIBLE_TYPES = {
 def inspect_file(
     path: Path, project_folder: Path | None = None, kind: str | None = None, rows: int = 5
 ) -> Iterator[str]:
-    """The lines of the account. If the file would be refused, that is raised after all that can be said."""
+    """Yield the lines of the report. If the file would be refused, the error is raised after the last line."""
     if not path.exists():
         raise BadInput(f"{path}: there is no such file")
     path = path.parent.resolve() / path.name
@@ -136,7 +136,7 @@ def _apparent_type(match: Match, index: int) -> str:
 
 
 def _mapping(given: Input, match: Match, unused: dict[str, str]) -> Iterator[str]:
-    """A [[source]] that says what was found, with what is still missing as guesses or comments."""
+    """A [[source]] to paste, with the columns that were matched, and guesses or comments for those that were not."""
     yield f"\n# For {SETTINGS_FILE}\n[[source]]"
     settings = given.source.model_dump(exclude_defaults=True, exclude={"files", "kind", "columns"})
     escaped = re.sub(r"[*?[]", r"[\g<0>]", given.name)
@@ -191,5 +191,5 @@ def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 
 
 def _printable(text: str) -> str:
-    """A file's text must not drive the terminal."""
+    """Replace control characters, so that a file's text cannot send escape sequences to the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)

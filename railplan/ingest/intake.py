@@ -1,4 +1,4 @@
-"""All of a project's files, read and accounted for."""
+"""Reads all of a project's input files, skips duplicates, and records what was read and rejected."""
 
 import datetime as dt
 import json
@@ -18,7 +18,7 @@ _TOPIC = "input"
 
 
 def read_inputs(work: Workspace) -> None:
-    """Write ``<folder>_files``, ``station_spellings``, and the files' share of the shared tables."""
+    """Write ``<folder>_files``, ``station_spellings`` and ``source_files``, with rejected rows and notices."""
     found = find_inputs(work.project)
     notices = list(found.skipped)
     readings = _refreshed(work, found.inputs)
@@ -51,7 +51,7 @@ def _refreshed(work: Workspace, inputs: list[Input]) -> list[tuple[Input, Readin
 
 
 def _content(given: Input, reading: Reading) -> str:
-    """Equal for copies of a file that are read in the same way, unless their names are part of the data."""
+    """A digest that is equal for copies of a file read with the same settings, unless the file name is itself data."""
     named = any(mapping.take == "file" for mapping in given.source.columns.values())
     how = given.source.model_dump_json(exclude={"files"}, exclude_defaults=True)
     return digest(reading.sha256, [sheet.kind for sheet in reading.sheets], how, named and given.name)

@@ -13,11 +13,11 @@ _MAX_CELLS = 50_000_000
 
 
 def json_sheet(name: str, content: bytes) -> Sheet:
-    """Its records are numbered as in a CSV file of the same table. An object's own keys are the column `key`."""
+    """Records are numbered like the rows of a CSV file. The keys of a top-level object become the column `key`."""
     try:
         records = [dict(_cells("", record)) for record in _records(json.loads(decode(content)))]
     except (ValueError, RecursionError) as error:
-        raise BadInput(f"it starts as JSON does, but is not JSON ({error})") from None
+        raise BadInput(f"it looks like JSON, but is not JSON that can be parsed ({error})") from None
     headers = list(dict.fromkeys(header for record in records for header in record))
     if len(headers) * len(records) > _MAX_CELLS:
         raise BadInput(f"as a table it has over {_MAX_CELLS:,} cells; save it as CSV")
@@ -35,7 +35,7 @@ def _records(given: Any) -> list[dict[str, Any]]:
 
 
 def _cells(header: str, value: Any) -> Iterator[tuple[str, str]]:
-    """An inner object gives columns such as ``name.fa``, and a list one cell with semicolons."""
+    """Flatten a record: a nested object gives columns such as ``name.fa``, and a list is joined with semicolons."""
     if isinstance(value, dict):
         for key, inner in value.items():
             yield from _cells(f"{header}.{key}" if header else key, inner)

@@ -1,4 +1,4 @@
-"""Kinds of source, declared as data.
+"""The types with which a kind of input file is declared. A field has one of these types:
 
 | Type        | Column    | Read from                                                                              |
 |-------------|-----------|----------------------------------------------------------------------------------------|
@@ -15,7 +15,7 @@
 |             |           | first `date` field), from a clock time or a timestamp                                  |
 | `timestamp` | TIMESTAMP | Local time in the project's zone, from a timestamp, or a clock time and the row's date |
 
-A `time` brings two more columns: `<name>_dated` (it came with a date of its own) and `<name>_offset_s` (from UTC, where
+A `time` adds two more columns: `<name>_dated` (it came with a date of its own) and `<name>_offset_s` (from UTC, where
 it came with a zone).
 """
 
@@ -58,11 +58,11 @@ class Field:
     aliases: tuple[str, ...] = ()
     """Other usual headers, the best first. Case, spacing and punctuation do not count."""
     choices: Mapping[str | None, tuple[str, ...]] | None = None
-    """The values allowed, each with its other spellings. Rows with a spelling under None are left out, blamelessly."""
+    """The allowed values, each with its other spellings. Rows with a spelling under None are filtered out."""
     bounds: tuple[float, float] | None = None
     """The least and greatest value of a number, count or duration."""
     or_from: tuple[str, ...] = ()
-    """For a date: the `time` fields whose timestamps give it where the file has no column for it."""
+    """For a date: the `time` fields whose timestamps supply it if the file has no date column."""
 
 
 @dataclass(frozen=True)
@@ -75,17 +75,17 @@ class Kind:
     any_of: tuple[tuple[str, ...], ...] = ()
     """Groups of optional fields. A file must have a column for at least one field of each group."""
     pairs: tuple[tuple[str, ...], ...] = ()
-    """Optional fields that a file with usual headers has together, so that one alone means a misnamed column."""
+    """Optional fields that normally come together. In an unmapped file, one without the other is a misnamed column."""
     matrix: tuple[str, str, str] | None = None
-    """The fields down, across and in the cells, where a square matrix is read as this kind with no mapping."""
+    """The row, column and value fields with which a square matrix is read as this kind without a mapping."""
     synonym: tuple[str, str] | None = None
-    """A text field that gives another name for a station field, by which other files may call the station."""
+    """A text field and a station field: the text is another name for the station, which other files may use."""
     reshape: "Callable[[Sheet, Source], Sheet | None] | None" = None
-    """Tried on a sheet whose columns fit no kind: it gives the same data under this kind's headers, if it can."""
+    """Tried on a sheet that matches no kind. It returns the same data under this kind's headers, or None."""
 
     @property
     def table(self) -> Table:
-        """The shape of its typed rows."""
+        """The schema of its typed rows."""
         columns = [FILE, ROW]
         for field in self.fields:
             columns.append(Column(field.name, _COLUMN_TYPES[field.type], ""))
@@ -103,10 +103,10 @@ class Kind:
 
 @dataclass(frozen=True)
 class Layout:
-    """A file or folder that is no plain table, and how to make it one.
+    """A format that is not a plain table, such as GTFS, and how to convert it to one.
 
-    ``sheets`` gives text under the kind's own headers (see ``sheets.sheet_of``), which is then typed, checked and
-    remembered like any file. It is used where ``claims`` recognises a path, or where a source's `kind` is its name.
+    ``sheets`` yields text under the kind's headers (see ``sheets.sheet_of``), which is then typed, checked and cached
+    like any file. A layout is used for a path that it ``recognises``, or when a source's `kind` is its name.
     """
 
     name: str

@@ -1,4 +1,4 @@
-"""Which row of a sheet is its header, which kind of source it is, and which column gives each field."""
+"""Finds a sheet's header row, its kind, and the column of each field."""
 
 import re
 from collections.abc import Sequence
@@ -38,10 +38,10 @@ class Match:
     sample: list[list[str]]
     """The first rows below the header."""
     mappings: dict[str, FieldMapping] = field(default_factory=dict)
-    """How each field that the sheet gives is found."""
+    """The mapping of each field that the sheet has."""
     columns: dict[str, list[int]] = field(default_factory=dict)
     across: dict[str, dict[str, int]] = field(default_factory=dict)
-    """For each field of a wide layout, its column under each value of the header."""
+    """For each field of a wide layout: the column for each value taken from the headers."""
     filters: dict[str, int] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
 
@@ -56,7 +56,7 @@ class Match:
 
     @property
     def headers_are_data(self) -> bool:
-        """The row may be no header at all, and so may hold a card id, which no message may show."""
+        """Whether the header row looks like data. It might then hold a card id, so no message may show it."""
         values = sum(bool(re.search(r"\d[-/:.]\d|\d{5}", normalise(cell))) for cell in self.headers)
         return len(self.used) < 2 and 0 < values < (_FEWEST_WIDE_COLUMNS if self.used else len(self.headers) + 1)
 
@@ -81,13 +81,14 @@ class Match:
         )
 
     def find_columns(self, header: str) -> list[int]:
-        """The columns with that header: as it is spelt, or else loosely."""
+        """The columns with that header: exact matches, or else ignoring case and spacing, or else punctuation too."""
         for key in (str.strip, name_key, header_key):
             if key(header) and (found := [n for n, one in enumerate(self.headers) if key(one) == key(header)]):
                 return found
         return []
 
     def find_column(self, header: str) -> int | None:
+        """The one column with that header. A missing or repeated header is recorded in ``faults``."""
         found = self.find_columns(header)
         if len(found) > 1:
             self.faults.append(f"has {len(found)} columns named {header!r}")
@@ -97,7 +98,7 @@ class Match:
 
 
 def match_sheet(sheet: Sheet, kinds: Sequence[Kind], source: Source) -> Match:
-    """The first row that is a whole header of some kind, and the kind that uses most of its columns."""
+    """Match the first row that is a complete header of some kind, to the kind that uses most of its columns."""
     attempts = []
     for row, headers in _header_candidates(sheet, source):
         matches = [_match(kind, sheet, row, headers, source) for kind in kinds]
@@ -209,7 +210,7 @@ def _holds_timestamps(match: Match, index: int) -> bool:
 
 
 def _as_matrix(sheet: Sheet, kind: Kind, source: Source) -> Match | None:
-    """A table whose headers are the names in its first column."""
+    """Match a square matrix: a table whose headers repeat the names in its first column."""
     if kind.matrix is None or source.columns:
         return None
     down, across, cells = kind.matrix

@@ -1,4 +1,4 @@
-"""Rows of network files, as the stations of each line in order."""
+"""Assembles the rows of network files into each line's stations, in order."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ def assemble_network(work: Workspace) -> None:
 
 
 def _traced(rows: list[dict[str, Any]], work: Workspace) -> Iterator[dict[str, Any]]:
-    """The place of each station on its line's longest route, where a file gives neighbours in place of an order."""
+    """For files that give neighbours instead of a sequence: each station's position on its line's longest route."""
     aliases = {name_key(alias): name_key(name) for alias, name in work.settings.input.aliases.items()}
     lines: dict[tuple[str, str], dict[str, dict[str, Any]]] = defaultdict(dict)
     for row in rows:
@@ -49,7 +49,7 @@ def _traced(rows: list[dict[str, Any]], work: Workspace) -> Iterator[dict[str, A
 
 
 def _farthest_from(end: str, links: dict[str, list[str]]) -> list[str]:
-    """Depth first, which follows a ring all the way round."""
+    """The longest route that a depth-first search from ``end`` finds. It follows a circle line all the way round."""
     route, longest, seen = [end], [end], {end}
     while route:
         if (onward := next((other for other in links[route[-1]] if other not in seen), None)) is None:

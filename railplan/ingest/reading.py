@@ -23,10 +23,10 @@ from railplan.settings.sources import FieldMapping, Source, Unit
 from railplan.warehouse.database import Connection, arrow_schema
 
 HARMLESS_REASONS = ("filtered_out", "totals_row", "repeated_header", "note_row", "not_rail", "runs_on_other_dates")
-"""Rules whose rows are no data, and so do not count against a file."""
+"""Rejection reasons that are not errors, and so do not count towards `max_rejected_share`."""
 _EMPTY_ROW = "empty_row"
 _NOTE = r"^(#|[^;,|\t]*(\pL:? \S|\d \pL)[^;,|\t]*(,[^;,|\t]*)?$)"
-"""A comment, or a few words. With more delimiters it is a row of data in another dialect."""
+"""Matches a comment or a few words. A line with more delimiters is a data row with the wrong delimiter."""
 _LONGEST_DETAIL = 80
 _UNITS_IN_HEADERS: dict[str, Unit] = {
     r"(^|[ _(])(hours?|hr|ساعت)\)?$": "hours",
@@ -47,7 +47,7 @@ class _Rule(NamedTuple):
 
 
 class SheetReader:
-    """Iterate over ``blocks``; the tallies are then those of the whole sheet."""
+    """Reads one sheet. Its counters cover the whole sheet once ``batches`` has been exhausted."""
 
     def __init__(
         self, file: str, sheet: Sheet, kinds: Sequence[Kind], source: Source, settings: Settings, database: Connection
@@ -76,7 +76,7 @@ class SheetReader:
             yield TypedBatch(arrow_schema(self.kind.table).empty_table(), self._listed(self.sheet.set_aside))
 
     def require_usable(self) -> None:
-        """Refuse a sheet from which too little was read."""
+        """Refuse a sheet with no usable rows, or with too many rejected ones."""
         faults = Counter({reason: count for reason, count in self.reasons.items() if reason not in HARMLESS_REASONS})
         why = "; ".join(
             f"{count:,} {reason} ({self.examples[reason]})" for reason, count in (faults or self.reasons).most_common(3)
@@ -91,12 +91,12 @@ class SheetReader:
             )
 
     def notes(self) -> list[str]:
-        # Whoever mapped the columns has looked at them.
+        # A user who mapped the columns needs no hints about unused ones.
         notes = [*self.sheet.notes, *(() if self.source.columns else self.match.near_misses())]
         if faults := [f"{n:,} {reason}" for reason, n in self.reasons.most_common() if reason not in HARMLESS_REASONS]:
             notes.append(f"Rejected, and listed in `rejected_rows` by a run: {', '.join(faults)}.")
         if self.uneven_rows:
-            notes.append(f"{self.uneven_rows:,} rows have more or fewer cells than the header: check them for a shift.")
+            notes.append(f"{self.uneven_rows:,} rows have more or fewer cells than the header: check their columns.")
         return notes
 
     def _convert(self, cells: Cells) -> tuple[list[pa.Array], list[_Rule]]:
@@ -137,7 +137,7 @@ class SheetReader:
         return mapping.model_copy(update={"unit": unit})
 
     def _has_extra_cells(self, cells: Cells) -> np.ndarray:
-        """Cells under no header mean that a delimiter inside a value has shifted the row."""
+        """Rows with cells beyond the last header, which means that a delimiter inside a value has shifted them."""
         overfull = np.zeros(len(cells.batch.rows), bool)
         for column in range(len(self.match.headers), len(cells.batch.columns)):
             overfull |= ~is_empty(trimmed(cells.batch.text(column)), ("",))
@@ -158,7 +158,7 @@ class SheetReader:
                     self.names[field.type] += count_names(chunk)
 
     def _rejected(self, cells: Cells, rules: list[_Rule], records: np.ndarray) -> pa.Table:
-        """Each of those records with the first rule that it breaks. An empty row is no row at all."""
+        """Each rejected record with the first rule that it breaks. Empty rows are dropped without being listed."""
         if not len(records):
             return pa.table({})
         reasons = self._not_data(cells, records)
@@ -173,7 +173,7 @@ class SheetReader:
         return self._listed(rejected.filter(pc.not_equal(reasons, _EMPTY_ROW)))
 
     def _listed(self, rejected: pa.Table) -> pa.Table:
-        """Rejected rows, tallied and under the name of their file."""
+        """Count the rejected rows by reason, and add their ``file`` column."""
         rejected = rejected.add_column(0, "file", constant(self.file, len(rejected)))
         for found in pc.value_counts(rejected["reason"]).to_pylist():
             self.reasons[reason := found["values"]] += found["counts"]
@@ -184,7 +184,7 @@ class SheetReader:
         return rejected
 
     def _not_data(self, cells: Cells, records: np.ndarray) -> pa.Array:
-        """For each record, the rule by which its row is no data at all, if there is one."""
+        """For each record, why its row is not data (empty, a repeated header, a total or a note); otherwise null."""
         batch = cells.batch.take(cells.indices[records])
         texts = [trimmed(batch.text(column)) for column in range(len(batch.columns))]
         filled = np.array([~is_empty(text) for text in texts])
@@ -202,7 +202,7 @@ class SheetReader:
         return reasons
 
     def _repeats_header(self, rows: np.ndarray, texts: list[pa.Array]) -> np.ndarray:
-        """Which rows are the header again. Another header would have the rows below it read under the wrong one."""
+        """Which rows repeat the header. A different header is refused, since the rows below it would be misread."""
         headers = {column: self.match.headers[column].lower() for column in self.match.used if self.match.header_row}
         if not headers:
             return np.zeros(len(rows), bool)
@@ -215,7 +215,7 @@ class SheetReader:
         return repeats
 
     def _shown(self, field: Field, text: pa.Array) -> pa.Array:
-        """In a file with card ids a shifted row may put one in any column, so only a value's shape is shown."""
+        """The value to show for a rejected row. If a shifted card id could be in it, only its pattern, such as xx99."""
         if field.type == "secret":
             return pa.nulls(len(text), pa.string())
         text = pc.utf8_slice_codeunits(text, 0, _LONGEST_DETAIL)

@@ -19,11 +19,11 @@ from railplan.warehouse.store import Parts
 from railplan.warehouse.workspace import Workspace
 
 _PERIOD_DAYS = 14
-"""Logs are assembled and remembered a period at a time, so that a new day costs one period's work."""
+"""Logs are assembled and cached in periods of this length, so that adding a day recomputes only its period."""
 _DAY = dt.timedelta(days=1)
 _QUARTER_HOUR = dt.timedelta(minutes=15)
 _DAYS_BEFORE, _DAYS_AFTER = 1, 2
-"""Rows dated this far outside a period may be of runs that reach into it or begin in it."""
+"""Rows dated this far outside a period may belong to runs that overlap it."""
 
 
 def assemble_logs(work: Workspace) -> None:
@@ -87,7 +87,7 @@ def _assemble_runs(work: Workspace, first_date: dt.date, last_date: dt.date) -> 
 
 
 def _clock_change(zone: str, start: dt.date, end: dt.date) -> dict[str, Any]:
-    """The first change of the zone's clocks between two dates, as the parameters of ``elapsed_stops``."""
+    """The zone's first daylight-saving change between two dates, as the parameters of ``elapsed_stops``."""
 
     def offset(moment: dt.datetime) -> dt.timedelta:
         return moment.replace(tzinfo=dt.UTC).astimezone(ZoneInfo(zone)).utcoffset() or dt.timedelta()
@@ -107,10 +107,10 @@ def _clock_change(zone: str, start: dt.date, end: dt.date) -> dict[str, Any]:
 
 
 def _kinds_of_day(dates: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The dates of a timetable that are used, each with the label of its kind of day.
+    """The timetable dates to use, each labelled with its kind of day.
 
-    A kind of day that the file names takes its latest date. Otherwise each weekday does, and weekdays with equal times
-    are one kind. A timetable for one date, or for none, is daily.
+    A kind of day that the file names uses its latest date. Otherwise each weekday uses its latest date, and weekdays
+    with identical times form one kind. A timetable with one date or none is daily.
     """
     latest = {}
     for one in dates:

@@ -1,4 +1,4 @@
-"""A grid of text with row numbers: what every format is read as before anything is typed."""
+"""A sheet is a grid of text with row numbers. Every format is read into sheets before any value is typed."""
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 _Item = TypeVar("_Item")
 HEAD_ROWS = 60
-"""How far down a header is looked for."""
+"""The number of rows that are searched for a header."""
 SET_ASIDE = pa.schema({"row": pa.int64(), "reason": pa.string(), "detail": pa.string()})
 
 
@@ -34,7 +34,8 @@ class Batch(NamedTuple):
         try:
             cells = pc.cast(cells, pa.string())
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-            # Lists and images in Parquet stop nothing, and are rejected where a field is mapped to them.
+            # Parquet lists and binary columns are harmless unless a field is mapped to them; then its rows are
+            # rejected.
             return pa.repeat("(no text)", len(cells))
         return cells.fill_null("") if cells.null_count else cells
 
@@ -45,24 +46,24 @@ class Batch(NamedTuple):
 @dataclass
 class Sheet:
     name: str
-    """The sheet or the member of an archive; empty where the file is just this grid."""
+    """The name of the worksheet or archive member; empty for a file that is a single table."""
     head: list[list[str]]
     """Its first rows, from row 1."""
     batches: Callable[[int, int], Iterator[Batch]]
     """``blocks(header_row, width)`` gives the rows below that one. It may be called more than once."""
     read_as: dict[str, str] = field(default_factory=dict)
-    """Format, encoding and delimiter, for people."""
+    """The format, encoding and delimiter, which `railplan inspect` shows."""
     decimal: str | None = None
     """The decimal mark that the format suggests where the numbers themselves do not show it."""
     notes: list[str] = field(default_factory=list)
     may_be_notes: bool = False
-    """It may hold something else than data, as a workbook's sheet of notes does."""
+    """Whether it may hold something other than data, as a workbook's sheets may."""
     set_aside: pa.Table | None = None
-    """Rows of the file that were rejected in making this sheet of it, with the columns of ``SET_ASIDE``."""
+    """Rows of the file that were rejected while this sheet was built, with the columns of ``SET_ASIDE``."""
 
 
 def prefetch(items: Iterator[_Item]) -> Generator[_Item, None, None]:
-    """The same items, each made while the one before is used. Arrow frees the interpreter, so both go on at once."""
+    """Produce the next item in a thread while the caller works on this one. Arrow releases the GIL, so both run."""
     with ThreadPoolExecutor(1) as thread:
         coming = thread.submit(next, items, None)
         while (item := coming.result()) is not None:
@@ -82,7 +83,7 @@ def sheet_of(name: str, rows: Sequence[Sequence[str]], row_numbers: Iterable[int
 
 
 def batch_of(rows: Sequence[Sequence[str]], numbers: np.ndarray, width: int) -> Batch:
-    """Rows of any lengths as a block. Cells past the header's last share one more column."""
+    """Pad ragged rows into a batch. Cells beyond the header's width are joined into one extra column."""
     padded = (
         (*row, *[""] * (width + 1 - len(row))) if len(row) <= width else (*row[:width], "".join(row[width:]))
         for row in rows

@@ -9,11 +9,11 @@ from railplan.notation.names import name_key
 def choose_spellings(
     counts: Sequence[Mapping[str, int]], aliases: Mapping[str, str], synonyms: Mapping[str, str]
 ) -> dict[str, str]:
-    """The spelling to use for each that was given.
+    """Map each spelling in the files to the one that the project uses.
 
-    ``counts`` are how often each is given, in groups of files from the most authoritative down. The commonest spelling
-    in the first group that names a station wins. An alias always stands for its station, and a synonym does unless
-    the first group has a station of that name.
+    ``counts`` gives each spelling's frequency in each group of files, the most authoritative group first. The commonest
+    spelling in the first group that has the station wins. An alias always maps to its station. So does a synonym,
+    unless the first group has a station of that name.
     """
     own_names = {name_key(name) for name in counts[0]} if counts else set()
     meanings = {name_key(other): name for other, name in synonyms.items() if name_key(other) not in own_names}

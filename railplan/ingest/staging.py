@@ -18,7 +18,7 @@ def files_of(work: Workspace, kind: Kind) -> list[dict[str, Any]]:
 
 
 def staged(work: Workspace, kind: Kind, files: Sequence[Mapping[str, Any]] | None = None) -> bool:
-    """Make the view ``staged_<kind>`` over all files of the kind, or some, and say whether there are any."""
+    """Create the view ``staged_<kind>`` over ``files``, by default all of the kind. Returns whether there are any."""
     files = files_of(work, kind) if files is None else files
     rows = read_files(work.db, kind.table, [work.store.path(Part(one["part"], one["rows_typed"])) for one in files])
     respellings: dict[str, dict[str, str]] = {}
@@ -33,7 +33,7 @@ def staged(work: Workspace, kind: Kind, files: Sequence[Mapping[str, Any]] | Non
 
 
 def note_rows_set_aside(work: Workspace) -> None:
-    """Tell the planner of the rows that this step wrote to ``rejected_rows``."""
+    """Write notices that summarise the rows that this step added to ``rejected_rows``."""
     if work.written.get("rejected_rows"):
         work.write("notices", work.query("staging/set_aside_notices"))
 

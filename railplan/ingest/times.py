@@ -1,4 +1,4 @@
-"""Clock times, dates and timestamps, a column at a time, on the project's clock."""
+"""Parses columns of clock times, dates and timestamps, and converts them to the project's time zone."""
 
 import datetime as dt
 import re
@@ -18,7 +18,7 @@ from railplan.notation.values import EXCEL_EPOCH, normalise, parse_clock
 from railplan.settings.sources import Unit
 
 NONE = np.iinfo(np.int64).min // 4
-"""Stands for no value in the arrays here."""
+"""The sentinel for a missing value in this module's integer arrays."""
 _BAD = NONE - 1
 _EPOCH = dt.date(1970, 1, 1)
 _FIRST_GREGORIAN_S = (dt.date(1901, 1, 1) - _EPOCH).days * DAY_S
@@ -31,12 +31,12 @@ _QUARTER_HOUR_S = 900
 
 
 class Times(NamedTuple):
-    """Seconds on a wall clock: from 1970 where ``dated``, and otherwise from a midnight that the text does not name."""
+    """Wall-clock seconds: since 1970 where ``dated``, and otherwise since the midnight of an unstated day."""
 
     seconds: np.ndarray
     dated: np.ndarray
     offset_s: np.ndarray
-    """How far that clock is ahead of UTC, where the text says."""
+    """The UTC offset, where the text gives one."""
     bad: np.ndarray
 
 
@@ -63,7 +63,7 @@ def read_times(text: pa.Array, unit: Unit | None, conventions: Conventions) -> T
 
 
 def read_days(text: pa.Array, unit: Unit | None, conventions: Conventions) -> np.ndarray:
-    """Days from 1970 of dates, or of the date in timestamps; NONE where there is none."""
+    """Days since 1970 of each date or timestamp; NONE where there is no date."""
     values, indices = distinct(text)
     if unit in ("unix", "unix_ms"):
         seconds = read_times(values, unit, conventions).seconds
@@ -75,7 +75,7 @@ def read_days(text: pa.Array, unit: Unit | None, conventions: Conventions) -> np
 
 
 def on_local_clock(times: Times, days: np.ndarray | None, source_zone: str | None, project_zone: str | None) -> Times:
-    """The same moments in our zone. Without one of our own, each stays on the clock on which it was written."""
+    """Convert to the project's zone. If the project has set none, times stay in the zone they were written in."""
     if project_zone is None or (source_zone in (None, project_zone) and times.offset_s.max(initial=NONE) == NONE):
         return times
     midnight = np.where(times.dated, 0, NONE if days is None else np.where(days > NONE, days * DAY_S, NONE))
@@ -99,7 +99,7 @@ def _by_quarter_hour(seconds: np.ndarray, zoned: Callable[[dt.datetime], dt.date
 
 
 def _iso_seconds(text: pa.Array) -> np.ndarray | None:
-    """The fast path: every cell is a plain ISO timestamp. Arrow would also take a bare date, or a Jalali year."""
+    """Fast path for a column of ISO timestamps. The checks exclude bare dates and Jalali years, which Arrow accepts."""
     if not len(text) or pc.min(pc.binary_length(text)).as_py() < len("2025-03-20 09:05"):
         return None
     try:
@@ -145,7 +145,7 @@ def _first_of_month(text: str) -> str:
 
 
 def _date_part(text: str, conventions: Conventions) -> tuple[int, int]:
-    """The day of a timestamp, or else the whole days that stand before a clock time, in seconds."""
+    """Parse the text before a clock time: (days since 1970, 0) for a date, or (NONE, seconds) for a number of days."""
     if not text:
         return NONE, 0
     if days := re.fullmatch(r"(\d) days?", text):
@@ -159,7 +159,7 @@ def _date_part(text: str, conventions: Conventions) -> tuple[int, int]:
 
 
 def _time_part(text: str, unit: Unit | None, conventions: Conventions) -> tuple[int, int, int]:
-    """Any day, the seconds and any offset, of a clock time or of a timestamp with no colon."""
+    """Parse a clock time, or a timestamp with no colon, into (day, seconds, UTC offset). Absent parts are NONE."""
     if clock := _clock_and_offset(text):
         return NONE, *clock
     written = normalise(text)
@@ -193,7 +193,7 @@ def _clock_and_offset(text: str) -> tuple[int, int] | None:
         written, later_s = later[1], int(later[2]) * DAY_S
     elif zone := _ZONE.fullmatch(written):
         written, offset_s = zone[1], int(f"{zone[2] or '+'}1") * (int(zone[3] or 0) * 3600 + int(zone[4] or 0) * 60)
-        # 08:00-09:00 is a period, and read as a zone it would move the time by hours.
+        # 08:00-09:00 is a period. Reading -09:00 as a UTC offset would shift the time by hours.
         if zone[2] == "-" and written.count(":") < 2:
             return None
     try:

@@ -1,4 +1,4 @@
-"""Workbooks as text, each cell spelt so that the parsers read back what the cell held."""
+"""Reads workbooks as text, formatting each cell so that the parsers recover its exact value."""
 
 import datetime as dt
 import io
@@ -17,7 +17,7 @@ _MAX_CELLS = 200_000_000
 
 
 def workbook_sheets(content: bytes, wanted: Callable[[str], bool], decimal: str | None = None) -> Iterator[Sheet]:
-    """``decimal`` is the mark of the numbers that are stored as text, in which true numbers are then written too."""
+    """``decimal`` is the decimal mark of numbers stored as text. Numeric cells are formatted with it too."""
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for about in book.sheets_metadata:
@@ -37,7 +37,7 @@ def _rows(sheet: CalamineSheet, decimal: str) -> list[list[str]]:
     if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > _MAX_CELLS:
         raise BadInput(f"sheet {sheet.name} spans over {_MAX_CELLS:,} cells; delete its stray cells or save it as CSV")
     cells = sheet.to_python(skip_empty_area=False)
-    # A timestamp at midnight comes as a date, which only its neighbours in the column tell from a real one.
+    # Calamine returns a timestamp at midnight as a date, so look for other timestamps in the column.
     timed = [any(isinstance(cell, dt.datetime) for cell in column) for column in zip(*cells, strict=True)]
     rows = [[cell_text(cell, has_times, decimal) for cell, has_times in zip(row, timed, strict=True)] for row in cells]
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
@@ -54,7 +54,7 @@ def cell_text(cell: Any, among_timestamps: bool = False, decimal: str = ".") -> 
         case float() if cell.is_integer():
             return str(int(cell))
         case float():
-            # A fourth decimal keeps 1.234 from looking like a thousand.
+            # A fourth decimal stops 1.234 from being read as 1,234.
             return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{cell:.15g}").replace(".", decimal)
         case dt.timedelta():
             return clock_with_seconds(cell.total_seconds())

@@ -1,1 +1,1 @@
-"""From logs and timetables alone: the lines, their directions and stations, and the timetable of today."""
+"""Infers the lines, their directions and stations, and today's timetable from running logs and timetables."""

@@ -1,4 +1,4 @@
-"""Plans that lost rows on their way into the log, made whole from other runs of the same train."""
+"""Restores the planned stops that are missing from a logged run, using other runs of the same train."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ class _Family:
 
 
 def complete_runs(runs: Sequence[Run]) -> list[Run]:
-    """A run that lists only some of its train's usual stops gets them all, unless the train really runs so."""
+    """Give a run that lists only some of its train's usual stops all of them, unless it is a regular variant."""
     whole: dict[int, Run] = {}
     for family in _families(runs):
         members = [run for plan in family.plans for run in plan]
@@ -59,7 +59,7 @@ def _families(runs: Sequence[Run]) -> list[_Family]:
 
 
 def _usual_stops(members: list[Run]) -> Stops:
-    """The stops that at least half of the runs list, in order of time; where times tie, as a run lists them."""
+    """The stops that at least half of the runs list, in time order. Ties keep the order of the longest run."""
     listings: dict[str, list[Stop]] = defaultdict(list)
     for run in sorted(members, key=lambda run: -len(run.stops)):
         for stop in run.stops:
@@ -69,7 +69,7 @@ def _usual_stops(members: list[Run]) -> Stops:
 
 
 def _is_established(plan: list[Run], members: list[Run]) -> bool:
-    """While it lasted, the plan was the rule on its weekdays. Lost rows strike at random."""
+    """Whether the plan is a real variant, which most runs on its dates and weekdays had, and not random lost rows."""
     dates = [run.service_date for run in plan]
     first, last, weekdays = min(dates), max(dates), {when.weekday() for when in dates}
     chances = sum(first <= run.service_date <= last and run.service_date.weekday() in weekdays for run in members)

@@ -1,4 +1,4 @@
-"""Which trains belong together: those that name one line, and those that share a stretch of it."""
+"""Groups trains into lines, by the line that they name or by the stations that they share."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -32,7 +32,7 @@ def group_by_line(
 
 
 def _best_known_line(stations: tuple[str, ...], known: Mapping[str, set[str]]) -> str | None:
-    """A log may have many more timing points than the network has stations, and the other way round."""
+    """The line that shares most stations, if over half of the shorter list: either list may be far more detailed."""
     shared = {line: len(own.intersection(stations)) for line, own in known.items()}
     best = max(shared, key=shared.__getitem__, default=None)
     if best is None or shared[best] < 2 or 2 * shared[best] <= min(len(stations), len(known[best])):
@@ -41,7 +41,7 @@ def _best_known_line(stations: tuple[str, ...], known: Mapping[str, set[str]]) -
 
 
 def _connected(patterns: list[tuple[str, ...]]) -> list[list[tuple[str, ...]]]:
-    """One station in common is an interchange; two are a stretch of line."""
+    """Group patterns that share at least two stations. A single shared station is only an interchange."""
     groups: list[tuple[set[str], list[tuple[str, ...]]]] = []
     for pattern in sorted(patterns, key=len, reverse=True):
         stations, members = set(pattern), [pattern]

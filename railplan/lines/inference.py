@@ -1,4 +1,4 @@
-"""From staged rows to routes, today's timetable, and the logged stops that can be learnt from."""
+"""Builds the routes, today's timetable and the usable observed stops from the staged rows."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ _PLACED_RUNS = pa.schema(
 
 @dataclass
 class _Group:
-    """Trains that share a line. A timetable that was given as such takes the place of what the log planned."""
+    """The trains of one line. A timetable file takes precedence over the planned times in the log."""
 
     runs: list[Run] = field(default_factory=list)
     timetabled: list[RegularTrain] = field(default_factory=list)
@@ -101,12 +101,16 @@ def _why_no_trains(has_network: bool, regular: list[RegularTrain]) -> str:
     if not regular:
         return "no train runs on most of the latest days, so there is no timetable. Lower [scenarios] recent_days"
     example = ", ".join(stations_of(regular[0].stops)[:6])
-    rule = "the network file's stations in their order" if has_network else "its stations one way, each once"
+    rule = (
+        "the network file's stations in their order"
+        if has_network
+        else "its stations in one direction, visiting each once"
+    )
     return f"no train follows {rule}; one runs {example}"
 
 
 def _not_in_network(trains: list[RegularTrain], stations: list[str]) -> Iterator[str]:
-    """A name that the network spells otherwise would silently turn every call there into a pass."""
+    """Warn of stations that the network file lacks: a misspelt name would silently turn its calls into passes."""
     called = {stop.station for train in trains for stop in train.stops if stop.calls}
     unserved = [station for station in stations if station not in called]
     for name in sorted(called - set(stations)):

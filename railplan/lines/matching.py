@@ -1,4 +1,4 @@
-"""Which of today's trains each logged run is a run of."""
+"""Matches each logged run to a train of today's timetable."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ _CALL_MISMATCH_COST_S = 120
 
 
 class _Placement(NamedTuple):
-    """Where a plan lies on a route. ``repeats`` are the sequence numbers of stops at a station already counted."""
+    """A plan's position on a route. ``repeats`` are the sequence numbers of stops that list a station again."""
 
     route: Route
     times: dict[int, int]
@@ -24,7 +24,7 @@ class _Placement(NamedTuple):
 
 
 def place_runs(runs: Sequence[Run], routes: Sequence[Route], trains: Sequence[Scheduled]) -> Iterator[dict[str, Any]]:
-    """Rows of ``placed_runs``. On each day a train has one run at most: the closest to it in number, time and calls."""
+    """Rows of ``placed_runs``. A train gets at most one run a day: the closest in number, time and calls."""
     plans = {run.plan_id: run.stops for run in runs}
     placements = {plan_id: _place(stops, routes) for plan_id, stops in plans.items()}
     matcher = _Matcher(trains)
@@ -39,7 +39,7 @@ def place_runs(runs: Sequence[Run], routes: Sequence[Route], trains: Sequence[Sc
 
 
 def _place(stops: Stops, routes: Sequence[Route]) -> _Placement | None:
-    """A run is diverted when, on its way along the line, it calls off it, or passes off it in place of a station."""
+    """Place stops on a route. A run is diverted if it calls off the line, or bypasses a station, in mid-journey."""
     if (fit := best_route(stops, routes)) is None:
         return None
     route, kept = fit
@@ -70,7 +70,7 @@ class _Matcher:
         """``day`` holds the runs of one date on one route."""
         route, weekday = day[0][1].route, day[0][0].service_date.weekday()
         kinds = self._corridors[route.line, route.direction]
-        # A kind of day with a name of the user's own says nothing of its weekdays, so the trains decide.
+        # A user-named kind of day, such as "holiday", has no weekdays, so the kind that matches most runs is chosen.
         possible = [kind for kind in kinds if weekday in weekdays_of(kind)] or [k for k in kinds if not weekdays_of(k)]
         pairings = {kind: self._pair(day, kind, kinds[kind]) for kind in possible}
         kind = max(pairings, key=lambda kind: len(pairings[kind]), default=None)
@@ -102,7 +102,7 @@ class _Matcher:
 
 
 def _match_cost(placement: _Placement, number: str | None, train: Scheduled) -> int | None:
-    """How unlike the train a run is, in seconds; None if it cannot be that train."""
+    """How much a run differs from a train, in seconds; None if it cannot be that train. Equal numbers always win."""
     shared = [k for k in placement.times if k in train.path.depart]
     if len(shared) < 2 or (number is not None and number != train.train.number):
         return None

@@ -1,4 +1,4 @@
-"""A train's times at every station of its route, with passing times worked out where the input has none."""
+"""A train's times at every station of its route, with passing times interpolated where the input has none."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from railplan.lines.trains import Stop
 
 @dataclass
 class Path:
-    """By station of the route, from the train's origin to its destination."""
+    """Times by station index on the route. ``given`` holds the stations whose times are not interpolated."""
 
     arrive: dict[int, int]
     depart: dict[int, int]
@@ -29,7 +29,7 @@ class Path:
 
 
 def lay_on_route(stops: Sequence[Stop], route: Route) -> Path | None:
-    """``stops`` are on the route and in its order. A passing time that is out of step is worked out afresh."""
+    """``stops`` are on the route and in its order. A passing time that is out of order is interpolated instead."""
     timed = [(route.place[s.station], s.arrive_s, s.depart_s, s.calls) for s in stops]
     known = [(k, a, d, calls) for k, a, d, calls in timed if a is not None and d is not None]
     if len(known) < 2:
@@ -50,7 +50,7 @@ def _interpolate(path: Path, along: list[float]) -> None:
     given = sorted(path.given)
     for start, end in pairwise(given):
         leaves, steps = path.depart[start], end - start
-        # A second is set aside for each block, so that none has a running time of zero.
+        # Reserve one second for each block, so that no running time is zero.
         spare = max(0, path.arrive[end] - leaves - steps)
         for k in range(start + 1, end):
             time = leaves + k - start + round(float(np.interp(along[k], (along[start], along[end]), (0, spare))))
@@ -58,7 +58,7 @@ def _interpolate(path: Path, along: list[float]) -> None:
 
 
 def overtake_at_stations(paths: Sequence[Path], station_count: int) -> None:
-    """Move worked-out passing times so that one train passes another at a station, not between two."""
+    """Shift interpolated passing times so that trains overtake at stations, not between them."""
     for k in range(station_count - 1):
         on_block = sorted((p for p in paths if k in p.depart and k + 1 in p.arrive), key=lambda p: p.depart[k])
         for slow, fast in combinations(on_block, 2):
@@ -75,7 +75,7 @@ def overtake_at_stations(paths: Sequence[Path], station_count: int) -> None:
 
 
 def _move(path: Path, k: int, time: int) -> bool:
-    """Pass station ``k`` at that time, if no given time forbids it."""
+    """Move the passing time at station ``k``, if the given times allow it. Returns whether it was moved."""
     if k in path.given:
         return False
     start, end = max(j for j in path.given if j < k), min(j for j in path.given if j > k)

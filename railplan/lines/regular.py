@@ -1,4 +1,4 @@
-"""Today's timetable as the log shows it: the kinds of day, and the trains that the latest days of each kind had."""
+"""Infers today's timetable from the log: the kinds of day, and the trains that ran on recent days of each kind."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
@@ -14,7 +14,7 @@ from railplan.notation.clock import clock
 from railplan.notation.day_kinds import label_of
 
 Day = dict[Hashable, Run]
-"""A day's runs, each under what identifies its train from day to day."""
+"""A day's runs, keyed by what identifies a train across days: its number, or its end stations and departure."""
 
 _WEEKS_COMPARED = 8
 _MIN_SIMILARITY = 0.85
@@ -26,7 +26,7 @@ _SAME_SLOT_S = 900
 class Regular(NamedTuple):
     trains: list[RegularTrain]
     remarks: list[str]
-    """Choices that the log left open, for the planner to check."""
+    """Assumptions made where the log is ambiguous, for the planner to check."""
 
 
 def regular_trains(runs: Sequence[Run], recent_days: int) -> Regular:
@@ -96,7 +96,7 @@ def _kinds_of_day(days: dict[date, Day]) -> list[set[int]]:
 
 
 def _similarity(one: dict[date, set[Hashable]], other: dict[date, set[Hashable]]) -> float:
-    """Usual trains are alike in spite of gaps in the log, and days of one week in spite of a timetable change."""
+    """The better of two measures: of usual trains (robust to log gaps), and within weeks (to timetable changes)."""
     neighbours = [_jaccard(one[a], other[b]) for a in one for b in other if abs((a - b).days) <= 3]
     return max(_jaccard(_usual(one), _usual(other)), median(neighbours) if neighbours else 0)
 
@@ -111,9 +111,9 @@ def _jaccard(one: set[Hashable], other: set[Hashable]) -> float:
 
 
 def _usual_runs(history: list[Day], recent_days: int) -> Iterator[tuple[Hashable, Run]]:
-    """One run for each train that most of the latest days had, with the plan that it most often had on them.
+    """For each train that ran on most recent days, a run with its commonest plan on those days.
 
-    ``history`` starts with the latest day. A long-standing train that ran on that day stays in spite of gaps.
+    ``history`` starts with the latest day. A long-standing train that ran on that day is kept despite recent gaps.
     """
     recent, longer = history[:recent_days], history[: 3 * recent_days]
     for train in dict.fromkeys(train for day in recent for train in day):
@@ -129,9 +129,9 @@ def _commonest(runs: list[Run]) -> Run:
 
 
 def _part_time_runs(history: list[Day], usual: Day, days_a_week: int) -> list[Run]:
-    """Trains of Fridays only, or of alternate days: they run every week, and their next run is not overdue.
+    """Trains that run on some days only, such as Fridays: at least weekly, and with their next run not overdue.
 
-    One that never ran on the same day as a train close to it takes that train's place, and needs no path of its own.
+    One that never ran on the same day as a train with similar times is a substitute for it, and gets no path.
     """
     ran_on: dict[Hashable, list[int]] = defaultdict(list)
     for age, day in enumerate(history):
@@ -155,7 +155,7 @@ def _run_close(one: Run, other: Run) -> bool:
 
 
 def _days_since_change(history: list[Day], usual: Day) -> int:
-    """On how many of the latest days in a row most trains kept other times than the usual ones."""
+    """The number of consecutive latest days on which most trains had other planned times than the usual ones."""
     known = set(map(_ends, usual.values()))
     as_usual = (2 * sum(_ends(run) in known for run in day.values()) >= len(day) for day in history)
     return next((age for age, same in enumerate(as_usual) if same), 0)

@@ -18,9 +18,9 @@ _MIN_STEP = 1e-3
 class Route:
     line: str
     along: Mapping[str, float]
-    """How far along each station lies, in order: km where they are known, and otherwise running time."""
+    """Each station's distance along the route, in order: in km if they are known, and otherwise in running time."""
     known_places: frozenset[str]
-    """Places that regular trains list, although a network file may leave them out."""
+    """Timing points that regular trains list, including any that the network file leaves out."""
 
     @cached_property
     def stations(self) -> tuple[str, ...]:
@@ -36,7 +36,7 @@ class Route:
 
 
 def stops_in_order(stops: Stops, along: Mapping[str, float]) -> list[int]:
-    """The most stops that lie on the route in its order, by their index; none if the train does not follow it."""
+    """Indices of the longest subsequence of stops in route order; empty if the train does not follow the route."""
     shared = [j for j, stop in enumerate(stops) if stop.station in along]
     chains: list[list[int]] = []
     for j in shared:
@@ -46,14 +46,14 @@ def stops_in_order(stops: Stops, along: Mapping[str, float]) -> list[int]:
 
 
 def best_route(stops: Stops, routes: Sequence[Route]) -> tuple[Route, list[int]] | None:
-    """The route that holds most of the stops, and which of them."""
+    """The route that contains most of the stops in order, and the indices of those stops."""
     fits = [(route, stops_in_order(stops, route.along)) for route in routes]
     best = max(fits, key=lambda fit: len(fit[1]), default=None)
     return best if best and best[1] else None
 
 
 def given_routes(line: str, km: Mapping[str, float | None], trains: Sequence[Stops]) -> list[Route]:
-    """Both directions of a line of the network file, whose order holds whatever the trains show."""
+    """Both directions of a line in the network file, whose station order takes precedence over the trains'."""
     stations = list(km)
     known = {k: value for k, value in enumerate(km.values()) if value is not None}
     if len(known) < 2:
@@ -67,7 +67,7 @@ def given_routes(line: str, km: Mapping[str, float | None], trains: Sequence[Sto
 
 
 def inferred_routes(line: str | None, trains: Sequence[Stops]) -> list[Route]:
-    """The routes that the trains trace. Two that mirror each other are one line, and a branch is a line of its own."""
+    """Infer routes from the trains. Two opposite routes form one line, and a branch is a line of its own."""
     chains, routes = _chains(trains), list[Route]()
     while chains:
         chain = chains.pop(0)
@@ -84,7 +84,7 @@ def inferred_routes(line: str | None, trains: Sequence[Stops]) -> list[Route]:
 
 
 def _chains(trains: Sequence[Stops]) -> list[dict[str, float]]:
-    """Start from the commonest long train, and merge in every train that follows the same way."""
+    """Build station sequences: start from the commonest long train, and merge in every train that goes its way."""
     usage = Counter(map(stations_of, trains))
     examples = {stations_of(stops): stops for stops in trains}
     waiting = [examples[own] for own in sorted(usage, key=lambda own: (-usage[own] * len(own) ** 2, own))]
@@ -104,7 +104,7 @@ def _chains(trains: Sequence[Stops]) -> list[dict[str, float]]:
 
 
 def _merged(chain: dict[str, float], stops: Stops) -> dict[str, float] | None:
-    """The chain with the train's other stations, placed by running time; None if the train goes another way."""
+    """The chain with the train's other stations inserted by running time; None if the train goes another way."""
     if not (kept := stops_in_order(stops, chain)):
         return None
     times, at = np.array(_times(stops)), [chain[stops[j].station] for j in kept]
@@ -112,7 +112,7 @@ def _merged(chain: dict[str, float], stops: Stops) -> dict[str, float] | None:
     placed += np.maximum(times - times[kept[-1]], 0)
     new = {stop.station: float(placed[j]) for j, stop in enumerate(stops) if stop.station not in chain}
     reach = [at[0], at[-1], *new.values()]
-    # A train that ends beyond a station of the chain, at stations of its own, has left for a branch.
+    # A train whose new stations reach past a chain station that it does not list has turned onto a branch.
     if any(min(reach) <= other < at[0] or at[-1] < other <= max(reach) for other in chain.values()):
         return None
     stations = sorted(chain | new, key=(chain | new).__getitem__)

@@ -60,7 +60,7 @@ def schedule(trains: Sequence[RegularTrain], routes: Sequence[Route]) -> tuple[l
 
 
 def _named(placed: list[Scheduled]) -> Iterator[Scheduled]:
-    """A train goes by its number; where it has none, or shares it, by its origin and time too."""
+    """Name each train by its number. Where that is missing or not unique, use its origin and departure time too."""
     numbers = Counter((one.route.line, one.train.day_kind, one.train.number) for one in placed)
     several_kinds = len({one.train.day_kind for one in placed}) > 1
     taken: Counter[tuple[str, str, str]] = Counter()

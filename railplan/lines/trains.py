@@ -1,4 +1,4 @@
-"""Runs and trains, as the inference sees them."""
+"""The stops, runs and trains that line inference works on."""
 
 from datetime import date
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class Run(NamedTuple):
 
 
 class RegularTrain(NamedTuple):
-    """A train of today's timetable. ``number`` is the name by which the input knows it from day to day, if any."""
+    """A train of today's timetable. ``number`` is its train number, if the input has one that is stable across days."""
 
     line: str | None
     day_kind: str

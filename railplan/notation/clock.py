@@ -4,7 +4,7 @@ DAY_S = 86_400
 
 
 def clock(seconds: float) -> str:
-    """``09:05``, or ``09:05:30`` where the seconds matter; ``25:10`` is ten past one on the next morning."""
+    """``09:05``, or ``09:05:30`` if the seconds are not zero. ``25:10`` is ten past one on the next morning."""
     return clock_with_seconds(seconds).removesuffix(":00")
 
 

@@ -7,7 +7,7 @@ DAILY = "daily"
 
 
 def label_of(weekdays: Iterable[int]) -> str:
-    """The label of some weekdays, numbered from Monday as 0. A run of days may wrap round the week."""
+    """The label of some weekdays, numbered from Monday as 0. A range may wrap round the week, as ``Sat-Wed`` does."""
     days = set(weekdays)
     if len(days) == len(WEEKDAYS):
         return DAILY

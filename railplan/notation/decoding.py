@@ -1,4 +1,4 @@
-"""Text in any encoding, as UTF-8."""
+"""Detects a text's encoding, and converts it to UTF-8."""
 
 import codecs
 import re
@@ -14,7 +14,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 1 << 18
-# Each code page decodes almost any bytes, so it must also give words that look like its own script's.
+# A legacy code page decodes almost any bytes, so it is accepted only if the words look right for its script.
 _LIKELY_WORDS = {
     "cp949": re.compile(r"[A-Za-z가-힣]+"),
     "cp1256": re.compile(r"[\u0621-\u06d3]+"),
@@ -29,7 +29,7 @@ class Decoder:
     def __init__(self, encoding: str | None = None) -> None:
         self.encoding = encoding
         self.inferred_from = ""
-        """A word of the text, where a legacy code page had to be inferred."""
+        """A decoded word for the user to check, if a legacy code page had to be inferred."""
 
     def utf8(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         decoder, lines = None, 1
@@ -102,5 +102,5 @@ def _is_damaged_utf8(sample: bytes) -> bool:
 
 
 def _is_common(word: str, encoding: str) -> bool:
-    """CP949's rarer syllables take the byte pairs that an accented Latin letter and its neighbour make."""
+    """Exclude CP949's rare syllables, whose bytes are those of an accented Latin letter and the letter after it."""
     return encoding != "cp949" or len(word.encode("euc-kr", "ignore")) == len(word.encode("cp949"))

@@ -1,4 +1,4 @@
-"""When two spellings are one name."""
+"""Compares names regardless of how they are spelt."""
 
 import re
 import unicodedata
@@ -13,13 +13,13 @@ _IGNORED = re.compile("[\\s\u200c\u200d\u00ad\u0640\u064b-\u0655\u0670]")
 
 @lru_cache(maxsize=65_536)
 def name_key(name: str) -> str:
-    """What is left of a station's or line's name without case, spacing, joiners and Arabic or Persian letter forms."""
+    """A comparison key for names that ignores case, spacing, joiners, and Arabic or Persian letter variants."""
     return _IGNORED.sub("", normalise(name).casefold().translate(_LETTER_FORMS))
 
 
 @lru_cache(maxsize=65_536)
 def header_key(header: str) -> str:
-    """The same for a column's header, in which punctuation does not count either."""
+    """A comparison key for column headers: like ``name_key``, but it ignores punctuation too."""
     return "".join(c for c in name_key(header) if unicodedata.category(c)[0] in "LNM")
 
 

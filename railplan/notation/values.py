@@ -28,7 +28,7 @@ _FLAGS |= dict.fromkeys(("0", "0.0", "false", "f", "no", "n", "خیر", "نه", 
 _MONTHS = "january february march april may june july august september october november december"
 _JALALI_MONTHS = "فروردین اردیبهشت خرداد تیر مرداد شهریور مهر آبان آذر دی بهمن اسفند"
 _WEEKDAY = re.compile(r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|(?:یک|دو|سه|چهار|پنج)?[ \u200c]?شنبه|جمعه")
-# Lunar Hijri years are now in the 1440s, and must not pass for Jalali ones.
+# Lunar Hijri years are now in the 1440s, and must not be mistaken for Jalali ones.
 _JALALI_YEARS = range(1300, 1430)
 _GREGORIAN_YEARS = range(1900, 2200)
 EXCEL_EPOCH = dt.date(1899, 12, 30)
@@ -54,7 +54,7 @@ def parse_flag(text: str) -> bool:
 def parse_number(text: str, decimal: str | None = None) -> float:
     """``decimal`` is the decimal mark. Without it, ``1,234`` and ``1.234`` are ambiguous."""
     written = normalise(text).replace("٬", "'")
-    # Persian's own decimal mark, the slash that is typed for it, and a railway's 114+500 for km and metres.
+    # Also decimal marks: the Persian one, the slash that is often typed for it, and the + in a chainage of 114+500.
     if "٫" in written or re.fullmatch(r"-?[۰-۹]+/[۰-۹]+|\d+\+\d{3}", text.strip()):
         written, decimal = re.sub("[٫/+]", ".", written), "."
     readings = {_number(written, mark) for mark in decimal or ".,"} - {None}
@@ -89,7 +89,7 @@ def parse_clock(text: str) -> int:
 
 
 def parse_date(text: str, order: DateOrder | None = None, calendar: Calendar | None = None) -> dt.date:
-    """A Gregorian or Jalali date. The year tells the calendar; ``order`` settles dates such as ``01/02/2024``."""
+    """Parse a Gregorian or Jalali date. The year shows the calendar; ``order`` resolves the likes of ``01/02/2024``."""
     readings = date_readings(text, calendar)
     settled = readings.get(order) or readings.get(None)
     dates = {settled} if settled else set(() if order else readings.values())
@@ -101,7 +101,7 @@ def parse_date(text: str, order: DateOrder | None = None, calendar: Calendar | N
 
 
 def date_readings(text: str, calendar: Calendar | None = None) -> dict[DateOrder | None, dt.date]:
-    """The dates that text may mean, by the order of its parts. The order is None where the spelling shows it."""
+    """The dates that the text may mean, keyed by date order. The key is None where the order is unambiguous."""
     written = _WEEKDAY.sub("", normalise(text))
     if re.fullmatch(r"[2-7]\d{4}(\.0+)?", written):
         return {None: EXCEL_EPOCH + dt.timedelta(int(written[:5]))}
@@ -156,7 +156,7 @@ def _named_month(name: str) -> tuple[str, Calendar]:
 
 
 FROM_SETTINGS_FILE = {"from_settings_file": True}
-"""The validation context of ``railplan.toml``, where a bare 8 or 830 is surely not a time in seconds."""
+"""The validation context of ``railplan.toml``, in which a number such as 830 is refused as a time."""
 
 
 def _clock_setting(given: Any, info: ValidationInfo) -> Any:

@@ -42,7 +42,7 @@ def prayer_times(
     """Midnight is halfway from sunset to the next dawn."""
     offset = datetime.combine(day, time(12), ZoneInfo(zone)).utcoffset()
     offset_s = offset.total_seconds() if offset else 0.0
-    # Near the date line a zone is a whole day away from the sun's own time.
+    # The modulo is for zones near the date line, which are a whole day away from solar time.
     mean_noon = (DAY_S / 2 - longitude * _S_PER_DEGREE + offset_s) % DAY_S
     day_starts = julianday(day) - offset_s / DAY_S
 
@@ -51,7 +51,7 @@ def prayer_times(
 
     def time_at_angle(angle: float, side: int, days_later: int = 0) -> float:
         moment = noon = mean_noon + days_later * DAY_S
-        for _ in range(2):  # Once for the hour, then again with the sun's position at that hour.
+        for _ in range(2):  # A first estimate, then again with the sun's position at that time.
             declination, equation_of_time_s = sun_at(moment)
             if (hour_angle := _hour_angle(latitude, declination, angle)) is None:
                 raise BadInput(
@@ -74,9 +74,9 @@ def prayer_times(
 
 @lru_cache(maxsize=1024)
 def _sun(julian_hour: int) -> tuple[float, float]:
-    """The declination in degrees, and the seconds by which the sun is ahead of mean time.
+    """The sun's declination in degrees, and the equation of time in seconds.
 
-    Taking them at the nearest hour costs a few seconds at most, and lets the stations of a line share them.
+    Taking them at the nearest hour is wrong by a few seconds at most, and lets a line's stations share the cache.
     """
     century = julianday_to_juliancentury(julian_hour / 24)
     return sun_declination(century), 60 * eq_of_time(century)

@@ -1,4 +1,4 @@
-"""Prayer windows from the railway's own table. Its margins and limits are taken to be in its times already."""
+"""Prayer windows from the railway's own table, whose times are assumed to include its margins and limits."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ class TableRow(NamedTuple):
 def table_windows(
     entries: Sequence[TableRow], stations: Sequence[str], kms: Sequence[float | None], settings: PrayerSettings
 ) -> list[Window]:
-    """The period is that of the settings, or else the table's own. Stations that it leaves out are interpolated."""
+    """The windows for the configured period, or else for the table's dates. Missing stations are interpolated."""
     given: dict[str, dict[date | None, dict[str, Span]]] = defaultdict(lambda: defaultdict(dict))
     for entry in entries:
         given[entry.prayer][entry.day][entry.station] = entry.opens, entry.closes
@@ -34,7 +34,7 @@ def table_windows(
 
     def spans(prayer: str, day: date) -> list[Span]:
         days = given[prayer]
-        # Trains run on past the period, and the table need not.
+        # Overnight trains run past the period's last day. The table need not, so the nearest day is used.
         nearest = day if day in days else min(max(day, first_day), last_day)
         if not (known := days.get(None, {}) | days.get(nearest, {})):
             raise BadInput(f"The table in data/prayer/ has no {prayer} window on {nearest}, which is in the period")

@@ -14,7 +14,7 @@ from railplan.prayer.sun import PrayerTimes, prayer_times
 from railplan.settings.prayer import PrayerName, PrayerSettings
 
 DAYS_LATER = range(-1, 4)
-"""The days, counted from a service day, whose windows its trains can meet."""
+"""The days, relative to a service day, whose windows its trains can overlap."""
 
 Span = tuple[int, int]
 DayWindows = dict[str, list[Span]]
@@ -73,7 +73,7 @@ def computed_windows(
 
 
 def common_windows(on: Callable[[date], DayWindows], first_day: date, last_day: date) -> list[Window]:
-    """Each window from its latest opening to its earliest close, as a train that leaves in the period meets it."""
+    """Intersect each window over all days of the period: the latest opening and the earliest close at each station."""
     on, windows = cache(on), []
     for later in DAYS_LATER:
         days = [on(first_day + timedelta(n + later)) for n in range((last_day - first_day).days + 1)]
@@ -86,7 +86,7 @@ def common_windows(on: Callable[[date], DayWindows], first_day: date, last_day: 
 
 
 def too_short(window: Window, needs_s: dict[int, int], stations: Sequence[str]) -> Iterator[str]:
-    """Say so if the window cannot hold a stop. ``needs_s`` is the least length at each place with a prayer room."""
+    """Yield a warning if the window is too short for a stop. ``needs_s`` is the length needed at each prayer room."""
     if short := [k for k, needed in needs_s.items() if window.closes[k] - window.opens[k] < needed]:
         k = short[0]
         left = f"{clock(window.opens[k])} to {clock(window.closes[k])}"
@@ -99,7 +99,7 @@ def too_short(window: Window, needs_s: dict[int, int], stations: Sequence[str]) 
 
 
 def interpolate(along: Sequence[float], values: Sequence[float | None]) -> list[float]:
-    """Fill each gap from the values on either side, and an end from the nearest. One value at least is known."""
+    """Interpolate missing values linearly, and repeat the nearest at either end. At least one must be known."""
     known = sorted((at, value) for at, value in zip(along, values, strict=True) if value is not None)
     filled = np.interp(along, [at for at, _ in known], [value for _, value in known]).tolist()
     return [guess if value is None else value for value, guess in zip(values, filled, strict=True)]

@@ -1,4 +1,4 @@
-"""A project folder: its settings, and where everything lies in it."""
+"""A project folder: its settings and its standard paths."""
 
 import re
 import tomllib
@@ -41,7 +41,7 @@ class Project:
 
     @property
     def output(self) -> Path:
-        """What is published. Readers look here and nowhere else."""
+        """The published results: the only folder that other programs should read."""
         return self.root / "output"
 
     @property
@@ -58,7 +58,7 @@ def _read_settings(path: Path) -> Settings:
     try:
         text = with_ascii_numbers(decode(path.read_bytes()).replace("\r\n", "\n").replace("\r", "\n"))
     except BadInput:
-        raise BadInput(f"{path}: its encoding cannot be told; save it as UTF-8") from None
+        raise BadInput(f"{path}: its encoding cannot be detected; save it as UTF-8") from None
     try:
         given = tomllib.loads(text)
         return Settings.model_validate(given, context=FROM_SETTINGS_FILE)

@@ -1,1 +1,1 @@
-"""What the logs teach about running times: least times, states, scenarios, and the test on unseen days."""
+"""Learns from running logs: minimum times, delay states and scenarios, and tests timetables on held-out days."""

@@ -1,4 +1,4 @@
-"""Days that a timetable may meet: those that were observed, draws of states, and the mean day."""
+"""Builds delay scenarios: from observed days, from sampled states, or as the mean day."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -16,15 +16,15 @@ from railplan.warehouse.workspace import Workspace
 
 
 class Days(NamedTuple):
-    """``start_delay`` is by day and train; the others by day, train and station. They have no gaps."""
+    """Running conditions, with no NaN. ``start_delay`` is by day and train; the others by day, train and station."""
 
     start_delay: Floats
     run: Floats
     extra_dwell: Floats
-    """Beyond the least dwell, so that it holds wherever a plan puts the prayer stops."""
+    """Dwell in excess of the minimum, so that it applies wherever a plan puts the prayer stops."""
 
     def without_outliers(self) -> "Days":
-        """For fitting only. An outlier, by the rule of ``sql/derived/states.sql``, gives way to the median."""
+        """Replace outliers, as ``sql/derived/states.sql`` defines them, with the median. For fitting only."""
 
         def ordinary(values: Floats) -> Floats:
             lower, median, upper = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
@@ -54,7 +54,7 @@ class Days(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """Observed days to try a timetable on."""
+    """Observed days on which to evaluate a timetable."""
 
     dates: NDArray[np.datetime64]
     days: Days
@@ -66,7 +66,7 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Observations:
-    """All that was observed of one corridor, with the trains in the order of ``problem``: today's."""
+    """The observed timings of one corridor, with trains in the order of ``problem``, which holds today's timetable."""
 
     work: Workspace
     direction: Direction
@@ -104,14 +104,14 @@ class Observations:
         return Trial(self.dates[chosen], self.whole_days(roles), self.timings.ran[chosen], delays)
 
     def whole_days(self, roles: list[str]) -> Days:
-        """The days as they were. What a day lacks of a train comes from another run of it, or of a train like it."""
+        """The observed days. A missing value is imputed from another run of the same train, or of a peer train."""
         known = Timings(*(values[np.isin(self.roles, roles)] for values in self.timings))
         donor = self._donors(known.ran)
         start, dwell, lag, run = (samples.coalesce(v, v[donor], samples.quantile(v, 0.5)) for v in known[:4])
         return self._days(start, dwell, lag, run)
 
     def sampled_states(self, roles: list[str], count: int) -> Days:
-        """Days on which each running time, dwell and origin delay is in a state drawn by its probability."""
+        """Generate days by sampling a state independently for each running time, dwell and origin delay."""
         prepare_states(self.work, self.direction, roles)
         names = [train.id for train in self.problem.trains]
         states = self.work.query("derived/corridor_states", trains=names).fetchnumpy()
@@ -129,7 +129,7 @@ class Observations:
         return self._days(drawn("start_delay_s"), drawn("dwell_s"), lag, drawn("run_s"))
 
     def _donors(self, ran: Flags) -> tuple[NDArray[Any], NDArray[Any]]:
-        """For each day and train, the day and train of a run drawn at random."""
+        """For each day and train, the day and train of a random run from which to impute missing values."""
         random = np.random.default_rng(self.work.settings.robust.seed)
         day, train = np.mgrid[: ran.shape[0], : ran.shape[1]]
         for i, group in enumerate(self.peer_groups):
@@ -140,7 +140,7 @@ class Observations:
         return day, train
 
     def _days(self, start: Floats, dwell: Floats, lag: Floats, run: Floats) -> Days:
-        """What has never been observed goes as planned."""
+        """Where nothing was observed, assume the minimum running time and dwell, and no delay."""
         min_run = along_line(self.problem, [train.min_run for train in self.problem.trains], float)
         min_dwell = along_line(self.problem, [train.min_dwell for train in self.problem.trains], float)
         return Days(

@@ -1,4 +1,4 @@
-"""How late a timetable is on observed days, and how sure a gain is."""
+"""Evaluates a timetable's delays on observed days, and its gain over another with a confidence interval."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,7 +17,7 @@ _TAILS = (0.025, 0.975)
 
 
 class Outcome(NamedTuple):
-    """How a timetable fared, over the calls whose real arrival is known."""
+    """A timetable's delay measures, over the calls whose actual arrival is known."""
 
     weighted_delay_s: float
     mean_delay_s: float
@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
 
 
 class Gain(NamedTuple):
-    """How much less weighted delay, in per cent, with its 95% interval where there are days enough for one."""
+    """The reduction in weighted delay in per cent, with a 95% confidence interval if there are enough days."""
 
     pct: float
     interval: tuple[float, float] | None
@@ -63,7 +63,7 @@ def outcome(problem: CorridorProblem, weights: Floats, delays: Floats, trial: Tr
 
 
 def gain(before: Outcome, after: Outcome) -> Gain:
-    """The interval comes from resampling whole days, since one day's trains are late together."""
+    """The interval is a bootstrap over whole days, since delays within a day are correlated."""
     old, new = before.daily_weighted_delay, after.daily_weighted_delay
 
     def saved_pct(days: Floats) -> Floats:
@@ -75,7 +75,7 @@ def gain(before: Outcome, after: Outcome) -> Gain:
     resampled = saved_pct(
         np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES).astype(float)
     )
-    # Resampling few days understates the spread, by Student's factor.
+    # The bootstrap understates the spread of a small sample, so widen it by the ratio of t to normal quantiles.
     widen = np.sqrt(count / (count - 1)) * stdtrit(count - 1, _TAILS[1]) / ndtri(_TAILS[1])
     low, high = pct + widen * (np.quantile(resampled, _TAILS) - pct)
     return Gain(pct, (float(low), min(float(high), 100.0)))

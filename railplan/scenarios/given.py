@@ -1,4 +1,4 @@
-"""The limits that the user gave for a line: a setting overrides the network file, and both override inference."""
+"""The limits that the user gave for a line. A setting overrides the network file, and both override inference."""
 
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from railplan.warehouse.workspace import Workspace
 
 
 class GivenLimits(NamedTuple):
-    """By station in the order of travel, a block under the station at which it starts. NaN was not given."""
+    """By station in the order of travel; a block is indexed by its first station. NaN means not given."""
 
     km: list[float | None]
     tracks: list[int | None]
@@ -26,7 +26,7 @@ def given_limits(work: Workspace, line: str, stations: list[str]) -> GivenLimits
     setting = work.settings.line.get(line, LineSettings())
     network = {row["station"]: row for row in work.records("network_stations", line=line)}
     at_stations = [network.get(station, {}) for station in stations]
-    # The file gives a block's limits on the row of its first station, which is its last on the way back.
+    # The file gives a block's limits on the row of its first station, which is its last in the other direction.
     outward = stations == list(network)
     on_blocks = at_stations if outward else [*at_stations[1:], {}]
 

@@ -1,4 +1,4 @@
-"""How closely trains follow one another, and the signalling and headways that this shows."""
+"""Infers the type of signalling and the headways from the gaps between consecutive trains."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,18 +9,18 @@ from railplan.scenarios import samples
 from railplan.scenarios.history import Floats, next_station
 
 DEFAULT_HEADWAY_S = 180
-"""Taken where trains never come close enough to show the true headway."""
+"""Assumed where trains never run close enough to reveal the true headway. It also caps an inferred one."""
 
 _CLOSE_S = 2 * DEFAULT_HEADWAY_S
 _CAUGHT_UP_S = 120
 _ENOUGH_CLOSE_TRAINS = 30
 _ENOUGH_GAPS = 5
 _HEADWAY_QUANTILE = 0.02
-"""A headway that more trains than this went below would make the replay hold trains that were never held."""
+"""The quantile of close gaps taken as the headway. A higher one would delay simulated trains that ran freely."""
 
 
 class Gaps(NamedTuple):
-    """By day, train and block: how long after the train ahead."""
+    """By day, train and block: the time since the train ahead entered or left the block."""
 
     entry: Floats
     exit: Floats
@@ -54,18 +54,18 @@ def pooled(gaps: Sequence[Gaps]) -> Gaps:
 
 
 def looks_absolute(planned: Gaps, observed: Gaps) -> bool:
-    """Trains often catch up with one another, yet two are never planned in one block, and hardly ever seen there."""
+    """Absolute block shows as trains that often catch up, but are never planned and rarely seen in one block."""
     apart = np.sort(observed.clear[observed.clear >= 0])
     if len(apart) < _ENOUGH_CLOSE_TRAINS or (planned.clear < 0).any():
         return False
-    # A signal piles trains up just above its least gap. Chance alone spreads them on both sides of zero.
+    # Signals make gaps cluster just above the minimum. Without them, gaps would spread to both sides of zero.
     least = min(apart[_ENOUGH_GAPS - 1], DEFAULT_HEADWAY_S)
     caught_up, sharing = np.count_nonzero(apart < least + _CAUGHT_UP_S), np.count_nonzero(observed.clear < 0)
     return bool(caught_up >= _ENOUGH_CLOSE_TRAINS and sharing < 0.05 * caught_up)
 
 
 def inferred_headways(planned: Gaps, observed: Gaps, absolute: Floats) -> Floats:
-    """By block: the gap that the closest trains keep, and never more than today's timetable leaves."""
+    """By block: a low quantile of the observed gaps, capped at the smallest gap in today's timetable."""
     gaps = observed.closest(absolute)
     close = np.where((gaps > 0) & (gaps < _CLOSE_S), gaps, np.nan)
     shown = np.where(

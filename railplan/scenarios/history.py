@@ -14,7 +14,7 @@ _PEER_TOLERANCE = 0.05
 
 
 class Timetable(NamedTuple):
-    """By train and station of the route."""
+    """Today's timetable. The arrays are by train and by station of the route."""
 
     names: list[str]
     classes: list[str | None]
@@ -24,13 +24,13 @@ class Timetable(NamedTuple):
     interpolated: Flags
 
     def stretch(self, train: int) -> slice:
-        """The train's own stations."""
+        """The stations from the train's origin to its destination."""
         own = np.flatnonzero(~np.isnan(self.arrive[train]))
         return slice(own[0], own[-1] + 1)
 
     @property
     def run(self) -> Floats:
-        """Planned running times, under the station at which each block starts."""
+        """Planned running times, indexed by the station at which each block starts."""
         return next_station(self.arrive) - self.depart
 
     @property
@@ -39,11 +39,11 @@ class Timetable(NamedTuple):
 
 
 class History(NamedTuple):
-    """By day, train and station. ``calls`` is 1 or 0 as that day's plan had it, and -1 where it does not show."""
+    """Logged times by day, train and station. ``calls`` is 1 or 0 as planned for that day, and -1 if unknown."""
 
     dates: NDArray[np.datetime64]
     training: Flags
-    """By day: plans may learn from it."""
+    """By day: whether it is a training day, as opposed to a held-out test day."""
     calls: NDArray[np.int8]
     planned_arrive: Floats
     planned_depart: Floats
@@ -58,7 +58,7 @@ class History(NamedTuple):
 
 
 def next_station(values: Floats) -> Floats:
-    """Each station's cell holds the value of the station after it."""
+    """Shift along the station axis, so that each station holds the value of the next one."""
     return np.concatenate([values[..., 1:], np.full_like(values[..., :1], np.nan)], axis=-1)
 
 

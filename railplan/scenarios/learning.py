@@ -1,4 +1,4 @@
-"""One direction of a line: its limits, and the timings and states of its trains."""
+"""Learns one direction of a line: its headways, minimum times, and the timings and delay states of its trains."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -18,7 +18,7 @@ from railplan.warehouse.workspace import Workspace
 TRAINING_ROLES = ["fit", "validation"]
 
 _MIN_RUN_QUANTILE = 0.1
-"""The least running time is one that this share of runs achieves: the very fastest are errors of the log."""
+"""The quantile of running times taken as the minimum. The very fastest runs are usually logging errors."""
 
 
 class Direction(NamedTuple):
@@ -30,7 +30,7 @@ class Direction(NamedTuple):
 
 
 class _Observed(NamedTuple):
-    """One kind of day."""
+    """The timetable and the observations of one kind of day."""
 
     corridor: dict[str, str]
     stops: list[dict[str, Any]]
@@ -92,7 +92,7 @@ def _observe(work: Workspace, direction: Direction, stations: list[str]) -> Iter
 
 
 def _drop_small_samples(decomposed: timings.Timings, history: History, groups: list[int], least_sample: int) -> None:
-    """A new kind of train, seen on a day or two of many, teaches nothing. It keeps today's times."""
+    """Discard the training data of peer groups with too few runs, so that their trains keep today's times."""
     runs = decomposed.ran[history.training].sum(axis=0)
     too_few = np.bincount(groups, runs)[groups] < min(least_sample, history.training.sum() / 2)
     for values in decomposed:
@@ -100,7 +100,7 @@ def _drop_small_samples(decomposed: timings.Timings, history: History, groups: l
 
 
 def _minimum_runs(kind: _Observed, run_s: Floats, groups: list[int], least_sample: int) -> Floats:
-    """Never more than today's timetable gives, so that it stays feasible."""
+    """Minimum running times, capped at today's planned times so that today's timetable stays feasible."""
     training = run_s[kind.history.training]
     least, too_few = samples.quantile(training, _MIN_RUN_QUANTILE), samples.count(training) < least_sample
     for leader in set(groups):

@@ -1,7 +1,7 @@
-"""Observed runs made whole: a time at every station, free of what rounding does to short blocks.
+"""Completes observed runs with a time at every station, correcting for the rounding of short blocks.
 
-A log in whole minutes shows a 40-second block as 0 or 60 seconds. So times are trusted only at the ends of *spans*,
-stretches several times as long as the rounding step, and a span's time is shared among its blocks as it usually is.
+A log in whole minutes shows a 40-second block as 0 or 60 seconds. So times are trusted only at the ends of *spans*:
+stretches that take several rounding steps. A span's time is divided among its blocks in their usual proportions.
 """
 
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class Paths(NamedTuple):
     arrive: Floats
     depart: Floats
     comparable: Flags
-    """Around here the run had the same calls as today's train, so its times are evidence for that train."""
+    """Whether the run had the same calls nearby as today's train, so that its times are evidence for that train."""
 
 
 def complete_paths(timetable: Timetable, history: History) -> Paths:
@@ -44,7 +44,7 @@ def complete_paths(timetable: Timetable, history: History) -> Paths:
 
 
 def _events(arrive: Floats, depart: Floats, stands: Flags) -> Floats:
-    """Arrivals and departures in turn. At the ends, and in passing, one time does for both."""
+    """Interleave arrivals and departures. At the end stations and at passes, one time serves as both."""
     arrive = np.where(stands, arrive, samples.coalesce(arrive, depart))
     depart = np.where(stands, depart, samples.coalesce(depart, arrive))
     arrive[..., 0], depart[..., -1] = depart[..., 0], arrive[..., -1]
@@ -52,7 +52,7 @@ def _events(arrive: Floats, depart: Floats, stands: Flags) -> Floats:
 
 
 def _filled(events: Floats, shape: Floats) -> Floats:
-    """Gaps between known events are filled in proportion to ``shape``. Gaps at either end stay."""
+    """Interpolate missing events in proportion to the reference times ``shape``. Those at either end stay NaN."""
     index, known = np.arange(len(shape)), ~np.isnan(events)
     before = np.maximum.accumulate(np.where(known, index, 0), axis=1)
     after = np.minimum.accumulate(np.where(known, index, index[-1])[:, ::-1], axis=1)[:, ::-1]
@@ -61,7 +61,7 @@ def _filled(events: Floats, shape: Floats) -> Floats:
 
 
 def _usual(actual: Floats, planned: Floats) -> Floats:
-    """When each event usually happens, counted from the start."""
+    """The mean time of each event after the train's departure, with incidents capped."""
     steps = np.clip(np.diff(_filled(actual, planned)), 0, np.diff(planned) + _INCIDENT_S)
     usual = samples.coalesce(samples.mean(steps), np.diff(planned))
     usual[1::2] = np.maximum(usual[1::2], 1)
@@ -69,7 +69,7 @@ def _usual(actual: Floats, planned: Floats) -> Floats:
 
 
 def _span_ends(actual: Floats, usual: Floats, stands: Flags, least_s: int) -> Flags:
-    """Every stop ends a span, and so does a passing point that is mostly reported and not close to another end."""
+    """The stations that end a span: every stop, and timing points that are usually logged and not near another end."""
     reported = samples.count(actual[:, 0::2])
     ends, at, stops = stands.copy(), usual[0::2], np.flatnonzero(stands)
     since = usual[1]
@@ -83,6 +83,6 @@ def _span_ends(actual: Floats, usual: Floats, stands: Flags, least_s: int) -> Fl
 
 
 def _spans_touching(marked: Flags, ends: Flags) -> Flags:
-    """By day and station: the block that starts there is in a span that holds a marked station, at an end or inside."""
+    """By day and station: whether the block that starts there is in a span with a marked station, ends included."""
     blocks = marked | np.roll(marked, -1, axis=1)
     return np.logical_or.reduceat(blocks, np.flatnonzero(ends), axis=1)[:, np.cumsum(ends) - 1]

@@ -1,4 +1,4 @@
-"""Statistics of samples with gaps. Observations lie along the first axis, and NaN is a gap."""
+"""Statistics that ignore missing values (NaN). Observations lie along the first axis."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ def mean(sample: Floats) -> Floats:
 
 
 def quantile(sample: Floats, share: float) -> Floats:
-    """The observation at that rank. numpy's own goes column by column, and warns of each empty one."""
+    """The lower quantile. ``np.nanquantile`` loops over columns, and warns about each empty one."""
     if not len(sample):
         return np.full(sample.shape[1:], np.nan)
     rank = np.floor(share * np.maximum(count(sample) - 1, 0)).astype(int)
@@ -23,12 +23,12 @@ def quantile(sample: Floats, share: float) -> Floats:
 
 
 def winsorised_mean(sample: Floats) -> Floats:
-    """A mean that incidents do not drag, and that unlike a median sees through rounding to the minute."""
+    """The mean after clipping to the 10% and 90% quantiles. Unlike a median, it averages out rounded minutes."""
     return mean(np.clip(sample, quantile(sample, 0.1), quantile(sample, 0.9)))
 
 
 def coalesce(*choices: Floats | float) -> Floats:
-    """Cell by cell, the first choice that is not a gap."""
+    """Element by element, the first choice that is not NaN."""
     known = np.asarray(choices[0])
     for choice in choices[1:]:
         known = np.where(np.isnan(known), choice, known)

@@ -1,8 +1,8 @@
-"""Running a timetable as a railway would.
+"""Simulates a timetable under first-come, first-served dispatching, to evaluate it.
 
-The optimiser's replay keeps the planned order and holds a train for its time at every station. A railway does
-neither, and that replay would flatter any plan that merely moves passing times. Here a train waits for its time only
-where it stops, the first train ready goes first, and a cancelled train is not there.
+The optimiser's replay keeps the planned train order and allows no early departure from any station. Real railways do
+neither, so that replay would overrate a plan that only moves passing times. Here a train waits for its planned time
+only where it stops, the first train ready goes first, and cancelled trains are absent.
 """
 
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ def simulate_days(
 
 
 def _through_block(block: Block, ready: Floats, run: Floats) -> tuple[Floats, Floats]:
-    """When each train enters and leaves, by day and train. A train that is not there is NaN, and sorts last."""
+    """When each train enters and leaves the block, by day and train. An absent train is NaN, which sorts last."""
     day, (enter, leave) = np.arange(len(ready)), np.full((2, *ready.shape), np.nan)
     may_enter = may_leave = np.full(len(ready), -np.inf)
     for train in np.argsort(ready, axis=1, kind="stable").T:

@@ -1,6 +1,7 @@
-"""Observed runs taken apart into times that would hold under any timetable.
+"""Decomposes observed runs into running times, dwells and delays that do not depend on the timetable.
 
-Waiting for the clock is not dwell, and delay behind another train is not running time: a replay makes both again.
+Waiting for the planned departure is removed from dwells, and knock-on delay from running times, because a simulation of
+any timetable produces both afresh.
 """
 
 from typing import NamedTuple
@@ -31,7 +32,7 @@ class Timings(NamedTuple):
 
 
 class Held(NamedTuple):
-    """By day, train and block: the train was as close behind another as the headway allows."""
+    """By day, train and block: whether the train was at minimum headway, and so probably held by the one ahead."""
 
     on_entry: Flags
     on_the_way: Flags
@@ -42,13 +43,13 @@ def held_by_others(paths: Paths, gaps: Gaps, absolute: Floats, headway_s: Floats
         return (gap > -resolution_s) & (gap < headway_s + resolution_s)
 
     on_entry = binds(np.where(absolute, gaps.clear, gaps.entry))
-    # Where a log has one time for a passing train, its wait for the next block shows as a slow run before it.
+    # If the log has one time for a passing train, a wait for the next block appears as a slow run in this one.
     waited_unseen = np.roll(on_entry & (paths.depart == paths.arrive), -1, axis=-1)
     return Held(on_entry, np.where(absolute, waited_unseen, binds(gaps.exit)))
 
 
 def needed_dwell(timetable: Timetable, history: History, paths: Paths) -> Floats:
-    """By train and station: how long the stop takes when the train has no reason to wait."""
+    """By train and station: the dwell that a train needs, measured on stops where it was already late."""
     dwell = np.where(paths.comparable, np.maximum(history.depart - history.arrive, 0), np.nan)[history.training]
     choices = []
     for when_late in (history.arrive >= history.planned_depart, history.depart > history.planned_depart):
@@ -71,7 +72,7 @@ def decompose(timetable: Timetable, history: History, paths: Paths, held: Held, 
     dwell = np.maximum(paths.depart - np.fmax(paths.arrive, due - needed), 0)
     dwell = np.where(between & paths.comparable, dwell, np.nan)
     start_delay = np.where(origin, np.maximum(late, 0), np.nan)
-    # A train that is ready and due still takes a moment to leave; one logged just early is only rounded down.
+    # Dispatch lag: the time from being ready and due until leaving. A slightly negative one comes from rounding.
     lag = np.where(origin, np.minimum(late, 0), np.minimum(late, paths.depart - paths.arrive - dwell))
     lag = np.where(held.on_entry, np.minimum(lag, 0), np.maximum(lag, -history.resolution_s))
 
@@ -79,7 +80,7 @@ def decompose(timetable: Timetable, history: History, paths: Paths, held: Held, 
         usual = samples.quantile(np.where(is_held, np.nan, times)[history.training], 0.5)
         return np.where(is_held & (times > usual), usual, times)
 
-    # A train that leaves behind one that was due after it has lost its turn by a delay of its own.
+    # A train that follows one that was planned after it has lost its path. That is primary delay, and is kept.
     lost_path = of_train_ahead(history.planned_depart, paths.arrive, paths.depart) > history.planned_depart
     overtaken = lost_path & (of_train_ahead(paths.arrive, paths.arrive, paths.depart) > paths.arrive)
     return Timings(
@@ -92,9 +93,9 @@ def decompose(timetable: Timetable, history: History, paths: Paths, held: Held, 
 
 
 def _without_hidden_waits(run: Floats, late: Floats, timetable: Timetable, history: History) -> Floats:
-    """Where a log has one time for a call, as a metro's may, the wait for the clock hides in the run before it.
+    """Remove waits for the planned departure that are hidden in running times, where a call has only one logged time.
 
-    A train that left such a call on time needed no longer than it does when it is late at both ends of the block.
+    If the train left the call on time, its running time is capped at what it takes when late at both ends of the block.
     """
     shows_dwell = (history.depart > history.arrive)[history.training].any(axis=0) | (
         timetable.depart > timetable.arrive

@@ -16,26 +16,26 @@ class LineSettings(Section):
         description="`absolute`: one train in a block. `headway`: trains follow one another between stations",
         examples=["absolute"],
     )
-    headway_s: int | None = Field(None, ge=0, le=7200, description="Least gap between trains", examples=[120])
+    headway_s: int | None = Field(None, ge=0, le=7200, description="Minimum time between trains", examples=[120])
     tracks: int | None = Field(None, ge=1, description="Tracks for each direction at every station", examples=[2])
-    min_dwell_s: int | None = Field(None, ge=0, le=7200, description="Least dwell at every call", examples=[60])
+    min_dwell_s: int | None = Field(None, ge=0, le=7200, description="Minimum dwell at every call", examples=[60])
 
 
 class ScenarioSettings(Section):
     """What is learnt from the running logs."""
 
     method: Literal["auto", "days", "states"] = Field(
-        "auto", description="Plan for whole `days`, or for draws of `states`; `auto` chooses on validation days"
+        "auto", description="Use observed `days` or sampled `states`; `auto` picks the better on validation days"
     )
-    count: int = Field(200, ge=1, le=5000, description="Most scenarios in one problem")
+    count: int = Field(200, ge=1, le=5000, description="Maximum number of scenarios in one problem")
     history_days: int | None = Field(
         None, ge=1, description="Use only this many days, counted back from the last one logged", examples=[365]
     )
-    test_share: float = Field(0.25, ge=0, le=0.9, description="The latest share of days, kept unseen for evaluation")
+    test_share: float = Field(0.25, ge=0, le=0.9, description="Share of days, the latest, held out for testing")
     recent_days: int = Field(
-        5, ge=1, description="Today's timetable is what most of this many latest days of each kind had"
+        5, ge=1, description="Number of recent days of each kind from which today's timetable is inferred"
     )
-    least_sample: int = Field(10, ge=1, description="A train with fewer runs borrows from trains like it")
+    least_sample: int = Field(10, ge=1, description="A train with fewer runs is pooled with similar trains")
 
 
 class RobustSettings(SolverSection):
@@ -45,16 +45,22 @@ class RobustSettings(SolverSection):
     journey_allowance_pct: float = Field(0, ge=0, le=100, description="How much longer than today a journey may be")
     delay_penalty: PositiveFloat | None = Field(
         None,
-        description="What a minute of delay costs in minutes of journey time; unset, only delay counts",
+        description="Cost of a minute of delay, in minutes of journey time; if unset, only delay is minimised",
         examples=[2.0],
     )
-    run_supplement_s: int = Field(240, ge=0, le=7200, description="Most supplement on a block, or today's if more")
-    dwell_supplement_s: int = Field(180, ge=0, le=7200, description="Most supplement at a call, or today's if more")
+    run_supplement_s: int = Field(
+        240, ge=0, le=7200, description="Maximum supplement on a block; today's is always allowed"
+    )
+    dwell_supplement_s: int = Field(
+        180, ge=0, le=7200, description="Maximum supplement at a call; today's is always allowed"
+    )
     destination_share: float = Field(
         0.5, ge=0, le=1, description="The destination's share of a train's delay weight, where demand is not known"
     )
     punctual_within_s: int = Field(300, ge=0, description="An arrival at most this late is punctual")
     sweep_penalties: tuple[PositiveFloat, ...] = Field(
-        (1, 2, 4, 8), description="Delay penalties to try with no cap on journey time"
+        (1, 2, 4, 8), description="Values of `delay_penalty` for the sweep, with no cap on journey time"
     )
-    sweep_allowances_pct: tuple[NonNegativeFloat, ...] = Field((4,), description="Journey allowances to try")
+    sweep_allowances_pct: tuple[NonNegativeFloat, ...] = Field(
+        (4,), description="Values of `journey_allowance_pct` for the sweep"
+    )

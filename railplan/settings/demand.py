@@ -15,13 +15,13 @@ class DemandSettings(Section):
         "03:00", validate_default=True, description="Taps and counter readings before this belong to the day before"
     )
     period_min: int = Field(60, ge=5, le=1440, description="Minutes in a period, for taps and counter readings")
-    max_journey_min: float = Field(240, gt=0, description="An exit later than this after an entry is another journey")
-    max_gate_rate: float = Field(3600, gt=0, description="A counter that gains more in an hour has jumped")
-    max_counter_gap_h: float = Field(26, gt=0, description="Readings further apart than this leave a gap")
-    max_imbalance: float = Field(0.05, gt=0, description="A day is reported if exits and entries differ by this share")
+    max_journey_min: float = Field(240, gt=0, description="Longest time between an entry tap and its exit tap")
+    max_gate_rate: float = Field(3600, gt=0, description="Passengers an hour above which a counter's step is a fault")
+    max_counter_gap_h: float = Field(26, gt=0, description="Counter readings further apart than this give no count")
+    max_imbalance: float = Field(0.05, gt=0, description="Warn if a day's exits and entries differ by a larger share")
     day_kinds: tuple[str, ...] = Field(
         (),
-        description="The kinds of typical day; by default, weekdays with like demand are put together",
+        description="The kinds of typical day; by default, weekdays with similar demand are grouped",
         examples=[["Mon-Fri", "Sat", "Sun"]],
     )
     transfer_min: float = Field(5, ge=0, description="Minutes that a change of line adds to a route")
@@ -29,7 +29,9 @@ class DemandSettings(Section):
         None, description="Passengers that a train holds: one number, or one for each line", examples=[1200]
     )
     trains_per_hour: PositiveFloat | dict[str, PositiveFloat] | None = Field(
-        None, description="Trains each way on lines with no timetable: one number, or one for each", examples=[12]
+        None,
+        description="Trains an hour each way on lines with no timetable: one number, or one for each line",
+        examples=[12],
     )
 
     @field_validator("day_start")

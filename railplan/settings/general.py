@@ -24,9 +24,9 @@ class ProjectSettings(Section):
     """The project as a whole."""
 
     name: str = Field("railplan", description="Title of the report, and the agency in exports")
-    time_zone: TimeZone = Field("UTC", description="The railway's zone, such as Asia/Tehran or Europe/London")
+    time_zone: TimeZone = Field("UTC", description="The railway's time zone, such as Asia/Tehran or Europe/London")
     calendar: Literal["gregorian", "jalali"] = Field("gregorian", description="How exports and the report show dates")
-    generated: bool = Field(False, description="The data is generated, and every output says so")
+    generated: bool = Field(False, description="Label every output as based on generated data")
 
     @property
     def stated_time_zone(self) -> str | None:
@@ -35,14 +35,14 @@ class ProjectSettings(Section):
 
 
 class SolverSection(Section):
-    """The settings that every model's section has."""
+    """The solver settings that every model's section has."""
 
     method: str = Field("auto", description="`auto` is the fast solver and `exact` is HiGHS; some models have more")
-    seed: int = Field(0, ge=0, lt=2**31, description="Seed of the search")
+    seed: int = Field(0, ge=0, lt=2**31, description="Random seed of the search")
     effort: float | None = Field(
         None, gt=0, description="Work budget for each plan, in nominal seconds of one core", examples=[10.0]
     )
-    time_limit: float = Field(600, gt=0, description="Seconds after which solving one plan is cut short")
+    time_limit: float = Field(600, gt=0, description="Wall-clock limit for solving one plan, in seconds")
 
     def solver(self, default_effort: float) -> SolveSettings:
         effort = self.effort or default_effort

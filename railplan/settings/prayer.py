@@ -22,11 +22,15 @@ class PrayerSettings(Section):
         None, description="First day of the timetable's period", examples=["2025-03-21"]
     )
     valid_to: CalendarDate | None = Field(
-        None, description="Its last day; the first if left out", examples=["2025-04-20"]
+        None, description="Last day of the period; by default the same as `valid_from`", examples=["2025-04-20"]
     )
     stop_s: Seconds = Field(1200, description="Length of a prayer stop")
-    grace_origin_s: Seconds = Field(1200, description="A train that leaves this long into a window need not stop")
-    grace_destination_s: Seconds = Field(1200, description="Nor need one that arrives this long before it closes")
+    grace_origin_s: Seconds = Field(
+        1200, description="A train that departs at least this long after a window opens need not stop"
+    )
+    grace_destination_s: Seconds = Field(
+        1200, description="A train that ends its journey at least this long before a window closes need not stop"
+    )
     finish_inside: bool = Field(True, description="The stop must end inside the window, and not only start there")
     opens_after_s: dict[PrayerName, Seconds] = Field(
         {}, description="Margin after dawn, noon or maghrib before a window opens", examples=[{"dawn": 600}]
@@ -35,7 +39,7 @@ class PrayerSettings(Section):
         {"noon": 1200}, description="Margin before sunrise, sunset or midnight at which a window closes"
     )
     longest_s: dict[PrayerName, Seconds] = Field(
-        {}, description="Greatest length of a window", examples=[{"noon": 10800, "evening": 10800}]
+        {}, description="Maximum length of a window", examples=[{"noon": 10800, "evening": 10800}]
     )
     dawn_angle: float = Field(17.7, gt=0.833, le=25, description="Degrees of the sun below the horizon at dawn")
     maghrib_angle: float = Field(4.5, ge=0.833, le=10, description="Degrees of the sun below the horizon at maghrib")

@@ -49,7 +49,9 @@ class InputSettings(Section):
         examples=[{"Majestic": "Kempegowda"}],
     )
     ignore: Texts = Field((), description="Files under data/ that are not to be read", examples=[["data/afc/old/*"]])
-    max_rejected_share: float = Field(0.2, ge=0, le=1, description="A file with more of its rows unreadable is refused")
+    max_rejected_share: float = Field(
+        0.2, ge=0, le=1, description="Refuse a file if a larger share of its rows is rejected"
+    )
     max_file_mb: float = Field(20_000, gt=0, description="A larger file is refused")
     max_unpacked_mb: float = Field(50_000, gt=0, description="A file that unpacks to more is refused")
     max_workbook_mb: float = Field(1_000, gt=0, description="A workbook or JSON file that unpacks to more is refused")
@@ -59,28 +61,39 @@ class FieldMapping(Section):
     """Where one field comes from. A header, or a list of headers, is short for `{ column = ... }`."""
 
     column: Texts = Field(
-        (), description="A header; of several, the first that is not empty", examples=[["wta", "wtp"]]
+        (),
+        description="The column's header; with several, each row takes the first non-empty cell",
+        examples=[["wta", "wtp"]],
     )
     join: Texts = Field((), description="Headers whose cells are joined by spaces", examples=[["DATE", "TIME"]])
     value: Text | None = Field(None, description="The same value for every row", examples=["Line 4"])
     across: Pattern | None = Field(
-        None, description="Wide layout: a pattern for the headers of this field's columns", examples=[r"H(\d+)"]
+        None,
+        description="Wide layout: a regular expression for the headers of the columns to unpivot",
+        examples=[r"H(\d+)"],
     )
     take: Literal["header", "sheet", "file"] | None = Field(
         None,
-        description="`header`: what `across` found in each header; `sheet` or `file`: its name",
+        description="Take the value from the unpivoted `header`, or from the name of the `sheet` or `file`",
         examples=["header"],
     )
     split: str | None = Field(
-        None, min_length=1, description="What parts several values in a cell; each counts as a row", examples=[";"]
+        None,
+        min_length=1,
+        description="Separator of several values in one cell; each value becomes a row",
+        examples=[";"],
     )
     pattern: Pattern | None = Field(
-        None, description="Keep what this pattern, or its first group, matches", examples=[r"^\d{8}"]
+        None,
+        description="Keep the part that this regular expression, or its first group, matches",
+        examples=[r"^\d{8}"],
     )
     values: dict[str, Text] = Field(
-        default_factory=dict, description="Values to replace; others stay", examples=[{"I": "entry", "O": "exit"}]
+        default_factory=dict, description="Replacements for cell values", examples=[{"I": "entry", "O": "exit"}]
     )
-    unit: Unit | None = Field(None, description="What a bare number means as a time or date", examples=["hours"])
+    unit: Unit | None = Field(
+        None, description="Unit of a time, duration or date that is written as a number", examples=["hours"]
+    )
     scale: float = Field(1, gt=0, description="A factor for numbers, such as 1.609344 for miles")
     filled: bool = Field(False, description="For a flag: true wherever the cell is not empty")
     fill_down: bool = Field(False, description="An empty cell repeats the value above it")
@@ -103,12 +116,14 @@ class FieldMapping(Section):
 
 
 class Source(Section):
-    """Files whose columns or dialect need explaining. `railplan inspect FILE` writes one of these to start from."""
+    """How to read files with other headers or formats. `railplan inspect FILE` writes one of these to start from."""
 
     files: Texts = Field(
         description="Files or patterns, relative to the project or absolute", examples=["data/running_times/*.csv"]
     )
-    kind: str | None = Field(None, description="What they hold; by default told by columns", examples=["running_times"])
+    kind: str | None = Field(
+        None, description="Kind of data; by default detected from the headers", examples=["running_times"]
+    )
     columns: dict[str, FieldMapping] = Field(
         default_factory=dict, description="Where each field comes from", examples=[{"station": "tpl"}]
     )
@@ -123,26 +138,30 @@ class Source(Section):
         None,
         ge=0,
         le=1000,
-        description='The row of headers; with 0 there is none, and columns are "1", "2", ...',
+        description='Row number of the header; 0 means no header, and the columns are "1", "2", ...',
         examples=[3],
     )
     stations: Literal["down", "across"] | None = Field(
         None, description="In a train-by-station timetable, which way the stations run", examples=["down"]
     )
     week_of: CalendarDate | None = Field(
-        None, description="GTFS: read the seven days from this date, not the most usual ones", examples=["2026-06-15"]
+        None, description="GTFS: read the seven days from this date, instead of a typical week", examples=["2026-06-15"]
     )
     encoding: Annotated[str, AfterValidator(_encoding)] | None = Field(
-        None, description="The text's encoding", examples=["cp1256"]
+        None, description="Character encoding; by default detected", examples=["cp1256"]
     )
-    delimiter: str | None = Field(None, pattern=r"^[\t -!#-~]$", description="What parts the cells", examples=[";"])
+    delimiter: str | None = Field(
+        None, pattern=r"^[\t -!#-~]$", description="Column delimiter; by default detected", examples=[";"]
+    )
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark", examples=[","])
-    date_order: DateOrder | None = Field(None, description="`dmy`, `mdy` or `ymd`", examples=["dmy"])
+    date_order: DateOrder | None = Field(
+        None, description="Order of day, month and year: `dmy`, `mdy` or `ymd`", examples=["dmy"]
+    )
     calendar: Calendar | None = Field(
         None, description="`gregorian` or `jalali`, for two-digit years", examples=["jalali"]
     )
     time_zone: TimeZone | None = Field(
-        None, description="The zone of its times, where that is not the project's", examples=["UTC"]
+        None, description="Time zone of the files, if it differs from the project's", examples=["UTC"]
     )
     max_rejected_share: float | None = Field(
         None, ge=0, le=1, description="As in `[input]`, for these files", examples=[0.5]

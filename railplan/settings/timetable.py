@@ -8,7 +8,7 @@ from railplan.settings.general import SolverSection
 
 
 class TimetableSettings(SolverSection):
-    """The timetable of least journey time: when each train leaves, where it is overtaken, and where it prays."""
+    """The timetable that minimises journey time by choosing departures, overtakings and prayer stops."""
 
     lines: tuple[str, ...] | None = Field(
         None, description="The lines to plan; by default, those with prayer rules", examples=[["tehran-mashhad"]]
@@ -18,13 +18,16 @@ class TimetableSettings(SolverSection):
     )
     priorities: dict[str, NonNegativeFloat] = Field(
         default_factory=dict,
-        description="The weight of journey time for each train class; a class not named has 1",
+        description="The weight of journey time for each train class; other classes have weight 1",
         examples=[{"express": 3}],
     )
     running_times: Literal["today", "least"] = Field(
         "today", description="Plan with `today`'s running times, which leave room for supplements, or with the `least`"
     )
     slower_pct: float = Field(
-        30, ge=0, le=1000, description="How far a running time may exceed that; today's is always allowed"
+        30,
+        ge=0,
+        le=1000,
+        description="Percentage by which a train may run slower than `running_times`; today's time is always allowed",
     )
     overtaking: bool = Field(True, description="Whether a train may overtake another at a station")

@@ -1,4 +1,4 @@
--- One corridor's timings. Trains and stations are numbered from 0, in their order, and NaN is a gap.
+-- One corridor's timings. Trains and stations are numbered from 0, in their order, and NaN is a missing value.
 SELECT
     service_date,
     role,

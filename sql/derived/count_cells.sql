@@ -1,4 +1,4 @@
--- The counts by the numbers of their day, period and station.
+-- The counts, with the array indices of their day, period and station.
 SELECT
     day,
     period,

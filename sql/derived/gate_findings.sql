@@ -1,4 +1,4 @@
--- What looks wrong in the counts and their estimates. Taps are not expected at every station in every period.
+-- Quality findings on the counts and estimates. Taps are not expected at every station in every period.
 WITH figures AS (
     UNPIVOT (FROM station_counts WHERE source <> 'taps') ON entries, exits INTO NAME side VALUE figure
 ),
@@ -79,7 +79,7 @@ SELECT
     'unpaired_taps',
     service_date,
     NULL,
-    format('Only {:,.0f} of {:,.0f} entries have an exit; the rest were shared out like them.', seen, passengers)
+    format('Only {:,.0f} of {:,.0f} entries have an exit; the rest were distributed like them.', seen, passengers)
 FROM demand_days
 WHERE method = 'taps' AND seen < $least_paired * passengers
 UNION ALL
@@ -87,6 +87,6 @@ SELECT
     'estimate_misses_counts',
     service_date,
     NULL,
-    format('No trips between different stations give these counts: one is missed by {:.1f}%.', misfit_pct)
+    format('No OD matrix matches these counts: the worst is missed by {:.1f}%.', misfit_pct)
 FROM demand_days
 WHERE misfit_pct > 1

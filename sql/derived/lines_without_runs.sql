@@ -1,4 +1,4 @@
--- Lines of which every logged stop was set aside. Stops of no known line count together, and only if none is used.
+-- Lines whose logged stops were all rejected. Stops on no known line form one group, reported only if no stop is used.
 WITH stops AS (
     SELECT placed_stops.*, coalesce(placed_stops.line, runs.line) AS named_line
     FROM placed_stops

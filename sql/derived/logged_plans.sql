@@ -1,6 +1,5 @@
--- Each distinct plan in the logs, with its stops.
--- Where the log does not say, a train passes a place at which it has no planned dwell and seldom stands,
--- unless the log gives no dwell anywhere along the way.
+-- Each distinct plan in the logs, with its stops. Without a `passes` value, a train calls where it has a planned dwell
+-- or often stands, and everywhere if the log has no planned dwells at all.
 WITH stops AS (
     SELECT
         runs.plan_id,

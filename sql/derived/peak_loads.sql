@@ -1,4 +1,4 @@
--- Loads go by period of entry, so a period in which the trains start or stop can look fuller than any train is. Such a
+-- Loads are by period of entry, so the period in which service starts or ends can look fuller than any train is. Such a
 -- period is the peak only if it is also among the busiest.
 WITH ranked AS (
     SELECT

@@ -1,5 +1,5 @@
--- One set of periods for all files, and the share of each file's period that falls in each. They are the files' own,
--- unless those cut the day into too many pieces.
+-- A common set of periods for all files, and the share of each file's period that falls in each. The files' own
+-- boundaries are used, unless there are too many of them.
 WITH given AS (
     SELECT DISTINCT period_start_s, period_end_s FROM station_counts
     UNION

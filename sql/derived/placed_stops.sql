@@ -1,4 +1,4 @@
--- Every logged stop with its place on its line, or the rule that sets it aside.
+-- Every logged stop with its position on its line, or its rejection reason.
 SELECT
     logged.* EXCLUDE (line, train),
     logged.train AS logged_train,

@@ -1,4 +1,4 @@
--- Each day's counts, and the fullest of its known ODs. One with too few of the day's entries is only a sample.
+-- Each day's total counts and its most complete observed OD. An OD with too few of the day's entries is only a sample.
 WITH counted AS (
     SELECT
         service_date,

@@ -1,5 +1,5 @@
--- One row for each logged run: its plan as a digest, and the rule that sets it aside, if any.
--- Times rounded to the minute, or taken at close timing points, may step back a little without being wrong.
+-- One row for each logged run, with a digest of its planned stops and its rejection reason, if any. Times that are
+-- rounded to the minute, or taken at close timing points, may go back a little without being wrong.
 WITH stops AS (
     SELECT
         *,

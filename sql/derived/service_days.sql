@@ -1,4 +1,4 @@
--- The latest days are kept unseen for the test. The latest of the rest choose between scenario methods.
+-- Each day's role: the latest are held out for the test, and the latest of the rest validate the scenario method.
 WITH days AS (
     SELECT DISTINCT line, service_date FROM observed_stops WHERE train IS NOT NULL
 ),

@@ -14,7 +14,7 @@ trains AS (
     SELECT DISTINCT line, direction, train, peer_group FROM peer_groups WHERE (line, direction) = ($line, $direction)
 ),
 
--- Each train draws on a pool of timings: its own, or with too few of those the pool that all its peers share.
+-- Each train uses its own timings or, if it has too few, the pooled timings of its peer group.
 pools AS (
     SELECT
         line, direction, train, position, measure,

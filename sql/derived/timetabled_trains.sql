@@ -1,4 +1,4 @@
--- Each train of the timetables that were given as such, with its stops.
+-- Each train from the timetable files, with its stops.
 SELECT
     line,
     day_kind,

@@ -1,4 +1,4 @@
--- The known trips by the number of their day, and of their cell in a table of periods, origins and destinations.
+-- The observed trips, with the index of their day and their flat index in a period x origin x destination array.
 SELECT
     day,
     (CAST(period AS BIGINT) * $stations + origins.place) * $stations + destinations.place AS cell,

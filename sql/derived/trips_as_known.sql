@@ -1,4 +1,4 @@
--- The days whose OD is published as it stands. The stations' numbers sort as their names do, and much faster.
+-- The days whose observed OD is published unchanged. Station numbers sort in the order of their names, but faster.
 SELECT known_trips.*
 FROM known_trips
 JOIN (FROM recorded_days WHERE complete AND NOT timed_at_exit) USING (service_date, days, method)

@@ -1,5 +1,5 @@
--- What breaks "rows read = rows used + rows rejected". A row of a wide sheet is typed once for each of its figures,
--- and may be set aside as many times.
+-- Violations of "rows read = rows used + rows rejected". A row of a wide sheet counts once for each of its figures, and
+-- may be rejected as many times.
 WITH accounts AS (
     SELECT file, sum(rows_read) AS rows_read, sum(typed) AS typed, sum(untyped) AS untyped
     FROM (

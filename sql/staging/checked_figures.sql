@@ -1,5 +1,5 @@
--- Each figure with the rule that sets it aside, if any. A later file corrects an earlier one. The hour that a clock
--- change repeats is told apart by its offset.
+-- Each figure with its rejection reason, if any. A later file overrides an earlier one. The two occurrences of the hour
+-- that a clock change repeats are distinguished by their UTC offsets.
 WITH repeated AS (
     SELECT service_date, days, station, destination, action, category, period_start_s, period_end_s
     FROM gate_figures
@@ -35,7 +35,7 @@ repeats AS (
         )
 ),
 
--- A total of the day beside its hours would count the same passengers twice.
+-- A daily total next to its hourly figures would count the same passengers twice.
 periods AS (
     SELECT DISTINCT kind, service_date, days, period_start_s, period_end_s FROM gate_figures
 ),

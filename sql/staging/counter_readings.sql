@@ -1,4 +1,4 @@
--- Readings of cumulative counters. Of several for one gate and moment, the last in the latest file stands.
+-- Readings of cumulative counters. Of several for one gate and time, the last row of the latest file is used.
 SELECT
     file,
     row,

@@ -1,5 +1,5 @@
--- What each counter gained between two readings. A fall to nearer zero than the last reading is a reset, unless the
--- counter is one that keeps falling.
+-- Each counter's change between consecutive readings. A drop to less than half the previous reading is a reset, unless
+-- the counter keeps counting down.
 WITH readings AS (
     UNPIVOT (FROM counter_readings WHERE reason IS NULL)
     ON entry_counter AS 'entry', exit_counter AS 'exit' INTO NAME action VALUE reading
@@ -25,7 +25,7 @@ SELECT
     CASE
         WHEN elapsed_h > $max_gap_h THEN 'gap'
         WHEN step < 0 AND NOT falling THEN 'reset'
-        -- Audits fall seconds after a regular reading, and a few passengers in them are no jump.
+        -- Audit readings come seconds after regular ones, so the rate is taken over at least 15 minutes.
         WHEN abs(step) > $max_rate * greatest(elapsed_h, 0.25) THEN 'jump'
         WHEN falling THEN 'counts_down'
     END AS fault,

@@ -1,7 +1,8 @@
--- Each row under the day on which its run began. Some files date a row by the calendar, so that the date changes in
--- the middle of a run: the next day's first row then carries on, within hours, from a stop that was not the last.
+-- Dates each row by the day on which its run began. Some files use calendar dates, which change in mid-run: the next
+-- day's first row then continues, within hours, from a stop that was not the terminus.
 WITH cleared AS (
-    -- Some systems write 00:00 where there is no time. It is told from midnight by lying hours from the stop's others.
+    -- Some systems write 00:00 for a missing time. It is not taken as midnight if the stop's other times are hours
+    -- away.
     SELECT
         rowid AS stop_id,
         * REPLACE (

@@ -1,5 +1,5 @@
--- A run keeps the clock on which it began, so its times are true elapsed times when the clocks change under it.
--- From $ambiguous_from until $ambiguous_until the local clock shows each time twice, or never.
+-- A run keeps the UTC offset with which it began, so that its durations stay true across a daylight-saving change.
+-- Local times from $ambiguous_from until $ambiguous_until occur twice, or not at all.
 WITH listed AS (
     SELECT
         stop_id, run, stop_sequence,

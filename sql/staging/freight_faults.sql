@@ -1,4 +1,4 @@
--- What must be mended before any plan is made.
+-- Errors in the freight files that stop any plan from being made.
 WITH figures AS (
     UNPIVOT (
         SELECT file, "row", yard AS subject, wagon_cost, hours, capacity FROM given_yards

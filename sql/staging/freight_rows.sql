@@ -1,4 +1,4 @@
--- The freight files' rows, with the reason for any that is not used. A later file corrects what it names again.
+-- The freight files' rows, with the reason for any that is not used. A later file overrides the items that it repeats.
 WITH given AS (
     SELECT 'yards' AS kind, file, "row", yard AS subject, [wagon_cost, hours, capacity, latitude, longitude]::VARCHAR AS content
     FROM staged_yards

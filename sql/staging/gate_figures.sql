@@ -1,4 +1,5 @@
--- Every figure of the count and OD files in one shape, with its period and the days that it covers.
+-- Every figure of the count and OD files in one schema, with its period and the days that it covers. A period with no
+-- end gets the commonest length in its file or, if the file has few periods, in all files of its kind.
 WITH counted AS (
     SELECT
         staged_counts.* EXCLUDE (entries, exits, action, passengers),

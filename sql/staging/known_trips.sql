@@ -1,5 +1,5 @@
--- OD as given, and OD from taps. Entries with no exit are shared out like the paired trips from their station: those of
--- the same period, or else of the day. A station with none sends them where the day's exits are.
+-- Observed trips, from OD files and from taps. Entries with no exit are distributed like the paired trips from their
+-- station in the same period, or else on the same day. Failing both, they are distributed like the day's exits.
 WITH flows AS (
     SELECT * EXCLUDE (station), station AS origin FROM tap_flows WHERE repeated_card IS NULL AND riders > 0
 ),

@@ -1,4 +1,4 @@
--- Rows of fare-gate files of which nothing is used. A row with both entries and exits is rejected only if both are.
+-- Rejected rows of fare-gate files. A row with both entries and exits is rejected only if both figures are.
 SELECT file, row, reason, concat_ws(', ', service_date, station, destination) AS detail
 FROM checked_figures
 WHERE reason IS NOT NULL AND NOT has_both

@@ -1,4 +1,4 @@
--- The rows behind the duplicates that `tap_flows` found. The first of each stands.
+-- The file rows of the duplicate taps that `tap_flows` found. The first of each set is kept.
 SELECT file, row, concat_ws(', ', time, station) AS detail
 FROM staged_taps
 SEMI JOIN (FROM tap_flows WHERE repeated_card IS NOT NULL) ON card = repeated_card

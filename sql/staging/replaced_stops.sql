@@ -1,4 +1,4 @@
--- The rows that a copy or a correction took the place of.
+-- Rows that were replaced by a duplicate or by a correction.
 WITH contents AS (
     SELECT
         *,

@@ -1,5 +1,6 @@
--- The runs, with later files correcting and completing earlier ones. A later piece that has both ends of an earlier
--- one replaces it; a shorter one replaces its own stops.
+-- Merges pieces (one file's rows of one run) into runs, with later files correcting and completing earlier ones. A
+-- later piece that has both end stations of an earlier one replaces it; otherwise it replaces only the stops that it
+-- lists.
 WITH stops AS (
     SELECT stop_id, piece, place, precedence, train_day, station, sequence, time_s,
         coalesce(actual_arrival, actual_departure) AS actual_s
@@ -34,8 +35,8 @@ shared_stations AS (
     GROUP BY ALL
 ),
 
--- Two pieces are one run if they are at one station at much the same time, or if one's sequence goes on from the other's.
--- Two that go opposite ways are not: each direction may number its trains from 1.
+-- Two pieces are one run if they are at the same station at about the same time, or if their sequence numbers follow
+-- on. Pieces in opposite directions never are, since each direction may number its trains from 1.
 links AS (
     SELECT
         earlier.piece,

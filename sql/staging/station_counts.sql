@@ -1,5 +1,5 @@
--- Entries and exits from every kind of file. Where kinds overlap on a station's day, counts go before counters, and
--- counters before taps. What a counter gained is spread evenly over the time between its readings.
+-- Entries and exits from every kind of file. For a station's day, counts take precedence over counters, and counters
+-- over taps. A counter's increase is spread evenly over the time between its readings.
 WITH spans AS (
     SELECT
         station,
@@ -47,7 +47,7 @@ SELECT
     period_start_s,
     period_end_s,
     station,
-    -- Taps are complete: where there was none, nobody passed.
+    -- Taps record every passenger, so a period with no taps counts as zero and not as missing.
     coalesce(round(sum(exact) FILTER (action = 'entry'), 3), if(min(rank) = 3, 0, NULL)) AS entries,
     coalesce(round(sum(exact) FILTER (action = 'exit'), 3), if(min(rank) = 3, 0, NULL)) AS exits,
     ['counts', 'counters', 'taps'][min(rank)] AS source

@@ -1,4 +1,4 @@
--- Each file's rows for one train and day, parted into runs. A row given twice counts once, with its later content.
+-- Splits each file's rows for one train and day into pieces, one for each run. Of duplicate rows, the last is kept.
 WITH copies AS (
     SELECT
         stop_id, precedence, train_day, sequence, time_s, starts, ends,
@@ -11,7 +11,7 @@ WITH copies AS (
     )
 ),
 
--- Without a sequence, a departure from an origin that follows an arrival at a terminus is another train.
+-- Without a sequence column, a departure from an origin after an arrival at a terminus starts a new run.
 run_starts AS (
     SELECT
         *,
@@ -36,12 +36,12 @@ repeating AS (
     WHERE leg IN (SELECT leg FROM legs GROUP BY leg, stop HAVING count(*) > 1)
 ),
 
--- Where a stop comes round again, the runs follow one another in the file ...
+-- When a stop is repeated, assume that the runs are listed one after another ...
 consecutive AS (
     SELECT *, max(visit) OVER (PARTITION BY leg ORDER BY place) AS lap FROM repeating
 ),
 
--- ... unless that leaves a stop twice in one run, or its sequence out of order: then their rows are mixed.
+-- ... unless that leaves a stop twice in one run, or its sequence out of order: then their rows are interleaved.
 judged AS (
     SELECT
         *,

@@ -1,5 +1,5 @@
--- Riders by period, station and action; for an entry whose card's next tap is an exit, by destination too. A tap that
--- equals the card's next is a duplicate: it is kept apart, under `repeated_card`.
+-- Riders by period, station and action, and by destination for an entry whose card's next tap is an exit. A tap that is
+-- identical to the card's next one is a duplicate, and is listed separately under `repeated_card`.
 --
 -- Sorting every tap is the costliest work here, so each is first packed into one number that sorts as taps do:
 -- its second, then a bit that puts exits before entries, then 20 bits for the station.

@@ -1,4 +1,4 @@
--- Taps whose id comes again later, in the file or in a later file, and taps far from their own service date.
+-- Rejected taps: those whose id recurs later in the file or in a later file, and those far from their service date.
 WITH repeated AS (
     SELECT tap_id FROM staged_taps WHERE tap_id IS NOT NULL GROUP BY tap_id HAVING count(*) > 1
 ),

@@ -1,4 +1,4 @@
--- Where the timetables' stations lie. A later file corrects an earlier one.
+-- The coordinates of the timetables' stations. A later file overrides an earlier one.
 SELECT station, latitude, longitude
 FROM staged_timetable
 JOIN (SELECT file, max(precedence) AS precedence FROM timetable_files GROUP BY file) USING (file)

@@ -1,5 +1,6 @@
--- Clock times as seconds from the start of the service day. A clock time is taken on the day that puts it between
--- 6 hours before and 18 hours after the time that it follows: the plan at the stop before, or its own plan.
+-- Converts clock times to seconds from the start of the service day, adding days past midnight. Each time is put
+-- between 6 hours before and 18 hours after a reference: the planned time at the previous stop, or for an actual time,
+-- at its own.
 WITH stops AS (
     FROM run_stops JOIN dated_stops USING (stop_id)
 ),
@@ -41,7 +42,7 @@ unwrapped AS (
     WINDOW along AS (PARTITION BY run ORDER BY stop_sequence)
 ),
 
--- Timestamps of what happened tell the day of a plan that is given by the clock alone.
+-- If planned times have no date, the timestamps of the actual times show which day they are on.
 day_shifts AS (
     SELECT run, coalesce(mode(floor((timestamp_s + 21600 - own_s) / 86400)::INTEGER ORDER BY stop_sequence), 0) AS days
     FROM unwrapped

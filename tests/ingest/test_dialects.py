@@ -200,7 +200,7 @@ def _counts(*rows):
         (_counts().replace("station", "place"), "no column for station"),
         ("<html><table><tr><td>1</td></tr></table></html>", "HTML"),
         ("", "empty"),
-        (_counts(("2024-05-20", "08:00", '"1'), ("2024-05-21", "08:00", '1"')), "takes in the rows after it"),
+        (_counts(("2024-05-20", "08:00", '"1'), ("2024-05-21", "08:00", '1"')), "swallows the rows after it"),
         (_counts(("2024-05-20", "08:00", 1)) + _counts().replace("entries", "exits"), "row 3 is a second header"),
         (gzipped(_counts(("2024-05-20", "08:00", 1)))[:-12], "cut short"),
         (workbook({"A": cells(SAMPLES["counts"])})[:-40], "cut short"),

@@ -1,4 +1,4 @@
-"""Where a sheet's stations, trains and times lie. A sheet with stations down is turned, so that trains are rows."""
+"""Locates the stations, trains and times in a sheet. One with stations down is transposed, so that trains are rows."""
 
 import re
 from collections import Counter
@@ -27,7 +27,7 @@ class StationColumns:
 class Grid(NamedTuple):
     cells: list[list[str]]
     times: np.ndarray
-    """In seconds; not a number where a cell is no time."""
+    """In seconds; NaN where a cell is not a time."""
     transposed: bool
     header: int
     """The row of the stations' names."""
@@ -45,7 +45,7 @@ class Grid(NamedTuple):
         return None
 
     def train_names(self) -> list[str] | None:
-        """Under a label that says so, or else in the column before the times that best tells the trains apart."""
+        """The column labelled as the train, or else the column left of the times with the most distinct values."""
         if (named := self.labels("train")) and any(named):
             return named
         before = [
@@ -56,18 +56,18 @@ class Grid(NamedTuple):
         return best if 2 * len(set(best) - {""}) > len(best) else None
 
     def steps(self, train: int) -> np.ndarray:
-        """From each of a train's stations to the next in the sheet, by the shorter way round the clock."""
+        """The time from each of a train's stations to the next in sheet order, wrapped to within 12 hours."""
         times = (self.times[train, station.columns] for station in self.stations)
         known = [one[~np.isnan(one)][0] for one in times if not np.isnan(one).all()]
         return (np.diff(known) + DAY_S / 2) % DAY_S - DAY_S / 2
 
     def runs_one_way(self, train: int) -> bool:
-        """A long wait may look like a step back by the clock, but never like one of under six hours."""
+        """Whether the times never go back. A step back of six hours or more is taken as a long wait past midnight."""
         steps = self.steps(train) * self.direction(train)
         return bool(steps.any()) and not ((steps < 0) & (steps > -DAY_S / 4)).any()
 
     def direction(self, train: int) -> int:
-        """-1 for a train that is read upwards, or from the right."""
+        """1 for a train that runs in the sheet's station order, and -1 for one that runs against it."""
         steps = self.steps(train)
         return -1 if np.sign(steps[abs(steps) < DAY_S / 4]).sum() < 0 else 1
 
@@ -84,7 +84,7 @@ class Grid(NamedTuple):
         )
 
     def repeated_station(self) -> StationColumns | None:
-        """A station that comes again, other than at the end of a ring."""
+        """A station that is listed twice, other than at both ends of a circle line."""
         keys = [name_key(station.name) for station in self.stations]
         ring = len(keys) > 2 and keys[0] == keys[-1]
         return next((self.stations[n] for n, key in enumerate(keys[: len(keys) - ring]) if key in keys[:n]), None)
@@ -100,7 +100,7 @@ class Grid(NamedTuple):
 
 
 def find_grid(rows: list[list[str]], transposed: bool, bare: bool = False) -> Grid | None:
-    """``bare`` lets times be written without a colon."""
+    """Find the grid in this orientation, if any. With ``bare``, times may be written without a colon."""
     cells = [[" ".join(cell.split()) for cell in line] for line in zip_longest(*rows, fillvalue="")]
     cells = cells if transposed else [list(line) for line in zip(*cells, strict=True)]
     times = np.array([[seconds_of(cell, bare) for cell in line] for line in cells], float)
@@ -135,7 +135,7 @@ def _find_stations(cells: list[list[str]], times: np.ndarray, header: int) -> li
         if meaning_of(label) or not np.isnan(times[header, column]) or _are_running_times(body, column):
             continue
         if not _is_name(name) and not name.isdecimal():
-            # A name may stand over an arrival column that no train uses.
+            # The name may be above the previous column: an arrival column that no train uses.
             above = next((one for one in cells[header][column::-1][:2] if _is_name(one)), "")
             name = station_of(above)
         last = stations[-1] if stations else None
@@ -144,7 +144,7 @@ def _find_stations(cells: list[list[str]], times: np.ndarray, header: int) -> li
         elif name:
             stations.append(StationColumns(name, [column]))
     for station in stations:
-        # The arrival of a station where every train passes holds marks and no times.
+        # Where every train passes, the arrival column holds only pass marks, so it was not found above.
         if len(station.columns) == 1 and _has_unused_arrival(cells[header], events, station):
             station.columns.insert(0, station.columns[0] - 1)
     return stations
@@ -156,7 +156,7 @@ def _has_unused_arrival(labels: list[str], events: list[str], station: StationCo
 
 
 def _are_running_times(body: np.ndarray, column: int) -> bool:
-    """Every train has under an hour in this column, even one that runs by day."""
+    """Whether a column holds durations: all its values are under an hour, even for trains that run by day."""
     timed = body[~np.isnan(body[:, column])]
     latest = np.nanmax(timed, axis=1)
     by_day = (latest > 4 * 3600) & (latest < 21 * 3600)
@@ -172,9 +172,9 @@ def _is_train(grid: Grid, row: int) -> bool:
 
 
 def orientation_score(grid: Grid) -> float:
-    """How much more the stations' labels look like names of places than the trains' do, from -1 to 1.
+    """How much more the station labels look like place names than the train labels do, from -1 to 1.
 
-    Times rise along a train and along a station alike, so only the labels tell which is which.
+    Times increase both along a train and along a station, so only the labels show the orientation.
     """
 
     def share_without_digits(labels: list[str]) -> float:
@@ -186,7 +186,7 @@ def orientation_score(grid: Grid) -> float:
 
 
 def is_plausible(grid: Grid) -> bool:
-    """A table with a row for each stop also has times under names, but they are not those of a journey."""
+    """Whether the rows read as journeys. This rules out a table with a row per stop, which also has time columns."""
     names = Counter(grid.train_names() or ())
     ordered = sum(map(grid.runs_one_way, grid.trains))
     moving = [step != 0 for train in grid.trains for step in grid.steps(train)]

@@ -1,4 +1,4 @@
-"""A train-by-station sheet as the rows of a timetable: one for each train and station at which it has a time."""
+"""Unpivots a train-by-station sheet into timetable rows: one for each train and station that has a time."""
 
 from collections.abc import Iterator, Sequence
 
@@ -113,7 +113,7 @@ def _has_letters(cell: str) -> bool:
 
 
 def _train_names(grid: Grid) -> list[str]:
-    """A train without a name goes by its origin and time. Unlabelled numbers that count the trains are no names."""
+    """An unnamed train is named by its origin and time. An unlabelled column of 1, 2, 3 is not taken as names."""
     names = grid.train_names() or [""] * len(grid.trains)
     counting = names[0] == "1" and all(
         name.isdecimal() and len(name) < 6 and int(name) < 2 * len(names) for name in names
@@ -147,7 +147,7 @@ def _stops(grid: Grid, train: int) -> Iterator[tuple[int, str, str, str, str]]:
 
 
 def _times(grid: Grid, train: int, columns: list[int]) -> tuple[str, str]:
-    """The earlier time is the arrival, whichever way the train is read. What is no time is left to be rejected."""
+    """The earlier time is the arrival, in either direction. Unreadable cells are passed on, to be rejected later."""
     first, last = grid.times[train, [columns[0], columns[-1]]]
     if np.isnan(first) or np.isnan(last):
         return grid.cells[train][columns[0]], grid.cells[train][columns[-1]]

@@ -11,7 +11,7 @@ from railplan.notation.names import header_key
 from railplan.notation.values import normalise, parse_clock
 
 PASS_MARK = "|"
-"""In place of an arrival, it makes the departure a passing time."""
+"""In an arrival cell, this marks the departure as a passing time."""
 
 
 def _meanings(**words: str) -> dict[str, str]:
@@ -40,7 +40,7 @@ _DAY = "(?:mon|tue|wed|thu|fri|sat|sun)"
 
 @lru_cache(maxsize=200_000)
 def seconds_of(cell: str, bare: bool = False) -> int | None:
-    """The time in a cell. Only with ``bare`` may it be written ``0830`` or ``8.30``, as train numbers and km are."""
+    """The time in a cell. ``0830`` and ``8.30`` look like train numbers and km, so they are read only with ``bare``."""
     text = re.sub(r"^[\d/-]{8,10}[ t](?=\d)|\+\d$", "", normalise(cell))
     if re.fullmatch(r"0\.\d{5,}", text):
         return round(float(text) * DAY_S)
@@ -60,12 +60,12 @@ def event_of(cell: str) -> str | None:
 
 
 def meaning_of(label: str) -> str | None:
-    """The field that a label such as `Train no.` announces, or `other` for one that is neither that nor a station."""
+    """The field that a label such as `Train no.` stands for; `other` for labels to ignore, such as `km`."""
     return _LABELS.get(header_key(label))
 
 
 def station_of(label: str) -> str:
-    """The name in ``Qom (arr.)``. One letter is too little to be an event: `Terminal A` is a name."""
+    """The station name in a label such as ``Qom (arr.)``. A single letter is kept: `Terminal A` is a name."""
     found = re.fullmatch(r"(.*?\S)[ _(]+(\w{2,})[.)]*", label)
     return found[1] if found and event_of(found[2]) else label
 
@@ -79,7 +79,7 @@ def is_about_time(label: str) -> bool:
 
 
 def stated(field: str, titles: Iterable[str]) -> str:
-    """What a title such as ``Line: Red`` says of a field."""
+    """The value that a title such as ``Line: Red`` gives for a field."""
     parts = (title.partition(":") for title in titles)
     return next((value.strip() for label, _, value in parts if meaning_of(label) == field and value.strip()), "")
 
@@ -87,7 +87,7 @@ def stated(field: str, titles: Iterable[str]) -> str:
 def days_in(title: str) -> str:
     """The kind of day that a title names, such as `Mondays to Fridays` or `شنبه تا چهارشنبه`; or nothing."""
     text = normalise(title).replace("\u200c", " ").replace("_", " ")
-    # Short names are also words, so they count only in a range, at the end of a title, or before another day.
+    # "Sat" and "sun" are words too, so abbreviations count only in a range, at the end, or before another day.
     text = re.sub(rf"\b{_DAY}\b(?!\.?\s*(?:$|\)|(?:-|\+|,|&|/|to|and)\s*{_DAY}|only))", "", text)
     for day in (0, 1, 2, 3, 4, 6, 5):
         named = rf"\b(?:{_FULL_DAYS[day]}s?|{_PERSIAN_DAYS[day]})\b"

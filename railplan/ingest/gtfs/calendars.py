@@ -1,4 +1,4 @@
-"""The week of a feed that is taken as its timetable. It depends on the feed alone, never on today's date."""
+"""Chooses the week of a feed to use as its timetable. It depends on the feed alone, never on today's date."""
 
 import datetime as dt
 from collections import defaultdict
@@ -14,12 +14,12 @@ from railplan.notation.values import parse_date
 
 WEEKDAY_COLUMNS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _SEARCH_DAYS = 400
-"""Calendars may run for a century, so the usual week is sought this near to the start of the latest service."""
+"""Calendars may span a century, so only dates this close to the start of the latest service are searched."""
 
 
 @dataclass
 class Service:
-    """Days are ordinals."""
+    """The dates of one ``service_id``, as ``date.toordinal`` numbers."""
 
     spans: list[tuple[int, int, list[bool]]] = field(default_factory=list)
     """The first day, the last, and whether it runs on each weekday."""
@@ -54,10 +54,10 @@ def read_services(feed: Feed) -> dict[str, Service]:
 
 
 def typical_week(services: Mapping[str, Service], trips: Mapping[str, int]) -> list[dt.date]:
-    """For each weekday, the date that is most like the others; of equals, the latest.
+    """For each weekday, the date whose services agree most with that weekday's other dates; ties go to the latest.
 
-    ``trips`` counts those of each service. Only weeks with over half the trips of the busiest take part, so that a
-    few services that run on for years do not pass for the timetable.
+    ``trips`` is the number of trips of each service. Only weeks with over half the trips of the busiest week are
+    considered, so that a few services that run on for years are not mistaken for the timetable.
     """
     latest = max(services[name].first for name in trips)
     start = max(min(services[name].first or latest for name in trips), latest - _SEARCH_DAYS, 1)
@@ -66,10 +66,10 @@ def typical_week(services: Mapping[str, Service], trips: Mapping[str, int]) -> l
     weights = np.array(list(trips.values()))
     weekly = weights @ running.sum(axis=2)
     if not weekly.any():
-        raise BadInput("its calendars give none of its trains a date")
+        raise BadInput("none of its trains runs on any date of its calendars")
     full = 2 * weekly > weekly.max()
     days, running = days[full], running[:, full]
-    # Agreement with the other weeks, but for a constant: a service counts for a date if it runs in most of them.
+    # Up to a constant: a date gains for each of its services that runs in most weeks, and loses for the others.
     agreement = np.einsum("s,swd,sd->wd", weights, running, 2 * running.sum(axis=1) - len(days))
     return [dt.date.fromordinal(int(days[-1 - agreement[::-1, day].argmax(), day])) for day in range(7)]
 

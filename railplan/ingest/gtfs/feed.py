@@ -87,7 +87,7 @@ def _columns(sheet: Sheet, required: tuple[str, ...], optional: tuple[str, ...])
 
 
 def _cleaned(name: str, text: pa.Array) -> pa.Array:
-    """Ids and numbers get ASCII digits, and lose the `.0` that a data frame gives to a column with gaps."""
+    """Convert digits to ASCII, except in names, and strip the `.0` that data frames add to integers."""
     text = trimmed(text)
     if name in _NAMES:
         return text

@@ -19,7 +19,7 @@ class Station(NamedTuple):
     """Latitude and longitude."""
 
     def km_to(self, other: "Station") -> float:
-        """In a straight line; not a number where a position is unknown."""
+        """The straight-line distance; NaN if a position is unknown."""
         if self.position is None or other.position is None:
             return math.nan
         north, east = (a - b for a, b in zip(self.position, other.position, strict=True))
@@ -27,7 +27,7 @@ class Station(NamedTuple):
 
 
 def read_stations(feed: Feed, served: Collection[str]) -> dict[str, Station]:
-    """The station of each served stop: its parent, or else itself. Namesakes are one, unless they lie far apart."""
+    """Each served stop's station: its parent, or else itself. Nearby stations with the same name are merged."""
     listed = feed.records("stops", ("stop_id",), ("stop_name", "stop_lat", "stop_lon", "parent_station"))
     stops = {one["stop_id"]: one for one in listed}
     by_name: dict[str, list[Station]] = defaultdict(list)
@@ -45,7 +45,7 @@ def read_stations(feed: Feed, served: Collection[str]) -> dict[str, Station]:
 
 
 def number(text: str) -> float:
-    """A cell of a feed, whose numbers have no thousands marks; not a number where it has none."""
+    """Parse a GTFS number, which has no thousands separators; NaN if it is empty or unreadable."""
     try:
         return parse_number(text.replace(",", "."), ".") if text else math.nan
     except ValueError:

@@ -1,4 +1,4 @@
-"""A feed's trips as the rows of a timetable: on lines, under kinds of day, with the names that a planner knows."""
+"""Converts a feed's trips to timetable rows, with lines, kinds of day and train names."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -27,7 +27,7 @@ def feed_sheets(path: Path, source: Source, limits: InputSettings) -> Iterator[S
     rows: list[Sequence[str]] = [_HEADER]
     numbers, used = [1], set[str]()
     for routes, trips in _lines(read.trips):
-        # Routes that share a line leave its name to the network file, or else to its ends.
+        # A line of several routes is left unnamed here. It is named later, from the network file or its end stations.
         line = routes[0] if len(routes) == 1 else ""
         for day_kind, running in _kinds_of_day(trips).items():
             for trip in running:
@@ -45,7 +45,7 @@ def feed_sheets(path: Path, source: Source, limits: InputSettings) -> Iterator[S
 
 
 def _names(trips: list[Trip]) -> dict[str, str]:
-    """A trip goes by its public name, unless another has that name on the same day, or as its id."""
+    """Name each trip by its ``trip_short_name`` if no other trip has that name or id that day; else by its id."""
     uses = Counter((name, day) for trip in trips for name in {trip.name, trip.id} for day in trip.weekdays)
     return {
         trip.id: trip.name if trip.name and all(uses[trip.name, day] == 1 for day in trip.weekdays) else trip.id
@@ -54,7 +54,7 @@ def _names(trips: list[Trip]) -> dict[str, str]:
 
 
 def _lines(trips: list[Trip]) -> Iterator[tuple[list[str], list[Trip]]]:
-    """Routes are one line if they run between the same two neighbours, or one calls mostly at the other's stations."""
+    """Group routes into lines. Two share a line if they share a block, or over two thirds of either's stations."""
     of_route: dict[str, list[Trip]] = defaultdict(list)
     for trip in trips:
         of_route[trip.route].append(trip)
@@ -73,7 +73,7 @@ def _lines(trips: list[Trip]) -> Iterator[tuple[list[str], list[Trip]]]:
 
 
 def _kinds_of_day(trips: list[Trip]) -> dict[str, list[Trip]]:
-    """Weekdays with the same times are one kind of day, which takes the trips of the first of them."""
+    """Group weekdays with identical times into kinds of day, each with the trips of its first weekday."""
     times = {trip.id: tuple((s.station.name, s.arrive_s, s.depart_s, s.passes) for s in trip.stops) for trip in trips}
     alike: dict[frozenset[object], list[int]] = defaultdict(list)
     for day in sorted(set[int]().union(*(trip.weekdays for trip in trips))):

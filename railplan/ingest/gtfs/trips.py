@@ -1,4 +1,4 @@
-"""The trips of a feed's week, each with its stops, and the rows of ``stop_times.txt`` that give none."""
+"""Reads the trips of a feed's week with their stops, and lists the rows of ``stop_times.txt`` that are not used."""
 
 import datetime as dt
 import math
@@ -116,7 +116,7 @@ class Trips:
         return trips
 
     def _add_stops(self, trips: dict[str, Trip]) -> None:
-        """Most of a city's feed may be buses, whose rows are set aside a block at a time."""
+        """Read ``stop_times.txt`` in batches, since most of a city's feed may be buses, whose rows are only listed."""
         used, others = pa.array(list(trips), pa.string()), pa.array(list(self._left_out), pa.string())
         reasons, kept = pa.array(list(self._left_out.values()), pa.string()), []
         for batch in self.feed.batches("stop_times", *_STOP_COLUMNS):
@@ -150,7 +150,7 @@ class Trips:
         self._faults.append({"row": row, "reason": reason, "detail": detail})
 
     def _fill_times(self, trip: Trip) -> bool:
-        """Put the stops in order, time those between two timed ones, and say whether the trip goes anywhere."""
+        """Sort the stops and interpolate missing times. Returns False for a trip with fewer than two times."""
         stops = sorted(trip.stops, key=lambda stop: stop.sequence)
         timed = [index for index, stop in enumerate(stops) if stop.arrive_s is not None]
         for start, end in pairwise(timed):
@@ -162,7 +162,7 @@ class Trips:
         return bool(trip.stops)
 
     def _expand_frequencies(self, trips: list[Trip]) -> list[Trip]:
-        """A trip of ``frequencies.txt`` is a pattern for one train at each departure."""
+        """Replace each trip of ``frequencies.txt`` with one train for each departure."""
         starts: dict[str, list[range]] = defaultdict(list)
         if self.feed.has("frequencies"):
             for one in self.feed.records("frequencies", ("trip_id", "start_time", "end_time", "headway_secs")):
@@ -174,7 +174,7 @@ class Trips:
 
 def check_stop_limit(count: int) -> None:
     if count > MAX_STOPS:
-        raise BadInput(f"its week has over {MAX_STOPS:,} stops of trains; choose routes with `keep` in a [[source]]")
+        raise BadInput(f"its week has over {MAX_STOPS:,} stop times; choose routes with `keep` in a [[source]]")
 
 
 @lru_cache(maxsize=200_000)
@@ -183,7 +183,7 @@ def _seconds(text: str) -> int | None:
 
 
 def _interpolated(stops: list[Stop]) -> list[Stop]:
-    """The stops between the first and the last: by the feed's distances, or else by straight lines, or else evenly."""
+    """Time the intermediate stops by the feed's distances, or else by straight-line distances, or else evenly."""
     given = np.diff([stop.distance for stop in stops])
     straight = np.array([a.station.km_to(b.station) for a, b in pairwise(stops)])
     steps = next(one for one in (given, straight, np.ones(len(given))) if (one > 0).all())

@@ -29,7 +29,7 @@ COUNTS = Kind(
     "Entries and exits of a station in a period",
     (
         _SERVICE_DATE,
-        # "time" is no alias: a file of cumulative counters has that header, and must not pass for counts.
+        # "time" is not an alias here: files of cumulative counters have that header, and must not match as counts.
         Field("period_start", "time", aliases=_PERIOD_ALIASES),
         _STATION,
         Field("entries", "number", required=False, aliases=("total_entries",), bounds=_PASSENGERS),

@@ -7,7 +7,7 @@ _TO = Field("to", "station", aliases=("destination", "to_yard", "to_station", "Ù
 
 
 def _figure(name: str, *aliases: str) -> Field:
-    """Unbounded: a figure out of range stops the plan with a message, where a rejected row would only be left out."""
+    """A number with no bounds: a bad value must stop the plan with an error, not just have its row rejected."""
     return Field(name, "number", required=False, aliases=aliases)
 
 
