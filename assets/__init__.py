@@ -1,1 +1,1 @@
-"""Dagster assets and their checks, one module a group."""
+"""Dagster assets and their checks, with one module for each asset group."""

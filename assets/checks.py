@@ -1,4 +1,4 @@
-"""The gate before publication: blocking checks on all that the steps have made, and the freshness of the data."""
+"""The checks before publication: blocking checks on the steps' output, and a warning about stale data."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -20,7 +20,7 @@ There is no data yet. One file is enough to start. Put under {data}:
   network/        stations in order, with distances
   afc/            fare-gate counts, taps or origin-destination counts
   freight/        yards, links and demand
-Files that lie elsewhere, or have other columns, are described under [[source]] in railplan.toml"""
+For files in another folder, or with other column names, add a [[source]] section to railplan.toml"""
 
 _CHECKS = [
     *(

@@ -34,7 +34,7 @@ def daily_tables_asset(project: Project) -> dg.AssetsDefinition:
     def daily_tables(context: dg.AssetExecutionContext, project: ProjectFolder) -> dg.MaterializeResult:
         """Each day's rows of the published tables, under `output/days/`. Publishing writes the days that changed."""
         opened = project.open()
-        write_days(opened, again=set(context.partition_keys))
+        write_days(opened, force=set(context.partition_keys))
         return dg.MaterializeResult(metadata={"days_with_data": len(read_days(opened).keys() & context.partition_keys)})
 
     return daily_tables

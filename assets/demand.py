@@ -1,4 +1,4 @@
-"""From fare gates to demand."""
+"""Passenger demand, derived from fare-gate data."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -15,7 +15,7 @@ _LINES = ["network_stations", "line_stations"]
 
 @table_asset(reads=["afc_files"], writes=["station_counts", "counter_faults", "known_trips"])
 def fare_gates(work: Workspace) -> None:
-    """Counts, counter readings and taps as entries and exits, and the trips that are known."""
+    """Turn counts, counter readings and card taps into station entries and exits, and collect the observed trips."""
     if work.has_rows("afc_files"):
         read_gates(work)
 
@@ -25,7 +25,7 @@ def fare_gates(work: Workspace) -> None:
     writes=["od_demand", "typical_demand", "demand_days", "demand_parameters", "demand_checks"],
 )
 def trips(work: Workspace) -> None:
-    """The OD of each day and period, and of typical days."""
+    """Find the origin-destination matrix of each day and period, and of typical days."""
     if work.has_rows("station_counts", "known_trips"):
         from railplan.demand.daily import find_demand
 
@@ -37,7 +37,7 @@ def trips(work: Workspace) -> None:
     writes=["line_demand", "transfers", "section_loads", "peak_loads"],
 )
 def line_loads(work: Workspace) -> None:
-    """Typical days assigned to the lines, against the room in the trains."""
+    """Assign a typical day's trips to the lines, and compare the loads with the trains' capacity."""
     if work.has_rows("typical_demand"):
         from railplan.demand.assignment import assign_to_lines
 
@@ -50,7 +50,7 @@ def line_loads(work: Workspace) -> None:
     check_specs=[dg.AssetCheckSpec(name, asset="gate_health", description=text) for name, text in CHECKS.items()],
 )
 def gate_health(project: ProjectFolder) -> Iterator[Any]:
-    """What `demand_checks` holds, as checks that warn."""
+    """The findings in `demand_checks`, as asset checks that warn but do not block."""
     findings = findings_of(project.open())
     yield dg.MaterializeResult(metadata={"findings": sum(map(len, findings.values()))})
     for name, found in findings.items():

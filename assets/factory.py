@@ -81,43 +81,43 @@ def _fanned_out(step: Step, group: str) -> dg.AssetsDefinition:
     after = {name: dg.In(dg.Nothing) for name in step.reads}
     check = _check(step)
 
-    @dg.op(name=f"{step.name}_subjects", ins=after, out={"due": dg.DynamicOut(), "known": dg.Out()}, tags=_FIRST)
+    @dg.op(name=f"{step.name}_subjects", ins=after, out={"pending": dg.DynamicOut(), "cached": dg.Out()}, tags=_FIRST)
     def fan_out(
         context: dg.OpExecutionContext, project: ProjectFolder, cores: dg.ResourceParam[SpareCores]
     ) -> Iterator[Any]:
         opened = project.open()
-        known = []
-        for place, subject in enumerate(step.results_or_subjects(opened)):
+        cached = []
+        for index, subject in enumerate(step.results_or_subjects(opened)):
             if isinstance(subject, Result):
-                known.append((place, subject))
+                cached.append((index, subject))
             else:
                 cores.submit(Task(step, opened, subject, context.run_id))
-                key = re.sub(r"[^A-Za-z0-9]+", "_", f"{place + 1} {step.label(subject)}")[:60]
-                yield dg.DynamicOutput((place, subject), mapping_key=key, output_name="due")
-        yield dg.Output(known, "known")
+                key = re.sub(r"[^A-Za-z0-9]+", "_", f"{index + 1} {step.label(subject)}")[:60]
+                yield dg.DynamicOutput((index, subject), mapping_key=key, output_name="pending")
+        yield dg.Output(cached, "cached")
 
     @dg.op(name=f"{step.name}_each", description=step.run.__doc__, tags=_LAST if step.solves else None)
     def each(
-        context: dg.OpExecutionContext, project: ProjectFolder, cores: dg.ResourceParam[SpareCores], due: Any
+        context: dg.OpExecutionContext, project: ProjectFolder, cores: dg.ResourceParam[SpareCores], pending: Any
     ) -> Any:
-        place, subject = due
+        index, subject = pending
         try:
-            return place, cores.result(Task(step, project.open(), subject, context.run_id))
+            return index, cores.result(Task(step, project.open(), subject, context.run_id))
         except Exception as error:
             if system_fault(error):
                 raise
             # Even a bug in railplan fails only the subject that hit it.
             message = f"{step.title()} met a fault in railplan:\n{traceback.format_exc()}"
-            return place, Result(
+            return index, Result(
                 None, [Failure(step.label(subject), message, RailplanError.exit_status)], repr(subject)
             )
 
     outs = {name: dg.Out(dg.Nothing) for name in step.writes} | {check.get_python_identifier(): dg.Out(None)}
 
     @dg.op(name=f"{step.name}_gather", out=outs)
-    def gather(project: ProjectFolder, known: Any, done: Any) -> Iterator[Any]:
+    def gather(project: ProjectFolder, cached: Any, done: Any) -> Iterator[Any]:
         opened = project.open()
-        results: list[Result] = [result for _, result in sorted([*known, *done], key=lambda pair: pair[0])]
+        results: list[Result] = [result for _, result in sorted([*cached, *done], key=lambda pair: pair[0])]
         failures = step.commit(opened, results)
         for name in step.writes:
             yield dg.Output(None, name, **_version_and_rows(opened, name))
@@ -125,8 +125,8 @@ def _fanned_out(step: Step, group: str) -> dg.AssetsDefinition:
 
     @dg.graph(name=step.name, ins={name: dg.GraphIn() for name in step.reads}, out=dict.fromkeys(outs, dg.GraphOut()))
     def graph(**tables: Any) -> Any:
-        due, known = fan_out(**tables)
-        return dict(zip(outs, gather(known, due.map(each).collect()), strict=True))
+        pending, cached = fan_out(**tables)
+        return dict(zip(outs, gather(cached, pending.map(each).collect()), strict=True))
 
     specs = {spec.key: spec for spec in _specs(step, group)}
     return dg.AssetsDefinition.from_graph(graph, check_specs=[check]).map_asset_specs(lambda spec: specs[spec.key])

@@ -7,7 +7,7 @@ _GIVEN = ("given_yards", "given_links", "given_demand", "given_services", "given
 _ANALYSES = ("freight_bottlenecks", "freight_transit_costs", "freight_train_lengths", "freight_variants")
 
 
-# It also looks at the rows and files that could not be read, which `freight_files` does not show.
+# Never cached, because it also depends on unreadable rows and files, which `freight_files` does not list.
 @table_asset(reads=["freight_files"], writes=_GIVEN, reads_files=True)
 def freight_inputs(work: Workspace) -> None:
     """Checks the yards, links and demand against each other, and turns tonnes into wagons a day."""

@@ -1,4 +1,4 @@
-"""Lines, today's timetables, and what the logs teach about them."""
+"""Lines, today's timetables, and the limits and running-time statistics estimated from the logs."""
 
 from assets.factory import table_asset
 from railplan.lines.inference import infer_lines
@@ -11,7 +11,7 @@ from railplan.warehouse.workspace import Workspace
     writes=["route_stations", "scheduled_stops", "observed_stops", "service_days"],
 )
 def lines_and_timetables(work: Workspace) -> None:
-    """Find the lines and today's trains, and set aside cancelled, diverted and impossible runs."""
+    """Find the lines and today's trains, and reject cancelled, diverted and impossible runs."""
     if work.has_rows("logged_stops", "planned_stops"):
         infer_lines(work)
 
@@ -30,5 +30,5 @@ def lines_and_timetables(work: Workspace) -> None:
     subjects=directions,
 )
 def limits_and_states(work: Workspace, direction: Direction) -> None:
-    """Learn a direction's headways, least times, and optimistic, average and pessimistic states."""
+    """Estimate a direction's headways, minimum times, and optimistic, average and pessimistic states."""
     learn(work, direction)

@@ -1,10 +1,9 @@
-"""The one step that publishes, and the one that fails a run in which anything was left undone."""
+"""The asset that publishes, and the asset that then fails the run if any file, line or model failed."""
 
 from datetime import timedelta
 from typing import Any
 
 import dagster as dg
-import pyarrow.parquet as pq
 
 from assets.checks import candidate
 from assets.days import day_events
@@ -13,6 +12,7 @@ from railplan.project import Project
 from railplan.publish.days import write_days
 from railplan.publish.publishing import publish
 from railplan.warehouse.catalog import published_manifests, read_catalog, version_folder
+from railplan.warehouse.database import parquet_records
 from railplan.warehouse.steps import pipeline_code_version
 from railplan.warehouse.store import Store
 
@@ -47,12 +47,12 @@ def _latest(project: Project) -> dict[str, Any]:
     """The summary and KPIs of each latest version, and its objective as a number that the UI plots over time."""
     manifests, shown = published_manifests(project), dict[str, Any]()
     for manifest in (manifests[one] for one in read_catalog(project).latest if one in manifests):
-        kpis = pq.ParquetFile(version_folder(project, manifest.version_id) / "tables" / "kpis.parquet").read()
+        kpis = parquet_records(version_folder(project, manifest.version_id) / "tables" / "kpis.parquet")
         title = f"{manifest.series.model}: {manifest.series}"
         shown[title] = {
             "version_id": manifest.version_id,
             "summary": manifest.summary,
-            "kpis": {kpi["name"]: f"{kpi['value']} {kpi['unit']}" for kpi in kpis.to_pylist()},
+            "kpis": {kpi["name"]: f"{kpi['value']} {kpi['unit']}" for kpi in kpis},
         }
         shown[f"{title}: objective"] = manifest.objective
     return shown

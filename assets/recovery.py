@@ -14,7 +14,7 @@ def _listed_disruptions(work: Workspace) -> list[DisruptionSettings]:
 
 @table_asset(reads=RECOVERY_TABLES, writes=["recovery_plans"], subjects=_listed_disruptions, solves=True)
 def contingency_plans(work: Workspace, disruption: DisruptionSettings) -> None:
-    """Plan the recovery from a disruption, and set it beside holding every train."""
+    """Plan the recovery from a disruption, and compare it with simply holding every train."""
     from railplan.planning.recovery.versions import plan_recovery
 
     made = plan_recovery(work, disruption)

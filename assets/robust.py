@@ -44,7 +44,7 @@ def _sweep_points(work: Workspace) -> list[SweepPoint]:
 
 @table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_conflicts"])
 def current_timetables(work: Workspace) -> None:
-    """Propose each timetable of today as a version, and list where it breaks the limits that were given."""
+    """Store each of today's timetables as a version, and list where it breaks the line's limits."""
     for corridor in corridors(work):
         with work.isolating(str(corridor)):
             today = load_today(work, corridor)
@@ -69,7 +69,7 @@ def robust_timetables(work: Workspace, corridor: Corridor) -> None:
     reads=[*_STUDY_TABLES, "timetable_plans"], writes=["chained_plans"], subjects=_replanned_corridors, solves=True
 )
 def chained_timetables(work: Workspace, corridor: Corridor) -> None:
-    """Give a new timetable its supplements, keeping its order of trains and its prayer stops."""
+    """Make a new timetable robust by adding supplements, keeping its order of trains and its prayer stops."""
     from railplan.planning.robust.versions import plan_chain
 
     work.write("chained_plans", [corridor._asdict() | {"version_id": plan_chain(work, corridor)}])

@@ -9,7 +9,7 @@ from railplan.warehouse.workspace import Workspace
 
 @table_asset(reads=CORRIDOR_TABLES, writes=["line_capacity", "block_capacity"], solves=True)
 def capacity(work: Workspace) -> None:
-    """Compress each timetable of today, to see how much of the line it consumes and which blocks bind."""
+    """Compress each of today's timetables (UIC 406) to find its capacity consumption and the critical blocks."""
     measure_capacity(work)
     with work.isolating("dispatch orders"):
         require_known_lines(work)
@@ -19,5 +19,5 @@ def capacity(work: Workspace) -> None:
     reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["sequence_plans"], subjects=selected_corridors, solves=True
 )
 def dispatch_orders(work: Workspace, corridor: Corridor) -> None:
-    """Find the order of trains, and their prayer stations, that clears the line soonest."""
+    """Find the order of trains, and their prayer stations, with the earliest last arrival (makespan)."""
     work.write("sequence_plans", [corridor._asdict() | {"version_id": plan_sequence(work, corridor)}])

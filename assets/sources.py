@@ -23,7 +23,7 @@ def running_logs(work: Workspace) -> None:
 
 @table_asset(reads=["timetable_files", "station_spellings"], writes=["planned_stops", "timetable_stations"])
 def planned_timetables(work: Workspace) -> None:
-    """Assembles the timetables that were given as such."""
+    """Assembles the trains of the timetable files and GTFS feeds."""
     from railplan.ingest.runs import assemble_timetables
 
     assemble_timetables(work)

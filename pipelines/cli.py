@@ -22,11 +22,11 @@ for group in (projects, inputs, recovery, history, exports, services, problems):
 
 
 def main() -> None:
-    # Importing Dagster makes so many lasting objects that the collector, at its usual pace, takes much of the time.
+    # Importing Dagster creates so many long-lived objects that garbage collection at the default rate slows it down.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
-        # A Persian name must not end a run on a console, or under a scheduler, whose encoding lacks its letters.
+        # Printing a Persian name must not crash a run whose output encoding lacks its letters.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:

@@ -1,4 +1,4 @@
-"""Scale-out on Celery. Two environment variables, set alike on every machine, turn it on."""
+"""Scale-out on Celery. Two environment variables, with the same values on every machine, turn it on."""
 
 import os
 import re
@@ -42,7 +42,7 @@ def celery_executor() -> "dg.ExecutorDefinition":
 
 
 def celery_settings() -> dict[str, Any]:
-    """The broker's address goes by its variable's name, so that its password stays out of the history."""
+    """The broker is named by its environment variable, so that its password stays out of the run history."""
     return {"broker": {"env": BROKER}, "backend": {"env": BROKER}}
 
 
@@ -51,7 +51,7 @@ def celery_app() -> Any:
     from dagster_celery.tasks import create_task
 
     app = make_app({"broker": os.environ[BROKER], "backend": os.environ[BROKER]})
-    # A step takes minutes, so a worker reserves no second one; and the step of a worker that dies is done again.
+    # Steps take minutes, so workers do not prefetch. Late acknowledgement requeues the step of a worker that dies.
     app.conf.update(worker_prefetch_multiplier=1, task_acks_late=True, task_default_queue="dagster")
     create_task(app)
     return app
@@ -70,7 +70,7 @@ def require_workers(count: int = 1, pings: int = _PINGS) -> None:
 
 
 def work() -> None:
-    """Do steps, one at a time, until stopped."""
+    """Run a Celery worker that executes one step at a time until it is stopped."""
     if not on_cluster():
         raise BadInput(f"A worker needs {BROKER} (redis://...) and {POSTGRES} (postgresql://...) to be set")
     name_postgres_driver()

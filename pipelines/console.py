@@ -20,22 +20,24 @@ from railplan.warehouse.steps import progress
 _MOST_NOTICES = 5
 
 
-class _Listener(logging.Handler):
-    def __init__(self, hear: Callable[[logging.LogRecord], None]) -> None:
+class _CallbackHandler(logging.Handler):
+    def __init__(self, show: Callable[[logging.LogRecord], None]) -> None:
         super().__init__()
-        self._hear = hear
+        self._show = show
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._hear(record)
+        self._show(record)
 
 
 @contextmanager
 def showing_progress(animated: bool = True) -> Iterator[None]:
     """On standard error: one moving line on a terminal, and otherwise a line for each piece of work."""
     with ExitStack() as stack:
-        listener = _Listener(stack.enter_context(_spinner()) if animated and sys.stderr.isatty() else _plain_lines())
-        progress.addHandler(listener)
-        stack.callback(progress.removeHandler, listener)
+        handler = _CallbackHandler(
+            stack.enter_context(_spinner()) if animated and sys.stderr.isatty() else _plain_lines()
+        )
+        progress.addHandler(handler)
+        stack.callback(progress.removeHandler, handler)
         progress.setLevel(logging.INFO)
         progress.propagate = False
         yield
@@ -54,23 +56,23 @@ def _spinner() -> Iterator[Callable[[logging.LogRecord], None]]:
     with Progress(*columns, console=Console(stderr=True), transient=True) as display:
         task = display.add_task("looking for what has changed", total=None)
 
-        def hear(record: logging.LogRecord) -> None:
+        def show(record: logging.LogRecord) -> None:
             if record.levelno > logging.INFO:
                 display.console.out(record.getMessage(), highlight=False)
             else:
                 display.update(task, description=record.getMessage(), refresh=True)
 
-        yield hear
+        yield show
 
 
 def summary_lines(project: Project, known_before: Collection[str]) -> Iterator[str]:
-    """What is published now. ``known_before`` are the versions that the run found."""
+    """What is published now. ``known_before`` are the versions that existed before the run."""
     manifests, latest = published_manifests(project), read_catalog(project).latest
     new = [one for one in manifests if one not in known_before]
     label = " The data is generated." if project.settings.project.generated else ""
     yield f"{len(new) or 'No'} new version{'s' * (len(new) != 1)}.{label}"
     shown = [one for one in manifests.values() if one.version_id in latest]
-    # Today's timetables are news only where nothing has been planned from them.
+    # Today's timetables are listed only if there is no plan to list.
     planned = [one for one in shown if one.series.model != "current"]
     for one in sorted(planned or shown, key=lambda one: (one.series.model, str(one.series))):
         yield f"\n{one.version_id}{' (new)' * (one.version_id in new)}: {one.series}\n  {one.summary}"

@@ -39,13 +39,13 @@ def build_definitions(root: Path) -> dg.Definitions:
 
 
 def job_of(root: str, name: str) -> dg.JobDefinition:
-    """How another process finds a job again."""
+    """The entry point from which Dagster reconstructs a job in another process."""
     return _job(root, name, on_cluster())
 
 
 @lru_cache(maxsize=1)
 def _job(root: str, name: str, on_cluster: bool) -> dg.JobDefinition:
-    """Dagster asks several times in one run."""
+    """Cached, because Dagster reconstructs the job several times in one run."""
     return build_definitions(Path(root)).resolve_job_def(name)
 
 
@@ -76,7 +76,10 @@ def _jobs() -> dict:
 
 
 def open_leniently(root: Path) -> Project:
-    """A slip in the settings must not stop the schedules: their runs then fail on it, and the webhook hears why."""
+    """Open the project. If its settings are invalid, keep only the valid ones of [project] and [operations].
+
+    The schedules then keep running: their runs fail on the bad setting, and the failure reaches the webhook.
+    """
     with suppress(BadInput):
         return Project.open(root)
     sections: dict[str, object] = {}

@@ -10,7 +10,7 @@ from railplan.project import SETTINGS_FILE, Project
 
 
 def provide_demo(root: Path) -> None:
-    """Write the demo, unless it is there already. The settings come last, so an interrupted one is written again."""
+    """Write the demo, unless it is there already. The settings file comes last, to mark the demo as complete."""
     if (root / SETTINGS_FILE).exists():
         about = Project.open(root).settings.project
         if not (about.generated and about.name == "railplan demo"):
@@ -18,8 +18,8 @@ def provide_demo(root: Path) -> None:
         return
     if any(path.is_file() for path in (root / "data").rglob("*")):
         raise BadInput(f"{root / 'data'} holds files, which were left as they are. Name a new folder for the demo")
-    with atomic.scratch_path(root) as aside:
-        write_demo(aside)
+    with atomic.scratch_path(root) as staging:
+        write_demo(staging)
         shutil.rmtree(root / "data", ignore_errors=True)
-        for path in sorted(aside.iterdir(), key=lambda path: path.name == SETTINGS_FILE):
+        for path in sorted(staging.iterdir(), key=lambda path: path.name == SETTINGS_FILE):
             path.replace(root / path.name)

@@ -23,7 +23,7 @@ _LOST = "The run's process was killed, or its machine stopped. Nothing published
 
 @contextmanager
 def run_lock(project: Project) -> Iterator[None]:
-    """Runs of one project take turns. The holder may ask again, and the system frees the lock of one that is killed."""
+    """Allow one run of a project at a time. The lock is re-entrant, and is released if the process is killed."""
     require_known_format(project)
     lock = FileLock(project.state / "run.lock", is_singleton=True)
     try:
@@ -38,7 +38,7 @@ def run_lock(project: Project) -> Iterator[None]:
 
 
 class ProjectExecutor(dg.Executor):
-    """Takes the project's lock and clears up after earlier runs, then leaves the steps to one of Dagster's."""
+    """Takes the project's lock and cleans up after earlier runs, then delegates to one of Dagster's executors."""
 
     def __init__(self, root: Path, inner: dg.Executor) -> None:
         self._root, self._inner = root, inner
@@ -48,7 +48,7 @@ class ProjectExecutor(dg.Executor):
         return self._inner.retries
 
     def __getattr__(self, name: str) -> Any:
-        """Celery's loop asks the run's executor, which is this one, for its own settings."""
+        """dagster-celery reads its settings from the run's executor, so they are forwarded from the inner one."""
         return getattr(self._inner, name)
 
     def execute(self, plan_context: Any, execution_plan: Any) -> Iterator[dg.DagsterEvent]:
@@ -78,12 +78,12 @@ def project_executor(root: Path) -> dg.ExecutorDefinition:
 
 @contextmanager
 def _marking_active(project: Project, instance: dg.DagsterInstance, run_id: str) -> Iterator[None]:
-    """Note which run holds the lock. A note that is still there names a run that never ended, and now never will."""
+    """Keep the run's id in a marker file. A marker left by an earlier run shows that it was killed: fail that run."""
     note = project.state / "running"
     lost = instance.get_run_by_id(note.read_text(encoding="utf-8")) if note.is_file() else None
     if lost is not None and not lost.is_finished:
         instance.report_run_failed(lost, _LOST)
-        if lost.remote_job_origin is None:  # The failure sensor sees to those that the daemon or the UI started.
+        if lost.remote_job_origin is None:  # The failure sensor reports runs that the daemon or the UI started.
             notify(project, "failure", _LOST, lost.run_id)
     atomic.write_text(note, run_id)
     try:

@@ -1,4 +1,4 @@
-"""Why a run failed, from its history, in words for the user."""
+"""A message for the user that explains why a run failed, built from the run's event log."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import dagster as dg
 from railplan import errors
 from railplan.publish.checks import refusal
 
-_TELLING = {
+_RELEVANT_EVENTS = {
     dg.DagsterEventType.STEP_FAILURE,
     dg.DagsterEventType.RUN_FAILURE,
     dg.DagsterEventType.ASSET_CHECK_EVALUATION,
@@ -15,7 +15,7 @@ _TELLING = {
 
 
 def failure_message(instance: dg.DagsterInstance, run_id: str) -> str:
-    events = [entry.get_dagster_event() for entry in instance.all_logs(run_id, of_type=_TELLING)]
+    events = [entry.get_dagster_event() for entry in instance.all_logs(run_id, of_type=_RELEVANT_EVENTS)]
     checks: list[Any] = [e.event_specific_data for e in events if e.event_type.name == "ASSET_CHECK_EVALUATION"]
     blocked = [one for one in checks if one.blocking and not one.passed]
     if blocked:
@@ -25,7 +25,7 @@ def failure_message(instance: dg.DagsterInstance, run_id: str) -> str:
 
 
 def _explain(event: dg.DagsterEvent) -> str:
-    """The message of an error that the user can act on, and the whole trace of any other."""
+    """The message of an error that the user can act on, and the full traceback of any other."""
     if (error := getattr(event.event_specific_data, "error", None)) is None:
         return event.message or ""
     while error.cause is not None and (error.cls_name or "").startswith("Dagster"):
@@ -33,13 +33,13 @@ def _explain(event: dg.DagsterEvent) -> str:
     if error.cls_name in ("DagsterExecutionInterruptedError", "KeyboardInterrupt"):
         return "The run was interrupted. The next one goes on from where it stopped"
     words = error.message.partition(": ")[2].strip()
-    if error.cls_name in _SPOKEN:
+    if error.cls_name in _USER_ERRORS:
         return errors.no_room(words) or words
     return errors.no_room(error.to_string()) or f"{event.step_key or 'The run'} met a fault in railplan:\n{error}"
 
 
-def _names(kind: type) -> set[str]:
-    return {kind.__name__}.union(*map(_names, kind.__subclasses__()))
+def _class_names(kind: type) -> set[str]:
+    return {kind.__name__}.union(*map(_class_names, kind.__subclasses__()))
 
 
-_SPOKEN = {"Failure", *_names(errors.RailplanError), *_names(OSError)}
+_USER_ERRORS = {"Failure", *_class_names(errors.RailplanError), *_class_names(OSError)}

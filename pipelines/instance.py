@@ -1,4 +1,4 @@
-"""Dagster's record of runs. It lies in the project, or in PostgreSQL where there is a cluster."""
+"""Dagster's run history. It is stored in the project folder, or in PostgreSQL when there is a cluster."""
 
 import json
 import os
@@ -23,8 +23,8 @@ _BUSY_TIMEOUT_S = 30
 class EventLog(ConsolidatedSqliteEventLogStorage):
     """Dagster's SQLite log, on connections that stay open.
 
-    Dagster makes an engine, compiles its SQL and syncs the disk for every event, which is most of the time of a run
-    that finds nothing to do.
+    For every event, Dagster's own class creates an engine, compiles SQL and syncs the disk. That takes most of the
+    time of a run with nothing to do.
     """
 
     @cached_property
@@ -75,7 +75,7 @@ def dagster_home(project: Project) -> Path:
         "nux": {"enabled": False},
         "compute_logs": {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"},
         "retention": {"sensor": {"purge_after_days": {"skipped": 2}}},
-        # Runs take turns by the project's lock, which a killed run frees; its place in a queue it would keep.
+        # The project's lock serialises runs. Dagster's queue cannot, because a killed run would keep its slot.
         "concurrency": {"runs": {"max_concurrent_runs": -1}},
     }
     if on_cluster():

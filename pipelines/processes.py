@@ -25,23 +25,23 @@ class Server(NamedTuple):
 
     def require_running(self) -> None:
         if self.process.poll() is not None:
-            raise RailplanError(f"{self.name} stopped. Its log ends:\n{self._last_words()}")
+            raise RailplanError(f"{self.name} stopped. Its log ends:\n{self._log_tail()}")
 
     def wait_until(self, ready: Callable[[], bool]) -> None:
         give_up = time.monotonic() + _START_S
         while not ready():
             self.require_running()
             if time.monotonic() > give_up:
-                raise RailplanError(f"{self.name} did not start in {_START_S} s. Its log ends:\n{self._last_words()}")
+                raise RailplanError(f"{self.name} did not start in {_START_S} s. Its log ends:\n{self._log_tail()}")
             time.sleep(_POLL_S)
 
-    def _last_words(self) -> str:
+    def _log_tail(self) -> str:
         return "\n".join(self.log.read_text(encoding="utf-8", errors="replace").splitlines()[-15:])
 
 
 @contextmanager
 def serving(name: str, command: Sequence[object], log: Path, **options: Any) -> Iterator[Server]:
-    """Run a server in a process group of its own, so that Ctrl-C reaches it only through us, in the right order."""
+    """Run a server in a process group of its own, so that on Ctrl-C this process stops the servers in order."""
     with log.open("wb") as file:
         words = [str(word) for word in command]
         process = subprocess.Popen(
@@ -54,16 +54,16 @@ def serving(name: str, command: Sequence[object], log: Path, **options: Any) -> 
 
 
 def stop_on_signals() -> None:
-    """Make SIGINT, SIGTERM and SIGHUP unwind the command, also where a shell's ``&`` had SIGINT ignored."""
+    """Make SIGINT, SIGTERM and SIGHUP raise KeyboardInterrupt, even if a shell's ``&`` set SIGINT to be ignored."""
 
     def interrupt(number: int, frame: object) -> None:
-        # A second signal must not break off the stopping of the servers.
+        # A second signal must not interrupt the shutdown of the servers.
         for one in numbers:
             signal.signal(one, lambda *_: None)
         raise KeyboardInterrupt
 
     numbers = [signal.SIGINT, signal.SIGTERM]
-    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As `nohup` leaves it.
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # `nohup` ignores it.
         numbers.append(signal.SIGHUP)
     for number in numbers:
         signal.signal(number, interrupt)

@@ -1,6 +1,6 @@
 """Planning for one disruption now: for ``railplan recover``, and as a Dagster job with run configuration.
 
-It takes no turn in the project's lock, since a blockage cannot wait for a nightly run to end.
+It does not take the project's run lock, since a blockage cannot wait for a nightly run to end.
 """
 
 from collections.abc import Callable
@@ -22,7 +22,7 @@ from railplan.warehouse.workspace import Workspace
 
 
 def requested(**options: Any) -> DisruptionSettings:
-    """The options of the command or the job as a disruption. One that is None was left out."""
+    """The options of the command or the job as a disruption. Options that are None take their defaults."""
     given = {name.removesuffix("_station"): value for name, value in options.items() if value is not None}
     if "crowding_weight" in given:
         given["crowding_weights"] = [given.pop("crowding_weight")]
@@ -43,7 +43,7 @@ def recover(
     from railplan.planning.recovery.versions import plan_recovery
 
     require_known_format(project)
-    # A file that cannot be read may have nothing to do with this line, so it stops nothing.
+    # A file that cannot be read may have nothing to do with this line, so it only gives a note.
     unread = [f"Not up to date: {one.subject}: {one.message}" for one in run_steps(project, RECOVERY_TABLES)]
     progress.info(f"planning: {asked}")
     await_kernels()
@@ -65,9 +65,9 @@ class DisruptionConfig(dg.Config):
     to_station: str | None = Field(None, description="Where a blockage ends")
     train: str | None = Field(None, description="The train of a delay or a failure")
     kind: str | None = Field(None, description="blockage, one_way, delay or failure")
-    day_kind: str | None = Field(None, description="The timetable, or a weekday of it")
-    recovery_s: int | None = Field(None, description="Seconds from the end until the timetable must hold again")
-    crowding_weight: float | None = Field(None, description="Cost of the highest platform load")
+    day_kind: str | None = Field(None, description="Which timetable, as Mon-Fri or a weekday")
+    recovery_s: int | None = Field(None, description="Seconds after `end` until trains must be on time again")
+    crowding_weight: float | None = Field(None, description="Weight of the peak platform load in the objective")
 
 
 @dg.op

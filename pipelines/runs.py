@@ -1,4 +1,4 @@
-"""Running a project's jobs from this process, on record in the project's history."""
+"""Running a project's jobs in this process, and recording the runs in the project's history."""
 
 import warnings
 from pathlib import Path
@@ -18,7 +18,7 @@ _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
 def open_for_run(root: Path) -> Project:
-    """Settings that cannot be read fail the run like anything else, so the webhook hears of them."""
+    """Open the project. Invalid settings count as a failed run, and are reported to the webhook."""
     try:
         return Project.open(root)
     except BadInput as error:

@@ -1,4 +1,4 @@
-"""What starts runs when nobody is there: two schedules and a sensor for files; and the sensor for failures."""
+"""Unattended operation: two schedules, a sensor that watches the input files, and a sensor that reports failures."""
 
 import json
 import time
@@ -16,7 +16,7 @@ from railplan.ingest.containers import is_clutter
 from railplan.ingest.discovery import find_inputs
 from railplan.project import SETTINGS_FILE, Project
 
-_LOOK_EVERY_S = 30
+_POLL_S = 30
 
 
 def schedules(project: Project, jobs: Mapping[str, Any]) -> list[dg.ScheduleDefinition]:
@@ -45,15 +45,15 @@ def file_sensors(project: Project, jobs: Mapping[str, Any]) -> list[dg.SensorDef
 
     @dg.sensor(
         job=jobs[operations.on_new_files],
-        minimum_interval_seconds=_LOOK_EVERY_S,
+        minimum_interval_seconds=_POLL_S,
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
     def new_files(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        """Starts a run when files have come, changed or gone, and none is still being written."""
+        """Starts a run when files have been added, changed or removed, and none is still being written."""
         files, now = _input_files(project), time.time()
         state = digest(files)
         cursor: dict[str, Any] = json.loads(context.cursor) if context.cursor else {"run": digest({})}
-        # Copying can keep a file's old time, so a file is at rest only if this sensor has seen it stay the same.
+        # A copy can keep its old modification time, so the wait counts from when this sensor last saw a change.
         if state != cursor.get("seen"):
             context.update_cursor(json.dumps(cursor | {"seen": state, "since": now}))
         if state == cursor["run"]:
@@ -77,7 +77,7 @@ def failure_sensor(project: Project) -> dg.SensorDefinition:
 
 
 def _input_files(project: Project) -> dict[str, tuple[int, int]]:
-    """The size and time of each file, by a name that stays the same if the project moves."""
+    """The size and modification time of each file, under a name that does not change if the project moves."""
     found = {}
     for given in find_inputs(project).inputs:
         for path in given.path.rglob("*") if given.path.is_dir() else [given.path]:

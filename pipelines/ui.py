@@ -19,7 +19,7 @@ from railplan.project import Project
 from railplan.warehouse.catalog import require_known_format
 from railplan.warehouse.steps import progress
 
-_LOOK_EVERY_S = 2
+_POLL_S = 2
 _RELOAD = "mutation { reloadWorkspace { __typename } }"
 
 
@@ -49,24 +49,24 @@ def serve(project: Project, port: int) -> None:
 
 
 def _follow_settings(project: Project, server: Server, port: int) -> None:
-    loaded, complaint = _basis(project), ""
+    loaded, last_warning = _definition_inputs(project), ""
     while True:
-        time.sleep(_LOOK_EVERY_S)
+        time.sleep(_POLL_S)
         server.require_running()
         try:
-            if (now := _basis(Project.open(project.root))) != loaded:
+            if (now := _definition_inputs(Project.open(project.root))) != loaded:
                 loaded = now
                 definitions.build_definitions(project.root)
                 _reload(port)
                 progress.info("reloaded the schedules, sensors and partitions")
-            complaint = ""
+            last_warning = ""
         except (BadInput, OSError, HTTPException) as error:
-            if str(error) != complaint:
-                progress.warning(complaint := str(error))
+            if str(error) != last_warning:
+                progress.warning(last_warning := str(error))
 
 
-def _basis(project: Project) -> object:
-    """All that the definitions are made from."""
+def _definition_inputs(project: Project) -> object:
+    """When this changes, the definitions must be reloaded."""
     return project.settings, first_day(project)
 
 

@@ -13,7 +13,7 @@ _LONGEST_MESSAGE = 3000
 
 
 def notify(project: Project, event: Literal["failure", "stale"], message: str, run_id: str | None = None) -> None:
-    """POST the notice, if there is a webhook. One that cannot be reached is reported, and changes nothing else."""
+    """POST the notice, if there is a webhook. A failure to deliver it is logged, and never raised."""
     if (address := project.settings.operations.webhook) is None:
         return
     name, message = project.settings.project.name, message[:_LONGEST_MESSAGE]
@@ -27,4 +27,4 @@ def notify(project: Project, event: Literal["failure", "stale"], message: str, r
     except (OSError, HTTPException, ValueError) as error:
         # The address itself is often a secret.
         reason = getattr(error, "reason", type(error).__name__)
-        logging.getLogger("railplan.progress").warning("The webhook did not take the notice: %s", reason)
+        logging.getLogger("railplan.progress").warning("The notice could not be delivered to the webhook: %s", reason)

@@ -1,1 +1,1 @@
-"""The commands, one module for each thing that they work on."""
+"""The commands, grouped by what they work on."""

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from pipelines.commands.history import Folder, Version
+from pipelines.commands.history import Version
+from pipelines.commands.projects import Folder
 
 commands = typer.Typer()
 
@@ -15,10 +16,11 @@ def export(
     folder: Folder,
     version: Version,
     wanted: Annotated[
-        str | None, typer.Option("--format", metavar="gtfs|xlsx|csv", help="By default all, or what --out ends in.")
+        str | None, typer.Option("--format", metavar="gtfs|xlsx|csv", help="Default: all, or the extension of --out.")
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="A .zip, .xlsx or .csv file, or a folder; by default this one.")
+        Path | None,
+        typer.Option(metavar="PATH", help="A .zip, .xlsx or .csv file, or a folder. Default: the current one."),
     ] = None,
 ) -> None:
     """Write a version's timetable as GTFS, as a planner's workbook or as CSV."""

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
+from pipelines.commands.projects import Folder
+
 commands = typer.Typer()
 
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")]
-Version = Annotated[str, typer.Argument(metavar="VERSION", help="A version's id, or enough of its start.")]
+Version = Annotated[str, typer.Argument(metavar="VERSION", help="A version's id, or a unique prefix of it.")]
 
 
 @commands.command()
@@ -54,7 +55,7 @@ def approve(
     version: Version,
     withdraw: Annotated[bool, typer.Option("--withdraw", help="Take the approval back.")] = False,
 ) -> None:
-    """Mark a version as approved, in place of any other of its series."""
+    """Approve a version. It replaces the approved version of the same model, line, direction, days and label."""
     from railplan.project import Project
     from railplan.publish import publishing
     from railplan.publish.report.writing import refresh_report

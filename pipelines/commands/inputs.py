@@ -12,7 +12,7 @@ commands = typer.Typer()
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A data file, or a GTFS folder.")],
     project: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Whose settings apply; by default the project around the file.")
+        Path | None, typer.Option(metavar="DIR", help="The project whose settings apply. Default: the file's own.")
     ] = None,
     kind: Annotated[str | None, typer.Option(help="What the file holds, such as running_times or taps.")] = None,
     rows: Annotated[int, typer.Option(min=0, help="How many rows to show.")] = 5,

@@ -9,7 +9,7 @@ commands = typer.Typer()
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")]
 Workers = Annotated[
-    int, typer.Option(min=0, show_default=False, help="Use a cluster here: Redis, PostgreSQL and so many workers.")
+    int, typer.Option(min=0, show_default=False, help="Start a local cluster: Redis, PostgreSQL and this many workers.")
 ]
 
 
@@ -28,7 +28,7 @@ def run(
     refresh: Annotated[bool, typer.Option("--refresh", help="Load and publish the data, but plan nothing.")] = False,
     workers: Workers = 0,
 ) -> None:
-    """Load the project's files, plan all that it has data for, and publish."""
+    """Load the project's files, solve every model that has data, and publish."""
     from pipelines.console import showing_progress, summary_lines
     from pipelines.local_cluster import local_cluster
     from pipelines.processes import stop_on_signals

@@ -30,16 +30,20 @@ def recover(
     kind: Annotated[
         str | None, _option("blockage (default), one_way, delay (default with --train) or failure.")
     ] = None,
-    day_kind: Annotated[str | None, _option("The timetable, or a weekday; by default the one for most days.")] = None,
-    recovery_s: Annotated[int | None, _option("Seconds from the end until the timetable must hold again.")] = None,
-    crowding_weight: Annotated[float | None, _option("Cost of the highest platform load.")] = None,
+    day_kind: Annotated[
+        str | None, _option("Which timetable, as Mon-Fri or a weekday. Default: the one that runs on most days.")
+    ] = None,
+    recovery_s: Annotated[
+        int | None, _option("Seconds after --end by which trains must be back on the timetable.")
+    ] = None,
+    crowding_weight: Annotated[float | None, _option("Weight of the peak platform load in the objective.")] = None,
 ) -> None:
     """Plan for a blockage, or a delayed or failed train, and publish the version."""
     from pipelines.console import showing_progress
 
     place = {"line": line, "from_station": from_station, "to_station": to_station, "train": train, "kind": kind}
     with compiling_aside() as await_kernels, showing_progress():
-        # These imports are slow, so they too go on beside the compiling.
+        # These imports are slow, so they run while another process compiles the kernels.
         from pipelines import recovery
         from railplan.project import Project
         from railplan.publish.report.writing import refresh_report, report_page
@@ -51,23 +55,19 @@ def recover(
         project = Project.open(folder)
         version_id, notes = recovery.recover(project, asked, await_kernels=await_kernels)
     typer.echo("\n".join(_briefing(published_folder(project, version_id), notes)))
-    # The controller has the plan before the report is drawn.
+    # Print the plan first, so that the controller does not wait for the report.
     refresh_report(project)
     typer.echo(f"Report: {report_page(project)}")
 
 
 def _briefing(folder: Path, notes: list[str]) -> Iterator[str]:
-    import pyarrow.parquet as pq
-
     from railplan.notation.clock import clock
     from railplan.planning.recovery.results import PREFIXES, SHOWN_MEASURES
+    from railplan.warehouse.database import parquet_records
     from railplan.warehouse.versions import read_manifest
 
     manifest = read_manifest(folder)
-    actions, kpis = (
-        pq.ParquetFile(folder / "tables" / f"{name}.parquet").read().to_pylist()
-        for name in ("recovery_actions", "kpis")
-    )
+    actions, kpis = (parquet_records(folder / "tables" / f"{name}.parquet") for name in ("recovery_actions", "kpis"))
     yield f"{manifest.version_id}: {manifest.series}\n"
     yield from (f"{clock(one['time_s'] // 60 * 60)}  {one['action']}" for one in actions)
     yield f"\n{'':34}{'This plan':>12}{'Holding':>12}{'Undisturbed':>13}"

@@ -34,7 +34,7 @@ def ui(
 
 @commands.command()
 def worker() -> None:
-    """Work for the cluster that RAILPLAN_BROKER and RAILPLAN_POSTGRES name."""
+    """Run a worker for the cluster at RAILPLAN_BROKER and RAILPLAN_POSTGRES."""
     from pipelines.cluster import work
 
     work()

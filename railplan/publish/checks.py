@@ -1,4 +1,4 @@
-"""What must hold before anything is published. Each check lists what offends it."""
+"""What must hold before anything is published. Each check returns a list of violations."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,7 @@ from railplan.models import registry as models
 from railplan.project import Project
 from railplan.warehouse import versions
 from railplan.warehouse.catalog import is_complete
-from railplan.warehouse.database import arrow_schema
+from railplan.warehouse.database import arrow_schema, parquet_records
 from railplan.warehouse.registry import tables_of
 from railplan.warehouse.row_counts import rows_balance
 from railplan.warehouse.store import Store
@@ -37,7 +37,7 @@ def tables_match_registry(project: Project) -> list[str]:
 
 
 def plans_pass_checker(project: Project) -> list[str]:
-    """Every plan about to be published keeps all the rules of its model, by the independent checker."""
+    """Every plan about to be published passes its model's independent checker."""
     faults = []
     for version_id in proposed_versions(project):
         if not is_complete(versions.published_folder(project, version_id)):
@@ -62,6 +62,5 @@ def refusal(check: str, faults: list[str]) -> str:
 
 
 def proposed_versions(project: Project) -> list[str]:
-    """The versions that the steps stand by, in the order in which they proposed them."""
-    files = Store(project.state).files("proposals")
-    return [one for file in files for one in pq.ParquetFile(file).read()["version_id"].to_pylist()]
+    """The versions that the steps' latest results propose, in order."""
+    return [row["version_id"] for row in parquet_records(*Store(project.state).files("proposals"))]

@@ -1,4 +1,4 @@
-"""Clearing away what killed runs, removed steps and superseded data leave under ``.railplan/``."""
+"""Garbage collection under ``.railplan/``: what killed runs, removed steps and superseded data leave behind."""
 
 import json
 import shutil
@@ -18,9 +18,9 @@ from railplan.warehouse.registry import registry
 from railplan.warehouse.steps import Step
 from railplan.warehouse.store import Part, Store
 
-# `railplan recover` and notebooks work beside a run, so nothing that may still be in use is removed.
+# `railplan recover` and notebooks may work during a run, so nothing that may still be in use is removed.
 _IN_USE = timedelta(hours=1)
-_MEMOS_KEPT = timedelta(days=2)
+_CACHE_KEPT = timedelta(days=2)
 _PLANS_KEPT = timedelta(days=90)
 
 
@@ -29,20 +29,20 @@ def clean_up(project: Project, steps: Collection[Step]) -> None:
     store = Store(project.state)
     store.forget_failures()
     with publish_lock(project):
-        _keep_spare_copies(project)
-        _forget_other_steps(store, steps)
+        _restore_backups(project)
+        _remove_obsolete_steps(store, steps)
         for leftover in atomic.leftovers(project.output):
             atomic.remove(leftover)
         _remove_older(atomic.leftovers(project.state), _IN_USE)
         _remove_older(project.state.glob("plans/*.json"), _PLANS_KEPT)
         _remove_unused_parts(store)
         wanted = {*published_manifests(project), *proposed_versions(project)}
-        # A run that was killed before its commit may have remembered versions that it has yet to propose.
+        # Keep the others for a while: the cached results of a run that was killed before its commit may name them.
         _remove_older((one for one in project.state.glob("versions/*") if one.name not in wanted), _PLANS_KEPT)
 
 
-def _keep_spare_copies(project: Project) -> None:
-    """Bring back into ``.railplan/`` what only ``output/`` still holds."""
+def _restore_backups(project: Project) -> None:
+    """Copy into ``.railplan/`` the versions and the catalog that only ``output/`` still has."""
     for version_id in published_manifests(project):
         if not (spare := versions.proposed_folder(project, version_id)).is_dir():
             with atomic.creating_folder(spare) as folder:
@@ -51,7 +51,7 @@ def _keep_spare_copies(project: Project) -> None:
         atomic.write_text(project.state / CATALOG_FILE, catalog.model_dump_json(indent=2))
 
 
-def _forget_other_steps(store: Store, steps: Collection[Step]) -> None:
+def _remove_obsolete_steps(store: Store, steps: Collection[Step]) -> None:
     names, written = {step.name for step in steps}, {table for step in steps for table in step.writes}
     for pointer in list(store.root.glob("tables/*/*.json")):
         table = registry().get(pointer.parent.name)
@@ -68,15 +68,15 @@ def _remove_unused_parts(store: Store) -> None:
     memos = list(store.root.glob("memos/*.json"))
     # Counted back from the last run, so that a project that lay idle does not have to read all its files again.
     idle = timedelta(seconds=time.time() - max((memo.stat().st_mtime for memo in memos), default=0))
-    _remove_older((memo for memo in memos if not _digests_in([memo]) & used), idle + _MEMOS_KEPT)
-    # Sooner than the unpublished versions that they may name.
+    _remove_older((memo for memo in memos if not _digests_in([memo]) & used), idle + _CACHE_KEPT)
+    # The steps' cache entries must expire before the unpublished versions that they may name.
     _remove_older(store.root.glob("memos/*/*.json"), _PLANS_KEPT / 2)
     used |= _digests_in(store.root.glob("memos/**/*.json"))
     _remove_older((part for part in store.root.glob("parts/*.parquet") if part.stem not in used), _IN_USE)
 
 
 def _digests_in(files: Iterable[Path]) -> set[str]:
-    """The parts that pointers, memos and shares name: lists of parts, under no, one or two levels of names."""
+    """The digests of all parts that these JSON files of the store list, however deeply the lists are nested."""
 
     def digests(stored: list | dict) -> set[str]:
         return set().union(*map(digests, stored.values())) if isinstance(stored, dict) else {one[0] for one in stored}

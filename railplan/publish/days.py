@@ -1,4 +1,4 @@
-"""The published tables that have a service date, as a file a day under ``output/days/``, for incremental loads."""
+"""The published tables that have a service date, partitioned by day under ``output/days/``, for incremental loads."""
 
 import json
 from collections.abc import Collection
@@ -40,11 +40,11 @@ def read_days(project: Project) -> Days:
     return _read_index(project)[1]
 
 
-def write_days(project: Project, again: Collection[str] = ()) -> Days:
-    """Write the days whose rows have changed, and those named. Returns the days that were written or removed."""
+def write_days(project: Project, force: Collection[str] = ()) -> Days:
+    """Write the days whose rows have changed, and those in ``force``. Returns the days that were written or removed."""
     with publish_lock(project):
         revision, (indexed, before) = catalog_in(project.output).revision, _read_index(project)
-        if revision == 0 or (revision == indexed and not again):
+        if revision == 0 or (revision == indexed and not force):
             return {}
         days: Days = {}
         with Workspace(project) as work:
@@ -52,8 +52,8 @@ def write_days(project: Project, again: Collection[str] = ()) -> Days:
                 if "service_date" in table.column_names:
                     rows = database.read_files(work.db, table, [project.output / "tables" / f"{table.name}.parquet"])
                     found = _day_files(rows)
-                    due = [day for day in found if day in again or before.get(day, {}).get(table.name) != found[day]]
-                    _write(project.output / "days" / table.name, table, rows, sorted(due), found)
+                    changed = [d for d in found if d in force or before.get(d, {}).get(table.name) != found[d]]
+                    _write(project.output / "days" / table.name, table, rows, sorted(changed), found)
                     for day, file in found.items():
                         days.setdefault(day, {})[table.name] = file
         atomic.write_text(_index_path(project), json.dumps({"revision": revision, "days": days}, sort_keys=True))
@@ -66,13 +66,13 @@ def _day_files(rows: Relation) -> dict[str, DayFile]:
     return {day.isoformat(): DayFile(count, f"{total:x}") for day, count, total in found.fetchall()}
 
 
-def _write(folder: Path, table: Table, rows: Relation, due: list[str], found: dict[str, DayFile]) -> None:
+def _write(folder: Path, table: Table, rows: Relation, changed: list[str], found: dict[str, DayFile]) -> None:
     for path in folder.glob("*.parquet"):
         if path.stem not in found:
             path.unlink()
     order = ", ".join(map(database.identifier, ("service_date", *table.key)))
-    for start in range(0, len(due), _DAYS_AT_ONCE):
-        days = due[start : start + _DAYS_AT_ONCE]
+    for start in range(0, len(changed), _DAYS_AT_ONCE):
+        days = changed[start : start + _DAYS_AT_ONCE]
         dates = (duckdb.ConstantExpression(date.fromisoformat(day)) for day in days)
         batch = rows.filter(duckdb.ColumnExpression("service_date").isin(*dates)).order(order).to_arrow_table()
         starts = accumulate((found[day].rows for day in days), initial=0)

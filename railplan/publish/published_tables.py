@@ -1,4 +1,4 @@
-"""The published database and its Parquet twins, built in a folder that no reader sees yet."""
+"""The published database and its Parquet copies, built in a staging folder that readers do not see."""
 
 from collections.abc import Mapping, Sequence
 from datetime import UTC
@@ -23,10 +23,10 @@ def build_tables(
     """``files`` holds the rows of each published and versioned table; the marts are built from those."""
     (folder / "tables").mkdir()
     path = folder / work.project.database.name
-    # A database that is left unfinished is thrown away, so it needs no log to recover from.
+    # An unfinished database is thrown away, so it needs no write-ahead log.
     options = f"STORAGE_VERSION {literal(STORAGE_VERSION)}, RECOVERY_MODE no_wal_writes"
     work.db.execute(f"ATTACH {literal(path)} AS published ({options})")
-    # The checkpoint would compress large tables again to merge row groups, and FSST never wins on names that repeat.
+    # For speed: vacuuming would recompress large tables, and repeated names always compress better without FSST.
     work.db.execute("SET max_vacuum_tasks = 0; SET disabled_compression_methods = 'fsst'")
     work.db.execute(f"CREATE MACRO clock(seconds) AS {database.statement('marts/clock')}")
     for table in tables_of("published", "versioned") + tables_of("mart"):

@@ -1,4 +1,4 @@
-"""Publication. Everything is built aside and moved into ``output/``, so a reader never meets a writer."""
+"""Publication. Files are built in a staging folder and renamed into ``output/``, so readers never see partial ones."""
 
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
@@ -44,7 +44,7 @@ class Publication(NamedTuple):
 def publish(project: Project) -> Publication:
     """Publish the proposed versions and the tables as they stand, unless that is what is published already.
 
-    After a failure, only something new from the files and lines that did not fail is a reason to publish.
+    If anything failed, publish only when the files and lines that succeeded have produced something new.
     """
     store, names = Store(project.state), [table.name for table in tables_of("published") if table.name != "versions"]
     with publish_lock(project):
@@ -72,7 +72,7 @@ def publish(project: Project) -> Publication:
         checks.require_checks(project)
         # A table that no step has built since .railplan/ was removed stays as it was published.
         files = {name: store.files(name) if store.is_built(name) else _published(project, name) for name in names}
-        _release(project, catalog, manifests, files)
+        _write_output(project, catalog, manifests, files)
         return Publication(True, new)
 
 
@@ -87,13 +87,13 @@ def approve(project: Project, version: str, withdraw: bool = False) -> Manifest:
         approved = one_for_each_series(others if withdraw else [*others, chosen.version_id], manifests)
         if approved != before.approved or not _is_in_place(project, before):
             files = {table.name: _published(project, table.name) for table in tables_of("published")}
-            _release(project, before.model_copy(update={"approved": approved}), manifests, files)
+            _write_output(project, before.model_copy(update={"approved": approved}), manifests, files)
     return chosen
 
 
 @contextmanager
 def publish_lock(project: Project) -> Iterator[None]:
-    """One process at a time writes to ``output/``. The system frees the lock of one that is killed."""
+    """One process at a time writes to ``output/``. The lock is released if the process is killed."""
     require_known_format(project)
     with FileLock(project.state / "publish.lock"):
         for leftover in project.output.glob(f".*{atomic.PARTIAL_SUFFIX}"):
@@ -101,35 +101,35 @@ def publish_lock(project: Project) -> Iterator[None]:
         yield
 
 
-def _release(
+def _write_output(
     project: Project, catalog: Catalog, manifests: Mapping[str, Manifest], files: Mapping[str, Sequence[Path]]
 ) -> None:
-    """All writing comes first and then only renaming, so a full disk leaves ``output/`` as it was."""
+    """Write everything first and only then rename it into place, so a full disk leaves ``output/`` as it was."""
     progress.info("publishing")
     catalog = catalog.model_copy(update={"revision": catalog.revision + 1})
     folders = {version_id: version_folder(project, version_id) for version_id in manifests}
     files = dict(files)
     for table in tables_of("versioned"):
         files[table.name] = [path for one in folders.values() for path in one.glob(f"tables/{table.name}.parquet")]
-    arriving = [one for one in manifests if folders[one] != versions.published_folder(project, one)]
-    with atomic.scratch_path(project.output) as aside:
-        aside.mkdir()
-        for version_id in arriving:
-            shutil.copytree(folders[version_id], aside / version_id)
-            add_exports(project, aside / version_id, files)
+    missing = [one for one in manifests if folders[one] != versions.published_folder(project, one)]
+    with atomic.scratch_path(project.output) as staging:
+        staging.mkdir()
+        for version_id in missing:
+            shutil.copytree(folders[version_id], staging / version_id)
+            add_exports(project, staging / version_id, files)
         with Workspace(project) as work:
-            build_tables(work, aside, files, catalog, list(manifests.values()))
-        (aside / CATALOG_FILE).write_text(catalog.model_dump_json(indent=2), encoding="utf-8")
-        atomic.flush(aside)
+            build_tables(work, staging, files, catalog, list(manifests.values()))
+        (staging / CATALOG_FILE).write_text(catalog.model_dump_json(indent=2), encoding="utf-8")
+        atomic.flush(staging)
         # From here on the two catalogs differ until the last rename, which tells the next run to finish the job.
         atomic.write_text(project.state / CATALOG_FILE, catalog.model_dump_json(indent=2))
         (project.output / "versions").mkdir(exist_ok=True)
-        for version_id in arriving:
+        for version_id in missing:
             atomic.remove(versions.published_folder(project, version_id))
-            (aside / version_id).rename(versions.published_folder(project, version_id))
-        (aside / project.database.name).replace(project.database)
-        atomic.swap_folder(aside / "tables", project.output / "tables")
-        (aside / CATALOG_FILE).replace(project.output / CATALOG_FILE)
+            (staging / version_id).rename(versions.published_folder(project, version_id))
+        (staging / project.database.name).replace(project.database)
+        atomic.swap_folder(staging / "tables", project.output / "tables")
+        (staging / CATALOG_FILE).replace(project.output / CATALOG_FILE)
 
 
 def _is_in_place(project: Project, catalog: Catalog) -> bool:

@@ -1,18 +1,17 @@
-"""After a failure: is there new data that had no part in it, and so should still be published?
+"""Deciding whether a run that had a failure should still publish its new input files.
 
-A file that cannot be read never reaches the tables. One that reads well can still make a line fail, so the files that
-arrive together with a new failure of that kind are suspects, and are no reason to publish. Later files are, or one
-broken line would hold back the others' tables night after night.
+A file that cannot be read never reaches the tables, but a readable one can still make a line fail. So files that arrive
+in the same run as a new failure are marked as suspects, and do not trigger a publication. Files that arrive later do;
+otherwise one broken line would hold back the other lines' tables night after night.
 """
 
 import json
 from collections.abc import Sequence
 from pathlib import Path
 
-import pyarrow.parquet as pq
-
 from railplan.files import atomic
 from railplan.project import Project
+from railplan.warehouse.database import parquet_records
 from railplan.warehouse.store import Store
 
 
@@ -38,4 +37,4 @@ def _record(project: Project) -> Path:
 
 
 def _sources(files: Sequence[Path]) -> set[tuple[str, str]]:
-    return {(row["file"], row["sha256"]) for file in files for row in pq.ParquetFile(file).read().to_pylist()}
+    return {(row["file"], row["sha256"]) for row in parquet_records(*files)}

@@ -15,10 +15,10 @@ class ExportSettings(Section):
         None, description="First day on which an exported timetable applies", examples=["2026-03-21"]
     )
     valid_to: CalendarDate | None = Field(
-        None, description="Its last day; a year on if left out", examples=["2026-09-22"]
+        None, description="Last day on which it applies; by default a year later", examples=["2026-09-22"]
     )
     right_to_left: bool | None = Field(
-        None, description="Workbooks run from the right; by default where the calendar is Jalali", examples=[True]
+        None, description="Lay out workbooks right to left; by default, if the calendar is Jalali", examples=[True]
     )
     agency_url: str = Field(
         "https://example.org/", pattern=r"^https?://[!-~]+$", description="The railway's web address, which GTFS needs"
@@ -26,10 +26,10 @@ class ExportSettings(Section):
     language: str | None = Field(
         None,
         pattern=r"^[a-z]{2,3}(-[A-Za-z0-9]+)*$",
-        description="Of the names in GTFS; by default `fa` where the calendar is Jalali, and otherwise `en`",
+        description="Language of the GTFS feed; by default `fa` if the calendar is Jalali, and otherwise `en`",
         examples=["de"],
     )
-    route_type: int = Field(2, ge=0, le=1702, description="As in GTFS: 0 is tram, 1 metro and 2 rail")
+    route_type: int = Field(2, ge=0, le=1702, description="The GTFS route type: 0 is tram, 1 metro and 2 rail")
 
     @model_validator(mode="after")
     def _is_a_period(self) -> Self:

@@ -9,12 +9,13 @@ from railplan.settings.section import Section
 
 
 class OperationsSettings(Section):
-    """Running unattended under `railplan ui`. Schedules are cron lines in the project's time zone."""
+    """Running unattended under `railplan ui`. Schedules are cron expressions in the project's time zone."""
 
     refresh: str = Field("0 3 * * *", description="When to load new data and publish its tables; empty for never")
-    replan: str = Field("0 4 * * 0", description="When to plan again from all that is loaded; empty for never")
+    replan: str = Field("0 4 * * 0", description="When to load new data and solve the models again; empty for never")
     on_new_files: Literal["replan", "refresh", "nothing"] = Field(
-        "replan", description="What a new, changed or removed file starts: `replan`, `refresh` or `nothing`"
+        "replan",
+        description="The job to run when a file is added, changed or removed: `replan`, `refresh` or `nothing`",
     )
     settle_s: int = Field(60, ge=0, description="A file counts as complete once it has not changed for this long")
     stale_after_days: int | None = Field(

@@ -1,1 +1,1 @@
-"""Tables and versions: declaring them, building them aside, and publishing them whole."""
+"""Storage: table declarations, the working tables and their cache, the steps that write them, and plan versions."""

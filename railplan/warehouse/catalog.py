@@ -1,6 +1,6 @@
 """The catalog: which versions are published, and which of them are the latest and the approved.
 
-It and the versions lie both in ``output/`` and in ``.railplan/``, so that either folder restores the other.
+The catalog and the versions are stored in both ``output/`` and ``.railplan/``, so either folder can restore the other.
 """
 
 from collections.abc import Iterable, Mapping
@@ -20,7 +20,7 @@ CATALOG_FILE = "catalog.json"
 class Catalog(BaseModel):
     format_version: int = versions.FORMAT_VERSION
     revision: int = 0
-    """Counts publications. Of the two copies, the one with the higher revision holds."""
+    """Counts publications. Of the two copies, the one with the higher revision is current."""
     content: str = ""
     """A digest of the tables and of the code that made them."""
     versions: list[str] = []
@@ -62,7 +62,7 @@ def require_known_format(project: Project) -> None:
 
 
 def find_version(project: Project, given: str) -> Manifest:
-    """The published version with that id, or the only one whose id or digest starts so."""
+    """The published version with that id, or the only one whose id or digest has that prefix."""
     manifests = published_manifests(project)
     found = [one for one in manifests if given and (one.startswith(given) or one.partition("-")[2].startswith(given))]
     if len(found) == 1:
@@ -74,5 +74,5 @@ def find_version(project: Project, given: str) -> Manifest:
 
 
 def one_for_each_series(version_ids: Iterable[str], manifests: Mapping[str, Manifest]) -> list[str]:
-    """Of the versions of one series, the last that is named."""
+    """Keep one version of each series: the one that comes last in ``version_ids``."""
     return sorted({manifests[one].series: one for one in version_ids if one in manifests}.values())

@@ -1,4 +1,4 @@
-"""What differs between two versions, of any model: their sources, their measures, their trains and their tables."""
+"""What differs between two versions, of any model: their inputs, settings, KPIs, trains and tables."""
 
 import json
 from collections.abc import Iterator, Mapping

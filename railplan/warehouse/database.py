@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import duckdb
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from railplan.files.installed import installed
 from railplan.warehouse.schema import Table
@@ -27,7 +28,7 @@ _MEMORY_LIMIT = "2GB"
 
 
 def connect(spill: Path | None = None) -> Connection:
-    """A database in memory, which spills to that folder, so that no two steps ever wait for one file."""
+    """An in-memory database, so that steps never wait for a database file. Large queries spill to ``spill``."""
     config: dict[str, Any] = {"autoinstall_known_extensions": False, "storage_compatibility_version": "v1.0.0"}
     if spill is not None:
         config |= {"temp_directory": str(spill), "memory_limit": _MEMORY_LIMIT}
@@ -71,7 +72,7 @@ def read_files(connection: Connection, table: Table, files: Sequence[Path]) -> R
     """The rows of a table's Parquet files. A column that an older file lacks is null."""
     if not files:
         return connection.from_arrow(arrow_schema(table).empty_table())
-    # A folder's name may hold characters that DuckDB would read as a pattern.
+    # A folder's name may hold characters that DuckDB would read as a glob pattern.
     patterns = ["".join(f"[{c}]" if c in "*?[" else c for c in str(file)) for file in files]
     found = connection.read_parquet(patterns, union_by_name=True, hive_partitioning=False)
     present = set(found.columns)
@@ -81,6 +82,11 @@ def read_files(connection: Connection, table: Table, files: Sequence[Path]) -> R
             for c in table.columns
         )
     )
+
+
+def parquet_records(*files: Path) -> list[dict[str, Any]]:
+    """The rows of small Parquet files, read without opening a database."""
+    return [row for file in files for row in pq.ParquetFile(file).read().to_pylist()]
 
 
 def records(relation: Relation) -> list[dict[str, Any]]:

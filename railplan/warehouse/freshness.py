@@ -7,7 +7,7 @@ from railplan.project import Project
 from railplan.warehouse.workspace import Workspace
 
 FEEDS = {"logged_stops": "running logs", "od_demand": "passenger counts"}
-"""The tables that gain a day every day, each judged by itself: one live feed must not hide another that stopped."""
+"""The tables that should get new rows daily. Each is checked separately, so a live feed cannot hide a stopped one."""
 
 
 def stale_feeds(project: Project, today: date | None = None) -> list[str]:

@@ -23,7 +23,7 @@ def rerun(project: Project, version: str) -> Rerun:
     if manifest.solver_settings is None:
         return Rerun(manifest, False, differences)
     plan = models.solve(problem, manifest.solver_settings)
-    # The method's name and the explanation are words about the plan, not the plan.
+    # These fields describe how the plan was found, so they may differ between equal plans.
     old, new = (one.model_dump(mode="json", exclude={"method", "explanation", "cut_short"}) for one in (stored, plan))
     if changed := [_describe(name, old[name], new[name]) for name in old if old[name] != new[name]]:
         differences += changed

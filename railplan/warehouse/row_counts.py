@@ -1,4 +1,4 @@
-"""No row vanishes, and none is counted twice."""
+"""Reconciling row counts: every input row must be either used or rejected, exactly once."""
 
 from collections import Counter
 from functools import cache, reduce

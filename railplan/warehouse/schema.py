@@ -16,7 +16,7 @@ class Column(NamedTuple):
 
     @property
     def unit(self) -> str | None:
-        """Units are suffixes of names."""
+        """The unit that the name's suffix stands for, such as seconds for ``run_s``."""
         return next((unit for suffix, unit in _UNITS.items() if self.name.endswith(suffix)), None)
 
 
@@ -24,7 +24,7 @@ class Column(NamedTuple):
 class Table:
     """``kind`` says where a table's rows live.
 
-    - ``working``: between assets only.
+    - ``working``: passed between steps, and not published.
     - ``published``: written by an asset, and published as the last run left it.
     - ``versioned``: stored in each version, and published for all versions. It starts with ``version_id``.
     - ``mart``: built from the published tables by ``sql/marts/<name>.sql``, in the order of declaration.
@@ -35,9 +35,9 @@ class Table:
     description: str
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
-    """Columns that tell rows apart. Rows are stored in their order, so equal content gives equal files."""
+    """The primary key. Rows are stored sorted by it, so equal content gives equal files."""
     shared: bool = False
-    """Any asset may add rows, and none has to declare it."""
+    """Any step may add rows, without listing the table in its ``writes``."""
 
     @property
     def column_names(self) -> list[str]:

@@ -16,13 +16,14 @@ from railplan.warehouse.store import Failure, Parts, Store
 from railplan.warehouse.workspace import Workspace
 
 progress = logging.getLogger("railplan.progress")
-"""Hears the title of each piece of work as it starts."""
+"""Logs the title of each piece of work as it starts. The command line shows these as progress."""
 
 _LISTING = "the list of subjects"
+"""A pseudo-subject, under which a step's list of subjects is cached."""
 
 
 class Result(NamedTuple):
-    """``parts`` is None where the work failed as a whole."""
+    """What a step wrote for one subject. ``parts`` is None if it failed entirely, and ``key`` is its cache key."""
 
     parts: Parts | None
     failures: list[Failure]
@@ -36,9 +37,10 @@ def pipeline_code_version() -> str:
 
 @dataclass(frozen=True)
 class Step:
-    """``run(work)``; or, where there are ``subjects``, ``run(work, subject)`` for each, in any order and process.
+    """Calls ``run(work)``, or ``run(work, subject)`` for each of ``subjects(work)``, in any order and any process.
 
-    A subject is a small picklable value whose ``repr`` identifies it and whose ``str`` names it for people.
+    A subject is a unit of work that is cached and can fail on its own, such as one corridor. It is a small picklable
+    value whose ``repr`` identifies it and whose ``str`` names it for people.
     """
 
     name: str
@@ -47,7 +49,7 @@ class Step:
     writes: tuple[str, ...]
     subjects: Callable[[Workspace], Sequence[Any]] | None = None
     reads_files: bool = False
-    """It looks outside the tables, so it always runs, and keeps its own memory of what it has read."""
+    """It depends on more than its input tables, so it always runs, and does any caching itself."""
     solves: bool = False
     """It solves a model, so a refresh leaves it out."""
 
@@ -65,9 +67,9 @@ class Step:
             return list(self.subjects(work))
 
     def results_or_subjects(self, project: Project) -> list[Any]:
-        """For each subject in order, its ``Result`` if that is known, and otherwise the subject, which is due."""
+        """For each subject in order, its cached ``Result``, or else the subject itself, which is yet to be computed."""
         store, key = Store(project.state), self._key(project, _LISTING)
-        # Listing subjects opens the tables, which a run that finds nothing to do can spare itself.
+        # The list of subjects is cached too, so that a run with nothing to do opens no database.
         if (listed := store.read_cache(key)) is not None and all(
             known := [self._cached(project, one) for one in listed]
         ):
@@ -81,7 +83,7 @@ class Step:
         return [self.cached_result(project, subject) or subject for subject in subjects]
 
     def cached_result(self, project: Project, subject: Any = None) -> Result | None:
-        """The result of earlier work that still holds."""
+        """The cached result, if the code, the settings and the input tables are unchanged."""
         return self._cached(project, repr(subject))
 
     def compute(self, project: Project, subject: Any = None, run_id: str | None = None) -> Result:
@@ -104,25 +106,24 @@ class Step:
         return Result(parts, work.failures, repr(subject), key)
 
     def commit(self, project: Project, results: Sequence[Result]) -> list[Failure]:
-        """Make the results the step's tables. A subject that failed keeps the rows that it had."""
-        store, merged, shares = Store(project.state), Parts(), {}
+        """Replace the step's tables with these results. A subject that failed keeps its previous rows."""
+        store, merged, by_subject = Store(project.state), Parts(), {}
         for result in results:
-            if (
-                parts := store.subject_parts(self.name, result.subject) if result.parts is None else result.parts
-            ) is not None:
-                shares[result.subject] = parts
+            parts = store.subject_parts(self.name, result.subject) if result.parts is None else result.parts
+            if parts is not None:
+                by_subject[result.subject] = parts
                 for name, listed in parts.items():
                     merged.setdefault(name, []).extend(listed)
         failures = [failure for result in results for failure in result.failures]
         store.record_failures(self.name, failures)
-        if shares or not results:
-            store.record_subject_parts(self.name, shares)
+        if by_subject or not results:
+            store.record_subject_parts(self.name, by_subject)
             store.commit(self.name, merged, self.writes)
         store.prune_cache(self.name, {self._key(project, _LISTING), *(result.key for result in results)})
         return failures
 
     def run_here(self, project: Project) -> list[Failure]:
-        """Do all of the step in this process."""
+        """Compute and commit every subject in this process."""
         found = self.results_or_subjects(project)
         return self.commit(project, [one if isinstance(one, Result) else self.compute(project, one) for one in found])
 
@@ -132,7 +133,7 @@ class Step:
         return None if parts is None else Result(parts, [], subject, key)
 
     def _keep_failed_lines(self, work: Workspace) -> None:
-        """Where one step does all lines, carry over the earlier rows of those that it isolated as failed."""
+        """In a step that handles all lines at once, copy over the previous rows of the lines that failed."""
         failed = {failure.subject for failure in work.failures}
         for name in (name for name in self.writes if "line" in registry()[name].column_names):
             done = work.table(name).select("line").distinct().fetchall() if name in work.written else []

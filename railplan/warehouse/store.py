@@ -1,6 +1,12 @@
-"""The working tables, as immutable Parquet parts and small files that point at them.
+"""The working tables, stored as immutable Parquet parts and small JSON files that list them.
 
-Nothing here is ever changed in place, so a killed run leaves nothing broken, and any number of processes or
+    parts/<digest>.parquet       some rows of a table, named by their content
+    tables/<table>/<name>.json   the parts of a table; a shared table has one list for each step that adds to it
+    memos/<key>.json             the cache: the parts that were computed for a key
+    shares/<step>.json           each subject's last committed parts, which it keeps if it fails later
+    failures/<step>.json         what failed when the step last ran
+
+Files are only ever replaced atomically, so a killed run leaves nothing broken, and any number of processes or
 machines can share one project folder.
 """
 
@@ -20,7 +26,7 @@ from railplan.warehouse.schema import Table
 
 
 class DuplicateKey(Exception):
-    """Rows that the table's key does not tell apart: a fault of the pipeline, not of the user's files."""
+    """Two rows have the same primary key. This is a bug in the pipeline, not an error in the user's files."""
 
 
 class Part(NamedTuple):
@@ -59,7 +65,7 @@ class Store:
         return part
 
     def commit(self, step: str, parts: Mapping[str, list[Part]], writes: Iterable[str]) -> None:
-        """Make these parts the content of the step's own tables, and its share of the shared ones."""
+        """Make these parts the content of the step's own tables, and its contribution to the shared tables."""
         shared = [table.name for table in registry().values() if table.shared]
         for name in (*writes, *shared):
             pointer = self.root / "tables" / name / f"{step if name in shared else name}.json"
@@ -79,7 +85,7 @@ class Store:
         return [part for own in self.parts_by_step(name).values() for part in own]
 
     def parts_by_step(self, name: str) -> Parts:
-        """Each step's share of a shared table."""
+        """Each step's contribution to a shared table."""
         pointers = sorted((self.root / "tables" / name).glob("*.json"))
         return {pointer.stem: [Part(*part) for part in json.loads(pointer.read_bytes())] for pointer in pointers}
 
@@ -87,10 +93,10 @@ class Store:
         return digest(self.parts(name))[:16]
 
     def read_cache(self, key: str) -> Parts | None:
-        """The parts remembered under a key, if they are all still there."""
+        """The parts cached under a key, if they all still exist."""
         memo = self.root / "memos" / f"{key}.json"
         try:
-            # A memo's time is that of its last use, by which unused ones are cleared away.
+            # Record the last use as the modification time, by which unused entries expire.
             os.utime(memo)
             return self._if_present(json.loads(memo.read_bytes()))
         except FileNotFoundError:
@@ -100,13 +106,13 @@ class Store:
         atomic.write_text(self.root / "memos" / f"{key}.json", json.dumps(parts))
 
     def cached(self, key: str, make: Callable[[], Parts]) -> Parts:
-        """Make parts only if none are remembered under the key, which must cover all that they depend on."""
+        """The parts cached under the key, or else ``make()``. The key must cover everything that they depend on."""
         if (parts := self.read_cache(key)) is None:
             self.write_cache(key, parts := make())
         return parts
 
     def prune_cache(self, step: str, keys: Collection[str]) -> None:
-        """Forget a step's other memos. Its keys are ``<step>/<digest>``."""
+        """Remove a step's cache entries except ``keys``, which have the form ``<step>/<digest>``."""
         for memo in (self.root / "memos" / step).glob("*.json"):
             if f"{step}/{memo.stem}" not in keys:
                 memo.unlink(missing_ok=True)

@@ -28,14 +28,14 @@ from railplan.warehouse.schema import Table
 from railplan.warehouse.workspace import Workspace
 
 FORMAT_VERSION = 1
-"""Of all that a project stores. Raise it when an older railplan would misread what this one writes."""
+"""The version of the storage format. Raise it when an older railplan would misread what this one writes."""
 _SOLVER_PACKAGES = ("highspy", "pyomo", "numba", "numpy", "scipy", "duckdb")
 
 Stored = TypeVar("Stored", bound=BaseModel)
 
 
 class Series(BaseModel):
-    """What a version is a plan for. A newer version of a series takes the place of the older as its latest."""
+    """What a version is a plan for. The versions of one series supersede each other: one of them is the latest."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -56,7 +56,7 @@ class Kpi(NamedTuple):
 
 @dataclass(frozen=True)
 class Draft:
-    """All that goes into a version."""
+    """The content of a version before it is stored."""
 
     series: Series
     problem: Problem
@@ -68,7 +68,7 @@ class Draft:
     tables: Mapping[str, Rows] = field(default_factory=dict)
     """Rows of versioned tables, without ``version_id``."""
     folders: tuple[str, ...] = ()
-    """The folders under ``data/`` whose kinds of file it was made from."""
+    """The folders under ``data/`` whose files the manifest lists as inputs."""
     parent: str | None = None
 
 
@@ -92,7 +92,7 @@ class Manifest(BaseModel):
 
 
 def solve_once(project: Project, problem: Problem, settings: SolveSettings) -> Any:
-    """The problem's plan, solved only if this code has not solved it with these settings before."""
+    """Solve the problem, or reuse the plan cached for the same problem, settings and solver code."""
     key = digest(problem, settings, models.MODELS[problem.model].code_version)
     path = project.state / "plans" / f"{key}.json"
     if path.is_file():
@@ -107,7 +107,7 @@ def solve_once(project: Project, problem: Problem, settings: SolveSettings) -> A
 
 
 def propose(work: Workspace, draft: Draft) -> str:
-    """Store a version for the next publication, and return its id. Equal content is one version."""
+    """Store a version for the next publication, and return its id. Equal content gets the same id."""
     kpis = [{"name": name, "value": round(float(kpi.value), 6), "unit": kpi.unit} for name, kpi in draft.kpis.items()]
     tables = {name: _content(work, registry()[name], rows) for name, rows in {**draft.tables, "kpis": kpis}.items()}
     solver_code = draft.settings and models.MODELS[draft.problem.model].code_version

@@ -19,7 +19,7 @@ from railplan.warehouse.store import Failure, Part, Parts, Store
 
 
 class Workspace:
-    """Only the tables in ``reads``, and those written so far, can be queried, so no dependency goes undeclared."""
+    """Only the tables in ``reads`` and those written so far can be queried, so every dependency is declared."""
 
     def __init__(self, project: Project, reads: Iterable[str] = (), run_id: str | None = None) -> None:
         self.project = project
@@ -34,7 +34,7 @@ class Workspace:
 
     @cached_property
     def db(self) -> Connection:
-        """Opened at the first query, which a step that has no data never makes."""
+        """Opened at the first query, so that a step with no data opens no database."""
         connection = database.connect(self._spill)
         for name in self._visible:
             self._create_view(connection, name)
@@ -60,23 +60,23 @@ class Workspace:
         return self.db.sql(database.statement(name), params=parameters or None)
 
     def prepare(self, name: str, **parameters: Any) -> None:
-        """Keep a file's result under the file's name, for later queries of this step alone."""
+        """Run an SQL file into a temporary table of the same name, which only this step can query."""
         target = database.identifier(name.rpartition("/")[2])
         self.db.execute(f"CREATE OR REPLACE TEMP TABLE {target} AS {database.statement(name)}", parameters or None)
 
     def build(self, name: str, **parameters: Any) -> None:
-        """Write a file's result to the table of the file's name."""
+        """Run an SQL file, and write its rows to the declared table of the same name."""
         self.write(name.rpartition("/")[2], self.query(name, **parameters))
 
     def table(self, name: str, **equal: Any) -> Relation:
-        """A table's rows whose columns have those values."""
+        """A table's rows, filtered by ``column=value``."""
         relation = self.db.table(name)
         for column, value in equal.items():
             relation = relation.filter(duckdb.ColumnExpression(column) == duckdb.ConstantExpression(value))
         return relation
 
     def records(self, name: str, **equal: Any) -> list[dict[str, Any]]:
-        """The same as mappings, in the order in which they were stored: for tables of modest size."""
+        """Like ``table``, but as dictionaries in stored order. Use it for small tables."""
         return [] if self._visible.get(name) == [] else database.records(self.table(name, **equal))
 
     def write(self, name: str, rows: Rows) -> None:
@@ -94,13 +94,13 @@ class Workspace:
                     self._create_view(self.db, name)
 
     def notice(self, topic: str, subject: str, *messages: str) -> None:
-        """Tell the planner something that stops nothing."""
+        """Add warnings for the planner to the table ``notices``. They do not fail the run."""
         if messages:
             self.write("notices", [{"topic": topic, "subject": subject, "message": one} for one in messages])
 
     @contextmanager
     def isolating(self, subject: str) -> Iterator[None]:
-        """Let one file or line fail without holding back the others. The run still reports the failure."""
+        """Record a ``RailplanError`` as the failure of one file or line, and carry on. The run fails at its end."""
         try:
             yield
         except RailplanError as error:

@@ -1,5 +1,5 @@
--- The Jalali calendar repeats every 33 years (12,053 days), in runs of four years (1,461 days) whose first is a leap
--- year. 1 Farvardin 979 starts a cycle. Six months have 31 days, and the rest 30.
+-- The Jalali calendar repeats every 33 years (12,053 days). A cycle consists of four-year periods (1,461 days), each
+-- starting with a leap year. 1 Farvardin 979 starts a cycle. The first six months have 31 days, and the rest 30.
 WITH run_days AS (SELECT DISTINCT service_date FROM observed_stops),
 
 counted_days AS (
@@ -15,12 +15,13 @@ dates AS (
 jalali AS (
     SELECT
         service_date,
-        service_date - DATE '1600-03-20' AS since,
-        since % 12053 % 1461 AS in_run,
-        979 + since // 12053 * 33 + since % 12053 // 1461 * 4 + greatest(in_run - 1, 0) // 365 AS jalali_year,
-        if(in_run < 366, in_run, (in_run - 1) % 365) AS in_year,
-        1 + if(in_year < 186, in_year // 31, 6 + (in_year - 186) // 30) AS jalali_month,
-        1 + if(in_year < 186, in_year % 31, (in_year - 186) % 30) AS jalali_day
+        service_date - DATE '1600-03-20' AS days_elapsed,
+        days_elapsed % 12053 % 1461 AS day_of_quadrennium,
+        979 + days_elapsed // 12053 * 33 + days_elapsed % 12053 // 1461 * 4
+            + greatest(day_of_quadrennium - 1, 0) // 365 AS jalali_year,
+        if(day_of_quadrennium < 366, day_of_quadrennium, (day_of_quadrennium - 1) % 365) AS day_of_year,
+        1 + if(day_of_year < 186, day_of_year // 31, 6 + (day_of_year - 186) // 30) AS jalali_month,
+        1 + if(day_of_year < 186, day_of_year % 31, (day_of_year - 186) % 30) AS jalali_day
     FROM dates
 )
 

@@ -1,4 +1,5 @@
--- Each block's states over all trains. A time is taken against its own train's mean, since trains differ in speed.
+-- Each block's three running-time states, averaged over the trains. Trains differ in speed, so each time is measured
+-- from its own train's mean.
 WITH own AS (
     SELECT *, run_s - sum(run_s * probability) OVER train_on_block AS excess_s
     FROM scenario_states

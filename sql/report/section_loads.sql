@@ -17,7 +17,7 @@ placed AS (
 SELECT
     line,
     day_kind,
-    -- The section that closes a ring leads from the last place to the first.
+    -- On a circular line, the section from the last station back to the first also runs forward.
     step = 1 OR step < -1 AS forward,
     from_station,
     to_station,

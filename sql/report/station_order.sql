@@ -1,4 +1,4 @@
--- Stations line by line. One that is on several lines comes again.
+-- The stations of each line in order. An interchange is listed once for each of its lines.
 SELECT station
 FROM (
     SELECT 1 AS source, line, '' AS direction, sequence, station FROM network_stations

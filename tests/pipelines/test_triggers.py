@@ -120,5 +120,5 @@ def test_a_refusing_webhook_is_reported_without_its_address(branch, webhook, mon
     webhook.status = 500
     monkeypatch.setattr(progress, "propagate", True)
     notify(with_settings(branch, webhook.settings), "failure", "station <!channel>")
-    assert "did not take the notice" in caplog.text and "secret" not in caplog.text
+    assert "could not be delivered" in caplog.text and "secret" not in caplog.text
     assert webhook.heard[0]["text"].endswith("station &lt;!channel&gt;")

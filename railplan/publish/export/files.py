@@ -30,7 +30,7 @@ FORMATS = {
 
 
 def add_exports(project: Project, folder: Path, tables: Mapping[str, Sequence[Path]]) -> None:
-    """Write every export into a version's folder. One that cannot be made gets a note, and stops nothing."""
+    """Write every export into a version's folder. One that cannot be made is explained in a note instead."""
     if not has_timetable(folder):
         return
     notes, timetable = [], None
@@ -39,7 +39,7 @@ def add_exports(project: Project, folder: Path, tables: Mapping[str, Sequence[Pa
             timetable = timetable or read_timetable(folder, project.settings, tables)
             notes += [f"{file}: {note}\n" for note in write(timetable, folder / file)]
         except OSError:
-            # A full disk is a fault of the whole publication, and a later run makes it good.
+            # A full disk must fail the whole publication, so that a later run writes the export.
             raise
         except Exception as error:
             atomic.remove(folder / file)
@@ -49,7 +49,7 @@ def add_exports(project: Project, folder: Path, tables: Mapping[str, Sequence[Pa
 
 
 def export_version(project: Project, version: str, wanted: str | None = None, out: Path | None = None) -> Iterator[str]:
-    """Write one format or all, with today's settings and coordinates, and tell of each file."""
+    """Write one format or all, with today's settings and coordinates, and yield a message for each file."""
     version_id = find_version(project, version).version_id
     if not has_timetable(folder := version_folder(project, version_id)):
         raise BadInput(f"{version_id} has no timetable to export; its tables are in {folder / 'tables'}")
@@ -71,12 +71,12 @@ def export_version(project: Project, version: str, wanted: str | None = None, ou
 
 
 def _targets(version_id: str, wanted: str | None, out: Path) -> dict[str, Path]:
-    """``out`` is a file if it ends as one of the formats does, and otherwise a folder."""
+    """``out`` is a file if it has the extension of one of the formats, and otherwise a folder."""
     if wanted not in (None, *FORMATS):
         raise BadInput(f"The format must be one of {', '.join(FORMATS)}, not {wanted!r}")
     endings = {Path(one.file).suffix: name for name, one in FORMATS.items()}
     if out.is_dir() or (named := endings.get(out.suffix.lower())) is None:
         return {name: out / f"{version_id}-{one.file}" for name, one in FORMATS.items() if wanted in (None, name)}
     if wanted not in (None, named):
-        raise BadInput(f"{out} is no name for {wanted}, whose files end in {Path(FORMATS[wanted].file).suffix}")
+        raise BadInput(f"{out} has the wrong extension: {wanted} files end in {Path(FORMATS[wanted].file).suffix}")
     return {named: out}

@@ -123,7 +123,7 @@ def _stops(stations: Iterable[Station]) -> Rows:
 
 
 def _trips(timetable: Timetable) -> Rows:
-    blocks = _sound_blocks(timetable.trains)
+    blocks = _valid_blocks(timetable.trains)
     yield "route_id", "service_id", "trip_id", "trip_short_name", "trip_headsign", "direction_id", "block_id"
     for train in timetable.trains:
         service = timetable.manifest.series.line, _service(timetable, train.days_earlier)
@@ -132,13 +132,13 @@ def _trips(timetable: Timetable) -> Rows:
 
 
 def _direction(timetable: Timetable, train: Train) -> int:
-    """Each direction's version lists the stations in its own order, so their names settle which way is 0."""
+    """Each direction's version lists the stations in its own order, so the termini's names decide which way is 0."""
     first, *_, last = timetable.stations
     return int(timetable.runs_outward(train) != (first < last))
 
 
-def _sound_blocks(trains: list[Train]) -> set[str]:
-    """The units that work one train at a time, as the trips of a block must."""
+def _valid_blocks(trains: list[Train]) -> set[str]:
+    """The units whose trains do not overlap in time, which GTFS requires of the trips that share a ``block_id``."""
     of_unit = defaultdict(list)
     for train in trains:
         of_unit[train.unit or ""].append(train.stops)

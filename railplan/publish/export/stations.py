@@ -1,4 +1,4 @@
-"""The stations of an exported line, and where they lie."""
+"""The stations of an exported line, and their coordinates."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -37,7 +37,7 @@ def line_stations(line: str, names: list[str], network: Sequence[Row], timetable
 
 
 def _interpolated(station: Station, known: Sequence[tuple[float, ...]]) -> Station:
-    """A station without coordinates is put by its km on the straight line between two that have them."""
+    """Give a station without coordinates a position, interpolated by km between the neighbours that have them."""
     if station.position or station.km is None or not known or not known[0][0] < station.km < known[-1][0]:
         return station
     km, *degrees = zip(*known, strict=True)

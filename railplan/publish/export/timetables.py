@@ -1,4 +1,4 @@
-"""A version's timetable with all that an export says about it."""
+"""A version's timetable, with the stations, dates and settings that the exports need."""
 
 import datetime as dt
 import json
@@ -9,12 +9,11 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import pyarrow.parquet as pq
-
 from railplan.notation import day_kinds
 from railplan.notation.clock import DAY_S
 from railplan.publish.export.stations import Station, line_stations
 from railplan.settings import Settings
+from railplan.warehouse.database import parquet_records
 from railplan.warehouse.versions import Manifest, read_manifest
 
 GENERATED = "Generated data, not a real timetable"
@@ -55,7 +54,7 @@ class Timetable:
 
     @property
     def period(self) -> tuple[dt.date, dt.date] | None:
-        """The one that the settings give; or else that for which its prayer stops were planned."""
+        """The period of validity: from the settings, or else the period for which its prayer stops were planned."""
         exports = self.settings.exports
         if exports.valid_from:
             return exports.valid_from, exports.valid_to or exports.valid_from + dt.timedelta(364)
@@ -77,15 +76,11 @@ def read_timetable(folder: Path, settings: Settings, tables: Mapping[str, Sequen
     """``folder`` is the version's, and ``tables`` has the files of ``STATION_TABLES``."""
     manifest = read_manifest(folder)
     names = [station["id"] for station in json.loads((folder / "problem.json").read_bytes())["stations"]]
-    network, timetabled = (_records(tables[name]) for name in STATION_TABLES)
-    rows = sorted(_records([folder / "tables" / "timetable.parquet"]), key=itemgetter("train", "stop_sequence"))
+    network, timetabled = (parquet_records(*tables[name]) for name in STATION_TABLES)
+    rows = sorted(parquet_records(folder / "tables" / "timetable.parquet"), key=itemgetter("train", "stop_sequence"))
     trains = [_train(name, list(own)) for name, own in groupby(rows, itemgetter("train"))]
     trains.sort(key=lambda train: train.stops[0].depart_s - DAY_S * train.days_earlier)
     return Timetable(manifest, settings, line_stations(manifest.series.line, names, network, timetabled), trains)
-
-
-def _records(files: Sequence[Path]) -> list[dict[str, Any]]:
-    return [row for file in files for row in pq.ParquetFile(file).read().to_pylist()]
 
 
 def _train(name: str, rows: list[dict[str, Any]]) -> Train:

@@ -23,7 +23,7 @@ _STOP_STYLES: dict[str, dict[str, Any]] = {
     "prayer": {"bold": True, "bg_color": "#BBF7D0"},
 }
 _SUFFIXES = {"wait": '" W"', "prayer": '" P"'}
-"""Shown after a time, which stays a number, so that a print without colour tells them apart too."""
+"""Number-format suffixes, which mark these stops in a black-and-white print while the cell stays a time."""
 _LEGEND = {
     "pass": "grey italics: passes without stopping",
     "wait": "W: waits without passengers",
@@ -38,7 +38,7 @@ def write_workbook(timetable: Timetable, path: Path) -> list[str]:
             book.set_properties({"created": timetable.manifest.created_at})
             for outward in (True, False):
                 if trains := [train for train in timetable.trains if timetable.runs_outward(train) == outward]:
-                    _Direction(
+                    _DirectionSheet(
                         book, timetable, list(timetable.stations.values())[:: 1 if outward else -1], trains
                     ).write()
     except FileCreateError as error:
@@ -46,7 +46,7 @@ def write_workbook(timetable: Timetable, path: Path) -> list[str]:
     return []
 
 
-class _Direction:
+class _DirectionSheet:
     def __init__(self, book: Any, timetable: Timetable, stations: list[Station], trains: list[Train]) -> None:
         self.book, self.timetable, self.trains = book, timetable, trains
         self.stops = [{stop.station: stop for stop in train.stops} for train in trains]
@@ -54,8 +54,8 @@ class _Direction:
         self.sheet = book.add_worksheet(_sheet_name(f"to {stations[-1].name}", book))
         fields = {"Station": "name", "Local name": "local_name", "km": "km"}
         about = {header: [getattr(station, field) for station in self.stations] for header, field in fields.items()}
-        self.about = {header: cells for header, cells in about.items() if set(cells) != {None}}
-        self.left = len(self.about) + 1
+        self.station_columns = {header: cells for header, cells in about.items() if set(cells) != {None}}
+        self.first_train = len(self.station_columns) + 1
         """The column of the first train."""
         seconds = any(stop.arrive_s % 60 or stop.depart_s % 60 for train in trains for stop in train.stops)
         self.clock = "[hh]:mm:ss" if seconds else "[hh]:mm"
@@ -89,14 +89,14 @@ class _Direction:
             yield f"Key: {'; '.join(legend)}", {"font_color": "#6B7280"}
 
     def _heading(self, row: int) -> int:
-        """Returns the row below it."""
-        lines = [[*self.about, "Train", *(train.name for train in self.trains)]]
+        """Write the rows of train and unit names. Returns the next free row."""
+        lines = [[*self.station_columns, "Train", *(train.name for train in self.trains)]]
         if any(train.unit for train in self.trains):
-            lines.append([*[""] * len(self.about), "Unit", *(train.unit or "" for train in self.trains)])
+            lines.append([*[""] * len(self.station_columns), "Unit", *(train.unit or "" for train in self.trains)])
         for down, line in enumerate(lines, row):
             for column, label in enumerate(line):
-                self._text(down, column, label, **_HEADING, align="center" if column >= self.left else "")
-            self.sheet.set_row(down, 15 * min(1 + max(map(len, line[self.left :])) // 10, 5) + 3)
+                self._text(down, column, label, **_HEADING, align="center" if column >= self.first_train else "")
+            self.sheet.set_row(down, 15 * min(1 + max(map(len, line[self.first_train :])) // 10, 5) + 3)
         return row + len(lines)
 
     def _station(self, row: int, place: int) -> int:
@@ -106,12 +106,12 @@ class _Direction:
         events = ("arr", "dep") if paired else ("arr" if place == len(self.stations) - 1 else "dep",)
         for down, event in enumerate(events, row):
             rule = {"top": 1, "top_color": "#D1D5DB"} if down == row else {}
-            for column, cells in enumerate(self.about.values()):
+            for column, cells in enumerate(self.station_columns.values()):
                 if isinstance(cell := cells[place] if down == row else None, float):
                     self.sheet.write_number(down, column, cell, self._format(num_format="0.0", **rule))
                 else:
                     self._text(down, column, cell or "", bold=column == 0, **rule)
-            self._text(down, self.left - 1, event, font_color="#6B7280", **rule)
+            self._text(down, self.first_train - 1, event, font_color="#6B7280", **rule)
             self._times(down, stops, event, rule)
         return row + len(events)
 
@@ -120,7 +120,7 @@ class _Direction:
             kind: self._format(num_format=self.clock + _SUFFIXES.get(kind, ""), align="center", **style, **rule)
             for kind, style in _STOP_STYLES.items()
         }
-        for column, stop in enumerate(stops, self.left):
+        for column, stop in enumerate(stops, self.first_train):
             if stop is None:
                 self.sheet.write_blank(row, column, None, formats["call"])
             elif event == "arr" and stop.kind == "pass" and stop.arrive_s == stop.depart_s:
@@ -134,20 +134,20 @@ class _Direction:
         jalali = settings.project.calendar == "jalali"
         if jalali if settings.exports.right_to_left is None else settings.exports.right_to_left:
             self.sheet.right_to_left()
-        for column, (header, cells) in enumerate(self.about.items()):
+        for column, (header, cells) in enumerate(self.station_columns.items()):
             widest = max(len(cell) if isinstance(cell, str) else 6 for cell in (header, *cells))
             self.sheet.set_column(column, column, min(widest + 2, 40))
-        self.sheet.set_column(self.left - 1, self.left - 1, 6)
-        self.sheet.set_column(self.left, self.left + len(self.trains) - 1, 11.5)
-        self.sheet.freeze_panes(body, self.left)
+        self.sheet.set_column(self.first_train - 1, self.first_train - 1, 6)
+        self.sheet.set_column(self.first_train, self.first_train + len(self.trains) - 1, 11.5)
+        self.sheet.freeze_panes(body, self.first_train)
         self.sheet.repeat_rows(heading, body - 1)
-        self.sheet.repeat_columns(0, self.left - 1)
+        self.sheet.repeat_columns(0, self.first_train - 1)
         self.sheet.hide_gridlines(2)
         self.sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         self.sheet.set_landscape()
 
     def _text(self, row: int, column: int, text: str, **style: Any) -> None:
-        """Never a formula or a link. XlsxWriter would copy ``<r>...</r>`` into the file as markup."""
+        """Write plain text, never a formula or a link. A space stops XlsxWriter taking ``<r>...</r>`` for markup."""
         if text:
             self.sheet.write_string(row, column, f"{text} " if text.startswith("<r>") else text, self._format(**style))
         else:
@@ -160,7 +160,7 @@ class _Direction:
 
 
 def _sheet_name(wanted: str, book: Any) -> str:
-    """Within Excel's rules, and without the marks that would need escaping where a print area names the sheet."""
+    """A valid, unique sheet name, without characters that would need escaping in a print area's reference."""
     name = " ".join(re.sub(r"[\[\]:*?/\\'\"!,=\x00-\x1f]", " ", wanted).split())[: _LONGEST_SHEET_NAME - 2].rstrip()
     return f"{name} 2" if name.lower() in (sheet.name.lower() for sheet in book.worksheets()) else name
 

@@ -1,6 +1,7 @@
-"""What a section is made of. A chart is plain data, which the function of its ``kind`` in ``page/`` draws.
+"""The report's sections and their figures: charts and listings.
 
-Its ``height`` in pixels is kept free from the start, so that the page does not jump as charts are drawn.
+A chart is plain data, drawn by the JavaScript function in ``page/`` that is named after its ``kind``. The page reserves
+its ``height`` in pixels from the start, so that the layout does not jump as charts are drawn.
 """
 
 from collections.abc import Sequence
@@ -39,9 +40,9 @@ class Series:
     role: Role = "proposed"
     mark: Literal["bars", "line", "points", "line and points"] = "bars"
     x: Sequence[float] | None = None
-    """Its own positions, in place of the chart's."""
+    """The series' own x values, if they differ from the chart's."""
     notes: Sequence[str] | None = None
-    """Said of each value under the pointer."""
+    """A tooltip for each value."""
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,9 @@ class Plot:
     x_kind: Literal["names", "numbers", "clock"] = "names"
     note: str = ""
     limit: tuple[str, float] | None = None
-    """A named level of y."""
+    """A labelled horizontal line: its name and y."""
     span: tuple[str, float, float] | None = None
-    """A named stretch of x."""
+    """A labelled, shaded range of x: its name, start and end."""
 
     @property
     def height(self) -> int:
@@ -120,7 +121,7 @@ class Closure(NamedTuple):
     to_station: int
 
 
-class Path(NamedTuple):
+class TrainPath(NamedTuple):
     """A train's times at consecutive stations, from ``origin`` in steps of +1 or -1."""
 
     train: str
@@ -135,7 +136,7 @@ class Path(NamedTuple):
 
 @dataclass(frozen=True)
 class TrainGraph:
-    """Stations are referred to by their place in ``stations``."""
+    """Stations are referred to by their index in ``stations``."""
 
     kind: ClassVar = "trainGraph"
     height: ClassVar = 640
@@ -149,8 +150,8 @@ class TrainGraph:
     """Where there is no room to name every station, the first of these are named."""
     times: tuple[int, int]
     """The stretch of the day that is shown at first."""
-    today: list[Path]
-    proposed: list[Path]
+    today: list[TrainPath]
+    proposed: list[TrainPath]
     bands: list[Band] = field(default_factory=list)
     prayer_stops: list[Mark] = field(default_factory=list)
     turns: list[Mark] = field(default_factory=list)
@@ -158,7 +159,7 @@ class TrainGraph:
     note: str = ""
 
 
-Block = Listing | Plot | Matrix | Network | TrainGraph
+Figure = Listing | Plot | Matrix | Network | TrainGraph
 
 
 @dataclass(frozen=True)
@@ -166,10 +167,10 @@ class View:
     """What a section shows for one choice in each of its selectors."""
 
     choices: tuple[str, ...]
-    blocks: Sequence[Block]
+    figures: Sequence[Figure]
     summary: str = ""
     anchor: str | None = None
-    """The target of links to it."""
+    """The HTML id that links to this view use."""
 
 
 @dataclass(frozen=True)
@@ -179,8 +180,8 @@ class Section:
     intro: str
     selectors: tuple[str, ...] = ()
     views: Sequence[View] = ()
-    blocks: Sequence[Block] = ()
+    figures: Sequence[Figure] = ()
     """Shown after the view, whichever is chosen."""
 
     def __bool__(self) -> bool:
-        return bool(self.views) or any(self.blocks)
+        return bool(self.views) or any(self.figures)

@@ -75,7 +75,7 @@ def _between(ordered: list[str]) -> str:
 def _robust(version: Version) -> Proposal:
     kpi, journeys = version.kpis, _journeys(version.kpis)
     if "gain_pct" not in kpi:
-        untested = Claim("No gain claimed", "No later day was left unseen.")
+        untested = Claim("No gain claimed", "No logged days were held out to test it on.")
         return Proposal(version, "unsure", "Not tested", untested, journeys)
     gain, cost = _delay(kpi), journeys
     if kpi["gain_pct"] <= -0.05:
@@ -115,7 +115,7 @@ def _timetable(version: Version, retimed: Row) -> Proposal:
             "weighted minutes a day against praying at the first station."
         )
         gain = gain.also(saving)
-    cost = _moved(retimed, "Its supplements are not placed against delay.")
+    cost = _moved(retimed, "Its supplements are not placed to absorb delay.")
     if kpi["journey_change_pct"] > -0.05:
         return Proposal(version, "no-better", "No faster than today", gain, cost)
     return Proposal(version, "unsure", "Not tested against delay", gain, cost)
@@ -129,7 +129,9 @@ def _sequence(version: Version, retimed: Row) -> Proposal:
         f"The last train arrives at {_minute(ends_s)}, against {_minute(today_s)} today.",
     )
     if closed_up_s := kpi.get("current_order_last_arrival_s"):
-        gain = gain.also(f"Only closing up today's order would give {_minute(closed_up_s)}.")
+        gain = gain.also(
+            f"Today's order, with the trains as close together as possible, would give {_minute(closed_up_s)}."
+        )
     before, after = kpi["current_capacity_consumption_pct"], kpi["capacity_consumption_pct"]
     gain = gain.also(f"Capacity consumed goes from {before:.0f}% to {after:.0f}%.")
     cost = _moved(retimed, "The order takes no account of when passengers travel.")
@@ -144,7 +146,7 @@ def _recovery(version: Version, disruption: Row) -> Proposal:
     gain = Claim(
         f"{counted(abs(saved_s) / 3600, 'hour')} {'less' if saved_s >= 0 else 'more'} waiting",
         "For all passengers together, against only holding trains. "
-        f"The timetable holds again {duration(kpi['time_to_recover_s'])} after the disruption ends.",
+        f"Trains are back on the timetable {duration(kpi['time_to_recover_s'])} after the disruption ends.",
     )
     cost = Claim(
         f"{counted(kpi['cancelled_trips'], 'trip')} cancelled",
@@ -183,7 +185,7 @@ def _freight(version: Version, saving: Row | None) -> Proposal:
 
 
 def quality(version: Version) -> str:
-    """How near the best a plan is known to be. A robust plan's bound holds over all orders, and tells nothing."""
+    """A plan's optimality gap in words. A robust plan's bound covers all train orders, and is too weak to show."""
     if version.model == "current":
         return "Given, not solved"
     if version.status == "optimal":

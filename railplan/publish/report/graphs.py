@@ -8,7 +8,7 @@ from statistics import median
 from pydantic import BaseModel
 
 from railplan.models.corridor.problem import Prayer
-from railplan.publish.report.content import Band, Mark, Path, TrainGraph
+from railplan.publish.report.content import Band, Mark, TrainGraph, TrainPath
 from railplan.publish.report.published import Published, Row, Version, grouped
 from railplan.publish.report.text import duration, file_name
 from railplan.warehouse.versions import published_folder
@@ -35,7 +35,7 @@ class Graphs:
         self._km = {(row["line"], row["station"]): row["km"] for row in published.rows("distances")}
 
     def of(self, version: Version) -> tuple[TrainGraph, dict[str, int]]:
-        """The version's graph, and the place of each station in it."""
+        """The version's graph, and the index of each station in it."""
         stored = published_folder(self._published.project, version.version_id) / "problem.json"
         outline = _Outline.model_validate_json(stored.read_bytes())
         place = {station.id: k for k, station in enumerate(outline.stations)}
@@ -66,29 +66,29 @@ class Graphs:
         )
         return graph, place
 
-    def stands(self, version: Version, place: dict[str, int]) -> list[Path]:
+    def layovers(self, version: Version, place: dict[str, int]) -> list[TrainPath]:
         """Where a unit stands between two runs, as when it turns or is held for a later path."""
         found = []
         for (unit,), runs in grouped(self._trains[version.version_id,], "unit").items():
             for came, goes in pairwise(runs):
                 if (station := came["stations"][-1]) == goes["stations"][0]:
                     arrive = came["arrive"][-1]
-                    found.append(Path(f"Unit {unit}", place[station], 1, [arrive], [goes["arrive"][0] - arrive]))
+                    found.append(TrainPath(f"Unit {unit}", place[station], 1, [arrive], [goes["arrive"][0] - arrive]))
         return found
 
-    def _distances(self, line: str, stations: list[str], paths: list[Path]) -> tuple[list[float], str]:
+    def _distances(self, line: str, stations: list[str], paths: list[TrainPath]) -> tuple[list[float], str]:
         km = [self._km[line, station] for station in stations if (line, station) in self._km]
         if len(km) == len(stations) and km in (sorted(km), sorted(km, reverse=True)) and km[0] != km[-1]:
             return [round(abs(one - km[0]), 3) for one in km], f"Distance ({abs(km[-1] - km[0]):,.0f} km in all)"
         return _running_minutes(paths, len(stations)), "Stations, spaced by running time"
 
 
-def _path(train: Row, place: dict[str, int]) -> Path:
+def _path(train: Row, place: dict[str, int]) -> TrainPath:
     origin, end = place[train["stations"][0]], place[train["stations"][-1]]
-    return Path(train["train"], origin, 1 if end >= origin else -1, train["arrive"], train["dwell"])
+    return TrainPath(train["train"], origin, 1 if end >= origin else -1, train["arrive"], train["dwell"])
 
 
-def _running_minutes(paths: list[Path], stations: int) -> list[float]:
+def _running_minutes(paths: list[TrainPath], stations: int) -> list[float]:
     runs_s = defaultdict(list)
     for path in paths:
         for j, (before, after) in enumerate(pairwise(path.arrive)):

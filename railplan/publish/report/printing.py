@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from railplan.notation.clock import clock
-from railplan.publish.report.content import Band, Path, TrainGraph
+from railplan.publish.report.content import Band, TrainGraph, TrainPath
 
 _TICKS_S = (300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
 _MOST_TICKS = 20
@@ -32,7 +32,7 @@ class Sheet:
         step = next((one for one in _TICKS_S if (end - start) / one <= _MOST_TICKS), _TICKS_S[-1])
         return [(clock(time), self.x(time)) for time in range(-(-start // step) * step, end + 1, step)]
 
-    def lines(self, paths: Iterable[Path]) -> list[str]:
+    def lines(self, paths: Iterable[TrainPath]) -> list[str]:
         return [self._points(_events(path)) for path in paths]
 
     def band(self, band: Band) -> str:
@@ -65,6 +65,6 @@ def _shortened(name: str, letters: int) -> str:
     return name if len(name) <= letters else f"{name[: letters - 1]}…"
 
 
-def _events(path: Path) -> Iterable[tuple[int, int]]:
+def _events(path: TrainPath) -> Iterable[tuple[int, int]]:
     for j, (arrive, dwell) in enumerate(zip(path.arrive, path.dwell, strict=True)):
         yield from ((time, path.origin + j * path.step) for time in (arrive, arrive + dwell))

@@ -55,7 +55,7 @@ class Version:
 
     @property
     def name(self) -> str:
-        """What tells it from the other versions of its corridor."""
+        """A title that distinguishes it from the other versions of its corridor."""
         name = _PLAN_NAMES[self.model]
         if self.label:
             name += f" {self.label}" if self.label.startswith("with ") else f": {self.label}"
@@ -63,7 +63,7 @@ class Version:
 
 
 class Published:
-    """It reads the database's Parquet twins, so that a BI tool that has locked the database stops nothing."""
+    """Queries the published Parquet files, so that a BI tool's lock on the database cannot block the report."""
 
     def __init__(self, project: Project, connection: database.Connection) -> None:
         self.project, self._db = project, connection
@@ -80,14 +80,14 @@ class Published:
         return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
     def by_version(self, query: str, versions: Iterable[Version]) -> dict[str, list[Row]]:
-        """One query for all those versions, parted by its column ``version_id``."""
+        """One query for all those versions, with its rows grouped by ``version_id``."""
         ids, parted = [one.version_id for one in versions], defaultdict(list)
         for row in self.rows(query, versions=ids) if ids else ():
             parted[row.pop("version_id")].append(row)
         return parted
 
     def listing(self, title: str, rows: list[Row], table: str | None = None, most: int = 200) -> Listing:
-        """Rows whose keys are their headings. ``table`` is where the reader finds those beyond the first ``most``."""
+        """The rows' keys become the headings. With ``table``, show only ``most`` rows, and refer to it for the rest."""
         if table is None or len(rows) <= most:
             most, note = len(rows), ""
         else:
@@ -111,7 +111,7 @@ class Published:
 
     @cached_property
     def versions(self) -> list[Version]:
-        """Those shown in full: the latest and the approved."""
+        """The versions that are shown in full: the latest and the approved."""
         rows = self.rows("versions", models=list(_PLAN_NAMES), most_recoveries=MOST_RECOVERIES)
         return [Version(**row) for row in rows]
 

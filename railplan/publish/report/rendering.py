@@ -17,20 +17,20 @@ from railplan.publish.report.text import isolated
 _SCRIPTS = ("charts.js", "train-graph.js", "freight-network.js", "page.js")
 
 
-class Masthead(NamedTuple):
+class Header(NamedTuple):
     name: str
     generated: bool
     periods: list[str]
 
 
-def page(masthead: Masthead, decision: Decision, sections: Sequence[Section], stamp: str) -> str:
+def page(header: Header, decision: Decision, sections: Sequence[Section], stamp: str) -> str:
     own = resources.files(__package__) / "page"
     plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
     return (
         _templates()
         .get_template("index.html")
         .render(
-            masthead=masthead,
+            header=header,
             decision=decision,
             sections=sections,
             stamp=stamp,
@@ -40,12 +40,12 @@ def page(masthead: Masthead, decision: Decision, sections: Sequence[Section], st
     )
 
 
-def sheets(masthead: Masthead, sections: Sequence[Section]) -> Iterator[tuple[str, str]]:
+def sheets(header: Header, sections: Sequence[Section]) -> Iterator[tuple[str, str]]:
     """The name and the text of an SVG file for each train graph."""
     template = _templates().get_template("train-graph.svg")
-    for block in (block for section in sections for view in section.views for block in view.blocks):
-        if isinstance(block, TrainGraph):
-            yield block.file, template.render(masthead=masthead, graph=block, sheet=Sheet(block))
+    for figure in (figure for section in sections for view in section.views for figure in view.figures):
+        if isinstance(figure, TrainGraph):
+            yield figure.file, template.render(header=header, graph=figure, sheet=Sheet(figure))
 
 
 @cache

@@ -12,7 +12,7 @@ _ISO_DAY = re.compile(r"(?<!\S)[0-9]{4}-[0-9]{2}-[0-9]{2}(?=[.,:;]?(?!\S))")
 
 
 def isolated(text: str) -> str:
-    """Text in which a right-to-left name cannot reorder its neighbours, and which XML can hold."""
+    """Wrap right-to-left names in Unicode isolates, so they cannot reorder the text around them; drop control codes."""
     return _RIGHT_TO_LEFT_RUN.sub("\u2067\\g<0>\u2069", _CONTROLS.sub("", text))
 
 

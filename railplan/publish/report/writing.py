@@ -40,17 +40,17 @@ def refresh_report(project: Project) -> bool:
         catalog, page = catalog_in(project.output), report_page(project)
         shown = digest(catalog)[:16]
         stamp = f"{shown}-{digest(project.settings.project, code_digest('railplan/publish/report', 'sql/report'))[:16]}"
-        # After a failure only a new publication is a reason to write, so that bad input leaves output/ as it was.
-        if catalog.revision == 0 or _carries(page, shown if Store(project.state).failures() else stamp):
+        # After a failure, rewrite it only for a new publication, so that bad input leaves output/ unchanged.
+        if catalog.revision == 0 or _has_stamp(page, shown if Store(project.state).failures() else stamp):
             return False
-        with atomic.scratch_path(project.output) as aside:
-            _write(project, aside, stamp)
-            atomic.flush(aside)
-            atomic.swap_folder(aside, page.parent)
+        with atomic.scratch_path(project.output) as staging:
+            _write(project, staging, stamp)
+            atomic.flush(staging)
+            atomic.swap_folder(staging, page.parent)
         return True
 
 
-def _carries(page: Path, stamp: str) -> bool:
+def _has_stamp(page: Path, stamp: str) -> bool:
     if not page.is_file():
         return False
     with page.open("rb") as file:
@@ -70,10 +70,8 @@ def _write(project: Project, folder: Path, stamp: str) -> None:
             for row in published.rows("periods")
         ]
     generated = project.settings.project.generated or any(one.generated_data for one in manifests.values())
-    masthead = rendering.Masthead(project.settings.project.name, generated, periods)
+    header = rendering.Header(project.settings.project.name, generated, periods)
     (folder / "graphs").mkdir(parents=True)
-    (folder / report_page(project).name).write_text(
-        rendering.page(masthead, decision, sections, stamp), encoding="utf-8"
-    )
-    for name, drawing in rendering.sheets(masthead, sections):
+    (folder / report_page(project).name).write_text(rendering.page(header, decision, sections, stamp), encoding="utf-8")
+    for name, drawing in rendering.sheets(header, sections):
         (folder / "graphs" / name).write_text(drawing, encoding="utf-8")

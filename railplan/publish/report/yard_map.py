@@ -8,7 +8,7 @@ _ROUNDS = 150
 
 
 def yard_positions(yards: list[Row], links: list[Row]) -> tuple[list[list[float]], bool]:
-    """Each yard's x and y, and whether they are a map's. A link's ``ends`` are places in ``yards``."""
+    """Each yard's x and y, and whether they are geographic. A link's ``ends`` are indices into ``yards``."""
     on_a_map = all(yard["latitude"] is not None and yard["longitude"] is not None for yard in yards)
     if on_a_map:
         points = np.array([[yard["longitude"], yard["latitude"]] for yard in yards])
@@ -30,11 +30,11 @@ def _distances(yards: int, links: list[Row]) -> np.ndarray:
 
 
 def _placed_by_distance(apart: np.ndarray) -> np.ndarray:
-    """Classical scaling, refined so that near yards count most: each moves to where the others would have it."""
+    """Classical multidimensional scaling, refined by stress majorisation with weights of 1 / distance squared."""
     centring = np.eye(len(apart)) - 1 / len(apart)
     spread, axes = np.linalg.eigh(-centring @ apart**2 @ centring / 2)
     points = axes[:, [-1, -2]] * np.sqrt(spread[[-1, -2]].clip(0))
-    # Branches that scaling lays on one another can part only if they start a little apart.
+    # Jitter lets branches separate that the scaling has placed on top of each other.
     points += np.random.default_rng(0).normal(scale=apart.max() / 1000, size=points.shape)
     weight = np.divide(1, apart**2, out=np.zeros_like(apart), where=apart > 0)
     for _ in range(_ROUNDS):

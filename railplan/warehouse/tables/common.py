@@ -11,7 +11,7 @@ TRAIN_CLASS = Column("train_class", "VARCHAR", "The kind of train")
 STATION = Column("station", "VARCHAR", "The station or timing point, as the input names it")
 FROM_STATION = Column("from_station", "VARCHAR", "Where the block starts")
 TO_STATION = Column("to_station", "VARCHAR", "Where the block ends")
-STOP_SEQUENCE = Column("stop_sequence", "INTEGER", "The place of the stop in the train's run, from 1")
+STOP_SEQUENCE = Column("stop_sequence", "INTEGER", "The position of the stop in the train's run, from 1")
 SERVICE_DATE = Column("service_date", "DATE", "The day to which the service belongs, even past midnight")
 ARRIVE_S = Column("arrive_s", "INTEGER", "Arrival, from the start of the service day")
 DEPART_S = Column("depart_s", "INTEGER", "Departure, from the start of the service day")
@@ -23,7 +23,7 @@ SERIES = (
     LINE,
     DIRECTION,
     DAY_KIND,
-    Column("label", "VARCHAR", "What tells this plan from others of its model for the same line, direction and days"),
+    Column("label", "VARCHAR", "Distinguishes plans of one model for the same line, direction and days"),
 )
 
 VERSIONS = Table(
@@ -36,11 +36,11 @@ VERSIONS = Table(
         Column("parent_version_id", "VARCHAR", "The version that this one improves"),
         Column("created_at", "TIMESTAMP", "When it was first made, in UTC"),
         Column("status", "VARCHAR", "`optimal` where a bound proves it, otherwise `feasible`"),
-        Column("objective", "DOUBLE", "What the plan costs under its model; lower is better"),
-        Column("bound", "DOUBLE", "No valid plan costs less than this"),
+        Column("objective", "DOUBLE", "The plan's objective value; lower is better"),
+        Column("bound", "DOUBLE", "A proven lower bound on the objective"),
         Column("summary", "VARCHAR", "What the plan gains and costs, in a sentence or two"),
         Column("is_latest", "BOOLEAN", "The last one proposed for its model, line, direction, days and label"),
-        Column("is_approved", "BOOLEAN", "The one that a planner approved for the same, with `railplan approve`"),
+        Column("is_approved", "BOOLEAN", "A planner has approved it with `railplan approve`"),
     ),
     key=("version_id",),
 )
@@ -65,7 +65,7 @@ TIMETABLE = Table(
 KPIS = Table(
     "kpis",
     "versioned",
-    "The measures of each version.",
+    "The key performance indicators of each version.",
     (
         VERSION_ID,
         Column("name", "VARCHAR", "The measure"),
@@ -78,7 +78,7 @@ KPIS = Table(
 REJECTED_ROWS = Table(
     "rejected_rows",
     "published",
-    "Input rows that were set aside. Rows read = rows used + rows rejected.",
+    "Input rows that were rejected. Rows read = rows used + rows rejected.",
     (
         FILE,
         ROW,
@@ -96,8 +96,8 @@ SOURCE_FILES = Table(
         FILE,
         Column("kind", "VARCHAR", "What the file holds"),
         Column("folder", "VARCHAR", "The folder under `data/` that files of this kind belong in"),
-        Column("sha256", "VARCHAR", "The digest of its bytes"),
-        Column("rows_read", "BIGINT", "Its data rows"),
+        Column("sha256", "VARCHAR", "The SHA-256 of the file"),
+        Column("rows_read", "BIGINT", "The number of data rows in it"),
     ),
     shared=True,
 )
@@ -105,13 +105,13 @@ SOURCE_FILES = Table(
 NOTICES = Table(
     "notices",
     "published",
-    "What a planner should know about the data and the plans, although it stopped nothing.",
+    "Warnings and remarks about the data and the plans. They do not fail a run.",
     (
         Column("topic", "VARCHAR", "The kind of notice"),
         Column("subject", "VARCHAR", "The file, line or station concerned"),
-        Column("message", "VARCHAR", "What was found, and what settles it"),
+        Column("message", "VARCHAR", "What was found, and how to resolve it"),
     ),
     shared=True,
 )
 
-PROPOSALS = Table("proposals", "working", "The versions that the last run stands by.", (VERSION_ID,), shared=True)
+PROPOSALS = Table("proposals", "working", "The versions that the last run proposed.", (VERSION_ID,), shared=True)

@@ -15,7 +15,7 @@ from railplan.warehouse.tables.common import (
 )
 
 CORRIDOR = (LINE, DIRECTION, DAY_KIND)
-POSITION = Column("position", "INTEGER", "The station's place in this direction, from 1")
+POSITION = Column("position", "INTEGER", "The station's position in this direction, from 1")
 
 ROUTE_STATIONS = Table(
     "route_stations",
@@ -34,12 +34,14 @@ _SCHEDULED = (
     ARRIVE_S,
     DEPART_S,
     Column("calls", "BOOLEAN", "The train stops here for passengers"),
-    Column("interpolated", "BOOLEAN", "The input gives no usable time here, so the passing time is worked out"),
+    Column("interpolated", "BOOLEAN", "The input gives no usable time here, so the passing time is interpolated"),
     Column("unit", "VARCHAR", "The physical train that works the run, where it is given"),
 )
 _STOP_KEY = ("line", "direction", "day_kind", "train", "stop_sequence")
 
-SCHEDULED_STOPS = Table("scheduled_stops", "working", "Today's timetable, laid on its line.", _SCHEDULED, _STOP_KEY)
+SCHEDULED_STOPS = Table(
+    "scheduled_stops", "working", "Today's timetable, by line and direction.", _SCHEDULED, _STOP_KEY
+)
 
 OBSERVED_STOPS = Table(
     "observed_stops",
@@ -91,11 +93,11 @@ LINE_STATIONS = Table(
 CURRENT_STOPS = Table(
     "current_stops",
     "published",
-    "Today's timetable at every station that a train calls at or passes, with its least times.",
+    "Today's timetable at every station that a train calls at or passes, with its minimum times.",
     (
         *_SCHEDULED,
-        Column("min_run_s", "INTEGER", "Least running time to the next station"),
-        Column("min_dwell_s", "INTEGER", "Least dwell here"),
+        Column("min_run_s", "INTEGER", "Minimum running time to the next station"),
+        Column("min_dwell_s", "INTEGER", "Minimum dwell here"),
     ),
     _STOP_KEY,
 )

@@ -3,7 +3,7 @@
 from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import FILE, LINE, ROW, SERVICE_DATE, STATION
 
-_DAYS = Column("days", "INTEGER", "1, or the number of days from `service_date` on of which the figures are the mean")
+_DAYS = Column("days", "INTEGER", "The days from `service_date` that the row covers; its figures are their mean")
 _DAY_KIND = Column("day_kind", "VARCHAR", "The weekdays that the typical day stands for, such as `Mon-Fri`")
 _PERIOD = (
     Column("period_start_s", "INTEGER", "Start of the period, from the start of the service day"),
@@ -29,7 +29,7 @@ _LOAD = (
     _PASSENGERS,
     Column("trains", "DOUBLE", "Trains over the section in the period, from the timetable or the settings"),
     Column("capacity", "DOUBLE", "Passengers that those trains hold; empty where either figure is not known"),
-    Column("load_pct", "DOUBLE", "Passengers against capacity"),
+    Column("load_pct", "DOUBLE", "Passengers as a share of capacity"),
 )
 
 STATION_COUNTS = Table(
@@ -50,13 +50,13 @@ STATION_COUNTS = Table(
 COUNTER_FAULTS = Table(
     "counter_faults",
     "published",
-    "Steps between two readings of a gate's counter that are not a plain rise.",
+    "Anomalies between two consecutive readings of a gate's cumulative counter.",
     (
         STATION,
         Column("gate", "VARCHAR", "The gate"),
         Column("action", "VARCHAR", "`entry` or `exit`: which of its counters"),
         Column("read_at", "TIMESTAMP", "The local time of the later reading"),
-        Column("fault", "VARCHAR", "`counts_down`, whose step is counted; `reset`, `jump` or `gap`, whose step is not"),
+        Column("fault", "VARCHAR", "`counts_down` (the difference is counted); `reset`, `jump` or `gap` (it is not)"),
         Column("previous_reading", "BIGINT", "The earlier reading"),
         Column("reading", "BIGINT", "The later reading"),
         Column("elapsed_h", "DOUBLE", "Time between them"),
@@ -69,18 +69,18 @@ COUNTER_FAULTS = Table(
 KNOWN_TRIPS = Table(
     "known_trips",
     "working",
-    "OD as it was given, or as paired from taps and scaled for the unpaired.",
+    "Origin-destination counts as given, or from paired taps scaled up to include the unpaired ones.",
     (
         SERVICE_DATE,
         _DAYS,
         *_TRIPS,
         _METHOD,
-        Column("seen", "DOUBLE", "Those of the passengers whose two ends are both on record"),
+        Column("seen", "DOUBLE", "How many of the passengers had both entry and exit recorded"),
         Column("timed_at_exit", "BOOLEAN", "The period is that of the exit"),
     ),
 )
 
-# This and `typical_demand` are made in order and have no key: checking one would take longer than estimating them.
+# This and `typical_demand` are written in order and declare no key: checking it would take longer than estimating them.
 OD_DEMAND = Table(
     "od_demand",
     "published",
@@ -98,8 +98,8 @@ DEMAND_DAYS = Table(
         _METHOD,
         *_COUNTED,
         Column("passengers", "DOUBLE", "The day's trips in `od_demand`"),
-        Column("seen", "DOUBLE", "Trips with both ends on record, from paired taps or an observed OD"),
-        Column("misfit_pct", "DOUBLE", "For an estimate, the most by which a station's balanced daily count is missed"),
+        Column("seen", "DOUBLE", "Trips with both entry and exit recorded, from paired taps or an observed OD"),
+        Column("misfit_pct", "DOUBLE", "For an estimate, the largest error against a station's balanced daily count"),
         _DAY_KIND,
         Column("typical", "BOOLEAN", "It is like the other days of its kind, and counts towards the typical day"),
     ),
@@ -113,7 +113,7 @@ DEMAND_PARAMETERS = Table(
     (
         Column("name", "VARCHAR", "`distance`, `change`, `walkable`, `detour` or `mean_journey_min`"),
         Column("value", "DOUBLE", "Its value"),
-        Column("fitted", "BOOLEAN", "It comes from the counts, and is not the default"),
+        Column("fitted", "BOOLEAN", "The value was fitted to the counts; otherwise it is the default"),
     ),
     key=("name",),
 )
@@ -149,7 +149,7 @@ LINE_DEMAND = Table(
         Column("origin", "VARCHAR", "The station where the passengers board this line"),
         Column("destination", "VARCHAR", "The station where they leave this line"),
         _PASSENGERS,
-        Column("transfers_in", "DOUBLE", "Those of the passengers who come from another line"),
+        Column("transfers_in", "DOUBLE", "How many of the passengers transfer from another line"),
     ),
     key=("line", "day_kind", "period_start_s", "period_end_s", "origin", "destination"),
 )
@@ -172,7 +172,7 @@ TRANSFERS = Table(
 SECTION_LOADS = Table(
     "section_loads",
     "published",
-    "Passengers between neighbouring stations on a typical day, against the room in the trains.",
+    "Passengers between neighbouring stations on a typical day, compared with the trains' capacity.",
     (LINE, _DAY_KIND, *_PERIOD, *_SECTION, *_LOAD),
     key=("line", "day_kind", "period_start_s", "period_end_s", "from_station", "to_station"),
 )

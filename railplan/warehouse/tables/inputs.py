@@ -9,11 +9,11 @@ def _files_of(folder: str) -> Table:
         FILE,
         Column("kind", "VARCHAR", "What the file holds"),
         Column("precedence", "INTEGER", "Higher for a later file, whose rows correct those of earlier ones"),
-        Column("part", "VARCHAR", "Where the store keeps its typed rows"),
-        Column("rows_typed", "BIGINT", "How many they are"),
+        Column("part", "VARCHAR", "The digest of the stored Parquet file with its typed rows"),
+        Column("rows_typed", "BIGINT", "The number of typed rows"),
         Column("first_date", "DATE", "The earliest date in them"),
         Column("last_date", "DATE", "The latest date in them"),
-        Column("respellings", "VARCHAR", "Its names that the project spells otherwise, as JSON"),
+        Column("respellings", "VARCHAR", "Station names in it that the project spells differently, as JSON"),
     )
     return Table(f"{folder}_files", "working", f"The files of `data/{folder}`, as they were read.", columns)
 

@@ -23,16 +23,16 @@ CHAINED_PLANS = Table(
 SUPPLEMENTS = Table(
     "supplements",
     "versioned",
-    "Time beyond the least, in a robust version and in its parent: at each station, and on the block after it.",
+    "Time added to the minimum dwell and running times, in a robust version and in its parent.",
     (
         VERSION_ID,
         TRAIN,
         STOP_SEQUENCE,
         STATION,
-        Column("run_supplement_s", "INTEGER", "On the block to the next station"),
-        Column("dwell_supplement_s", "INTEGER", "At the station"),
-        Column("parent_run_supplement_s", "INTEGER", "The parent's, on the block to the next station"),
-        Column("parent_dwell_supplement_s", "INTEGER", "The parent's, at the station"),
+        Column("run_supplement_s", "INTEGER", "The supplement on the block to the next station"),
+        Column("dwell_supplement_s", "INTEGER", "The supplement to the dwell at the station"),
+        Column("parent_run_supplement_s", "INTEGER", "The running supplement in the parent version"),
+        Column("parent_dwell_supplement_s", "INTEGER", "The dwell supplement in the parent version"),
     ),
     key=("version_id", "train", "stop_sequence"),
 )
@@ -40,7 +40,7 @@ SUPPLEMENTS = Table(
 UNSEEN_DAYS = Table(
     "unseen_days",
     "versioned",
-    "The test of a robust version, day by day. Each value is the day's weighted delay, summed over its trains.",
+    "The test of a robust version on held-out days. Each value is the day's weighted delay, summed over its trains.",
     (
         VERSION_ID,
         SERVICE_DATE,
@@ -54,7 +54,7 @@ UNSEEN_DAYS = Table(
 DELAY_SWEEP = Table(
     "delay_sweep",
     "published",
-    "Delay against journey time, as a robust version is solved again with other settings. Values are for each train.",
+    "Delay against journey time, as a robust version is solved again with other settings. Values are means per train.",
     (
         Column("version_id", "VARCHAR", "The robust version that was varied"),
         *CORRIDOR,
@@ -63,11 +63,11 @@ DELAY_SWEEP = Table(
         Column("train_class", "VARCHAR", "The kind of train, or `all`"),
         Column("trains", "INTEGER", "Trains of that kind"),
         Column("journey_time_s", "DOUBLE", "Mean journey time"),
-        Column("journey_change_pct", "DOUBLE", "The same against today's"),
-        Column("supplement_s", "DOUBLE", "Mean time beyond the least"),
+        Column("journey_change_pct", "DOUBLE", "The change in mean journey time from today's"),
+        Column("supplement_s", "DOUBLE", "Mean time added to the minimum journey time"),
         Column("expected_delay_s", "DOUBLE", "Weighted delay in the scenarios that the plan was made for"),
         Column("unseen_delay_s", "DOUBLE", "Weighted delay on the unseen days"),
-        Column("gain_pct", "DOUBLE", "How much less that is than under today's timetable"),
+        Column("gain_pct", "DOUBLE", "The reduction in `unseen_delay_s` from today's timetable"),
     ),
     key=("version_id", "parameter", "value", "train_class"),
 )

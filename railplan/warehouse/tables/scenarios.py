@@ -1,4 +1,4 @@
-"""What the running logs teach: how long things take, and in which states."""
+"""Running times, dwells and origin delays, as estimated from the running logs."""
 
 from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import DIRECTION, FROM_STATION, LINE, SERVICE_DATE, STATION, TO_STATION, TRAIN
@@ -18,7 +18,7 @@ SERVICE_DAYS = Table(
     (
         LINE,
         SERVICE_DATE,
-        Column("role", "VARCHAR", "`fit`, `validation` (both are learnt from), `test` (unseen) or `too_old`"),
+        Column("role", "VARCHAR", "`fit`, `validation` (both used for planning), `test` (held out) or `too_old`"),
     ),
     key=("line", "service_date"),
 )
@@ -26,7 +26,7 @@ SERVICE_DAYS = Table(
 PEER_GROUPS = Table(
     "peer_groups",
     "working",
-    "Trains that are alike, so that one with few runs can borrow from the others.",
+    "Groups of similar trains. A train with few logged runs also uses the observations of its group.",
     (
         *CORRIDOR,
         TRAIN,
@@ -38,15 +38,15 @@ PEER_GROUPS = Table(
 STOP_TIMINGS = Table(
     "stop_timings",
     "working",
-    "Each observed run taken apart into times that do not depend on the timetable or on other trains.",
+    "Each observed run, split into component times that do not depend on the timetable or on other trains.",
     (
         *CORRIDOR,
         SERVICE_DATE,
         TRAIN,
         POSITION,
         Column("start_delay_s", "INTEGER", "At the origin: how late the train left"),
-        Column("dwell_s", "INTEGER", "The dwell, without waiting for the clock or for the train ahead"),
-        Column("dispatch_lag_s", "INTEGER", "From being ready and due to leaving"),
+        Column("dwell_s", "INTEGER", "The dwell, excluding waits for the departure time or for the train ahead"),
+        Column("dispatch_lag_s", "INTEGER", "How long the train took to leave once it was ready and due"),
         Column("run_s", "INTEGER", "The running time to the next station, without delay behind the train ahead"),
         Column("arrival_delay_s", "INTEGER", "At a call: how late it arrived against that day's plan"),
     ),

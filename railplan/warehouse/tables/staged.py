@@ -42,7 +42,7 @@ LOGGED_STOPS = Table(
 PLANNED_STOPS = Table(
     "planned_stops",
     "working",
-    "Timetables given as such: a row for each kind of day, train and stop.",
+    "The timetable files and GTFS feeds: a row for each kind of day, train and stop.",
     (
         FILE,
         ROW,
@@ -74,7 +74,7 @@ NETWORK_STATIONS = Table(
     "The stations of each line, as the network files give them. An empty value was not given.",
     (
         LINE,
-        Column("sequence", "INTEGER", "The station's place on the line, from 1"),
+        Column("sequence", "INTEGER", "The station's position on the line, from 1"),
         STATION,
         Column("km", "DOUBLE", "Distance along the line"),
         Column("local_name", "VARCHAR", "Its name in the local script"),
@@ -82,11 +82,11 @@ NETWORK_STATIONS = Table(
         Column("longitude", "DOUBLE", "Degrees east"),
         Column("tracks", "INTEGER", "Tracks for each direction"),
         Column("prayer_room", "BOOLEAN", "Trains can stop here for prayer"),
-        Column("crossing_s", "INTEGER", "Added to a prayer stop where the room is across the tracks"),
+        Column("crossing_s", "INTEGER", "Added to a prayer stop where the prayer room is across the tracks"),
         Column("turnback", "BOOLEAN", "A crossover lets units turn here"),
         Column("spare_units", "INTEGER", "Units that stand ready in a depot or siding here"),
-        Column("min_dwell_s", "INTEGER", "Least dwell of a train that calls"),
-        Column("min_run_s", "INTEGER", "Least running time between this station and the next in sequence"),
+        Column("min_dwell_s", "INTEGER", "Minimum dwell of a train that calls"),
+        Column("min_run_s", "INTEGER", "Minimum running time between this station and the next in sequence"),
         Column("headway_s", "INTEGER", "Headway between this station and the next in sequence"),
         Column("signalling", "VARCHAR", "`absolute` or `headway`, between this station and the next in sequence"),
     ),

@@ -159,7 +159,7 @@ def test_the_command_writes_what_was_published(project, folder, tmp_path):
 
 @pytest.mark.parametrize(
     ("wanted", "out", "message"),
-    [("pdf", "a", "must be one of"), ("gtfs", "a.csv", "no name for gtfs"), (None, "output/versions", "never changes")],
+    [("pdf", "a", "must be one of"), ("gtfs", "a.csv", "wrong extension"), (None, "output/versions", "never changes")],
 )
 def test_a_wrong_request_is_refused(project, wanted, out, message):
     with pytest.raises(BadInput, match=message):

@@ -1,5 +1,5 @@
 "use strict";
-// Each function in `charts` turns a block of report/content.py into Plotly's traces and layout. It may also give
+// Each function in `charts` turns a figure of report/content.py into Plotly's traces and layout. It may also give
 // `ticks`, which labels the axes for the ranges in view, and `click`.
 
 const charts = {};
@@ -8,7 +8,7 @@ const pageStyle = getComputedStyle(document.body);
 const colour = (role) => pageStyle.getPropertyValue(`--${role}`).trim();
 const faint = (role) => `${colour(role)}38`;
 
-// Each role differs in more than its colour.
+// Each role also has its own dash, marker and hatching, for readers who cannot tell the colours apart.
 const LOOKS = {
   proposed: { dash: "solid", symbol: "circle", hatching: "" },
   today: { dash: "dot", symbol: "square", hatching: "/" },
@@ -25,7 +25,7 @@ const RIGHT_TO_LEFT = "[\\u0590-\\u08ff\\ufb1d-\\ufdff\\ufe70-\\ufefc]";
 const RIGHT_TO_LEFT_RUN = new RegExp(
   `${RIGHT_TO_LEFT}+(?:[ \\u200c-]*(?:${RIGHT_TO_LEFT}+|[0-9]+(?![:.,]?[0-9])))*`, "g");
 
-/** Text in which a right-to-left name cannot reorder its neighbours. */
+/** Wrap right-to-left names in Unicode isolates, so that they cannot reorder the text around them. */
 function isolated(text) {
   return text.replace(/[\u202a-\u202e\u2066-\u2069]/g, "").replace(RIGHT_TO_LEFT_RUN, "\u2067$&\u2069");
 }
@@ -61,7 +61,7 @@ function clockTicks([start, end], width) {
   return { tickvals, ticktext: tickvals.map(clock) };
 }
 
-/** Of names that lie at 0, 1, 2 and so on, as many as fit in that many pixels. */
+/** Ticks for an axis with names at 0, 1, 2 and so on, thinned out to fit in `pixels`. */
 function nameTicks(names, range, pixels) {
   const every = Math.ceil((Math.abs(range[1] - range[0]) * 13) / pixels);
   const tickvals = [...names.keys()].filter((k) => k % every === 0);

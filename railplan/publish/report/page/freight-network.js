@@ -1,5 +1,5 @@
 "use strict";
-// The freight network: links as wide as their flows, between yards as large as their work.
+// The freight network: a link's width shows its flow, and a yard's size the wagons that it handles.
 
 const NEARLY_FULL_PCT = 90;
 const MOST_NAMED_YARDS = 50;
@@ -26,7 +26,7 @@ function useOf({ use_pct }) {
   return use_pct === null ? "" : `<br>${number(use_pct)}% of its capacity`;
 }
 
-/** A trace has one width, so there is one for each kind and width, and one more for each kind's place in the legend. */
+/** A Plotly trace has a single width, so there is a trace for each kind and width, and one for each legend entry. */
 function linkTraces({ yards, links }) {
   const most = Math.max(1, ...links.map((link) => link.wagons));
   const traces = new Map();
@@ -43,7 +43,7 @@ function linkTraces({ yards, links }) {
   return [...traces.values()];
 }
 
-/** Plotly answers the pointer only at points, so each link has one at its middle, which bears its flow. */
+/** Plotly shows tooltips only at points, so each link gets a point at its middle, labelled with its flow. */
 function linkMiddles({ yards, links }) {
   const middle = (key) => links.map(({ ends: [one, other] }) => (yards[one][key] + yards[other][key]) / 2);
   const hover = (link) =>

@@ -57,7 +57,7 @@ function fitToScreen(element) {
 
 const choicesOf = (view) => JSON.parse(view.dataset.choices);
 
-/** Show that view of its section. Each selector then offers what goes with the choices before it. */
+/** Show that view of its section. Each selector then offers only the options that match the earlier selectors. */
 function show(view) {
   const section = view.closest("section");
   const views = [...section.querySelectorAll(".view")];

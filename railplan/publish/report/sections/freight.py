@@ -1,6 +1,6 @@
 """Each freight plan: the network with its flows, its bottlenecks, and the cost of other train lengths."""
 
-from railplan.publish.report.content import Block, Network, Plot, Role, Section, Series, View
+from railplan.publish.report.content import Figure, Network, Plot, Role, Section, Series, View
 from railplan.publish.report.published import Published, Row, column
 from railplan.publish.report.yard_map import yard_positions
 
@@ -18,13 +18,13 @@ def freight(published: Published) -> Section:
     tables, views = [published.by_version(query, versions) for query in queries], []
     for one in versions:
         yards, links, bottlenecks, lengths, services = (table[one.version_id] for table in tables)
-        blocks: list[Block] = [
+        figures: list[Figure] = [
             _network(yards, links),
-            published.listing("Bottlenecks: the limits of each kind with least room to fall", bottlenecks),
+            published.listing("Bottlenecks: the limits of each kind with the least headroom", bottlenecks),
             _lengths(lengths, one.units["daily_cost"]),
             published.listing("Services, the busiest first", services, "freight_services", 100),
         ]
-        views.append(View((f"{one.corridor}: {one.name}",), blocks, one.summary, f"show-{one.version_id}"))
+        views.append(View((f"{one.corridor}: {one.name}",), figures, one.summary, f"show-{one.version_id}"))
     intro = "Which trains are formed at which yards, so that every wagon arrives in time at the least cost."
     return Section("freight", "Freight", intro, ("Plan",), views)
 

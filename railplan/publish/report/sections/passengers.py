@@ -1,10 +1,9 @@
 """The OD matrix, and the load on each section."""
 
 from collections import Counter
-from collections.abc import Iterable
 
 from railplan.notation.clock import clock
-from railplan.publish.report.content import Block, Matrix, Section, View
+from railplan.publish.report.content import Figure, Matrix, Section, View
 from railplan.publish.report.published import Published, Row, column, grouped
 from railplan.publish.report.text import counted
 
@@ -28,7 +27,9 @@ def trips(published: Published) -> Section:
                 f"{counted(row['days'], 'day')} {_METHODS.get(row['method'], row['method'])}"
                 for row in methods.get((day_kind,), [])
             )
-            summary = f"{rows[0]['all_passengers']:,.0f} trips on a typical day." + f" It rests on {how}." * bool(how)
+            summary = f"{rows[0]['all_passengers']:,.0f} trips on a typical day." + f" It is based on {how}." * bool(
+                how
+            )
             views.append(View((day_kind,), [_od(published, rows, order), _busiest(published, rows)], summary))
     return Section("trips", "Passenger trips", "Who travels from where to where, over the whole day.", ("Days",), views)
 
@@ -37,8 +38,8 @@ def loads(published: Published) -> Section:
     views = []
     for (line, day_kind), rows in grouped(published.rows("section_loads"), "line", "day_kind").items():
         by_capacity = any(row["load_pct"] is not None for row in rows)
-        blocks: list[Block] = [_loads(own, by_capacity) for own in grouped(rows, "forward").values()]
-        views.append(View((line, day_kind), blocks))
+        figures: list[Figure] = [_loads(own, by_capacity) for own in grouped(rows, "forward").values()]
+        views.append(View((line, day_kind), figures))
     peaks = published.listing("The peak of each line", published.rows("peak_loads"), "peak_loads")
     intro = "Passengers between neighbouring stations on a typical day, by the period in which they entered."
     return Section("loads", "Section loads", intro, ("Line", "Days"), views, [peaks])
@@ -47,7 +48,7 @@ def loads(published: Published) -> Section:
 def _od(published: Published, rows: list[Row], order: list[str]) -> Matrix:
     cells = {(row["origin"], row["destination"]): row["passengers"] for row in rows}
     present = {station for pair in cells for station in pair}
-    stations = _distinct(station for station in [*order, *sorted(present)] if station in present)
+    stations = [station for station in dict.fromkeys([*order, *sorted(present)]) if station in present]
     names = [published.station(station) for station in stations]
     values = [[cells.get((origin, destination)) for destination in stations] for origin in stations]
     note = "Drag to zoom, and point at a cell for its trips."
@@ -56,7 +57,7 @@ def _od(published: Published, rows: list[Row], order: list[str]) -> Matrix:
     return Matrix("The OD matrix", names, names, values, "Origin", "Destination", "Trips a day", note)
 
 
-def _busiest(published: Published, rows: list[Row]) -> Block:
+def _busiest(published: Published, rows: list[Row]) -> Figure:
     pairs = Counter({(row["origin"], row["destination"]): row["passengers"] for row in rows}).most_common(8)
     listed = [
         {"Origin": published.station(origin), "Destination": published.station(end), "Trips a day": round(passengers)}
@@ -83,7 +84,3 @@ def _loads(rows: list[Row], by_capacity: bool) -> Matrix:
         note="A cross marks more passengers than the trains hold." * any((row["load_pct"] or 0) > 100 for row in rows),
         limit=100 if by_capacity else None,
     )
-
-
-def _distinct(names: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(names))

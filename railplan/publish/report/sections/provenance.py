@@ -20,16 +20,16 @@ def data_quality(published: Published) -> Section:
         if rejected
         else "None was rejected."
     )
-    blocks = [
+    figures = [
         published.listing("What was rejected, and why", published.rows("rejections")),
         published.listing("Notices", _findings(published, "notices"), "notices"),
         published.listing("Conflicts in today's timetable", published.rows("conflicts"), "timetable_conflicts", 50),
         published.listing(
-            "Doubts about the fare-gate data", _findings(published, "demand_checks"), "demand_checks", 50
+            "Warnings about the fare-gate data", _findings(published, "demand_checks"), "demand_checks", 50
         ),
         published.listing("Files, those with most rejections first", files, "source_files", 50),
     ]
-    return Section("data-quality", "Data quality", intro, blocks=blocks)
+    return Section("data-quality", "Data quality", intro, figures=figures)
 
 
 def lineage(published: Published, manifests: Mapping[str, Manifest]) -> Section:

@@ -5,16 +5,16 @@ from dataclasses import replace
 from railplan.notation.clock import clock
 from railplan.planning.recovery.results import PREFIXES, SHOWN_MEASURES
 from railplan.publish.report.content import (
-    Block,
     Closure,
+    Figure,
     Listing,
     Mark,
-    Path,
     Plot,
     Role,
     Section,
     Series,
     TrainGraph,
+    TrainPath,
     View,
 )
 from railplan.publish.report.graphs import Graphs
@@ -37,14 +37,14 @@ def recoveries(published: Published) -> Section:
             {"Time": clock(row["time_s"] // 60 * 60), "Measure": row["measure"], "Action": row["action"]}
             for row in actions
         ]
-        blocks: list[Block] = [
+        figures: list[Figure] = [
             _graph(graphs, one, disruption, actions),
             _measures(one),
             _crowding(crowding, disruption),
             _peaks(published, peaks, disruption),
             published.listing("What the controller does", listed),
         ]
-        views.append(View((one.corridor, one.name), blocks, one.summary, f"show-{one.version_id}"))
+        views.append(View((one.corridor, one.name), figures, one.summary, f"show-{one.version_id}"))
     intro = "How the service is kept going through a disruption, beside only holding trains and an undisturbed day."
     return Section("recovery", "Recovery", intro, ("Line", "Plan"), views)
 
@@ -56,14 +56,14 @@ def _graph(graphs: Graphs, version: Version, disruption: Row, actions: list[Row]
     ends = [place[name] for name in (disruption["from_station"], disruption["to_station"]) if name in place]
     turns = [row for row in actions if row["measure"] == "turn"]
 
-    def meanwhile(paths: list[Path]) -> list[Path]:
+    def meanwhile(paths: list[TrainPath]) -> list[TrainPath]:
         return [path for path in paths if path.runs_between(first, last)]
 
     return replace(
         graph,
         times=(first, last),
         today=meanwhile(graph.today),
-        proposed=meanwhile(graph.proposed + graphs.stands(version, place)),
+        proposed=meanwhile(graph.proposed + graphs.layovers(version, place)),
         closure=Closure(_CLOSURES[disruption["kind"]], start, end, ends[0], ends[-1]) if ends else None,
         turns=[Mark(row["time_s"], place[row["station"]], row["action"]) for row in turns],
     )
@@ -96,9 +96,7 @@ def _crowding(rows: list[Row], disruption: Row) -> Plot:
 def _peaks(published: Published, rows: list[Row], disruption: Row) -> Plot:
     series = [Series(name, column(rows, f"{prefix}passengers"), role) for prefix, (name, role) in _CASES.items()]
     stations, limit = [published.station(name) for name in column(rows, "station")], _platform_limit(rows, disruption)
-    return Plot(
-        "The most on a platform of each station", stations, "Station", "Passengers waiting", series, limit=limit
-    )
+    return Plot("Peak platform load at each station", stations, "Station", "Passengers waiting", series, limit=limit)
 
 
 def _platform_limit(rows: list[Row], disruption: Row) -> tuple[str, float] | None:

@@ -1,6 +1,6 @@
-"""Train graphs, supplements, running times, the trade between delay and journey time, and capacity."""
+"""Train graphs, supplements, running times, the trade-off between delay and journey time, and capacity."""
 
-from railplan.publish.report.content import Block, Plot, Role, Section, Series, View
+from railplan.publish.report.content import Figure, Plot, Role, Section, Series, View
 from railplan.publish.report.graphs import Graphs
 from railplan.publish.report.published import Published, Row, Version, column, grouped
 from railplan.publish.report.text import counted
@@ -33,7 +33,7 @@ def supplements(published: Published) -> Section:
     views = [
         _view(one, [_moved(one, blocks[one.version_id]), _tested(published, days[one.version_id])]) for one in versions
     ]
-    intro = "A supplement is time beyond the least that a train needs. It lets a late train catch up."
+    intro = "A supplement is time added to a train's minimum running or dwell time. It lets a late train catch up."
     return Section("supplements", "Supplements", intro, ("Corridor", "Version"), views)
 
 
@@ -46,9 +46,9 @@ def running_times(published: Published) -> Section:
             )
             for state, role in _STATES.items()
         ]
-        note = "Means over the trains. The wider the lines part, the less predictable the block."
+        note = "Means over the trains. The further apart the curves, the less predictable the block."
         plot = Plot(
-            "The three states of each block", _blocks(rows), "Block", "Seconds against the mean", series, note=note
+            "The three states of each block", _block_names(rows), "Block", "Seconds against the mean", series, note=note
         )
         views.append(View((f"{line}, {direction}",), [plot]))
     intro = "The logged running times of each train and block fall into three states, from which scenarios are drawn."
@@ -92,17 +92,17 @@ def _consumption(rows: list[Row]) -> Plot:
     series = [
         Series("Whole day", column(rows, "consumption_pct")),
         Series("Busiest hour", column(rows, "peak_hour_pct"), "ink", "line and points"),
-        Series("Sets the line's figure", binding, "alert", "points"),
+        Series("Critical block", binding, "alert", "points"),
     ]
-    note = "Each block is taken by itself. The whole line can need more, as trains differ in speed and in stops."
-    return Plot("Today's use of each block", _blocks(rows), "Block", "Capacity consumed (%)", series, note=note)
+    note = "Each block is compressed separately. The whole line can need more, as trains differ in speed and in stops."
+    return Plot("Today's use of each block", _block_names(rows), "Block", "Capacity consumed (%)", series, note=note)
 
 
-def _view(version: Version, blocks: list[Block], summary: str = "", anchor: str | None = None) -> View:
-    return View((version.corridor, version.name), blocks, summary, anchor)
+def _view(version: Version, figures: list[Figure], summary: str = "", anchor: str | None = None) -> View:
+    return View((version.corridor, version.name), figures, summary, anchor)
 
 
-def _blocks(rows: list[Row]) -> list[str]:
+def _block_names(rows: list[Row]) -> list[str]:
     return [f"{row['from_station']} – {row['to_station']}" for row in rows]
 
 
@@ -110,7 +110,7 @@ def _moved(version: Version, rows: list[Row]) -> Plot:
     parent = "Today" if version.parent_version_id == version.today_version_id else "The timetable of least journey time"
     series = [Series(parent, column(rows, "parent_s"), "today"), Series("Proposed", column(rows, "proposed_s"))]
     note = "The mean for a train, on the block and at the station where it starts."
-    return Plot("Where the supplements moved", _blocks(rows), "Block", "Supplement (seconds)", series, note=note)
+    return Plot("Where the supplements moved", _block_names(rows), "Block", "Supplement (seconds)", series, note=note)
 
 
 def _tested(published: Published, rows: list[Row]) -> Plot:
@@ -138,5 +138,5 @@ def _curve(version: Version, rows: list[Row], whole: bool) -> Plot:
             Series("Today", [kpi["current_weighted_delay_s"]], "today", "points", [0]),
             Series("Proposed", [kpi["weighted_delay_s"]], "proposed", "points", [kpi["journey_change_pct"]]),
         ]
-    title = "On unseen days" if unseen else "In the scenarios planned for: no day was left unseen"
+    title = "On unseen days" if unseen else "In the scenarios planned for: no days were held out for testing"
     return Plot(title, [], "Journey time against today (%)", "Weighted delay (seconds)", series, "numbers")
