@@ -1,9 +1,9 @@
 """A small project of two lines: red has only a timetable, and blue has a running log."""
 
-from datetime import date, timedelta
+from datetime import date
 
-from railplan.notation.clock import clock
 from railplan.project import Project
+from tests import logs
 from tests.projects import build_and_publish, make_project
 
 SETTINGS = """\
@@ -15,28 +15,28 @@ time_zone = "Europe/London"
 sweep_penalties = []
 sweep_allowances_pct = []
 """
-HEADER = "service_date,line,train,station,planned_arrival,planned_departure,actual_arrival,actual_departure"
+DEPARTURES = {"T1": 8 * 3600, "T2": 9 * 3600}
+
+
+def stations(line):
+    return [f"{line} {letter}" for letter in "ABC"]
 
 
 def timetable(line, run_s=600):
     """Two trains from A by B to C, as planned times alone: they give a version without any solving."""
-    rows = ["line,train,station,planned_arrival,planned_departure"]
-    for train, leaves in (("T1", 8 * 3600), ("T2", 9 * 3600)):
-        for k, station in enumerate("ABC"):
-            rows.append(f"{line},{train},{line} {station},{clock(leaves + k * run_s)},{clock(leaves + k * run_s)}")
-    return "\n".join(rows) + "\n"
+    times = {train: [leaves + k * run_s for k in range(3)] for train, leaves in DEPARTURES.items()}
+    return logs.timetable(*(logs.planned(train, stations(line), at, line=line) for train, at in times.items()))
 
 
 def running_log(line, days=20, first=date(2024, 3, 4)):
     """The same trains day after day, losing up to three minutes on the first block."""
-    rows = [HEADER]
-    for day in range(days):
-        for train, leaves in (("T1", 8 * 3600), ("T2", 9 * 3600)):
-            for k, station in enumerate("ABC"):
-                planned, late_s = leaves + k * 600, (0, day % 4 * 60, day % 4 * 60 - 60)[k]
-                times = [clock(planned)] * 2 + [clock(planned + late_s)] * 2
-                rows.append(",".join([str(first + timedelta(days=day)), line, train, f"{line} {station}", *times]))
-    return "\n".join(rows) + "\n"
+    start = (first - logs.MONDAY).days
+    runs = (
+        logs.run(start + day, train, stations(line), leaves, dwell=0, actual_runs=[600 + day % 4 * 60, 540])
+        for day in range(days)
+        for train, leaves in DEPARTURES.items()
+    )
+    return logs.log(*runs, line=line)
 
 
 def with_settings(project, more):

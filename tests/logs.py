@@ -31,8 +31,9 @@ def run(day, train, stations, leaves, *, runs=600, dwell=60, actual_runs=None, l
     return rows
 
 
-def log(*runs):
-    return LOG_HEADER + "".join(f"{row}\n" for rows in runs for row in rows)
+def log(*runs, line=None):
+    heading, cell = ("line,", f"{line},") if line else ("", "")
+    return heading + LOG_HEADER + "".join(f"{cell}{row}\n" for rows in runs for row in rows)
 
 
 def every_day(*trains, days=7):

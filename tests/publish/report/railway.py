@@ -4,11 +4,11 @@ import csv
 import io
 import json
 import re
-from datetime import date, timedelta
+from datetime import date
 
 from railplan.models.recovery.instances import regular_trips
-from railplan.notation.clock import clock
 from railplan.publish.report.writing import report_page
+from tests.logs import MONDAY, log, planned, run, timetable
 
 NAME = "</title><script>hacked=1</script>"
 LINE = "../<u>main</u>"
@@ -64,29 +64,22 @@ def table(header, rows):
 
 def running_log():
     """Two trains from 4 March 2024, which lose up to three minutes on the first block. The later one prays."""
-    rows = []
-    for day in range(20):
-        for train, hours in (("5", (6.5, 9, 9, 11.5)), (TRAIN, (10, 12.5, 13, 15.5))):
-            leaves, arrives, goes_on, ends = (round(3600 * hour) for hour in hours)
-            stops = (("Tehran", leaves, leaves), (HALT, arrives, goes_on), ("Semnan", ends, ends))
-            for late_s, (station, *planned) in zip((0, day % 4 * 60, day % 4 * 60 - 60), stops, strict=True):
-                times = [clock(time + shift) for shift in (0, late_s) for time in planned]
-                rows.append([date(2024, 3, 4) + timedelta(day), LINE, train, station, *times])
-    rows.append([date(2024, 3, 4), LINE, "9", "Tehran", "<i>noon</i>", "", "", ""])
-    return table(
-        "service_date line train station planned_arrival planned_departure actual_arrival actual_departure", rows
+    start, stations = (date(2024, 3, 4) - MONDAY).days, ("Tehran", HALT, "Semnan")
+    quoted = '"' + TRAIN.replace('"', '""') + '"'
+    runs = (
+        run(start + day, train, stations, leaves, runs=9000, dwell=dwell, actual_runs=[9000 + day % 4 * 60, 8940])
+        for day in range(20)
+        for train, leaves, dwell in (("5", 23_400, 0), (quoted, 36_000, 1800))
     )
+    return log(*runs, ["2024-03-04,9,Tehran,<i>noon</i>,,,"], line=LINE)
 
 
 def metro_timetable():
-    rows = [
-        ["metro", "daily", trip.id, station, clock(arrive), clock(depart)]
-        for trip in regular_trips("ABCD", [120] * 3, 300, 2)
-        for station, arrive, depart in zip(
-            "ABCD"[:: 1 if trip.origin == "A" else -1], trip.arrive, trip.depart, strict=True
-        )
-    ]
-    return table("line day_kind train station planned_arrival planned_departure", rows)
+    trains = []
+    for trip in regular_trips("ABCD", [120] * 3, 300, 2):
+        stations, times = "ABCD" if trip.origin == "A" else "DCBA", zip(trip.arrive, trip.depart, strict=True)
+        trains.append(planned(trip.id, stations, times, line="metro", day_kind="daily"))
+    return timetable(*trains)
 
 
 TRIPS = {
