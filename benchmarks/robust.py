@@ -4,19 +4,20 @@ import tempfile
 import time
 from pathlib import Path
 
-import highspy
 import numpy as np
 from scipy.sparse import csr_array
 
 from benchmarks.harness import Measured, best_known, case, print_table, solve_and_judge
 from railplan.models.corridor.arrays import times_of
+from railplan.models.corridor.choices import choices_of
+from railplan.models.corridor.events import Events
+from railplan.models.corridor.network import network_of
 from railplan.models.corridor.problem import CorridorProblem, Scenario, TrainTimes
-from railplan.models.corridor.replay import day_arrays
-from railplan.models.robust.costs import Costs, scenarios_of
-from railplan.models.robust.events import Events, choices_of
+from railplan.models.corridor.replay import event_costs, event_needs
+from railplan.models.events.network import Rule
 from railplan.models.robust.instances import main_line
-from railplan.models.robust.network import Rule, network_of
 from railplan.models.solving.arrays import NO_LIMIT
+from railplan.models.solving.highs import minimise
 
 SMALL, LARGE = "robust-6x12x20", "robust-22x50x100"
 
@@ -80,21 +81,20 @@ def extensive_optimum(problem: CorridorProblem, order_of: list[TrainTimes]) -> f
 
     No train may arrive early, so a delay is an actual time less a planned one.
     """
-    events, days = Events(problem), day_arrays(problem)
+    events = Events(problem)
     choices = choices_of(events, times_of(problem, order_of))
     network, count = network_of(events, choices), events.midnight
-    knock, following = Costs(events, scenarios_of(events), network, choices.order).knock, network.rule == Rule.HEADWAY
-    needs = events.by_event(days.run, days.extra_dwell) + network.least[:count] * ~events.arrives
-    needs[:, events.origin] = days.start_delay
+    weight, following = event_costs(events).delay, network.rule == Rule.HEADWAY
+    needs = event_needs(events) + network.least[:count] * (network.rule[:count] == Rule.DWELL)
     rows, costs, planned = [network[:4]], [events.journey_slope()], np.arange(count)
     for s, (scenario, need) in enumerate(zip(problem.scenarios, needs, strict=True)):
         actual = planned + 1 + count * (s + 1)
-        rows.append((np.where(knock.previous == count, planned, actual - 1), actual, need, NO_LIMIT))
+        rows.append((np.where(network.tail[:count] == count, planned, actual - 1), actual, need, NO_LIMIT))
         rows.append((planned, actual, 0, NO_LIMIT))
         rows.append(
             (actual[network.tail[following]], actual[network.head[following]], network.least[following], NO_LIMIT)
         )
-        costs.append(scenario.probability * knock.weight)
+        costs.append(scenario.probability * weight)
         costs[0][:count] -= costs[-1]
     return lowest(np.concatenate(costs), count, *np.hstack([np.broadcast_arrays(*row) for row in rows]))
 
@@ -102,14 +102,9 @@ def extensive_optimum(problem: CorridorProblem, order_of: list[TrainTimes]) -> f
 def lowest(
     cost: np.ndarray, midnight: int, tail: np.ndarray, head: np.ndarray, least: np.ndarray, most: np.ndarray
 ) -> float:
-    arcs, solver = np.arange(len(tail)), highspy.Highs()
+    arcs, latest = np.arange(len(tail)), np.where(np.arange(len(cost)) == midnight, 0, np.inf)
     matrix = csr_array((np.repeat([1.0, -1.0], len(arcs)), (np.append(arcs, arcs), np.append(head, tail))))
-    solver.silent()
-    solver.addVars(len(cost), np.zeros(len(cost)), np.where(np.arange(len(cost)) == midnight, 0, np.inf))
-    solver.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
-    most = np.where(most < NO_LIMIT, most, np.inf)
-    solver.addRows(len(arcs), least, most, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
-    solver.run()
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise RuntimeError(f"HiGHS ended with {solver.getModelStatus()}")
-    return solver.getObjectiveValue()
+    optimum = minimise(cost, matrix, rows=(least, np.where(most < NO_LIMIT, most, np.inf)), columns=(0, latest))
+    if optimum is None:
+        raise RuntimeError("HiGHS found no optimum")
+    return optimum.objective

@@ -42,7 +42,7 @@ class Model(NamedTuple):
 MODELS = {
     "robust": Model("corridor", "Corridor", "robust", also_uses=("events", "timetable")),
     "timetable": Model("corridor", "Corridor", "timetable", also_uses=("events",)),
-    "sequence": Model("corridor", "Corridor", "sequence", also_uses=("events",)),
+    "sequence": Model("corridor", "Corridor", "sequence", also_uses=("events", "timetable")),
     "recovery": Model("recovery", "Recovery", "recovery"),
     "freight": Model("freight", "Freight", "freight"),
 }

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from statistics import median_low
 
+from railplan.models.corridor.prayers import prayer_rule
 from railplan.models.corridor.problem import CorridorProblem, Prayer, TrainTimes
 
 Calls = dict[str, tuple[bool, ...]]
 
 
 def recognise_prayer_stops(problem: CorridorProblem, calls: Calls) -> tuple[CorridorProblem, Calls]:
-    """Name the prayer stops of the problem's reference, and set them free to move.
+    """Mark the prayer stops in the problem's reference, and let a new plan make them elsewhere.
 
     A prayer stop's least dwell comes down to the passenger dwell that is usual at its station. Where no train
     calls there except to pray, it is no call at all.
@@ -29,17 +30,17 @@ def recognise_prayer_stops(problem: CorridorProblem, calls: Calls) -> tuple[Corr
 
 
 def _prays_at(problem: CorridorProblem, prayer: Prayer, times: TrainTimes, first: int) -> int | None:
-    """Of a train that must stop, its longest dwell that makes a valid prayer stop."""
+    """The station of the train's longest dwell that is a valid prayer stop; None if it has none, or is exempt."""
     last = first + len(times.arrive) - 1
-    leaves_after = times.depart[0] >= prayer.opens[first] + prayer.grace_origin
-    if leaves_after or times.arrive[-1] <= prayer.closes[last] - prayer.grace_destination:
+    leaves_after = times.depart[0] >= prayer_rule(problem, prayer, first).exempt_from
+    if leaves_after or times.arrive[-1] <= prayer_rule(problem, prayer, last).exempt_until:
         return None
     dwells = {}
     for k in range(first + 1, last):
         arrives, leaves = times.arrive[k - first], times.depart[k - first]
-        length = prayer.stop + problem.stations[k].crossing
-        inside = prayer.opens[k] <= arrives <= prayer.closes[k] - length * prayer.finish_inside
-        if problem.stations[k].prayer_room and inside and leaves - arrives >= length:
+        rule = prayer_rule(problem, prayer, k)
+        inside = rule.opens <= arrives <= rule.latest_arrival
+        if problem.stations[k].prayer_room and inside and leaves - arrives >= rule.length:
             dwells[k] = leaves - arrives
     return max(dwells, key=dwells.__getitem__, default=None)
 

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from railplan.models.corridor import arrays
+from railplan.models.corridor.arrays import least_dwells
 from railplan.models.corridor.problem import Block, CorridorProblem, TrainTimes
-from railplan.models.corridor.replay import least_dwells
 from railplan.scenarios.days import Days
 from railplan.scenarios.history import Flags, Floats
 

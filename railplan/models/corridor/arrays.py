@@ -1,4 +1,4 @@
-"""A corridor problem as arrays for compiled solvers, and their times as a plan's trains."""
+"""A corridor problem and its timetables as arrays, and the way back to a plan's trains."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from railplan.models.corridor.prayers import prayer_rule
 from railplan.models.corridor.problem import CorridorProblem, TrainTimes
 from railplan.models.solving.arrays import NO_LIMIT, Flags, Floats, Ints
 
@@ -17,7 +18,6 @@ class Line(NamedTuple):
 
     tracks: Ints
     prayer_room: Flags
-    crossing: Ints
     headway: Ints
     absolute: Flags
     overtaking: bool
@@ -38,15 +38,12 @@ class Trains(NamedTuple):
     max_dwell: Ints
 
 
-class Prayers(NamedTuple):
-    """By prayer, or by prayer and station."""
+class Days(NamedTuple):
+    """The scenarios: by scenario and train, or by scenario, train and station of the line."""
 
-    opens: Ints
-    closes: Ints
-    stop: Ints
-    grace_origin: Ints
-    grace_destination: Ints
-    finish_inside: Flags
+    start_delay: Ints
+    run: Ints
+    extra_dwell: Ints
 
 
 class Times(NamedTuple):
@@ -61,7 +58,6 @@ def line_arrays(problem: CorridorProblem) -> Line:
     return Line(
         tracks=_limits([station.tracks for station in problem.stations]),
         prayer_room=np.array([station.prayer_room for station in problem.stations]),
-        crossing=_limits([station.crossing for station in problem.stations]),
         headway=_limits([block.headway for block in problem.blocks]),
         absolute=np.array([block.signalling == "absolute" for block in problem.blocks]),
         overtaking=problem.overtaking,
@@ -84,20 +80,32 @@ def train_arrays(problem: CorridorProblem) -> Trains:
     )
 
 
-def prayer_arrays(problem: CorridorProblem) -> Prayers:
-    prayers, shape = problem.prayers, (len(problem.prayers), len(problem.stations))
-    return Prayers(
-        opens=np.array([prayer.opens for prayer in prayers], dtype=np.int64).reshape(shape),
-        closes=np.array([prayer.closes for prayer in prayers], dtype=np.int64).reshape(shape),
-        stop=_limits([prayer.stop for prayer in prayers]),
-        grace_origin=_limits([prayer.grace_origin for prayer in prayers]),
-        grace_destination=_limits([prayer.grace_destination for prayer in prayers]),
-        finish_inside=np.array([prayer.finish_inside for prayer in prayers], dtype=np.bool_),
-    )
+def day_arrays(problem: CorridorProblem) -> Days:
+    scenarios = problem.scenarios
+    shape = (len(scenarios), len(problem.trains), len(problem.stations))
+    start_delay = np.array([day.start_delay for day in scenarios], dtype=np.int64).reshape(shape[:2])
+    days = Days(start_delay, np.zeros(shape, dtype=np.int64), np.zeros(shape, dtype=np.int64))
+    with_dwells = [s for s, day in enumerate(scenarios) if day.extra_dwell]
+    for i, (train, first) in enumerate(zip(problem.trains, problem.first_stations(), strict=True)):
+        last = first + train.block_count
+        if scenarios:
+            days.run[:, i, first:last] = [day.run[i] for day in scenarios]
+        if with_dwells:
+            days.extra_dwell[with_dwells, i, first : last + 1] = [d.extra_dwell[i] for d in scenarios if d.extra_dwell]
+    return days
+
+
+def least_dwells(problem: CorridorProblem, min_dwell: Ints, prays_at: Ints) -> Ints:
+    """By train and station: the longer of the passenger stop and any prayer held there."""
+    least = min_dwell.copy()
+    for i, p in np.argwhere(prays_at >= 0):
+        if problem.stations[k := prays_at[i, p]].prayer_room:
+            least[i, k] = max(least[i, k], prayer_rule(problem, problem.prayers[p], k).length)
+    return least
 
 
 def along_line(problem: CorridorProblem, values: Sequence[Sequence[float]], dtype: type = np.int64) -> NDArray:
-    """Each train's values, which start at its origin, by station of the line."""
+    """A table by train and station of the line, from each train's own list, which starts at its origin."""
     laid: NDArray = np.zeros((len(problem.trains), len(problem.stations)), dtype=dtype)
     for row, first, own in zip(laid, problem.first_stations(), values, strict=True):
         row[first : first + len(own)] = own

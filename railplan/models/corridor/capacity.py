@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railplan.models.corridor.problem import Block, CorridorProblem, TrainTimes
+from railplan.models.corridor.signalling import least_interval
 
 _HOUR_S = 3600
 
@@ -18,7 +19,7 @@ _HOUR_S = 3600
 class BlockUse(NamedTuple):
     trains: int
     occupation_s: int
-    """Were this block compressed by itself."""
+    """The occupation time of this block, compressed by itself."""
     peak_hour_s: int
     """How much of its busiest hour it is occupied."""
     binding_pairs: int
@@ -67,13 +68,12 @@ def _passages(problem: CorridorProblem, trains: Sequence[TrainTimes]) -> list[li
 
 
 def _least_interval(block: Block, ahead: _Passage, behind: _Passage) -> int:
-    """From one entry to the next."""
-    gained_s = 0 if block.signalling == "absolute" else behind.leave - behind.enter
-    return block.headway + max(0, ahead.leave - ahead.enter - gained_s)
+    absolute = block.signalling == "absolute"
+    return least_interval(block.headway, absolute, ahead.leave - ahead.enter, behind.leave - behind.enter)
 
 
 def _links(block: Block, passages: list[_Passage]) -> Iterator[tuple[_Link, int]]:
-    """With how much closer each could be. The first train follows the last by a negative amount, plus a cycle."""
+    """Each link and the seconds by which it could close up. The one that wraps has a cycle less, so it is negative."""
 
     def spare_s(ahead: _Passage, behind: _Passage) -> int:
         return behind.enter - ahead.enter - _least_interval(block, ahead, behind)
@@ -87,19 +87,19 @@ def _links(block: Block, passages: list[_Passage]) -> Iterator[tuple[_Link, int]
 def _shortest_cycle(spare: dict[_Link, int], train_count: int) -> tuple[int, list[_Link]]:
     """Minimise ``cycle`` subject to ``shift[ahead] - shift[behind] - wraps * cycle <= spare``.
 
-    The links with a price in the dual are the chain that sets it.
+    Returns the cycle and the critical chain of links: those whose dual value is not 0.
     """
-    from scipy.optimize import linprog
     from scipy.sparse import coo_array
+
+    from railplan.models.solving.highs import minimise
 
     ahead, behind, wraps = np.array(list(spare)).T
     rows, ones = np.tile(np.arange(len(spare)), 3), np.ones(len(spare))
     columns = np.concatenate([ahead, behind, np.full(len(spare), train_count)])
     links = coo_array((np.concatenate([ones, -ones, -wraps]), (rows, columns)))
-    solved = linprog([0] * train_count + [1], links, list(spare.values()), bounds=(None, None), method="highs-ds")
-    return round(solved.fun), [
-        link for link, price in zip(spare, solved.ineqlin.marginals, strict=True) if price < -1e-9
-    ]
+    best = minimise([0] * train_count + [1], links, rows=(-np.inf, list(spare.values())), columns=(-np.inf, np.inf))
+    assert best, "The trains as they stand are a solution, and no cycle is shorter than a block's occupation"
+    return round(best.objective), [link for link, dual in zip(spare, best.duals, strict=True) if dual < -1e-9]
 
 
 def _block_use(block: Block, passages: list[_Passage], binding_pairs: int) -> BlockUse:

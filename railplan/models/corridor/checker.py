@@ -1,4 +1,4 @@
-"""The independent judge of corridor plans: one function for each railway rule, and no logic from any solver."""
+"""The checker of corridor plans: one function for each railway rule. It shares no logic with any solver."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -47,7 +47,7 @@ def broken_rules(problem: CorridorProblem, trains: Sequence[TrainTimes]) -> list
 
 
 def objective(problem: CorridorProblem, trains: Sequence[TrainTimes]) -> float:
-    """What a complete timetable is worth under the problem's model."""
+    """A complete timetable's makespan, weighted journey time, or that plus expected delay, as its model asks."""
     paths = _paths(problem, trains)
     if problem.model == "sequence":
         return max(path.times.arrive[-1] for path in paths)

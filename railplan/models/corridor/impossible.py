@@ -6,7 +6,8 @@ from itertools import islice
 
 from railplan.models.corridor import ranges
 from railplan.models.corridor.problem import CorridorProblem, Prayer, Train
-from railplan.models.corridor.ranges import Course
+from railplan.models.corridor.ranges import PathEnvelope
+from railplan.models.corridor.signalling import blocking_time
 from railplan.models.solving.budget import Deadline
 from railplan.notation.clock import clock
 
@@ -15,16 +16,16 @@ _NODES_FOR_EACH_TRIAL = 2_000
 
 
 def explain(problem: CorridorProblem) -> list[str]:
-    """Reasons that need no solver: a train alone, a pair, a crowd on one block. None found does not mean possible."""
-    courses = ranges.courses(problem)
+    """Quick tests of single trains, pairs and crowded blocks. A problem that passes them may still be impossible."""
+    envelopes = ranges.envelopes(problem)
     for test in (_journeys_too_short, _prayers_out_of_reach, _pairs_in_conflict, _crowded_blocks):
-        if reasons := list(islice(test(problem, courses), _MOST_REASONS)):
+        if reasons := list(islice(test(problem, envelopes), _MOST_REASONS)):
             return reasons
     return []
 
 
 def explain_proved(problem: CorridorProblem, deadline: Deadline) -> list[str]:
-    """For a problem that a solver has proved impossible: the trains and rules that are impossible by themselves.
+    """For a problem that a solver has proved impossible: a small set of its trains and rules that already conflict.
 
     Each train, prayer and limit is dropped in turn, and stays out if the rest is still proved impossible.
     """
@@ -48,24 +49,26 @@ def describe_alone(problem: CorridorProblem, trains: list[int]) -> list[str]:
     return [line for core in alone for line in _describe(core)]
 
 
-def _journeys_too_short(problem: CorridorProblem, courses: list[Course]) -> Iterator[str]:
+def _journeys_too_short(problem: CorridorProblem, envelopes: list[PathEnvelope]) -> Iterator[str]:
     for train in problem.trains:
         if train.max_journey is not None and train.max_journey < (least := ranges.least_journey(train)):
             yield f"{train.id} needs {least} s for its runs and stops; its journey is capped at {train.max_journey} s."
 
 
-def _prayers_out_of_reach(problem: CorridorProblem, courses: list[Course]) -> Iterator[str]:
-    for course in courses:
+def _prayers_out_of_reach(problem: CorridorProblem, envelopes: list[PathEnvelope]) -> Iterator[str]:
+    for envelope in envelopes:
         for prayer in problem.prayers:
-            if not ranges.may_be_exempt(course, prayer) and not ranges.prayer_rooms(problem, course, prayer):
-                obliged = f"{_leaving(course.train)} and must stop for the {prayer.id} prayer"
-                yield f"{obliged}, but {_nearest_miss(problem, course, prayer)}."
+            if not ranges.may_be_exempt(problem, envelope, prayer) and not ranges.prayer_rooms(
+                problem, envelope, prayer
+            ):
+                obliged = f"{_leaving(envelope.train)} and must stop for the {prayer.id} prayer"
+                yield f"{obliged}, but {_nearest_miss(problem, envelope, prayer)}."
 
 
-def _nearest_miss(problem: CorridorProblem, course: Course, prayer: Prayer) -> str:
+def _nearest_miss(problem: CorridorProblem, envelope: PathEnvelope, prayer: Prayer) -> str:
     misses = []
-    for k in (k for k in course.between if problem.stations[k].prayer_room):
-        name, arrival, window = problem.stations[k].id, course.arrive[k], ranges.prayer_window(problem, prayer, k)
+    for k in (k for k in envelope.between if problem.stations[k].prayer_room):
+        name, arrival, window = problem.stations[k].id, envelope.arrive[k], ranges.prayer_window(problem, prayer, k)
         if window.latest < window.earliest:
             misses.append((float("inf"), f"the window at {name} is too short for the stop"))
         elif arrival.earliest > window.latest:
@@ -80,13 +83,13 @@ def _nearest_miss(problem: CorridorProblem, course: Course, prayer: Prayer) -> s
     return f"can reach no prayer room inside the window: {min(misses)[1]}"
 
 
-def _pairs_in_conflict(problem: CorridorProblem, courses: list[Course]) -> Iterator[str]:
-    hurried = _hurried_blocks(problem, courses)
-    for i, j, shared in ranges.shared_blocks(courses):
-        one, other = courses[i], courses[j]
-        not_first = [k for k in hurried[j] if k in shared and not ranges.may_lead(problem, one, other, k)]
+def _pairs_in_conflict(problem: CorridorProblem, envelopes: list[PathEnvelope]) -> Iterator[str]:
+    contested = _contested_blocks(problem, envelopes)
+    for i, j, shared in ranges.shared_blocks(envelopes):
+        one, other = envelopes[i], envelopes[j]
+        not_first = [k for k in contested[j] if k in shared and not ranges.may_lead(problem, one, other, k)]
         not_second = [
-            k for k in hurried[i] if not_first and k in shared and not ranges.may_lead(problem, other, one, k)
+            k for k in contested[i] if not_first and k in shared and not ranges.may_lead(problem, other, one, k)
         ]
         if neither := sorted({*not_first} & {*not_second}):
             k = neither[0]
@@ -99,31 +102,33 @@ def _pairs_in_conflict(problem: CorridorProblem, courses: list[Course]) -> Itera
             )
 
 
-def _hurried_blocks(problem: CorridorProblem, courses: list[Course]) -> list[list[int]]:
-    """For each train, the blocks before which it cannot wait for every other train. Most trains have few."""
+def _contested_blocks(problem: CorridorProblem, envelopes: list[PathEnvelope]) -> list[list[int]]:
+    """For each train, the blocks that it must enter before all the others can have passed. Most trains have few."""
     clear = [
-        block.headway + max((course.arrive[k + 1].earliest for course in courses if k in course.blocks), default=0)
+        block.headway
+        + max((envelope.arrive[k + 1].earliest for envelope in envelopes if k in envelope.blocks), default=0)
         for k, block in enumerate(problem.blocks)
     ]
-    return [[k for k in course.blocks if course.depart[k].latest < clear[k]] for course in courses]
+    return [[k for k in envelope.blocks if envelope.depart[k].latest < clear[k]] for envelope in envelopes]
 
 
-def _crowded_blocks(problem: CorridorProblem, courses: list[Course]) -> Iterator[str]:
+def _crowded_blocks(problem: CorridorProblem, envelopes: list[PathEnvelope]) -> Iterator[str]:
     """More trains must enter a block within some period than can follow each other through it."""
     for k, block in enumerate(problem.blocks):
-        trains = sorted((course for course in courses if k in course.blocks), key=lambda c: c.depart[k].latest)
+        trains = sorted((envelope for envelope in envelopes if k in envelope.blocks), key=lambda c: c.depart[k].latest)
         absolute = block.signalling == "absolute"
-        holds = {c.train.id: block.headway + absolute * c.train.min_run[k - c.first] for c in trains}
-        all_through = max((course.depart[k].earliest for course in trains), default=0) + sum(holds.values())
-        trains = [course for course in trains if course.depart[k].latest < all_through]
-        for start in sorted({course.depart[k].earliest for course in trains}):
+        holds = {c.train.id: blocking_time(block.headway, absolute, c.train.min_run[k - c.first]) for c in trains}
+        all_through = max((envelope.depart[k].earliest for envelope in trains), default=0) + sum(holds.values())
+        trains = [envelope for envelope in trains if envelope.depart[k].latest < all_through]
+        for start in sorted({envelope.depart[k].earliest for envelope in trains}):
             crowd, needed, longest = [], 0, 0
-            for course in (course for course in trains if course.depart[k].earliest >= start):
-                crowd.append(course.train.id)
-                needed, longest = needed + holds[course.train.id], max(longest, holds[course.train.id])
-                if needed - longest > course.depart[k].latest - start:
+            for envelope in (envelope for envelope in trains if envelope.depart[k].earliest >= start):
+                crowd.append(envelope.train.id)
+                needed, longest = needed + holds[envelope.train.id], max(longest, holds[envelope.train.id])
+                if needed - longest > envelope.depart[k].latest - start:
+                    period = _span(start, envelope.depart[k].latest)
                     yield (
-                        f"{_listed(crowd)} must all enter {_block(problem, k)} {_span(start, course.depart[k].latest)}"
+                        f"{_listed(crowd)} must all enter {_block(problem, k)} {period}"
                         f", but with its headway of {block.headway} s the last cannot enter before "
                         f"{clock(start + needed - longest)}."
                     )
@@ -167,9 +172,9 @@ def _describe(core: CorridorProblem) -> Iterator[str]:
     for train in core.trains:
         capped = "" if train.max_journey is None else f", and its journey is capped at {train.max_journey} s"
         yield f"{_leaving(train)}{'' if train.max_dwell is None else ', its dwells are limited'}{capped}."
-    courses = ranges.courses(core)
-    for prayer in (p for p in core.prayers if any(ranges.may_be_obliged(course, p) for course in courses)):
-        rooms = sorted({k for course in courses for k in ranges.prayer_rooms(core, course, prayer)})
+    envelopes = ranges.envelopes(core)
+    for prayer in (p for p in core.prayers if any(ranges.may_be_obliged(core, envelope, p) for envelope in envelopes)):
+        rooms = sorted({k for envelope in envelopes for k in ranges.prayer_rooms(core, envelope, prayer)})
         places = [f"{core.stations[k].id} {_span(*ranges.prayer_window(core, prayer, k))}" for k in rooms]
         where = f"needs an arrival at {' or '.join(places)}" if places else "has no prayer room within reach"
         yield f"A stop for the {prayer.id} prayer {where}."

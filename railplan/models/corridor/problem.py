@@ -33,7 +33,7 @@ class Station(Value):
     tracks: PositiveInt | None = None
     prayer_room: bool = False
     crossing: Duration = 0
-    """Added to a prayer stop where the room is across the tracks."""
+    """Seconds added to a prayer stop for the walk to a room across the tracks."""
 
 
 class Block(Value):
@@ -193,7 +193,7 @@ class CorridorProblem(Problem):
 class CorridorPlan(Plan):
     trains: tuple[TrainTimes, ...] = ()
     reordered_objective: float | None = _optional()
-    """A robust plan's worth where scenarios may change the order of trains; ``objective`` keeps the planned order."""
+    """The robust objective if scenarios may change the order of trains. ``objective`` keeps the planned order."""
 
 
 def _require_length(name: str, values: Sized | None, length: int, each: str) -> None:

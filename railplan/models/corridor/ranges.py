@@ -1,11 +1,13 @@
-"""When each train can be at each station, whatever the other trains do, and what follows for orders and prayers."""
+"""The earliest and latest times of each train, whatever the others do, and the orders and prayer stops they allow."""
 
 import math
 from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
+from railplan.models.corridor.prayers import longest_stops_s, prayer_rule
 from railplan.models.corridor.problem import CorridorProblem, Prayer, Train
+from railplan.models.corridor.signalling import may_follow
 
 
 class Range(NamedTuple):
@@ -13,8 +15,8 @@ class Range(NamedTuple):
     latest: int
 
 
-class Course(NamedTuple):
-    """A train laid on the line. ``arrive`` and ``depart`` are by station of the line, and equal at its two ends."""
+class PathEnvelope(NamedTuple):
+    """The times within which a train's path must lie, by station of the line. At its two ends arrival is departure."""
 
     train: Train
     first: int
@@ -28,6 +30,7 @@ class Course(NamedTuple):
 
     @property
     def between(self) -> range:
+        """Its intermediate stations."""
         return range(self.first + 1, self.last)
 
 
@@ -36,13 +39,10 @@ def least_journey(train: Train) -> int:
     return sum(train.min_run) + sum(train.min_dwell[1:-1])
 
 
-def prayer_length(problem: CorridorProblem, prayer: Prayer, k: int) -> int:
-    return prayer.stop + problem.stations[k].crossing
-
-
 def prayer_window(problem: CorridorProblem, prayer: Prayer, k: int) -> Range:
     """When a train that prays at station ``k`` must arrive there."""
-    return Range(prayer.opens[k], prayer.closes[k] - prayer.finish_inside * prayer_length(problem, prayer, k))
+    rule = prayer_rule(problem, prayer, k)
+    return Range(rule.opens, rule.latest_arrival)
 
 
 def time_unit(problem: CorridorProblem) -> int:
@@ -57,14 +57,14 @@ def time_unit(problem: CorridorProblem) -> int:
 
 
 def safe_horizon(problem: CorridorProblem) -> int:
-    """A time by which some best timetable has ended, if there is any.
+    """If there is a valid timetable, some optimal one ends by this time.
 
-    After the last time that the problem names, a second in which no train is using up a running time, a dwell or a
-    headway can be cut out of a timetable. A robust timetable may want all the supplements that it is allowed.
+    After the last time that the problem names, any second in which every train is merely waiting can be cut out. So
+    it is enough to let the trains run one after another, in a robust problem with all the supplements allowed.
     """
     named = [time for train in problem.trains for time in (train.earliest, train.latest) if time is not None]
     named += [max(max(prayer.opens) + prayer.grace_origin, *prayer.closes) for prayer in problem.prayers]
-    praying = sum(prayer.stop + max(station.crossing for station in problem.stations) for prayer in problem.prayers)
+    praying = longest_stops_s(problem)
     following = sum(2 * (block.headway + 1) for block in problem.blocks)
     journeys = (
         max(sum(train.max_run) + sum(train.max_dwell or train.min_dwell), train.max_journey or 0)
@@ -75,13 +75,13 @@ def safe_horizon(problem: CorridorProblem) -> int:
     return max(named) + 1 + sum(journey + praying + following for journey in journeys)
 
 
-def courses(problem: CorridorProblem, horizon: int | None = None) -> list[Course]:
-    """Each train's ranges, in timetables that end by ``horizon``."""
+def envelopes(problem: CorridorProblem, horizon: int | None = None) -> list[PathEnvelope]:
+    """Each train's envelope, in timetables that end by ``horizon``."""
     ends = safe_horizon(problem) if horizon is None else horizon
-    return [_course(problem, *placed, ends) for placed in zip(problem.trains, problem.first_stations(), strict=True)]
+    return [_envelope(problem, *placed, ends) for placed in zip(problem.trains, problem.first_stations(), strict=True)]
 
 
-def _course(problem: CorridorProblem, train: Train, first: int, horizon: int) -> Course:
+def _envelope(problem: CorridorProblem, train: Train, first: int, horizon: int) -> PathEnvelope:
     spare = max(0, horizon - train.earliest - least_journey(train))
     late = spare if train.latest is None else min(spare, train.latest - train.earliest)
     if train.max_journey is not None:
@@ -94,12 +94,12 @@ def _course(problem: CorridorProblem, train: Train, first: int, horizon: int) ->
         late = min(spare, late + train.max_run[j - 1] - train.min_run[j - 1])
         arrive[k] = Range(time, time + late)
         if k < last:
-            praying = max((prayer_length(problem, p, k) for p in _prayers_at(problem, k, arrive[k])), default=0)
+            praying = max((prayer_rule(problem, p, k).length for p in _prayers_at(problem, k, arrive[k])), default=0)
             least = train.min_dwell[j]
             waiting = spare if train.max_dwell is None else train.max_dwell[j] - least + max(0, praying - least)
             time, late = time + least, min(spare, late + waiting)
         depart[k] = Range(time, time + late)
-    return Course(train, first, last, arrive, depart)
+    return PathEnvelope(train, first, last, arrive, depart)
 
 
 def _prayers_at(problem: CorridorProblem, k: int, arrival: Range) -> list[Prayer]:
@@ -112,43 +112,41 @@ def _overlap(one: Range, other: Range) -> bool:
     return max(one.earliest, other.earliest) <= min(one.latest, other.latest)
 
 
-def exempt_from(course: Course, prayer: Prayer) -> int:
-    """A train that leaves at or after this time prays before it leaves."""
-    return prayer.opens[course.first] + prayer.grace_origin
+def exemptions(problem: CorridorProblem, envelope: PathEnvelope, prayer: Prayer) -> tuple[int, int]:
+    """The train does not stop for the prayer if it leaves at the first time or later, or arrives by the second."""
+    origin, destination = prayer_rule(problem, prayer, envelope.first), prayer_rule(problem, prayer, envelope.last)
+    return origin.exempt_from, destination.exempt_until
 
 
-def exempt_until(course: Course, prayer: Prayer) -> int:
-    """A train that arrives by this time prays after it arrives."""
-    return prayer.closes[course.last] - prayer.grace_destination
+def may_be_obliged(problem: CorridorProblem, envelope: PathEnvelope, prayer: Prayer) -> bool:
+    exempt_from, exempt_until = exemptions(problem, envelope, prayer)
+    return (
+        envelope.depart[envelope.first].earliest < exempt_from and envelope.arrive[envelope.last].latest > exempt_until
+    )
 
 
-def may_be_obliged(course: Course, prayer: Prayer) -> bool:
-    leaves_before = course.depart[course.first].earliest < exempt_from(course, prayer)
-    return leaves_before and course.arrive[course.last].latest > exempt_until(course, prayer)
+def may_be_exempt(problem: CorridorProblem, envelope: PathEnvelope, prayer: Prayer) -> bool:
+    exempt_from, exempt_until = exemptions(problem, envelope, prayer)
+    leaves_after = envelope.depart[envelope.first].latest >= exempt_from
+    return leaves_after or envelope.arrive[envelope.last].earliest <= exempt_until
 
 
-def may_be_exempt(course: Course, prayer: Prayer) -> bool:
-    leaves_after = course.depart[course.first].latest >= exempt_from(course, prayer)
-    return leaves_after or course.arrive[course.last].earliest <= exempt_until(course, prayer)
-
-
-def prayer_rooms(problem: CorridorProblem, course: Course, prayer: Prayer) -> list[int]:
+def prayer_rooms(problem: CorridorProblem, envelope: PathEnvelope, prayer: Prayer) -> list[int]:
     """The stations with a prayer room that the train can reach inside the window."""
-    rooms = (k for k in course.between if problem.stations[k].prayer_room)
-    return [k for k in rooms if _overlap(course.arrive[k], prayer_window(problem, prayer, k))]
+    rooms = (k for k in envelope.between if problem.stations[k].prayer_room)
+    return [k for k in rooms if _overlap(envelope.arrive[k], prayer_window(problem, prayer, k))]
 
 
-def shared_blocks(all_courses: list[Course]) -> Iterator[tuple[int, int, range]]:
+def shared_blocks(all_envelopes: list[PathEnvelope]) -> Iterator[tuple[int, int, range]]:
     """Each pair of trains that have blocks in common, with those blocks."""
-    for (i, one), (j, other) in combinations(enumerate(all_courses), 2):
+    for (i, one), (j, other) in combinations(enumerate(all_envelopes), 2):
         if shared := range(max(one.first, other.first), min(one.last, other.last)):
             yield i, j, shared
 
 
-def may_lead(problem: CorridorProblem, ahead: Course, behind: Course, k: int) -> bool:
-    """Whether the ranges let one train go through block ``k`` before the other."""
+def may_lead(problem: CorridorProblem, ahead: PathEnvelope, behind: PathEnvelope, k: int) -> bool:
+    """Whether their envelopes let one train go through block ``k`` before the other."""
     block = problem.blocks[k]
-    if block.signalling == "absolute":
-        return behind.depart[k].latest - ahead.arrive[k + 1].earliest >= block.headway
-    entries = behind.depart[k].latest - ahead.depart[k].earliest
-    return min(entries, behind.arrive[k + 1].latest - ahead.arrive[k + 1].earliest) >= block.headway
+    earliest = ahead.depart[k].earliest, ahead.arrive[k + 1].earliest
+    latest = behind.depart[k].latest, behind.arrive[k + 1].latest
+    return may_follow(block.headway, block.signalling == "absolute", earliest, latest)

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.corridor.arrays import Line, Times, line_arrays, times_of, train_arrays
+from railplan.models.corridor.arrays import along_line, day_arrays, times_of
+from railplan.models.corridor.events import Events
+from railplan.models.corridor.network import followers, headways, runs_and_dwells
 from railplan.models.corridor.problem import CorridorProblem, TrainTimes
-from railplan.models.solving.arrays import Ints
-from railplan.models.solving.kernels import kernel
+from railplan.models.events.network import joined
+from railplan.models.events.objective import Costs, Objective, batched
+from railplan.models.solving.arrays import Floats, Ints
 
 
 class Replayed(NamedTuple):
@@ -21,92 +24,49 @@ class Replayed(NamedTuple):
     depart: Ints
 
 
-class Days(NamedTuple):
-    """The scenarios, by scenario and train, or by scenario, train and station of the line."""
-
-    start_delay: Ints
-    run: Ints
-    extra_dwell: Ints
-
-
 def replay(problem: CorridorProblem, trains: Sequence[TrainTimes]) -> Replayed:
     """Play a complete timetable, whose trains may come in any order. It need not keep the rules."""
+    events = Events(problem)
+    at, late = _played(events, trains)
+    actual, (arrive, depart) = at[:-1] + late, np.zeros((2, len(late), *events.trains.min_run.shape), np.int64)
+    arrivals = np.append(np.flatnonzero(events.arrives), events.origin)
+    departures = np.append(np.flatnonzero(~events.arrives), events.destination)
+    for table, own in ((arrive, arrivals), (depart, departures)):
+        table[:, events.train[own], events.station[own]] = actual[:, own]
+    return Replayed(arrive, depart)
+
+
+def expected_delay(problem: CorridorProblem, trains: Sequence[TrainTimes]) -> float:
+    """Weighted by ``delay_weight``, and summed over trains and stations."""
+    events = Events(problem)
+    _, late = _played(events, trains)
+    return float(probabilities(problem) @ (np.maximum(late, 0) @ event_costs(events).delay))
+
+
+def event_costs(events: Events) -> Costs:
+    problem = events.problem
+    weights = along_line(problem, [train.delay_weight or () for train in problem.trains], np.float64)
+    delay = weights[events.train, events.station] * events.arrives
+    return Costs(events.train, events.journey_slope(), delay, may_be_early=events.arrives & problem.arrive_early)
+
+
+def event_needs(events: Events) -> Ints:
+    """By scenario and event: the delay at the origin, the running time, or the dwell beyond the least."""
+    days = day_arrays(events.problem)
+    need = events.by_event(days.run, days.extra_dwell)
+    need[:, events.origin] = days.start_delay
+    return need
+
+
+def probabilities(problem: CorridorProblem) -> Floats:
+    return np.array([scenario.probability for scenario in problem.scenarios])
+
+
+def _played(events: Events, trains: Sequence[TrainTimes]) -> tuple[Ints, Ints]:
+    """The planned time of each event, and how late it is in each scenario, even in one of probability 0."""
     by_name = {one.id: one for one in trains}
-    planned = times_of(problem, [by_name[train.id] for train in problem.trains])
-    limits, days = train_arrays(problem), day_arrays(problem)
-    order = block_orders(limits.first, limits.last, name_ranks(problem), planned)
-    passages = np.array([(k, i) for k, block in enumerate(order) for i in block], dtype=np.int64)
-    actual = Replayed(np.zeros_like(days.run), np.zeros_like(days.run))
-    dwell = least_dwells(problem, limits.min_dwell, planned.prays_at)
-    _play(line_arrays(problem), limits.first, passages, planned, dwell, days, problem.arrive_early, actual)
-    each = np.arange(len(problem.trains))
-    actual.arrive[:, each, limits.first] = actual.depart[:, each, limits.first]
-    actual.depart[:, each, limits.last] = actual.arrive[:, each, limits.last]
-    return actual
-
-
-def day_arrays(problem: CorridorProblem) -> Days:
-    scenarios = problem.scenarios
-    shape = (len(scenarios), len(problem.trains), len(problem.stations))
-    start_delay = np.array([day.start_delay for day in scenarios], dtype=np.int64).reshape(shape[:2])
-    days = Days(start_delay, np.zeros(shape, dtype=np.int64), np.zeros(shape, dtype=np.int64))
-    with_dwells = [s for s, day in enumerate(scenarios) if day.extra_dwell]
-    for i, (train, first) in enumerate(zip(problem.trains, problem.first_stations(), strict=True)):
-        last = first + train.block_count
-        if scenarios:
-            days.run[:, i, first:last] = [day.run[i] for day in scenarios]
-        if with_dwells:
-            days.extra_dwell[with_dwells, i, first : last + 1] = [d.extra_dwell[i] for d in scenarios if d.extra_dwell]
-    return days
-
-
-def name_ranks(problem: CorridorProblem) -> Ints:
-    """Each train's place in the order of names, which settles who is ahead when two trains' times are equal."""
-    names = [train.id for train in problem.trains]
-    return np.argsort(sorted(range(len(names)), key=names.__getitem__))
-
-
-def block_orders(first: Ints, last: Ints, name_rank: Ints, times: Times) -> list[Ints]:
-    """The trains on each block, in the order of entry, then of exit, then of name."""
-    orders = []
-    for k in range(times.depart.shape[1] - 1):
-        on = np.flatnonzero((first <= k) & (k < last))
-        orders.append(on[np.lexsort((name_rank[on], times.arrive[on, k + 1], times.depart[on, k]))])
-    return orders
-
-
-def least_dwells(problem: CorridorProblem, min_dwell: Ints, prays_at: Ints) -> Ints:
-    """By train and station: the longer of the passenger stop and any prayer held there."""
-    least = min_dwell.copy()
-    for i, p in np.argwhere(prays_at >= 0):
-        station = problem.stations[k := prays_at[i, p]]
-        if station.prayer_room:
-            least[i, k] = max(least[i, k], problem.prayers[p].stop + station.crossing)
-    return least
-
-
-@kernel
-def _play(
-    line: Line, first: Ints, passages: Ints, planned: Times, dwell: Ints, days: Days, early: bool, actual: Replayed
-) -> None:
-    """For each (block, train) of ``passages`` in turn:
-
-    enter = max(planned entry, arrival + dwell, the train ahead + headway)
-    leave = max(enter + running time, the train ahead + headway, planned exit unless trains may be ``early``)
-    """
-    for s in range(len(days.run)):
-        for n in range(len(passages)):
-            k, i = passages[n, 0], passages[n, 1]
-            ahead = passages[n - 1, 1] if n > 0 and passages[n - 1, 0] == k else -1
-            if k == first[i]:
-                enter = planned.depart[i, k] + days.start_delay[s, i]
-            else:
-                enter = max(planned.depart[i, k], actual.arrive[s, i, k] + dwell[i, k] + days.extra_dwell[s, i, k])
-            if ahead >= 0:
-                cleared = actual.arrive[s, ahead, k + 1] if line.absolute[k] else actual.depart[s, ahead, k]
-                enter = max(enter, cleared + line.headway[k])
-            leave = enter + days.run[s, i, k]
-            if ahead >= 0 and not line.absolute[k]:
-                leave = max(leave, actual.arrive[s, ahead, k + 1] + line.headway[k])
-            actual.depart[s, i, k] = enter
-            actual.arrive[s, i, k + 1] = leave if early else max(leave, planned.arrive[i, k + 1])
+    planned = times_of(events.problem, [by_name[train.id] for train in events.problem.trains])
+    order, at, need = events.block_orders(planned), events.event_times(planned), event_needs(events)
+    network = joined(runs_and_dwells(events, planned.prays_at), headways(events, followers(events, order)))
+    objective = Objective(event_costs(events), batched(need, np.ones(len(need))), network, events.sequence(order))
+    return at, objective.lateness(at)

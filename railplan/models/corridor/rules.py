@@ -12,13 +12,17 @@ from typing import Any
 import pyomo.environ as pyo
 
 from railplan.models.corridor import ranges
+from railplan.models.corridor.prayers import prayer_rule
 from railplan.models.corridor.problem import CorridorProblem, TrainTimes
-from railplan.models.corridor.ranges import Course
+from railplan.models.corridor.ranges import PathEnvelope
+from railplan.models.corridor.signalling import separated, track_taken
+from railplan.models.solving.formulations import add_rules
 
 Rows = Iterator[Any]
 Rule = Callable[["Timetable"], Rows]
 
-# Rounding every time up from the same fraction keeps all differences; no solver's answer lies near this one.
+# Rounding all times at one threshold keeps every whole-second limit on a difference. This threshold is far from the
+# simple fractions that a solver returns, so its tolerances cannot round two equal times apart.
 _ROUND_UP_FROM = 0.618
 
 
@@ -38,26 +42,26 @@ class Timetable:
         rules: Sequence[Rule] | None = None,
     ) -> None:
         self.problem = problem
-        self.courses = ranges.courses(problem, horizon)
+        self.envelopes = ranges.envelopes(problem, horizon)
         self.model = pyo.ConcreteModel()
-        self._add_times(whole_seconds or any(self.names_decide(k) for k in range(len(problem.blocks))))
+        self._add_times(whole_seconds or any(self.may_tie(k) for k in range(len(problem.blocks))))
         self._add_orders()
         self._add_prayers()
         self.model.gone = pyo.Var(pyo.Any, dense=False, within=pyo.Binary)
         self.model.longest = pyo.Var(pyo.Any, dense=False, bounds=(0, 1))
-        for rule in RULES if rules is None else rules:
-            self.model.add_component(rule.__name__, rows := pyo.ConstraintList())
-            for row in rule(self):
-                rows.add(row)
+        add_rules(self.model, RULES if rules is None else rules, self)
 
     def depart(self, i: int, k: int) -> Any:
-        return self.model.arrive[i, k] if k == self.courses[i].last else self.model.depart[i, k]
+        return self.model.arrive[i, k] if k == self.envelopes[i].last else self.model.depart[i, k]
 
     def arrive(self, i: int, k: int) -> Any:
-        return self.model.depart[i, k] if k == self.courses[i].first else self.model.arrive[i, k]
+        return self.model.depart[i, k] if k == self.envelopes[i].first else self.model.arrive[i, k]
+
+    def passage(self, i: int, k: int) -> tuple[Any, Any]:
+        return self.depart(i, k), self.arrive(i, k + 1)
 
     def journey(self, i: int) -> Any:
-        return self.arrive(i, self.courses[i].last) - self.depart(i, self.courses[i].first)
+        return self.arrive(i, self.envelopes[i].last) - self.depart(i, self.envelopes[i].first)
 
     def leads(self, i: int, j: int, k: int) -> Any:
         """1 if ``i`` goes through block ``k`` before ``j``: a plain int where the ranges settle it."""
@@ -67,23 +71,26 @@ class Timetable:
         return not isinstance(order := self.leads(i, j, k), int) or order == 1
 
     def trains_on(self, k: int) -> list[int]:
-        return [i for i, course in enumerate(self.courses) if k in course.blocks]
+        return [i for i, envelope in enumerate(self.envelopes) if k in envelope.blocks]
 
     def prayer_extras(self, i: int, k: int) -> dict[int, int]:
         """For each prayer that the train may stop for here, how much ``model.prays[i, p, k]`` adds to its dwell."""
-        least = self.courses[i].train.min_dwell[k - self.courses[i].first]
+        least = self.envelopes[i].train.min_dwell[k - self.envelopes[i].first]
         possible = ((p, prayer) for p, prayer in enumerate(self.problem.prayers) if (i, p, k) in self.model.prays)
-        return {p: max(0, ranges.prayer_length(self.problem, prayer, k) - least) for p, prayer in possible}
+        return {p: max(0, prayer_rule(self.problem, prayer, k).length - least) for p, prayer in possible}
+
+    def exemptions(self, i: int, p: int) -> tuple[int, int]:
+        return ranges.exemptions(self.problem, self.envelopes[i], self.problem.prayers[p])
 
     def takes_track(self, i: int, k: int) -> Any:
-        return self.depart(i, k - 1) if self.problem.blocks[k - 1].signalling == "absolute" else self.arrive(i, k)
+        return track_taken(self.problem.blocks[k - 1], self.passage(i, k - 1))
 
-    def names_decide(self, k: int) -> bool:
-        """Whether trains can share their times on a block where order matters; they then count in order of name."""
+    def may_tie(self, k: int) -> bool:
+        """Whether two trains can tie on a block where their order matters. Tied trains count in the order of names."""
         block = self.problem.blocks[k]
         if block.headway or (self.problem.overtaking and self.problem.model != "robust"):
             return False
-        runs = (course.train.min_run[k - course.first] for course in self.courses if k in course.blocks)
+        runs = (envelope.train.min_run[k - envelope.first] for envelope in self.envelopes if k in envelope.blocks)
         return block.signalling == "headway" or 0 in runs
 
     def start_from(self, trains: Sequence[TrainTimes]) -> None:
@@ -91,7 +98,7 @@ class Timetable:
         model, problem = self.model, self.problem
         for variable, name in ((model.arrive, "arrive"), (model.depart, "depart")):
             for i, k in variable:
-                variable[i, k].set_value(getattr(trains[i], name)[k - self.courses[i].first], skip_validation=True)
+                variable[i, k].set_value(getattr(trains[i], name)[k - self.envelopes[i].first], skip_validation=True)
         for i, j, k in model.leads:
             one, other = ((self.depart(n, k).value, self.arrive(n, k + 1).value, trains[n].id) for n in (i, j))
             model.leads[i, j, k] = int(one < other)
@@ -101,19 +108,19 @@ class Timetable:
         for i, p, k in model.prays:
             model.prays[i, p, k] = int(trains[i].prayer_stops.get(problem.prayers[p].id) == problem.stations[k].id)
         for i, p in self.rooms:
-            before = trains[i].depart[0] >= ranges.exempt_from(self.courses[i], problem.prayers[p])
+            before = trains[i].depart[0] >= self.exemptions(i, p)[0]
             model.prays_before[i, p] = int(before)
             model.prays_after[i, p] = int(not before and problem.prayers[p].id not in trains[i].prayer_stops)
 
     def trains(self) -> tuple[TrainTimes, ...]:
         """The solution that the variables hold."""
-        return tuple(self._train_times(i, course) for i, course in enumerate(self.courses))
+        return tuple(self._train_times(i, envelope) for i, envelope in enumerate(self.envelopes))
 
-    def _train_times(self, i: int, course: Course) -> TrainTimes:
-        stations, problem = range(course.first, course.last + 1), self.problem
+    def _train_times(self, i: int, envelope: PathEnvelope) -> TrainTimes:
+        stations, problem = range(envelope.first, envelope.last + 1), self.problem
         stops = [(p, k) for p in range(len(problem.prayers)) for k in self.rooms.get((i, p), ())]
         return TrainTimes(
-            id=course.train.id,
+            id=envelope.train.id,
             arrive=tuple(math.ceil(self.arrive(i, k).value - _ROUND_UP_FROM) for k in stations),
             depart=tuple(math.ceil(self.depart(i, k).value - _ROUND_UP_FROM) for k in stations),
             prayer_stops={
@@ -122,8 +129,8 @@ class Timetable:
         )
 
     def _add_times(self, whole: bool) -> None:
-        departures = {(i, k): course.depart[k] for i, course in enumerate(self.courses) for k in course.blocks}
-        arrivals = {(i, k + 1): self.courses[i].arrive[k + 1] for i, k in departures}
+        departures = {(i, k): envelope.depart[k] for i, envelope in enumerate(self.envelopes) for k in envelope.blocks}
+        arrivals = {(i, k + 1): self.envelopes[i].arrive[k + 1] for i, k in departures}
         domain = pyo.Integers if whole else pyo.Reals
         self.model.depart = pyo.Var(list(departures), within=domain, bounds=lambda _, i, k: tuple(departures[i, k]))
         self.model.arrive = pyo.Var(list(arrivals), within=domain, bounds=lambda _, i, k: tuple(arrivals[i, k]))
@@ -132,8 +139,8 @@ class Timetable:
         """Without overtaking, one order holds on all the blocks that two trains share."""
         self.model.leads = pyo.Var(pyo.Any, dense=False, within=pyo.Binary)
         self._leads: dict[tuple[int, int, int], Any] = {}
-        for i, j, shared in ranges.shared_blocks(self.courses):
-            one, other = self.courses[i], self.courses[j]
+        for i, j, shared in ranges.shared_blocks(self.envelopes):
+            one, other = self.envelopes[i], self.envelopes[j]
             for blocks in [[k] for k in shared] if self.problem.overtaking else [list(shared)]:
                 forward = all(ranges.may_lead(self.problem, one, other, k) for k in blocks)
                 backward = all(ranges.may_lead(self.problem, other, one, k) for k in blocks)
@@ -142,10 +149,10 @@ class Timetable:
 
     def _add_prayers(self) -> None:
         self.rooms = {
-            (i, p): ranges.prayer_rooms(self.problem, course, prayer)
-            for i, course in enumerate(self.courses)
+            (i, p): ranges.prayer_rooms(self.problem, envelope, prayer)
+            for i, envelope in enumerate(self.envelopes)
             for p, prayer in enumerate(self.problem.prayers)
-            if ranges.may_be_obliged(course, prayer)
+            if ranges.may_be_obliged(self.problem, envelope, prayer)
         }
         stops = [(i, p, k) for (i, p), rooms in self.rooms.items() for k in rooms]
         self.model.prays = pyo.Var(stops, within=pyo.Binary)
@@ -161,23 +168,23 @@ def apart(earlier: Any, later: Any, gap: int, when: Any) -> Rows:
 
 
 def running_times(t: Timetable) -> Rows:
-    for i, course in enumerate(t.courses):
-        for k, least, most in zip(course.blocks, course.train.min_run, course.train.max_run, strict=True):
+    for i, envelope in enumerate(t.envelopes):
+        for k, least, most in zip(envelope.blocks, envelope.train.min_run, envelope.train.max_run, strict=True):
             yield least, t.arrive(i, k + 1) - t.depart(i, k), most
 
 
 def least_dwells(t: Timetable) -> Rows:
     """The longer of the passenger stop and the prayer, not their sum."""
-    for i, course in enumerate(t.courses):
-        for k in course.between:
+    for i, envelope in enumerate(t.envelopes):
+        for k in envelope.between:
             for extra in [extra * t.model.prays[i, p, k] for p, extra in t.prayer_extras(i, k).items()] or [0]:
-                yield t.depart(i, k) - t.arrive(i, k) >= course.train.min_dwell[k - course.first] + extra
+                yield t.depart(i, k) - t.arrive(i, k) >= envelope.train.min_dwell[k - envelope.first] + extra
 
 
 def greatest_dwells(t: Timetable) -> Rows:
-    """Raised by the longest prayer that the train stops for there."""
-    for i, course in enumerate(t.courses):
-        for k, most in zip(course.between, (course.train.max_dwell or ())[1:], strict=False):
+    """The limit is raised by the longest prayer that the train stops for there, which ``longest`` picks out."""
+    for i, envelope in enumerate(t.envelopes):
+        for k, most in zip(envelope.between, (envelope.train.max_dwell or ())[1:], strict=False):
             extras = t.prayer_extras(i, k)
             raised = sum(extra * t.model.longest[i, p, k] for p, extra in extras.items())
             yield t.depart(i, k) - t.arrive(i, k) <= most + raised
@@ -195,21 +202,17 @@ def journey_caps(t: Timetable) -> Rows:
 def headways(t: Timetable) -> Rows:
     for k, block in enumerate(t.problem.blocks):
         for i, j in permutations(t.trains_on(k), 2):
-            if not t.may_lead(i, j, k):
-                continue
-            if block.signalling == "absolute":
-                yield from apart(t.arrive(i, k + 1), t.depart(j, k), block.headway, t.leads(i, j, k))
-            else:
-                yield from apart(t.depart(i, k), t.depart(j, k), block.headway, t.leads(i, j, k))
-                yield from apart(t.arrive(i, k + 1), t.arrive(j, k + 1), block.headway, t.leads(i, j, k))
+            if t.may_lead(i, j, k):
+                for earlier, later in separated(block, t.passage(i, k), t.passage(j, k)):
+                    yield from apart(earlier, later, block.headway, t.leads(i, j, k))
 
 
-def dead_heats(t: Timetable) -> Rows:
-    """A train that leads one of an earlier name is at least a second ahead of it at one end of the block."""
-    for k in filter(t.names_decide, range(len(t.problem.blocks))):
+def tie_breaks(t: Timetable) -> Rows:
+    """To go before a train whose name sorts earlier, a train must be a second ahead at one end of the block."""
+    for k in filter(t.may_tie, range(len(t.problem.blocks))):
         for i, j in permutations(t.trains_on(k), 2):
             if t.problem.trains[i].id > t.problem.trains[j].id and t.may_lead(i, j, k):
-                ends = [(t.depart(i, k), t.depart(j, k)), (t.arrive(i, k + 1), t.arrive(j, k + 1))]
+                ends = list(zip(t.passage(i, k), t.passage(j, k), strict=True))
                 least = min(0, sum(behind.lb - ahead.ub for ahead, behind in ends))
                 yield sum(behind - ahead for ahead, behind in ends) >= least + (1 - least) * t.leads(i, j, k)
 
@@ -217,7 +220,7 @@ def dead_heats(t: Timetable) -> Rows:
 def station_tracks(t: Timetable) -> Rows:
     """When a train takes a track, fewer trains than there are tracks have come before it and not yet gone."""
     for k, station in enumerate(t.problem.stations):
-        visitors = [i for i, course in enumerate(t.courses) if k in course.between]
+        visitors = [i for i, envelope in enumerate(t.envelopes) if k in envelope.between]
         if station.tracks is None or len(visitors) <= station.tracks:
             continue
         for j in visitors:
@@ -236,20 +239,20 @@ def station_tracks(t: Timetable) -> Rows:
 def prayer_obligations(t: Timetable) -> Rows:
     """A train prays before it leaves, or after it arrives, or else at one station on the way."""
     for (i, p), rooms in t.rooms.items():
-        course, prayer, model = t.courses[i], t.problem.prayers[p], t.model
+        envelope, (exempt_from, exempt_until), model = t.envelopes[i], t.exemptions(i, p), t.model
         stops = sum(model.prays[i, p, k] for k in rooms)
-        leaves, arrives = t.depart(i, course.first), t.arrive(i, course.last)
+        leaves, arrives = t.depart(i, envelope.first), t.arrive(i, envelope.last)
         yield model.prays_before[i, p] + model.prays_after[i, p] + stops == 1
-        yield from apart(ranges.exempt_from(course, prayer), leaves, 0, model.prays_before[i, p])
-        yield from apart(arrives, ranges.exempt_until(course, prayer), 0, model.prays_after[i, p])
+        yield from apart(exempt_from, leaves, 0, model.prays_before[i, p])
+        yield from apart(arrives, exempt_until, 0, model.prays_after[i, p])
 
 
 def no_needless_prayer_stops(t: Timetable) -> Rows:
     for (i, p), rooms in t.rooms.items():
-        course, prayer = t.courses[i], t.problem.prayers[p]
+        envelope, (exempt_from, exempt_until) = t.envelopes[i], t.exemptions(i, p)
         stops = sum(t.model.prays[i, p, k] for k in rooms)
-        yield from apart(t.depart(i, course.first), ranges.exempt_from(course, prayer), 1, stops)
-        yield from apart(ranges.exempt_until(course, prayer), t.arrive(i, course.last), 1, stops)
+        yield from apart(t.depart(i, envelope.first), exempt_from, 1, stops)
+        yield from apart(exempt_until, t.arrive(i, envelope.last), 1, stops)
 
 
 def prayer_windows(t: Timetable) -> Rows:
@@ -265,10 +268,10 @@ RULES: tuple[Rule, ...] = (
     greatest_dwells,
     journey_caps,
     headways,
-    dead_heats,
+    tie_breaks,
     station_tracks,
     prayer_obligations,
     no_needless_prayer_stops,
     prayer_windows,
 )
-"""Departure windows are the bounds of the variables, and a ban on overtaking is one order for each pair."""
+"""Departure windows bound the variables, and without overtaking a pair has one order variable."""

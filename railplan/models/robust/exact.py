@@ -1,6 +1,6 @@
 """The extensive form of Ghayoumi and Pouyani's two-stage model, in Pyomo, solved by HiGHS.
 
-Stage one is the timetable of ``railplan.corridor.rules``. Stage two is a copy of its times for each scenario.
+Stage one is the timetable of ``corridor.rules``. Stage two is a copy of its times for each scenario.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,12 +11,14 @@ import numpy as np
 import pyomo.environ as pyo
 
 from railplan.models.corridor import impossible, ranges
-from railplan.models.corridor.checker import objective
+from railplan.models.corridor.arrays import day_arrays
+from railplan.models.corridor.objectives import objective_of
+from railplan.models.corridor.prayers import longest_stops_s
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Scenario
-from railplan.models.corridor.replay import day_arrays
 from railplan.models.corridor.rules import Rows, Timetable, apart
+from railplan.models.corridor.signalling import separated
 from railplan.models.solving.budget import Deadline
-from railplan.models.solving.formulations import solve_model
+from railplan.models.solving.formulations import add_rules, solve_model
 from railplan.models.solving.settings import SolveSettings
 from railplan.models.solving.values import status_of
 
@@ -32,7 +34,7 @@ def solve_reordering(problem: CorridorProblem, settings: SolveSettings) -> Corri
 
 
 class Day:
-    """One scenario's actual times, on a block of the timetable's model."""
+    """One scenario's actual times. ``block`` is the Pyomo block that holds them, not a block of the line."""
 
     def __init__(self, plan: Timetable, scenario: Scenario, block: Any, most_late: int, reorder: bool) -> None:
         self.plan, self.scenario, self.block, self.reorder = plan, scenario, block, reorder
@@ -53,14 +55,14 @@ class Day:
 
     def delay_weight(self, i: int, k: int) -> float:
         """At the station where block ``k`` ends."""
-        course = self.plan.courses[i]
-        return course.train.delay_weight[k + 1 - course.first] if course.train.delay_weight else 0
+        envelope = self.plan.envelopes[i]
+        return envelope.train.delay_weight[k + 1 - envelope.first] if envelope.train.delay_weight else 0
 
     def leads(self, i: int, j: int, k: int) -> Any:
         if not self.reorder:
             return self.plan.leads(i, j, k)
         if not self.plan.problem.overtaking:
-            k = max(self.plan.courses[i].first, self.plan.courses[j].first)
+            k = max(self.plan.envelopes[i].first, self.plan.envelopes[j].first)
         return self.block.leads[i, j, k] if i < j else 1 - self.block.leads[j, i, k]
 
     def cost(self) -> Any:
@@ -68,21 +70,21 @@ class Day:
 
 
 def late_starts(day: Day) -> Rows:
-    for i, course in enumerate(day.plan.courses):
-        yield day.enter[i, course.first] >= day.plan.depart(i, course.first) + day.scenario.start_delay[i]
+    for i, envelope in enumerate(day.plan.envelopes):
+        yield day.enter[i, envelope.first] >= day.plan.depart(i, envelope.first) + day.scenario.start_delay[i]
 
 
 def actual_runs(day: Day) -> Rows:
-    for i, course in enumerate(day.plan.courses):
-        for k, run in zip(course.blocks, day.scenario.run[i], strict=True):
+    for i, envelope in enumerate(day.plan.envelopes):
+        for k, run in zip(envelope.blocks, day.scenario.run[i], strict=True):
             yield day.leave[i, k] >= day.enter[i, k] + run
 
 
 def actual_dwells(day: Day) -> Rows:
     plan, extra_dwell = day.plan, day.scenario.extra_dwell
-    for i, course in enumerate(plan.courses):
-        for j, k in enumerate(course.between, 1):
-            dwell = course.train.min_dwell[j] + (extra_dwell[i][j] if extra_dwell else 0)
+    for i, envelope in enumerate(plan.envelopes):
+        for j, k in enumerate(envelope.between, 1):
+            dwell = envelope.train.min_dwell[j] + (extra_dwell[i][j] if extra_dwell else 0)
             for praying in [extra * plan.model.prays[i, p, k] for p, extra in plan.prayer_extras(i, k).items()] or [0]:
                 yield day.enter[i, k] >= day.leave[i, k - 1] + dwell + praying
 
@@ -99,11 +101,10 @@ def no_early_arrivals(day: Day) -> Rows:
 def actual_headways(day: Day) -> Rows:
     for k, block in enumerate(day.plan.problem.blocks):
         for i, j in permutations(day.plan.trains_on(k), 2) if day.reorder else _neighbours(day.plan, k):
-            if block.signalling == "absolute":
-                yield from apart(day.leave[i, k], day.enter[j, k], block.headway, day.leads(i, j, k))
-            else:
-                yield from apart(day.enter[i, k], day.enter[j, k], block.headway, day.leads(i, j, k))
-                yield from apart(day.leave[i, k], day.leave[j, k], block.headway, day.leads(i, j, k))
+            for earlier, later in separated(
+                block, (day.enter[i, k], day.leave[i, k]), (day.enter[j, k], day.leave[j, k])
+            ):
+                yield from apart(earlier, later, block.headway, day.leads(i, j, k))
 
 
 def delays(day: Day) -> Rows:
@@ -131,10 +132,7 @@ def extensive_form(
     cost = sum(train.weight * plan.journey(i) for i, train in enumerate(problem.trains))
     for s, scenario in enumerate(problem.scenarios):
         day = Day(plan, scenario, plan.model.day[s], most_late, reorder)
-        for rule in rules:
-            day.block.add_component(rule.__name__, rows := pyo.ConstraintList())
-            for row in rule(day):
-                rows.add(row)
+        add_rules(day.block, rules, day)
         cost += scenario.probability * day.cost()
     plan.model.cost = pyo.Objective(expr=cost)
     return plan
@@ -145,7 +143,7 @@ def _solve(problem: CorridorProblem, settings: SolveSettings, reorder: bool) -> 
     if reasons := impossible.explain(problem):
         return CorridorPlan(status="infeasible", explanation=tuple(reasons))
     plan = extensive_form(problem, reorder=reorder)
-    # With a big M of days, HiGHS's usual tolerance on a binary would be worth whole seconds.
+    # With a big M of days, HiGHS's usual tolerance on a binary would amount to whole seconds.
     outcome = solve_model(plan.model, deadline, seed=settings.seed, mip_feasibility_tolerance=1e-8)
     if outcome.infeasible:
         return CorridorPlan(status="infeasible", explanation=tuple(impossible.explain_proved(problem, deadline)))
@@ -153,15 +151,15 @@ def _solve(problem: CorridorProblem, settings: SolveSettings, reorder: bool) -> 
         reason = "HiGHS stopped before it found a timetable. The default method suits large problems."
         return CorridorPlan(status="unknown", cut_short=outcome.cut_short, explanation=(reason,))
     trains = plan.trains()
-    worth = objective(problem, trains)
-    bound = None if outcome.bound is None else min(outcome.bound, worth)
+    objective = objective_of(problem, trains)
+    bound = None if outcome.bound is None else min(outcome.bound, objective)
     return CorridorPlan(
-        status=status_of(worth, bound),
-        objective=worth,
+        status=status_of(objective, bound),
+        objective=objective,
         bound=bound,
         cut_short=outcome.cut_short,
         trains=trains,
-        reordered_objective=min(outcome.objective or 0, worth) if reorder else None,
+        reordered_objective=min(outcome.objective or 0, objective) if reorder else None,
     )
 
 
@@ -179,6 +177,6 @@ def _most_late(problem: CorridorProblem) -> int:
     """No delay exceeds the time that all trains would need one after another, each at its slowest."""
     days = day_arrays(problem)
     slowest = sum(int(values.max(axis=0).clip(0).sum()) for values in days)
-    praying = sum(prayer.stop + max(station.crossing for station in problem.stations) for prayer in problem.prayers)
+    praying = longest_stops_s(problem)
     following = 2 * sum(block.headway for block in problem.blocks)
     return slowest + sum(sum(train.min_dwell) + praying + following for train in problem.trains)

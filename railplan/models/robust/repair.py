@@ -6,13 +6,17 @@ import numpy as np
 
 from railplan.errors import BadInput
 from railplan.models.corridor.arrays import times_of
+from railplan.models.corridor.choices import (
+    Choices,
+    choices_of,
+)
+from railplan.models.corridor.events import Events
+from railplan.models.corridor.network import network_of
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Train
+from railplan.models.events.feasibility import Conflict, nearest_valid, network_s, time_bounds
+from railplan.models.events.linear import least_moved_times
 from railplan.models.robust import starts
-from railplan.models.robust.events import Choices, Events, choices_of
-from railplan.models.robust.feasibility import Conflict, nearest_valid, network_s, room_in
-from railplan.models.robust.linear import least_moved_times
-from railplan.models.robust.network import network_of
-from railplan.models.robust.search import Search, Timed
+from railplan.models.robust.search import Candidate, LocalSearch
 from railplan.models.solving.arrays import Ints
 from railplan.models.solving.budget import Budget, Deadline
 from railplan.models.solving.settings import SolveSettings
@@ -42,27 +46,28 @@ def least_change(problem: CorridorProblem, settings: SolveSettings | None = None
     return starts.plan_of(events, best.choices).model_copy(update={"cut_short": budget.deadline.hit})
 
 
-def _moved(events: Events, wanted: Ints, choices: Choices, budget: Budget) -> Timed | None:
+def _moved(events: Events, wanted: Ints, choices: Choices, budget: Budget) -> Candidate | None:
+    """The valid times for these choices that are nearest to ``wanted``. The objective is the total movement."""
     network = network_of(events, choices)
-    budget.spend(network_s(events))
-    room = room_in(network, events.midnight)
-    if isinstance(room, Conflict):
+    budget.spend(network_s(events.midnight))
+    bounds = time_bounds(network, events.midnight)
+    if isinstance(bounds, Conflict):
         return None
     budget.spend(_PROGRAM_S + _PROGRAM_EVENT_S * len(wanted))
     moved = None if network.allows(wanted) else least_moved_times(network, wanted)
-    at = nearest_valid(network, room, wanted if moved is None else moved)
-    return Timed(choices._replace(guide=at), float(np.abs(at - wanted).sum()))
+    at = nearest_valid(network, bounds, wanted if moved is None else moved)
+    return Candidate(choices._replace(guide=at), float(np.abs(at - wanted).sum()))
 
 
-def _reordered(events: Events, today: Choices, seed: int, budget: Budget) -> Timed | None:
-    """Let departures stray further and further from today's until some order works, then work back towards today."""
-    freedom, time = starts.freedom_of(events, today), partial(_moved, events, today.guide)
+def _reordered(events: Events, today: Choices, seed: int, budget: Budget) -> Candidate | None:
+    """Widen the departure windows around today's until some order is valid, then search for one that moves less."""
+    open_choices, time = starts.open_choices_of(events, today), partial(_moved, events, today.guide)
     starts.refuse_if_plainly_impossible(events)
     for margin in _MARGINS_S:
         trains = None if margin is None else _leaving_near(events, today.guide, margin)
-        choices = starts.dispatched(events, trains, seed, budget.share(0.1 if trains else 0.5))
+        choices = starts.from_timetable_model(events, trains, seed, budget.share(0.1 if trains else 0.5))
         if choices and (start := time(choices, budget)):
-            return Search(freedom, time, budget).improve([start], seed)
+            return LocalSearch(open_choices, time, budget).improve([start], seed)
     return None
 
 

@@ -4,13 +4,18 @@ from typing import Any
 
 from railplan.models.corridor import impossible
 from railplan.models.corridor.arrays import times_of, train_times
-from railplan.models.corridor.checker import objective
+from railplan.models.corridor.choices import (
+    Choices,
+    choices_of,
+    undecided,
+)
+from railplan.models.corridor.conflicts import describe
+from railplan.models.corridor.events import Events
+from railplan.models.corridor.network import train_rules
+from railplan.models.corridor.objectives import objective_of
 from railplan.models.corridor.problem import CorridorPlan, Train
-from railplan.models.robust.conflicts import describe
-from railplan.models.robust.events import Choices, Events, choices_of
-from railplan.models.robust.feasibility import Conflict, room_in
-from railplan.models.robust.freedom import Freedom
-from railplan.models.robust.network import train_rules
+from railplan.models.events.feasibility import Conflict, time_bounds
+from railplan.models.robust.open_choices import OpenChoices
 from railplan.models.solving.arrays import Floats, Ints
 from railplan.models.solving.budget import Budget
 from railplan.models.solving.settings import SolveSettings
@@ -26,19 +31,19 @@ class ImpossibleProblem(Exception):
         self.plan = CorridorPlan(status="infeasible", explanation=reasons)
 
 
-def freedom_of(events: Events, choices: Choices) -> Freedom:
-    """Each of the choices that turns out to be forced narrows the trains' room, which may force more of them."""
-    freedom, network = None, train_rules(events, events.undecided())
+def open_choices_of(events: Events, choices: Choices) -> OpenChoices:
+    """Constraint propagation: each choice that proves forced narrows the time bounds, which may force others."""
+    open_choices, network = None, train_rules(events, undecided(events))
     for _ in range(_MOST_NARROWINGS):
-        room = room_in(network, events.midnight)
-        if isinstance(room, Conflict):
-            raise ImpossibleProblem(tuple(impossible.explain(events.problem)) or describe(events, network, room))
-        freedom, arcs = Freedom(events, room), len(network.tail)
-        network = freedom.relaxation(choices).network
+        bounds = time_bounds(network, events.midnight)
+        if isinstance(bounds, Conflict):
+            raise ImpossibleProblem(tuple(impossible.explain(events.problem)) or describe(events, network, bounds))
+        open_choices, arcs = OpenChoices(events, bounds), len(network.tail)
+        network = open_choices.relaxation(choices).network
         if len(network.tail) == arcs:
             break
-    assert freedom
-    return freedom
+    assert open_choices
+    return open_choices
 
 
 def refuse_if_plainly_impossible(events: Events) -> None:
@@ -48,12 +53,17 @@ def refuse_if_plainly_impossible(events: Events) -> None:
 
 def unhindered(events: Events, gaps: Floats | Ints) -> Choices:
     """The order that results if each train leaves as early as it may and takes the given runs and dwells."""
-    return choices_of(events, events.lay_out(events.accumulate(events.trains.earliest, gaps.round().astype(int))))
+    at = events.accumulate(events.trains.earliest, gaps.round().astype(int))
+    return choices_of(events, events.station_times(at, undecided(events)))
 
 
-def dispatched(events: Events, trains: list[Train] | None, seed: int, budget: Budget) -> Choices | None:
-    """The choices of the timetable model for the problem's own trains, or, with less persistence, for stricter ones."""
-    from railplan.models.timetable.fast import search_plan, solve
+def from_timetable_model(events: Events, trains: list[Train] | None, seed: int, budget: Budget) -> Choices | None:
+    """The choices that the timetable model makes, ignoring delay.
+
+    ``trains``, if given, are stricter than the problem's own. Failing with them proves nothing, so HiGHS is not tried.
+    """
+    from railplan.models.timetable.fast import solve
+    from railplan.models.timetable.search import search_plan
 
     changes: dict[str, Any] = {"model": "timetable", "scenarios": (), "trains": tuple(trains or events.problem.trains)}
     effort, left_s = max(budget.left_s, _SHORTEST_S), budget.deadline.left_s
@@ -68,9 +78,10 @@ def dispatched(events: Events, trains: list[Train] | None, seed: int, budget: Bu
     return choices_of(events, times_of(problem, plan.trains)) if plan.found else None
 
 
-def plan_of(events: Events, choices: Choices) -> CorridorPlan:
-    trains = train_times(events.problem, events.lay_out(choices.guide, choices.prays_at))
-    return CorridorPlan(status="feasible", objective=objective(events.problem, trains), trains=trains)
+def plan_of(events: Events, choices: Choices, objective: float | None = None) -> CorridorPlan:
+    trains = train_times(events.problem, events.station_times(choices.guide, choices.prays_at))
+    objective = objective_of(events.problem, trains) if objective is None else objective
+    return CorridorPlan(status="feasible", objective=objective, trains=trains)
 
 
 def not_found(budget: Budget) -> CorridorPlan:

@@ -1,4 +1,7 @@
-"""The dispatch sequence: in which order trains leave, and where they pray, for the earliest last arrival."""
+"""The dispatch sequence: in which order trains leave, and where they pray, for the least makespan (last arrival).
+
+It is a permutation flow shop: the trains are the jobs, and the blocks are the machines.
+"""
 
 METHODS = {
     "auto": "fast:solve",

@@ -1,6 +1,7 @@
 """One beam search over the dispatch order: fill the positions in turn, and keep the most promising fronts.
 
-A front is judged by how it fits the trains still to go, were they to follow in the order of a guide.
+To rank a front, the trains still to go are scheduled backwards from a target makespan, in the order of a *guide*.
+That gives the time at which they need each block. The less a front *overruns* those times, the better it is.
 """
 
 from statistics import fmean
@@ -8,19 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.sequence.fleet import Fleet, Fronts, empty_front, last_arrivals
+from railplan.models.sequence.flow_shop import FlowShop, Fronts, empty_front, makespans
 from railplan.models.sequence.orders import Order, Step, traced
-from railplan.models.sequence.paths import Sent, send
-from railplan.models.sequence.work import Budget
+from railplan.models.sequence.paths import Requests, Sent, send
 from railplan.models.solving.arrays import NO_LIMIT, Floats, Ints
+from railplan.models.solving.budget import Budget
 from railplan.models.solving.kernels import inner, kernel
+
+_ROLL_OUT_STATION_S, _COMPARISON_S = 5e-9, 4e-8
+"""Nominal seconds of work."""
 
 
 class Beam(NamedTuple):
     guide: Ints
     """An order of classes."""
     target: int
-    """The last arrival to aim at."""
+    """The makespan to aim at."""
     width: int = 16
     quota: int = 16
     """The most fronts kept for one set of trains sent."""
@@ -29,36 +33,58 @@ class Beam(NamedTuple):
     radius: int = NO_LIMIT
     """How many trains may be ahead of their turn in the guide at once."""
     idle_weight: float = 1.0
-    """What the mean overrun of the blocks counts for, beside the worst."""
+    """A front's score is its greatest overrun of a block plus this times its mean overrun."""
     prayer_lag: int = 0
-    """Trains still to go are taken to pray this long after they could last have arrived unobliged."""
+    """Where the backward schedule puts a prayer stop: at the last station left by ``exempt_until`` plus this lag."""
 
 
-class Swept(NamedTuple):
+class BeamResult(NamedTuple):
     order: Order | None
     exhaustive: bool
     """No front was dropped unless another was as early everywhere, so no wider beam can do better."""
     mean_width: float
 
 
-def sweep(fleet: Fleet, beam: Beam, budget: Budget) -> Swept:
-    fronts, left = empty_front(fleet), fleet.classes["count"][None, :].copy()
-    turns, steps, exhaustive = _turns(beam.guide, len(fleet.classes)), [], True
+class _Rests(NamedTuple):
+    """The distinct sets of trains still to go, as ``counts`` by class, and which set each new front leaves."""
+
+    counts: Ints
+    of_row: Ints
+
+
+class _Needs(NamedTuple):
+    """By set of trains to go and block: when they need it, and the latest departure of any that starts there."""
+
+    needed: Ints
+    closes: Ints
+
+
+class _Kept(NamedTuple):
+    """The ``rows`` kept. Those of one set form a linked list, from ``newest`` through ``earlier``."""
+
+    rows: Ints
+    earlier: Ints
+    newest: Ints
+    quota_left: Ints
+
+
+def beam_search(shop: FlowShop, beam: Beam, budget: Budget) -> BeamResult:
+    fronts, left = empty_front(shop), shop.classes["count"][None, :].copy()
+    turns, steps, exhaustive = _turns(beam.guide, len(shop.classes)), [], True
     for position in range(len(beam.guide)):
         behind, classes = _requests(beam, left, turns, position)
-        sent = send(fleet, fronts, behind, classes)
-        budget.spend_on_sending(fleet, sent)
-        gives_up = beam.reach > 1 and budget.spent()
+        sent = send(shop, Requests(fronts, behind, classes), budget)
+        gives_up = beam.reach > 1 and not budget.lasts()
         exhaustive = exhaustive and len(classes) == np.count_nonzero(left) and not gives_up
         if gives_up or not len(sent.request):
-            return Swept(None, exhaustive, beam.width * (position + 1) / len(beam.guide))
+            return BeamResult(None, exhaustive, beam.width * (position + 1) / len(beam.guide))
         rests, rest_of_request = _rests(left, behind, classes)
         rest_of_row = rest_of_request[sent.request]
-        kept, all_kept = _most_promising(fleet, beam, sent, rests, rest_of_row, budget)
+        kept, all_kept = _most_promising(shop, beam, sent, _Rests(rests, rest_of_row), budget)
         exhaustive = exhaustive and all_kept
         fronts, left = sent.fronts[kept], rests[rest_of_row[kept]]
         steps.append(Step(behind[sent.request[kept]], classes[sent.request[kept]], sent.stops[kept]))
-    return Swept(traced(steps, last_arrivals(fleet, fronts)), exhaustive, fmean(len(step.behind) for step in steps))
+    return BeamResult(traced(steps, makespans(shop, fronts)), exhaustive, fmean(len(step.behind) for step in steps))
 
 
 def _turns(guide: Ints, class_count: int) -> Ints:
@@ -96,61 +122,62 @@ def _rests(left: Ints, behind: Ints, classes: Ints) -> tuple[Ints, Ints]:
     return rests, which
 
 
-def _most_promising(
-    fleet: Fleet, beam: Beam, sent: Sent, rests: Ints, rest_of_row: Ints, budget: Budget
-) -> tuple[Ints, bool]:
-    """The rows to keep, and whether they are all that are worth keeping."""
-    needed, closes = np.full((2, len(rests), len(fleet.stations)), NO_LIMIT)
-    needed[:, -1] = beam.target
-    if len(rests) > 1:
-        _roll_out(fleet, beam.guide, rests.copy(), beam.prayer_lag, needed, closes)
-    overruns = np.empty(len(rest_of_row))
-    _overruns(sent.fronts, rest_of_row, needed, closes, beam.idle_weight, overruns)
+def _most_promising(shop: FlowShop, beam: Beam, sent: Sent, rests: _Rests, budget: Budget) -> tuple[Ints, bool]:
+    """The rows to keep, and whether every row that was dropped is dominated by one of them."""
+    sets, overruns = len(rests.counts), np.empty(len(rests.of_row))
+    needs = _Needs(*np.full((2, sets, len(shop.stations)), NO_LIMIT))
+    needs.needed[:, -1] = beam.target
+    if sets > 1:
+        _roll_out(shop, beam.guide, rests.counts.copy(), beam.prayer_lag, needs)
+    _overruns(sent.fronts, rests.of_row, needs, beam.idle_weight, overruns)
     ranked = np.argsort(overruns, kind="stable")[: max(1, np.count_nonzero(overruns < NO_LIMIT))]
-    kept, earlier = np.empty((2, min(beam.width, len(ranked))), np.int64)
-    newest, room = np.full(len(rests), -1), np.full(len(rests), beam.quota)
-    count, all_kept, rivals = _keep(sent.fronts, rest_of_row, ranked, newest, room, earlier, kept)
-    budget.spend_on_judging(fleet, int(rests.sum()) * (len(rests) > 1), rivals)
-    return kept[:count], all_kept
+    rows, earlier = np.empty((2, min(beam.width, len(ranked))), np.int64)
+    kept = _Kept(rows, earlier, newest=np.full(sets, -1), quota_left=np.full(sets, beam.quota))
+    count, all_kept, comparisons = _keep(sent.fronts, rests.of_row, ranked, kept)
+    rolled_out = int(rests.counts.sum()) * (sets > 1)
+    budget.spend(rolled_out * (len(shop.stations) + 10) * _ROLL_OUT_STATION_S + comparisons * _COMPARISON_S)
+    return rows[:count], all_kept
 
 
 @kernel
-def _roll_out(fleet: Fleet, guide: Ints, rests: Ints, prayer_lag: int, needed: Ints, closes: Ints) -> None:
-    """When each set of trains needs each block, and the last time at which all of them can still start there."""
+def _roll_out(shop: FlowShop, guide: Ints, rests: Ints, prayer_lag: int, needs: _Needs) -> None:
+    """Fill ``needs`` by scheduling each set of trains backwards, from the last in the guide to the first."""
+    needed, closes = needs
     for s in range(len(rests)):
         for position in range(len(guide) - 1, -1, -1):
             c = guide[position]
             if rests[s, c]:
                 rests[s, c] -= 1
-                _run_back(fleet, c, prayer_lag, needed[s])
-                first, latest = fleet.classes[c]["first"], fleet.classes[c]["latest"]
+                _run_back(shop, c, prayer_lag, needed[s])
+                first, latest = shop.classes[c]["first"], shop.classes[c]["latest"]
                 needed[s, first], closes[s, first] = min(needed[s, first], latest), min(closes[s, first], latest)
 
 
 @inner
-def _run_back(fleet: Fleet, c: int, prayer_lag: int, needed: Ints) -> None:
+def _run_back(shop: FlowShop, c: int, prayer_lag: int, needed: Ints) -> None:
     """Put a train ahead of those in ``needed``, as late as it can run. Tracks are ignored and prayers are rough.
 
     ``enter[k] = min(enter[k + 1] - dwell - run, needed[k] - headway - run if absolute)``
     """
-    first, last = fleet.classes[c]["first"], fleet.classes[c]["last"]
-    time, p = needed[-1], len(fleet.windows) - 1
+    first, last = shop.classes[c]["first"], shop.classes[c]["last"]
+    time, p = needed[-1], len(shop.prayers) - 1
     for k in range(last - 1, first - 1, -1):
-        leg, block = fleet.legs[c, k], fleet.stations[k]
+        leg, block = shop.legs[c, k], shop.stations[k]
         time = min(time - leg["min_run"], needed[k] - block["headway"] - leg["min_run"] * block["absolute"])
-        while k == last - 1 and p >= 0 and time + leg["min_run"] <= fleet.windows[p, last]["arrive_by"]:
+        while k == last - 1 and p >= 0 and time + leg["min_run"] <= shop.prayers[p, last]["exempt_until"]:
             p -= 1
         needed[k], dwell = time, leg["min_dwell"]
-        if p >= 0 and time <= fleet.windows[p, k]["arrive_by"] + prayer_lag:
-            if time - leg["net"] < fleet.windows[p, first]["leave_from"]:
-                dwell = max(dwell, fleet.windows[p, k]["length"])
+        if p >= 0 and time <= shop.prayers[p, k]["exempt_until"] + prayer_lag:
+            if time - leg["net"] < shop.prayers[p, first]["exempt_from"]:
+                dwell = max(dwell, shop.prayers[p, k]["length"])
             p -= 1
         time -= dwell
 
 
 @kernel
-def _overruns(fronts: Fronts, rest_of_row: Ints, needed: Ints, closes: Ints, idle_weight: float, out: Floats) -> None:
-    """How much later than needed each front frees the blocks; ``NO_LIMIT`` if it strands a train."""
+def _overruns(fronts: Fronts, rest_of_row: Ints, needs: _Needs, idle_weight: float, out: Floats) -> None:
+    """Score how much later than needed each front frees the blocks; ``NO_LIMIT`` if a train misses its window."""
+    needed, closes = needs
     for row in range(len(fronts)):
         s, worst, total, stranded = rest_of_row[row], -NO_LIMIT, 0, False
         for k in range(needed.shape[1]):
@@ -162,28 +189,27 @@ def _overruns(fronts: Fronts, rest_of_row: Ints, needed: Ints, closes: Ints, idl
 
 
 @kernel
-def _keep(
-    fronts: Fronts, rest_of_row: Ints, ranked: Ints, newest: Ints, room: Ints, earlier: Ints, kept: Ints
-) -> tuple[int, bool, int]:
-    """Fill ``kept`` in order of rank. The fronts kept for a set form a chain, from ``newest`` through ``earlier``."""
-    count, all_kept, rivals = 0, True, 0
+def _keep(fronts: Fronts, rest_of_row: Ints, ranked: Ints, into: _Kept) -> tuple[int, bool, int]:
+    """Keep fronts in order of rank, unless one kept for the same set of trains is as early in every slot."""
+    kept, earlier, newest, quota_left = into
+    count, all_kept, comparisons = 0, True, 0
     for row in ranked:
         s = rest_of_row[row]
-        if count == len(kept) or room[s] == 0:
+        if count == len(kept) or quota_left[s] == 0:
             all_kept = False
             continue
         rival = newest[s]
-        while rival >= 0 and not _no_later(fronts, kept[rival], row):
-            rival, rivals = earlier[rival], rivals + 1
+        while rival >= 0 and not _dominates(fronts, kept[rival], row):
+            rival, comparisons = earlier[rival], comparisons + 1
         if rival < 0:
             kept[count], earlier[count], newest[s] = row, newest[s], count
-            room[s] -= 1
+            quota_left[s] -= 1
             count += 1
-    return count, all_kept, rivals
+    return count, all_kept, comparisons
 
 
 @inner
-def _no_later(fronts: Fronts, one: int, other: int) -> bool:
+def _dominates(fronts: Fronts, one: int, other: int) -> bool:
     slot = 0
     while slot < fronts.shape[1] and fronts[one, slot] <= fronts[other, slot]:
         slot += 1

@@ -5,10 +5,11 @@ import math
 import pyomo.environ as pyo
 
 from railplan.models.corridor import ranges
+from railplan.models.corridor.objectives import makespan
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
 from railplan.models.corridor.rules import Timetable
 from railplan.models.sequence.fast import explained, searched
-from railplan.models.sequence.orders import last_arrival, plan_of
+from railplan.models.sequence.orders import plan_of
 from railplan.models.sequence.positions import Positions, has_positions
 from railplan.models.sequence.search import search
 from railplan.models.solving.budget import Deadline
@@ -36,18 +37,18 @@ def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
 
 def solve_from(problem: CorridorProblem, start: CorridorPlan, deadline: Deadline, seed: int = 0) -> CorridorPlan:
     """Improve on the start's timetable and bound, either of which it may lack."""
-    horizon = last_arrival(start.trains) if start.found else ranges.safe_horizon(problem)
-    stated, unit = _stated(problem, horizon)
+    horizon = makespan(start.trains) if start.found else ranges.safe_horizon(problem)
+    formulation, unit = _formulation(problem, horizon)
     if start.found:
-        stated.start_from(start.trains)
-    outcome = solve_model(stated.model, deadline, seed=seed, warm_start=start.found, mip_abs_gap=0.99 * unit)
+        formulation.start_from(start.trains)
+    outcome = solve_model(formulation.model, deadline, seed=seed, warm_start=start.found, mip_abs_gap=0.99 * unit)
     deadline.hit |= outcome.cut_short
     bounds = [max(train.earliest + ranges.least_journey(train) for train in problem.trains)]
     bounds += [] if start.bound is None else [round(start.bound)]
     bounds += [] if outcome.bound is None else [unit * math.ceil(outcome.bound / unit - _TOLERANCE)]
-    if found := [trains for trains in (start.trains, outcome.found and stated.trains()) if trains]:
-        best = min(found, key=last_arrival)
-        return plan_of(best, min(max(bounds), last_arrival(best)), deadline)
+    if found := [trains for trains in (start.trains, outcome.found and formulation.trains()) if trains]:
+        best = min(found, key=makespan)
+        return plan_of(best, min(max(bounds), makespan(best)), deadline)
     if outcome.infeasible:
         return CorridorPlan(status="infeasible")
     return CorridorPlan(status="unknown", bound=max(bounds), cut_short=deadline.hit)
@@ -59,15 +60,15 @@ def _rows(problem: CorridorProblem) -> int:
     return passages * (4 + len(problem.prayers) if has_positions(problem) else 3 * len(problem.trains))
 
 
-def _stated(problem: CorridorProblem, horizon: int) -> tuple[Positions | Timetable, int]:
+def _formulation(problem: CorridorProblem, horizon: int) -> tuple[Positions | Timetable, int]:
     """The model, and a step in seconds of which its optimum is a multiple."""
     if has_positions(problem):
         positions = Positions(problem, horizon)
-        positions.model.objective = pyo.Objective(expr=positions.last_arrival)
+        positions.model.objective = pyo.Objective(expr=positions.makespan)
         return positions, ranges.time_unit(problem)
     timetable = Timetable(problem, horizon)
-    model, arrivals = timetable.model, [timetable.arrive(i, c.last) for i, c in enumerate(timetable.courses)]
-    model.last_arrival = pyo.Var(bounds=(max(one.lb for one in arrivals), horizon), initialize=horizon)
-    model.all_arrive = pyo.Constraint(range(len(arrivals)), rule=lambda _, i: arrivals[i] <= model.last_arrival)
-    model.objective = pyo.Objective(expr=model.last_arrival)
+    model, arrivals = timetable.model, [timetable.arrive(i, c.last) for i, c in enumerate(timetable.envelopes)]
+    model.makespan = pyo.Var(bounds=(max(one.lb for one in arrivals), horizon), initialize=horizon)
+    model.all_arrive = pyo.Constraint(range(len(arrivals)), rule=lambda _, i: arrivals[i] <= model.makespan)
+    model.objective = pyo.Objective(expr=model.makespan)
     return timetable, 1

@@ -6,7 +6,7 @@ from railplan.models.corridor.problem import Block, CorridorProblem, Prayer, Sta
 
 _MINUTE = 60
 _STOP_S = _GRACE_S = 20 * _MINUTE
-_CROSSING_S = 5 * _MINUTE
+_WALK_S = 5 * _MINUTE
 _WINDOWS_MIN = {"dawn": (40, 100), "noon": (400, 520), "evening": (800, 920)}
 _CLASS_SIZES = {10: (2, 2, 2, 2, 2), 20: (2, 4, 4, 5, 5), 30: (4, 5, 5, 8, 8)}
 """Table 7. Other numbers of trains are shared evenly."""
@@ -30,8 +30,8 @@ def generate(trains: int, stations: int, seed: int = 0) -> CorridorProblem:
 
 
 def _station(random: Random, k: int) -> Station:
-    tracks, has_room, crossing = random.randint(2, 4), random.random() < 0.9, random.choice([0, _CROSSING_S])
-    return Station(id=f"S{k + 1}", tracks=tracks, prayer_room=has_room, crossing=crossing)
+    tracks, has_room, walk_s = random.randint(2, 4), random.random() < 0.9, random.choice([0, _WALK_S])
+    return Station(id=f"S{k + 1}", tracks=tracks, prayer_room=has_room, crossing=walk_s)
 
 
 def _trains(random: Random, count: int, stations: int) -> tuple[Train, ...]:

@@ -14,16 +14,18 @@ import pyomo.environ as pyo
 from railplan.models.corridor.arrays import NO_STATION, times_of
 from railplan.models.corridor.problem import CorridorProblem, TrainTimes
 from railplan.models.corridor.rules import Rows, apart
-from railplan.models.sequence.fleet import Fleet, dead_heat_blocks, fleet_of, prayer_order, speed_classes
+from railplan.models.corridor.signalling import blocking_time, separated, track_taken
+from railplan.models.sequence.flow_shop import FlowShop, blocks_with_ties, flow_shop_of, prayer_order, speed_classes
 from railplan.models.sequence.orders import timetable_of
 from railplan.models.solving.arrays import NO_LIMIT, Ints
+from railplan.models.solving.formulations import add_rules
 
 
 def has_positions(problem: CorridorProblem) -> bool:
-    """Whether the model is exact: one stretch for all, no overtaking or dead heats, and no greatest dwells."""
+    """Whether the model is exact: one stretch for all, no overtaking or ties, and no greatest dwells."""
     stretches = {(train.origin, train.block_count) for train in problem.trains}
     plain = not problem.overtaking and not any(train.max_dwell for train in problem.trains)
-    return plain and len(stretches) == 1 and not dead_heat_blocks(fleet_of(problem)).any()
+    return plain and len(stretches) == 1 and not blocks_with_ties(flow_shop_of(problem)).any()
 
 
 class Positions:
@@ -32,25 +34,25 @@ class Positions:
     def __init__(
         self, problem: CorridorProblem, horizon: int, rules: Sequence[Callable[["Positions"], Rows]] | None = None
     ) -> None:
-        self.problem, self.fleet, self.model = problem, fleet_of(problem), pyo.ConcreteModel()
-        self.first, self.last = (int(self.fleet.classes[end][0]) for end in ("first", "last"))
-        self.positions, self.classes = range(len(problem.trains)), range(len(self.fleet.classes))
+        self.problem, self.shop, self.model = problem, flow_shop_of(problem), pyo.ConcreteModel()
+        self.first, self.last = (int(self.shop.classes[end][0]) for end in ("first", "last"))
+        self.positions, self.classes = range(len(problem.trains)), range(len(self.shop.classes))
         self.blocks, self.between = range(self.first, self.last), range(self.first + 1, self.last)
         self.model.takes = pyo.Var(self.positions, self.classes, within=pyo.Binary)
         self._add_times(horizon)
         self._add_prayers()
-        self.last_arrival = self.model.arrive[self.positions[-1], self.last]
-        for rule in RULES if rules is None else rules:
-            self.model.add_component(rule.__name__, rows := pyo.ConstraintList())
-            for row in rule(self):
-                rows.add(row)
+        self.makespan = self.model.arrive[self.positions[-1], self.last]
+        add_rules(self.model, RULES if rules is None else rules, self)
 
     def of_class(self, s: int, values: Ints) -> Any:
         """The value for the class that takes the position."""
         return sum(value * self.model.takes[s, c] for c, value in enumerate(values.tolist()))
 
+    def passage(self, s: int, k: int) -> tuple[Any, Any]:
+        return self.model.depart[s, k], self.model.arrive[s, k + 1]
+
     def window(self, p: int, k: int, name: str) -> int:
-        return int(self.fleet.windows[name][p, k])
+        return int(self.shop.prayers[name][p, k])
 
     def start_from(self, trains: Sequence[TrainTimes]) -> None:
         """Set every variable from a valid timetable in the problem's order, for a warm start."""
@@ -66,7 +68,7 @@ class Positions:
         for s, p, k in model.prays:
             model.prays[s, p, k] = int(prays_at[s, p] == k)
         for s, p in self.rooms:
-            before = model.depart[s, self.first].value >= self.window(p, self.first, "leave_from")
+            before = model.depart[s, self.first].value >= self.window(p, self.first, "exempt_from")
             model.prays_before[s, p] = int(before)
             model.prays_after[s, p] = int(not before and prays_at[s, p] == NO_STATION)
 
@@ -74,16 +76,16 @@ class Positions:
         """The timetable for the order and the stops that the variables hold."""
         model = self.model
         classes = np.array([[model.takes[s, c].value for c in self.classes] for s in self.positions]).argmax(axis=1)
-        stops = np.full((len(classes), len(self.fleet.windows)), NO_STATION, np.int16)
+        stops = np.full((len(classes), len(self.shop.prayers)), NO_STATION, np.int16)
         for (s, p), rooms in self.rooms.items():
             stops[s, p] = next((k for k in rooms if model.prays[s, p, k].value > 0.5), NO_STATION)
             if model.prays_before[s, p].value > 0.5:
                 stops[s, p] = self.first
-        return timetable_of(self.problem, self.fleet, classes, stops)
+        return timetable_of(self.problem, self.shop, classes, stops)
 
     def _add_times(self, horizon: int) -> None:
-        earliest, latest = _departure_ranges(self.fleet, self.blocks, horizon)
-        run, dwell = (self.fleet.legs[name].min(axis=0).tolist() for name in ("min_run", "min_dwell"))
+        earliest, latest = _departure_ranges(self.shop, self.blocks, horizon)
+        run, dwell = (self.shop.legs[name].min(axis=0).tolist() for name in ("min_run", "min_dwell"))
         departures = {(s, k): (earliest[s][k], latest[s][k]) for s, k in product(self.positions, self.blocks)}
         arrivals = {(s, k + 1): (earliest[s][k] + run[k], latest[s][k + 1] - dwell[k + 1]) for s, k in departures}
         self.model.depart = pyo.Var(list(departures), bounds=departures)
@@ -93,26 +95,28 @@ class Positions:
         model = self.model
 
         def may_be_obliged(s: int, p: int) -> bool:
-            leaves_before = model.depart[s, self.first].lb < self.window(p, self.first, "leave_from")
-            return leaves_before and model.arrive[s, self.last].ub > self.window(p, self.last, "arrive_by")
+            leaves_before = model.depart[s, self.first].lb < self.window(p, self.first, "exempt_from")
+            return leaves_before and model.arrive[s, self.last].ub > self.window(p, self.last, "exempt_until")
 
         def within_reach(s: int, p: int, k: int) -> bool:
             arrival = model.arrive[s, k]
-            return arrival.lb <= self.window(p, k, "last_arrival") and arrival.ub >= self.window(p, k, "opens")
+            return arrival.lb <= self.window(p, k, "latest_arrival") and arrival.ub >= self.window(p, k, "opens")
 
-        owed = (pair for pair in product(self.positions, range(len(self.fleet.windows))) if may_be_obliged(*pair))
+        owed = (pair for pair in product(self.positions, range(len(self.shop.prayers))) if may_be_obliged(*pair))
         self.rooms = {(s, p): [k for k in self.between if within_reach(s, p, k)] for s, p in owed}
         model.prays = pyo.Var([(s, p, k) for (s, p), rooms in self.rooms.items() for k in rooms], within=pyo.Binary)
         model.prays_before = pyo.Var(list(self.rooms), within=pyo.Binary)
         model.prays_after = pyo.Var(list(self.rooms), within=pyo.Binary)
 
 
-def _departure_ranges(fleet: Fleet, blocks: range, horizon: int) -> tuple[list[list[int]], list[list[int]]]:
+def _departure_ranges(shop: FlowShop, blocks: range, horizon: int) -> tuple[list[list[int]], list[list[int]]]:
     """By position and station. The trains ahead, or behind, hold each block at least as long as the quickest do."""
-    counts, stations = fleet.classes["count"], fleet.stations
-    holds = np.sort((stations["headway"] + stations["absolute"] * fleet.legs["min_run"]).repeat(counts, axis=0), axis=0)
-    queue, hop = np.cumsum(holds, axis=0) - holds, np.diff(fleet.legs["net"], axis=1).min(axis=0)
-    earliest, latest = np.full_like(holds, fleet.classes["earliest"].min()), np.full_like(holds, horizon)
+    counts, stations = shop.classes["count"], shop.stations
+    holds = np.sort(
+        blocking_time(stations["headway"], stations["absolute"], shop.legs["min_run"]).repeat(counts, axis=0), axis=0
+    )
+    queue, hop = np.cumsum(holds, axis=0) - holds, np.diff(shop.legs["net"], axis=1).min(axis=0)
+    earliest, latest = np.full_like(holds, shop.classes["earliest"].min()), np.full_like(holds, horizon)
     for k in blocks:
         earliest[:, k] = np.maximum(earliest[:, k], earliest[0, k] + queue[:, k])
         earliest[:, k + 1] = earliest[:, k] + hop[k]
@@ -127,22 +131,22 @@ def one_train_in_each_position(o: Positions) -> Rows:
 
 
 def every_train_leaves(o: Positions) -> Rows:
-    for c, count in enumerate(o.fleet.classes["count"].tolist()):
+    for c, count in enumerate(o.shop.classes["count"].tolist()):
         yield sum(o.model.takes[s, c] for s in o.positions) == count
 
 
 def departure_windows(o: Positions) -> Rows:
     for s in o.positions:
         leaves = o.model.depart[s, o.first]
-        yield leaves >= o.of_class(s, o.fleet.classes["earliest"])
-        if o.fleet.classes["latest"].min() < leaves.ub:
-            yield leaves <= o.of_class(s, np.minimum(o.fleet.classes["latest"], leaves.ub))
+        yield leaves >= o.of_class(s, o.shop.classes["earliest"])
+        if o.shop.classes["latest"].min() < leaves.ub:
+            yield leaves <= o.of_class(s, np.minimum(o.shop.classes["latest"], leaves.ub))
 
 
 def running_times(o: Positions) -> Rows:
     for s, k in product(o.positions, o.blocks):
         run = o.model.arrive[s, k + 1] - o.model.depart[s, k]
-        least, most = o.fleet.legs["min_run"][:, k], o.fleet.legs["max_run"][:, k]
+        least, most = o.shop.legs["min_run"][:, k], o.shop.legs["max_run"][:, k]
         if (least == most).all():
             yield run == o.of_class(s, least)
         else:
@@ -151,33 +155,29 @@ def running_times(o: Positions) -> Rows:
 
 def passenger_dwells(o: Positions) -> Rows:
     for s, k in product(o.positions, o.between):
-        yield o.model.depart[s, k] - o.model.arrive[s, k] >= o.of_class(s, o.fleet.legs["min_dwell"][:, k])
+        yield o.model.depart[s, k] - o.model.arrive[s, k] >= o.of_class(s, o.shop.legs["min_dwell"][:, k])
 
 
 def journey_caps(o: Positions) -> Rows:
-    caps = o.fleet.classes["max_journey"]
+    caps = o.shop.classes["max_journey"]
     for s in o.positions if (caps < NO_LIMIT).any() else ():
         leaves, arrives = o.model.depart[s, o.first], o.model.arrive[s, o.last]
         yield arrives - leaves <= o.of_class(s, np.minimum(caps, arrives.ub - leaves.lb))
 
 
 def headways(o: Positions) -> Rows:
-    arrive, depart = o.model.arrive, o.model.depart
     for s, k in product(o.positions[1:], o.blocks):
         block = o.problem.blocks[k]
-        if block.signalling == "absolute":
-            yield depart[s, k] >= arrive[s - 1, k + 1] + block.headway
-        else:
-            yield depart[s, k] >= depart[s - 1, k] + block.headway
-            yield arrive[s, k + 1] >= arrive[s - 1, k + 1] + block.headway
+        for earlier, later in separated(block, o.passage(s - 1, k), o.passage(s, k)):
+            yield later >= earlier + block.headway
 
 
 def station_tracks(o: Positions) -> Rows:
     """At a station of ``u`` tracks, a train takes the one that the train ``u`` positions ahead has left."""
     for k in o.between:
-        tracks, absolute = o.problem.stations[k].tracks, o.problem.blocks[k - 1].signalling == "absolute"
+        tracks = o.problem.stations[k].tracks
         for ahead, s in enumerate(o.positions[tracks:] if tracks else ()):
-            yield (o.model.depart[s, k - 1] if absolute else o.model.arrive[s, k]) >= o.model.depart[ahead, k]
+            yield track_taken(o.problem.blocks[k - 1], o.passage(s, k - 1)) >= o.model.depart[ahead, k]
 
 
 def prayer_obligations(o: Positions) -> Rows:
@@ -185,14 +185,14 @@ def prayer_obligations(o: Positions) -> Rows:
     model = o.model
     for (s, p), rooms in o.rooms.items():
         yield model.prays_before[s, p] + model.prays_after[s, p] + sum(model.prays[s, p, k] for k in rooms) == 1
-        yield from apart(o.window(p, o.first, "leave_from"), model.depart[s, o.first], 0, model.prays_before[s, p])
-        yield from apart(model.arrive[s, o.last], o.window(p, o.last, "arrive_by"), 0, model.prays_after[s, p])
+        yield from apart(o.window(p, o.first, "exempt_from"), model.depart[s, o.first], 0, model.prays_before[s, p])
+        yield from apart(model.arrive[s, o.last], o.window(p, o.last, "exempt_until"), 0, model.prays_after[s, p])
 
 
 def prayer_windows(o: Positions) -> Rows:
     for s, p, k in o.model.prays:
         yield from apart(o.window(p, k, "opens"), o.model.arrive[s, k], 0, o.model.prays[s, p, k])
-        yield from apart(o.model.arrive[s, k], o.window(p, k, "last_arrival"), 0, o.model.prays[s, p, k])
+        yield from apart(o.model.arrive[s, k], o.window(p, k, "latest_arrival"), 0, o.model.prays[s, p, k])
 
 
 def prayer_dwells(o: Positions) -> Rows:

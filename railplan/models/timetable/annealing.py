@@ -1,51 +1,53 @@
-"""The state of one search, and the slices of compiled work that move it on."""
+"""One run of simulated annealing. It calls the kernels in short stages, and watches the budget between them."""
 
 import numpy as np
 
 from railplan.models.corridor.arrays import Times
 from railplan.models.corridor.problem import CorridorProblem
-from railplan.models.solving.arrays import NO_LIMIT, Floats, Ints
-from railplan.models.solving.budget import Deadline
-from railplan.models.timetable import layout, paths, search, slots
-from railplan.models.timetable.layout import Records
-from railplan.models.timetable.paths import NO_PATH
+from railplan.models.solving.arrays import NO_LIMIT, Floats, Ints, Records
+from railplan.models.solving.budget import Budget
+from railplan.models.timetable import moves, paths, slots
+from railplan.models.timetable.data import empty_graph, mean_blocking_time, problem_data, set_times, to_times
+from railplan.models.timetable.paths import NO_PATH, Limits
 
-_SLICE_STEPS = 1_000_000
-_FEWEST_SLICES = 10
+STEPS_PER_S = 28e6
+"""The kernels count their work in steps, and this many make a nominal second."""
+_STAGE_STEPS = 1_000_000
+_FEWEST_STAGES = 10
 _WHOLE_WINDOW, _EARLY_IN_WINDOW = (1.0,), (0.0, 0.1, 0.2, 0.4, 0.7, 1.0)
 """Shares of a departure window to try in turn. A train that leaves early leaves room for those behind it."""
 
 
 class Annealing:
-    """``graph`` is where the search stands, and ``search.best`` the best complete timetable that it has seen."""
+    """``graph`` is where the search stands, and ``state.best`` the best complete timetable that it has seen."""
 
     def __init__(self, problem: CorridorProblem, seed: int) -> None:
-        self.problem, self.layout = problem, layout.lay_out(problem)
-        self.graph = layout.empty_graph(self.layout)
-        self.search = search.new_search(self.graph)
-        self._states, self._weights = self.search.trains, self.layout.trains["weight"]
-        search.seed_kernels(seed)
-        self._move(heat=0.0, until=0)
+        self.problem, self.data = problem, problem_data(problem)
+        self.graph = empty_graph(self.data)
+        self.state = moves.new_state(self.graph)
+        self._states, self._weights = self.state.trains, self.data.trains["weight"]
+        moves.seed_kernels(seed)
+        self._move(temperature=0.0, until=0)  # Compiles the kernels.
         self._states["alone"] = [self._best_path(i) for i in range(len(self._states))]
         self.alone: Ints | None = None if self.graph.tally["lost"].any() else self._states["alone"].copy()
-        """Each train's least journey on an empty line, or ``NO_PATH``; None if there were too many ways to be sure."""
+        """Each train's least journey on an empty line, or ``NO_PATH``. None if the path finder ran out of space."""
 
     @property
     def objective(self) -> float:
-        return float(self._weights @ self._journeys(self.search.best))
+        return float(self._weights @ self._journeys(self.state.best))
 
     @property
-    def steps(self) -> int:
-        return int(self.graph.tally["work"].sum())
+    def spent_s(self) -> float:
+        return self._steps() / STEPS_PER_S
 
     @property
     def times(self) -> Times:
-        return layout.to_times(self.problem, self.search.best)
+        return to_times(self.problem, self.state.best)
 
     def start_from(self, times: Times) -> None:
         """Go on from a valid timetable that is no worse than the best."""
-        layout.set_times(self.search.best, times)
-        self.graph.times[:], self.graph.tally["passages"] = self.search.best, 0
+        set_times(self.state.best, times)
+        self.graph.times[:], self.graph.tally["passages"] = self.state.best, 0
         self._states["journey"] = self._journeys(self.graph.times)
         for i in self._by_departure():
             self._place(i)
@@ -54,33 +56,41 @@ class Annealing:
         """Path the trains in order of departure. Returns whether all have a place."""
         return self._path_in_turn(_WHOLE_WINDOW) or self._path_in_turn(_EARLY_IN_WINDOW)
 
-    def make_room(self, steps: float, deadline: Deadline) -> bool:
-        """Move trains until those left out have a place too, and return whether they do."""
-        while NO_PATH in self._states["journey"] and self.steps < steps and not deadline.passed():
-            self._move(heat=0.0, until=min(steps + 1, self.steps + _SLICE_STEPS))
+    def place_the_rest(self, budget: Budget) -> bool:
+        """Move trains until those left out have a path too, and return whether they do."""
+        while NO_PATH in self._states["journey"] and budget.lasts():
+            budget.spend(self._move(temperature=0.0, until=self._steps() + min(_steps_left(budget) + 1, _STAGE_STEPS)))
         return self._keep_if_complete()
 
-    def cool(self, hot: float, cold: float, steps: float, enough: float, deadline: Deadline) -> None:
-        """Search until the steps are done or the objective is ``enough``. A heat of 1 is one wait for a block."""
-        scale, begun = self._weights.mean() * layout.typical_hold(self.layout), self.steps
-        heats: Floats = scale * np.geomspace(hot, cold, max(_FEWEST_SLICES, int(steps / _SLICE_STEPS)))
-        for done, heat in enumerate(heats, 1):
-            if self.objective <= enough or deadline.passed():
+    def cool(self, hot: float, cold: float, enough: float, budget: Budget) -> None:
+        """Search until the budget is spent or the objective is down to ``enough``.
+
+        A temperature of 1 is the cost of an average train waiting once for the block ahead.
+        """
+        scale, begun, steps = self._weights.mean() * mean_blocking_time(self.data), self._steps(), _steps_left(budget)
+        temperatures: Floats = scale * np.geomspace(hot, cold, max(_FEWEST_STAGES, int(steps / _STAGE_STEPS)))
+        for done, temperature in enumerate(temperatures, 1):
+            if self.objective <= enough or budget.deadline.passed():
                 return
-            self._move(heat, until=begun + steps * done / len(heats))
+            budget.spend(self._move(temperature, until=begun + steps * done / len(temperatures)))
 
     def hardest_to_place(self) -> list[str]:
         absences = self._states["absences"] + (self._states["journey"] == NO_PATH)
         return [self.problem.trains[i].id for i in np.argsort(-absences, kind="stable") if absences[i]]
 
-    def _move(self, heat: float, until: float) -> None:
-        above_best = float(self._weights @ self._states["journey"]) - self.objective
-        search.anneal(self.layout, self.graph, self.search, above_best, heat, int(until))
+    def _steps(self) -> int:
+        return int(self.graph.tally["work"].sum())
+
+    def _move(self, temperature: float, until: float) -> float:
+        """Returns the nominal seconds spent."""
+        above_best, before_s = float(self._weights @ self._states["journey"]) - self.objective, self.spent_s
+        moves.anneal(self.data, self.graph, self.state, above_best, moves.Stage(float(temperature), int(until)))
+        return self.spent_s - before_s
 
     def _path_in_turn(self, shares: tuple[float, ...]) -> bool:
         self.graph.tally["passages"] = 0
         for i in self._by_departure():
-            train = self.layout.trains[i]
+            train = self.data.trains[i]
             for share in shares:
                 leave_by = train["earliest"] + int(share * (train["latest"] - train["earliest"]))
                 self._states["journey"][i] = self._best_path(i, leave_by - leave_by % train["unit"])
@@ -92,18 +102,23 @@ class Annealing:
     def _keep_if_complete(self) -> bool:
         if NO_PATH in self._states["journey"]:
             return False
-        self.search.best[:] = self.graph.times
+        self.state.best[:] = self.graph.times
         return True
 
     def _best_path(self, i: int, leave_by: int = NO_LIMIT) -> int:
-        return paths.best_path(self.layout, self.graph, i, -NO_LIMIT, leave_by, NO_LIMIT)
+        return paths.best_path(self.data, self.graph, i, Limits(leave_by=leave_by))
 
     def _place(self, i: int) -> None:
-        slots.place(self.graph.passages, self.graph.tally, self.graph.times, self.layout.trains, i)
+        slots.place(self.graph.passages, self.graph.tally, self.graph.times, self.data.trains, i)
 
     def _by_departure(self) -> list[int]:
-        return np.argsort(self.layout.trains["earliest"], kind="stable").tolist()
+        return np.argsort(self.data.trains["earliest"], kind="stable").tolist()
 
     def _journeys(self, times: Records) -> Ints:
-        trains, each = self.layout.trains, np.arange(len(times))
+        trains, each = self.data.trains, np.arange(len(times))
         return times["arrive"][each, trains["last"]] - times["depart"][each, trains["first"]]
+
+
+def _steps_left(budget: Budget) -> float:
+    """Rounded, so that a whole number of steps stays whole after its conversion to seconds and back."""
+    return round(budget.left_s * STEPS_PER_S, 3)

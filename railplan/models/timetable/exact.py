@@ -4,14 +4,16 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from railplan.models.corridor import checker, impossible, ranges
+from railplan.models.corridor import impossible, ranges
+from railplan.models.corridor.network import is_valid
+from railplan.models.corridor.objectives import objective_of
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
 from railplan.models.corridor.rules import Timetable
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.formulations import solve_model
 from railplan.models.solving.settings import SolveSettings
 from railplan.models.solving.values import status_of
-from railplan.models.timetable.fast import search_plan
+from railplan.models.timetable.search import search_plan
 
 _WARM_UP_S = 2.0
 _WARM_UP_SHARE = 0.2
@@ -48,18 +50,21 @@ def prove(problem: CorridorProblem, start: CorridorPlan, deadline: Deadline, see
 
     bound, cut_short = max(start.bound or 0.0, outcome.bound or 0.0), outcome.cut_short or start.cut_short
     found = [trains for trains in (start.trains, timetable.trains() if outcome.found else ()) if trains]
-    valid = [trains for trains in found if not checker.broken_rules(problem, trains)]
+    valid = [trains for trains in found if is_valid(problem, trains)]
     if not valid:
         return start.model_copy(update={"bound": bound, "cut_short": cut_short})
-    best = min(valid, key=lambda trains: checker.objective(problem, trains))
-    objective = checker.objective(problem, best)
+    best = min(valid, key=lambda trains: objective_of(problem, trains))
+    objective = objective_of(problem, best)
     bound = min(round(bound, 6), objective)
     status = status_of(objective, bound)
     return CorridorPlan(status=status, objective=objective, bound=bound, cut_short=cut_short, trains=best)
 
 
 def _no_worse_than(problem: CorridorProblem, start: CorridorPlan) -> CorridorProblem:
-    """No train of a better timetable loses more than all of this one's do, which settles many orders and shrinks M."""
+    """Cap each journey: in a better timetable, no train loses more time than all trains together do in ``start``.
+
+    The caps settle many orders, and make each big M smaller.
+    """
     lost = sum(
         t.weight * (own.journey_s - ranges.least_journey(t))
         for t, own in zip(problem.trains, start.trains, strict=True)
@@ -74,8 +79,8 @@ def _no_worse_than(problem: CorridorProblem, start: CorridorPlan) -> CorridorPro
 
 def _open_orders(problem: CorridorProblem, horizon: int) -> int:
     """About how many orders on blocks are left to choose: those of pairs that can meet at the end of their way."""
-    courses, count = ranges.courses(problem, horizon), 0
-    for i, j, shared in ranges.shared_blocks(courses):
-        pair = courses[i], courses[j]
+    envelopes, count = ranges.envelopes(problem, horizon), 0
+    for i, j, shared in ranges.shared_blocks(envelopes):
+        pair = envelopes[i], envelopes[j]
         count += len(shared) * all(ranges.may_lead(problem, *order, shared[-1]) for order in (pair, pair[::-1]))
     return count

@@ -13,14 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from railplan.models.corridor import arrays
+from railplan.models.corridor.prayers import prayer_rules
 from railplan.models.corridor.problem import CorridorProblem
+from railplan.models.corridor.signalling import least_interval
 from railplan.models.solving.arrays import NO_LIMIT, Floats, Ints
-from railplan.models.timetable.layout import Layout, least_journeys
+from railplan.models.solving.budget import Budget
+from railplan.models.timetable.data import ProblemData, least_journeys
 
 _MOST_CELLS = 100
+_STATE_S = 2e-8
 
 
-class _Runner(NamedTuple):
+class _GridTrain(NamedTuple):
     """One train of the pair. ``leaving`` and ``arriving`` are its costs by ``s`` and ``y`` at its two ends."""
 
     blocks: range
@@ -32,59 +36,48 @@ class _Runner(NamedTuple):
 
 
 class Pairs:
-    def __init__(self, problem: CorridorProblem, layout: Layout, alone: Ints) -> None:
-        trains, legs, prayers = layout.trains, layout.legs, arrays.prayer_arrays(problem)
-        self.layout, self.alone, self.least = layout, alone, least_journeys(layout)
+    def __init__(self, problem: CorridorProblem, data: ProblemData, alone: Ints) -> None:
+        trains, legs, prayers = data.trains, data.legs, prayer_rules(problem).T
+        self.data, self.alone, self.least = data, alone, least_journeys(data)
         self.soonest = trains["earliest"] + self.least
         self.reaches = self.soonest[:, None] - legs["to_go"] - legs["min_dwell"]
-        self.leave = (prayers.opens.T + prayers.grace_origin)[trains["first"]] - trains["earliest"][:, None]
-        self.arrive = (prayers.closes.T - prayers.grace_destination)[trains["last"]] - self.soonest[:, None]
+        self.leave = prayers["exempt_from"][trains["first"]] - trains["earliest"][:, None]
+        self.arrive = prayers["exempt_until"][trains["last"]] - self.soonest[:, None]
         self.line = arrays.line_arrays(problem)
-        self.states = 0
-        """How many states have been worked out."""
 
-    def loss(self, i: int, j: int, most: float) -> float:
-        """A bound on the weighted time that the two lose against running alone, given that ``most`` is enough."""
-        trains, unit = self.layout.trains, int(self.layout.trains["unit"][0])
-        sights = [self._sight(n, most) for n in (i, j)]
-        cell = unit if max(sights) <= 2 * _MOST_CELLS * unit else math.ceil(max(sights) / _MOST_CELLS)
-        # On the problem's own grid some best timetable has no time inside a cell; on another, any time may be.
-        blur = 0 if cell == unit else cell - 1
+    def loss(self, i: int, j: int, most: float, budget: Budget) -> float:
+        """A lower bound on the weighted time that the two lose against running alone. ``most`` is an upper bound."""
+        trains, unit = self.data.trains, int(self.data.trains["unit"][0])
+        lags = [self._greatest_lag(n, most) for n in (i, j)]
+        cell = unit if max(lags) <= 2 * _MOST_CELLS * unit else math.ceil(max(lags) / _MOST_CELLS)
+        # Some optimal timetable lies on the problem's own grid. A coarser one must allow for times inside a cell.
+        rounding = 0 if cell == unit else cell - 1
         one, other = (
-            self._runner(n, math.ceil(sight / cell) + 1, cell, blur) for n, sight in zip((i, j), sights, strict=True)
+            self._on_grid(n, math.ceil(lag / cell) + 1, cell, rounding) for n, lag in zip((i, j), lags, strict=True)
         )
         apart = cell * (np.arange(other.leaving.shape[1]) - np.arange(one.leaving.shape[1])[:, None])[:, None, :]
-        leads = one.enters - other.enters + self._gaps(i, j) - blur
-        follows = one.enters - other.enters - self._gaps(j, i) + blur
+        leads = one.enters - other.enters + self._gaps(i, j) - rounding
+        follows = one.enters - other.enters - self._gaps(j, i) + rounding
         never = np.full_like(leads, NO_LIMIT)
         orders = [(leads, follows)] if self.line.overtaking else [(leads, -never), (never, follows)]
-        cost = min(self._least_cost(one, other, apart, *order) for order in orders)
+        cost = min(_least_cost(one, other, apart, *order) for order in orders)
+        blocks = max(one.blocks.stop, other.blocks.stop) - min(one.blocks.start, other.blocks.start)
+        budget.spend(len(orders) * blocks * one.leaving.size * other.leaving.size * _STATE_S)
         return min(most, cost - sum(trains["weight"][n] * self.alone[n] for n in (i, j)))
-
-    def _least_cost(self, one: _Runner, other: _Runner, apart: Ints, leads: Ints, follows: Ints) -> float:
-        values = np.add.outer(one.leaving, other.leaving)
-        for k in range(min(one.blocks.start, other.blocks.start), max(one.blocks.stop, other.blocks.stop)):
-            if k in one.blocks and k in other.blocks:
-                values += np.where((follows[k] < apart) & (apart < leads[k]), np.inf, 0.0)
-            _call(values, one, k)
-            _call(values.transpose(2, 3, 0, 1), other, k)
-            self.states += values.size
-        return float((values + np.add.outer(one.arriving, other.arriving)).min())
 
     def _gaps(self, ahead: int, behind: int) -> Ints:
         """By block, the least time from the entry of one to the entry of the other."""
-        legs = self.layout.legs
-        closing = np.maximum(legs["min_run"][ahead] - legs["max_run"][behind], 0)
-        return self.line.headway + np.where(self.line.absolute, legs["min_run"][ahead], closing)
+        legs, line = self.data.legs, self.line
+        return least_interval(line.headway, line.absolute, legs["min_run"][ahead], legs["max_run"][behind])
 
-    def _sight(self, i: int, most: float) -> int:
-        """How far behind the train can be without losing more than that."""
-        train = self.layout.trains[i]
+    def _greatest_lag(self, i: int, most: float) -> int:
+        """How far behind its earliest times the train can be while it loses no more than ``most``."""
+        train = self.data.trains[i]
         journey = min(train["longest"], self.alone[i] + most / max(train["weight"], 1e-9))
         return math.ceil(train["latest"] - train["earliest"] + journey - self.least[i])
 
-    def _runner(self, i: int, cells: int, cell: int, blur: int) -> _Runner:
-        train, legs, rooms = self.layout.trains[i], self.layout.legs[i], self.layout.rooms[i]
+    def _on_grid(self, i: int, cells: int, cell: int, rounding: int) -> _GridTrain:
+        train, legs, rooms = self.data.trains[i], self.data.legs[i], self.data.rooms[i]
         opens, closes = (
             np.maximum(rooms["opens"] - self.reaches[i, :, None], 0),
             rooms["closes"] - self.reaches[i, :, None],
@@ -101,29 +94,39 @@ class Pairs:
             y * cell <= train["latest"] - train["earliest"]
         )
         may_arrive = y * cell <= np.append(self.arrive[i, chain], NO_LIMIT)[:, None]
-        return _Runner(
+        return _GridTrain(
             blocks=range(train["first"], train["last"]),
             enters=self.reaches[i] - legs["min_run"],
             leaving=np.where(may_leave, -train["weight"] * cell * y, np.inf),
-            arriving=np.where(may_arrive, train["weight"] * (self.least[i] + cell * y - blur), np.inf),
+            arriving=np.where(may_arrive, train["weight"] * (self.least[i] + cell * y - rounding), np.inf),
             stops=stops,
         )
 
 
-def _call(values: Floats, runner: _Runner, k: int) -> None:
+def _least_cost(one: _GridTrain, other: _GridTrain, apart: Ints, leads: Ints, follows: Ints) -> float:
+    values = np.add.outer(one.leaving, other.leaving)
+    for k in range(min(one.blocks.start, other.blocks.start), max(one.blocks.stop, other.blocks.stop)):
+        if k in one.blocks and k in other.blocks:
+            values += np.where((follows[k] < apart) & (apart < leads[k]), np.inf, 0.0)
+        _call(values, one, k)
+        _call(values.transpose(2, 3, 0, 1), other, k)
+    return float((values + np.add.outer(one.arriving, other.arriving)).min())
+
+
+def _call(values: Floats, train: _GridTrain, k: int) -> None:
     """Let the train of the first two axes wait, and pray, at the end of block ``k``."""
-    if k in runner.blocks and k + 1 in runner.blocks:
+    if k in train.blocks and k + 1 in train.blocks:
         np.minimum.accumulate(values, axis=1, out=values)
-        for s, first, last, extra in runner.stops.get(k, ()):
+        for s, first, last, extra in train.stops.get(k, ()):
             leaves = np.arange(first + extra, values.shape[1])
             prayed = values[s + 1, first + extra :]
             np.minimum(prayed, values[s, np.minimum(leaves - extra, last)], out=prayed)
 
 
-def _chain(leave: Ints, arrive: Ints, opens: Ints, closes: Ints, sight: int) -> list[int]:
+def _chain(leave: Ints, arrive: Ints, opens: Ints, closes: Ints, lag: int) -> list[int]:
     """Prayers that a train can only settle one after the other. One that overlaps another is left out."""
     chain: list[int] = []
-    for q in sorted(np.flatnonzero((leave > 0) & (arrive < sight)), key=lambda prayer: leave[prayer]):
+    for q in sorted(np.flatnonzero((leave > 0) & (arrive < lag)), key=lambda prayer: leave[prayer]):
         if chain:
             p = chain[-1]
             prays_earlier = (np.minimum.accumulate(opens[:, q]) <= closes[:, p]).any()

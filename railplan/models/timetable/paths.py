@@ -13,17 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.solving.arrays import NO_LIMIT
+from railplan.models.solving.arrays import NO_LIMIT, Records
 from railplan.models.solving.kernels import in_place_kernel, inner
-from railplan.models.timetable.layout import Graph, Layout, Record, Records
-from railplan.models.timetable.slots import find_slots
+from railplan.models.timetable.data import ProblemData, Record, TrainGraph
+from railplan.models.timetable.slots import Traffic, find_slots
 
 NO_PATH = -1
 _FIRST_ALLOWANCE_S = 1800
 
 
 class Piece(NamedTuple):
-    """At any ``t`` from ``start`` to ``end``, the train can have left its origin at ``min(left, t - spent)``."""
+    """At any ``t`` from ``start`` to ``end``, the train can have left its origin at ``min(left, t - spent)``.
+
+    ``owed`` has a bit for each prayer that it has still to stop for.
+    """
 
     start: int
     end: int
@@ -41,65 +44,98 @@ class Call(NamedTuple):
     most: int
 
 
+class Limits(NamedTuple):
+    """When a path may start, and its greatest journey time."""
+
+    leave_from: int = -NO_LIMIT
+    leave_by: int = NO_LIMIT
+    cap: int = NO_LIMIT
+
+
+class _Goal(NamedTuple):
+    """When a path must end, and its greatest journey time."""
+
+    arrive_from: int
+    arrive_by: int
+    cap: int
+
+
+class _Onward(NamedTuple):
+    """The envelope being built at the next station: the first ``tally.pieces`` of the ``pieces``."""
+
+    pieces: Records
+    tally: Record
+
+
+class _Hop(NamedTuple):
+    """One train's ``legs`` and ``rooms`` for one block."""
+
+    leg: Record
+    rooms: Records
+
+
 @in_place_kernel
-def best_path(layout: Layout, graph: Graph, i: int, leave_from: int, leave_by: int, cap: int) -> int:
-    """Write a shortest path for a lifted train, and return its journey time; ``NO_PATH`` if it exceeds the cap.
+def best_path(data: ProblemData, graph: TrainGraph, i: int, limits: Limits) -> int:
+    """Write a shortest path for a train that is off the graph, and return its journey time or ``NO_PATH``.
 
     Tight caps are tried first, because they leave far fewer pieces.
     """
-    train, allowance = layout.trains[i], _FIRST_ALLOWANCE_S
+    leave_from, leave_by, cap = limits
+    train, allowance = data.trains[i], _FIRST_ALLOWANCE_S
     best, tried, cap = NO_PATH, NO_PATH, min(cap, train.longest)
-    while best == NO_PATH and tried < cap and train.first_duty < train.end_duty:
-        limit = tried = min(cap, layout.duties[train.first_duty].least + allowance)
-        for number in range(train.first_duty, train.end_duty):
-            duty = layout.duties[number]
-            start, end = max(leave_from, duty.leave_from, duty.arrive_from - limit), min(leave_by, duty.leave_by)
-            if duty.least > limit or start > end:
+    while best == NO_PATH and tried < cap and train.first_obligation < train.end_obligation:
+        limit = tried = min(cap, data.obligations[train.first_obligation].least + allowance)
+        for number in range(train.first_obligation, train.end_obligation):
+            obligation = data.obligations[number]
+            start, end = (
+                max(leave_from, obligation.leave_from, obligation.arrive_from - limit),
+                min(leave_by, obligation.leave_by),
+            )
+            if obligation.least > limit or start > end:
                 continue
-            ending = _run_forward(layout, graph, i, Piece(start, end, end, 0, duty.owed), duty, limit)
+            goal = _Goal(obligation.arrive_from, obligation.arrive_by, limit)
+            ending = _run_forward(data, graph, i, Piece(start, end, end, 0, obligation.owed), goal)
             if ending.start <= ending.end and _journey(ending) <= limit:
-                _trace_back(layout, graph, i, ending)
+                _trace_back(data, graph, i, ending)
                 best = _journey(ending)
-                # Half the time another duty may replace this one on a tie.
+                # Break ties at random: half the time, a later path of equal length replaces this one.
                 limit = best - (np.random.random() < 0.5)
         allowance *= 4
     return best
 
 
 @inner
-def _run_forward(layout: Layout, graph: Graph, i: int, origin: Piece, duty: Record, cap: int) -> Piece:
+def _run_forward(data: ProblemData, graph: TrainGraph, i: int, origin: Piece, goal: _Goal) -> Piece:
     """Build the envelope at each station. Returns the piece of the shortest journey, empty if there is none."""
-    train, tally, pieces = layout.trains[i], graph.tally, graph.pieces
+    train, tally, pieces = data.trains[i], graph.tally, graph.pieces
     best = Piece(NO_LIMIT, 0, 0, NO_LIMIT, 0)
     _store(pieces[train.first, 0], origin)
     tally[train.first].pieces = 1
     for k in range(train.first, train.last):
-        here, leg, start, end = tally[k], layout.legs[i, k], NO_LIMIT, -NO_LIMIT
+        here, leg, start, end = tally[k], data.legs[i, k], NO_LIMIT, -NO_LIMIT
         for n in range(here.pieces):
             start, end = min(start, pieces[k, n].start), max(end, pieces[k, n].end)
-        slots, rooms, onward = graph.slots[k], layout.rooms[i, k], pieces[k + 1]
-        here.slots = find_slots(
-            layout.blocks[k], leg, graph.passages[k], here.passages, start, end, graph.tracks, slots
-        )
-        here.work += 4 + here.slots * here.pieces + (layout.blocks[k].tracks <= here.passages) * (here.passages >> 2)
+        slots, hop, onward = graph.slots[k], _Hop(leg, data.rooms[i, k]), _Onward(pieces[k + 1], tally[k + 1])
+        traffic = Traffic(graph.passages[k], here.passages, graph.tracks)
+        here.slots = find_slots(data.blocks[k], leg, traffic, (start, end), slots)
+        here.work += 4 + here.slots * here.pieces + (data.blocks[k].tracks <= here.passages) * (here.passages >> 2)
         tally[k + 1].pieces = 0
         for s in range(here.slots):
             for n in range(here.pieces):
-                _cross(leg, rooms, _load(pieces[k, n]), slots[s], duty.arrive_by, cap, onward, tally[k + 1])
+                _extend(hop, _load(pieces[k, n]), slots[s], goal, onward)
         if tally[k + 1].pieces == 0:
             return best
     for n in range(tally[train.last].pieces):
-        piece = _within(_load(pieces[train.last, n]), duty.arrive_from, duty.arrive_by)
+        piece = _within(_load(pieces[train.last, n]), goal.arrive_from, goal.arrive_by)
         if piece.start <= piece.end and _journey(piece) <= _journey(best):
             best = piece
     return best
 
 
 @inner
-def _cross(
-    leg: Record, rooms: Records, piece: Piece, slot: Record, arrive_by: int, cap: int, onward: Records, tally: Record
-) -> None:
+def _extend(hop: _Hop, piece: Piece, slot: Record, goal: _Goal, onward: _Onward) -> None:
     """Take a piece through a slot, and through each way of calling at the next station."""
+    leg, rooms = hop
     arrival = _arrival(leg, piece, slot)
     if arrival.start > arrival.end:
         return
@@ -107,13 +143,13 @@ def _cross(
     for p in range(len(rooms) if piece.owed else 0):
         possible |= (rooms[p].opens <= arrival.end and arrival.start <= rooms[p].closes) << p
     prayed = possible = possible & piece.owed
-    while prayed >= 0:
+    while prayed >= 0:  # Through every subset of the possible prayers.
         call = _call(leg, rooms, arrival, prayed)
         if call.arrive_from <= call.arrive_by:
             stood = _after(_within(arrival, call.arrive_from, call.arrive_by), call.least, call.most, prayed)
-            stood = _in_time(leg, rooms, _within(stood, slot.leave_from, slot.leave_by), arrive_by, cap)
+            stood = _in_time(leg, rooms, _within(stood, slot.leave_from, slot.leave_by), goal.arrive_by, goal.cap)
             if stood.start <= stood.end:
-                _add_to_envelope(onward, tally, stood)
+                _add_to_envelope(onward.pieces, onward.tally, stood)
         prayed = (prayed - 1) & possible if prayed else -1
 
 
@@ -171,16 +207,16 @@ def _add_to_envelope(pieces: Records, tally: Record, new: Piece) -> None:
 
 
 @inner
-def _trace_back(layout: Layout, graph: Graph, i: int, ending: Piece) -> None:
+def _trace_back(data: ProblemData, graph: TrainGraph, i: int, ending: Piece) -> None:
     """Write one of the equally short paths that end in that piece, drawn at random."""
-    train, times = layout.trains[i], graph.times[i]
+    train, times = data.trains[i], graph.times[i]
     # Paths that touch a neighbour waste the least of the line, so the two ends of the range are drawn most.
     share = min(1.0, max(0.0, 5 * np.random.random() - 2))
     arrives = ending.start + int(share * max(0, ending.left + ending.spent - ending.start) / train.unit) * train.unit
     times[train.last].depart, left, owed = arrives, arrives - _journey(ending), ending.owed
-    turn, hurry = train.first + 2 * np.random.random() * (train.last - train.first), np.random.random() < 0.5
+    turn, wait_late = train.first + 2 * np.random.random() * (train.last - train.first), np.random.random() < 0.5
     for k in range(train.last - 1, train.first - 1, -1):
-        leg, rooms, here, ways = layout.legs[i, k], layout.rooms[i, k], graph.tally[k], 0
+        leg, rooms, here, ways = data.legs[i, k], data.rooms[i, k], graph.tally[k], 0
         here.work += 4 + here.pieces
         for n in range(here.pieces):
             piece = _load(graph.pieces[k, n])
@@ -189,21 +225,21 @@ def _trace_back(layout: Layout, graph: Graph, i: int, ending: Piece) -> None:
                 continue
             for s in range(here.slots):
                 slot = graph.slots[k, s]
-                earliest, latest = _arrivals_for(leg, rooms, piece, slot, piece.owed & ~owed, times[k + 1].depart)
+                earliest, latest = _arrivals_for(_Hop(leg, rooms), piece, slot, piece.owed & ~owed, times[k + 1].depart)
                 ways += earliest <= latest
                 if earliest <= latest and (ways == 1 or np.random.random() * ways < 1):
-                    # In a hurry a train does its waiting far along the line. It never runs slower than it must.
+                    # Random draws put the waiting early or late on the line. No train runs slower than it must.
                     at_speed = min(piece.end, slot.enter_by) + leg.min_run
-                    times[k + 1].arrive = earliest if hurry != (k < turn) else min(latest, max(earliest, at_speed))
+                    times[k + 1].arrive = earliest if wait_late != (k < turn) else min(latest, max(earliest, at_speed))
                     times[k + 1].prayed = piece.owed & ~owed
                     times[k].depart = min(at_speed, times[k + 1].arrive) - leg.min_run
         owed |= times[k + 1].prayed
 
 
 @inner
-def _arrivals_for(leg: Record, rooms: Records, piece: Piece, slot: Record, prayed: int, leaves: int) -> tuple[int, int]:
+def _arrivals_for(hop: _Hop, piece: Piece, slot: Record, prayed: int, leaves: int) -> tuple[int, int]:
     """The range of arrivals, from that piece through that slot, after which the train can leave at that time."""
-    call = _call(leg, rooms, _arrival(leg, piece, slot), prayed)
+    call = _call(hop.leg, hop.rooms, _arrival(hop.leg, piece, slot), prayed)
     latest = min(call.arrive_by, leaves - call.least) if slot.leave_from <= leaves <= slot.leave_by else -NO_LIMIT
     return max(call.arrive_from, leaves - call.most), latest
 

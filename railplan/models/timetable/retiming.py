@@ -1,12 +1,14 @@
-"""The best times for a timetable's own order and prayer stops. This moves many trains at once, as no path can."""
+"""The best times for a timetable's order and prayer stops, by a linear program, which can move many trains at once."""
 
 import numpy as np
 
 from railplan.models.corridor.arrays import NO_STATION, Times
+from railplan.models.corridor.choices import choices_of
+from railplan.models.corridor.events import Events
+from railplan.models.corridor.network import network_of
 from railplan.models.corridor.problem import CorridorProblem
-from railplan.models.robust.events import Events, choices_of, prayer_rooms, prayer_window
-from railplan.models.robust.linear import cheapest_times
-from railplan.models.robust.network import Network, Rule, joined, network_of
+from railplan.models.events.linear import cheapest_times
+from railplan.models.events.network import EventNetwork, Rule, joined
 from railplan.models.solving.arrays import NO_LIMIT
 
 
@@ -21,21 +23,20 @@ def retimed(problem: CorridorProblem, times: Times, *, first_station: bool = Fal
     """With ``first_station``, a train still passes each earlier room before the window opens there."""
     events = Events(problem)
     choices = choices_of(events, times)
-    network, slope = network_of(events, choices), np.zeros(events.midnight + 1)
+    network, slope = network_of(events, choices), events.journey_slope()
     if first_station:
         network = joined(network, _rooms_passed_early(events, times))
-    slope[events.destination], slope[events.origin] = events.trains.weight, -events.trains.weight
     cheapest = cheapest_times(network, slope)
     if cheapest is None or slope @ (at := np.rint(cheapest).astype(np.int64)) > slope @ choices.guide:
         return times
-    return events.lay_out(at, times.prays_at) if network.allows(at) else times
+    return events.station_times(at, times.prays_at) if network.allows(at) else times
 
 
-def _rooms_passed_early(events: Events, times: Times) -> Network:
+def _rooms_passed_early(events: Events, times: Times) -> EventNetwork:
     arcs = []
     for i, p in np.argwhere(times.prays_at != NO_STATION):
-        for k in (k for k in prayer_rooms(events, i) if k < times.prays_at[i, p]):
-            opens, closes = prayer_window(events, p, k)
+        for k in (k for k in events.prayer_rooms(i) if k < times.prays_at[i, p]):
+            opens, closes = events.prayer_window(p, k)
             outside = (-NO_LIMIT, opens - 1) if times.arrive[i, k] < opens else (closes + 1, NO_LIMIT)
             arcs.append((events.midnight, events.arrival(i, k), *outside, Rule.PRAYER))
-    return Network(*np.array(arcs, dtype=np.int64).reshape(-1, len(Network._fields)).T)
+    return EventNetwork(*np.array(arcs, dtype=np.int64).reshape(-1, len(EventNetwork._fields)).T)

@@ -1,8 +1,18 @@
 """The trains on a block, and the slots between them: when one more may enter, arrive, and leave the next station."""
 
-from railplan.models.solving.arrays import NO_LIMIT
+from typing import NamedTuple
+
+from railplan.models.solving.arrays import NO_LIMIT, Records
 from railplan.models.solving.kernels import in_place_kernel, inner
-from railplan.models.timetable.layout import Record, Records
+from railplan.models.timetable.data import Record
+
+
+class Traffic(NamedTuple):
+    """The first ``size`` of the ``passages`` are the trains on a block. ``tracks`` is scratch space."""
+
+    passages: Records
+    size: int
+    tracks: Records
 
 
 @in_place_kernel
@@ -21,7 +31,7 @@ def place(passages: Records, tally: Records, times: Records, trains: Records, i:
 
 
 @inner
-def lift(passages: Records, tally: Records, train: Record, i: int) -> None:
+def remove(passages: Records, tally: Records, train: Record, i: int) -> None:
     for k in range(train.first, train.last):
         tally[k].passages -= 1
         rank = tally[k].passages
@@ -33,10 +43,9 @@ def lift(passages: Records, tally: Records, train: Record, i: int) -> None:
 
 
 @inner
-def find_slots(
-    block: Record, leg: Record, passages: Records, count: int, start: int, end: int, tracks: Records, slots: Records
-) -> int:
-    """Write the slots that a train entering from ``start`` to ``end`` can run through, and return how many."""
+def find_slots(block: Record, leg: Record, traffic: Traffic, entering: tuple[int, int], slots: Records) -> int:
+    """Write the slots that a train ``entering`` within a range of times can run through, and return how many."""
+    (passages, count, tracks), (start, end) = traffic, entering
     rank, found = _entering_before(passages, count, start), 0
     short_of_tracks = leg.runs_on and block.tracks <= count
     if short_of_tracks:
@@ -94,7 +103,7 @@ def _keep_order(passages: Records, count: int, rank: int, slot: Record) -> None:
 
 @inner
 def _find_free_tracks(block: Record, passages: Records, count: int, tracks: Records) -> None:
-    """For each gap, from when the trains ahead leave a track free, and when those behind next take the last one.
+    """For each gap between trains: when those ahead leave a track free, and when those behind next fill the station.
 
     ``released`` holds, for each track of the station, when the last train to use it leaves.
     """

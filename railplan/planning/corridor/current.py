@@ -15,10 +15,10 @@ CORRIDOR_FOLDERS = ("running_times", "timetable", "network")
 
 
 def propose_current(work: Workspace, today: Today) -> str:
-    """The timetable as it stands. Its problem pins the times and no more, so it changes only when they do."""
+    """Propose today's timetable. Its problem holds only the times, so the version changes only when they do."""
     problem = _pinned(today.problem, today.times)
     if checker.broken_rules(problem, today.times):
-        # Trains that pass each other between two stations are beyond what any corridor timetable can say.
+        # A corridor plan cannot have one train overtake another between two stations.
         problem = _pinned(today.problem, _nearest_valid(problem))
     times = problem.reference or ()
     journeys_s = checker.objective(problem, times)

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from railplan.models.corridor import arrays
+from railplan.models.corridor.prayers import prayer_rules
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
-from railplan.models.corridor.replay import replay
+from railplan.models.corridor.replay import probabilities, replay
 from railplan.planning.corridor.current import conflicts
 from railplan.planning.corridor.today import mean_journey_s
 from railplan.planning.robust.study import Study
@@ -108,13 +109,12 @@ def _prayer_risk(problem: CorridorProblem, plan: CorridorPlan) -> dict[str, Kpi]
     train, prayer = np.nonzero(prays_at != arrays.NO_STATION)
     if not len(train):
         return {}
-    rules, station = arrays.prayer_arrays(problem), prays_at[train, prayer]
-    length = rules.stop[prayer] + arrays.line_arrays(problem).crossing[station]
-    latest = rules.closes[prayer, station] - length * rules.finish_inside[prayer]
+    station = prays_at[train, prayer]
+    latest = prayer_rules(problem)["latest_arrival"][prayer, station]
     missed = replay(problem, plan.trains).arrive[:, train, station] > latest
-    chance = np.array([scenario.probability for scenario in problem.scenarios])
+    chance = probabilities(problem)
     return {
         "prayer_stops": Kpi(len(train), "stops"),
-        "prayer_miss_scenarios_pct": Kpi(100 * chance @ missed.any(axis=1), "%"),
-        "prayer_miss_stops_pct": Kpi(100 * chance @ missed.mean(axis=1), "%"),
+        "prayer_miss_scenarios_pct": Kpi(float(100 * chance @ missed.any(axis=1)), "%"),
+        "prayer_miss_stops_pct": Kpi(float(100 * chance @ missed.mean(axis=1)), "%"),
     }

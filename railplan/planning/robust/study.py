@@ -53,7 +53,7 @@ class Study:
     def solve(
         self, problem: CorridorProblem, days: Days | None = None, *, to_publish: bool = False
     ) -> tuple[CorridorProblem, CorridorPlan]:
-        """A plan that is only compared with others gets a share of the effort, which leaves it very near its best."""
+        """A plan that is only compared with others gets part of the effort, which still comes very near its optimum."""
         if days is not None:
             problem = problem.model_copy(update={"scenarios": days.scenarios(problem)})
         effort = self.solver.work_s(_EFFORT_S) * (1 if to_publish else _SHARE_FOR_COMPARING)

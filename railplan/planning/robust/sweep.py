@@ -8,7 +8,7 @@ import numpy as np
 
 from railplan.models.corridor import arrays
 from railplan.models.corridor.problem import CorridorProblem, TrainTimes
-from railplan.models.corridor.replay import least_dwells, replay
+from railplan.models.corridor.replay import probabilities, replay
 from railplan.planning.corridor.today import Corridor
 from railplan.planning.robust.problem import robust_problem
 from railplan.planning.robust.study import Study
@@ -35,10 +35,10 @@ def sweep_rows(
 def _by_class(study: Study, problem: CorridorProblem, trains: tuple[TrainTimes, ...]) -> Iterator[dict[str, Any]]:
     planned, limits = arrays.times_of(problem, trains), arrays.train_arrays(problem)
     journey, today = (np.array([times.journey_s for times in own]) for own in (trains, study.today.times))
-    least = (limits.min_run + least_dwells(problem, limits.min_dwell, planned.prays_at)).sum(axis=1)
+    least = (limits.min_run + arrays.least_dwells(problem, limits.min_dwell, planned.prays_at)).sum(axis=1)
     weights = arrays.along_line(problem, [study.weights[train.id] for train in problem.trains], float)
     late = np.maximum(replay(problem, trains).arrive - planned.arrive, 0)
-    expected = np.einsum("s,stk,tk->t", [scenario.probability for scenario in problem.scenarios], late, weights)
+    expected = np.einsum("s,stk,tk->t", probabilities(problem), late, weights)
     trial = study.observations.trial(["test"]) if study.observations.count(["test"]) else None
     timetables = ((study.today.problem, study.today.times), (problem, trains))
     delays = [study.delays(*timetable, trial) for timetable in timetables] if trial else []

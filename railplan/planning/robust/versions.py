@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from railplan.models.corridor import arrays
+from railplan.models.corridor.arrays import least_dwells
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
-from railplan.models.corridor.replay import least_dwells
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS, cleared, propose_current
 from railplan.planning.corridor.today import Corridor, Today
 from railplan.planning.robust.evidence import gather_evidence
@@ -70,7 +70,7 @@ def _choose_method(study: Study, outline: CorridorProblem) -> tuple[str, dict[st
     if chosen != "auto":
         return chosen, {}
     if study.observations.count(["validation"]) < _ENOUGH_VALIDATION_DAYS or not study.observations.count(["fit"]):
-        # So few days are too few to be scenarios themselves.
+        # There are too few days to compare on, and so too few to serve as scenarios themselves.
         return "states", {}
     trial, delay_s = study.observations.trial(["validation"]), {}
     for method in _METHODS:

@@ -88,7 +88,7 @@ def _freed(train: Train, times: TrainTimes, starts: int, window_s: int | None) -
 
 
 def _order_kpis(problem: CorridorProblem, plan: CorridorPlan) -> dict[str, Kpi]:
-    from railplan.models.sequence.fast import last_arrival_in_reference_order
+    from railplan.models.sequence.fast import makespan_in_reference_order
 
     kpis = {
         "trains": Kpi(len(plan.trains), "trains"),
@@ -99,7 +99,7 @@ def _order_kpis(problem: CorridorProblem, plan: CorridorPlan) -> dict[str, Kpi]:
         "prayer_stops": Kpi(sum(len(times.prayer_stops) for times in plan.trains), "stops"),
         "gap_pct": Kpi(100 * (plan.gap or 0), "%"),
     }
-    if (unchanged := last_arrival_in_reference_order(problem)) is not None:
+    if (unchanged := makespan_in_reference_order(problem)) is not None:
         kpis["current_order_last_arrival_s"] = Kpi(unchanged, "s")
     return kpis
 

@@ -1,4 +1,4 @@
-"""A corridor's timetable of least journey time, measured against today's and against the older prayer practice."""
+"""A corridor's timetable of least journey time, measured against today's and against the older prayer baseline."""
 
 from collections.abc import Sequence
 
@@ -32,12 +32,12 @@ def plan_timetable(work: Workspace, corridor: Corridor) -> str:
     as_run = load_today(work, corridor)
     today, solver = with_prayers(work, as_run), work.settings.timetable.solver(_DEFAULT_EFFORT_S)
     problem = timetable_problem(today, work.settings.timetable)
-    practice = _first_station_plan(work, corridor, problem, solver)
-    if practice and not _is_better(problem, today.times, practice):
+    baseline = _first_station_plan(work, corridor, problem, solver)
+    if baseline and not _is_better(problem, today.times, baseline):
         # A search is never worse than its start, so the time saved is never negative by chance.
-        problem = problem.model_copy(update={"reference": practice.trains})
+        problem = problem.model_copy(update={"reference": baseline.trains})
     plan = solve_once(work.project, problem, solver)
-    kpis = _kpis(today, plan, practice)
+    kpis = _kpis(today, plan, baseline)
     draft = Draft(
         series=corridor.series("timetable"),
         problem=problem,
@@ -60,7 +60,7 @@ def timetable_problem(today: Today, settings: TimetableSettings) -> CorridorProb
 
 
 def _freed(train: Train, times: TrainTimes, settings: TimetableSettings) -> Train:
-    """No train is moved into the service day before its own."""
+    """The train with the freedom that the settings give it. It never moves into the previous service day."""
     min_run = train.min_run if settings.running_times == "least" else tuple(map(max, train.min_run, times.runs))
     slowest = (int(run * (1 + settings.slower_pct / 100)) for run in min_run)
     return train.model_copy(
@@ -86,7 +86,7 @@ def _check_names(work: Workspace, corridor: Corridor) -> None:
 def _first_station_plan(
     work: Workspace, corridor: Corridor, problem: CorridorProblem, solver: SolveSettings
 ) -> CorridorPlan | None:
-    """Found with the same effort as the plan that is compared with it."""
+    """The baseline in which trains pray at the first possible station, searched for with the same effort."""
     if not problem.prayers:
         return None
     try:
@@ -101,7 +101,7 @@ def _is_better(problem: CorridorProblem, trains: Sequence[TrainTimes], plan: Cor
     return not checker.broken_rules(problem, trains) and checker.objective(problem, trains) < (plan.objective or 0)
 
 
-def _kpis(today: Today, plan: CorridorPlan, practice: CorridorPlan | None) -> dict[str, Kpi]:
+def _kpis(today: Today, plan: CorridorPlan, baseline: CorridorPlan | None) -> dict[str, Kpi]:
     journey_s, current_s = mean_journey_s(plan.trains), mean_journey_s(today.times)
     kpis = {
         "trains": Kpi(len(plan.trains), "trains"),
@@ -111,11 +111,11 @@ def _kpis(today: Today, plan: CorridorPlan, practice: CorridorPlan | None) -> di
         "prayer_stops": Kpi(sum(len(times.prayer_stops) for times in plan.trains), "stops"),
         "gap_pct": Kpi(100 * (plan.gap or 0), "%"),
     }
-    if practice and practice.objective and plan.objective is not None:
-        saved_s = practice.objective - plan.objective
-        kpis["first_station_journey_time_s"] = Kpi(mean_journey_s(practice.trains), "s")
+    if baseline and baseline.objective and plan.objective is not None:
+        saved_s = baseline.objective - plan.objective
+        kpis["first_station_journey_time_s"] = Kpi(mean_journey_s(baseline.trains), "s")
         kpis["saved_against_first_station_s"] = Kpi(saved_s, "s")
-        kpis["saved_against_first_station_pct"] = Kpi(100 * saved_s / practice.objective, "%")
+        kpis["saved_against_first_station_pct"] = Kpi(100 * saved_s / baseline.objective, "%")
     return kpis
 
 

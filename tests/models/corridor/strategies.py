@@ -3,6 +3,7 @@
 from random import Random
 
 from railplan.models.corridor.problem import Block, CorridorProblem, Prayer, Scenario, Station, Train
+from tests.railways import changed
 
 
 def small_problem(seed, model="timetable", *, trains=(2, 4), stations=(3, 6), **fixed):
@@ -26,6 +27,26 @@ def small_problem(seed, model="timetable", *, trains=(2, 4), stations=(3, 6), **
     if model == "robust":
         fields["scenarios"] = [_scenario(seconds, fields["trains"], probability) for probability in (0.5, 0.3, 0.2)]
     return CorridorProblem(**fields | fixed)
+
+
+def robust_problem(seed):
+    """Adds to the small corridor problems what only a robust one has, and awkward zeros. Some are impossible."""
+    random, problem = Random(f"robust {seed}"), small_problem(seed, "robust")
+    trains = list(problem.trains)
+    for i, one in enumerate(trains):
+        odd = random.choice([{}, {}, {"weight": 0}, {"max_dwell": None}, {"min_run": (0, *one.min_run[1:])}])
+        trains[i] = changed(one, **odd, id=f"{random.choice('PQR')}{one.id}")
+    days = [
+        Scenario(
+            probability=probability,
+            start_delay=[random.choice([0, 0, 100, 700]) for _ in trains],
+            run=[[max(0, run + random.choice([-20, 0, 0, 30, 75, 400])) for run in one.min_run] for one in trains],
+            extra_dwell=random.choice([None, [[random.choice([-45, 0, 50]) for _ in t.min_dwell] for t in trains]]),
+        )
+        for probability in (0.4, 0.3, 0.0, 0.2, 0.1)
+    ]
+    blocks = [Block(headway=b.headway * (random.random() < 0.7), signalling=b.signalling) for b in problem.blocks]
+    return changed(problem, trains=trains, scenarios=days, blocks=blocks, arrive_early=random.random() < 0.5)
 
 
 def _station(random, k):

@@ -7,11 +7,19 @@ import pytest
 
 from railplan.models import registry as models
 from railplan.models.corridor import checker
+from railplan.models.corridor.network import is_valid
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
 from railplan.models.solving.settings import SolveSettings
-from railplan.models.timetable import fast
+from railplan.models.timetable.search import search_plan
 from tests.models.corridor.strategies import small_problem
-from tests.models.timetable.lines import line, path, prayer, seconds, train
+from tests.railways import (
+    changed,
+    line,
+    path,
+    prayer,
+    seconds,
+    train,
+)
 
 ALONE = line(train("T", (10, 20), [10, 10], slack=5, dwell=2, max_dwell=6, max_journey=30))
 PRAYING = line(train("T", (0, 30), [30, 30, 30], slack=20), prayers=[prayer(25, 70)], rooms="B")
@@ -74,10 +82,10 @@ def test_false_claims_are_faults(claims, words):
 
 
 @pytest.fixture(scope="module")
-def solved():
+def timetables():
     """Random problems of every model, each with a valid timetable."""
     problems = [small_problem(seed, ("timetable", "sequence", "robust")[seed % 3]) for seed in range(45)]
-    plans = (fast.search_plan(problem, SolveSettings(effort=0.005))[0] for problem in problems)
+    plans = (search_plan(problem, SolveSettings(effort=0.005))[0] for problem in problems)
     return [(problem, plan.trains) for problem, plan in zip(problems, plans, strict=True) if plan.found]
 
 
@@ -99,9 +107,9 @@ def tightenings(problem, trains):
             yield problem.model_copy(update={"trains": changed}), words
 
 
-def test_any_limit_missed_by_a_second_is_found(solved):
-    assert len(solved) > 30
-    for problem, trains in solved:
+def test_any_limit_missed_by_a_second_is_found(timetables):
+    assert len(timetables) > 30
+    for problem, trains in timetables:
         assert checker.broken_rules(problem, trains) == []
         for tighter, words in tightenings(problem, trains):
             assert any(words in fault for fault in checker.broken_rules(tighter, trains))
@@ -122,14 +130,25 @@ def disturbed(random, problem: CorridorProblem, trains):
     return (*trains[:i], path(times.id, *(time / 60 for time in events), **stops), *trains[i + 1 :])
 
 
-def test_the_checker_agrees_with_the_referee(solved, reference_folder):
+def test_the_solvers_own_test_of_validity_agrees_with_the_checker(timetables):
+    random, verdicts = Random(1), set()
+    for problem, trains in timetables:
+        loose = changed(problem, blocks=[changed(block, headway=0) for block in problem.blocks])
+        for one in [problem, loose] * 15:
+            moved = disturbed(random, one, trains)
+            verdicts.add(valid := is_valid(one, moved))
+            assert valid == (not checker.broken_rules(one, moved))
+    assert verdicts == {True, False}
+
+
+def test_the_checker_agrees_with_the_referee(timetables, reference_folder):
     judge, random, verdicts = runpy.run_path(str(reference_folder / "referee.py"))["judge_corridor"], Random(0), set()
-    for problem, trains in solved:
+    for problem, trains in timetables:
         for _ in range(40):
             plan, faults = plan_of(disturbed(random, problem, trains)), []
             ours = checker.check(problem, plan)
-            worth = judge(problem.model_dump(mode="json"), plan.model_dump(mode="json"), faults)
+            objective = judge(problem.model_dump(mode="json"), plan.model_dump(mode="json"), faults)
             assert bool(ours.faults) == bool(faults), (ours.faults, faults)
-            assert faults or ours.objective == pytest.approx(worth)
+            assert faults or ours.objective == pytest.approx(objective)
             verdicts.add(bool(faults))
     assert verdicts == {True, False}

@@ -3,8 +3,12 @@ import pytest
 from railplan.models import registry as models
 from railplan.models.corridor import impossible
 from railplan.models.solving.settings import SolveSettings
-from railplan.models.timetable import fast
-from tests.models.timetable.lines import line, prayer, train
+from railplan.models.timetable.search import search_plan
+from tests.railways import (
+    line,
+    prayer,
+    train,
+)
 
 LONG_WAY = train("T1", 0, [30, 30, 30])
 
@@ -68,7 +72,7 @@ def test_the_solver_names_only_the_trains_window_and_station_at_fault(method):
 
 
 def test_a_search_that_finds_nothing_claims_no_proof():
-    plan, _ = fast.search_plan(both_need_the_one_track(), SolveSettings())
+    plan, _ = search_plan(both_need_the_one_track(), SolveSettings())
     assert plan.status == "unknown"
     assert "hardest to place" in plan.explanation[0]
     assert "later" not in plan.explanation[0]

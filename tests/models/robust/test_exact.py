@@ -8,7 +8,14 @@ from railplan.models.robust import exact
 from railplan.models.robust.instances import main_line
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.formulations import solve_model
-from tests.models.robust.problems import changed, day, line, solved, train, with_trains
+from tests.railways import (
+    changed,
+    day,
+    robust_line,
+    robust_train,
+    solved,
+    with_trains,
+)
 
 
 def optimum(problem, rules):
@@ -19,31 +26,31 @@ def optimum(problem, rules):
 def test_delay_is_understated_without_a_rule(rule):
     """The first train is held for its planned arrival at B, then stands too long, and delays the second."""
     rigid = {"blocks": 2, "max_run": [600, 600]}
-    trains = [train("1", **rigid), train("2", 60, **rigid), train("3", 5000, **rigid)]
+    trains = [robust_train("1", **rigid), robust_train("2", 60, **rigid), robust_train("3", 5000, **rigid)]
     runs, extra = ([500, 600], [600, 600], [600, 600]), [[0, 50, 0], [0, 0, 0], [0, 0, 0]]
-    problem = line(trains, [day(1, *runs, start_delay=[0, 0, 20], extra_dwell=extra)])
+    problem = robust_line(trains, [day(1, *runs, start_delay=[0, 0, 20], extra_dwell=extra)])
     assert optimum(problem, exact.DAY_RULES) == pytest.approx(3600 + 3 * (50 + 50 + 20))
     assert optimum(problem, [other for other in exact.DAY_RULES if other is not rule]) < 3960 - 1
 
 
 def test_an_early_train_waits_for_its_departure_time():
-    padded = train("T", blocks=2, max_run=[900, 600], delay_weight=[0, 3, 3])
-    problem = line([padded], [day(0.5, [800, 600]), day(0.5, [500, 700])], arrive_early=True)
+    padded = robust_train("T", blocks=2, max_run=[900, 600], delay_weight=[0, 3, 3])
+    problem = robust_line([padded], [day(0.5, [800, 600]), day(0.5, [500, 700])], arrive_early=True)
     assert optimum(problem, exact.DAY_RULES) == pytest.approx(1400 + 3 * 0.5 * 100)
     others = [rule for rule in exact.DAY_RULES if rule is not exact.no_early_departures]
     assert optimum(problem, others) == pytest.approx(1400)
 
 
 def test_a_scenario_may_send_a_punctual_train_before_a_late_one():
-    trains = [train("late", max_run=[600]), train("punctual", 100, max_run=[600])]
-    plan = solved(line(trains, [day(1, [600], [600], start_delay=[500, 0])]), "exact-reorder")
+    trains = [robust_train("late", max_run=[600]), robust_train("punctual", 100, max_run=[600])]
+    plan = solved(robust_line(trains, [day(1, [600], [600], start_delay=[500, 0])]), "exact-reorder")
     assert plan.reordered_objective == pytest.approx(1200 + 3 * 500)
     assert plan.objective == pytest.approx(1200 + 3 * 500 + 3 * 460)
     assert plan.status == "feasible"
 
 
 def test_a_settled_order_needs_no_binaries():
-    model = exact.extensive_form(line([train("1"), train("2", 900)], [day(1, [600], [600])])).model
+    model = exact.extensive_form(robust_line([robust_train("1"), robust_train("2", 900)], [day(1, [600], [600])])).model
     assert not any(variable.is_binary() for variable in model.component_data_objects(pyo.Var))
 
 

@@ -1,21 +1,19 @@
-import itertools
 import json
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 
 from railplan.models.corridor.checker import objective
 from railplan.models.corridor.problem import CorridorProblem
-from railplan.models.robust.closure import cheapest_closure
 from railplan.models.robust.instances import main_line
-from tests.models.robust.problems import changed, day, line, random_problem, solved, times, train
+from tests.models.corridor.strategies import robust_problem
+from tests.railways import changed, day, robust_line, robust_path, robust_train, solved
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_the_exact_optimum_lies_between_bound_and_plan_and_is_reached_for_its_own_order(seed):
-    problem = random_problem(seed)
+    problem = robust_problem(seed)
     best, plan = solved(problem, "exact"), solved(problem, effort=0.5)
     if not best.found:
         assert plan.status == best.status == "infeasible"
@@ -50,23 +48,23 @@ def entering(problem, trains, k):
 
 
 def test_the_bound_allows_for_a_better_order_than_the_references():
-    trains = [train("bad", latest=200, delay_weight=[0, 0]), train("good", 10, latest=200)]
-    reference = [times("bad", 0, 600), times("good", 200, 800)]
-    plan = solved(line(trains, [day(1, [1500], [600])], reference=reference))
+    trains = [robust_train("bad", latest=200, delay_weight=[0, 0]), robust_train("good", 10, latest=200)]
+    reference = [robust_path("bad", 0, 600), robust_path("good", 200, 800)]
+    plan = solved(robust_line(trains, [day(1, [1500], [600])], reference=reference))
     assert (plan.status, plan.objective, plan.bound) == ("feasible", pytest.approx(1500 + 3 * 460), pytest.approx(1200))
     assert "within 0.000% of the best with its order" in plan.explanation[0]
 
 
 def test_an_impossible_reference_order_is_given_up_and_the_plan_says_so():
-    reference = [times("1", 500, 1100), times("2", 0, 600)]
-    plan = solved(line([train("1"), train("2", 500)], [day(1, [600], [600])], reference=reference))
+    reference = [robust_path("1", 500, 1100), robust_path("2", 0, 600)]
+    plan = solved(robust_line([robust_train("1"), robust_train("2", 500)], [day(1, [600], [600])], reference=reference))
     assert [one.depart[0] for one in plan.trains] == [0, 500]
     assert "chosen anew" in plan.explanation[0]
 
 
 def test_a_chain_of_rules_that_no_pair_of_trains_shows_is_explained():
-    trains = [train("1", min_run=[800]), train("2", 60), train("3", 120, max_run=[760])]
-    plan = solved(line(trains, [day(1, [800], [600], [600])]))
+    trains = [robust_train("1", min_run=[800]), robust_train("2", 60), robust_train("3", 120, max_run=[760])]
+    plan = solved(robust_line(trains, [day(1, [800], [600], [600])]))
     assert plan.status == "infeasible"
     assert set(plan.explanation) >= {
         "These rules cannot all be kept; together they are 40 s short:",
@@ -86,17 +84,6 @@ def test_a_plan_that_the_time_limit_ended_is_valid_and_says_so():
     plan = solved(problem, effort=100, time_limit=1e-6)
     assert plan.cut_short
     assert plan.objective <= objective(problem, problem.reference)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_no_closed_set_is_cheaper_than_the_one_found(seed):
-    random = np.random.default_rng(seed)
-    cost, (tail, head) = random.integers(-9, 9, 8).astype(float), random.integers(0, 8, (2, 9))
-    cost[0] -= cost.sum()
-    sets = [np.array(members) for members in itertools.product([False, True], repeat=8)]
-    found = cheapest_closure(cost, tail, head, anchor=0, tolerance=1e-9)
-    assert all(found.members[head] >= found.members[tail])
-    assert found.cost == min(cost[one].sum() for one in sets if all(one[head] >= one[tail]))
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("robust-6x12x20", 53510.89), ("robust-22x50x100", 866012.79)])

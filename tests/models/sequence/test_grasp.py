@@ -16,8 +16,8 @@ def test_alpha_falls_as_the_budget_is_spent():
 
 
 def test_the_reactive_variant_favours_the_alpha_with_the_better_mean():
-    record = grasp.Record()
-    record.add(np.array([[0, 1, 1], [0.5, 0.5, 0.5]]), np.array([100.0, 150.0, 250.0]))
-    for_trains = record.chances()[0]
+    history = grasp.History()
+    history.add(np.array([[0, 1, 1], [0.5, 0.5, 0.5]]), np.array([100.0, 150.0, 250.0]))
+    for_trains = history.chances()[0]
     assert for_trains[0] == pytest.approx(2 * for_trains[-1])
     assert for_trains.sum() == pytest.approx(1)

@@ -5,27 +5,32 @@ from railplan.models.sequence import positions
 from railplan.models.sequence.positions import Positions
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.formulations import solve_model
-from tests.models.sequence.lines import johnsons_trains, line, train
+from tests.railways import (
+    ANY_TIME,
+    johnsons_trains,
+    sequence_line,
+    train,
+)
 
-FAST_AND_SLOW = [train("fast", [5, 5]), train("slow", [20, 20], dwell=10, latest=0)]
-BEHIND_A_SLOW_TRAIN = [train("slow", [5, 40], latest=0), train("fast", [5, 5], latest=5, max_journey=10)]
+FAST_AND_SLOW = [train("fast", ANY_TIME, [5, 5]), train("slow", 0, [20, 20], dwell=10)]
+BEHIND_A_SLOW_TRAIN = [train("slow", 0, [5, 40]), train("fast", (0, 5), [5, 5], max_journey=10)]
 CASES = {
-    positions.every_train_leaves: line(FAST_AND_SLOW),
-    positions.departure_windows: line([train("a", [10, 10]), train("b", [10, 10], earliest=60)]),
+    positions.every_train_leaves: sequence_line(*FAST_AND_SLOW),
+    positions.departure_windows: sequence_line(train("a", ANY_TIME, [10, 10]), train("b", (60, None), [10, 10])),
     positions.running_times: johnsons_trains(),
-    positions.passenger_dwells: line(FAST_AND_SLOW),
-    positions.journey_caps: line(BEHIND_A_SLOW_TRAIN),
-    positions.headways: line(FAST_AND_SLOW, headway=3, signalling="headway"),
-    positions.station_tracks: line([train(name, [10, 10], dwell=10) for name in "ab"], tracks=1),
-    positions.prayer_obligations: line([train("a", [30, 30, 30])], window=(25, 60)),
-    positions.prayer_windows: line([train("a", [30, 30, 30])], window=(40, 70), rooms="B"),
-    positions.prayer_dwells: line([train("a", [30, 30, 30])], window=(25, 60)),
+    positions.passenger_dwells: sequence_line(*FAST_AND_SLOW),
+    positions.journey_caps: sequence_line(*BEHIND_A_SLOW_TRAIN),
+    positions.headways: sequence_line(*FAST_AND_SLOW, headway=3, signalling="headway"),
+    positions.station_tracks: sequence_line(*[train(name, ANY_TIME, [10, 10], dwell=10) for name in "ab"], tracks=1),
+    positions.prayer_obligations: sequence_line(train("a", ANY_TIME, [30, 30, 30]), window=(25, 60)),
+    positions.prayer_windows: sequence_line(train("a", ANY_TIME, [30, 30, 30]), window=(40, 70), rooms="B"),
+    positions.prayer_dwells: sequence_line(train("a", ANY_TIME, [30, 30, 30]), window=(25, 60)),
 }
 
 
 def optimum(problem, rules):
     stated = Positions(problem, horizon=6 * 3600, rules=rules)
-    stated.model.objective = pyo.Objective(expr=stated.last_arrival)
+    stated.model.objective = pyo.Objective(expr=stated.makespan)
     outcome = solve_model(stated.model, Deadline(None))
     return outcome.objective if outcome.found else float("inf")
 

@@ -6,7 +6,7 @@ from railplan.models import registry as models
 from railplan.models.corridor.problem import CorridorPlan
 from railplan.models.sequence import exact
 from railplan.models.sequence.bound import lower_bound
-from railplan.models.sequence.fleet import fleet_of
+from railplan.models.sequence.flow_shop import flow_shop_of
 from railplan.models.sequence.positions import has_positions
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.settings import SolveSettings
@@ -59,4 +59,4 @@ def test_the_position_model_and_a_coarse_bound_agree_with_the_general_rules(seed
         plan = exact.solve_from(problem, NOTHING, Deadline(None))
         assert (plan.status, plan.objective) == (best.status, best.objective)
         assert not plan.found or not models.check(problem, plan).faults
-    assert not best.found or lower_bound(fleet_of(problem), False, 0, Deadline(None)) <= best.objective
+    assert not best.found or lower_bound(flow_shop_of(problem), False, 0, Deadline(None)) <= best.objective

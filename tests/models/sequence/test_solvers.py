@@ -1,15 +1,19 @@
+from functools import partial
+
 import pytest
 
 from railplan.models import files
-from railplan.models import registry as models
 from railplan.models.sequence import METHODS
 from railplan.models.sequence.instances import generate
-from railplan.models.solving.settings import SolveSettings
-from tests.models.sequence.lines import johnsons_trains, line, train
+from tests.railways import (
+    ANY_TIME,
+    johnsons_trains,
+    sequence_line,
+    solved,
+    train,
+)
 
-
-def solve(problem, method="auto", effort=0.05, **settings):
-    return models.solve(problem, SolveSettings(method=method, effort=effort, **settings))
+solve = partial(solved, effort=0.05)
 
 
 def order(plan):
@@ -23,39 +27,39 @@ def test_every_method_finds_johnsons_order(method):
 
 
 def test_a_prayer_takes_the_place_of_the_passenger_stop():
-    plan = solve(line([train("a", [30, 30, 30], dwell=5)], window=(25, 60)))
+    plan = solve(sequence_line(train("a", ANY_TIME, [30, 30, 30], dwell=5), window=(25, 60)))
     assert (plan.objective, plan.trains[0].prayer_stops) == ((90 + 20 + 5) * 60, {"noon": "B"})
 
 
 def test_a_train_with_no_prayer_room_on_its_way_leaves_after_praying():
-    plan = solve(line([train("a", [30, 30, 30])], window=(25, 60), rooms=""))
+    plan = solve(sequence_line(train("a", ANY_TIME, [30, 30, 30]), window=(25, 60), rooms=""))
     assert (plan.status, plan.trains[0].depart[0], plan.trains[0].prayer_stops) == ("optimal", 45 * 60, {})
 
 
 def test_a_fast_train_behind_a_slow_one_waits_at_its_origin_and_not_on_the_way():
-    plan = solve(line([train("slow", [20, 20, 20], latest=0), train("fast", [5, 5, 5])]))
+    plan = solve(sequence_line(train("slow", 0, [20, 20, 20]), train("fast", ANY_TIME, [5, 5, 5])))
     assert plan.trains[1].depart == tuple(60 * minutes for minutes in (50, 55, 60, 65))
 
 
 def test_trains_on_separate_stretches_run_at_the_same_time():
-    assert solve(line([train("a", [10]), train("b", [10], origin="B")])).objective == 600
+    assert solve(sequence_line(train("a", ANY_TIME, [10]), train("b", ANY_TIME, [10], origin="B"))).objective == 600
 
 
 def test_only_the_exact_solver_proves_the_gain_from_overtaking():
-    problem = line([train("a", [10, 10], dwell=30, latest=0), train("b", [10, 10])], overtaking=True)
+    problem = sequence_line(train("a", 0, [10, 10], dwell=30), train("b", ANY_TIME, [10, 10]), overtaking=True)
     fast, exact = solve(problem), solve(problem, "exact")
     assert (fast.status, fast.objective, fast.bound) == ("feasible", 60 * 60, 50 * 60)
     assert (exact.status, exact.objective) == ("optimal", 50 * 60)
 
 
 def test_a_plan_is_found_where_only_overtaking_gives_one():
-    trains = [train("a", [10, 10], dwell=30, latest=0), train("b", [10, 10], earliest=10, latest=10, max_journey=20)]
-    assert solve(line(trains, overtaking=True)).objective == 50 * 60
+    trains = [train("a", 0, [10, 10], dwell=30), train("b", 10, [10, 10], max_journey=20)]
+    assert solve(sequence_line(*trains, overtaking=True)).objective == 50 * 60
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_an_impossible_request_names_the_train_the_prayer_and_the_station(method):
-    plan = solve(line([train("a", [50, 30], latest=0)], window=(25, 60)), method)
+    plan = solve(sequence_line(train("a", 0, [50, 30]), window=(25, 60)), method)
     assert plan.status == "infeasible"
     assert all(words in plan.explanation[0] for words in ("a leaves A", "noon prayer", "reaches B"))
 

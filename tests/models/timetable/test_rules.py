@@ -7,9 +7,14 @@ from railplan.models.corridor import rules
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.formulations import solve_model
 from railplan.models.solving.settings import SolveSettings
-from railplan.models.timetable import fast
+from railplan.models.timetable.search import search_plan
 from tests.models.corridor.strategies import small_problem
-from tests.models.timetable.lines import line, prayer, seconds, train
+from tests.railways import (
+    line,
+    prayer,
+    seconds,
+    train,
+)
 
 SECOND = 1 / 60
 SLOW, EXPRESS = train("slow", 0, [20, 20]), train("express", 22, [5, 5], weight=10)
@@ -49,12 +54,12 @@ CASES = {
     # Y may stand that long only to pray, so it arrives one second too late to be exempt.
     "needless stop": (
         rules.no_needless_prayer_stops,
-        line(*held_up(max_dwell=5), prayers=[prayer(20, 55, stations=3)], rooms="B"),
+        line(*held_up(max_dwell=5), prayers=[prayer(20, 55)], rooms="B"),
         93 + SECOND,
         90,
     ),
-    "dead heat": (
-        rules.dead_heats,
+    "tie": (
+        rules.tie_breaks,
         line(
             train("first", 0, [10, 10], dwell=5, slack=1),
             train("second", (0, 1), [10, 10]),
@@ -86,10 +91,10 @@ def test_every_rule_has_a_case():
     assert {rule for rule, *_ in CASES.values()} == set(rules.RULES)
 
 
-@pytest.mark.parametrize("name", sorted(CASES.keys() - {"dead heat"}))
+@pytest.mark.parametrize("name", sorted(CASES.keys() - {"tie"}))
 def test_the_search_keeps_the_rule(name):
     _, problem, with_it, _ = CASES[name]
-    assert fast.search_plan(problem, SolveSettings())[0].objective == seconds(with_it)
+    assert search_plan(problem, SolveSettings())[0].objective == seconds(with_it)
 
 
 def test_a_ban_on_overtaking_keeps_the_express_behind():
@@ -105,7 +110,7 @@ def test_trains_that_cannot_meet_get_no_order_variable():
 @pytest.mark.parametrize("seed", range(12))
 def test_a_valid_timetable_sets_the_variables_to_a_solution(seed):
     problem = small_problem(seed, trains=(4, 4))
-    plan, _ = fast.search_plan(problem, SolveSettings(effort=0.01))
+    plan, _ = search_plan(problem, SolveSettings(effort=0.01))
     if not plan.found:
         assert optimum(problem) is None
         return

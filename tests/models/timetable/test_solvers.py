@@ -4,7 +4,6 @@ import sys
 
 import pytest
 
-from benchmarks.timetable import generated
 from railplan.errors import BadInput
 from railplan.models import files
 from railplan.models import registry as models
@@ -12,9 +11,17 @@ from railplan.models.corridor import arrays, checker
 from railplan.models.corridor.problem import CorridorPlan
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.settings import SolveSettings
-from railplan.models.timetable import exact, fast, retiming
+from railplan.models.timetable import exact, retiming
+from railplan.models.timetable.instances import generate
+from railplan.models.timetable.search import search_plan
 from tests.models.corridor.strategies import small_problem
-from tests.models.timetable.lines import line, path, prayer, seconds, train
+from tests.railways import (
+    line,
+    path,
+    prayer,
+    seconds,
+    train,
+)
 
 QUICK = SolveSettings(effort=0.03)
 
@@ -27,7 +34,7 @@ def worked_example(rooms):
         train("T2", (630, 660), runs, dwell=[0, 0, 15, 0, 0, 0, 0]),
         train("T3", (680, 790), runs, dwell=[0, 0, 0, 0, 15, 0, 0]),
         train("T4", (680, 800), runs, dwell=[0, 15, 0, 0, 0, 15, 0]),
-        prayers=[prayer(630, 980, stop=40, grace=60, stations=7)],
+        prayers=[prayer(630, 980, stop=40, grace=60)],
         rooms=rooms,
         headway=5,
     )
@@ -50,7 +57,7 @@ def test_a_train_prays_where_it_stands_anyway_and_the_older_practice_at_the_firs
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_older_practice_passes_no_room_inside_the_window(seed):
-    problem = generated(6, 12, seed, mixed=bool(seed % 2))
+    problem = generate(6, 12, seed, mixed=bool(seed % 2))
     plan = models.solve(problem, QUICK.model_copy(update={"method": "first-station"}))
     assert any(times.prayer_stops for times in plan.trains)
     for times in plan.trains:
@@ -77,7 +84,7 @@ def test_one_stop_serves_two_prayers_and_includes_the_crossing():
 @pytest.mark.parametrize("seed", range(60))
 def test_the_search_never_beats_a_proved_optimum_and_no_bound_exceeds_it(seed):
     problem = small_problem(seed, trains=(2, 5))
-    searched, _ = fast.search_plan(problem, QUICK)
+    searched, _ = search_plan(problem, QUICK)
     proved = exact.prove(problem, CorridorPlan(status="unknown"), Deadline(None), seed=0)
     assert proved.status in ("optimal", "infeasible")
     assert searched.found == proved.found
@@ -90,14 +97,14 @@ def test_the_search_never_beats_a_proved_optimum_and_no_bound_exceeds_it(seed):
 
 def test_the_bound_counts_what_two_trains_must_cost_each_other():
     """Alone they take 40 and 10 minutes; the slow one waits 14 for the express, or the express 15 for it."""
-    plan, _ = fast.search_plan(line(train("slow", 0, [20, 20]), train("express", 22, [5, 5])), QUICK)
+    plan, _ = search_plan(line(train("slow", 0, [20, 20]), train("express", 22, [5, 5])), QUICK)
     assert (plan.status, plan.bound) == ("optimal", seconds(64))
 
 
-def test_the_bound_lets_trains_run_dead_level_where_there_is_no_headway():
+def test_the_bound_lets_trains_tie_where_there_is_no_headway():
     trains = train("X", (0, 1), [10, 10]), train("Y", 0, [10, 10], max_dwell=0), train("Z", 0, [10, 10], slack=1)
     problem = line(*trains, headway=0, signalling="headway", overtaking=False)
-    assert fast.search_plan(problem, QUICK)[0].bound == models.solve(problem).objective == seconds(60)
+    assert search_plan(problem, QUICK)[0].bound == models.solve(problem).objective == seconds(60)
 
 
 def test_retiming_moves_trains_together():
@@ -108,7 +115,7 @@ def test_retiming_moves_trains_together():
 
 
 def test_a_valid_reference_is_never_made_worse_and_an_invalid_one_is_not_used():
-    problem = generated(12, 20, mixed=True)
+    problem = generate(12, 20, mixed=True)
     good = models.solve(problem, SolveSettings(effort=0.3))
     least_effort = SolveSettings(effort=1e-4)
     assert models.solve(problem, least_effort).objective > good.objective
@@ -118,21 +125,21 @@ def test_a_valid_reference_is_never_made_worse_and_an_invalid_one_is_not_used():
 
 
 def test_the_same_seed_gives_the_same_plan():
-    problem = generated(12, 20)
+    problem = generate(12, 20)
     one, other, again = (models.solve(problem, SolveSettings(effort=0.1, seed=seed)) for seed in (1, 2, 1))
     assert one == again != other
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_a_time_limit_that_is_far_too_short_still_gives_a_plan_and_says_so(method):
-    plan = models.solve(generated(12, 20), SolveSettings(method=method, effort=100, time_limit=1e-6))
+    plan = models.solve(generate(12, 20), SolveSettings(method=method, effort=100, time_limit=1e-6))
     assert (plan.status, plan.cut_short) == ("feasible", True)
 
 
 @pytest.mark.parametrize("mixed", [False, True])
 def test_a_hundred_trains_on_a_hundred_stations(mixed):
-    problem = generated(100, 100, mixed=mixed)
-    assert checker.broken_rules(problem, fast.search_plan(problem, SolveSettings(effort=0.3))[0].trains) == []
+    problem = generate(100, 100, mixed=mixed)
+    assert checker.broken_rules(problem, search_plan(problem, SolveSettings(effort=0.3))[0].trains) == []
 
 
 def test_too_many_prayers_are_refused():

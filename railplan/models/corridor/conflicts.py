@@ -5,14 +5,14 @@ from itertools import groupby
 
 import numpy as np
 
-from railplan.models.robust.events import Events
-from railplan.models.robust.feasibility import Conflict
-from railplan.models.robust.network import Network, Rule
+from railplan.models.corridor.events import Events
+from railplan.models.events.feasibility import Conflict
+from railplan.models.events.network import EventNetwork, Rule
 from railplan.models.solving.arrays import Ints
 from railplan.notation.clock import clock
 
 
-def describe(events: Events, network: Network, conflict: Conflict) -> tuple[str, ...]:
+def describe(events: Events, network: EventNetwork, conflict: Conflict) -> tuple[str, ...]:
     short = network.least[conflict.at_least].sum() - network.most[conflict.at_most].sum()
     return (
         f"These rules cannot all be kept; together they are {short} s short:",
@@ -21,7 +21,7 @@ def describe(events: Events, network: Network, conflict: Conflict) -> tuple[str,
     )
 
 
-def _limits(events: Events, network: Network, arcs: Ints, *, least: bool) -> Iterator[str]:
+def _limits(events: Events, network: EventNetwork, arcs: Ints, *, least: bool) -> Iterator[str]:
     """A train's consecutive runs and dwells are told as one stretch."""
     seconds = network.least if least else network.most
     on_path = np.isin(network.rule[arcs], (Rule.RUN, Rule.DWELL))

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.robust.events import Events
-from railplan.models.robust.network import Network
+from railplan.models.events.network import EventNetwork
 from railplan.models.solving.arrays import NO_LIMIT, Ints
 from railplan.models.solving.kernels import kernel
 
@@ -13,7 +12,7 @@ _SWEEPS_BETWEEN_CYCLE_CHECKS = 16
 _FAR = 4 * NO_LIMIT
 
 
-class Room(NamedTuple):
+class TimeBounds(NamedTuple):
     """The earliest and the latest time of each event. Each of the two is itself a valid timetable."""
 
     earliest: Ints
@@ -21,40 +20,40 @@ class Room(NamedTuple):
 
 
 class Conflict(NamedTuple):
-    """Limits that cannot all hold: the least of some arcs and the most of others."""
+    """A cycle of limits that cannot all hold: the lower limits of some arcs and the upper limits of others."""
 
     at_least: Ints
     at_most: Ints
 
 
-def network_s(events: Events) -> float:
-    """The nominal time that it takes to build a network and find its room."""
-    return 5e-4 + 1e-6 * events.midnight
+def network_s(event_count: int) -> float:
+    """The nominal time that it takes to build a network and find its time bounds."""
+    return 5e-4 + 1e-6 * event_count
 
 
-def room_in(network: Network, midnight: int) -> Room | Conflict:
+def time_bounds(network: EventNetwork, midnight: int) -> TimeBounds | Conflict:
     unknown = np.append(np.full(midnight, -_FAR), 0)
     earliest = _pushed_later(network, unknown)
     if isinstance(earliest, Conflict):
         return earliest
-    return Room(earliest, _pulled_earlier(network, -unknown))
+    return TimeBounds(earliest, _pulled_earlier(network, -unknown))
 
 
-def nearest_valid(network: Network, room: Room, wanted: np.ndarray) -> Ints:
-    """Whole-second valid times near ``wanted``: midway between mending it by delays alone and by advances alone."""
-    inside = np.clip(np.floor(wanted + 0.5).astype(np.int64), room.earliest, room.latest)
+def nearest_valid(network: EventNetwork, bounds: TimeBounds, wanted: np.ndarray) -> Ints:
+    """Whole-second valid times near ``wanted``: the mean of the repairs that only delay and only advance."""
+    inside = np.clip(np.floor(wanted + 0.5).astype(np.int64), bounds.earliest, bounds.latest)
     later = _pushed_later(network, inside)
     assert not isinstance(later, Conflict)
     return (later + _pulled_earlier(network, inside)) // 2
 
 
-def _pulled_earlier(network: Network, at: Ints) -> Ints:
+def _pulled_earlier(network: EventNetwork, at: Ints) -> Ints:
     mirrored = _pushed_later(network._replace(tail=network.head, head=network.tail), -at)
     assert not isinstance(mirrored, Conflict)
     return -mirrored
 
 
-def _pushed_later(network: Network, at: Ints) -> Ints | Conflict:
+def _pushed_later(network: EventNetwork, at: Ints) -> Ints | Conflict:
     """The earliest times, none before ``at``, that keep every arc."""
     at, pusher, limit = at.copy(), np.arange(len(at)), np.zeros(len(at), dtype=np.int64)
     while not _sweep(network, at, pusher, limit):
@@ -65,7 +64,7 @@ def _pushed_later(network: Network, at: Ints) -> Ints | Conflict:
 
 
 def _cycle(pusher: Ints, limit: Ints) -> list[int]:
-    """The limits on a cycle of events that last pushed each other, if there is one."""
+    """Follow each event back through those that last pushed it. Returns the limits on a cycle, if there is one."""
     far_back = pusher
     for _ in range(len(pusher).bit_length()):
         far_back = far_back[far_back]
@@ -79,10 +78,10 @@ def _cycle(pusher: Ints, limit: Ints) -> list[int]:
 
 
 @kernel
-def _sweep(network: Network, at: Ints, pusher: Ints, limit: Ints) -> bool:
+def _sweep(network: EventNetwork, at: Ints, pusher: Ints, limit: Ints) -> bool:
     """Bellman-Ford: ``at[head] >= at[tail] + least`` forwards, then ``at[tail] >= at[head] - most`` backwards.
 
-    An event remembers which event pushed it, and by which ``limit``: the arc's number from 1, negative for a most.
+    An event remembers which event pushed it, and by which ``limit``: the arc's number from 1, negated for its ``most``.
     Returns whether the times have settled.
     """
     tail, head, least, most, _ = network

@@ -1,7 +1,7 @@
-"""Stage two with the order fixed: the kernels that play scenarios and trace each delay back to its cause.
+"""Delay propagation: the kernels that play scenarios against a timetable, and trace each delay back to its cause.
 
-Scenarios lie side by side in the lanes of a batch, so the inner loops are vector instructions and a batch stays in
-the processor's cache. Lateness is in single precision, which holds whole seconds exactly.
+A batch holds several scenarios side by side, one in each *lane*, so the inner loops are vector instructions and a batch
+stays in the processor's cache. Lateness is in single precision, which holds whole seconds exactly.
 """
 
 from typing import NamedTuple
@@ -17,23 +17,25 @@ Singles = NDArray[np.float32]
 NEVER = np.float32(-1e30)
 _ZERO = np.float32(0)
 
-# A table of joins has a row for each node, the events first. A join stands for the later of two nodes, LOW and HIGH.
-# The joins with the same HIGH form a list, from its _NEWEST through their _OLDER to 0. An event's LOW is free, so
-# the first holds the count of nodes.
+# Columns of ``TieGraph.joins``. The joins that share a HIGH form a linked list, which starts at that node's _NEWEST and
+# follows _OLDER until 0. Events do not use LOW, so the first event's cell holds the number of nodes.
 LOW, HIGH, _NEWEST, _OLDER = range(4)
 NODE_COUNT = (0, LOW)
 
 
-class Knock(NamedTuple):
-    """How lateness spreads, by event. Midnight, which is never late, stands for no event."""
+class Propagation(NamedTuple):
+    """How lateness spreads, by event. Midnight is never late, and stands in where there is no event to name."""
 
     sequence: Ints
     """The events, each after those that can delay it."""
     previous: Ints
+    """The same train's event before this one."""
     ahead: Ints
+    """The event of another train that this one must follow by a headway."""
     floor: Singles
     """0 for an event that waits for its planned time, else ``NEVER``."""
     weight: Floats
+    """What a second of lateness costs."""
 
 
 class Allowed(NamedTuple):
@@ -51,13 +53,23 @@ class Batch(NamedTuple):
     probability: Floats
 
 
+class TieGraph(NamedTuple):
+    """The nodes are the events and then the *joins*. A join moves when either of two nodes, LOW or HIGH, does."""
+
+    joins: Ints
+    cost: Floats
+    """By node: what the objective gains when it moves a second later."""
+    tight: Flags
+    """By event: it is planned as soon after the train's previous event as the rules allow."""
+
+
 @kernel
-def play(knock: Knock, batch: Batch, allowed: Allowed, late: Singles) -> float:
+def play(propagation: Propagation, batch: Batch, allowed: Allowed, late: Singles) -> float:
     """Fill ``late`` by event and lane, and return the batch's expected weighted delay.
 
     late[e] = max(late[previous] + need - own, late[ahead] - slack, floor)
     """
-    sequence, previous, ahead, floors, weights = knock
+    sequence, previous, ahead, floors, weights = propagation
     (need, probability), (owns, slacks) = batch, allowed
     lanes = late.shape[1]
     cost = np.zeros(lanes)
@@ -81,14 +93,14 @@ def _later(one: np.float32, other: np.float32) -> np.float32:
 
 
 @kernel
-def trace_blame(knock: Knock, chance: Singles, slacks: Singles, late: Singles, own: Singles, behind: Singles) -> None:
-    """By event and lane, the expected delay that one more second of ``own`` time, or of slack ``behind``, would save.
+def trace_blame(propagation: Propagation, chance: Singles, slacks: Singles, late: Singles, blame: Singles) -> None:
+    """Fill ``blame`` with the expected delay that a second more of own time (0), or of slack (1), would save.
 
-    Backwards through the events, the weight of each delay passes to the term that set it. Until an event's turn
-    comes, its row of ``own``, which starts at 0, gathers what is passed to it.
+    This differentiates ``play``, by event and lane. Going backwards through the events, the weight of each delay passes
+    to the term of the maximum that set it. ``blame[0]`` must start at 0: it gathers what later events pass back.
     """
-    sequence, previous, ahead, floors, weights = knock
-    lanes = late.shape[1]
+    sequence, previous, ahead, floors, weights = propagation
+    lanes, own, behind = late.shape[1], blame[0], blame[1]
     for n in range(len(sequence) - 1, -1, -1):
         e = sequence[n]
         before, leader, floor, weight, slack = previous[e], ahead[e], floors[e], np.float32(weights[e]), slacks[e]
@@ -103,16 +115,14 @@ def trace_blame(knock: Knock, chance: Singles, slacks: Singles, late: Singles, o
 
 
 @kernel
-def trace_ties(
-    knock: Knock, batch: Batch, allowed: Allowed, pushed: Flags, late: Singles, joins: Ints, cost: Floats
-) -> None:
-    """Add to ``cost``, by node, what the batch's delay gains when that node is a second later. Times are whole.
+def trace_ties(propagation: Propagation, batch: Batch, allowed: Allowed, late: Singles, graph: TieGraph) -> None:
+    """Add a played batch's joins and costs to the graph. Times must be whole seconds.
 
     An actual time moves with the planned event at the start of its critical path. Where paths tie, it moves with
-    the later of them, which is a join. An event that is ``pushed`` by its previous one needs no join with that.
+    either start, which is a join. A ``tight`` event moves with its previous one anyway, and needs no join with it.
     """
-    sequence, previous, ahead, floors, weights = knock
-    (need, probability), (owns, slacks) = batch, allowed
+    sequence, previous, ahead, floors, weights = propagation
+    (need, probability), (owns, slacks), (joins, cost, tight) = batch, allowed, graph
     midnight, used = len(sequence), len(probability)
     while probability[used - 1] == 0:
         used -= 1
@@ -125,7 +135,7 @@ def trace_ties(
                 cause = e if before == midnight else source[before, s]
                 if node < 0:
                     node = cause
-                elif cause != before or not pushed[e]:
+                elif cause != before or not tight[e]:
                     node = _join(joins, node, cause)
             if late[leader, s] - slack == late[e, s]:
                 cause = source[leader, s]
@@ -138,7 +148,7 @@ def trace_ties(
 
 @kernel
 def _join(joins: Ints, one: int, two: int) -> int:
-    """The node for the later of two nodes. Scenarios with the same tie share it."""
+    """The join of two nodes, made if it is new. Scenarios with the same tie share it."""
     low, high = min(one, two), max(one, two)
     if low == high:
         return low
