@@ -24,9 +24,8 @@ def assign_to_lines(work: Workspace) -> None:
     work.prepare("derived/network_lines")
     network = RoutingGraph(work.records("network_lines"), work.settings.demand.transfer_min)
     if not network.sections:
-        work.notice(
-            TOPIC, "data/network", "With no lines, distances are unknown and trips are not assigned to sections."
-        )
+        message = "With no lines, distances are unknown and trips are not assigned to sections."
+        work.notice(TOPIC, "data/network", message)
         return
     _register_routes(work, network)
     work.build("derived/line_demand")
@@ -54,12 +53,8 @@ def _register_routes(work: Workspace, network: RoutingGraph) -> None:
     sections = {(one.line, one.from_station, one.to_station): one.direction for one in reversed(network.sections)}
     _register(work, "route_rides", ("origin", "destination", "line", "board", "alight", "from_line"), legs)
     _register(work, "ride_sections", ("line", "origin", "destination", "from_station", "to_station"), passed)
-    _register(
-        work,
-        "line_sections",
-        ("line", "from_station", "to_station", "direction"),
-        ((*k, v) for k, v in sections.items()),
-    )
+    directions = ((*section, direction) for section, direction in sections.items())
+    _register(work, "line_sections", ("line", "from_station", "to_station", "direction"), directions)
 
 
 def _register(work: Workspace, name: str, columns: Sequence[str], rows: Iterable[Sequence[str | None]]) -> None:

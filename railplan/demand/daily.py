@@ -65,10 +65,10 @@ def _every_day(
         else:
             alike[kind, (day,) if day in known else priors.similar_days(day, kind, usual)].append(day)
     for (_, observed_on), days in alike.items():
-        seen = _observed_od(recorded, observed_on, days) if observed_on else None
+        od = _observed_od(recorded, observed_on, days) if observed_on else None
         for first in range(0, len(days), _DAYS_AT_ONCE):
-            for day, trips, misfit in estimator.estimate(days[first : first + _DAYS_AT_ONCE], seen):
-                method = "entries_only" if not estimator.has_exits(day) else "counts_with_od" if seen else "counts"
+            for day, trips, misfit in estimator.estimate(days[first : first + _DAYS_AT_ONCE], od):
+                method = "entries_only" if not estimator.has_exits(day) else "counts_with_od" if od else "counts"
                 yield DayTrips(day, method, trips, misfit)
 
 

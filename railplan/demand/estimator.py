@@ -67,21 +67,19 @@ class Estimator:
     def has_exits(self, day: Day) -> bool:
         return bool(self._has_exits[self._number[day]])
 
-    def estimate(self, days: Sequence[Day], seen: ObservedOD | None = None) -> Iterator[Estimate]:
+    def estimate(self, days: Sequence[Day], od: ObservedOD | None = None) -> Iterator[Estimate]:
         numbers = [self._number[day] for day in days]
         entries, exits = self._entries[numbers], self._exits[numbers]
-        if seen is None:
+        if od is None:
             parts = [fit_periods(self._attraction() * self._lags, entries, exits)]
         else:
-            exits = np.where(self._has_exits[numbers, None, None], exits, priors.exits_from_od(entries, exits, seen))
-            parts = priors.flows_from_od(
-                self._attraction(), self._lags, SimilarDays(entries, exits), seen, self._counts_during(seen)
-            )
+            exits = np.where(self._has_exits[numbers, None, None], exits, priors.exits_from_od(entries, exits, od))
+            counts = SimilarDays(entries, exits)
+            parts = priors.flows_from_od(self._attraction(), self._lags, counts, od, self._counts_during(od))
         wanted = balanced(entries, exits).sum(1)
         for number, day in enumerate(days):
-            trips = fit_daily_exits(
-                np.sum([part.by_period(number) for part in parts], 0), entries[number], wanted[number]
-            )
+            trips = np.sum([part.by_period(number) for part in parts], 0)
+            trips = fit_daily_exits(trips, entries[number], wanted[number])
             of_entries = _misfit(trips.sum((0, 2)), entries[number].sum(0))
             of_exits = _misfit(trips.sum((0, 1)), wanted[number]) if self.has_exits(day) else 0
             yield Estimate(day, trips, max(of_entries, of_exits))
@@ -90,14 +88,13 @@ class Estimator:
         """Convert one day's trips from period of exit to period of entry, using each pair's journey time."""
         trips, periods = np.zeros_like(by_exit), np.arange(len(by_exit))
         for lag, share in enumerate(self._lags):
-            np.add.at(
-                trips, periods - lag if _round_the_clock(self._periods) else (periods - lag).clip(0), by_exit * share
-            )
+            entered = periods - lag if _round_the_clock(self._periods) else (periods - lag).clip(0)
+            np.add.at(trips, entered, by_exit * share)
         return trips
 
-    def _counts_during(self, seen: ObservedOD) -> SimilarDays | None:
+    def _counts_during(self, od: ObservedOD) -> SimilarDays | None:
         """The mean counts of the days on which the OD was observed, if they were counted."""
-        numbers = [self._number[day] for day in seen.days if day in self._number and self.has_exits(day)]
+        numbers = [self._number[day] for day in od.days if day in self._number and self.has_exits(day)]
         return SimilarDays(self._entries[numbers], self._exits[numbers]).mean() if numbers else None
 
     def _attraction(self) -> Array:

@@ -1,7 +1,6 @@
 """The example project. Its logs and gate counts are generated, and it says so.
 
-Each part is a module with ``write(data)``, which fills the ``data/`` folder, and ``SETTINGS``, its piece of
-``railplan.toml``.
+Each part is a module with ``SETTINGS``, its piece of ``railplan.toml``, and ``write(data)`` if it has input files.
 """
 
 from collections.abc import Sequence
@@ -27,4 +26,5 @@ def write_demo(root: Path, parts: Sequence[str] = PARTS) -> None:
     modules = [import_module(f"{__name__}.{name}") for name in parts]
     create_project(root, "\n".join([_SETTINGS, *(module.SETTINGS for module in modules if module.SETTINGS)]))
     for module in modules:
-        module.write(root / "data")
+        if hasattr(module, "write"):
+            module.write(root / "data")

@@ -1,7 +1,5 @@
 """The Line 4 blockage of Salehi, Khalaj and Jafari (2025), as a contingency plan at their two crowding weights."""
 
-from pathlib import Path
-
 from railplan.demo.metro import LINE
 
 SETTINGS = f"""\
@@ -21,7 +19,3 @@ start = "09:50"
 end = "10:20"
 crowding_weights = [0, 4200]
 """
-
-
-def write(data: Path) -> None:
-    """The disruption needs no files of its own."""

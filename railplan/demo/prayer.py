@@ -1,7 +1,5 @@
 """The demo's prayer rules. The margins and limits are assumed."""
 
-from pathlib import Path
-
 SETTINGS = """\
 [prayer]
 # Windows common to the Nowruz fortnight of 1404. The length limits are assumed.
@@ -9,7 +7,3 @@ valid_from = "2025-03-21"
 valid_to = "2025-04-03"
 longest_s = { noon = 14400, evening = 14400 }
 """
-
-
-def write(data: Path) -> None:
-    """Windows are computed from the network's coordinates, so they need no files."""

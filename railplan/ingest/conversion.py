@@ -21,6 +21,7 @@ from railplan.settings.sources import FieldMapping
 from railplan.warehouse.database import Connection
 
 _FARTHEST_FROM_DATE_S = 10 * DAY_S
+_DEFAULT_BOUNDS = {"count": (0, 1e18), "duration": (0, 2**31 - 1)}
 _WHOLE_WITH_POINT = r"^(\d+)\.0$"
 """Data frames export integer ids as 123.0 when the column has missing values."""
 _SPREADSHEET_DAMAGE = r"^(\d[.,]\d+[Ee]\+\d\d|#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|#+))$"
@@ -87,9 +88,7 @@ class Converter:
             elif (number := self.conventions.number(cell, whole=field.type == "count")) is not None:
                 numbers[index] = number
         numbers *= unit_s * mapping.scale
-        least, most = field.bounds or {"count": (0, 1e18), "duration": (0, 2**31 - 1)}.get(
-            field.type, (-np.inf, np.inf)
-        )
+        least, most = field.bounds or _DEFAULT_BOUNDS.get(field.type, (-np.inf, np.inf))
         outside = (numbers < least) | (numbers > most)
         unusable = np.isnan(numbers) | outside
         if field.type == "count":
@@ -100,11 +99,9 @@ class Converter:
         return Converted(columns, {f"{field.name}_out_of_range": outside[indices], **faults})
 
     def _times(self, field: Field, text: pa.Array, mapping: FieldMapping, dates: pa.Array | None) -> Converted:
-        days = (
-            np.full(len(text), NONE)
-            if dates is None
-            else dates.cast(pa.int32()).cast(pa.int64()).fill_null(NONE).to_numpy()
-        )
+        days = np.full(len(text), NONE)
+        if dates is not None:
+            days = dates.cast(pa.int32()).cast(pa.int64()).fill_null(NONE).to_numpy()
         read = read_times(text, mapping.unit, self.conventions)
         read = on_local_clock(read, days, self.conventions.source.time_zone, self.zone)
         known, has_date = read.seconds > NONE, days > NONE

@@ -72,7 +72,7 @@ class ReadingCache:
     def __init__(self, work: Workspace, given: Input) -> None:
         self.work, self.given = work, given
         self.path = work.project.state / _READINGS / f"{digest(given.name, given.source_index)[:32]}.json"
-        self._memo = digest("reading", self.path.stem)
+        self._cache_key = digest("reading", self.path.stem)
         self.last = self._load()
 
     def refresh(self) -> None:
@@ -84,7 +84,7 @@ class ReadingCache:
             else:
                 _read(self.work, self.given, reading)
         if reading != self.last:
-            self.work.store.write_cache(self._memo, {"rows": reading.parts})
+            self.work.store.write_cache(self._cache_key, {"rows": reading.parts})
             atomic.write_text(self.path, json.dumps(asdict(reading)))
             self.last = reading
 
@@ -118,7 +118,7 @@ class ReadingCache:
         for sheet in reading.sheets:
             sheet.used, sheet.rejected = Part(*sheet.used), Part(*sheet.rejected) if sheet.rejected else None
         # The store deletes parts that no cache entry refers to, so check that these are still there.
-        return reading if self.work.store.read_cache(self._memo) == {"rows": reading.parts} else None
+        return reading if self.work.store.read_cache(self._cache_key) == {"rows": reading.parts} else None
 
 
 def drop_stale_caches(work: Workspace, caches: list[ReadingCache]) -> None:
@@ -137,8 +137,6 @@ def sheet_readers(
         source = given.source.model_copy(update={"header_row": None, "keep": {}, "drop": {}})
     else:
         sheets, kinds, source = open_sheets(given.path, given.source, settings.input), given.kinds(), given.source
-    if not kinds:
-        raise BadInput(f"no kind of file is read from data/{given.folder}")
     for sheet in sheets:
         # Skip empty sheets, and workbook sheets that have only a header.
         if sum(any(map(str.strip, row)) for row in sheet.head) > sheet.may_be_notes:

@@ -13,10 +13,7 @@ from railplan.notation.values import normalise
 from railplan.settings.sources import FieldMapping, Source
 
 TOTALS = frozenset(
-    map(
-        header_key,
-        ("total", "totals", "grand total", "subtotal", "جمع", "جمع کل", "مجموع", "합계", "총계", "合计"),
-    )
+    map(header_key, ("total", "totals", "grand total", "subtotal", "جمع", "جمع کل", "مجموع", "합계", "총계", "合计"))
 )
 _UNMAPPED = FieldMapping()
 _FEWEST_WIDE_COLUMNS = 12

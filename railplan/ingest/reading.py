@@ -128,11 +128,8 @@ class SheetReader:
         unit = next((u for p, u in _UNITS_IN_HEADERS.items() if re.search(p, self.match.headers[column].lower())), None)
         # "Hour" is also the word for a time of day, which may be written 0830 or 8.30.
         cells = (row[column].strip() for row in self.match.sample if column < len(row))
-        if (
-            unit == "hours"
-            and field.type == "time"
-            and any(re.fullmatch(r"\d{3,}|\d+[.,]\d*[1-9]\d*", c) for c in cells)
-        ):
+        like_clock = any(re.fullmatch(r"\d{3,}|\d+[.,]\d*[1-9]\d*", cell) for cell in cells)
+        if unit == "hours" and field.type == "time" and like_clock:
             return mapping
         return mapping.model_copy(update={"unit": unit})
 

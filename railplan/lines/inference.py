@@ -101,11 +101,7 @@ def _why_no_trains(has_network: bool, regular: list[RegularTrain]) -> str:
     if not regular:
         return "no train runs on most of the latest days, so there is no timetable. Lower [scenarios] recent_days"
     example = ", ".join(stations_of(regular[0].stops)[:6])
-    rule = (
-        "the network file's stations in their order"
-        if has_network
-        else "its stations in one direction, visiting each once"
-    )
+    rule = "the network file's stations in their order" if has_network else "its stations one way, without repeats"
     return f"no train follows {rule}; one runs {example}"
 
 

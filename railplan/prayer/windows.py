@@ -122,15 +122,13 @@ def _coordinates(places: Sequence[Place]) -> list[tuple[float, float]]:
 def _spans(times: PrayerTimes, settings: PrayerSettings) -> dict[str, Span]:
     """One day's windows with the railway's margins and length limits, rounded inwards to the minute."""
 
-    def span(name: PrayerName, starts: int, ends: int) -> tuple[str, Span]:
+    def span(name: PrayerName, starts: int, ends: int) -> Span:
         opens = -(-(starts + settings.opens_after_s.get(name, 0)) // 60) * 60
         closes = min(ends - settings.closes_before_s.get(name, 0), opens + settings.longest_s.get(name, DAY_S))
-        return name, (opens, closes // 60 * 60)
+        return opens, closes // 60 * 60
 
-    return dict(
-        (
-            span("dawn", times.dawn, times.sunrise),
-            span("noon", times.noon, times.sunset),
-            span("evening", times.maghrib, times.midnight),
-        )
-    )
+    return {
+        "dawn": span("dawn", times.dawn, times.sunrise),
+        "noon": span("noon", times.noon, times.sunset),
+        "evening": span("evening", times.maghrib, times.midnight),
+    }

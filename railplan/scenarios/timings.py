@@ -97,9 +97,8 @@ def _without_hidden_waits(run: Floats, late: Floats, timetable: Timetable, histo
 
     If the train left the call on time, its running time is capped at what it takes when late at both ends of the block.
     """
-    shows_dwell = (history.depart > history.arrive)[history.training].any(axis=0) | (
-        timetable.depart > timetable.arrive
-    )
+    shows_dwell = (history.depart > history.arrive)[history.training].any(axis=0)
+    shows_dwell |= timetable.depart > timetable.arrive
     on_time = late < history.resolution_s
     when_late = np.where((late >= history.resolution_s) & (next_station(late) >= history.resolution_s), run, np.nan)
     sample = when_late[history.training]

@@ -48,19 +48,13 @@ class RobustSettings(SolverSection):
         description="Cost of a minute of delay, in minutes of journey time; if unset, only delay is minimised",
         examples=[2.0],
     )
-    run_supplement_s: int = Field(
-        240, ge=0, le=7200, description="Maximum supplement on a block; today's is always allowed"
-    )
-    dwell_supplement_s: int = Field(
-        180, ge=0, le=7200, description="Maximum supplement at a call; today's is always allowed"
-    )
+    run_supplement_s: int = Field(240, ge=0, le=7200, description="Cap on a block's supplement, or today's if more")
+    dwell_supplement_s: int = Field(180, ge=0, le=7200, description="Cap on a call's supplement, or today's if more")
     destination_share: float = Field(
         0.5, ge=0, le=1, description="The destination's share of a train's delay weight, where demand is not known"
     )
     punctual_within_s: int = Field(300, ge=0, description="An arrival at most this late is punctual")
     sweep_penalties: tuple[PositiveFloat, ...] = Field(
-        (1, 2, 4, 8), description="Values of `delay_penalty` for the sweep, with no cap on journey time"
+        (1, 2, 4, 8), description="Delay penalties to sweep, with no cap on journey time"
     )
-    sweep_allowances_pct: tuple[NonNegativeFloat, ...] = Field(
-        (4,), description="Values of `journey_allowance_pct` for the sweep"
-    )
+    sweep_allowances_pct: tuple[NonNegativeFloat, ...] = Field((4,), description="Journey allowances to sweep")

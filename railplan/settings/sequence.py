@@ -15,11 +15,7 @@ class SequenceSettings(SolverSection):
         None, description="Earliest departure of any train; by default today's first departure", examples=["06:00"]
     )
     departure_window_s: int | None = Field(
-        None,
-        ge=0,
-        le=DAY_S,
-        description="How far a departure may move either way; by default unlimited",
-        examples=[7200],
+        None, ge=0, le=DAY_S, description="How far a departure may move either way; unset, no limit", examples=[7200]
     )
     capacity_period_s: int = Field(DAY_S, ge=3600, le=DAY_S, description="How long the line is open each day")
     capacity_buffer_pct: float = Field(

@@ -49,9 +49,7 @@ class InputSettings(Section):
         examples=[{"Majestic": "Kempegowda"}],
     )
     ignore: Texts = Field((), description="Files under data/ that are not to be read", examples=[["data/afc/old/*"]])
-    max_rejected_share: float = Field(
-        0.2, ge=0, le=1, description="Refuse a file if a larger share of its rows is rejected"
-    )
+    max_rejected_share: float = Field(0.2, ge=0, le=1, description="Largest share of rejected rows in a usable file")
     max_file_mb: float = Field(20_000, gt=0, description="A larger file is refused")
     max_unpacked_mb: float = Field(50_000, gt=0, description="A file that unpacks to more is refused")
     max_workbook_mb: float = Field(1_000, gt=0, description="A workbook or JSON file that unpacks to more is refused")
@@ -61,16 +59,12 @@ class FieldMapping(Section):
     """Where one field comes from. A header, or a list of headers, is short for `{ column = ... }`."""
 
     column: Texts = Field(
-        (),
-        description="The column's header; with several, each row takes the first non-empty cell",
-        examples=[["wta", "wtp"]],
+        (), description="Column header; of several, the first non-empty cell is used", examples=[["wta", "wtp"]]
     )
     join: Texts = Field((), description="Headers whose cells are joined by spaces", examples=[["DATE", "TIME"]])
     value: Text | None = Field(None, description="The same value for every row", examples=["Line 4"])
     across: Pattern | None = Field(
-        None,
-        description="Wide layout: a regular expression for the headers of the columns to unpivot",
-        examples=[r"H(\d+)"],
+        None, description="Wide layout: a pattern for the headers of the columns to unpivot", examples=[r"H(\d+)"]
     )
     take: Literal["header", "sheet", "file"] | None = Field(
         None,
@@ -78,22 +72,15 @@ class FieldMapping(Section):
         examples=["header"],
     )
     split: str | None = Field(
-        None,
-        min_length=1,
-        description="Separator of several values in one cell; each value becomes a row",
-        examples=[";"],
+        None, min_length=1, description="Separator of values in a cell; each becomes a row", examples=[";"]
     )
     pattern: Pattern | None = Field(
-        None,
-        description="Keep the part that this regular expression, or its first group, matches",
-        examples=[r"^\d{8}"],
+        None, description="Keep what this regular expression, or its first group, matches", examples=[r"^\d{8}"]
     )
     values: dict[str, Text] = Field(
         default_factory=dict, description="Replacements for cell values", examples=[{"I": "entry", "O": "exit"}]
     )
-    unit: Unit | None = Field(
-        None, description="Unit of a time, duration or date that is written as a number", examples=["hours"]
-    )
+    unit: Unit | None = Field(None, description="Unit of a time or date written as a number", examples=["hours"])
     scale: float = Field(1, gt=0, description="A factor for numbers, such as 1.609344 for miles")
     filled: bool = Field(False, description="For a flag: true wherever the cell is not empty")
     fill_down: bool = Field(False, description="An empty cell repeats the value above it")
@@ -121,9 +108,7 @@ class Source(Section):
     files: Texts = Field(
         description="Files or patterns, relative to the project or absolute", examples=["data/running_times/*.csv"]
     )
-    kind: str | None = Field(
-        None, description="Kind of data; by default detected from the headers", examples=["running_times"]
-    )
+    kind: str | None = Field(None, description="Kind of data; by default detected", examples=["running_times"])
     columns: dict[str, FieldMapping] = Field(
         default_factory=dict, description="Where each field comes from", examples=[{"station": "tpl"}]
     )
@@ -150,13 +135,9 @@ class Source(Section):
     encoding: Annotated[str, AfterValidator(_encoding)] | None = Field(
         None, description="Character encoding; by default detected", examples=["cp1256"]
     )
-    delimiter: str | None = Field(
-        None, pattern=r"^[\t -!#-~]$", description="Column delimiter; by default detected", examples=[";"]
-    )
+    delimiter: str | None = Field(None, pattern=r"^[\t -!#-~]$", description="Column delimiter", examples=[";"])
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark", examples=[","])
-    date_order: DateOrder | None = Field(
-        None, description="Order of day, month and year: `dmy`, `mdy` or `ymd`", examples=["dmy"]
-    )
+    date_order: DateOrder | None = Field(None, description="Order in dates: `dmy`, `mdy` or `ymd`", examples=["dmy"])
     calendar: Calendar | None = Field(
         None, description="`gregorian` or `jalali`, for two-digit years", examples=["jalali"]
     )

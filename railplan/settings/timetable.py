@@ -25,9 +25,6 @@ class TimetableSettings(SolverSection):
         "today", description="Plan with `today`'s running times, which leave room for supplements, or with the `least`"
     )
     slower_pct: float = Field(
-        30,
-        ge=0,
-        le=1000,
-        description="Percentage by which a train may run slower than `running_times`; today's time is always allowed",
+        30, ge=0, le=1000, description="How much slower than `running_times` a train may run; today's is allowed"
     )
     overtaking: bool = Field(True, description="Whether a train may overtake another at a station")
