@@ -3,6 +3,7 @@
 from itertools import count, product
 
 from railplan.models.corridor import checker
+from railplan.models.corridor.prayers import prayer_rule
 from railplan.models.corridor.problem import CorridorProblem, Prayer, Train, TrainTimes
 
 _SUPPLEMENT = 1.085
@@ -27,7 +28,7 @@ def _paths(problem: CorridorProblem, train: Train, leaves: int, ahead: TrainTime
     if ahead is not None and leaves < ahead.arrive[1] + problem.blocks[0].headway + _BUFFER_S:
         return []
     arrives_by = leaves + 1.4 * sum(train.min_run)
-    met = [p for p in problem.prayers if leaves < p.opens[0] + p.grace_origin and p.opens[-1] < arrives_by]
+    met = [p for p in problem.prayers if leaves < prayer_rule(problem, p, 0).exempt_from and p.opens[-1] < arrives_by]
     choices = ([p for p, due in zip(met, dues, strict=True) if due] for dues in product((False, True), repeat=len(met)))
     return [path for due in choices if (path := _path(problem, train, leaves, due, ahead))]
 
@@ -43,7 +44,7 @@ def _path(
         dwell = train.min_dwell[k]
         for prayer in due:
             if prayer.id not in prayed and station.prayer_room and arrive[k] >= prayer.opens[k]:
-                prayed[prayer.id], dwell = station.id, prayer.stop + station.crossing
+                prayed[prayer.id], dwell = station.id, prayer_rule(problem, prayer, k).length
         clear = ahead.arrive[k + 1] + problem.blocks[k].headway + _BUFFER_S if ahead else 0
         depart.append(max(arrive[k] + dwell, clear))
         waited += depart[k] - arrive[k] - dwell
