@@ -1,27 +1,27 @@
 """The public functions that exist only for the Python API and the command line."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
 from railplan.errors import BadInput, explain
 from railplan.models import registry as models
 from railplan.models.solving.settings import SolveSettings
-from railplan.models.solving.values import Problem
+from railplan.models.solving.values import PlanType, ProblemFor
 
 if TYPE_CHECKING:
     import duckdb
 
 
 def solve(
-    problem: Problem,
+    problem: ProblemFor[PlanType],
     *,
     method: str = "auto",
     seed: int = 0,
     effort: float | None = None,
     time_limit: float | None = None,
-) -> Any:
+) -> PlanType:
     """Solve a problem of any model. Where there is no plan, its ``status`` and ``explanation`` say why."""
     given = {"method": method, "seed": seed, "effort": effort, "time_limit": time_limit}
     try:
@@ -46,7 +46,7 @@ def connect(project: str | Path) -> "duckdb.DuckDBPyConnection":
     return connection
 
 
-def read_version(project: str | Path, version: str) -> tuple[Any, Any]:
+def read_version(project: str | Path, version: str) -> tuple[models.AnyProblem, models.AnyPlan]:
     """The problem and the plan of a published version, given its id or the start of it."""
     from railplan.project import Project
     from railplan.warehouse.catalog import find_version, version_folder

@@ -4,20 +4,22 @@ import json
 from collections import Counter
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from railplan.errors import BadInput, explain
 from railplan.files import atomic
-from railplan.models.registry import MODELS
-from railplan.models.solving.values import Problem, Value
+from railplan.models.registry import MODELS, AnyProblem
+from railplan.models.solving.values import PlanType, ProblemFor, Value
 from railplan.notation.digits import with_ascii_numbers
 
 _LARGEST_FILE_MB = 500
 
+Read = TypeVar("Read", bound=Value)
 
-def read_problem(path: str | Path) -> Any:
+
+def read_problem(path: str | Path) -> AnyProblem:
     """Read a problem file of any model."""
     given = _read_object(Path(path))
     name = given.get("model")
@@ -26,9 +28,9 @@ def read_problem(path: str | Path) -> Any:
     return _validate(MODELS[name].problem_type, given, path)
 
 
-def read_plan(path: str | Path, problem: Problem) -> Any:
+def read_plan(path: str | Path, problem: ProblemFor[PlanType]) -> PlanType:
     """Read a plan file for that problem."""
-    return _validate(MODELS[problem.model].plan_type, _read_object(Path(path)), path)
+    return _validate(problem.plan_type(), _read_object(Path(path)), path)
 
 
 def write(value: Value, path: str | Path) -> None:
@@ -64,7 +66,7 @@ def _without_repeats(path: Path, pairs: list[tuple[str, Any]]) -> dict[str, Any]
     return found
 
 
-def _validate(kind: type[Value], given: dict[str, Any], path: str | Path) -> Value:
+def _validate(kind: type[Read], given: dict[str, Any], path: str | Path) -> Read:
     try:
         return kind.model_validate(given)
     except ValidationError as error:

@@ -19,7 +19,7 @@ from railplan.files.digests import digest
 from railplan.models import files
 from railplan.models import registry as models
 from railplan.models.solving.settings import SolveSettings
-from railplan.models.solving.values import Plan, Problem, Status
+from railplan.models.solving.values import Plan, PlanType, Problem, ProblemFor, Status
 from railplan.project import Project
 from railplan.warehouse import database
 from railplan.warehouse.database import Rows
@@ -91,7 +91,7 @@ class Manifest(BaseModel):
     dagster_run_id: str | None
 
 
-def solve_once(project: Project, problem: Problem, settings: SolveSettings) -> Any:
+def solve_once(project: Project, problem: ProblemFor[PlanType], settings: SolveSettings) -> PlanType:
     """Solve the problem, or reuse the plan cached for the same problem, settings and solver code."""
     key = digest(problem, settings, models.MODELS[problem.model].code_version)
     path = project.state / "plans" / f"{key}.json"

@@ -135,6 +135,10 @@ class CorridorProblem(Problem):
     reference: tuple[TrainTimes, ...] | None = _optional()
     """A timetable to start from, for each train in the problem's order. It may break the rules."""
 
+    @staticmethod
+    def plan_type() -> type["CorridorPlan"]:
+        return CorridorPlan
+
     def first_stations(self) -> list[int]:
         """The place of each train's origin among the stations."""
         place = {station.id: k for k, station in enumerate(self.stations)}

@@ -90,6 +90,10 @@ class FreightProblem(Problem):
     services: tuple[Service, ...] = Field(max_length=MOST_SERVICES)
     demands: tuple[Demand, ...] = Field(max_length=MOST_DEMANDS)
 
+    @staticmethod
+    def plan_type() -> type["FreightPlan"]:
+        return FreightPlan
+
     def route(self, service: Service) -> list[Link]:
         """The links that a service runs over, in order."""
         return [self._link_between[frozenset(ends)] for ends in pairwise(service.path)]

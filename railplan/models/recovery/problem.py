@@ -166,6 +166,10 @@ class RecoveryProblem(Problem):
     start_from: tuple[Working, ...] = ()
     """A valid plan's runs. The search begins there, and returns no plan with a higher peak on its platforms."""
 
+    @staticmethod
+    def plan_type() -> type["RecoveryPlan"]:
+        return RecoveryPlan
+
     @property
     def positions(self) -> dict[str, int]:
         return {station.id: place for place, station in enumerate(self.stations)}

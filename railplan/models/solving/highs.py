@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
 
 from railplan.models.solving.arrays import Floats
 from railplan.models.solving.budget import Deadline
@@ -60,6 +59,9 @@ def minimise(
 
     ``rows`` gives the lower and upper bounds of ``matrix @ x``, and ``columns`` those of ``x``.
     """
+    # With Pyomo loaded, this import takes a second, which exact solvers need not pay.
+    from scipy.sparse import csr_array
+
     matrix, solver = csr_array(matrix), Highs(**options)
     height, width = matrix.shape
     solver.addVars(width, *_bounds(columns, width))

@@ -1,6 +1,6 @@
 """The frozen, JSON-serialisable values on either side of a solver."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol, TypeVar
 
 from pydantic import BaseModel, ConfigDict
 
@@ -16,6 +16,10 @@ class Value(BaseModel):
 
 class Problem(Value):
     model: str
+
+    @staticmethod
+    def plan_type() -> type["Plan"]:
+        raise NotImplementedError
 
 
 class Plan(Value):
@@ -44,6 +48,18 @@ class Plan(Value):
         if self.objective is None or self.bound is None:
             return None
         return max(0.0, self.objective - self.bound) / max(abs(self.objective), 1.0)
+
+
+PlanType = TypeVar("PlanType", bound=Plan, covariant=True)
+
+
+class ProblemFor(Protocol[PlanType]):
+    """A problem, typed by the kind of plan that solves it."""
+
+    @property
+    def model(self) -> str: ...
+
+    def plan_type(self) -> type[PlanType]: ...
 
 
 class Verdict(NamedTuple):

@@ -38,7 +38,7 @@ def test_a_plan_at_every_limit_is_valid():
         (line(), changing_at_b(through={"services": []}), "do not join up"),
         (line(), changing_at_b(through={"services": ["XY"]}), "no service XY"),
         (line(), changing_at_b(flows=[Flow.between("C", "A", services=["CBA"], wagons=1)]), "no demand from C to A"),
-        (line(), changing_at_b(objective=4000), "is worth 4100"),
+        (line(), changing_at_b(objective=4000), "its true objective is 4100"),
     ],
 )
 def test_the_checker_names_each_broken_rule(problem, plan, fault):
