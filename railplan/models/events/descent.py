@@ -83,9 +83,8 @@ class _Admm:
             delay, slope = objective.tangent(self.at, batch)
             level += delay - (slope * self.at).sum()
             slopes += slope
-            self.momentum += (1 - _MOMENTUM) * (
-                len(objective.batches) * slope + objective.costs.journey - self.momentum
-            )
+            gradient = len(objective.batches) * slope + objective.costs.journey
+            self.momentum += (1 - _MOMENTUM) * (gradient - self.momentum)
             self.at[:-1] -= size * factors.solve((self.momentum + self._penalty_gradient(spring))[:-1])
             times += self.at
             active += self.multiplier != 0

@@ -36,9 +36,8 @@ def polish(objective: Objective, network: EventNetwork, at: Ints, budget: Budget
         tail = np.concatenate([ties.tail, network.tail[short], network.head[long]])
         head = np.concatenate([ties.head, network.head[short], network.tail[long]])
         move = cheapest_closure(ties.cost, tail, head, midnight, tolerance)
-        budget.spend(
-            spent_s := _STEP_S + _PLAYS_A_TRACE * objective.play_s * len(objective.batches) + _VISIT_S * move.work
-        )
+        spent_s = _STEP_S + _PLAYS_A_TRACE * objective.play_s * len(objective.batches) + _VISIT_S * move.work
+        budget.spend(spent_s)
         if move.cost >= -tolerance * len(ties.cost):
             return Polished(at, proved=True)
         step = move.members[: len(at)] - np.int64(move.members[midnight])

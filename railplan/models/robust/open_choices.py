@@ -4,13 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.corridor.choices import (
-    ARRIVES_BEFORE,
-    LEAVES_AFTER,
-    UNDECIDED,
-    Choices,
-    undecided,
-)
+from railplan.models.corridor.choices import ARRIVES_BEFORE, LEAVES_AFTER, UNDECIDED, Choices, undecided
 from railplan.models.corridor.events import Events
 from railplan.models.corridor.network import followers, headways, station_tracks, tie_breaks, train_rules
 from railplan.models.corridor.signalling import may_follow

@@ -6,10 +6,7 @@ import numpy as np
 
 from railplan.errors import BadInput
 from railplan.models.corridor.arrays import times_of
-from railplan.models.corridor.choices import (
-    Choices,
-    choices_of,
-)
+from railplan.models.corridor.choices import Choices, choices_of
 from railplan.models.corridor.events import Events
 from railplan.models.corridor.network import network_of
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Train

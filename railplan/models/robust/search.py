@@ -7,12 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.corridor.choices import (
-    Choices,
-    choices_of,
-    forbid_overtaking,
-    undecided,
-)
+from railplan.models.corridor.choices import Choices, choices_of, forbid_overtaking, undecided
 from railplan.models.corridor.events import Events
 from railplan.models.corridor.network import followers, network_of
 from railplan.models.events.feasibility import Conflict, nearest_valid, network_s, time_bounds

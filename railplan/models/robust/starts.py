@@ -4,11 +4,7 @@ from typing import Any
 
 from railplan.models.corridor import impossible
 from railplan.models.corridor.arrays import times_of, train_times
-from railplan.models.corridor.choices import (
-    Choices,
-    choices_of,
-    undecided,
-)
+from railplan.models.corridor.choices import Choices, choices_of, undecided
 from railplan.models.corridor.conflicts import describe
 from railplan.models.corridor.events import Events
 from railplan.models.corridor.network import train_rules

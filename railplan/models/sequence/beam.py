@@ -14,7 +14,7 @@ from railplan.models.sequence.orders import Order, Step, traced
 from railplan.models.sequence.paths import Requests, Sent, send
 from railplan.models.solving.arrays import NO_LIMIT, Floats, Ints
 from railplan.models.solving.budget import Budget
-from railplan.models.solving.kernels import inner, kernel
+from railplan.models.solving.kernels import in_place_kernel, inner
 
 _ROLL_OUT_STATION_S, _COMPARISON_S = 5e-9, 4e-8
 """Nominal seconds of work."""
@@ -139,7 +139,7 @@ def _most_promising(shop: FlowShop, beam: Beam, sent: Sent, rests: _Rests, budge
     return rows[:count], all_kept
 
 
-@kernel
+@in_place_kernel
 def _roll_out(shop: FlowShop, guide: Ints, rests: Ints, prayer_lag: int, needs: _Needs) -> None:
     """Fill ``needs`` by scheduling each set of trains backwards, from the last in the guide to the first."""
     needed, closes = needs
@@ -174,7 +174,7 @@ def _run_back(shop: FlowShop, c: int, prayer_lag: int, needed: Ints) -> None:
         time -= dwell
 
 
-@kernel
+@in_place_kernel
 def _overruns(fronts: Fronts, rest_of_row: Ints, needs: _Needs, idle_weight: float, out: Floats) -> None:
     """Score how much later than needed each front frees the blocks; ``NO_LIMIT`` if a train misses its window."""
     needed, closes = needs
@@ -188,7 +188,7 @@ def _overruns(fronts: Fronts, rest_of_row: Ints, needs: _Needs, idle_weight: flo
         out[row] = NO_LIMIT if stranded else worst + idle_weight * total / needed.shape[1]
 
 
-@kernel
+@in_place_kernel
 def _keep(fronts: Fronts, rest_of_row: Ints, ranked: Ints, into: _Kept) -> tuple[int, bool, int]:
     """Keep fronts in order of rank, unless one kept for the same set of trains is as early in every slot."""
     kept, earlier, newest, quota_left = into

@@ -4,13 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.corridor.arrays import NO_STATION, Times, train_times
+from railplan.models.corridor.arrays import Times, train_times
+from railplan.models.corridor.choices import choices_of
+from railplan.models.corridor.events import Events
+from railplan.models.corridor.network import network_of
 from railplan.models.corridor.objectives import makespan
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, TrainTimes
+from railplan.models.events.feasibility import TimeBounds, time_bounds
+from railplan.models.events.network import Rule, arcs, joined
 from railplan.models.sequence.flow_shop import FlowShop, Fronts, prayer_order, speed_classes
 from railplan.models.sequence.paths import Stops, earliest_times
-from railplan.models.sequence.right_shift import leave_late
-from railplan.models.solving.arrays import Ints
+from railplan.models.solving.arrays import NO_LIMIT, Ints
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.values import status_of
 
@@ -42,17 +46,23 @@ def traced(steps: list[Step], makespans: Fronts) -> Order:
 
 
 def timetable_of(problem: CorridorProblem, shop: FlowShop, classes: Ints, stops: Stops) -> tuple[TrainTimes, ...]:
-    """The trains of a class take its positions in the problem's order. A stop that is not owed becomes a wait."""
-    arrive, depart = earliest_times(shop, classes, stops)
-    positions, first, last = np.arange(len(classes)), shop.classes["first"][classes], shop.classes["last"][classes]
-    leaves_before = depart[positions, first] < shop.prayers["exempt_from"][:, first]
-    arrives_after = arrive[positions, last] > shop.prayers["exempt_until"][:, last]
-    prays_at = np.where((leaves_before & arrives_after).T, stops, NO_STATION).astype(np.int64)
-    leave_late(shop, classes, Times(arrive, depart, prays_at))
-    prays_at = prays_at[:, np.argsort(prayer_order(problem))]
+    """The trains of a class take its positions in the problem's order. A stop that is not owed becomes a wait.
+
+    Trains sent as early as possible would queue along the line. So each keeps its earliest arrival, and all its other
+    times are as late as they can be: it waits at its origin.
+    """
     position = np.empty(len(classes), np.int64)
     position[np.concatenate(speed_classes(problem))] = np.argsort(classes, kind="stable")
-    return train_times(problem, Times(arrive[position], depart[position], prays_at[position]))
+    arrive, depart = earliest_times(shop, classes, stops)
+    prays_at = stops[position][:, np.argsort(prayer_order(problem))].astype(np.int64)
+    events = Events(problem)
+    # Keep the flow shop's headways, and its order where two trains have equal times.
+    events.line, events.name_rank = events.line._replace(headway=shop.stations["headway"][:-1]), position
+    choices = choices_of(events, Times(arrive[position], depart[position], prays_at))
+    arrivals = arcs(Rule.WINDOW, events.midnight, events.destination, -NO_LIMIT, choices.guide[events.destination])
+    bounds = time_bounds(joined(network_of(events, choices), arrivals), events.midnight)
+    assert isinstance(bounds, TimeBounds)
+    return train_times(problem, events.station_times(bounds.latest, choices.prays_at))
 
 
 def plan_of(trains: tuple[TrainTimes, ...], bound: int, deadline: Deadline) -> CorridorPlan:

@@ -9,7 +9,7 @@ from railplan.models.corridor.arrays import NO_STATION
 from railplan.models.sequence.flow_shop import FlowShop, Fronts, empty_front
 from railplan.models.solving.arrays import NO_LIMIT, Ints
 from railplan.models.solving.budget import Budget
-from railplan.models.solving.kernels import inner, kernel
+from railplan.models.solving.kernels import in_place_kernel, inner
 
 Stops = NDArray[np.int16]
 """For each prayer, the station of the stop; the origin for a train that leaves late enough; or ``NO_STATION``."""
@@ -83,14 +83,14 @@ def earliest_times(shop: FlowShop, classes: Ints, stops: Stops) -> tuple[Ints, I
     return paths[:, _ARRIVE], paths[:, _DEPART]
 
 
-@kernel
+@in_place_kernel
 def _time_all(shop: FlowShop, front: Fronts, classes: Ints, stops: Stops, paths: Ints) -> None:
     for s in range(len(classes)):
         _time_path(shop, classes[s], front, stops[s], paths[s])
         _advance(shop, classes[s], paths[s], front, front)
 
 
-@kernel
+@in_place_kernel
 def _send_all(shop: FlowShop, requests: Requests, path: Ints, tries: Stops, sent: Sent) -> tuple[int, int]:
     """Time a train with no stop; while its path owes a prayer, try each way of settling that prayer.
 
@@ -168,7 +168,7 @@ def _list_choices(shop: FlowShop, c: int, p: int, path: Ints, queue: _Tries) -> 
     return listed
 
 
-@kernel
+@in_place_kernel
 def _send_all_ideally(
     shop: FlowShop, requests: Requests, into: Ints, scratch: tuple[Ints, Stops, Fronts], after: Fronts
 ) -> None:

@@ -1,4 +1,4 @@
-"""A lower bound: each train alone, plus what pairs of trains are sure to cost each other.
+"""A lower bound: each train alone, plus the time that pairs of trains must lose to each other.
 
 If trains ``i`` and ``j`` lose at least ``c[i, j]`` together, every timetable loses at least the weight of the heaviest
 fractional matching of ``c``, which is half that of the heaviest assignment.

@@ -2,11 +2,7 @@ from itertools import accumulate
 
 from railplan.models.corridor.capacity import compress
 from railplan.models.corridor.problem import TrainTimes
-from tests.railways import (
-    ANY_TIME,
-    sequence_line,
-    train,
-)
+from tests.railways import ANY_TIME, sequence_line, train
 
 
 def compressed(leaving, **rules):

@@ -12,14 +12,7 @@ from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
 from railplan.models.solving.settings import SolveSettings
 from railplan.models.timetable.search import search_plan
 from tests.models.corridor.strategies import small_problem
-from tests.railways import (
-    changed,
-    line,
-    path,
-    prayer,
-    seconds,
-    train,
-)
+from tests.railways import changed, line, path, prayer, seconds, train
 
 ALONE = line(train("T", (10, 20), [10, 10], slack=5, dwell=2, max_dwell=6, max_journey=30))
 PRAYING = line(train("T", (0, 30), [30, 30, 30], slack=20), prayers=[prayer(25, 70)], rooms="B")

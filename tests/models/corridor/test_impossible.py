@@ -4,11 +4,7 @@ from railplan.models import registry as models
 from railplan.models.corridor import impossible
 from railplan.models.solving.settings import SolveSettings
 from railplan.models.timetable.search import search_plan
-from tests.railways import (
-    line,
-    prayer,
-    train,
-)
+from tests.railways import line, prayer, train
 
 LONG_WAY = train("T1", 0, [30, 30, 30])
 

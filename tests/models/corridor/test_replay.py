@@ -6,13 +6,7 @@ from railplan.models.corridor.checker import objective
 from railplan.models.corridor.objectives import objective_of
 from railplan.models.corridor.replay import replay
 from tests.models.corridor.strategies import robust_problem
-from tests.railways import (
-    day,
-    robust_line,
-    robust_path,
-    robust_prayer,
-    robust_train,
-)
+from tests.railways import day, robust_line, robust_path, robust_prayer, robust_train
 
 
 def followers(signalling, **fields):

@@ -8,14 +8,7 @@ from railplan.models.robust import exact
 from railplan.models.robust.instances import main_line
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.formulations import solve_model
-from tests.railways import (
-    changed,
-    day,
-    robust_line,
-    robust_train,
-    solved,
-    with_trains,
-)
+from tests.railways import changed, day, robust_line, robust_train, solved, with_trains
 
 
 def optimum(problem, rules):

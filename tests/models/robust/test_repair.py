@@ -8,16 +8,7 @@ from railplan.models.corridor.problem import CorridorPlan
 from railplan.models.robust.repair import least_change
 from railplan.models.solving.settings import SolveSettings
 from tests.models.corridor.strategies import robust_problem
-from tests.railways import (
-    changed,
-    day,
-    lone_train,
-    robust_line,
-    robust_path,
-    robust_prayer,
-    robust_train,
-    solved,
-)
+from tests.railways import changed, day, lone_train, robust_line, robust_path, robust_prayer, robust_train, solved
 
 
 def today(trains, reference, **fields):

@@ -2,14 +2,7 @@
 
 import pytest
 
-from tests.railways import (
-    day,
-    lone_train,
-    robust_line,
-    robust_prayer,
-    robust_train,
-    solved,
-)
+from tests.railways import day, lone_train, robust_line, robust_prayer, robust_train, solved
 
 pytestmark = pytest.mark.parametrize("method", ["auto", "exact"])
 

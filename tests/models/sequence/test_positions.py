@@ -5,12 +5,7 @@ from railplan.models.sequence import positions
 from railplan.models.sequence.positions import Positions
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.formulations import solve_model
-from tests.railways import (
-    ANY_TIME,
-    johnsons_trains,
-    sequence_line,
-    train,
-)
+from tests.railways import ANY_TIME, johnsons_trains, sequence_line, train
 
 FAST_AND_SLOW = [train("fast", ANY_TIME, [5, 5]), train("slow", 0, [20, 20], dwell=10)]
 BEHIND_A_SLOW_TRAIN = [train("slow", 0, [5, 40]), train("fast", (0, 5), [5, 5], max_journey=10)]

@@ -5,13 +5,7 @@ import pytest
 from railplan.models import files
 from railplan.models.sequence import METHODS
 from railplan.models.sequence.instances import generate
-from tests.railways import (
-    ANY_TIME,
-    johnsons_trains,
-    sequence_line,
-    solved,
-    train,
-)
+from tests.railways import ANY_TIME, johnsons_trains, sequence_line, solved, train
 
 solve = partial(solved, effort=0.05)
 

@@ -9,12 +9,7 @@ from railplan.models.solving.formulations import solve_model
 from railplan.models.solving.settings import SolveSettings
 from railplan.models.timetable.search import search_plan
 from tests.models.corridor.strategies import small_problem
-from tests.railways import (
-    line,
-    prayer,
-    seconds,
-    train,
-)
+from tests.railways import line, prayer, seconds, train
 
 SECOND = 1 / 60
 SLOW, EXPRESS = train("slow", 0, [20, 20]), train("express", 22, [5, 5], weight=10)

@@ -15,13 +15,7 @@ from railplan.models.timetable import exact, retiming
 from railplan.models.timetable.instances import generate
 from railplan.models.timetable.search import search_plan
 from tests.models.corridor.strategies import small_problem
-from tests.railways import (
-    line,
-    path,
-    prayer,
-    seconds,
-    train,
-)
+from tests.railways import line, path, prayer, seconds, train
 
 QUICK = SolveSettings(effort=0.03)
 
