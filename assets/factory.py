@@ -26,6 +26,9 @@ STEPS: dict[str, Step] = {}
 _FIRST, _LAST = ({"dagster/priority": str(rank), "dagster-celery/priority": "5"} for rank in (1, -1))
 
 
+Cores = dg.ResourceParam[SpareCores]
+
+
 class ProjectFolder(dg.ConfigurableResource):
     """The project that a run works on."""
 
@@ -82,9 +85,7 @@ def _fanned_out(step: Step, group: str) -> dg.AssetsDefinition:
     check = _check(step)
 
     @dg.op(name=f"{step.name}_subjects", ins=after, out={"pending": dg.DynamicOut(), "cached": dg.Out()}, tags=_FIRST)
-    def fan_out(
-        context: dg.OpExecutionContext, project: ProjectFolder, cores: dg.ResourceParam[SpareCores]
-    ) -> Iterator[Any]:
+    def fan_out(context: dg.OpExecutionContext, project: ProjectFolder, cores: Cores) -> Iterator[Any]:
         opened = project.open()
         cached = []
         for index, subject in enumerate(step.results_or_subjects(opened)):
@@ -97,9 +98,7 @@ def _fanned_out(step: Step, group: str) -> dg.AssetsDefinition:
         yield dg.Output(cached, "cached")
 
     @dg.op(name=f"{step.name}_each", description=step.run.__doc__, tags=_LAST if step.solves else None)
-    def each(
-        context: dg.OpExecutionContext, project: ProjectFolder, cores: dg.ResourceParam[SpareCores], pending: Any
-    ) -> Any:
+    def each(context: dg.OpExecutionContext, project: ProjectFolder, cores: Cores, pending: Any) -> Any:
         index, subject = pending
         try:
             return index, cores.result(Task(step, project.open(), subject, context.run_id))
@@ -108,9 +107,8 @@ def _fanned_out(step: Step, group: str) -> dg.AssetsDefinition:
                 raise
             # Even a bug in railplan fails only the subject that hit it.
             message = f"{step.title()} met a fault in railplan:\n{traceback.format_exc()}"
-            return index, Result(
-                None, [Failure(step.label(subject), message, RailplanError.exit_status)], repr(subject)
-            )
+            failure = Failure(step.label(subject), message, RailplanError.exit_status)
+            return index, Result(None, [failure], repr(subject))
 
     outs = {name: dg.Out(dg.Nothing) for name in step.writes} | {check.get_python_identifier(): dg.Out(None)}
 
@@ -133,21 +131,18 @@ def _fanned_out(step: Step, group: str) -> dg.AssetsDefinition:
 
 
 def _specs(step: Step, group: str) -> list[dg.AssetSpec]:
-    specs = []
-    for table in (registry()[name] for name in step.writes):
-        schema = dg.TableSchema([dg.TableColumn(c.name, c.type, c.description) for c in table.columns])
-        specs.append(
-            dg.AssetSpec(
-                table.name,
-                deps=step.reads,
-                description=table.description,
-                group_name=group,
-                code_version=pipeline_code_version(),
-                kinds={"duckdb"},
-                metadata={"dagster/column_schema": schema},
-            )
+    return [
+        dg.AssetSpec(
+            table.name,
+            deps=step.reads,
+            description=table.description,
+            group_name=group,
+            code_version=pipeline_code_version(),
+            kinds={"duckdb"},
+            metadata={"dagster/column_schema": dg.TableSchema([dg.TableColumn(*column) for column in table.columns])},
         )
-    return specs
+        for table in (registry()[name] for name in step.writes)
+    ]
 
 
 def _version_and_rows(project: Project, name: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The asset that publishes, and the asset that then fails the run if any file, line or model failed."""
+"""The last assets of a run: the published tables, the report, and the run's outcome."""
 
 from datetime import timedelta
 from typing import Any
@@ -56,3 +56,13 @@ def _latest(project: Project) -> dict[str, Any]:
         }
         shown[f"{title}: objective"] = manifest.objective
     return shown
+
+
+@dg.asset(deps=[published], group_name="publication", kinds={"plotly"}, code_version=pipeline_code_version())
+def report(project: ProjectFolder) -> dg.MaterializeResult:
+    """`output/report/index.html`, which opens offline, and its train graphs as SVG files."""
+    from railplan.publish.report.writing import refresh_report, report_page
+
+    opened = project.open()
+    changed = refresh_report(opened)
+    return dg.MaterializeResult(metadata={"changed": changed, "path": dg.MetadataValue.path(report_page(opened))})

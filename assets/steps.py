@@ -11,7 +11,7 @@ from railplan.project import Project
 from railplan.warehouse.steps import Step
 from railplan.warehouse.store import Failure
 
-_DOWNSTREAM_MODULES = ("checks", "days", "publication", "report")
+_DOWNSTREAM_MODULES = ("checks", "days", "publication")
 """Their assets come after every step, so they import this module and define no step."""
 
 

@@ -20,7 +20,7 @@ from railplan.warehouse.steps import progress
 _MOST_NOTICES = 5
 
 
-class _CallbackHandler(logging.Handler):
+class _Handler(logging.Handler):
     def __init__(self, show: Callable[[logging.LogRecord], None]) -> None:
         super().__init__()
         self._show = show
@@ -33,9 +33,7 @@ class _CallbackHandler(logging.Handler):
 def showing_progress(animated: bool = True) -> Iterator[None]:
     """On standard error: one moving line on a terminal, and otherwise a line for each piece of work."""
     with ExitStack() as stack:
-        handler = _CallbackHandler(
-            stack.enter_context(_spinner()) if animated and sys.stderr.isatty() else _plain_lines()
-        )
+        handler = _Handler(stack.enter_context(_spinner()) if animated and sys.stderr.isatty() else _plain_lines())
         progress.addHandler(handler)
         stack.callback(progress.removeHandler, handler)
         progress.setLevel(logging.INFO)
@@ -45,9 +43,7 @@ def showing_progress(animated: bool = True) -> Iterator[None]:
 
 def _plain_lines() -> Callable[[logging.LogRecord], None]:
     started = time.time()
-    return lambda record: print(
-        f"{record.created - started:5.0f} s  {record.getMessage()}", file=sys.stderr, flush=True
-    )
+    return lambda entry: print(f"{entry.created - started:5.0f} s  {entry.getMessage()}", file=sys.stderr, flush=True)
 
 
 @contextmanager

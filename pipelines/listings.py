@@ -33,7 +33,7 @@ def version_lines(project: Project) -> list[str]:
 def comparison_lines(comparison: Comparison) -> Iterator[str]:
     for side, manifest in (("From", comparison.before), ("To  ", comparison.after)):
         yield f"{side} {manifest.version_id} ({manifest.series}), objective {_number(manifest.objective)}"
-    yield from _section("Input files", _truncated([f"{_verb(one)} {one.name}" for one in comparison.inputs]))
+    yield from _section("Input files", _first([f"{_verb(one)} {one.name}" for one in comparison.inputs]))
     settings = [f"{name}: {_setting(before)} -> {_setting(after)}" for name, before, after in comparison.settings]
     yield from _section("Settings and code", settings)
     yield from _section("Problem", [f"differs in {', '.join(comparison.problem)}"] if comparison.problem else [])
@@ -45,9 +45,7 @@ def comparison_lines(comparison: Comparison) -> Iterator[str]:
     for name, changes in comparison.tables.items():
         # Between versions of different models, the tables differ as a whole, so their rows are not listed.
         one_sided = comparison.before.series.model != comparison.after.series.model
-        yield from _section(
-            f"{name} ({len(changes)} rows differ)", [] if one_sided else _truncated(map(_row, changes)), ""
-        )
+        yield from _section(f"{name} ({len(changes)} rows differ)", [] if one_sided else _first(map(_row, changes)), "")
 
 
 def _section(title: str, lines: Sequence[str], when_empty: str = ": no change") -> list[str]:
@@ -71,7 +69,7 @@ def _train(change: Change) -> str:
     kinds = [
         f"{b['station']} {a['stop_kind']} -> {b['stop_kind']}" for a, b in pairs if a["stop_kind"] != b["stop_kind"]
     ]
-    words += _truncated(kinds, 3)
+    words += _first(kinds, 3)
     if old[0]["unit"] != new[0]["unit"]:
         words.append(f"unit {old[0]['unit'] or '-'} -> {new[0]['unit'] or '-'}")
     return "; ".join(filter(None, words))
@@ -105,7 +103,7 @@ def _number(value: float | None) -> str:
     return "-" if value is None else f"{value:,.3f}".rstrip("0").rstrip(".")
 
 
-def _truncated(lines: Iterable[str], most: int = _MOST_ROWS) -> list[str]:
+def _first(lines: Iterable[str], most: int = _MOST_ROWS) -> list[str]:
     listed = list(lines)
     return listed if len(listed) <= most else [*listed[:most], f"... and {len(listed) - most} more"]
 

@@ -65,3 +65,23 @@ def approve(
     refresh_report(project)
     state = "is not approved" if withdraw else f"is the approved {manifest.series.model} version"
     typer.echo(f"{manifest.version_id} {state} for {manifest.series}.")
+
+
+@commands.command()
+def export(
+    folder: Folder,
+    version: Version,
+    wanted: Annotated[
+        str | None, typer.Option("--format", metavar="gtfs|xlsx|csv", help="Default: all, or the extension of --out.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="A .zip, .xlsx or .csv file, or a folder. Default: the current one."),
+    ] = None,
+) -> None:
+    """Write a version's timetable as GTFS, as a planner's workbook or as CSV."""
+    from railplan.project import Project
+    from railplan.publish.export.files import export_version
+
+    for line in export_version(Project.open(folder), version, wanted, out):
+        typer.echo(line)

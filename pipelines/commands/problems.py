@@ -19,9 +19,7 @@ def solve(
     out: Annotated[Path, typer.Option(metavar="PLAN.json", help="Where to write the plan.")],
     method: Annotated[str, typer.Option(help="auto, exact, or another of the model's methods.")] = "auto",
     time_limit: Annotated[float | None, typer.Option(help="Seconds after which solving is cut short.")] = None,
-    effort: Annotated[
-        float | None, typer.Option(help="Work budget in nominal seconds. Default: derived from the time limit.")
-    ] = None,
+    effort: Annotated[float | None, typer.Option(help="Work budget in nominal seconds; else set by the limit.")] = None,
     seed: Annotated[int, typer.Option(help="Seed of the search.")] = 0,
 ) -> None:
     """Solve one problem file."""

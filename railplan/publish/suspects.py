@@ -22,9 +22,8 @@ def has_unsuspected_input(project: Project, published_sources: Sequence[Path]) -
     failing = {one.subject for step, own in store.failures_by_step().items() if step not in readers for one in own}
     known = json.loads(path.read_bytes()) if path.is_file() else {"failing": [], "suspects": []}
     suspects = set(known["suspects"]) | (arrived if failing - set(known["failing"]) else set())
-    atomic.write_text(
-        path, json.dumps({"failing": sorted({*failing, *known["failing"]}), "suspects": sorted(suspects)})
-    )
+    failing |= set(known["failing"])
+    atomic.write_text(path, json.dumps({"failing": sorted(failing), "suspects": sorted(suspects)}))
     return bool(arrived - suspects)
 
 

@@ -60,22 +60,16 @@ class Step:
     def label(self, subject: Any = None) -> str:
         return self.title() if self.subjects is None else str(subject)
 
-    def list_subjects(self, project: Project) -> list[Any]:
-        if self.subjects is None:
-            return [None]
-        with Workspace(project, self.reads) as work:
-            return list(self.subjects(work))
-
     def results_or_subjects(self, project: Project) -> list[Any]:
         """For each subject in order, its cached ``Result``, or else the subject itself, which is yet to be computed."""
         store, key = Store(project.state), self._key(project, _LISTING)
         # The list of subjects is cached too, so that a run with nothing to do opens no database.
-        if (listed := store.read_cache(key)) is not None and all(
-            known := [self._cached(project, one) for one in listed]
-        ):
-            return known
+        listed = store.read_cache(key)
+        if listed is not None and all(cached := [self._cached(project, one) for one in listed]):
+            return cached
         try:
-            subjects = self.list_subjects(project)
+            with Workspace(project, self.reads) as work:
+                subjects = list(self.subjects(work)) if self.subjects else [None]
         except RailplanError as error:
             return [Result(None, [Failure(self.name.replace("_", " "), str(error), error.exit_status)], _LISTING)]
         if key == self._key(project, _LISTING):

@@ -38,9 +38,8 @@ def write_workbook(timetable: Timetable, path: Path) -> list[str]:
             book.set_properties({"created": timetable.manifest.created_at})
             for outward in (True, False):
                 if trains := [train for train in timetable.trains if timetable.runs_outward(train) == outward]:
-                    _DirectionSheet(
-                        book, timetable, list(timetable.stations.values())[:: 1 if outward else -1], trains
-                    ).write()
+                    stations = list(timetable.stations.values())[:: 1 if outward else -1]
+                    _DirectionSheet(book, timetable, stations, trains).write()
     except FileCreateError as error:
         raise error.args[0] from None
     return []
@@ -72,10 +71,8 @@ class _DirectionSheet:
 
     def _titles(self) -> Iterator[tuple[str, dict[str, Any]]]:
         manifest, project = self.timetable.manifest, self.timetable.settings.project
-        yield (
-            f"{project.name}, {manifest.series.model} timetable to {self.stations[-1].name}",
-            {"bold": True, "size": 14},
-        )
+        title = f"{project.name}, {manifest.series.model} timetable to {self.stations[-1].name}"
+        yield title, {"bold": True, "size": 14}
         if manifest.generated_data:
             yield GENERATED, {"bold": True, "font_color": "#B91C1C"}
         yield f"Line: {manifest.series.line}", {}

@@ -26,17 +26,11 @@ class Header(NamedTuple):
 def page(header: Header, decision: Decision, sections: Sequence[Section], stamp: str) -> str:
     own = resources.files(__package__) / "page"
     plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
-    return (
-        _templates()
-        .get_template("index.html")
-        .render(
-            header=header,
-            decision=decision,
-            sections=sections,
-            stamp=stamp,
-            style=Markup((own / "report.css").read_text(encoding="utf-8")),
-            scripts=[Markup(file.read_text(encoding="utf-8")) for file in (plotly, *(own / name for name in _SCRIPTS))],
-        )
+    style = Markup((own / "report.css").read_text(encoding="utf-8"))
+    scripts = [Markup(file.read_text(encoding="utf-8")) for file in (plotly, *(own / name for name in _SCRIPTS))]
+    template = _templates().get_template("index.html")
+    return template.render(
+        header=header, decision=decision, sections=sections, stamp=stamp, style=style, scripts=scripts
     )
 
 

@@ -15,6 +15,7 @@ from railplan.warehouse.tables.common import (
 )
 
 CORRIDOR = (LINE, DIRECTION, DAY_KIND)
+CORRIDOR_KEY = ("line", "direction", "day_kind")
 POSITION = Column("position", "INTEGER", "The station's position in this direction, from 1")
 
 ROUTE_STATIONS = Table(
@@ -37,7 +38,7 @@ _SCHEDULED = (
     Column("interpolated", "BOOLEAN", "The input gives no usable time here, so the passing time is interpolated"),
     Column("unit", "VARCHAR", "The physical train that works the run, where it is given"),
 )
-_STOP_KEY = ("line", "direction", "day_kind", "train", "stop_sequence")
+_STOP_KEY = (*CORRIDOR_KEY, "train", "stop_sequence")
 
 SCHEDULED_STOPS = Table(
     "scheduled_stops", "working", "Today's timetable, by line and direction.", _SCHEDULED, _STOP_KEY

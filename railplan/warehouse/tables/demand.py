@@ -1,7 +1,7 @@
 """Passenger demand, from what the fare gates counted to the load on each section."""
 
 from railplan.warehouse.schema import Column, Table
-from railplan.warehouse.tables.common import FILE, LINE, ROW, SERVICE_DATE, STATION
+from railplan.warehouse.tables.common import DIRECTION, FILE, LINE, ROW, SERVICE_DATE, STATION
 
 _DAYS = Column("days", "INTEGER", "The days from `service_date` that the row covers; its figures are their mean")
 _DAY_KIND = Column("day_kind", "VARCHAR", "The weekdays that the typical day stands for, such as `Mon-Fri`")
@@ -181,13 +181,6 @@ PEAK_LOADS = Table(
     "peak_loads",
     "published",
     "The fullest section and period of each line, direction and kind of day; the busiest, where capacity is not known.",
-    (
-        LINE,
-        Column("direction", "VARCHAR", "The direction of travel, as `to` and its last station"),
-        _DAY_KIND,
-        *_PERIOD,
-        *_SECTION,
-        *_LOAD,
-    ),
+    (LINE, DIRECTION, _DAY_KIND, *_PERIOD, *_SECTION, *_LOAD),
     key=("line", "direction", "day_kind"),
 )

@@ -5,6 +5,7 @@ from railplan.warehouse.tables.common import (
     DAY_KIND,
     DIRECTION,
     FROM_STATION,
+    KPIS,
     LINE,
     SERIES,
     SERVICE_DATE,
@@ -167,9 +168,7 @@ FACT_PLAN_KPIS = Table(
     (
         VERSION_ID,
         LINE,
-        Column("name", "VARCHAR", "The measure"),
-        Column("value", "DOUBLE", "Its value"),
-        Column("unit", "VARCHAR", "Its unit"),
+        *KPIS.columns[1:],
         Column("baseline", "DOUBLE", "The value for today's timetable; in a recovery, for holding every train"),
         Column("change_pct", "DOUBLE", "The change from the baseline"),
     ),

@@ -1,23 +1,16 @@
 """Robust timetables: where their supplements lie, and what other trade-offs would give."""
 
+from dataclasses import replace
+
 from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import SERVICE_DATE, STATION, STOP_SEQUENCE, TRAIN, VERSION_ID
 from railplan.warehouse.tables.corridors import CORRIDOR
 
 ROBUST_PLANS = Table(
-    "robust_plans",
-    "working",
-    "The robust version of each corridor's timetable.",
-    (VERSION_ID, *CORRIDOR),
-    key=("version_id",),
+    "robust_plans", "working", "The robust version of each corridor.", (VERSION_ID, *CORRIDOR), ("version_id",)
 )
-
-CHAINED_PLANS = Table(
-    "chained_plans",
-    "working",
-    "The robust version of each corridor's new timetable with prayer stops.",
-    (VERSION_ID, *CORRIDOR),
-    key=("version_id",),
+CHAINED_PLANS = replace(
+    ROBUST_PLANS, name="chained_plans", description="The robust version of each corridor's new timetable."
 )
 
 SUPPLEMENTS = Table(

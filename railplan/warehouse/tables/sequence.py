@@ -2,9 +2,8 @@
 
 from railplan.warehouse.schema import Column, Table
 from railplan.warehouse.tables.common import FROM_STATION, TO_STATION, VERSION_ID
-from railplan.warehouse.tables.corridors import CORRIDOR
+from railplan.warehouse.tables.corridors import CORRIDOR, CORRIDOR_KEY
 
-_CORRIDOR_KEY = tuple(column.name for column in CORRIDOR)
 _CONSUMPTION = Column(
     "consumption_pct", "DOUBLE", "Occupation time and buffer, as a share of the time the line is open"
 )
@@ -30,7 +29,7 @@ LINE_CAPACITY = Table(
         _CONSUMPTION,
         Column("binding_blocks", "INTEGER", "Blocks that set the occupation time; see `block_capacity`"),
     ),
-    key=_CORRIDOR_KEY,
+    key=CORRIDOR_KEY,
 )
 
 BLOCK_CAPACITY = Table(
@@ -38,7 +37,7 @@ BLOCK_CAPACITY = Table(
     "published",
     "How today's timetable occupies each block, and which blocks are critical.",
     (*CORRIDOR, *_BLOCK_USE),
-    key=(*_CORRIDOR_KEY, "position"),
+    key=(*CORRIDOR_KEY, "position"),
 )
 
 SEQUENCE_BLOCK_CAPACITY = Table(
@@ -50,5 +49,5 @@ SEQUENCE_BLOCK_CAPACITY = Table(
 )
 
 SEQUENCE_PLANS = Table(
-    "sequence_plans", "working", "The dispatch order of each corridor.", (*CORRIDOR, VERSION_ID), key=_CORRIDOR_KEY
+    "sequence_plans", "working", "The dispatch order of each corridor.", (*CORRIDOR, VERSION_ID), key=CORRIDOR_KEY
 )

@@ -4,7 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 from assets.factory import ProjectFolder
-from assets.report import report
+from assets.publication import report
 from pipelines.cli import app
 from railplan.project import Project
 from railplan.publish.publishing import publish

@@ -65,9 +65,7 @@ def _origins(published: Published, version: Version, manifest: Manifest) -> list
         "Dagster run": manifest.dagster_run_id,
     }
     inputs = [[file, sha256[:16]] for file, sha256 in manifest.inputs.items()]
-    more = f"The first {_MOST_INPUTS} of {len(inputs):,}; its manifest.json has them all." * (
-        len(inputs) > _MOST_INPUTS
-    )
+    more = f"The first {_MOST_INPUTS} of {len(inputs):,}; see its manifest.json." if len(inputs) > _MOST_INPUTS else ""
     return [
         Listing("How it was made", [], [[name, value] for name, value in facts.items() if value]),
         Listing("Its input files", ["File", "SHA-256 starts with"], inputs[:_MOST_INPUTS], more),
