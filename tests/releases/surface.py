@@ -15,7 +15,7 @@ from pydantic import BaseModel
 import railplan
 from pipelines.cli import app
 from pipelines.definitions import build_definitions
-from railplan.ingest.kinds import kinds
+from railplan.ingest.schemas import kinds
 from railplan.settings.reference import headings
 
 
