@@ -64,9 +64,8 @@ def _cores() -> Iterator[SpareCores]:
 def _jobs() -> dict:
     days = dg.AssetSelection.assets(DAILY_TABLES)
     replan = dg.AssetSelection.all() - days
-    refresh = replan - dg.AssetSelection.assets(
-        *(t for step in all_steps().values() if step.solves for t in step.writes)
-    )
+    solved = [table for step in all_steps().values() if step.solves for table in step.writes]
+    refresh = replan - dg.AssetSelection.assets(*solved)
     jobs = [
         dg.define_asset_job("replan", replan, description="Load what is new, plan, and publish."),
         dg.define_asset_job("refresh", refresh, description="Load what is new and publish its tables. Solves nothing."),

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pipelines.commands.projects import Folder
+from railplan.errors import RailplanError
 
 commands = typer.Typer()
 
@@ -38,7 +39,6 @@ def diff(
 @commands.command()
 def rerun(folder: Folder, version: Version) -> None:
     """Solve a version's stored problem again, and say whether it matches."""
-    from railplan.errors import RailplanError
     from railplan.project import Project
     from railplan.warehouse import reruns
 

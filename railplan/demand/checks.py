@@ -5,12 +5,10 @@ from difflib import SequenceMatcher
 from itertools import groupby
 from typing import Any
 
-import pyarrow.parquet as pq
-
 from railplan.demand.gates import TOPIC
 from railplan.notation.names import header_key
 from railplan.project import Project
-from railplan.warehouse.database import records
+from railplan.warehouse.database import parquet_records, records
 from railplan.warehouse.store import Store
 from railplan.warehouse.workspace import Workspace
 
@@ -33,10 +31,8 @@ _MAX_NAMES_NOTICED = 30
 
 def check_gates(work: Workspace, on_lines: set[str]) -> None:
     imbalance = work.settings.demand.max_imbalance
-    findings = records(
-        work.query("derived/gate_findings", max_imbalance=imbalance, least_paired=_MIN_PAIRED).distinct()
-    )
-    work.write("demand_checks", [*findings, *_unmatched(work.records("gate_stations"), on_lines)])
+    findings = work.query("derived/gate_findings", max_imbalance=imbalance, least_paired=_MIN_PAIRED).distinct()
+    work.write("demand_checks", [*records(findings), *_unmatched(work.records("gate_stations"), on_lines)])
     for name, group in groupby(work.records("demand_checks"), lambda finding: finding["name"]):
         found = list(group)
         shown = found[: _MAX_NAMES_NOTICED if name == "unmatched_station" else 1]
@@ -48,9 +44,8 @@ def check_gates(work: Workspace, on_lines: set[str]) -> None:
 def findings_of(project: Project) -> dict[str, list[str]]:
     """What each check found when it last ran."""
     found: dict[str, list[str]] = {name: [] for name in CHECKS}
-    for file in Store(project.state).files("demand_checks"):
-        for finding in pq.ParquetFile(file).read().to_pylist():
-            found[finding["name"]].append(f"{_subject(finding)}: {finding['message']}")
+    for finding in parquet_records(*Store(project.state).files("demand_checks")):
+        found[finding["name"]].append(f"{_subject(finding)}: {finding['message']}")
     return found
 
 

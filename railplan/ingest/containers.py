@@ -117,9 +117,8 @@ class _Unpacker:
     def _workbook(self, name: str, opener: Opener) -> Iterator[Sheet]:
         from railplan.ingest.workbooks import workbook_sheets
 
-        for sheet in workbook_sheets(
-            b"".join(self._chunks(opener, "max_workbook_mb")), self._wanted, self.source.decimal
-        ):
+        content = b"".join(self._chunks(opener, "max_workbook_mb"))
+        for sheet in workbook_sheets(content, self._wanted, self.source.decimal):
             sheet.name = f"{name}/{sheet.name}" if name else sheet.name
             yield sheet
 

@@ -143,9 +143,8 @@ def _names(text: pa.Array) -> Converted:
     values, indices = distinct(text)
     names = [None if cell in NEVER_A_NAME else _tidy(cell) or None for cell in values.to_pylist()]
     totals = np.array([header_key(name or "") in TOTALS for name in names], bool)
-    return Converted(
-        [pc.dictionary_encode(pa.array(names, pa.string())).take(indices)], {"totals_row": totals[indices]}
-    )
+    encoded = pc.dictionary_encode(pa.array(names, pa.string()))
+    return Converted([encoded.take(indices)], {"totals_row": totals[indices]})
 
 
 def _texts(field: Field, text: pa.Array) -> Converted:

@@ -91,6 +91,7 @@ def _last_row_end(text: bytes) -> int:
 
 
 def _with_line_feeds(text: bytes) -> bytes:
+    """Lines may end in CR, in CR LF, or in CR CR LF where a program converted its line endings twice."""
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n")
     return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text

@@ -36,9 +36,8 @@ def read_inputs(work: Workspace) -> None:
     work.add({"rejected_rows": [one.rejected for one in sorted(sheets, key=lambda one: one.file) if one.rejected]})
     work.write("source_files", sorted(listed, key=lambda row: row["file"]))
     if notices:
-        work.write(
-            "notices", [{"topic": _TOPIC, "subject": one, "message": text} for one, text in sorted(map(tuple, notices))]
-        )
+        rows = [{"topic": _TOPIC, "subject": one, "message": text} for one, text in sorted(map(tuple, notices))]
+        work.write("notices", rows)
 
 
 def _refreshed(work: Workspace, inputs: list[Input]) -> list[tuple[Input, Reading]]:

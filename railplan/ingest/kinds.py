@@ -90,10 +90,8 @@ class Kind:
         for field in self.fields:
             columns.append(Column(field.name, _COLUMN_TYPES[field.type], ""))
             if field.type == "time":
-                columns += [
-                    Column(f"{field.name}_dated", "BOOLEAN", ""),
-                    Column(f"{field.name}_offset_s", "INTEGER", ""),
-                ]
+                columns.append(Column(f"{field.name}_dated", "BOOLEAN", ""))
+                columns.append(Column(f"{field.name}_offset_s", "INTEGER", ""))
         return Table(f"staged_{self.name}", "working", self.description, tuple(columns))
 
     @property

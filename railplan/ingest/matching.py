@@ -70,11 +70,10 @@ class Match:
         if self.headers_are_data:
             return "it has no header; set `header_row = 0` in its [[source]], and map its columns by number"
         shown = ", ".join(filter(None, self.headers[:30])) + ", ..." * (len(self.headers) > 30)
+        grid_hint = ". If it has trains by stations, set `stations` there instead" if self.kind.reshape else ""
         return (
             f"as {self.kind.name}, it {'; it '.join(self.faults)}. Its columns (row {self.header_row}) are: {shown}. "
-            "Map them under `columns` in a [[source]]; `railplan inspect` writes one to start from"
-            + ". If it has trains by stations, set `stations` there instead"
-            * bool(self.kind.reshape)
+            f"Map them under `columns` in a [[source]]; `railplan inspect` writes one to start from{grid_hint}"
         )
 
     def find_columns(self, header: str) -> list[int]:

@@ -175,9 +175,8 @@ class SheetReader:
         for found in pc.value_counts(rejected["reason"]).to_pylist():
             self.reasons[reason := found["values"]] += found["counts"]
             example = rejected.slice(pc.index(rejected["reason"], reason).as_py(), 1).to_pylist()[0]
-            self.examples.setdefault(
-                reason, f"first in row {example['row']}" + f": {example['detail']!r}" * bool(example["detail"])
-            )
+            detail = f": {example['detail']!r}" if example["detail"] else ""
+            self.examples.setdefault(reason, f"first in row {example['row']}{detail}")
         return rejected
 
     def _not_data(self, cells: Cells, records: np.ndarray) -> pa.Array:

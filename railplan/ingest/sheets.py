@@ -34,8 +34,7 @@ class Batch(NamedTuple):
         try:
             cells = pc.cast(cells, pa.string())
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-            # Parquet lists and binary columns are harmless unless a field is mapped to them; then its rows are
-            # rejected.
+            # A Parquet list or binary column does no harm. If a field is mapped to it, its rows are rejected.
             return pa.repeat("(no text)", len(cells))
         return cells.fill_null("") if cells.null_count else cells
 
@@ -50,7 +49,7 @@ class Sheet:
     head: list[list[str]]
     """Its first rows, from row 1."""
     batches: Callable[[int, int], Iterator[Batch]]
-    """``blocks(header_row, width)`` gives the rows below that one. It may be called more than once."""
+    """``batches(header_row, width)`` gives the rows below that one. It may be called more than once."""
     read_as: dict[str, str] = field(default_factory=dict)
     """The format, encoding and delimiter, which `railplan inspect` shows."""
     decimal: str | None = None

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from datetime import date
 from statistics import median
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,17 +22,12 @@ _ENOUGH_RUNS = 3
 _SAME_SLOT_S = 900
 
 
-class Regular(NamedTuple):
-    trains: list[RegularTrain]
-    remarks: list[str]
-    """Assumptions made where the log is ambiguous, for the planner to check."""
-
-
-def regular_trains(runs: Sequence[Run], recent_days: int) -> Regular:
+def regular_trains(runs: Sequence[Run], recent_days: int) -> tuple[list[RegularTrain], list[str]]:
+    """Today's trains, and remarks for the planner on what was assumed where the log is ambiguous."""
     runs = complete_runs(runs)
     numbered = _ids_are_train_numbers(runs)
     days = _days(runs, numbered)
-    regular = Regular([], [])
+    trains, remarks = [], []
     for weekdays in _kinds_of_day(days):
         kind = label_of(weekdays)
         history = [days[when] for when in sorted(days, reverse=True) if when.weekday() in weekdays]
@@ -41,16 +35,16 @@ def regular_trains(runs: Sequence[Run], recent_days: int) -> Regular:
         part_time = _part_time_runs(history[: _WEEKS_WATCHED * len(weekdays)], usual, len(weekdays))
         for run in [*usual.values(), *part_time]:
             number = run.logged_as if numbered else None
-            regular.trains.append(RegularTrain(run.line, kind, number, run.train_class, None, run.stops))
+            trains.append(RegularTrain(run.line, kind, number, run.train_class, None, run.stops))
         if part_time:
             names = ", ".join(f"{run.stops[0].station} {clock(departure_s(run.stops))}" for run in part_time[:10])
-            regular.remarks.append(f"{kind}: trains that run on some days only have a path on all of them: {names}")
+            remarks.append(f"{kind}: trains that run on some days only have a path on all of them: {names}")
         if 0 < (changed := _days_since_change(history, usual)) < recent_days:
-            regular.remarks.append(
+            remarks.append(
                 f"{kind}: the last {changed} of these days had another timetable, taken to be temporary. "
                 f"If it is to stay, set [scenarios] recent_days = {changed}"
             )
-    return regular
+    return trains, remarks
 
 
 def _ids_are_train_numbers(runs: Sequence[Run]) -> bool:

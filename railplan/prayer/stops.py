@@ -12,8 +12,8 @@ Calls = dict[str, tuple[bool, ...]]
 def recognise_prayer_stops(problem: CorridorProblem, calls: Calls) -> tuple[CorridorProblem, Calls]:
     """Mark the prayer stops in the problem's reference, and let a new plan make them elsewhere.
 
-    A prayer stop's least dwell comes down to the passenger dwell that is usual at its station. Where no train
-    calls there except to pray, it is no call at all.
+    A prayer stop's minimum dwell is lowered to the usual passenger dwell at its station. If trains stop there only
+    to pray, it no longer counts as a passenger call.
     """
     usual, trains, reference, calls = _passenger_dwells(problem, calls), [], [], dict(calls)
     for train, times, first in zip(problem.trains, problem.reference or (), problem.first_stations(), strict=True):
@@ -46,7 +46,7 @@ def _prays_at(problem: CorridorProblem, prayer: Prayer, times: TrainTimes, first
 
 
 def _passenger_dwells(problem: CorridorProblem, calls: Calls) -> dict[int, int]:
-    """The usual least dwell at each station, over the calls that are too short for a prayer."""
+    """The usual minimum dwell at each station, over the calls that are too short for a prayer."""
     shortest_prayer = min((prayer.stop for prayer in problem.prayers), default=0)
     dwells = defaultdict(list)
     for train, times, first in zip(problem.trains, problem.reference or (), problem.first_stations(), strict=True):

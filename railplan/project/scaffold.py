@@ -29,7 +29,7 @@ def commented_settings() -> str:
     """Every setting, commented out, at its default or with an example."""
     lines = [_INTRODUCTION]
     for heading in headings():
-        lines += [*textwrap.wrap(heading.description, 118, initial_indent="## ", subsequent_indent="## ")]
+        lines += textwrap.wrap(heading.description, 118, initial_indent="## ", subsequent_indent="## ")
         lines.append(f"# {heading.title}")
         for setting in heading.settings:
             shown = f"{setting.name} = {setting.default or setting.example}"

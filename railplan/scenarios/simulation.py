@@ -10,7 +10,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from railplan.models.corridor import arrays
-from railplan.models.corridor.arrays import least_dwells
 from railplan.models.corridor.problem import Block, CorridorProblem, TrainTimes
 from railplan.scenarios.days import Days
 from railplan.scenarios.history import Flags, Floats
@@ -22,7 +21,7 @@ def simulate_days(
     """Arrivals and departures by day, train and station. Trains are in the problem's order."""
     planned, limits = arrays.times_of(problem, trains), arrays.train_arrays(problem)
     holds = np.where(calls | (planned.depart > planned.arrive), planned.depart, -np.inf)
-    dwell = np.maximum(least_dwells(problem, limits.min_dwell, planned.prays_at) + days.extra_dwell, 0)
+    dwell = np.maximum(arrays.least_dwells(problem, limits.min_dwell, planned.prays_at) + days.extra_dwell, 0)
     arrive, depart = np.full((2, *days.run.shape), np.nan)
     for k, block in enumerate(problem.blocks):
         starting = planned.depart[:, k] + days.start_delay

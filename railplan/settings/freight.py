@@ -31,13 +31,13 @@ class FreightSettings(SolverSection):
         6, ge=0, description="Hours that a wagon takes to change trains, where the yard's row gives none"
     )
     kmh: float = Field(40, gt=0, description="Mean speed, where the link's row gives none")
-    max_wagons: _Length = Field(30, description="Most wagons in a train, where the service's row gives none")
+    max_wagons: _Length = Field(30, description="Maximum wagons in a train, where the service's row gives none")
     payload: float | None = Field(
         None, gt=0, description="Tonnes in a wagon, where the demand's row gives none", examples=[55]
     )
     demand_days: float = Field(1, gt=0, description="How many days the demand figures cover: 365 for annual figures")
     return_empties: bool = Field(False, description="Send empty wagons back to the yards that load them")
-    routes: int = Field(2, ge=1, le=10, description="Most routes between two yards for which services are generated")
+    routes: int = Field(2, ge=1, le=10, description="Maximum routes between two yards to generate services for")
     max_detour_pct: float = Field(
         50, ge=0, description="How much longer than the shortest route a generated one may be"
     )

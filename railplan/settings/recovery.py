@@ -4,11 +4,10 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeFloat
 
+from railplan.notation.clock import DAY_S
 from railplan.notation.values import ClockTime
 from railplan.settings.general import SolverSection
 from railplan.settings.section import Section
-
-_DAY_S = 86_400
 
 
 class DisruptionSettings(Section):
@@ -28,7 +27,7 @@ class DisruptionSettings(Section):
         None, description="The kind of day, or a weekday; by default the kind with most days", examples=["Mon"]
     )
     recovery_s: int | None = Field(
-        None, ge=0, le=_DAY_S, description="The recovery time for this disruption alone", examples=[3600]
+        None, ge=0, le=DAY_S, description="The recovery time for this disruption alone", examples=[3600]
     )
     crowding_weights: tuple[NonNegativeFloat, ...] = Field(
         (), description="One plan is made for each weight; by default for `crowding_weight`", examples=[[0, 4200]]
@@ -40,25 +39,25 @@ class DisruptionSettings(Section):
 
 
 class RecoverySettings(SolverSection):
-    """Recovery from a disruption. Where the timetable is tighter than a least time here, its own value is used."""
+    """Recovery from a disruption. Where the timetable is tighter than a minimum here, its own value is used."""
 
-    headway_s: int = Field(150, ge=0, le=3600, description="Least time between two trains of one direction")
-    clearance_s: int = Field(60, ge=0, le=3600, description="Least time that a platform is empty between two trains")
-    turn_round_s: int = Field(180, ge=0, le=_DAY_S, description="Least time from a unit's arrival to its next run")
-    max_headway_s: int = Field(600, ge=0, le=_DAY_S, description="A longer gap between trains is penalised")
+    headway_s: int = Field(150, ge=0, le=3600, description="Minimum time between trains of one direction")
+    clearance_s: int = Field(60, ge=0, le=3600, description="Minimum time a platform is empty between trains")
+    turn_round_s: int = Field(180, ge=0, le=DAY_S, description="Minimum time between a unit's consecutive runs")
+    max_headway_s: int = Field(600, ge=0, le=DAY_S, description="A longer gap between trains is penalised")
     max_delay_s: int = Field(
         2100,
         ge=0,
-        le=_DAY_S,
-        description="Greatest delay of any arrival or departure. The default is raised if no plan is found",
+        le=DAY_S,
+        description="Maximum delay of any arrival or departure. The default is raised if no plan is found",
     )
     recovery_s: int = Field(
         4200,
         ge=0,
-        le=_DAY_S,
+        le=DAY_S,
         description="Time after the disruption to restore the timetable. The default is raised if no plan is found",
     )
-    repair_s: int = Field(1800, ge=0, le=_DAY_S, description="How long a failed unit stays in the sidings")
+    repair_s: int = Field(1800, ge=0, le=DAY_S, description="How long a failed unit stays in the sidings")
     train_capacity: float | None = Field(
         None, gt=0, description="Passengers that a train holds; by default as in [demand], or 1,200", examples=[1200]
     )

@@ -19,9 +19,8 @@ _FILE_TABLES = [f"{folder}_files" for folder in DATA_FOLDERS]
 def rows_balance(project: Project) -> list[str]:
     """For every file, rows read = rows used + rows rejected, and no row is rejected twice."""
     store = Store(project.state)
-    key = digest(
-        "rows_balance", [store.data_version(name) for name in ("source_files", "rejected_rows", *_FILE_TABLES)]
-    )
+    inputs = [store.data_version(name) for name in ("source_files", "rejected_rows", *_FILE_TABLES)]
+    key = digest("rows_balance", inputs)
     if store.read_cache(key) is not None:
         return []
     with Workspace(project, ["source_files", *_FILE_TABLES]) as work:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
@@ -166,8 +166,8 @@ def code_versions(model: str) -> dict[str, str]:
 
 
 def _content(work: Workspace, table: Table, rows: Rows) -> pa.Table:
-    unnamed = Table(table.name, table.kind, table.description, table.columns[1:], table.key[1:])
-    return database.conform(work.db, unnamed, rows).to_arrow_table()
+    without_version_id = replace(table, columns=table.columns[1:], key=table.key[1:])
+    return database.conform(work.db, without_version_id, rows).to_arrow_table()
 
 
 def _manifest(work: Workspace, draft: Draft, version_id: str) -> Manifest:

@@ -1,3 +1,4 @@
+-- The delay states of each dwell, at the stations where the train calls.
 SELECT *, seconds AS dwell_s
 FROM states
 JOIN route_stations USING (line, direction, position)

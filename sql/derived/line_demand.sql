@@ -1,3 +1,4 @@
+-- A typical day's trips, split into one ride on each line. `route_rides` is made in railplan/demand/assignment.py.
 SELECT
     line,
     day_kind,

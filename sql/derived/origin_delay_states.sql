@@ -1,3 +1,4 @@
+-- The delay states of each train's departure from its origin.
 SELECT *, seconds AS delay_s
 FROM states
 JOIN route_stations USING (line, direction, position)

@@ -1,3 +1,4 @@
+-- The delay states of each train's running time on each block.
 SELECT states.*, here.station AS from_station, next.station AS to_station, seconds AS run_s
 FROM states
 JOIN route_stations AS here USING (line, direction, position)

@@ -1,3 +1,4 @@
+-- Passengers who change lines at each station. `route_rides` is made in railplan/demand/assignment.py.
 SELECT
     day_kind,
     period_start_s,

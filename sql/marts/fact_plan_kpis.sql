@@ -1,3 +1,4 @@
+-- Each KPI beside its baseline: the same measure for today's timetable, or for only holding trains.
 WITH baselines AS (
     SELECT version_id, regexp_replace(name, '^(current|hold_only)_', '') AS name, value AS baseline
     FROM kpis

@@ -1,3 +1,4 @@
+-- The delay of each observed arrival at a call or at the run's destination.
 WITH ends AS (SELECT run_id, min(position) AS origin, max(position) AS destination FROM observed_stops GROUP BY run_id)
 
 SELECT

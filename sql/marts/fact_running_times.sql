@@ -1,3 +1,4 @@
+-- The planned and actual time of each observed run from one timed station to the next.
 WITH runs AS (
     SELECT
         *,

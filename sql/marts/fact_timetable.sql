@@ -1,3 +1,4 @@
+-- Each version's stops, with how far each arrival moved from the parent version.
 WITH parents AS (
     SELECT version_id AS parent_version_id, train, station, min(arrive_s) AS parent_arrive_s FROM timetable GROUP BY ALL
 )

@@ -30,7 +30,7 @@ timed AS (
     SELECT *, period_start + if(period_start < day_start, 86400, 0) AS start_s FROM given
 ),
 
--- A period with no stated end is as long as most in its file; a file with few periods follows the others of its kind.
+-- The period starts of each file and, under a NULL file, of all files of a kind.
 starts AS (
     SELECT DISTINCT kind, file, start_s FROM timed WHERE start_s IS NOT NULL
     UNION ALL

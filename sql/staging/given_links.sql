@@ -1,3 +1,4 @@
+-- The freight links that are used. A proposed link without a proposal name is named after its two yards.
 SELECT
     file, "row", "from" AS from_yard, "to" AS to_yard, km, kmh, train_pairs,
     coalesce(proposal, if(proposed, "from" || ' - ' || "to", NULL)) AS proposal

@@ -1,3 +1,4 @@
+-- Each line's stations, numbered in order. A missing km is the sum of the `km_to_next` before it, if all are given.
 SELECT * REPLACE (
     row_number() OVER along AS sequence,
     coalesce(km, CASE

@@ -180,9 +180,8 @@ def orientation_score(grid: Grid) -> float:
     def share_without_digits(labels: list[str]) -> float:
         return sum(bool(label) and not any(map(str.isdigit, label)) for label in labels) / len(labels)
 
-    return share_without_digits([station.name for station in grid.stations]) - share_without_digits(
-        grid.train_names() or [""]
-    )
+    stations, trains = [station.name for station in grid.stations], grid.train_names() or [""]
+    return share_without_digits(stations) - share_without_digits(trains)
 
 
 def is_plausible(grid: Grid) -> bool:

@@ -100,11 +100,9 @@ def _stops_sheet(sheet: Sheet, grid: Grid, source: Source) -> Sheet:
 
 def _titles(grid: Grid) -> list[str]:
     """The cells above the table."""
-    lines = (
-        list(zip(*grid.cells, strict=True))[: grid.stations[0].columns[0]]
-        if grid.transposed
-        else grid.cells[: grid.header]
-    )
+    lines: Sequence[Sequence[str]] = grid.cells[: grid.header]
+    if grid.transposed:
+        lines = list(zip(*grid.cells, strict=True))[: grid.stations[0].columns[0]]
     return [cell for line in lines if sum(map(_has_letters, line)) <= 3 for cell in line if _has_letters(cell)]
 
 
@@ -138,12 +136,8 @@ def _stops(grid: Grid, train: int) -> Iterator[tuple[int, str, str, str, str]]:
     for station in grid.stations[:: grid.direction(train)]:
         if filled := [column for column in station.columns if not is_blank(grid.cells[train][column])]:
             passes = len(station.columns) == 2 and grid.cells[train][station.columns[0]] == PASS_MARK
-            yield (
-                grid.row_in_file(train, filled[0]),
-                station.name,
-                *_times(grid, train, filled),
-                "yes" if passes else "no",
-            )
+            row = grid.row_in_file(train, filled[0])
+            yield row, station.name, *_times(grid, train, filled), "yes" if passes else "no"
 
 
 def _times(grid: Grid, train: int, columns: list[int]) -> tuple[str, str]:

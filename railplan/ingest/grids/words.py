@@ -71,11 +71,8 @@ def station_of(label: str) -> str:
 
 
 def is_about_time(label: str) -> bool:
-    return bool(
-        re.search(
-            r"\b(?:time|plan|planned|actual|sched|scheduled|soll|ist|ساعت|زمان)\b", normalise(label).replace("_", " ")
-        )
-    )
+    words = normalise(label).replace("_", " ")
+    return bool(re.search(r"\b(?:time|plan|planned|actual|sched|scheduled|soll|ist|ساعت|زمان)\b", words))
 
 
 def stated(field: str, titles: Iterable[str]) -> str:

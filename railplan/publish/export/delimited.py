@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from railplan.publish.export.gtfs import full_clock
+from railplan.notation.clock import clock_with_seconds
 from railplan.publish.export.timetables import GENERATED, Timetable
 
 _HEADER = ("line", "day_kind", "train", "unit", "sequence", "station", "arrival", "departure", "passes", "stop_kind")
@@ -19,7 +19,7 @@ def write_csv(timetable: Timetable, path: Path) -> list[str]:
             names = (timetable.manifest.series.line, timetable.day_kind, train.name, train.unit or "")
             about = [as_text(name) for name in names]
             for sequence, stop in enumerate(train.stops, 1):
-                times, passes = map(full_clock, (stop.arrive_s, stop.depart_s)), "no" if stop.calls else "yes"
+                times, passes = map(clock_with_seconds, (stop.arrive_s, stop.depart_s)), "no" if stop.calls else "yes"
                 writer.writerow([*about, sequence, as_text(stop.station), *times, passes, stop.kind, *remark])
     return []
 

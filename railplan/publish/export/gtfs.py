@@ -12,6 +12,7 @@ from pathlib import Path
 from railplan.errors import BadInput
 from railplan.ingest.gtfs.calendars import WEEKDAY_COLUMNS
 from railplan.notation import day_kinds
+from railplan.notation.clock import clock_with_seconds
 from railplan.publish.export.stations import Station
 from railplan.publish.export.timetables import GENERATED, Timetable, Train
 
@@ -150,9 +151,5 @@ def _stop_times(trains: list[Train], stations: dict[str, Station]) -> Rows:
     for train in trains:
         for sequence, stop in enumerate(train.stops, 1):
             if stop.station in stations:
-                times, closed = map(full_clock, (stop.arrive_s, stop.depart_s)), int(not stop.calls)
+                times, closed = map(clock_with_seconds, (stop.arrive_s, stop.depart_s)), int(not stop.calls)
                 yield train.name, *times, stop.station, sequence, closed, closed
-
-
-def full_clock(seconds: int) -> str:
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"

@@ -128,8 +128,8 @@ def _sequence(version: Version, retimed: Row) -> Proposal:
         f"Day ends {duration(today_s - ends_s)} {'later' if ends_s > today_s else 'earlier'}",
         f"The last train arrives at {_minute(ends_s)}, against {_minute(today_s)} today.",
     )
-    if closed_up_s := kpi.get("current_order_last_arrival_s"):
-        gain = gain.also(f"Compressing today's order would give {_minute(closed_up_s)}.")
+    if compressed_s := kpi.get("current_order_last_arrival_s"):
+        gain = gain.also(f"Compressing today's order would give {_minute(compressed_s)}.")
     before, after = kpi["current_capacity_consumption_pct"], kpi["capacity_consumption_pct"]
     gain = gain.also(f"Capacity consumed goes from {before:.0f}% to {after:.0f}%.")
     cost = _moved(retimed, "The order takes no account of when passengers travel.")

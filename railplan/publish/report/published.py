@@ -81,10 +81,10 @@ class Published:
 
     def by_version(self, query: str, versions: Iterable[Version]) -> dict[str, list[Row]]:
         """One query for all those versions, with its rows grouped by ``version_id``."""
-        ids, parted = [one.version_id for one in versions], defaultdict(list)
+        ids, by_id = [one.version_id for one in versions], defaultdict(list)
         for row in self.rows(query, versions=ids) if ids else ():
-            parted[row.pop("version_id")].append(row)
-        return parted
+            by_id[row.pop("version_id")].append(row)
+        return by_id
 
     def listing(self, title: str, rows: list[Row], table: str | None = None, most: int = 200) -> Listing:
         """The rows' keys become the headings. With ``table``, show only ``most`` rows, and refer to it for the rest."""

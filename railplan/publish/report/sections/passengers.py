@@ -27,9 +27,8 @@ def trips(published: Published) -> Section:
                 f"{counted(row['days'], 'day')} {_METHODS.get(row['method'], row['method'])}"
                 for row in methods.get((day_kind,), [])
             )
-            summary = f"{rows[0]['all_passengers']:,.0f} trips on a typical day." + f" It is based on {how}." * bool(
-                how
-            )
+            basis = f" It is based on {how}." if how else ""
+            summary = f"{rows[0]['all_passengers']:,.0f} trips on a typical day.{basis}"
             views.append(View((day_kind,), [_od(published, rows, order), _busiest(published, rows)], summary))
     return Section("trips", "Passenger trips", "Who travels from where to where, over the whole day.", ("Days",), views)
 
