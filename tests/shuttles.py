@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 from railplan.errors import BadInput, NoPlan
 from railplan.files.digests import file_digest
-from railplan.models.corridor.problem import Block, CorridorPlan, CorridorProblem, Station, Train, TrainTimes
+from railplan.models.corridor.problem import CorridorPlan
 from railplan.project import Project
 from railplan.publish import published_tables, publishing
 from railplan.publish.cleanup import clean_up
@@ -13,6 +13,7 @@ from railplan.publish.publishing import publish
 from railplan.warehouse.registry import tables_of
 from railplan.warehouse.steps import Step
 from railplan.warehouse.versions import Draft, Kpi, Series, propose
+from tests import railways
 
 NO_PLAN_S, FALSE_CLAIM_S = 0, 13
 """Running times for which planning fails, and for which it proposes a plan that the checker rejects."""
@@ -36,14 +37,9 @@ def lines(work):
 
 
 def draft(line, run_s):
-    train = Train(id="T1", origin="A", earliest=0, min_run=(run_s,), max_run=(run_s,), min_dwell=(0, 0))
-    problem = CorridorProblem(
-        model="timetable",
-        stations=(Station(id="A"), Station(id="B")),
-        blocks=(Block(headway=60, signalling="headway"),),
-        trains=(train,),
-    )
-    times = TrainTimes(id="T1", arrive=(0, run_s), depart=(0, run_s))
+    train = railways.train("T1", railways.ANY_TIME, [run_s / 60])
+    problem = railways.line(train, headway=1, signalling="headway", overtaking=False)
+    times = railways.path("T1", 0, run_s, unit_s=1)
     plan = CorridorPlan(status="feasible", objective=1 if run_s == FALSE_CLAIM_S else run_s, trains=(times,))
     stops = [
         {"train": "T1", "stop_sequence": k, "station": name, "arrive_s": at, "depart_s": at, "stop_kind": "call"}

@@ -25,12 +25,12 @@ def read_problem(path: str | Path) -> AnyProblem:
     name = given.get("model")
     if not isinstance(name, str) or name not in MODELS:
         raise BadInput(f"{path}: model must be one of {', '.join(MODELS)}, not {name!r}")
-    return _validate(MODELS[name].problem_type, given, path)
+    return validated(MODELS[name].problem_type, given, path)
 
 
 def read_plan(path: str | Path, problem: ProblemFor[PlanType]) -> PlanType:
     """Read a plan file for that problem."""
-    return _validate(problem.plan_type(), _read_object(Path(path)), path)
+    return validated(problem.plan_type(), _read_object(Path(path)), path)
 
 
 def write(value: Value, path: str | Path) -> None:
@@ -66,7 +66,7 @@ def _without_repeats(path: Path, pairs: list[tuple[str, Any]]) -> dict[str, Any]
     return found
 
 
-def _validate(kind: type[Read], given: dict[str, Any], path: str | Path) -> Read:
+def validated(kind: type[Read], given: dict[str, Any], path: str | Path = "") -> Read:
     try:
         return kind.model_validate(given)
     except ValidationError as error:

@@ -1,1 +1,1 @@
-"""The seam between tables and models: build a problem from tables, solve it, and propose the plan as a version."""
+"""From tables to models and back: build a problem from tables, solve it, and propose the plan as a version."""

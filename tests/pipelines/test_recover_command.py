@@ -12,10 +12,10 @@ from pipelines.recovery import recover, recover_job, requested
 from railplan.errors import BadInput, NoPlan
 from railplan.models.recovery.instances import regular_trips
 from railplan.models.solving.settings import SolveSettings
-from railplan.notation.clock import clock
 from railplan.planning.recovery.line import load_line
 from railplan.planning.recovery.problem import attainable
 from railplan.warehouse.workspace import Workspace
+from tests import logs
 from tests.projects import build_and_publish, make_project, published
 
 SETTINGS = "[recovery]\neffort = 0.1\nrecovery_s = 1800\n"
@@ -24,11 +24,11 @@ BLOCKAGE = {"line": "m", "from_station": "B", "to_station": "C", "start": "08:31
 
 
 def timetable(headway=300, unit=lambda trip: ""):
-    rows = ["line,day_kind,train,station,planned_arrival,planned_departure,unit"]
+    trains = []
     for trip in regular_trips("ABCD", [120] * 3, headway, 2):
-        for station, *times in zip("ABCD"[:: 1 if trip.origin == "A" else -1], trip.arrive, trip.depart, strict=True):
-            rows.append(",".join(["m", "Mon-Fri", trip.id, station, *map(clock, times), unit(trip)]))
-    return "\n".join(rows)
+        stations, times = "ABCD" if trip.origin == "A" else "DCBA", zip(trip.arrive, trip.depart, strict=True)
+        trains.append(logs.planned(trip.id, stations, times, line="m", day_kind="Mon-Fri", unit=unit(trip)))
+    return logs.timetable(*trains)
 
 
 @pytest.fixture(scope="module")

@@ -58,9 +58,8 @@ def _journeys_too_short(problem: CorridorProblem, envelopes: list[PathEnvelope])
 def _prayers_out_of_reach(problem: CorridorProblem, envelopes: list[PathEnvelope]) -> Iterator[str]:
     for envelope in envelopes:
         for prayer in problem.prayers:
-            if not ranges.may_be_exempt(problem, envelope, prayer) and not ranges.prayer_rooms(
-                problem, envelope, prayer
-            ):
+            rooms = ranges.prayer_rooms(problem, envelope, prayer)
+            if not rooms and not ranges.may_be_exempt(problem, envelope, prayer):
                 obliged = f"{_leaving(envelope.train)} and must stop for the {prayer.id} prayer"
                 yield f"{obliged}, but {_nearest_miss(problem, envelope, prayer)}."
 
@@ -94,7 +93,8 @@ def _pairs_in_conflict(problem: CorridorProblem, envelopes: list[PathEnvelope]) 
         if neither := sorted({*not_first} & {*not_second}):
             k = neither[0]
             entries = " and ".join(f"{c.train.id} enters it {_span(*c.depart[k])}" for c in (one, other))
-            yield f"{one.train.id} and {other.train.id} cannot keep {_headway(problem, k)}: {entries}."
+            headway = f"the headway of {problem.blocks[k].headway} s on {_block(problem, k)}"
+            yield f"{one.train.id} and {other.train.id} cannot keep {headway}: {entries}."
         elif not_second and not problem.overtaking:
             yield (
                 f"{one.train.id} must be ahead of {other.train.id} on {_block(problem, not_second[0])} and behind it "
@@ -194,10 +194,6 @@ def _span(start: int, end: int) -> str:
 
 def _block(problem: CorridorProblem, k: int) -> str:
     return f"{problem.stations[k].id} - {problem.stations[k + 1].id}"
-
-
-def _headway(problem: CorridorProblem, k: int) -> str:
-    return f"the headway of {problem.blocks[k].headway} s on {_block(problem, k)}"
 
 
 def _listed(names: Iterable[str]) -> str:

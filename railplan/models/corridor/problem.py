@@ -1,31 +1,23 @@
 """The corridor problem and its plan. Times are whole seconds."""
 
-from collections import Counter
-from collections.abc import Iterable, Sized
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Sized
+from typing import Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveInt, model_validator
 
-from railplan.models.solving.values import Plan, Problem, Value
-from railplan.notation.clock import DAY_S, clock
+from railplan.models.solving.values import Duration, Plan, Problem, Time, Value, require_distinct
+from railplan.notation.clock import clock
 
 MOST_STATIONS = 2_000
 MOST_TRAINS = 5_000
 MOST_SCENARIOS = 20_000
-_HORIZON_S = 30 * DAY_S
 
-Time = Annotated[int, Field(ge=-_HORIZON_S, le=_HORIZON_S)]
-Duration = Annotated[int, Field(ge=0, le=_HORIZON_S)]
 Signalling = Literal["absolute", "headway"]
-
-
-def _absent(value: object) -> bool:
-    return value is None
 
 
 def _optional() -> Any:
     """A field that is left out of the file, not written as null, when it has no value."""
-    return Field(None, exclude_if=_absent)
+    return Field(None, exclude_if=lambda value: value is None)
 
 
 class Station(Value):
@@ -149,7 +141,7 @@ class CorridorProblem(Problem):
         count = len(self.stations)
         _require_length("blocks", self.blocks, count - 1, "pair of neighbouring stations")
         for name in ("stations", "trains", "prayers"):
-            _require_distinct(name, (item.id for item in getattr(self, name)))
+            require_distinct((item.id for item in getattr(self, name)), f"two {name} have the id {{}}")
         place = {station.id: k for k, station in enumerate(self.stations)}
         for train in self.trains:
             if train.origin not in place:
@@ -203,8 +195,3 @@ class CorridorPlan(Plan):
 def _require_length(name: str, values: Sized | None, length: int, each: str) -> None:
     if values is not None and len(values) != length:
         raise ValueError(f"{name} has {len(values)} values but needs {length}, one for each {each}")
-
-
-def _require_distinct(name: str, ids: Iterable[str]) -> None:
-    if repeated := [one for one, count in Counter(ids).items() if count > 1]:
-        raise ValueError(f"two {name} have the id {repeated[0]}")

@@ -29,22 +29,17 @@ _ROUND_UP_FROM = 0.618
 class Timetable:
     """The variables of a timetable that ends by ``horizon``, and one constraint list for each of ``rules``.
 
-    Times are continuous unless ``whole_seconds``: once orders and prayer stops are chosen, every rule bounds a
+    Times are continuous unless trains can tie: once orders and prayer stops are chosen, every rule bounds a
     difference of two times, so a best timetable in whole seconds exists wherever the objective is linear in them.
     """
 
     def __init__(
-        self,
-        problem: CorridorProblem,
-        horizon: int | None = None,
-        *,
-        whole_seconds: bool = False,
-        rules: Sequence[Rule] | None = None,
+        self, problem: CorridorProblem, horizon: int | None = None, rules: Sequence[Rule] | None = None
     ) -> None:
         self.problem = problem
         self.envelopes = ranges.envelopes(problem, horizon)
         self.model = pyo.ConcreteModel()
-        self._add_times(whole_seconds or any(self.may_tie(k) for k in range(len(problem.blocks))))
+        self._add_times(any(self.may_tie(k) for k in range(len(problem.blocks))))
         self._add_orders()
         self._add_prayers()
         self.model.gone = pyo.Var(pyo.Any, dense=False, within=pyo.Binary)

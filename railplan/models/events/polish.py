@@ -5,8 +5,6 @@ timetable is optimal exactly when no set of events gains by moving a second toge
 minimum cut.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from railplan.models.events.closure import cheapest_closure
@@ -21,13 +19,8 @@ _LEAST_GAIN_A_SECOND = 3e-4
 _STEP_S, _PLAYS_A_TRACE, _VISIT_S = 2e-4, 6, 2e-8
 
 
-class Polished(NamedTuple):
-    at: Ints
-    proved: bool
-
-
-def polish(objective: Objective, network: EventNetwork, at: Ints, budget: Budget, *, prove: bool) -> Polished:
-    """Improve valid times until they are optimal or the budget is spent. Unless ``prove``, stop at small gains."""
+def polish(objective: Objective, network: EventNetwork, at: Ints, budget: Budget, *, prove: bool) -> tuple[Ints, bool]:
+    """Better valid times, and whether they are proved optimal. Unless ``prove``, it stops when gains are small."""
     midnight, least_gain = len(at) - 1, 0 if prove else _LEAST_GAIN_A_SECOND * objective.value(at)
     tolerance = _NOISE * (objective.costs.delay.sum() + np.abs(objective.costs.journey).sum())
     while budget.lasts():
@@ -39,12 +32,12 @@ def polish(objective: Objective, network: EventNetwork, at: Ints, budget: Budget
         spent_s = _STEP_S + _PLAYS_A_TRACE * objective.play_s * len(objective.batches) + _VISIT_S * move.work
         budget.spend(spent_s)
         if move.cost >= -tolerance * len(ties.cost):
-            return Polished(at, proved=True)
+            return at, True
         step = move.members[: len(at)] - np.int64(move.members[midnight])
         at = _line_search(objective, network, at + step, step, budget)
         if -move.cost < least_gain * spent_s:
             break
-    return Polished(at, proved=False)
+    return at, False
 
 
 def _line_search(objective: Objective, network: EventNetwork, at: Ints, step: Ints, budget: Budget) -> Ints:

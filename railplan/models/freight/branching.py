@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -33,21 +32,16 @@ _OPTIONS = {
 }
 
 
-class Branched(NamedTuple):
-    formation: Formation | None
-    bound: float
-    """A lower bound for formations that use only the master problem's itineraries."""
-
-
 def root_s(master: MasterProblem) -> float:
     """The work that branch and cut takes before it branches."""
     return float(_ROOT_ENTRY_S * master.highs.getNumNz())
 
 
-def branch(master: MasterProblem, start: Formation, budget: Budget) -> Branched:
+def branch(master: MasterProblem, start: Formation, budget: Budget) -> tuple[Formation | None, float]:
     """Improve and bound a formation over the master problem's itineraries. This turns the master into a MILP for good.
 
     With whole trains the best routing nearly always has whole wagons, so those are made integer only if it has not.
+    The bound holds only for formations that use no other itineraries.
     """
     network, trains = master.network, master.network.trains(start)
     groups = _train_groups(network)
@@ -59,7 +53,7 @@ def branch(master: MasterProblem, start: Formation, budget: Budget) -> Branched:
     if _formation(master) is None and not budget.deadline.passed():
         best_trains = np.round(master.highs.getSolution().col_value[: network.service_count])
         bound = max(bound, _solve(master, master.columns.values(), best_trains, budget))
-    return Branched(_formation(master), bound)
+    return _formation(master), bound
 
 
 def reroute(

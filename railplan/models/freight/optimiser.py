@@ -123,9 +123,8 @@ class _Optimiser:
         start, found = self.best, []
         for left in range(int(np.clip(budget.left_s / _RUN_PAIR_S / self.network.pair_count, 1, most_runs)), 0, -1):
             if not self.proved:
-                found.append(
-                    search.run(start, budget.share(1 / left), self.seeds.getrandbits(47), temperature, self.target)
-                )
+                seed = self.seeds.getrandbits(47)
+                found.append(search.run(start, budget.share(1 / left), seed, temperature, self.target))
                 self.offer(found[-1])
         return found
 

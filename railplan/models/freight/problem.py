@@ -1,14 +1,12 @@
 """The freight problem and its plan. Wagons, trains and costs are for one day."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterable
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from railplan.models.solving.values import Plan, Problem, Value
+from railplan.models.solving.values import Plan, Problem, Value, require_distinct
 
 MOST_YARDS = 1_000
 MOST_SERVICES = 500_000
@@ -116,20 +114,19 @@ class FreightProblem(Problem):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        _require_once("the yard", (yard.id for yard in self.yards))
-        _require_once("the link", (" - ".join(sorted(link.between)) for link in self.links))
-        _require_once("the service", (service.id for service in self.services))
-        _require_once("the demand from", map(str, self.demands))
-        self._check_links()
+        require_distinct((yard.id for yard in self.yards), "the yard {} is given twice")
+        require_distinct((" - ".join(sorted(link.between)) for link in self.links), "the link {} is given twice")
+        require_distinct((service.id for service in self.services), "the service {} is given twice")
+        require_distinct(map(str, self.demands), "the demand from {} is given twice")
+        services, yards = {service.id: service for service in self.services}, {yard.id for yard in self.yards}
+        self._check_links(yards)
         for service in self.services:
             self._check_service(service)
-        services, yards = {service.id: service for service in self.services}, {yard.id for yard in self.yards}
         for demand in self.demands:
             _check_demand(demand, yards, services)
         return self
 
-    def _check_links(self) -> None:
-        yards = {yard.id for yard in self.yards}
+    def _check_links(self, yards: set[str]) -> None:
         for link in self.links:
             _require_yards(f"the link {link}", link.between, yards)
         reached = {yard for link in self.links for yard in link.between}
@@ -155,11 +152,6 @@ class FreightPlan(Plan):
     frequencies: dict[str, int | float] = Field(default_factory=dict)
     """Trains a day on each service that runs. Fractions are accepted here so that the checker can report them."""
     flows: tuple[Flow, ...] = ()
-
-
-def _require_once(kind: str, names: Iterable[Hashable]) -> None:
-    if twice := [name for name, count in Counter(names).items() if count > 1]:
-        raise ValueError(f"{kind} {twice[0]} is given twice")
 
 
 def _require_yards(subject: str, ends: tuple[str, str], yards: set[str]) -> None:

@@ -1,7 +1,5 @@
 """A lower bound over all itineraries, listed or not: column generation and cuts on the linear relaxation."""
 
-from typing import NamedTuple
-
 from railplan.models.freight.cuts import Regions, last_train_cuts
 from railplan.models.freight.itineraries import Router
 from railplan.models.freight.master import Cut, MasterProblem, Relaxed
@@ -13,15 +11,11 @@ _PRICING_RESERVE = 0.35
 _PRICING_S, _PRICING_SERVICE_S = 3e-5, 1e-8
 
 
-class Relaxation(NamedTuple):
-    bound: float
-    last: Relaxed | None
-
-
-def tighten(master: MasterProblem, router: Router, budget: Budget) -> Relaxation:
+def tighten(master: MasterProblem, router: Router, budget: Budget) -> tuple[float, Relaxed | None]:
     """Add itineraries and cuts until none helps. The master problem must hold an itinerary for each pair.
 
     Every round gives a Lagrangian bound: the objective, less what each pair could save on its cheapest itinerary.
+    Returns the best bound and the last relaxation.
     """
     network, regions = master.network, Regions(master.network)
     bounds: list[float] = []
@@ -45,7 +39,7 @@ def tighten(master: MasterProblem, router: Router, budget: Budget) -> Relaxation
         if not added and not cuts:
             break
         master.add_cuts(cuts)
-    return Relaxation(max([_with_full_trains(network, router), *bounds]), last)
+    return max([_with_full_trains(network, router), *bounds]), last
 
 
 def _with_full_trains(network: ServiceNetwork, router: Router) -> float:

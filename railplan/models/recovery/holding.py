@@ -37,12 +37,11 @@ def held(problem: RecoveryProblem, whole_line: bool) -> list[Working]:
 
 def _out_of_service(problem: RecoveryProblem, run: Working) -> Working:
     """A failed train puts its passengers off and ends its trip empty. The baseline allows no time for its repair."""
-    disruption = problem.disruption
-    if disruption is None or disruption.kind != "failure" or disruption.train != run.id:
+    failed = problem.disruption and problem.disruption.kind == "failure" and problem.disruption.train == run.id
+    if not (failed and (stranded := paths.stranding(problem))):
         return run
-    stranded = paths.stranding(problem)
-    assert stranded is not None
-    onward = (problem.stations[station].id for station in stranded[0].stations[stranded[1] + 1 :])
+    path, stop = stranded
+    onward = (problem.stations[station].id for station in path.stations[stop + 1 :])
     return run.model_copy(update={"passes": tuple(dict.fromkeys([*run.passes, *onward]))})
 
 

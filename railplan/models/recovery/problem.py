@@ -1,28 +1,25 @@
 """The recovery problem and its plan. Times are whole seconds from the start of the service day."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from itertools import count, pairwise
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from railplan.models.solving.values import Plan, Problem, Value
-from railplan.notation.clock import DAY_S, clock
+from railplan.models.solving.values import Duration, Plan, Problem, Time, Value, require_distinct
+from railplan.notation.clock import clock
 
 MOST_STATIONS = 2_000
 MOST_TRIPS = 10_000
-_LONGEST_S = 30 * DAY_S
 GAP_BREAKPOINTS_S = (0, 60, 180, 360, 720, 1440, 2880, 5760)
 """The objective squares the excess of a gap over the planned gap. The square is piecewise linear between these."""
 AFTERMATH_S = 900
 """The objective averages demand until this long after the disruption, by when most passenger time has been lost."""
 
 DisruptionKind = Literal["blockage", "one_way", "delay", "failure"]
-Time = Annotated[int, Field(ge=-_LONGEST_S, le=_LONGEST_S)]
-Duration = Annotated[int, Field(ge=0, le=_LONGEST_S)]
 
 
 class Station(Value):
@@ -230,8 +227,8 @@ class RecoveryProblem(Problem):
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
-        _require_distinct("station", (station.id for station in self.stations))
-        _require_distinct("trip", (trip.id for trip in self.trips))
+        require_distinct((station.id for station in self.stations), "station {!r} is listed twice")
+        require_distinct((trip.id for trip in self.trips), "trip {!r} is listed twice")
         for trip in self.trips:
             self._check_trip(trip)
         self._check_units()
@@ -313,8 +310,3 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     near = get_close_matches(name, names, n=1)
     listed = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
     return f"unknown {kind} {name!r}; " + (f"did you mean {near[0]!r}?" if near else f"choose from {listed}")
-
-
-def _require_distinct(kind: str, names: Iterable[str]) -> None:
-    if repeated := [name for name, copies in Counter(names).items() if copies > 1]:
-        raise ValueError(f"{kind} {repeated[0]!r} is listed twice")

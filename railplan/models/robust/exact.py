@@ -4,6 +4,7 @@ Stage one is the timetable of ``corridor.rules``. Stage two is a copy of its tim
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import permutations
 from typing import Any
 
@@ -21,16 +22,6 @@ from railplan.models.solving.budget import Deadline
 from railplan.models.solving.formulations import add_rules, solve_model
 from railplan.models.solving.settings import SolveSettings
 from railplan.models.solving.values import status_of
-
-
-def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
-    """The order on each block is chosen in stage one, and every scenario keeps it."""
-    return _solve(problem, settings, reorder=False)
-
-
-def solve_reordering(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
-    """Each scenario chooses its own order too, as in the paper."""
-    return _solve(problem, settings, reorder=True)
 
 
 class Day:
@@ -101,9 +92,8 @@ def no_early_arrivals(day: Day) -> Rows:
 def actual_headways(day: Day) -> Rows:
     for k, block in enumerate(day.plan.problem.blocks):
         for i, j in permutations(day.plan.trains_on(k), 2) if day.reorder else _neighbours(day.plan, k):
-            for earlier, later in separated(
-                block, (day.enter[i, k], day.leave[i, k]), (day.enter[j, k], day.leave[j, k])
-            ):
+            ahead, behind = ((day.enter[n, k], day.leave[n, k]) for n in (i, j))
+            for earlier, later in separated(block, ahead, behind):
                 yield from apart(earlier, later, block.headway, day.leads(i, j, k))
 
 
@@ -138,7 +128,8 @@ def extensive_form(
     return plan
 
 
-def _solve(problem: CorridorProblem, settings: SolveSettings, reorder: bool) -> CorridorPlan:
+def solve(problem: CorridorProblem, settings: SolveSettings, reorder: bool = False) -> CorridorPlan:
+    """Every scenario keeps the order chosen in stage one, or with ``reorder`` chooses its own, as in the paper."""
     deadline = Deadline(settings.time_limit)
     if reasons := impossible.explain(problem):
         return CorridorPlan(status="infeasible", explanation=tuple(reasons))
@@ -163,12 +154,14 @@ def _solve(problem: CorridorProblem, settings: SolveSettings, reorder: bool) -> 
     )
 
 
+solve_reordering = partial(solve, reorder=True)
+
+
 def _neighbours(plan: Timetable, k: int) -> list[tuple[int, int]]:
     """The pairs that may follow each other on a block with no train certain to be between them."""
     trains = plan.trains_on(k)
-    may = np.array([[i != j and plan.may_lead(i, j, k) for j in trains] for i in trains], dtype=bool, ndmin=2)
-    if len(trains) < 2:
-        return []
+    may = np.array([[i != j and plan.may_lead(i, j, k) for j in trains] for i in trains], dtype=bool)
+    may = may.reshape(len(trains), len(trains))
     must = may & ~may.T
     return [(trains[a], trains[b]) for a, b in np.argwhere(may & ~(must @ must))]
 

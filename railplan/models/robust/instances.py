@@ -3,6 +3,7 @@
 import numpy as np
 
 from railplan.models.corridor.problem import Block, CorridorProblem, Scenario, Signalling, Station, Train, TrainTimes
+from railplan.models.corridor.signalling import blocking_time
 from railplan.models.solving.arrays import Ints
 
 
@@ -70,12 +71,12 @@ def _first_come_first_served(
     first, last = ends
     arrive, depart, ready = np.zeros_like(dwells), np.zeros_like(dwells), starts.copy()
     for k, block in enumerate(blocks):
-        gap, may_enter, may_leave = max(block.headway, 1), 0, 0
+        gap, absolute, may_enter, may_leave = max(block.headway, 1), block.signalling == "absolute", 0, 0
         for i in sorted(np.flatnonzero((first <= k) & (k < last)), key=ready.__getitem__):
             depart[i, k] = max(ready[i], may_enter)
             arrive[i, k + 1] = depart[i, k + 1] = max(depart[i, k] + runs[i, k], may_leave)
             may_leave = arrive[i, k + 1] + gap
-            may_enter = may_leave if block.signalling == "absolute" else depart[i, k] + gap
+            may_enter = depart[i, k] + blocking_time(gap, absolute, arrive[i, k + 1] - depart[i, k])
             ready[i] = arrive[i, k + 1] + dwells[i, k + 1]
     each = np.arange(len(first))
     arrive[each, first] = depart[each, first]

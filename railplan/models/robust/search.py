@@ -67,17 +67,15 @@ class LocalSearch:
         self._seen: set[bytes] = set()
 
     def improve(self, starts: list[Candidate], seed: int) -> Candidate:
-        """Descend to a local optimum from each start, and then from operator import attrgetter
-        from random perturbations of the best so far."""
+        """Descend to a local optimum from each start, and then from random perturbations of the best so far."""
         self._seen.update(fingerprint(start.choices) for start in starts)
         by_objective = attrgetter("objective")
         best = min((self._descend(start) for start in sorted(starts, key=by_objective)), key=by_objective)
         random, failures = Random(seed), 0
         while failures < _MOST_FAILED_RESTARTS and self.budget.lasts():
             failures += 1
-            if (shaken := self._trial(self._perturb(best.choices, random))) and _better(
-                local := self._descend(shaken), best
-            ):
+            shaken = self._trial(self._perturb(best.choices, random))
+            if shaken and _better(local := self._descend(shaken), best):
                 best, failures = local, 0
         return best
 
@@ -89,9 +87,8 @@ class LocalSearch:
             for move in list(_moves(self.open_choices, best.choices)):
                 if not self.budget.lasts():
                     break
-                if (trial := self._trial(move.applied(self.open_choices.events, best.choices))) and _better(
-                    trial, best
-                ):
+                trial = self._trial(move.applied(self.open_choices.events, best.choices))
+                if trial and _better(trial, best):
                     best, improved = trial, True
         return best
 
@@ -149,7 +146,7 @@ def _moves(open_choices: OpenChoices, choices: Choices) -> Iterator[Swap | MoveP
         MovePrayer(i, p, way)
         for i, p in np.ndindex(choices.prays_at.shape)
         for way in open_choices.prayer_options(i, p)
+        if way != choices.prays_at[i, p]
     ]
-    prayers = [move for move in prayers if move.option != choices.prays_at[move.train, move.prayer]]
     yield from sorted(prayers, key=lambda move: abs(move.option - choices.prays_at[move.train, move.prayer]))
     yield from dict.fromkeys(part)

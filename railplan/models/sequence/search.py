@@ -25,7 +25,7 @@ def search(problem: CorridorProblem, shop: FlowShop, bound: int, budget: Budget,
     width = 2
     while (best is None or best.makespan > bound) and budget.lasts():
         guide = guides.pop() if guides else best.classes if best else _random_order(shop, random)
-        # With no plan yet, a far target leaves the departure prayers to judge the fronts.
+        # With no plan yet, a far target leaves the departure windows to judge the fronts.
         target = best.makespan if best else bound + int(random.choice([0, 3600, 86_400]))
         before_s = budget.spent_s
         order, exhaustive, mean_width = beam_search(shop, _varied(shop, Beam(guide, target, width), random), budget)
@@ -77,7 +77,7 @@ def _first_guides(problem: CorridorProblem, shop: FlowShop) -> Iterator[Ints]:
 
 
 def _random_order(shop: FlowShop, random: np.random.Generator) -> Ints:
-    """The order of random times within the departure prayers."""
+    """The order of random times within the departure windows."""
     classes = np.repeat(np.arange(len(shop.classes)), shop.classes["count"])
     earliest, latest = shop.classes["earliest"][classes], shop.classes["latest"][classes]
     return classes[np.argsort(random.uniform(earliest, latest) - _lead_in(shop)[classes])]

@@ -1,10 +1,17 @@
 """The frozen, JSON-serialisable values on either side of a solver."""
 
-from typing import Literal, NamedTuple, Protocol, TypeVar
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Literal, NamedTuple, Protocol, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
+
+from railplan.notation.clock import DAY_S
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+Time = Annotated[int, Field(ge=-30 * DAY_S, le=30 * DAY_S)]
+Duration = Annotated[int, Field(ge=0, le=30 * DAY_S)]
 
 PROOF_GAP = 1e-6
 """A plan is optimal when its bound is within this share of its objective."""
@@ -67,6 +74,12 @@ class Verdict(NamedTuple):
 
     objective: float | None
     faults: list[str]
+
+
+def require_distinct(names: Iterable[str], message: str) -> None:
+    """The message has ``{}`` where the repeated name goes."""
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(message.format(repeated[0]))
 
 
 def status_of(objective: float, bound: float | None) -> Status:

@@ -78,21 +78,21 @@ def _loosened(problem: CorridorProblem) -> CorridorProblem:
 
 
 def _pinned(problem: CorridorProblem, timetable: tuple[TrainTimes, ...]) -> CorridorProblem:
-    trains = []
-    for train, times in zip(problem.trains, timetable, strict=True):
-        trains.append(
-            Train(
-                id=train.id,
-                origin=train.origin,
-                train_class=train.train_class,
-                earliest=times.depart[0],
-                latest=times.depart[0],
-                min_run=times.runs,
-                max_run=times.runs,
-                min_dwell=times.dwells,
-                max_dwell=times.dwells,
-            )
+    """A problem that allows only these times, on a line with no limits."""
+    trains = (
+        Train(
+            id=train.id,
+            origin=train.origin,
+            train_class=train.train_class,
+            earliest=times.depart[0],
+            latest=times.depart[0],
+            min_run=times.runs,
+            max_run=times.runs,
+            min_dwell=times.dwells,
+            max_dwell=times.dwells,
         )
+        for train, times in zip(problem.trains, timetable, strict=True)
+    )
     return CorridorProblem(
         model="timetable",
         stations=tuple(Station(id=station.id) for station in problem.stations),

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from itertools import permutations
 from typing import Any
 
-from pydantic import ValidationError
-
-from railplan.errors import BadInput, explain
+from railplan.errors import BadInput
+from railplan.models.files import validated
 from railplan.models.recovery import paths
 from railplan.models.recovery.problem import Disruption, Flow, Limits, RecoveryProblem, Weights
 from railplan.models.solving.settings import SolveSettings
@@ -63,7 +62,8 @@ def _disrupted(
     limits = _kept_by_timetable(problem, notes)
     window = now - _COUNTED_BEFORE_S, restored + _COUNTED_AFTER_S
     demand = list(_demand(work, line, *window))
-    if _misses_the_disruption(problem, demand):
+    if not any(flow.start < asked.end and flow.end > asked.start for flow in demand):
+        # With demand only before or after the disruption, the plan would treat its trains as empty.
         demand = _uniform_demand(problem, *window)
         notes.append(
             "There is no demand for these hours, so every pair of stations is given the same: enough to fill "
@@ -71,14 +71,7 @@ def _disrupted(
         )
     weights = {name: getattr(settings, f"{name}_weight") for name in Weights.model_fields} | {"crowding": 0}
     given = {**dict(problem), "limits": limits, "weights": weights, "demand": demand}
-    return _validated(RecoveryProblem, given), notes
-
-
-def _validated(kind: Any, given: dict[str, Any]) -> Any:
-    try:
-        return kind.model_validate(given)
-    except ValidationError as error:
-        raise BadInput(explain(error, "", given)) from None
+    return validated(RecoveryProblem, given), notes
 
 
 def _disruption(line: MetroLine, asked: DisruptionSettings, repair: int) -> Disruption:
@@ -88,7 +81,7 @@ def _disruption(line: MetroLine, asked: DisruptionSettings, repair: int) -> Disr
             given[end] = known_name("station", given[end], line.planned.positions, line.local_names)
     if asked.train is not None:
         given["train"] = known_name("train", asked.train, (trip.id for trip in line.planned.trips))
-    return _validated(Disruption, given)
+    return validated(Disruption, given)
 
 
 def _limits(settings: Settings, line: MetroLine, asked: DisruptionSettings, notes: list[str]) -> Limits:
@@ -154,12 +147,6 @@ def _demand(work: Workspace, line: MetroLine, start: int, end: int) -> Iterator[
                 passengers=round(share * row["passengers"], 3),
                 transfers=round(share * (row["transfers_in"] or 0), 3),
             )
-
-
-def _misses_the_disruption(problem: RecoveryProblem, demand: list[Flow]) -> bool:
-    """With demand only before or after the disruption, the plan would treat its trains as empty."""
-    assert problem.disruption is not None
-    return not any(flow.start < problem.disruption.end and flow.end > problem.disruption.start for flow in demand)
 
 
 def _uniform_demand(problem: RecoveryProblem, start: int, end: int) -> list[Flow]:

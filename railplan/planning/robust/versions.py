@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from railplan.models.corridor import arrays
-from railplan.models.corridor.arrays import least_dwells
+from railplan.models.corridor.arrays import least_dwells, times_of, train_arrays
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS, cleared, propose_current
 from railplan.planning.corridor.today import Corridor, Today
@@ -82,7 +81,7 @@ def _choose_method(study: Study, outline: CorridorProblem) -> tuple[str, dict[st
 
 def _supplement_rows(problem: CorridorProblem, plan: CorridorPlan) -> Iterator[dict[str, Any]]:
     parent = problem.reference or ()
-    least = least_dwells(problem, arrays.train_arrays(problem).min_dwell, arrays.times_of(problem, parent).prays_at)
+    least = least_dwells(problem, train_arrays(problem).min_dwell, times_of(problem, parent).prays_at)
     for i, (train, first) in enumerate(zip(problem.trains, problem.first_stations(), strict=True)):
         timed = [("", plan.trains[i].runs, plan.trains[i].dwells), ("parent_", parent[i].runs, parent[i].dwells)]
         for j in range(train.block_count):

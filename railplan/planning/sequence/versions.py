@@ -9,7 +9,7 @@ from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Trai
 from railplan.notation.clock import clock
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS, propose_current
 from railplan.planning.corridor.prayers import line_prayers, with_prayers
-from railplan.planning.corridor.today import Corridor, Today, corridors, load_today
+from railplan.planning.corridor.today import Corridor, Today, corridors, load_today, mean_journey_s
 from railplan.settings.sequence import SequenceSettings
 from railplan.warehouse.versions import Draft, Kpi, propose, solve_once
 from railplan.warehouse.workspace import Workspace
@@ -95,7 +95,7 @@ def _order_kpis(problem: CorridorProblem, plan: CorridorPlan) -> dict[str, Kpi]:
         "first_departure_s": Kpi(min(times.depart[0] for times in plan.trains), "s"),
         "last_arrival_s": Kpi(max(times.arrive[-1] for times in plan.trains), "s"),
         "current_last_arrival_s": Kpi(max(times.arrive[-1] for times in problem.reference or ()), "s"),
-        "journey_time_s": Kpi(sum(times.journey_s for times in plan.trains) / len(plan.trains), "s"),
+        "journey_time_s": Kpi(mean_journey_s(plan.trains), "s"),
         "prayer_stops": Kpi(sum(len(times.prayer_stops) for times in plan.trains), "stops"),
         "gap_pct": Kpi(100 * (plan.gap or 0), "%"),
     }

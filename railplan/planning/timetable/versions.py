@@ -1,4 +1,4 @@
-"""A corridor's timetable of least journey time, measured against today's and against the older prayer baseline."""
+"""A corridor's timetable of least journey time, measured against today's and against praying at the first room."""
 
 from collections.abc import Sequence
 

@@ -123,7 +123,7 @@ def test_the_bound_covers_itineraries_that_were_never_listed():
     best = solved(net.problem, "exact")
     assert best.status == "optimal"
     assert best.objective < net.cost({one: net.wagons[one[0]] for one in master.columns})
-    assert 0.9 * best.objective < tighten(master, router, Budget(5, Deadline(None))).bound <= best.objective + 1e-6
+    assert 0.9 * best.objective < tighten(master, router, Budget(5, Deadline(None)))[0] <= best.objective + 1e-6
 
 
 def test_the_same_budget_gives_the_same_plan():

@@ -1,16 +1,13 @@
 from railplan.warehouse.workspace import Workspace
+from tests.logs import planned, timetable
 from tests.projects import build, build_and_publish, make_project, published
 
 FILES = {
     "network/line.csv": "line,sequence,station,km\nmain,1,A,0\nmain,2,B,20\nmain,3,C,40\n",
-    "timetable/today.csv": """service_date,line,train,station,planned_arrival,planned_departure
-2025-03-03,main,slow,A,,06:00
-2025-03-03,main,slow,B,06:30,06:30
-2025-03-03,main,slow,C,06:50,
-2025-03-03,main,fast,A,,09:00
-2025-03-03,main,fast,B,09:10,09:10
-2025-03-03,main,fast,C,09:25,
-""",
+    "timetable/today.csv": timetable(
+        planned("slow", "ABC", ["06:00", "06:30", "06:50"], service_date="2025-03-03", line="main"),
+        planned("fast", "ABC", ["09:00", "09:10", "09:25"], service_date="2025-03-03", line="main"),
+    ),
 }
 LIMITS = '[line.main]\nsignalling = "absolute"\nheadway_s = 0\n'
 

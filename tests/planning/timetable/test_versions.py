@@ -2,30 +2,22 @@
 
 import pytest
 
-from railplan.notation.clock import clock
+from tests.logs import planned, timetable
 from tests.projects import build, build_and_publish, make_project, published
 
 NETWORK = "line,sequence,station,km,prayer_room\nmain,1,A,0,0\nmain,2,B,60,1\nmain,3,C,120,1\nmain,4,D,180,0\n"
 WINDOWS = "station,prayer,opens,closes\n" + "".join(f"{station},noon,12:00,14:00\n" for station in "ABCD")
 RULES = "[prayer]\ngrace_origin_s = 0\ngrace_destination_s = 0\nfinish_inside = false\n"
-
-
-def planned_times():
-    """Both trains run an hour a block and call at C for 15 minutes. T1 also stands 20 minutes at B, to pray."""
-    rows = ["line,train,train_class,station,planned_arrival,planned_departure"]
-    for name, kind, minutes in (
-        ("T1", "express", [(690, 690), (750, 770), (830, 845), (905, 905)]),
-        ("T2", "local", [(960, 960), (1020, 1020), (1080, 1095), (1155, 1155)]),
-    ):
-        rows += [
-            f"main,{name},{kind},{at},{clock(60 * a)},{clock(60 * d)}"
-            for at, (a, d) in zip("ABCD", minutes, strict=True)
-        ]
-    return "\n".join(rows) + "\n"
+# Both trains run an hour a block and call at C for 15 minutes. T1 also stands 20 minutes at B, to pray.
+EXPRESS = ["11:30", ("12:30", "12:50"), ("13:50", "14:05"), "15:05"]
+TIMES = timetable(
+    planned("T1", "ABCD", EXPRESS, line="main", train_class="express"),
+    planned("T2", "ABCD", ["16:00", "17:00", ("18:00", "18:15"), "19:15"], line="main", train_class="local"),
+)
 
 
 def project_with(tmp_path, settings, *, prayers=True):
-    files = {"network/line.csv": NETWORK, "timetable/times.csv": planned_times()}
+    files = {"network/line.csv": NETWORK, "timetable/times.csv": TIMES}
     return make_project(tmp_path, files | ({"prayer/windows.csv": WINDOWS} if prayers else {}), RULES + settings)
 
 
@@ -66,7 +58,7 @@ def test_a_misspelt_line_fails_alone(tmp_path):
 def test_todays_running_times_are_kept_unless_the_least_are_asked_for(tmp_path, running_times, journey_min):
     network = NETWORK.replace("room\n", "room,min_run_s\n").replace(",0\n", ",0,3000\n").replace(",1\n", ",1,3000\n")
     settings = f"[timetable]\nlines = ['main']\nrunning_times = '{running_times}'\n"
-    project = make_project(tmp_path, {"network/line.csv": network, "timetable/times.csv": planned_times()}, settings)
+    project = make_project(tmp_path, {"network/line.csv": network, "timetable/times.csv": TIMES}, settings)
     build_and_publish(project, "timetable_plans")
     journey = "SELECT max(arrive_s) - min(depart_s) FROM timetable WHERE version_id LIKE 'timetable-%' AND train = 'T2'"
     assert published(project, journey) == [(60 * journey_min,)]
