@@ -17,7 +17,7 @@ Stop = tuple[str, int]
 
 def hold_only(problem: RecoveryProblem, arrivals: Arrivals | None = None) -> tuple[list[Working], Journeys]:
     tried = [(runs, simulate(problem, runs, arrivals)) for runs in (held(problem, False), held(problem, True))]
-    return min(tried, key=lambda pair: round(pair[1].wait_s))
+    return min(tried, key=lambda pair: round(pair[1].passenger_wait_s))
 
 
 def held(problem: RecoveryProblem, whole_line: bool) -> list[Working]:

@@ -27,25 +27,25 @@ class Load(NamedTuple):
 
 @dataclass
 class Journeys:
-    """The result of a simulation. Times are summed over all passengers."""
+    """The result of a simulation, under the names of its KPIs. Times are summed over all passengers."""
 
     passengers: float = 0
     delivered: float = 0
     still_waiting: float = 0
-    wait_s: float = 0
-    ride_s: float = 0
+    passenger_wait_s: float = 0
+    passenger_ride_s: float = 0
     left_behind: float = 0
     """Counted again at each full train."""
     put_off: float = 0
     """Those who had to change trains."""
-    peak_on_board: float = 0
+    peak_train_load: float = 0
     loads: dict[Platform, list[Load]] = field(default_factory=lambda: defaultdict(list))
 
     def peak(self, platform: Platform) -> float:
         return max((max(load.before, load.after) for load in self.loads.get(platform, ())), default=0.0)
 
     @property
-    def line_peak(self) -> float:
+    def peak_platform_load(self) -> float:
         return max(map(self.peak, self.loads), default=0.0)
 
 
@@ -130,7 +130,7 @@ class _Line:
 
     def __init__(self, problem: RecoveryProblem, arrivals: Arrivals) -> None:
         self.capacity, self.arrivals, self.size = problem.limits.train_capacity, arrivals, len(problem.stations)
-        self.journeys = Journeys(passengers=arrivals.total, wait_s=-arrivals.summed_times)
+        self.journeys = Journeys(passengers=arrivals.total, passenger_wait_s=-arrivals.summed_times)
         self.moved = np.zeros((2, self.size, self.size))
         self.last_put_off = arrivals.end
 
@@ -150,8 +150,8 @@ class _Line:
             aboard -= changing
         journeys.delivered += arrived
         journeys.put_off += put_off
-        journeys.ride_s += (arrived + put_off) * time
-        journeys.wait_s -= put_off * time
+        journeys.passenger_ride_s += (arrived + put_off) * time
+        journeys.passenger_wait_s -= put_off * time
 
     def board(self, platform: Platform, time: int, aboard: Floats, onward: int | None) -> None:
         if onward is None or time < self.arrivals.start:
@@ -165,15 +165,15 @@ class _Line:
             self.moved[platform][served] -= groups
         journeys.loads[platform].append(Load(time, everyone, everyone - boarding))
         journeys.left_behind += wanting - boarding
-        journeys.peak_on_board = max(journeys.peak_on_board, load + boarding)
-        journeys.wait_s += boarding * time
-        journeys.ride_s -= boarding * time
+        journeys.peak_train_load = max(journeys.peak_train_load, load + boarding)
+        journeys.passenger_wait_s += boarding * time
+        journeys.passenger_ride_s -= boarding * time
 
     def close(self) -> Journeys:
         for platform in np.ndindex(2, self.size):
             if (left := float(self.waiting((platform[0], platform[1]), self.arrivals.end).sum())) > 1e-6:
                 self.journeys.still_waiting += left
-                self.journeys.wait_s += left * self.last_put_off
+                self.journeys.passenger_wait_s += left * self.last_put_off
         return self.journeys
 
     def _served(self, platform: Platform, onward: int | None) -> slice:

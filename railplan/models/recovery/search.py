@@ -119,9 +119,9 @@ class Annealer:
             return self.run()
         self._reanneal(self._drop_idle_holds(given), int(0.85 * self.budget.left_s / self.step_s), 4)
         arrivals = Arrivals(problem)
-        ceiling = simulate(problem, runs, arrivals).line_peak
+        ceiling = simulate(problem, runs, arrivals).peak_platform_load
         for one in map(self._drop_idle_holds, sorted(self.found, key=lambda one: one.cost)):
-            if simulate(problem, workings(grid, one.choices, one.times), arrivals).line_peak <= ceiling:
+            if simulate(problem, workings(grid, one.choices, one.times), arrivals).peak_platform_load <= ceiling:
                 return one
         return given
 

@@ -9,7 +9,7 @@ from railplan.models.recovery import paths
 from railplan.models.recovery.actions import actions
 from railplan.models.recovery.holding import hold_only
 from railplan.models.recovery.measures import disturbance
-from railplan.models.recovery.passengers import Arrivals, Journeys, simulate
+from railplan.models.recovery.passengers import Arrivals, simulate
 from railplan.models.recovery.problem import RecoveryProblem, Working
 from railplan.notation.clock import clock
 from railplan.warehouse.versions import Kpi
@@ -93,7 +93,8 @@ class Results:
             "transfers_in": Kpi(round(sum(flow.transfers for flow in self.problem.demand)), "passengers"),
         }
         for prefix in PREFIXES:
-            values = _of_passengers(self.journeys[prefix]) | disturbance(self.problem, self.runs[prefix])._asdict()
+            journeys, changes = self.journeys[prefix], disturbance(self.problem, self.runs[prefix])
+            values = vars(journeys) | changes._asdict() | {"peak_platform_load": journeys.peak_platform_load}
             kpis |= {prefix + name: Kpi(round(values[name]), unit) for name, unit in MEASURES.items()}
         planned, held, usual = (kpis[f"{prefix}passenger_wait_s"].value for prefix in PREFIXES)
         if held > usual:
@@ -154,15 +155,3 @@ def timetable_rows(problem: RecoveryProblem, runs: Sequence[Working]) -> Iterato
                 "stop_kind": "call" if station not in run.passes else "wait" if depart > arrive else "pass",
                 "unit": run.unit,
             }
-
-
-def _of_passengers(journeys: Journeys) -> dict[str, float]:
-    return {
-        "passenger_wait_s": journeys.wait_s,
-        "passenger_ride_s": journeys.ride_s,
-        "left_behind": journeys.left_behind,
-        "put_off": journeys.put_off,
-        "still_waiting": journeys.still_waiting,
-        "peak_platform_load": journeys.line_peak,
-        "peak_train_load": journeys.peak_on_board,
-    }

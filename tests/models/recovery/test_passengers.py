@@ -10,15 +10,15 @@ from tests.models.recovery.shuttle import T, closed, edited, flow, shuttle
 def test_passengers_wait_half_a_headway():
     problem = shuttle(demand=[flow("A", "C", 0, 600, 600)])
     journeys = simulate(problem, problem.trips)
-    assert (journeys.wait_s, journeys.ride_s) == pytest.approx((600 * 150, 600 * 270))
-    assert (journeys.delivered, journeys.line_peak, journeys.left_behind) == pytest.approx((600, 300, 0))
+    assert (journeys.passenger_wait_s, journeys.passenger_ride_s) == pytest.approx((600 * 150, 600 * 270))
+    assert (journeys.delivered, journeys.peak_platform_load, journeys.left_behind) == pytest.approx((600, 300, 0))
 
 
 def test_a_full_train_leaves_passengers_for_the_next():
     problem = shuttle(demand=[flow("A", "C", 0, 300, 300)], train_capacity=200)
     journeys = simulate(problem, problem.trips)
-    assert (journeys.left_behind, journeys.peak_on_board) == pytest.approx((100, 200))
-    assert journeys.wait_s == pytest.approx(300 * 150 + 100 * 300)
+    assert (journeys.left_behind, journeys.peak_train_load) == pytest.approx((100, 200))
+    assert journeys.passenger_wait_s == pytest.approx(300 * 150 + 100 * 300)
 
 
 def test_those_who_alight_make_room():
@@ -31,26 +31,28 @@ def test_passengers_of_a_train_that_ends_short_change_to_the_next():
     problem = shuttle(demand=[flow("A", "D", -300, 0, 100)])
     journeys = simulate(problem, edited(problem.as_planned(), "U7", (0, 0), (120, 150), destination="B"))
     assert (journeys.put_off, journeys.delivered) == pytest.approx((100, 100))
-    assert journeys.wait_s == pytest.approx(100 * 150 + 100 * (450 - 120))
+    assert journeys.passenger_wait_s == pytest.approx(100 * 150 + 100 * (450 - 120))
 
 
 def test_nobody_boards_a_train_that_would_carry_them_past():
     problem = shuttle(demand=[flow("A", "B", -300, 0, 100)])
     journeys = simulate(problem, edited(problem.as_planned(), "U7", passes=("B",)))
-    assert (journeys.wait_s, journeys.put_off, journeys.left_behind) == pytest.approx((100 * 450, 0, 0))
+    assert (journeys.passenger_wait_s, journeys.put_off, journeys.left_behind) == pytest.approx((100 * 450, 0, 0))
 
 
 def test_passengers_stay_in_a_train_that_only_changes_its_name():
     problem = shuttle(demand=[flow("A", "D", -300, 0, 100)])
     runs = edited(problem.as_planned(), "U7", (0, 0), (120, 150), destination="B", unit="held")
     journeys = simulate(problem, edited(runs, "U8", (300, 450), (570, 600), (720, 720), origin="B", unit="held"))
-    assert (journeys.put_off, journeys.wait_s, journeys.ride_s) == pytest.approx((0, 100 * 150, 100 * 720))
+    assert (journeys.put_off, journeys.passenger_wait_s, journeys.passenger_ride_s) == pytest.approx(
+        (0, 100 * 150, 100 * 720)
+    )
 
 
 def test_those_whom_no_train_takes_are_charged_until_the_end():
     problem = shuttle(demand=[flow("A", "D", 6000, 6600, 60)])
     journeys = simulate(problem, problem.trips)
-    assert (journeys.still_waiting, journeys.wait_s) == pytest.approx((60, 60 * 300))
+    assert (journeys.still_waiting, journeys.passenger_wait_s) == pytest.approx((60, 60 * 300))
 
 
 def test_held_trains_queue_at_platforms_and_catch_up():
@@ -62,6 +64,6 @@ def test_held_trains_queue_at_platforms_and_catch_up():
 
 def test_the_baseline_is_the_better_way_to_hold():
     problem = shuttle(closed("B", "C", 60, 900), [flow("A", "D", 0, 3600, 900), flow("D", "A", 0, 3600, 900)])
-    both = {simulate(problem, held(problem, whole_line)).wait_s for whole_line in (False, True)}
+    both = {simulate(problem, held(problem, whole_line)).passenger_wait_s for whole_line in (False, True)}
     assert len(both) == 2
-    assert hold_only(problem)[1].wait_s == min(both)
+    assert hold_only(problem)[1].passenger_wait_s == min(both)

@@ -146,7 +146,7 @@ def test_more_weight_on_crowding_gives_no_higher_peak(seed):
     plain = reweighted(random_case(seed, 6, 1800), crowding=0)
     first = solve(plain, QUICK).runs
     second = solve(reweighted(plain, crowding=4200).model_copy(update={"start_from": first}), QUICK).runs
-    assert simulate(plain, second).line_peak <= simulate(plain, first).line_peak
+    assert simulate(plain, second).peak_platform_load <= simulate(plain, first).peak_platform_load
 
 
 @pytest.mark.parametrize("seed", range(100, 124))
@@ -155,7 +155,7 @@ def test_what_holds_for_any_disruption(seed):
     runs, disruption = solve(problem, SolveSettings(effort=0.05, seed=seed)).runs, problem.disruption
     journeys = simulate(problem, runs)
     assert journeys.delivered + journeys.still_waiting == pytest.approx(sum(one.passengers for one in problem.demand))
-    assert journeys.peak_on_board <= problem.limits.train_capacity + 1e-9
+    assert journeys.peak_train_load <= problem.limits.train_capacity + 1e-9
 
     units = {trip.unit: trip.origin for trip in reversed(problem.trips)} | problem.spares
     stock = Counter(units.values())
