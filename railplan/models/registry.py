@@ -1,4 +1,4 @@
-"""The five models by name. A model's code is imported only when it is used."""
+"""The models by name. A model's code is imported only when it is used."""
 
 import pkgutil
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, cast
@@ -11,10 +11,11 @@ from railplan.models.solving.values import Plan, PlanType, ProblemFor, Verdict
 if TYPE_CHECKING:
     from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
     from railplan.models.freight.problem import FreightPlan, FreightProblem
+    from railplan.models.network.problem import NetworkPlan, NetworkProblem
     from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem
 
-AnyProblem: TypeAlias = "CorridorProblem | RecoveryProblem | FreightProblem"
-AnyPlan: TypeAlias = "CorridorPlan | RecoveryPlan | FreightPlan"
+AnyProblem: TypeAlias = "CorridorProblem | NetworkProblem | RecoveryProblem | FreightProblem"
+AnyPlan: TypeAlias = "CorridorPlan | NetworkPlan | RecoveryPlan | FreightPlan"
 
 
 class Model(NamedTuple):
@@ -44,9 +45,10 @@ class Model(NamedTuple):
 
 
 MODELS = {
-    "robust": Model("corridor", "CorridorProblem", "robust", also_uses=("events", "timetable")),
-    "timetable": Model("corridor", "CorridorProblem", "timetable", also_uses=("events",)),
-    "sequence": Model("corridor", "CorridorProblem", "sequence", also_uses=("events", "timetable")),
+    "network": Model("network", "NetworkProblem", "network", also_uses=("events",)),
+    "robust": Model("corridor", "CorridorProblem", "robust", also_uses=("events", "network", "timetable")),
+    "timetable": Model("corridor", "CorridorProblem", "timetable", also_uses=("events", "network")),
+    "sequence": Model("corridor", "CorridorProblem", "sequence", also_uses=("events", "network", "timetable")),
     "recovery": Model("recovery", "RecoveryProblem", "recovery"),
     "freight": Model("freight", "FreightProblem", "freight"),
 }

@@ -5,6 +5,7 @@ import pytest
 
 from railplan.models.registry import MODELS
 
+VALUES = {"railplan.models.solving.values", "railplan.models.network.matrix"}
 ENTRY_POINTS = {"railplan.models.recovery.warm_start"}
 """They check a plan that the user gave, and hand it to a solver."""
 
@@ -22,7 +23,7 @@ def is_checker(module):
 def test_a_checker_imports_nothing_of_the_models_but_problems(imports, package):
     used = imports.find_upstream_modules(f"railplan.models.{package}.checker")
     shared = {module for module in used if module.startswith("railplan.models") and not is_checker(module)}
-    assert {module for module in shared if not module.endswith(".problem")} == {"railplan.models.solving.values"}
+    assert {module for module in shared if not module.endswith(".problem")} <= VALUES
 
 
 def test_no_solver_imports_a_checker(imports):

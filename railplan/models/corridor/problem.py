@@ -1,23 +1,19 @@
 """The corridor problem and its plan. Times are whole seconds."""
 
-from collections.abc import Sized
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveInt, model_validator
 
+from railplan.models.network.problem import MOST_SCENARIOS as MOST_SCENARIOS
+from railplan.models.network.problem import Prayer as Prayer
+from railplan.models.network.problem import Signalling as Signalling
+from railplan.models.network.problem import TrainTimes as TrainTimes
+from railplan.models.network.problem import optional, require_length, require_same_trains
 from railplan.models.solving.values import Duration, Plan, Problem, Time, Value, require_distinct
 from railplan.notation.clock import clock
 
 MOST_STATIONS = 2_000
 MOST_TRAINS = 5_000
-MOST_SCENARIOS = 20_000
-
-Signalling = Literal["absolute", "headway"]
-
-
-def _optional() -> Any:
-    """A field that is left out of the file, not written as null, when it has no value."""
-    return Field(None, exclude_if=lambda value: value is None)
 
 
 class Station(Value):
@@ -46,11 +42,11 @@ class Train(Value):
     min_run: tuple[Duration, ...] = Field(min_length=1)
     max_run: tuple[Duration, ...]
     min_dwell: tuple[Duration, ...]
-    max_dwell: tuple[Duration, ...] | None = _optional()
+    max_dwell: tuple[Duration, ...] | None = optional()
     """A prayer stop raises the greatest dwell by as much as it raises the least."""
     max_journey: Duration | None = None
-    delay_weight: tuple[NonNegativeFloat, ...] | None = _optional()
-    train_class: str | None = _optional()
+    delay_weight: tuple[NonNegativeFloat, ...] | None = optional()
+    train_class: str | None = optional()
 
     @property
     def block_count(self) -> int:
@@ -58,9 +54,9 @@ class Train(Value):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        _require_length("max_run", self.max_run, self.block_count, "block of min_run")
+        require_length("max_run", self.max_run, self.block_count, "block of min_run")
         for name in ("min_dwell", "max_dwell", "delay_weight"):
-            _require_length(name, getattr(self, name), self.block_count + 1, "of its stations")
+            require_length(name, getattr(self, name), self.block_count + 1, "of its stations")
         if self.latest is not None and self.latest < self.earliest:
             raise ValueError(f"latest ({clock(self.latest)}) is before earliest ({clock(self.earliest)})")
         for j in range(self.block_count):
@@ -71,48 +67,13 @@ class Train(Value):
         return self
 
 
-class Prayer(Value):
-    """A train stops once for it exactly when it leaves its origin before ``opens + grace_origin`` and reaches its
-    destination after ``closes - grace_destination``."""
-
-    id: str
-    opens: tuple[Time, ...]
-    closes: tuple[Time, ...]
-    stop: Duration
-    grace_origin: Duration = 0
-    grace_destination: Duration = 0
-    finish_inside: bool = False
-
-
 class Scenario(Value):
     """How one day goes, for each train in the problem's order."""
 
     probability: NonNegativeFloat
     start_delay: tuple[Duration, ...]
     run: tuple[tuple[Duration, ...], ...]
-    extra_dwell: tuple[tuple[Time, ...], ...] | None = _optional()
-
-
-class TrainTimes(Value):
-    """A train's times at each of its stations. At its two ends arrival equals departure."""
-
-    id: str
-    arrive: tuple[int, ...]
-    depart: tuple[int, ...]
-    prayer_stops: dict[str, str] = Field(default_factory=dict)
-    """The station at which it stops for each prayer."""
-
-    @property
-    def journey_s(self) -> int:
-        return self.arrive[-1] - self.depart[0]
-
-    @property
-    def runs(self) -> tuple[int, ...]:
-        return tuple(arrive - depart for depart, arrive in zip(self.depart, self.arrive[1:], strict=False))
-
-    @property
-    def dwells(self) -> tuple[int, ...]:
-        return tuple(depart - arrive for arrive, depart in zip(self.arrive, self.depart, strict=True))
+    extra_dwell: tuple[tuple[Time, ...], ...] | None = optional()
 
 
 class CorridorProblem(Problem):
@@ -124,7 +85,7 @@ class CorridorProblem(Problem):
     prayers: tuple[Prayer, ...] = ()
     scenarios: tuple[Scenario, ...] = Field((), max_length=MOST_SCENARIOS)
     arrive_early: bool = False
-    reference: tuple[TrainTimes, ...] | None = _optional()
+    reference: tuple[TrainTimes, ...] | None = optional()
     """A timetable to start from, for each train in the problem's order. It may break the rules."""
 
     @staticmethod
@@ -139,7 +100,7 @@ class CorridorProblem(Problem):
     @model_validator(mode="after")
     def _line_fits_together(self) -> Self:
         count = len(self.stations)
-        _require_length("blocks", self.blocks, count - 1, "pair of neighbouring stations")
+        require_length("blocks", self.blocks, count - 1, "pair of neighbouring stations")
         for name in ("stations", "trains", "prayers"):
             require_distinct((item.id for item in getattr(self, name)), f"two {name} have the id {{}}")
         place = {station.id: k for k, station in enumerate(self.stations)}
@@ -149,18 +110,14 @@ class CorridorProblem(Problem):
             if place[train.origin] + train.block_count >= count:
                 raise ValueError(f"train {train.id}: its {train.block_count} blocks run past the end of the line")
         for prayer in self.prayers:
-            _require_length(f"prayer {prayer.id}: opens", prayer.opens, count, "station")
-            _require_length(f"prayer {prayer.id}: closes", prayer.closes, count, "station")
+            require_length(f"prayer {prayer.id}: opens", prayer.opens, count, "station")
+            require_length(f"prayer {prayer.id}: closes", prayer.closes, count, "station")
         return self
 
     @model_validator(mode="after")
     def _reference_fits_the_trains(self) -> Self:
         if self.reference is not None:
-            if [times.id for times in self.reference] != [train.id for train in self.trains]:
-                raise ValueError("reference must list the same trains as trains, in the same order")
-            for train, times in zip(self.trains, self.reference, strict=True):
-                for values in (times.arrive, times.depart):
-                    _require_length(f"reference of {train.id}", values, train.block_count + 1, "of its stations")
+            require_same_trains(self.reference, [(train.id, train.block_count + 1) for train in self.trains])
         return self
 
     @model_validator(mode="after")
@@ -176,22 +133,17 @@ class CorridorProblem(Problem):
                 raise ValueError(f"train {train.id}: a robust problem needs delay_weight")
         for number, scenario in enumerate(self.scenarios, 1):
             for name in ("start_delay", "run", "extra_dwell"):
-                _require_length(f"scenario {number}: {name}", getattr(scenario, name), len(self.trains), "train")
+                require_length(f"scenario {number}: {name}", getattr(scenario, name), len(self.trains), "train")
             for i, train in enumerate(self.trains):
                 label = f"scenario {number}, train {train.id}"
-                _require_length(f"{label}: run", scenario.run[i], train.block_count, "of its blocks")
+                require_length(f"{label}: run", scenario.run[i], train.block_count, "of its blocks")
                 if scenario.extra_dwell is not None:
                     dwells = scenario.extra_dwell[i]
-                    _require_length(f"{label}: extra_dwell", dwells, train.block_count + 1, "of its stations")
+                    require_length(f"{label}: extra_dwell", dwells, train.block_count + 1, "of its stations")
         return self
 
 
 class CorridorPlan(Plan):
     trains: tuple[TrainTimes, ...] = ()
-    reordered_objective: float | None = _optional()
+    reordered_objective: float | None = optional()
     """The robust objective if scenarios may change the order of trains. ``objective`` keeps the planned order."""
-
-
-def _require_length(name: str, values: Sized | None, length: int, each: str) -> None:
-    if values is not None and len(values) != length:
-        raise ValueError(f"{name} has {len(values)} values but needs {length}, one for each {each}")
