@@ -7,11 +7,14 @@ from railplan.warehouse.workspace import Workspace
 
 
 @table_asset(
-    reads=["logged_stops", "planned_stops", "network_stations"],
-    writes=["route_stations", "scheduled_stops", "observed_stops", "service_days"],
+    reads=["logged_stops", "planned_stops", "network_stations", "listed_connections"],
+    writes=[
+        *("route_stations", "scheduled_stops", "observed_stops", "service_days"),
+        *("sections", "station_tracks", "train_links", "plan_groups"),
+    ],
 )
 def lines_and_timetables(work: Workspace) -> None:
-    """Find the lines and today's trains, and reject cancelled, diverted and impossible runs."""
+    """Find today's trains with their routes, tracks and links, and reject cancelled, diverted and impossible runs."""
     if work.has_rows("logged_stops", "planned_stops"):
         infer_lines(work)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from railplan.ingest.schemas.railway import NETWORK
+from railplan.ingest.schemas.railway import CONNECTIONS, NETWORK
 from railplan.ingest.staging import note_rows_set_aside, staged
 from railplan.notation.names import name_key
 from railplan.warehouse.database import records
@@ -16,7 +16,9 @@ _PLACES = pa.schema({"file": pa.string(), "line": pa.string(), "station": pa.str
 
 
 def assemble_network(work: Workspace) -> None:
-    """Write ``network_stations``."""
+    """Write ``network_stations`` and ``listed_connections``."""
+    if staged(work, CONNECTIONS):
+        work.write("listed_connections", work.table(CONNECTIONS.table.name).order('file, "row"'))
     if not staged(work, NETWORK):
         return
     linked = records(

@@ -1,7 +1,10 @@
 """Groups trains into lines, by the line that they name or by the stations that they share."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from typing import TypeVar
+
+_Member = TypeVar("_Member", bound=Hashable)
 
 CallingPattern = tuple[str | None, tuple[str, ...]]
 """The line that a train names, if any, and its stations."""
@@ -51,3 +54,16 @@ def _connected(patterns: list[tuple[str, ...]]) -> list[list[tuple[str, ...]]]:
             members += group[1]
         groups.append((stations, members))
     return [members for _, members in groups]
+
+
+def connected(sets: Iterable[Collection[_Member]]) -> list[set[_Member]]:
+    """Merge sets that have a member in common."""
+    group_of: dict[_Member, set[_Member]] = {}
+    for members in sets:
+        groups = {id(group): group for one in members for group in [group_of.setdefault(one, {one})]}
+        largest = max(groups.values(), key=len, default=set())
+        for group in groups.values():
+            if group is not largest:
+                largest |= group
+                group_of |= dict.fromkeys(group, largest)
+    return list({id(group): group for group in group_of.values()}.values())

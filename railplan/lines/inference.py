@@ -9,10 +9,15 @@ from typing import Any
 import pyarrow as pa
 
 from railplan.errors import BadInput
-from railplan.lines.grouping import group_by_line
+from railplan.lines.given import given_track
+from railplan.lines.grouping import connected, group_by_line
+from railplan.lines.links import connections, turn_rounds
 from railplan.lines.matching import place_runs
+from railplan.lines.plan_groups import group_rows
 from railplan.lines.regular import regular_trains
 from railplan.lines.routes import Route, given_routes, inferred_routes
+from railplan.lines.sections import infer_sections, section_rows
+from railplan.lines.stations import station_rows
 from railplan.lines.timetable import Scheduled, schedule
 from railplan.lines.trains import RegularTrain, Run, Stop, Stops, stations_of
 from railplan.warehouse.database import records
@@ -66,7 +71,17 @@ def infer_lines(work: Workspace) -> None:
     _note_shared_blocks(work, routes)
     work.write("route_stations", _route_rows(routes))
     work.write("scheduled_stops", [row for train in trains for row in train.rows()])
-    _write_observed(work, placed)
+    _write_observed(work, placed, routes)
+    given = given_track(work.records("network_stations"))
+    sections = infer_sections(work, trains, given)
+    stations = list(station_rows(trains, sections, given, work.settings.line))
+    links = [*turn_rounds(work, trains), *connections(work, trains)]
+    groups = list(group_rows(trains, sections, stations, links))
+    group_of = {(row["line"], row["direction"], row["day_kind"]): row["plan_group"] for row in groups}
+    work.write("sections", section_rows(sections, given))
+    work.write("station_tracks", stations)
+    work.write("train_links", [link.row() | {"plan_group": group_of[link.leaving.corridor]} for link in links])
+    work.write("plan_groups", groups)
     _require_usable_runs(work)
     _require_known_lines(work, routes)
 
@@ -78,7 +93,8 @@ def _groups(work: Workspace, network: dict[str, dict[str, float | None]]) -> dic
         Run._make((*row, plans[row[-1]])) for row in listed.select("* EXCLUDE (plan_fault, actual_fault)").fetchall()
     ]
     timetabled = [
-        RegularTrain._make((*row[:-1], _stops(row[-1]))) for row in work.query("derived/timetabled_trains").fetchall()
+        RegularTrain._make((*row[:-1], _stops(row[-1]), -1))
+        for row in work.query("derived/timetabled_trains").fetchall()
     ]
     stations = {plan_id: stations_of(stops) for plan_id, stops in plans.items()}
     of_runs = [(run.line, stations[run.plan_id]) for run in runs]
@@ -131,8 +147,12 @@ def _route_rows(routes: list[Route]) -> Iterator[dict[str, Any]]:
             yield {"line": route.line, "direction": route.direction, "position": position, "station": station}
 
 
-def _write_observed(work: Workspace, placed: list[dict[str, Any]]) -> None:
+def _write_observed(work: Workspace, placed: list[dict[str, Any]], routes: list[Route]) -> None:
     settings = work.settings.scenarios
+    networks = connected({("line", route.line), *(("station", name) for name in route.stations)} for route in routes)
+    lines = [(name, k) for k, network in enumerate(networks) for what, name in network if what == "line"]
+    schema = pa.schema({"line": pa.string(), "network": pa.int32()})
+    work.db.register("line_networks", pa.Table.from_pylist([{"line": a, "network": b} for a, b in lines], schema))
     work.db.register("placed_runs", pa.Table.from_pylist(placed, schema=_PLACED_RUNS))
     work.prepare("derived/placed_stops")
     work.build("derived/observed_stops")

@@ -14,7 +14,7 @@ from railplan.lines.trains import Stops, stations_of
 _MIN_STEP = 1e-3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Route:
     line: str
     along: Mapping[str, float]

@@ -18,6 +18,18 @@ class Scheduled(NamedTuple):
     route: Route
     path: Path
 
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.route.line, self.train.day_kind, self.name
+
+    @property
+    def corridor(self) -> tuple[str, str, str]:
+        return self.route.line, self.route.direction, self.train.day_kind
+
+    @property
+    def stations(self) -> tuple[str, ...]:
+        return self.route.stations[self.path.first : self.path.last + 1]
+
     def rows(self) -> Iterator[dict[str, Any]]:
         for k in range(self.path.first, self.path.last + 1):
             yield {
@@ -33,6 +45,7 @@ class Scheduled(NamedTuple):
                 "calls": k in self.path.calls,
                 "interpolated": k not in self.path.given,
                 "unit": self.train.unit,
+                "position": k + 1,
             }
 
 

@@ -12,6 +12,8 @@ class Stop(NamedTuple):
 
 
 Stops = tuple[Stop, ...]
+Ends = tuple[str, str]
+"""Two stations in the order of their names, which stand for both directions between them."""
 
 
 class Run(NamedTuple):
@@ -35,6 +37,12 @@ class RegularTrain(NamedTuple):
     train_class: str | None
     unit: str | None
     stops: Stops
+    ran_on: int = -1
+    """A bit for each recent day on which it ran. Trains that share no bit stand in for each other, and never meet."""
+
+
+def ends_of(here: str, there: str) -> Ends:
+    return (here, there) if here < there else (there, here)
 
 
 def stations_of(stops: Stops) -> tuple[str, ...]:

@@ -18,6 +18,12 @@ class LineSettings(Section):
     )
     headway_s: int | None = Field(None, ge=0, le=7200, description="Minimum time between trains", examples=[120])
     tracks: int | None = Field(None, ge=1, description="Tracks for each direction at every station", examples=[2])
+    total_tracks: int | None = Field(
+        None, ge=1, description="Tracks that both directions share at every station", examples=[2]
+    )
+    tracks_to_next: int | None = Field(
+        None, ge=1, description="Tracks of every section: 1 for single track, 2 for double", examples=[2]
+    )
     min_dwell_s: int | None = Field(None, ge=0, le=7200, description="Minimum dwell at every call", examples=[60])
 
 

@@ -1,18 +1,19 @@
 -- Each day's role: the latest are held out for the test, and the latest of the rest validate the scenario method.
-WITH days AS (
-    SELECT DISTINCT line, service_date FROM observed_stops WHERE train IS NOT NULL
+-- Lines that are connected by stations may be planned together, so a day has one role on all of them.
+WITH line_days AS (
+    SELECT DISTINCT network, line, service_date FROM observed_stops JOIN line_networks USING (line) WHERE train IS NOT NULL
 ),
 
 aged AS (
-    SELECT *, coalesce(max(service_date) OVER (PARTITION BY line) - service_date >= $history_days, false) AS too_old
-    FROM days
+    SELECT *, coalesce(max(service_date) OVER (PARTITION BY network) - service_date >= $history_days, false) AS too_old
+    FROM (SELECT DISTINCT network, service_date FROM line_days)
 ),
 
 counted AS (
     SELECT
         *,
-        row_number() OVER (PARTITION BY line, too_old ORDER BY service_date) AS place,
-        greatest(1, round(count(*) OVER (PARTITION BY line, too_old) * (1 - $test_share))) AS seen
+        row_number() OVER (PARTITION BY network, too_old ORDER BY service_date) AS place,
+        greatest(1, round(count(*) OVER (PARTITION BY network, too_old) * (1 - $test_share))) AS seen
     FROM aged
 )
 
@@ -26,3 +27,4 @@ SELECT
         ELSE 'fit'
     END AS role
 FROM counted
+JOIN line_days USING (network, service_date)

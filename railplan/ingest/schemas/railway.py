@@ -107,6 +107,8 @@ NETWORK = Kind(
         Field("local_name", "text", required=False),
         *_POSITION,
         Field("tracks", "count", required=False, bounds=(1, 1000)),
+        Field("total_tracks", "count", required=False, bounds=(1, 1000)),
+        Field("tracks_to_next", "count", required=False, bounds=(1, 100)),
         Field("prayer_room", "flag", required=False, aliases=("نمازخانه",)),
         Field("crossing_s", "duration", required=False),
         Field("turnback", "flag", required=False),
@@ -117,4 +119,17 @@ NETWORK = Kind(
         Field("signalling", "text", required=False, aliases=("signaling",), choices={"absolute": (), "headway": ()}),
     ),
     synonym=("local_name", "station"),
+)
+
+CONNECTIONS = Kind(
+    "connections",
+    "network",
+    "A row for each connection between two trains that plans must keep",
+    (
+        Field("from_train", "text", aliases=("from_trip_id", "feeder")),
+        Field("to_train", "text", aliases=("to_trip_id",)),
+        _STATION,
+        Field("min_transfer_s", "duration", required=False, aliases=("min_transfer_time",), bounds=(0, 21_600)),
+        Field("day_kind", "text", required=False, aliases=("days", "day_type")),
+    ),
 )

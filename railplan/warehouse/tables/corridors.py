@@ -37,6 +37,7 @@ _SCHEDULED = (
     Column("calls", "BOOLEAN", "The train stops here for passengers"),
     Column("interpolated", "BOOLEAN", "The input gives no usable time here, so the passing time is interpolated"),
     Column("unit", "VARCHAR", "The physical train that works the run, where it is given"),
+    POSITION,
 )
 _STOP_KEY = (*CORRIDOR_KEY, "train", "stop_sequence")
 
@@ -61,6 +62,7 @@ OBSERVED_STOPS = Table(
         Column("planned_departure_s", "INTEGER", "Departure as planned on that day"),
         Column("actual_arrival_s", "INTEGER", "Actual arrival"),
         Column("actual_departure_s", "INTEGER", "Actual departure"),
+        Column("stop_sequence", "INTEGER", "Which stop of today's train this is; empty where it is none of them"),
     ),
     key=("line", "direction", "service_date", "run_id", "position"),
 )

@@ -89,6 +89,8 @@ NETWORK_STATIONS = Table(
         Column("min_run_s", "INTEGER", "Minimum running time between this station and the next in sequence"),
         Column("headway_s", "INTEGER", "Headway between this station and the next in sequence"),
         Column("signalling", "VARCHAR", "`absolute` or `headway`, between this station and the next in sequence"),
+        Column("total_tracks", "INTEGER", "Tracks that both directions share"),
+        Column("tracks_to_next", "INTEGER", "Tracks between this station and the next in sequence: 1 is single track"),
     ),
     key=("line", "sequence"),
 )
