@@ -89,6 +89,7 @@ LINE_STATIONS = Table(
         Column("headway_s", "INTEGER", "Headway on the block to the next station"),
         Column("order_from", "VARCHAR", "Where the order of stations comes from: `network` or `inferred`"),
         Column("headway_from", "VARCHAR", "Where the headway comes from: `setting`, `network` or `inferred`"),
+        Column("opposing_margin_s", "INTEGER", "On single track: from a train's exit to an opposing train's entry"),
     ),
     key=("line", "direction", "position"),
 )

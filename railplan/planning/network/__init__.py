@@ -1,0 +1,1 @@
+"""Trains that can affect each other: their timetable today as a network problem, and their joint plans."""
