@@ -5,19 +5,15 @@ import time
 from pathlib import Path
 
 import numpy as np
-from scipy.sparse import csr_array
 
+from benchmarks.extensive import extensive_optimum
 from benchmarks.harness import Measured, best_known, case, print_table, solve_and_judge
 from railplan.models.corridor.arrays import times_of
 from railplan.models.corridor.choices import choices_of
 from railplan.models.corridor.events import Events
 from railplan.models.corridor.network import network_of
 from railplan.models.corridor.problem import CorridorProblem, Scenario, TrainTimes
-from railplan.models.corridor.replay import event_costs, event_needs
-from railplan.models.events.network import Rule
 from railplan.models.robust.instances import main_line
-from railplan.models.solving.arrays import NO_LIMIT
-from railplan.models.solving.highs import minimise
 
 SMALL, LARGE = "robust-6x12x20", "robust-22x50x100"
 
@@ -43,7 +39,7 @@ def main() -> None:
 
 def peer_row(name: str, problem: CorridorProblem, plan: dict, ours: Measured) -> list[object]:
     started = time.perf_counter()
-    optimum = extensive_optimum(problem, [TrainTimes(**train) for train in plan["trains"]])
+    optimum = optimum_in_order(problem, [TrainTimes(**train) for train in plan["trains"]])
     peer_s = time.perf_counter() - started
     if name in (SMALL, LARGE) and abs(optimum / best_known(name) - 1) > 1e-6:
         raise RuntimeError(f"HiGHS found {optimum} for {name}, which is not the known optimum")
@@ -76,35 +72,7 @@ def solve_file(problem: CorridorProblem) -> tuple[dict, Measured]:
         return solve_and_judge(path)
 
 
-def extensive_optimum(problem: CorridorProblem, order_of: list[TrainTimes]) -> float:
-    """One linear program, handed over as arrays: the planned times, then a copy of them for each scenario.
-
-    No train may arrive early, so a delay is an actual time less a planned one.
-    """
+def optimum_in_order(problem: CorridorProblem, trains: list[TrainTimes]) -> float:
     events = Events(problem)
-    choices = choices_of(events, times_of(problem, order_of))
-    network, count = network_of(events, choices), events.midnight
-    weight, following = event_costs(events).delay, network.rule == Rule.HEADWAY
-    needs = event_needs(events) + network.least[:count] * (network.rule[:count] == Rule.DWELL)
-    rows, costs, planned = [network[:4]], [events.journey_slope()], np.arange(count)
-    for s, (scenario, need) in enumerate(zip(problem.scenarios, needs, strict=True)):
-        actual = planned + 1 + count * (s + 1)
-        rows.append((np.where(network.tail[:count] == count, planned, actual - 1), actual, need, NO_LIMIT))
-        rows.append((planned, actual, 0, NO_LIMIT))
-        rows.append(
-            (actual[network.tail[following]], actual[network.head[following]], network.least[following], NO_LIMIT)
-        )
-        costs.append(scenario.probability * weight)
-        costs[0][:count] -= costs[-1]
-    return lowest(np.concatenate(costs), count, *np.hstack([np.broadcast_arrays(*row) for row in rows]))
-
-
-def lowest(
-    cost: np.ndarray, midnight: int, tail: np.ndarray, head: np.ndarray, least: np.ndarray, most: np.ndarray
-) -> float:
-    arcs, latest = np.arange(len(tail)), np.where(np.arange(len(cost)) == midnight, 0, np.inf)
-    matrix = csr_array((np.repeat([1.0, -1.0], len(arcs)), (np.append(arcs, arcs), np.append(head, tail))))
-    optimum = minimise(cost, matrix, rows=(least, np.where(most < NO_LIMIT, most, np.inf)), columns=(0, latest))
-    if optimum is None:
-        raise RuntimeError("HiGHS found no optimum")
-    return optimum.objective
+    choices = choices_of(events, times_of(problem, trains))
+    return extensive_optimum(events, network_of(events, choices), events.sequence(choices.order))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Prayer, Train, TrainTimes
+from railplan.models.network.checker import untimed
 from railplan.models.solving.values import Verdict
 from railplan.notation.clock import clock
 
@@ -28,7 +29,7 @@ class _Passage(NamedTuple):
 
 
 def check(problem: CorridorProblem, plan: CorridorPlan) -> Verdict:
-    if faults := list(_every_train_is_timed(problem, plan.trains)):
+    if faults := list(untimed({train.id: train.block_count + 1 for train in problem.trains}, plan.trains)):
         return Verdict(None, faults)
     return Verdict(objective(problem, plan.trains), broken_rules(problem, plan.trains))
 
@@ -67,19 +68,6 @@ def _passages(problem: CorridorProblem, paths: list[_Path]) -> list[list[_Passag
         for k, (enter, leave) in enumerate(zip(path.times.depart, path.times.arrive[1:], strict=False), path.first):
             passages[k].append(_Passage(enter, leave, path.train.id, path))
     return [sorted(block) for block in passages]
-
-
-def _every_train_is_timed(problem: CorridorProblem, trains: Sequence[TrainTimes]) -> Iterator[str]:
-    wanted, seen = {train.id: train.block_count + 1 for train in problem.trains}, set()
-    for times in trains:
-        if times.id not in wanted:
-            yield f"{times.id} is not a train of the problem"
-        elif times.id in seen:
-            yield f"{times.id} is in the plan twice"
-        elif not len(times.arrive) == len(times.depart) == wanted[times.id]:
-            yield f"{times.id} needs an arrival and a departure at each of its {wanted[times.id]} stations"
-        seen.add(times.id)
-    yield from (f"{name} is missing from the plan" for name in wanted if name not in seen)
 
 
 def _departure_window(problem: CorridorProblem, path: _Path) -> Iterator[str]:

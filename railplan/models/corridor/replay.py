@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.corridor.arrays import along_line, day_arrays, times_of
 from railplan.models.corridor.events import Events
-from railplan.models.corridor.network import followers, headways, runs_and_dwells
 from railplan.models.corridor.problem import CorridorProblem, TrainTimes
 from railplan.models.events.network import joined
-from railplan.models.events.objective import Costs, Objective, batched
+from railplan.models.events.objective import Objective, batched
+from railplan.models.network.spacing import section_rules
+from railplan.models.network.stage_two import event_costs, scenario_tables
 from railplan.models.solving.arrays import Floats, Ints
 
 
@@ -43,30 +43,15 @@ def expected_delay(problem: CorridorProblem, trains: Sequence[TrainTimes]) -> fl
     return float(probabilities(problem) @ (np.maximum(late, 0) @ event_costs(events).delay))
 
 
-def event_costs(events: Events) -> Costs:
-    problem = events.problem
-    weights = along_line(problem, [train.delay_weight or () for train in problem.trains], np.float64)
-    delay = weights[events.train, events.station] * events.arrives
-    return Costs(events.train, events.journey_slope(), delay, may_be_early=events.arrives & problem.arrive_early)
-
-
-def event_needs(events: Events) -> Ints:
-    """By scenario and event: the delay at the origin, the running time, or the dwell beyond the least."""
-    days = day_arrays(events.problem)
-    need = events.by_event(days.run, days.extra_dwell)
-    need[:, events.origin] = days.start_delay
-    return need
-
-
 def probabilities(problem: CorridorProblem) -> Floats:
     return np.array([scenario.probability for scenario in problem.scenarios])
 
 
 def _played(events: Events, trains: Sequence[TrainTimes]) -> tuple[Ints, Ints]:
     """The planned time of each event, and how late it is in each scenario, even in one of probability 0."""
-    by_name = {one.id: one for one in trains}
-    planned = times_of(events.problem, [by_name[train.id] for train in events.problem.trains])
-    order, at, need = events.block_orders(planned), events.event_times(planned), event_needs(events)
-    network = joined(runs_and_dwells(events, planned.prays_at), headways(events, followers(events, order)))
-    objective = Objective(event_costs(events), batched(need, np.ones(len(need))), network, events.sequence(order))
+    at, prays_at = events.times_of(trains), events.prayers.named_in(trains)
+    entries, (need, _, _) = events.order_of(at), scenario_tables(events)
+    network = joined(events.rules.runs_and_dwells(prays_at), section_rules(events, entries, at))
+    sequence = np.column_stack([entries, entries + 1]).ravel()
+    objective = Objective(event_costs(events), batched(need, np.ones(len(need))), network, sequence)
     return at, objective.lateness(at)

@@ -2,8 +2,8 @@
 
 A *passage* is a train's entry to a block and its exit from it: two times, or two variables of an exact model.
 Functions that take ``headway`` and ``absolute`` work on single blocks and on arrays of them alike.
-Three places state the rule in a form of their own: ``network`` as arcs, and the kernels of ``timetable.slots`` and
-``sequence`` as limits on one train's times.
+Three places state the rule in a form of their own: ``network.spacing`` as arcs, and the kernels of ``timetable.slots``
+and ``sequence`` as limits on one train's times.
 """
 
 from typing import Any, TypeVar

@@ -83,13 +83,13 @@ class _Admm:
             delay, slope = objective.tangent(self.at, batch)
             level += delay - (slope * self.at).sum()
             slopes += slope
-            gradient = len(objective.batches) * slope + objective.costs.journey
+            gradient = len(objective.batches) * slope + objective.slope
             self.momentum += (1 - _MOMENTUM) * (gradient - self.momentum)
             self.at[:-1] -= size * factors.solve((self.momentum + self._penalty_gradient(spring))[:-1])
             times += self.at
             active += self.multiplier != 0
         self.binding = active / steps
-        return Descent(times / steps, Tangent(level / passes, slopes / passes + objective.costs.journey))
+        return Descent(times / steps, Tangent(level / passes, slopes / passes + objective.slope))
 
     def _penalty_gradient(self, spring: Floats) -> np.ndarray:
         """Update the multipliers, and return the gradient of the augmented Lagrangian's terms for the arcs."""
@@ -111,7 +111,7 @@ class _Admm:
 
 def _train_weights(costs: Costs) -> Floats:
     """By train, its weight in the objective. Scaling its arcs by this makes all trains move equally fast."""
-    weights = np.bincount(costs.train, costs.delay) + np.bincount(costs.train, np.maximum(costs.journey[:-1], 0))
+    weights = np.bincount(costs.train, costs.delay + costs.actual + costs.move + np.maximum(costs.journey[:-1], 0))
     return np.maximum(weights, _LEAST_WEIGHT * weights.mean() or 1.0)
 
 

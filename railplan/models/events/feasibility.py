@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.events.network import EventNetwork
-from railplan.models.solving.arrays import NO_LIMIT, Ints
+from railplan.models.events.network import EventNetwork, Rule, joined, pins
+from railplan.models.solving.arrays import NO_LIMIT, Flags, Ints
 from railplan.models.solving.kernels import kernel
 
 _SWEEPS_BETWEEN_CYCLE_CHECKS = 16
@@ -33,7 +33,7 @@ def network_s(event_count: int) -> float:
 
 def time_bounds(network: EventNetwork, midnight: int) -> TimeBounds | Conflict:
     unknown = np.append(np.full(midnight, -_FAR), 0)
-    earliest = _pushed_later(network, unknown)
+    earliest = pushed_later(network, unknown)
     if isinstance(earliest, Conflict):
         return earliest
     return TimeBounds(earliest, _pulled_earlier(network, -unknown))
@@ -42,18 +42,26 @@ def time_bounds(network: EventNetwork, midnight: int) -> TimeBounds | Conflict:
 def nearest_valid(network: EventNetwork, bounds: TimeBounds, wanted: np.ndarray) -> Ints:
     """Whole-second valid times near ``wanted``: the mean of the repairs that only delay and only advance."""
     inside = np.clip(np.floor(wanted + 0.5).astype(np.int64), bounds.earliest, bounds.latest)
-    later = _pushed_later(network, inside)
+    later = pushed_later(network, inside)
     assert not isinstance(later, Conflict)
     return (later + _pulled_earlier(network, inside)) // 2
 
 
+def placed_between(network: EventNetwork, at: Ints, held: Flags, wanted: np.ndarray) -> Ints:
+    """Valid times near ``wanted`` in which the ``held`` events keep their times in ``at``, which must allow that."""
+    pinned = joined(network, pins(Rule.SHIFT, np.flatnonzero(held[: len(at) - 1]), at))
+    bounds = time_bounds(pinned, len(at) - 1)
+    assert isinstance(bounds, TimeBounds)
+    return nearest_valid(pinned, bounds, wanted)
+
+
 def _pulled_earlier(network: EventNetwork, at: Ints) -> Ints:
-    mirrored = _pushed_later(network._replace(tail=network.head, head=network.tail), -at)
+    mirrored = pushed_later(network.mirrored(), -at)
     assert not isinstance(mirrored, Conflict)
     return -mirrored
 
 
-def _pushed_later(network: EventNetwork, at: Ints) -> Ints | Conflict:
+def pushed_later(network: EventNetwork, at: Ints) -> Ints | Conflict:
     """The earliest times, none before ``at``, that keep every arc."""
     at, pusher, limit = at.copy(), np.arange(len(at)), np.zeros(len(at), dtype=np.int64)
     while not _sweep(network, at, pusher, limit):

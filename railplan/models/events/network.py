@@ -24,6 +24,23 @@ class Rule(IntEnum):
     TIE = 5
     TRACK = 6
     PRAYER = 7
+    OPPOSING = 8
+    SPACING = 9
+    """A headway or margin to a train that is not the one directly ahead."""
+    SHARED_TRACK = 10
+    ONLY_TRACK = 11
+    """At a station with one track, from one train's departure to the next one's arrival."""
+    LINK = 12
+    SHIFT = 13
+    PATTERN = 14
+    CROWDING = 15
+    """Keeps a station that is overfull today from getting worse."""
+    GRID = 16
+    """Another rule's limits, drawn in to multiples of the time grid."""
+
+
+PASSING_DELAY = (Rule.HEADWAY, Rule.OPPOSING, Rule.ONLY_TRACK, Rule.LINK)
+"""The rules between trains that hold in every scenario too."""
 
 
 class EventNetwork(NamedTuple):
@@ -35,8 +52,15 @@ class EventNetwork(NamedTuple):
     most: Ints
     rule: Ints
 
-    def only(self, kept: Flags) -> "EventNetwork":
+    def only(self, kept: Flags | Ints) -> "EventNetwork":
         return EventNetwork(*(column[kept] for column in self))
+
+    def of(self, *rules: Rule) -> "EventNetwork":
+        return self.only(np.isin(self.rule, rules))
+
+    def mirrored(self) -> "EventNetwork":
+        """The rules that negated times keep."""
+        return self._replace(tail=self.head, head=self.tail)
 
     def spans(self, at: np.ndarray) -> np.ndarray:
         return at[self.head] - at[self.tail]
@@ -50,7 +74,12 @@ def arcs(
     rule: ArrayLike, tail: ArrayLike, head: ArrayLike, least: ArrayLike, most: ArrayLike = NO_LIMIT
 ) -> EventNetwork:
     """Arcs from columns. A single value is repeated for every arc."""
-    return EventNetwork(*(column.astype(np.int64) for column in np.broadcast_arrays(tail, head, least, most, rule)))
+    return EventNetwork(*np.array(np.broadcast_arrays(tail, head, least, most, rule), np.int64))
+
+
+def pins(rule: Rule, events: Ints, at: Ints) -> EventNetwork:
+    """Arcs that hold some events at their times in a timetable."""
+    return arcs(rule, len(at) - 1, events, at[events], at[events])
 
 
 def joined(*parts: EventNetwork) -> EventNetwork:

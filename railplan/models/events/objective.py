@@ -1,7 +1,7 @@
 """Weighted journey time plus expected weighted delay, as a function of the planned times. It is convex.
 
-It asks two things of a network. Arc ``e`` leads to event ``e``, from the same train's previous event or, at its origin,
-from midnight. No event is the head of two ``HEADWAY`` arcs. Only these two kinds of arc pass delay on.
+It asks one thing of a network: arc ``e`` leads to event ``e``, from the same train's previous event or, at its origin,
+from midnight. Those arcs pass delay on, and so do those of ``PASSING_DELAY``.
 """
 
 import math
@@ -9,21 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.events.network import EventNetwork, Rule
-from railplan.models.events.propagation import (
-    HIGH,
-    LOW,
-    NEVER,
-    NODE_COUNT,
-    Allowed,
-    Batch,
-    Propagation,
-    Singles,
-    TieGraph,
-    play,
-    trace_blame,
-    trace_ties,
-)
+from railplan.models.events.network import PASSING_DELAY, EventNetwork, Rule
+from railplan.models.events.propagation import NEVER, Allowed, Batch, Blame, Propagation, Singles, play, trace_blame
+from railplan.models.events.ties import TieGraph, Ties
 from railplan.models.solving.arrays import Flags, Floats, Ints
 
 _MOST_LANES = 64
@@ -36,11 +24,21 @@ class Costs(NamedTuple):
 
     train: Ints
     journey: Floats
-    """The cost of planning it a second later: the train's weight at its destination, and minus that at its origin.
-    Midnight has an entry too."""
+    """The cost of planning it a second later, such as the train's weight at its destination and minus that at its
+    origin. Midnight has an entry too, and all add up to 0."""
     delay: Floats
     """The cost of each second by which it is late."""
     may_be_early: Flags
+    actual: Floats
+    """The cost of each second by which it really happens after its time in ``today``. Earlier is a gain."""
+    move: Floats
+    """The cost of each second between its planned time and ``today``."""
+    today: Ints
+
+    @property
+    def matter(self) -> Flags:
+        """The events whose planned times change the objective, other than through the rules."""
+        return (self.journey[:-1] != 0) | (self.delay + self.move > 0) | ~self.may_be_early
 
 
 class Scenarios(NamedTuple):
@@ -48,6 +46,8 @@ class Scenarios(NamedTuple):
 
     need: Singles
     """By batch, event and lane: the delay at the origin, the running time, or the dwell beyond the least."""
+    lag: Singles
+    """By batch, event and lane: how long after its planned time an event that waits for it may happen."""
     probability: Floats
 
     def mean_need(self) -> Floats:
@@ -59,48 +59,56 @@ class Scenarios(NamedTuple):
         return _CALL_S + _CELL_S * self.need[0].size
 
 
-class Ties(NamedTuple):
-    """What it costs to move each node a second later. When a ``tail`` moves, its ``head`` must move too."""
-
-    cost: Floats
-    tail: Ints
-    head: Ints
-
-
-def batched(need: Ints, probability: Floats) -> Scenarios:
-    """From needs by scenario and event. Scenarios of probability 0 are left out, and the rest dealt out in turn."""
+def batched(need: Ints, probability: Floats, lag: Ints | None = None) -> Scenarios:
+    """From tables by scenario and event. Scenarios of probability 0 are left out, and the rest dealt out in turn."""
     possible = np.flatnonzero(probability > 0)
     count = math.ceil(len(possible) / _MOST_LANES)
     lanes = _VECTOR * math.ceil(len(possible) / count / _VECTOR)
-    dealt = Scenarios(np.zeros((count, need.shape[1], lanes), np.float32), np.zeros((count, lanes)))
+    lag = np.zeros((len(need), 1), np.int64) if lag is None else lag
+    needs, lags = (np.zeros((count, table.shape[1], lanes), np.float32) for table in (need, lag))
+    chances = np.zeros((count, lanes))
     for b in range(count):
         own = possible[b::count]
-        dealt.need[b, :, : len(own)], dealt.probability[b, : len(own)] = need[own].T, probability[own]
-    return dealt
+        needs[b, :, : len(own)], lags[b, :, : len(own)] = need[own].T, lag[own].T
+        chances[b, : len(own)] = probability[own]
+    return Scenarios(needs, lags, chances)
+
+
+def passing_delay(network: EventNetwork, sequence: Ints) -> EventNetwork:
+    """The arcs by which trains delay each other, by head. One that allows an overlap, or leads backwards, does not."""
+    passing, place = network.of(*PASSING_DELAY), np.empty(len(sequence), np.int64)
+    place[sequence] = np.arange(len(sequence))
+    forwards = np.flatnonzero((passing.least >= 0) & (place[passing.tail] < place[passing.head]))
+    return passing.only(forwards[np.argsort(passing.head[forwards], kind="stable")])
 
 
 class Objective:
-    """Prices times under one network's headways and least dwells. ``sequence`` is a topological order of the events."""
+    """Prices times under one network's rules. ``sequence`` is the order in which delay spreads among the events."""
 
     def __init__(self, costs: Costs, scenarios: Scenarios, network: EventNetwork, sequence: Ints) -> None:
-        count, following = len(sequence), network.only(network.rule == Rule.HEADWAY)
-        ahead, self._headway = np.full(count, count), np.full(count, float(NEVER))
-        ahead[following.head], self._headway[following.head] = following.tail, following.least
+        count, self._passing = len(sequence), passing_delay(network, sequence)
+        first_arc = np.searchsorted(self._passing.head, np.arange(count + 1))
         previous, self._least = network.tail[:count], network.least[:count]
         floor = np.where(costs.may_be_early, NEVER, np.float32(0))
         dwell = np.where(network.rule[:count] == Rule.DWELL, self._least, 0).astype(np.float32)
         self.costs, self.play_s = costs, scenarios.play_s
-        self.batches = [Batch(need + dwell[:, None], chance) for need, chance in zip(*scenarios, strict=True)]
-        self._propagation = Propagation(sequence, previous, ahead, floor, costs.delay)
-        self._origins = np.flatnonzero(previous == count)
-        self._late = np.zeros((count + 1, scenarios.need.shape[2]), np.float32)
-        self._blame = np.zeros((2, *self._late.shape), np.float32)
-        self._joins = np.empty((0, 4), np.int64)
+        self.batches = [Batch(need + dwell[:, None], *rest) for need, *rest in zip(*scenarios, strict=True)]
+        actual = costs.actual * scenarios.probability.sum()
+        self.slope: Floats = costs.journey + np.append(actual, -actual.sum())
+        """By event, the part of the objective that is linear in the planned times."""
+        self._level, self._priced = -float((actual * costs.today[:-1]).sum()), np.flatnonzero(costs.move)
+        ahead = self._passing.tail
+        self._propagation = Propagation(sequence, previous, first_arc, ahead, floor, costs.delay, costs.actual)
+        self._origins, lanes = np.flatnonzero(previous == count), scenarios.need.shape[2]
+        self._late = np.zeros((count + 1, lanes), np.float32)
+        self._blame = Blame(np.zeros_like(self._late), np.zeros((len(ahead), lanes), np.float32))
+        self._graph: TieGraph | None = None
 
     def value(self, at: Ints | Floats) -> float:
         allowed = self._allowed(at)
         delay = sum(play(self._propagation, batch, allowed, self._late) for batch in self.batches)
-        return float((self.costs.journey * at).sum()) + delay
+        moves = (self.costs.move[self._priced] * np.abs(self._moved(at))).sum()
+        return float(self._level + (self.slope * at).sum() + moves) + delay
 
     def lateness(self, at: Ints) -> Ints:
         """By scenario and event, the actual time less the planned one. The times need not keep the rules."""
@@ -112,39 +120,45 @@ class Objective:
         return late[np.array([batch.probability for batch in self.batches]).T > 0]
 
     def tangent(self, at: Floats, batch: Batch) -> tuple[float, Floats]:
-        """One batch's part of the expected delay, and a subgradient of it."""
-        propagation, allowed = self._propagation, self._allowed(at)
-        delay = play(propagation, batch, allowed, self._late)
-        self._blame[0] = 0
-        trace_blame(propagation, batch.probability.astype(np.float32), allowed.slack, self._late, self._blame)
-        own, behind = np.einsum("rel->re", self._blame)[:, :-1].astype(np.float64)
-        own[self._origins] = 0
-        passed_on = np.bincount(propagation.previous, own, len(at)) + np.bincount(propagation.ahead, behind, len(at))
-        return delay, passed_on - np.append(own + behind, 0.0)
+        """One batch's part of what is not linear in the objective, and a subgradient of that."""
+        propagation, allowed, count = self._propagation, self._allowed(at), len(at)
+        cost = play(propagation, batch, allowed, self._late)
+        self._blame.own[:] = 0
+        trace_blame(propagation, batch, allowed.slack, self._late, self._blame)
+        own, behind = (np.einsum("el->e", part).astype(np.float64) for part in self._blame)
+        own[self._origins] = own[-1] = 0
+        slope = np.bincount(propagation.previous, own[:-1], count) - own
+        slope += np.bincount(self._passing.tail, behind, count) - np.bincount(self._passing.head, behind, count)
+        if len(self._priced):
+            price, moved = self.costs.move[self._priced] / len(self.batches), self._moved(at)
+            slope[self._priced] += price * np.sign(moved)
+            cost += (price * np.abs(moved)).sum()
+        return cost, slope
 
-    def ties(self, at: Ints) -> Ties:
-        """The exact change in the objective when any set of events that the rules allow moves by one second."""
-        allowed, first = self._allowed(at), len(at)
-        # An event makes at most three joins in a scenario. Pages that are never touched take no memory.
-        most = first * (1 + 3 * self._late.shape[1] * len(self.batches))
-        if len(self._joins) < most:
-            self._joins = np.empty((most, 4), np.int64)
-        joins, cost = self._joins, np.zeros(most)
-        joins[:first], joins[NODE_COUNT], cost[:first] = 0, first, self.costs.journey
-        graph = TieGraph(joins, cost, tight=allowed.own == self._least)
+    def ties(self, at: Ints, step: int, movers: Flags) -> Ties:
+        """The change in the objective when any set of ``movers`` that the rules allow moves ``step`` seconds later."""
+        if self._graph is None or self._graph.step != step:
+            self._graph = TieGraph(self._propagation, self._late.shape[1], step)
+        graph, allowed = self._graph, self._allowed(at)
+        dragged = (allowed.own - self._least < step) & movers[:-1] & movers[self._propagation.previous]
+        graph.restart(step * self.slope)
         for batch in self.batches:
             play(self._propagation, batch, allowed, self._late)
-            trace_ties(self._propagation, batch, allowed, self._late, graph)
-        made = np.arange(first, joins[NODE_COUNT])
-        return Ties(cost[: joins[NODE_COUNT]], np.append(joins[made, LOW], joins[made, HIGH]), np.append(made, made))
+            graph.trace(batch, allowed, self._late, dragged)
+        moved, price = self._moved(at), self.costs.move[self._priced]
+        later, earlier = (price * (np.abs(moved + way * step) - np.abs(moved)) for way in (1, -1))
+        return graph.ties(self._priced, later, earlier)
 
     def disturbance(self, at: Ints) -> float:
         """The root mean square, in seconds, of the time that a run or dwell needs less the time planned for it."""
-        need, probability = self.batches[0]
+        need, _, probability = self.batches[0]
         misses = need[:, probability > 0] - self._allowed(at).own[:, None]
         return float(np.sqrt(np.mean(np.square(misses, dtype=np.float64))))
+
+    def _moved(self, at: Ints | Floats) -> np.ndarray:
+        return at[self._priced] - self.costs.today[self._priced]
 
     def _allowed(self, at: Ints | Floats) -> Allowed:
         own = (at[:-1] - at[self._propagation.previous]).astype(np.float32)
         own[self._origins] = 0
-        return Allowed(own, (at[:-1] - at[self._propagation.ahead] - self._headway).astype(np.float32))
+        return Allowed(own, (self._passing.spans(at) - self._passing.least).astype(np.float32))

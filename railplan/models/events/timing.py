@@ -7,8 +7,9 @@ import numpy as np
 
 from railplan.models.events.descent import Tangent, descend, step_s
 from railplan.models.events.feasibility import Conflict, nearest_valid, network_s, time_bounds
+from railplan.models.events.grid import Grid
 from railplan.models.events.linear import cheapest_times
-from railplan.models.events.network import EventNetwork
+from railplan.models.events.network import EventNetwork, Rule, joined, pins
 from railplan.models.events.objective import Costs, Objective, Scenarios
 from railplan.models.events.polish import polish
 from railplan.models.solving.arrays import Ints
@@ -50,11 +51,28 @@ class Timing:
             return None
         objective = Objective(self.costs, self.scenarios, network, sequence)
         start = nearest_valid(network, bounds, start)
-        affordable = int(np.clip(_DESCENT_SHARE * budget.left_s / self._step_s, _FEWEST_STEPS, self._most_steps))
-        descent = descend(objective, network, start, steps or affordable, budget)
+        descent = descend(objective, network, start, steps or self._affordable(budget), budget)
         near = nearest_valid(network, bounds, descent.at)
         at, proved = polish(objective, network, min(start, near, key=objective.value), budget, prove=prove)
         return Timed(at, objective.value(at), proved, descent.tangent)
+
+    def optimise_on_grid(self, grid: Grid, sequence: Ints, start: Ints, budget: Budget) -> Timed:
+        """Descend between the grid's points, round, and move by whole steps. ``start`` must be valid on the grid."""
+        network, objective = grid.network, Objective(self.costs, self.scenarios, grid.network, sequence)
+        budget.spend(network_s(len(sequence)))
+        descent = descend(objective, network, start, self._affordable(budget), budget)
+        at = min(start, grid.nearest(descent.at), key=objective.value)
+        matter = np.append(self.costs.matter, True) & ~grid.settled
+        at, _ = polish(
+            objective, network, at, budget, prove=True, step=grid.step, movers=grid.on | grid.settled | matter
+        )
+        if (matter & ~grid.on).any():
+            held = joined(network, pins(Rule.SHIFT, np.flatnonzero(grid.on[:-1]), at))
+            at, _ = polish(objective, held, at, budget, prove=False)
+        return Timed(at, objective.value(at), False, descent.tangent)
+
+    def _affordable(self, budget: Budget) -> int:
+        return int(np.clip(_DESCENT_SHARE * budget.left_s / self._step_s, _FEWEST_STEPS, self._most_steps))
 
     def estimate(self, network: EventNetwork, sequence: Ints, start: Ints, budget: Budget) -> Timed | None:
         """A short ``optimise``, good enough to compare one network with another."""

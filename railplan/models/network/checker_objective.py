@@ -32,7 +32,8 @@ def _expected_cost(problem: NetworkProblem, scenarios: Scenarios, paths: list[Pa
         waits_for[later].append((earlier, gap))
     first, dwells = problem.first_stops(), [least_dwells(problem, path) for path in paths]
     start_delay, run = scenarios.start_delay.values.T, scenarios.run.values.T
-    extra_dwell = scenarios.extra_dwell.values.T if scenarios.extra_dwell else np.zeros_like(run)
+    optional = scenarios.extra_dwell, scenarios.lag, scenarios.lead
+    extra_dwell, lag, lead = (matrix.values.T if matrix else np.zeros((len(run), 1), int) for matrix in optional)
     actual: dict[Event, np.ndarray] = {}
     reached = [path.times.depart[0] + start_delay[path.number].astype(np.int64) for path in paths]
     cost = np.zeros(len(scenarios.probability))
@@ -43,8 +44,11 @@ def _expected_cost(problem: NetworkProblem, scenarios: Scenarios, paths: list[Pa
             time = time + run[first[i] + j - 1]
         elif j:
             time = time + extra_dwell[first[i] + j] + dwells[i][j]
-        if (problem.hold_at_passes or path.halts(j)) and (event == "depart" or not problem.arrive_early):
-            time = np.maximum(time, planned)
+        if j and (problem.hold_at_passes or path.halts(j)):
+            if event == "depart":
+                time = np.maximum(time, planned + lag[first[i] + j].astype(np.int64))
+            elif scenarios.lead or not problem.arrive_early:
+                time = np.maximum(time, planned - lead[first[i] + j].astype(np.int64))
         for earlier, gap in waits_for.get((i, j, event), ()):
             if earlier in actual:
                 time = np.maximum(time, actual[earlier] + gap)

@@ -179,6 +179,10 @@ class Scenarios(Value):
     """By stop, the running time to the next. It is ignored at a destination."""
     extra_dwell: Matrix | None = optional()
     """By stop, the dwell beyond the least. It may be negative, and is ignored at a train's two ends."""
+    lag: Matrix | None = optional()
+    """By stop: a train leaves a halt on its way no sooner than this after its planned time. It may be negative."""
+    lead: Matrix | None = optional()
+    """By stop: a train reaches a halt at most this long before its planned time. It replaces ``arrive_early``."""
 
 
 class TrainTimes(Value):
@@ -314,14 +318,15 @@ class NetworkProblem(Problem):
         if abs((total := sum(scenarios.probability)) - 1) > 1e-2:
             raise ValueError(f"the scenarios' probabilities add up to {total:g}, not 1")
         stops = [train.id for train in self.trains for _ in train.stations]
-        owners = {"start_delay": [train.id for train in self.trains], "run": stops, "extra_dwell": stops}
+        owners = dict.fromkeys(("run", "extra_dwell", "lag", "lead"), stops)
+        owners["start_delay"] = [train.id for train in self.trains]
         for name, trains in owners.items():
             if (matrix := getattr(scenarios, name)) is None:
                 continue
             require_length(f"scenarios: {name}", matrix.values, len(scenarios.probability), "scenario")
             each = "stop of every train" if trains is stops else "train"
             require_length(f"scenarios: a row of {name}", matrix.values[0], len(trains), each)
-            if name != "extra_dwell" and matrix.values.min() < 0:
+            if name == "run" and matrix.values.min() < 0:
                 row, column = divmod(int(matrix.values.argmin()), len(trains))
                 raise ValueError(f"scenario {row + 1}, train {trains[column]}: {name} is negative")
         return self

@@ -1,4 +1,4 @@
-"""The default robust solver: choose order and prayer stops, then find the best times for them."""
+"""The default robust solver of a corridor: choose order and prayer stops, then find the best times for them."""
 
 from functools import partial
 
@@ -9,10 +9,9 @@ from railplan.models.corridor.choices import Choices, choices_of
 from railplan.models.corridor.events import Events
 from railplan.models.corridor.network import network_of
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Train
-from railplan.models.corridor.replay import event_costs, event_needs, probabilities
 from railplan.models.events.feasibility import Conflict, time_bounds
-from railplan.models.events.objective import batched
 from railplan.models.events.timing import Timing
+from railplan.models.network.stage_two import event_costs, event_scenarios
 from railplan.models.robust import starts
 from railplan.models.robust.open_choices import OpenChoices
 from railplan.models.robust.search import Candidate, LocalSearch, fingerprint
@@ -37,7 +36,7 @@ def solve(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
 
 def _solve(events: Events, settings: SolveSettings, deadline: Deadline) -> CorridorPlan:
     problem = events.problem
-    timing = Timing(event_costs(events), batched(event_needs(events), probabilities(problem)))
+    timing = Timing(event_costs(events), event_scenarios(events))
     timing_s = max(_TIMING_S, _DESCENTS_A_TIMING * timing.full_descent_s)
     if problem.reference:
         first = choices_of(events, times_of(problem, problem.reference))
@@ -58,9 +57,9 @@ def _solve(events: Events, settings: SolveSettings, deadline: Deadline) -> Corri
 
 def _choose(open_choices: OpenChoices, timing: Timing, first: Choices, seed: int, budget: Budget) -> Choices | None:
     """The best of a few starts, improved by local search."""
-    events, trains = open_choices.events, open_choices.events.trains
+    events = open_choices.events
     estimate = partial(_estimate, events, timing)
-    fastest = starts.unhindered(events, events.by_event(trains.min_run, trains.min_dwell))
+    fastest = starts.unhindered(events, events.least)
     tried = {key: estimate(one, budget) for key, one in {fingerprint(c): c for c in (fastest, first)}.items()}
     usual = starts.from_timetable_model(events, _at_usual_speed(events, timing), seed, budget.share(_TIMETABLE_SHARE))
     if usual and fingerprint(usual) not in tried:
@@ -107,9 +106,7 @@ def _bounded(plan: CorridorPlan, bound: float) -> CorridorPlan:
 
 def _usual_gaps(events: Events, timing: Timing) -> Floats:
     """By event: the mean running time as far as the limits allow, or the least dwell."""
-    trains = events.trains
-    least, most = (events.by_event(runs, trains.min_dwell) for runs in (trains.min_run, trains.max_run))
-    return np.clip(timing.scenarios.mean_need(), least, most)
+    return np.where(events.arrives, np.clip(timing.scenarios.mean_need(), events.least, events.most), events.least)
 
 
 def _at_usual_speed(events: Events, timing: Timing) -> list[Train]:

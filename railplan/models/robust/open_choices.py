@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.corridor.choices import ARRIVES_BEFORE, LEAVES_AFTER, UNDECIDED, Choices, undecided
+from railplan.models.corridor.choices import Choices
 from railplan.models.corridor.events import Events
-from railplan.models.corridor.network import followers, headways, station_tracks, tie_breaks, train_rules
+from railplan.models.corridor.network import followers, network_of
 from railplan.models.corridor.signalling import may_follow
 from railplan.models.events.feasibility import TimeBounds
-from railplan.models.events.network import EventNetwork, joined
+from railplan.models.events.network import EventNetwork, Rule, joined
+from railplan.models.network.prayers import ARRIVES_BEFORE, LEAVES_AFTER, UNDECIDED
 from railplan.models.solving.arrays import Flags, Ints
 
 
@@ -40,33 +41,35 @@ class OpenChoices:
     def prayer_options(self, train: int, prayer: int) -> list[int]:
         """The values that ``Choices.prays_at`` may have."""
         events, (earliest, latest) = self.events, self.bounds
-        exempt_from, exempt_until = events.exemptions(train, prayer)
+        exempt_from, exempt_until = events.prayers.exemptions(train, prayer)
         origin, destination = events.origin[train], events.destination[train]
         if earliest[origin] >= exempt_from:
             return [LEAVES_AFTER]
         if latest[destination] <= exempt_until:
             return [ARRIVES_BEFORE]
-        rooms = events.prayer_rooms(train)
-        arrivals, (opens, closes) = events.arrival(train, rooms), events.prayer_window(prayer, rooms)
-        options = rooms[np.maximum(opens, earliest[arrivals]) <= np.minimum(closes, latest[arrivals])].tolist()
+        arrivals = events.prayers.rooms[train]
+        opens, closes = events.prayers.window(prayer, arrivals)
+        reachable = np.maximum(opens, earliest[arrivals]) <= np.minimum(closes, latest[arrivals])
+        options = events.station[arrivals[reachable]].tolist()
         exempt = {LEAVES_AFTER: latest[origin] >= exempt_from, ARRIVES_BEFORE: earliest[destination] <= exempt_until}
         return [*options, *(way for way, possible in exempt.items() if possible)]
 
     def relaxation(self, choices: Choices) -> Relaxation:
         """The network of some choices, less the arcs that other choices could avoid."""
-        events, prays_at = self.events, undecided(self.events)
+        events, prays_at = self.events, self.events.prayers.undecided()
         for i, p in np.ndindex(prays_at.shape):
             if len(options := self.prayer_options(i, p)) == 1:
                 prays_at[i, p] = options[0]
         pairs = followers(events, choices.order)
-        forced = ~self.may_lead(pairs.behind, pairs.ahead)
-        parts = [train_rules(events, prays_at), headways(events, pairs.only(forced))]
-        tracks = list(station_tracks(events, choices))
-        ordered = bool(forced.all()) and not (tracks and events.line.overtaking and 0 in events.line.headway)
-        breaks = tie_breaks(events, pairs, choices.guide)
+        network = network_of(events, choices)
+        headways, tracks, breaks = (network.of(rule) for rule in (Rule.HEADWAY, Rule.TRACK, Rule.TIE))
+        forced = headways.only(~self.may_lead(headways.head & ~1, headways.tail & ~1))
+        parts = [events.rules.in_any_order(events.prayer_arrivals(prays_at)), forced]
+        may_tie_at_a_station = len(tracks.tail) and events.line.overtaking and 0 in events.line.headway
+        ordered = not self.may_lead(pairs.behind, pairs.ahead).any() and not may_tie_at_a_station
         never_tied = bool(np.all(self.bounds.earliest[breaks.head] > self.bounds.latest[breaks.tail]))
         complete = ordered and never_tied and UNDECIDED not in prays_at and np.array_equal(prays_at, choices.prays_at)
-        return Relaxation(joined(*parts, *(tracks if ordered else [])), complete)
+        return Relaxation(joined(*parts, *([tracks] if ordered else [])), complete)
 
     def _may_lead_on_block(self, one: Ints, other: Ints) -> Flags:
         line, (earliest, latest), block = self.events.line, self.bounds, self.events.station[other]

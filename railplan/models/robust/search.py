@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.corridor.choices import Choices, choices_of, forbid_overtaking, undecided
+from railplan.models.corridor.choices import Choices, choices_of, forbid_overtaking
 from railplan.models.corridor.events import Events
 from railplan.models.corridor.network import followers, network_of
 from railplan.models.events.feasibility import Conflict, nearest_valid, network_s, time_bounds
@@ -113,7 +113,7 @@ class LocalSearch:
         """A new order may move trains so far that they owe other prayer stops."""
         events = self.open_choices.events
         self.budget.spend(network_s(events.midnight))
-        network = network_of(events, choices._replace(prays_at=undecided(events)))
+        network = network_of(events, choices._replace(prays_at=events.prayers.undecided()))
         bounds = time_bounds(network, events.midnight)
         if isinstance(bounds, Conflict):
             return None

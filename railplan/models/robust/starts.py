@@ -4,13 +4,12 @@ from typing import Any
 
 from railplan.models.corridor import impossible
 from railplan.models.corridor.arrays import times_of, train_times
-from railplan.models.corridor.choices import Choices, choices_of, undecided
-from railplan.models.corridor.conflicts import describe
+from railplan.models.corridor.choices import Choices, choices_of
 from railplan.models.corridor.events import Events
-from railplan.models.corridor.network import train_rules
 from railplan.models.corridor.objectives import objective_of
 from railplan.models.corridor.problem import CorridorPlan, Train
 from railplan.models.events.feasibility import Conflict, time_bounds
+from railplan.models.network.explanation import describe
 from railplan.models.robust.open_choices import OpenChoices
 from railplan.models.solving.arrays import Floats, Ints
 from railplan.models.solving.budget import Budget
@@ -29,7 +28,7 @@ class ImpossibleProblem(Exception):
 
 def open_choices_of(events: Events, choices: Choices) -> OpenChoices:
     """Constraint propagation: each choice that proves forced narrows the time bounds, which may force others."""
-    open_choices, network = None, train_rules(events, undecided(events))
+    open_choices, network = None, events.rules.in_any_order(events.prayers.undecided())
     for _ in range(_MOST_NARROWINGS):
         bounds = time_bounds(network, events.midnight)
         if isinstance(bounds, Conflict):
@@ -50,7 +49,7 @@ def refuse_if_plainly_impossible(events: Events) -> None:
 def unhindered(events: Events, gaps: Floats | Ints) -> Choices:
     """The order that results if each train leaves as early as it may and takes the given runs and dwells."""
     at = events.accumulate(events.trains.earliest, gaps.round().astype(int))
-    return choices_of(events, events.station_times(at, undecided(events)))
+    return choices_of(events, events.station_times(at, events.prayers.undecided()))
 
 
 def from_timetable_model(events: Events, trains: list[Train] | None, seed: int, budget: Budget) -> Choices | None:

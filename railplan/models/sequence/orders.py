@@ -58,6 +58,7 @@ def timetable_of(problem: CorridorProblem, shop: FlowShop, classes: Ints, stops:
     events = Events(problem)
     # Keep the flow shop's headways, and its order where two trains have equal times.
     events.line, events.name_rank = events.line._replace(headway=shop.stations["headway"][:-1]), position
+    events.passages["headway"] = events.line.headway[events.station[::2]]
     choices = choices_of(events, Times(arrive[position], depart[position], prays_at))
     arrivals = arcs(Rule.WINDOW, events.midnight, events.destination, -NO_LIMIT, choices.guide[events.destination])
     bounds = time_bounds(joined(network_of(events, choices), arrivals), events.midnight)

@@ -9,6 +9,7 @@ from railplan.models.corridor.network import network_of
 from railplan.models.corridor.problem import CorridorProblem
 from railplan.models.events.linear import cheapest_times
 from railplan.models.events.network import EventNetwork, Rule, joined
+from railplan.models.network.stage_two import event_costs
 from railplan.models.solving.arrays import NO_LIMIT
 
 
@@ -23,7 +24,7 @@ def retimed(problem: CorridorProblem, times: Times, *, first_station: bool = Fal
     """With ``first_station``, a train still passes each earlier room before the window opens there."""
     events = Events(problem)
     choices = choices_of(events, times)
-    network, slope = network_of(events, choices), events.journey_slope()
+    network, slope = network_of(events, choices), event_costs(events).journey
     if first_station:
         network = joined(network, _rooms_passed_early(events, times))
     cheapest = cheapest_times(network, slope)
@@ -35,8 +36,11 @@ def retimed(problem: CorridorProblem, times: Times, *, first_station: bool = Fal
 def _rooms_passed_early(events: Events, times: Times) -> EventNetwork:
     arcs = []
     for i, p in np.argwhere(times.prays_at != NO_STATION):
-        for k in (k for k in events.prayer_rooms(i) if k < times.prays_at[i, p]):
-            opens, closes = events.prayer_window(p, k)
-            outside = (-NO_LIMIT, opens - 1) if times.arrive[i, k] < opens else (closes + 1, NO_LIMIT)
-            arcs.append((events.midnight, events.arrival(i, k), *outside, Rule.PRAYER))
+        rooms = events.prayers.rooms[i]
+        for arrival in rooms[events.station[rooms] < times.prays_at[i, p]]:
+            opens, closes = events.prayers.window(p, arrival)
+            early = times.arrive[i, events.station[arrival]] < opens
+            arcs.append(
+                (events.midnight, arrival, *((-NO_LIMIT, opens - 1) if early else (closes + 1, NO_LIMIT)), Rule.PRAYER)
+            )
     return EventNetwork(*np.array(arcs, dtype=np.int64).reshape(-1, len(EventNetwork._fields)).T)

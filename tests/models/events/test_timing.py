@@ -21,7 +21,7 @@ def single_track(down_leaves_by):
             least=[0, 600, 0, 600],
             most=[0, 600, down_leaves_by, 600],
         ),
-        arcs(Rule.HEADWAY, [UP_ARRIVES], DOWN_LEAVES, 60),
+        arcs(Rule.OPPOSING, [UP_ARRIVES], DOWN_LEAVES, 60),
     )
 
 
@@ -39,7 +39,8 @@ def test_a_conflict_names_arcs_that_are_too_tight_together():
 
 def test_the_second_train_leaves_as_late_as_it_may_to_escape_the_first_ones_delay():
     """On one day in two the up train is 300 s late. The down train can absorb 240 s of that."""
-    costs = Costs(np.array([0, 0, 1, 1]), np.array([-1.0, 1, -1, 1, 0]), np.array([0.0, 0, 0, 1]), np.zeros(4, bool))
+    journey, delay, free = np.array([-1.0, 1, -1, 1, 0]), np.array([0.0, 0, 0, 1]), np.zeros(4)
+    costs = Costs(np.array([0, 0, 1, 1]), journey, delay, np.zeros(4, bool), free, free, np.zeros(5, np.int64))
     timing = Timing(costs, batched(np.array([[0, 600, 0, 600], [300, 600, 0, 600]]), np.array([0.5, 0.5])))
     network = single_track(900)
     timed = timing.optimise(network, np.arange(4), np.zeros(5, np.int64), Budget(1, Deadline(None)), prove=True)
