@@ -42,13 +42,13 @@ def _sweep_points(work: Workspace) -> list[SweepPoint]:
     ]
 
 
-@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_conflicts"])
+@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_conflicts", "current_plans"])
 def current_timetables(work: Workspace) -> None:
     """Store each of today's timetables as a version, and list where it breaks the line's limits."""
     for corridor in corridors(work):
         with work.isolating(str(corridor)):
             today = load_today(work, corridor)
-            propose_current(work, today)
+            work.write("current_plans", [corridor._asdict() | {"version_id": propose_current(work, today)}])
             if found := conflicts(with_prayers(work, today)):
                 work.write("timetable_conflicts", [corridor._asdict() | {"conflict": one} for one in found])
                 message = (

@@ -65,6 +65,8 @@ def approve(
     refresh_report(project)
     state = "is not approved" if withdraw else f"is the approved {manifest.series.model} version"
     typer.echo(f"{manifest.version_id} {state} for {manifest.series}.")
+    if manifest.joint_plan_id:
+        typer.echo(f"The same holds for the other parts of its joint plan, {manifest.joint_plan_id}.")
 
 
 @commands.command()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import pyarrow.parquet as pq
 
 from railplan.errors import RailplanError
+from railplan.files.links import identity
 from railplan.models import registry as models
 from railplan.project import Project
 from railplan.warehouse import versions
@@ -38,10 +39,15 @@ def tables_match_registry(project: Project) -> list[str]:
 
 def plans_pass_checker(project: Project) -> list[str]:
     """Every plan about to be published passes its model's independent checker."""
-    faults = []
+    faults, checked = [], set()
     for version_id in proposed_versions(project):
-        if not is_complete(versions.published_folder(project, version_id)):
-            verdict = models.check(*versions.read_problem_and_plan(versions.proposed_folder(project, version_id)))
+        if is_complete(versions.published_folder(project, version_id)):
+            continue
+        folder = versions.proposed_folder(project, version_id)
+        # The parts of a joint plan share these two files.
+        if (own := (identity(folder / "problem.json"), identity(folder / "plan.json"))) not in checked:
+            checked.add(own)
+            verdict = models.check(*versions.read_problem_and_plan(folder))
             faults += [f"{version_id}: {fault}" for fault in verdict.faults]
     return faults
 

@@ -1,7 +1,6 @@
 """Garbage collection under ``.railplan/``: what killed runs, removed steps and superseded data leave behind."""
 
 import json
-import shutil
 import time
 from collections.abc import Collection, Iterable
 from contextlib import suppress
@@ -9,6 +8,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from railplan.files import atomic
+from railplan.files.links import FolderCopier
 from railplan.project import Project
 from railplan.publish.checks import proposed_versions
 from railplan.publish.publishing import publish_lock
@@ -43,10 +43,12 @@ def clean_up(project: Project, steps: Collection[Step]) -> None:
 
 def _restore_backups(project: Project) -> None:
     """Copy into ``.railplan/`` the versions and the catalog that only ``output/`` still has."""
+    copier = FolderCopier()
     for version_id in published_manifests(project):
         if not (spare := versions.proposed_folder(project, version_id)).is_dir():
             with atomic.creating_folder(spare) as folder:
-                shutil.copytree(versions.published_folder(project, version_id), folder, dirs_exist_ok=True)
+                copier.copy(versions.published_folder(project, version_id), folder)
+            copier.moved(folder, spare)
     if catalog_in(project.state) != (catalog := read_catalog(project)):
         atomic.write_text(project.state / CATALOG_FILE, catalog.model_dump_json(indent=2))
 

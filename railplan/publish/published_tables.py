@@ -46,6 +46,7 @@ def _version_row(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:
     return {
         **manifest.model_dump(include={"version_id", "parent_version_id", "status", "objective", "bound", "summary"}),
         **manifest.series.model_dump(),
+        "joint_plan_id": manifest.joint_plan_id,
         "created_at": manifest.created_at.astimezone(UTC).replace(tzinfo=None),
         "is_latest": manifest.version_id in catalog.latest,
         "is_approved": manifest.version_id in catalog.approved,

@@ -1,6 +1,5 @@
 """Publication. Files are built in a staging folder and renamed into ``output/``, so readers never see partial ones."""
 
-import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +10,7 @@ from filelock import FileLock
 from railplan.errors import BadInput
 from railplan.files import atomic
 from railplan.files.digests import digest
+from railplan.files.links import FolderCopier
 from railplan.project import Project
 from railplan.publish import checks
 from railplan.publish.export.files import add_exports
@@ -24,6 +24,7 @@ from railplan.warehouse.catalog import (
     find_version,
     is_complete,
     one_for_each_series,
+    parts_of,
     published_manifests,
     read_catalog,
     require_known_format,
@@ -77,14 +78,20 @@ def publish(project: Project) -> Publication:
 
 
 def approve(project: Project, version: str, withdraw: bool = False) -> Manifest:
-    """Make a version the approved one of its series, or withdraw that. No other data is published with it."""
+    """Make a version the approved one of its series, or withdraw that. No other data is published with it.
+
+    The parts of a joint plan are approved together, and all lose their approval when one does.
+    """
     chosen = find_version(project, version)
     with publish_lock(project):
         before, manifests = read_catalog(project), published_manifests(project)
         if not (project.output / "tables").is_dir():
             raise BadInput(f"{project.output} has lost its tables. `railplan run` restores them")
-        others = [one for one in before.approved if one != chosen.version_id]
-        approved = one_for_each_series(others if withdraw else [*others, chosen.version_id], manifests)
+        parts = parts_of(chosen, manifests)
+        others = [one for one in before.approved if one not in parts]
+        approved = one_for_each_series(others if withdraw else [*others, *parts], manifests)
+        broken = {manifests[one].joint_plan_id for one in set(others) - set(approved) if one in manifests} - {None}
+        approved = [one for one in approved if manifests[one].joint_plan_id not in broken]
         if approved != before.approved or not _is_in_place(project, before):
             files = {table.name: _published(project, table.name) for table in tables_of("published")}
             _write_output(project, before.model_copy(update={"approved": approved}), manifests, files)
@@ -114,8 +121,9 @@ def _write_output(
     missing = [one for one in manifests if folders[one] != versions.published_folder(project, one)]
     with atomic.scratch_path(project.output) as staging:
         staging.mkdir()
+        copier = FolderCopier()
         for version_id in missing:
-            shutil.copytree(folders[version_id], staging / version_id)
+            copier.copy(folders[version_id], staging / version_id)
             add_exports(project, staging / version_id, files)
         with Workspace(project) as work:
             build_tables(work, staging, files, catalog, list(manifests.values()))

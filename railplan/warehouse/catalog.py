@@ -73,6 +73,13 @@ def find_version(project: Project, given: str) -> Manifest:
     raise BadInput(f"{project.root} has no version {given!r}{near or '.'} `railplan versions` lists them")
 
 
+def parts_of(version: Manifest, manifests: Mapping[str, Manifest]) -> list[str]:
+    """All parts of the version's joint plan, or else the version alone."""
+    if version.joint_plan_id is None:
+        return [version.version_id]
+    return [name for name, one in manifests.items() if one.joint_plan_id == version.joint_plan_id]
+
+
 def one_for_each_series(version_ids: Iterable[str], manifests: Mapping[str, Manifest]) -> list[str]:
     """Keep one version of each series: the one that comes last in ``version_ids``."""
     return sorted({manifests[one].series: one for one in version_ids if one in manifests}.values())

@@ -55,13 +55,17 @@ def arrow_schema(table: Table) -> pa.Schema:
     return pa.schema([(column.name, _ARROW_TYPES[column.type]) for column in table.columns])
 
 
+def from_records(table: Table, rows: Iterable[Mapping[str, Any]]) -> pa.Table:
+    listed = list(rows)
+    if unknown := set().union(*listed) - set(table.column_names):
+        raise ValueError(f"{table.name} has no column {', '.join(sorted(unknown))}")
+    return pa.Table.from_pylist(listed, schema=arrow_schema(table))
+
+
 def conform(connection: Connection, table: Table, rows: Rows) -> Relation:
     """The table's columns in its order and types, sorted by its key. A column left out of a mapping is null."""
     if not isinstance(rows, Relation | pa.Table):
-        listed = list(rows)
-        if unknown := set().union(*listed) - set(table.column_names):
-            raise ValueError(f"{table.name} has no column {', '.join(sorted(unknown))}")
-        rows = pa.Table.from_pylist(listed, schema=arrow_schema(table))
+        rows = from_records(table, rows)
     relation = rows if isinstance(rows, Relation) else connection.from_arrow(rows)
     casts = (f"CAST({identifier(c.name)} AS {c.type}) AS {identifier(c.name)}" for c in table.columns)
     relation = relation.project(", ".join(casts))

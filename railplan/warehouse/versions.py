@@ -1,7 +1,7 @@
 """Versions: immutable folders that hold a problem, its plan, their tables, and a manifest of where they came from."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cache
@@ -10,12 +10,14 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 from pydantic import BaseModel, ConfigDict
 
 from railplan._version import __version__
 from railplan.errors import BadInput, NoPlan
 from railplan.files import atomic
 from railplan.files.digests import digest
+from railplan.files.links import link_or_copy
 from railplan.models import files
 from railplan.models import registry as models
 from railplan.models.solving.settings import SolveSettings
@@ -70,6 +72,8 @@ class Draft:
     folders: tuple[str, ...] = ()
     """The folders under ``data/`` whose files the manifest lists as inputs."""
     parent: str | None = None
+    route: Mapping[str, Any] | None = None
+    """For ``route_file``, where the problem has more stations than this version's trains run through."""
 
 
 class Manifest(BaseModel):
@@ -77,6 +81,7 @@ class Manifest(BaseModel):
     version_id: str
     series: Series
     parent_version_id: str | None
+    joint_plan_id: str | None = None
     created_at: datetime
     status: Status
     objective: float | None
@@ -108,24 +113,26 @@ def solve_once(project: Project, problem: ProblemFor[PlanType], settings: SolveS
 
 def propose(work: Workspace, draft: Draft) -> str:
     """Store a version for the next publication, and return its id. Equal content gets the same id."""
-    kpis = [{"name": name, "value": round(float(kpi.value), 6), "unit": kpi.unit} for name, kpi in draft.kpis.items()]
-    tables = {name: _content(work, registry()[name], rows) for name, rows in {**draft.tables, "kpis": kpis}.items()}
-    solver_code = draft.settings and models.MODELS[draft.problem.model].code_version
-    content = {name: table.to_pydict() for name, table in tables.items()}
-    address = digest(draft.series, draft.problem, draft.plan, draft.settings, solver_code, draft.parent, content)
-    version_id = f"{draft.series.model}-{address[:12]}"
-    if not (target := proposed_folder(work.project, version_id)).is_dir():
-        with atomic.creating_folder(target) as folder:
-            files.write(draft.problem, folder / "problem.json")
-            files.write(draft.plan, folder / "plan.json")
-            (folder / "tables").mkdir()
-            for name, table in tables.items():
-                named = table.add_column(0, "version_id", pa.repeat(version_id, len(table)))
-                work.db.from_arrow(named).write_parquet(str(folder / "tables" / f"{name}.parquet"))
-            manifest = _manifest(work, draft, version_id)
-            atomic.write_text(folder / "manifest.json", manifest.model_dump_json(indent=2) + "\n")
-    work.write("proposals", [{"version_id": version_id}])
-    return version_id
+    return propose_each(work, [draft])[0]
+
+
+def propose_each(work: Workspace, drafts: Iterable[Draft]) -> list[str]:
+    """Many versions that have nothing to do with each other. It is much quicker than proposing them one by one."""
+    ids = [version_id for draft in drafts for version_id in _store(work, [draft])]
+    work.write("proposals", [{"version_id": version_id} for version_id in ids])
+    return ids
+
+
+def propose_together(work: Workspace, parts: Sequence[Draft]) -> list[str]:
+    """The parts of one joint plan. They share the first's problem, plan and settings, and change only together."""
+    ids = _store(work, parts)
+    work.write("proposals", [{"version_id": version_id} for version_id in ids])
+    return ids
+
+
+def route_file(folder: Path) -> Path:
+    """The JSON file with a version's own ``stations`` in their order, and their ``prayers``."""
+    return own if (own := folder / "route.json").is_file() else folder / "problem.json"
 
 
 def proposed_folder(project: Project, version_id: str) -> Path:
@@ -165,9 +172,54 @@ def code_versions(model: str) -> dict[str, str]:
     return {"railplan": __version__, "solver_code": models.MODELS[model].code_version, **packages}
 
 
+def _store(work: Workspace, parts: Sequence[Draft]) -> list[str]:
+    first, contents = parts[0], [_tables(work, part) for part in parts]
+    solver_code = first.settings and models.MODELS[first.problem.model].code_version
+    own = [
+        digest(part.series, part.parent, part.route, {name: table.to_pydict() for name, table in tables.items()})
+        for part, tables in zip(parts, contents, strict=True)
+    ]
+    address = digest(first.problem, first.plan, first.settings, solver_code, own)
+    ids = [f"{part.series.model}-{digest(address, part.series)[:12]}" for part in parts]
+    shared: tuple[Path, Manifest] | None = None
+    for version_id, part, tables in zip(ids, parts, contents, strict=True):
+        if (target := proposed_folder(work.project, version_id)).is_dir():
+            continue
+        with atomic.creating_folder(target) as folder:
+            for name, value in (("problem.json", first.problem), ("plan.json", first.plan)):
+                if shared:
+                    link_or_copy(shared[0] / name, folder / name)
+                else:
+                    files.write(value, folder / name)
+            shared = shared or (target, _manifest(work, part, version_id))
+            joint = f"joint-{address[:12]}" if len(parts) > 1 else None
+            changes = {"series": part.series, "parent_version_id": part.parent, "summary": part.summary}
+            manifest = shared[1].model_copy(update=changes | {"version_id": version_id, "joint_plan_id": joint})
+            _write_own_files(folder, manifest, part, tables)
+    return ids
+
+
+def _write_own_files(folder: Path, manifest: Manifest, draft: Draft, tables: Mapping[str, pa.Table]) -> None:
+    (folder / "manifest.json").write_text(manifest.model_dump_json(indent=2) + "\n", encoding="utf-8")
+    if draft.route:
+        (folder / "route.json").write_text(json.dumps(draft.route) + "\n", encoding="utf-8")
+    (folder / "tables").mkdir()
+    for name, table in tables.items():
+        named = table.add_column(0, "version_id", pa.repeat(manifest.version_id, len(table)))
+        pq.write_table(named, folder / "tables" / f"{name}.parquet", store_schema=False)
+
+
+def _tables(work: Workspace, draft: Draft) -> dict[str, pa.Table]:
+    kpis = [{"name": name, "value": round(float(kpi.value), 6), "unit": kpi.unit} for name, kpi in draft.kpis.items()]
+    return {name: _content(work, registry()[name], rows) for name, rows in {**draft.tables, "kpis": kpis}.items()}
+
+
 def _content(work: Workspace, table: Table, rows: Rows) -> pa.Table:
-    without_version_id = replace(table, columns=table.columns[1:], key=table.key[1:])
-    return database.conform(work.db, without_version_id, rows).to_arrow_table()
+    table = replace(table, columns=table.columns[1:], key=table.key[1:])
+    if isinstance(rows, database.Relation | pa.Table):
+        return database.conform(work.db, table, rows).to_arrow_table()
+    listed = database.from_records(table, rows)
+    return listed.sort_by([(column, "ascending") for column in table.key]) if table.key else listed
 
 
 def _manifest(work: Workspace, draft: Draft, version_id: str) -> Manifest:

@@ -14,7 +14,7 @@ from railplan.notation.clock import DAY_S
 from railplan.publish.export.stations import Station, line_stations
 from railplan.settings import Settings
 from railplan.warehouse.database import parquet_records
-from railplan.warehouse.versions import Manifest, read_manifest
+from railplan.warehouse.versions import Manifest, read_manifest, route_file
 
 GENERATED = "Generated data, not a real timetable"
 STATION_TABLES = ("network_stations", "timetable_stations")
@@ -75,7 +75,7 @@ def has_timetable(folder: Path) -> bool:
 def read_timetable(folder: Path, settings: Settings, tables: Mapping[str, Sequence[Path]]) -> Timetable:
     """``folder`` is the version's, and ``tables`` has the files of ``STATION_TABLES``."""
     manifest = read_manifest(folder)
-    names = [station["id"] for station in json.loads((folder / "problem.json").read_bytes())["stations"]]
+    names = [station["id"] for station in json.loads(route_file(folder).read_bytes())["stations"]]
     network, timetabled = (parquet_records(*tables[name]) for name in STATION_TABLES)
     rows = sorted(parquet_records(folder / "tables" / "timetable.parquet"), key=itemgetter("train", "stop_sequence"))
     trains = [_train(name, list(own)) for name, own in groupby(rows, itemgetter("train"))]

@@ -11,7 +11,7 @@ from railplan.models.corridor.problem import Prayer
 from railplan.publish.report.content import Band, Mark, TrainGraph, TrainPath
 from railplan.publish.report.published import Published, Row, Version, grouped
 from railplan.publish.report.text import duration, file_name
-from railplan.warehouse.versions import published_folder
+from railplan.warehouse.versions import published_folder, route_file
 
 _MARGIN_S = 600
 
@@ -36,7 +36,7 @@ class Graphs:
 
     def of(self, version: Version) -> tuple[TrainGraph, dict[str, int]]:
         """The version's graph, and the index of each station in it."""
-        stored = published_folder(self._published.project, version.version_id) / "problem.json"
+        stored = route_file(published_folder(self._published.project, version.version_id))
         outline = _Outline.model_validate_json(stored.read_bytes())
         place = {station.id: k for k, station in enumerate(outline.stations)}
         own = self._trains.get((version.version_id,), [])

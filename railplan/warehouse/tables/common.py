@@ -41,6 +41,7 @@ VERSIONS = Table(
         Column("summary", "VARCHAR", "What the plan gains and costs, in a sentence or two"),
         Column("is_latest", "BOOLEAN", "The last one proposed for its model, line, direction, days and label"),
         Column("is_approved", "BOOLEAN", "A planner has approved it with `railplan approve`"),
+        Column("joint_plan_id", "VARCHAR", "Shared by the parts of one joint plan, which hold only together"),
     ),
     key=("version_id",),
 )

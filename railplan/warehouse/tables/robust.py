@@ -9,6 +9,7 @@ from railplan.warehouse.tables.corridors import CORRIDOR
 ROBUST_PLANS = Table(
     "robust_plans", "working", "The robust version of each corridor.", (VERSION_ID, *CORRIDOR), ("version_id",)
 )
+CURRENT_PLANS = replace(ROBUST_PLANS, name="current_plans", description="The version of each corridor as it is today.")
 CHAINED_PLANS = replace(
     ROBUST_PLANS, name="chained_plans", description="The robust version of each corridor's new timetable."
 )
