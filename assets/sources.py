@@ -21,6 +21,15 @@ def running_logs(work: Workspace) -> None:
     assemble_logs(work)
 
 
+@table_asset(reads=["logged_stops", "observed_stops"], writes=["set_aside_delays"])
+def delays_set_aside(work: Workspace) -> None:
+    """Warns if the runs that were set aside were later than those that were kept."""
+    from railplan.ingest.set_aside import compare_delays
+
+    if work.has_rows("observed_stops"):
+        compare_delays(work)
+
+
 @table_asset(reads=["timetable_files", "station_spellings"], writes=["planned_stops", "timetable_stations"])
 def planned_timetables(work: Workspace) -> None:
     """Assembles the trains of the timetable files and GTFS feeds."""

@@ -52,7 +52,9 @@ def main() -> None:
             [(gain, looser_gain, longer)] = database.sql(_OVERALL).fetchall()
             [(read,)] = database.sql("SELECT sum(rows_read) FROM source_files").fetchall()
             [(used,)] = database.sql("SELECT count(*) FROM observed_stops").fetchall()
-            [(rejected,)] = database.sql("SELECT count(*) FROM rejected_rows").fetchall()
+            [(rejected,)] = database.sql(
+                "SELECT count(*) FROM rejected_rows WHERE reason NOT LIKE '%time_dropped'"
+            ).fetchall()
     header = ["Direction", "Days", "Unseen days", "Weighted delay: today / mean-value / robust (s)"]
     header += ["Gain (95% interval)", "Mean delay: today / robust (s)", "At destinations (s)", "Journeys"]
     print_table("Each timetable on its unseen days", [*header, "Replay against observed"], rows)

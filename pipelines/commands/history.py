@@ -74,14 +74,15 @@ def export(
     folder: Folder,
     version: Version,
     wanted: Annotated[
-        str | None, typer.Option("--format", metavar="gtfs|xlsx|csv", help="Default: all, or the extension of --out.")
+        str | None,
+        typer.Option("--format", metavar="gtfs|xlsx|csv|railml", help="Default: all, or the extension of --out."),
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="PATH", help="A .zip, .xlsx or .csv file, or a folder. Default: the current one."),
+        typer.Option(metavar="PATH", help="A .zip, .xlsx, .csv or .railml file, or a folder. Default: here."),
     ] = None,
 ) -> None:
-    """Write a version's timetable as GTFS, as a planner's workbook or as CSV."""
+    """Write a version's timetable as GTFS, as a planner's workbook, as CSV or as railML."""
     from railplan.project import Project
     from railplan.publish.export.files import export_version
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from railplan.files.installed import installed
 
-_SOURCE_SUFFIXES = {".py", ".sql", ".html", ".css", ".js", ".csv"}
+_SOURCE_SUFFIXES = {".py", ".sql", ".html", ".css", ".js", ".csv", ".toml"}
 
 
 def digest(*values: object) -> str:

@@ -1,10 +1,11 @@
 """Reads users' files, in whatever format they were saved, as typed rows.
 
-A file passes through ``discovery`` (find it), ``containers`` (open it as sheets of text), ``matching`` (find its header
-and kind), ``cells`` (map and unpivot its columns), ``conversion`` (type them) and ``files`` (store and cache the rows).
+A file passes through ``discovery`` (find it), ``containers`` (open it as sheets of text), ``recognition`` (find its
+kind and columns), ``cells`` (map and unpivot them), ``conversion`` (type them), ``shapes`` (make stops of delays and
+events) and ``files`` (store and cache the rows).
 
 To add a kind of file, declare a ``kinds.Kind`` in any module of ``schemas``, where it is found automatically. Formats
-that are not plain tables need a ``Layout`` (GTFS) or a ``Kind.reshape`` (trains by stations). Options of a single
+that are not plain tables need a ``FileFormat`` (GTFS) or a ``Kind.reshape`` (trains by stations). Options of a single
 source are optional fields, which the user sets with ``{ value = ... }`` in its ``[[source]]``.
 
 A step that reads ``<folder>_files`` reruns only when a file of that folder changes::

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial, reduce
+from functools import reduce
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -10,12 +10,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from railplan.ingest.arrays import is_empty, mapped, mask, trimmed
-from railplan.ingest.matching import Match
+from railplan.ingest.arrays import distinct, is_empty, mapped, trimmed
+from railplan.ingest.effects import entry, option
+from railplan.ingest.recognition.matching import Match
 from railplan.ingest.sheets import Batch, Sheet
 from railplan.notation.digits import DIGITS
 from railplan.notation.names import name_key
-from railplan.settings.sources import FieldMapping, Source
+from railplan.settings.sources import FieldMapping
 
 _MAX_UNPIVOTED_ROWS = 1_000_000
 
@@ -29,7 +30,8 @@ class Cells(NamedTuple):
     """The records that the source's `keep` and `drop` leave out."""
 
 
-def cells_of(sheet: Sheet, match: Match, source: Source, file: str) -> Iterator[Cells]:
+def cells_of(sheet: Sheet, match: Match, file: str) -> Iterator[Cells]:
+    """The options that prove to have an effect are added to ``sheet.effects``."""
     above: dict[str, str] = {}
     names = {"sheet": sheet.name, "file": PurePath(file).name}
     for batch in _batches(sheet, match):
@@ -42,11 +44,16 @@ def cells_of(sheet: Sheet, match: Match, source: Source, file: str) -> Iterator[
             if mapping.fill_down and name in text:
                 text[name] = _filled_down(text[name], above.get(name, ""))
                 above[name] = text[name][-1].as_py()
-        cells = Cells(batch, np.arange(len(batch.rows)), text, _unwanted(batch, match, source))
+        cells = Cells(batch, np.arange(len(batch.rows)), text, _unwanted(batch, match, sheet.effects))
         cells = _unpivoted(cells, match) if match.across else cells
         for name, mapping in match.mappings.items():
             cells = _split(cells, name, mapping.split) if mapping.split else cells
-        yield cells._replace(text={name: _edited(one, match.mappings[name]) for name, one in cells.text.items()})
+        text = {name: _edited(name, one, match.mappings[name], sheet.effects) for name, one in cells.text.items()}
+        for name, mapping in match.mappings.items():
+            for header, values in mapping.where.items():
+                applies, _ = _has(batch.text(match.filters[header]), values)
+                text[name] = pc.if_else(applies[cells.indices], text[name], "")
+        yield cells._replace(text=text)
 
 
 def _batches(sheet: Sheet, match: Match) -> Iterator[Batch]:
@@ -68,16 +75,20 @@ def _filled_down(text: pa.Array, above: str) -> pa.Array:
     return pc.fill_null_forward(pc.if_else(pc.equal(text, ""), None, text)).fill_null(above)
 
 
-def _unwanted(batch: Batch, match: Match, source: Source) -> np.ndarray:
-    def has(header: str, values: tuple[str, ...]) -> np.ndarray:
-        keys = set(map(name_key, values))
-        return mask(mapped(batch.text(match.filters[header]), lambda cell: name_key(cell) in keys, pa.bool_()))
+def _has(text: pa.Array, values: tuple[str, ...]) -> tuple[np.ndarray, list[str]]:
+    """Which cells have one of the values, and which of the values occur."""
+    cells, indices = distinct(text)
+    keys, wanted = list(map(name_key, cells.to_pylist())), set(map(name_key, values))
+    return np.array([key in wanted for key in keys], bool)[indices], [one for one in values if name_key(one) in keys]
 
+
+def _unwanted(batch: Batch, match: Match, effects: set[str]) -> np.ndarray:
     unwanted = np.zeros(len(batch.rows), bool)
-    for header, values in source.keep.items():
-        unwanted |= ~has(header, values)
-    for header, values in source.drop.items():
-        unwanted |= has(header, values)
+    for name, filters in (("keep", match.source.keep), ("drop", match.source.drop)):
+        for header, values in filters.items():
+            has, found = _has(batch.text(match.filters[header]), values)
+            unwanted |= ~has if name == "keep" else has
+            effects.update(entry(value, name, header) for value in found)
     return unwanted
 
 
@@ -104,17 +115,23 @@ def _split(cells: Cells, field: str, mark: str) -> Cells:
     return Cells(cells.batch, cells.indices[origins], text, cells.unwanted[origins])
 
 
-def _edited(text: pa.Array, mapping: FieldMapping) -> pa.Array:
-    if mapping.filled:
-        return pc.if_else(is_empty(text), "no", "yes")
-    if not mapping.pattern and not mapping.values:
-        return text
-    replacements = {name_key(old): new for old, new in mapping.values.items()}
-    return mapped(text, partial(_edit, re.compile(mapping.pattern or "(?s).*"), replacements), pa.string())
+def _edited(field: str, text: pa.Array, mapping: FieldMapping, effects: set[str]) -> pa.Array:
+    pattern = re.compile(mapping.pattern) if mapping.pattern else None
+    replaced = {name_key(old): old for old in mapping.values}
+    # A cell that does not match the pattern is by default left unchanged: emptying it would hide the error.
+    otherwise = "" if mapping.filled else mapping.otherwise
 
+    def edit(cell: str) -> str:
+        if pattern and (found := pattern.search(cell) or pattern.search(cell.translate(DIGITS))):
+            effects.add(matches)
+            cell = (found[1 if pattern.groups else 0] or "").strip()
+        elif pattern and cell and otherwise is not None:
+            cell = otherwise
+        if replaced and (old := replaced.get(name_key(cell))) is not None:
+            effects.add(entry(old, "columns", field, "values"))
+            return mapping.values[old]
+        return cell
 
-def _edit(pattern: re.Pattern[str], replacements: dict[str, str], cell: str) -> str:
-    """A cell that does not match the pattern is left unchanged: emptying it would hide the error."""
-    if found := pattern.search(cell) or pattern.search(cell.translate(DIGITS)):
-        cell = (found[1 if pattern.groups else 0] or "").strip()
-    return replacements.get(name_key(cell), cell) if replacements else cell
+    matches = option("columns", field, "pattern")
+    text = mapped(text, edit, pa.string()) if pattern or replaced else text
+    return pc.if_else(is_empty(text), "no", "yes") if mapping.filled else text

@@ -12,13 +12,13 @@ from functools import partial
 from pathlib import Path, PurePath
 from typing import IO, Any
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from railplan.errors import BadInput
 from railplan.ingest.delimited import delimited_sheet
-from railplan.ingest.sheets import Batch, Sheet
+from railplan.ingest.effects import entry
+from railplan.ingest.parquet import parquet_sheet
+from railplan.ingest.sheets import NotData, Sheet
 from railplan.notation.names import name_key
 from railplan.settings.sources import InputSettings, Source
 
@@ -28,7 +28,10 @@ CHUNK_BYTES = 1 << 24
 _MB = 1_000_000
 _MAX_ARCHIVE_DEPTH = 3
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".parquet", ".pq", ".gz", ".zip"}
-_DATA_SUFFIXES |= {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
+_GENERAL_SUFFIXES = {".json", ".xml"}
+"""Files of these formats often hold something other than data."""
+_DATA_SUFFIXES |= {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".jsonl", ".ndjson", ".railml", ".railmlx"}
+_DATA_SUFFIXES |= _GENERAL_SUFFIXES
 _UNFINISHED = (".partial", ".part", ".tmp", ".crdownload", ".filepart", ".lock", ".swp", "~")
 _NOT_DATA_STEMS = {"readme", "license", "licence", "thumbs", "desktop"}
 
@@ -43,10 +46,30 @@ def is_data(path: PurePath) -> bool:
     return path.suffix.lower() in _DATA_SUFFIXES
 
 
+def may_be_other(path: PurePath) -> bool:
+    return path.suffix.lower() in _GENERAL_SUFFIXES
+
+
 def open_sheets(path: Path, source: Source, limits: InputSettings) -> Iterator[Sheet]:
     """The file's sheets, or those that the source names. Read them inside ``readable()``."""
     check_size(path.stat().st_size, limits)
-    return _Unpacker(source, limits).sheets("", partial(path.open, "rb"), 0)
+    unpacker = _Unpacker(source, limits)
+    for sheet in unpacker.sheets("", partial(path.open, "rb"), 0):
+        sheet.effects |= unpacker.effects
+        yield sheet
+
+
+def is_wanted(name: str, source: Source, effects: set[str]) -> bool:
+    """Whether the source's `sheet` allows this sheet or member. The patterns that match are added to ``effects``."""
+    key = name_key(name)
+    matching = [one for one in source.sheet if key == name_key(one) or fnmatchcase(key, name_key(one))]
+    effects.update(entry(pattern, "sheet") for pattern in matching)
+    return bool(matching) or not source.sheet
+
+
+def check_unpacked(size: int, limits: InputSettings, setting: str = "max_unpacked_mb") -> None:
+    if size > (most := getattr(limits, setting)) * _MB:
+        raise BadInput(f"it unpacks to more than {most:,g} MB, the limit `{setting}` in [input]")
 
 
 def check_size(size: int, limits: InputSettings) -> None:
@@ -68,12 +91,15 @@ def readable() -> Iterator[None]:
 class _Unpacker:
     def __init__(self, source: Source, limits: InputSettings) -> None:
         self.source, self.limits = source, limits
+        self.effects: set[str] = set()
 
     def sheets(self, name: str, opener: Opener, depth: int) -> Iterator[Sheet]:
         if depth > _MAX_ARCHIVE_DEPTH:
             raise BadInput("its archives are nested too deeply; unpack it")
         with opener() as file:
-            start = file.read(64)
+            start = file.read(256)
+        # This drops byte-order marks, and the zeros of UTF-16.
+        letters = start.translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip()
         if start.startswith(b"\x1f\x8b"):
             yield from self.sheets(name, partial(_gunzipped, opener), depth + 1)
         elif start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -82,8 +108,13 @@ class _Unpacker:
             yield from self._workbook(name, opener)
         elif start.startswith(b"PAR1"):
             content = b"".join(self._chunks(opener)) if depth else None
-            yield _parquet_sheet(name, opener if content is None else partial(io.BytesIO, content))
-        elif re.match(rb'(\xef\xbb\xbf)?\s*(\[\s*\{|\{\s*")', start):
+            seekable = opener if content is None else partial(io.BytesIO, content)
+            yield parquet_sheet(name, seekable, partial(check_unpacked, limits=self.limits))
+        elif re.match(rb"<(\?xml|!--|(!DOCTYPE )?(\w+:)?railml)", letters, re.IGNORECASE):
+            from railplan.ingest.railml.timetable import railml_sheet
+
+            yield railml_sheet(name, self._chunks(opener, "max_workbook_mb"), self.source)
+        elif re.match(rb'\[\s*\{|\{\s*"', letters):
             from railplan.ingest.json_tables import json_sheet
 
             yield json_sheet(name, b"".join(self._chunks(opener, "max_workbook_mb")))
@@ -95,10 +126,10 @@ class _Unpacker:
             members = sorted(archive.infolist(), key=lambda member: member.filename)
             unpacked = sum(member.file_size for member in members)
             if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-                self._limit(unpacked, "max_workbook_mb")
+                check_unpacked(unpacked, self.limits, "max_workbook_mb")
                 yield from self._workbook(name, opener)
                 return
-            self._limit(unpacked, "max_unpacked_mb")
+            check_unpacked(unpacked, self.limits)
             members = [one for one in members if not one.is_dir() and not is_clutter(PurePath(one.filename))]
             others = [one.filename for one in members if not is_data(PurePath(one.filename))]
             notes = [f"Not read from this archive: {', '.join(others[:10])}."] if others else []
@@ -110,9 +141,12 @@ class _Unpacker:
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2):
                     raise BadInput(f"{member.filename} uses an unsupported compression method; unpack it")
                 whole = _Unpacker(self.source.model_copy(update={"sheet": ()}), self.limits)
-                for sheet in whole.sheets(member.filename, partial(archive.open, member), depth + 1):
-                    sheet.notes, notes = sheet.notes + notes, []
-                    yield sheet
+                try:
+                    for sheet in whole.sheets(member.filename, partial(archive.open, member), depth + 1):
+                        sheet.notes, notes = sheet.notes + notes, []
+                        yield sheet
+                except NotData as error:
+                    notes.append(f"Not read from this archive: {member.filename}, as {error}.")
 
     def _workbook(self, name: str, opener: Opener) -> Iterator[Sheet]:
         from railplan.ingest.workbooks import workbook_sheets
@@ -123,42 +157,17 @@ class _Unpacker:
             yield sheet
 
     def _wanted(self, name: str) -> bool:
-        patterns = [name_key(pattern) for pattern in self.source.sheet or ("*",)]
-        return any(name_key(name) == pattern or fnmatchcase(name_key(name), pattern) for pattern in patterns)
+        return is_wanted(name, self.source, self.effects)
 
     def _chunks(self, opener: Opener, setting: str = "max_unpacked_mb") -> Iterator[bytes]:
         size = 0
         with opener() as file:
             while chunk := file.read(CHUNK_BYTES):
-                self._limit(size := size + len(chunk), setting)
+                check_unpacked(size := size + len(chunk), self.limits, setting)
                 yield chunk
-
-    def _limit(self, size: int, setting: str) -> None:
-        if size > (most := getattr(self.limits, setting)) * _MB:
-            raise BadInput(f"it unpacks to more than {most:,g} MB, the limit `{setting}` in [input]")
 
 
 @contextmanager
 def _gunzipped(opener: Opener) -> Iterator[gzip.GzipFile]:
     with opener() as file, gzip.GzipFile(fileobj=file) as unpacked:
         yield unpacked
-
-
-def _parquet_sheet(name: str, opener: Opener) -> Sheet:
-    """Its rows are numbered as in a CSV file of the same table, under a header in row 1."""
-
-    def batches(header_row: int, width: int, rows: int = 500_000) -> Iterator[Batch]:
-        row = 2
-        with opener() as file:
-            try:
-                for batch in pq.ParquetFile(file).iter_batches(rows):
-                    yield Batch(np.arange(row, row + batch.num_rows), batch.columns)
-                    row += batch.num_rows
-            except OSError:
-                raise BadInput("it is damaged Parquet") from None
-
-    with opener() as file:
-        head = [pq.read_schema(file).names]
-    if first := next(batches(1, 0, rows=20), None):
-        head += map(list, zip(*(first.text(n).to_pylist() for n in range(len(head[0]))), strict=True))
-    return Sheet(name, head, batches, {"format": "Parquet"}, ".")

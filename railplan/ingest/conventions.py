@@ -6,10 +6,12 @@ ambiguity, the file is refused: nothing is guessed.
 
 import datetime as dt
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, lru_cache
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -31,6 +33,8 @@ _TIMESTAMP = (
 ).replace(r"\d", _DIGIT)
 _SET_ORDER = 'set `date_order` to "dmy", "mdy" or "ymd" in its [[source]]'
 _SHOWN_ORDERS: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_USUAL_MINUTES, _UNLIKELY_MINUTES = 20, 600
+"""Delays are in minutes if most are below the first, and in seconds if half of the distinct ones exceed the second."""
 _readings = lru_cache(maxsize=65_536)(date_readings)
 
 
@@ -81,6 +85,36 @@ class Conventions:
             "its times are plain numbers, which may be hours, seconds, hhmm or unix time; "
             'give their `unit` under `columns` in its [[source]], as in `{ column = "...", unit = "hours" }`'
         )
+
+    @cached_property
+    def delay_unit(self) -> Unit:
+        """The unit of delays whose header names none, where their sizes leave no real doubt."""
+        cells = [normalise(cell) for cell in self._distinct("duration", only=r"^[^:A-Za-z']*$")]
+        sizes = sorted(filter(None, (abs(self.number(cell, whole=False) or 0) for cell in cells)))
+        if not sizes:
+            return "seconds"
+        exact = (pc.match_substring_regex(text, r"\d:\d\d:(?:[1-5]\d|0[1-9])") for text in self.survey(("time",)))
+        if not any(size % 60 for size in sizes) or sizes[len(sizes) // 2] > _UNLIKELY_MINUTES:
+            unit: Unit = "seconds"
+        elif self._usual_delay <= _USUAL_MINUTES and not any(pc.any(one).as_py() for one in exact):
+            unit = "minutes"
+        else:
+            raise BadInput(
+                "its delays may be minutes or seconds; end their headers in `_min` or `_s`, or give their `unit` under "
+                '`columns` in its [[source]], as in `arrival_delay = { unit = "minutes" }`'
+            )
+        self.found["delays"] = unit
+        return unit
+
+    @property
+    def _usual_delay(self) -> float:
+        """The size that four fifths of the delays other than 0 do not exceed."""
+        counts: Counter[float] = Counter()
+        for text in self.survey(("duration",)):
+            for one in pc.value_counts(text).to_pylist():
+                counts[abs(self.number(one["values"], whole=False) or 0)] += one["counts"]
+        sizes = sorted(counts.keys() - {0})
+        return sizes[np.searchsorted(shares := np.cumsum([counts[size] for size in sizes]), 0.8 * shares[-1])]
 
     @cached_property
     def first_of_1900(self) -> int | None:

@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 from railplan.ingest.arrays import EMPTY, NEVER_A_NAME, distinct, is_empty, mapped, mask
 from railplan.ingest.conventions import Conventions
 from railplan.ingest.kinds import Field
-from railplan.ingest.matching import TOTALS
+from railplan.ingest.recognition.matching import TOTALS
 from railplan.ingest.times import NONE, SECONDS_IN, on_local_clock, read_days, read_times
 from railplan.notation.clock import DAY_S
 from railplan.notation.digits import DIGITS
-from railplan.notation.names import header_key
-from railplan.notation.values import INVISIBLE, parse_clock, parse_flag
+from railplan.notation.names import header_key, unaccented
+from railplan.notation.values import INVISIBLE, normalise, parse_clock, parse_flag
 from railplan.settings.sources import FieldMapping
 from railplan.warehouse.database import Connection
 
@@ -24,6 +24,7 @@ _FARTHEST_FROM_DATE_S = 10 * DAY_S
 _DEFAULT_BOUNDS = {"count": (0, 1e18), "duration": (0, 2**31 - 1)}
 _WHOLE_WITH_POINT = r"^(\d+)\.0$"
 """Data frames export integer ids as 123.0 when the column has missing values."""
+_WITH_UNIT = re.compile(r"([+-]?\d{1,9}) ?(?:(m|mins?|minutes?|')|s|secs?|seconds?)", re.ASCII)
 _SPREADSHEET_DAMAGE = r"^(\d[.,]\d+[Ee]\+\d\d|#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|#+))$"
 
 
@@ -84,7 +85,10 @@ class Converter:
         for index in np.flatnonzero(~mask(simple) & ~is_empty(values)):
             cell = values[index].as_py()
             if field.type == "duration" and ":" in cell:
-                numbers[index] = _duration_s(cell, mapping) / unit_s
+                sign = -1 if normalise(cell).startswith("-") else 1
+                numbers[index] = sign * _duration_s(cell.lstrip("+-−"), mapping) / unit_s
+            elif field.type == "duration" and (with_unit := _WITH_UNIT.fullmatch(normalise(cell))):
+                numbers[index] = int(with_unit[1]) * (60 if with_unit[2] else 1) / unit_s
             elif (number := self.conventions.number(cell, whole=field.type == "count")) is not None:
                 numbers[index] = number
         numbers *= unit_s * mapping.scale
@@ -163,13 +167,17 @@ def _texts(field: Field, text: pa.Array) -> Converted:
 
 def _choices(field: Field, text: pa.Array) -> Converted:
     choices = field.choices or {}
-    meanings = {header_key(one): choice for choice, others in choices.items() for one in (*others, choice) if one}
+    meanings = {_choice_key(one): choice for choice, others in choices.items() for one in (*others, choice) if one}
     values, indices = distinct(text)
-    keys = [header_key(cell) for cell in values.to_pylist()]
+    keys = [_choice_key(cell) for cell in values.to_pylist()]
     chosen = pc.dictionary_encode(pa.array([meanings.get(key) for key in keys], pa.string())).take(indices)
     unknown = np.array([key not in meanings for key in keys], bool) & ~is_empty(values)
     unwanted = np.array([key in meanings and meanings[key] is None for key in keys], bool)
     return Converted([chosen], {"filtered_out": unwanted[indices], f"unknown_{field.name}": unknown[indices]})
+
+
+def _choice_key(word: str) -> str:
+    return header_key(unaccented(word))
 
 
 def _flag(cell: str) -> bool | None:

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from railplan.errors import BadInput
+from railplan.ingest.effects import option
 from railplan.ingest.sheets import HEAD_ROWS, Batch, Sheet, batch_of
 from railplan.notation.decoding import Decoder
 from railplan.settings.sources import Source
@@ -32,7 +33,7 @@ def delimited_sheet(name: str, chunks: Callable[[], Iterable[bytes]], source: So
     if b"\0" in start[:_HEAD_BYTES].rstrip(b"\0"):
         raise BadInput("it is not delimited text, a workbook or Parquet")
     if re.match(rb"\s*(<[?!]?[A-Za-z]+[ >]|[\[{]\s*[\[{\"]|%PDF)", start):
-        raise BadInput("it is HTML, XML, JSON or PDF; save it as CSV or as a real workbook")
+        raise BadInput("it is HTML, PDF, or JSON that is no list of records; save it as CSV or as a real workbook")
     head_rows = max(HEAD_ROWS, source.header_row or 0)
     lines = [line.decode() + "\n" for line in start.split(b"\n", 4 * head_rows)[:-1]]
     delimiter = source.delimiter or _delimiter_of(lines)
@@ -58,6 +59,7 @@ def delimited_sheet(name: str, chunks: Callable[[], Iterable[bytes]], source: So
         describe()
 
     sheet = Sheet(name, head, batches, {"format": "delimited text"}, "." if delimiter == "," else None)
+    sheet.effects |= {option("encoding"), option("delimiter")}
     describe()
     return sheet
 

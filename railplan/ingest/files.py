@@ -2,7 +2,8 @@
 
 import json
 import time
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import asdict, dataclass, field
 from functools import cache
@@ -18,10 +19,11 @@ from railplan.files import atomic
 from railplan.files.digests import code_digest, digest, file_digest
 from railplan.ingest.containers import check_size, is_clutter, open_sheets, readable
 from railplan.ingest.discovery import Input
+from railplan.ingest.effects import option
 from railplan.ingest.kinds import Kind
-from railplan.ingest.matching import NoMatch
 from railplan.ingest.reading import SheetReader
-from railplan.ingest.sheets import Sheet, prefetch
+from railplan.ingest.recognition.matching import NoMatch
+from railplan.ingest.sheets import NotData, Sheet, prefetch
 from railplan.settings import Settings
 from railplan.settings.sources import Source
 from railplan.warehouse.database import Connection
@@ -45,8 +47,8 @@ class SheetReading:
     names: dict[str, dict[str, int]]
     """How often each station and each line is named."""
     synonyms: dict[str, str]
-    dates: list[str]
-    """The first and last date in the sheet."""
+    days: dict[str, int]
+    """How many rows each date has."""
 
 
 @dataclass
@@ -60,6 +62,8 @@ class Reading:
     """When this content was first seen to be written, so that touching a file does not make it override later files."""
     sheets: list[SheetReading] = field(default_factory=list)
     notes: list[tuple[str, str]] = field(default_factory=list)
+    effects: list[str] = field(default_factory=list)
+    """The options of its source that made a difference."""
 
     @property
     def parts(self) -> list[Part]:
@@ -80,7 +84,7 @@ class ReadingCache:
         with readable():
             reading = self._identify()
             if self.last and self.last.key == reading.key:
-                reading.sheets, reading.notes = self.last.sheets, self.last.notes
+                reading.sheets, reading.notes, reading.effects = self.last.sheets, self.last.notes, self.last.effects
             else:
                 _read(self.work, self.given, reading)
         if reading != self.last:
@@ -107,7 +111,7 @@ class ReadingCache:
     def _settings(self) -> object:
         project, limits = self.work.settings.project, self.work.settings.input
         source = self.given.source.model_dump_json(exclude={"files"}, exclude_defaults=True)
-        return source, project.stated_time_zone, project.calendar, limits.max_rejected_share
+        return source, project.stated_time_zone, project.calendar, limits.max_rejected_share, self.given.may_be_other
 
     def _load(self) -> Reading | None:
         try:
@@ -131,10 +135,9 @@ def sheet_readers(
     given: Input, settings: Settings, database: Connection
 ) -> Iterator[tuple[Sheet, SheetReader | NoMatch]]:
     """Each non-empty sheet with its reader, or with the reason why its columns match no kind."""
-    layout = given.layout
-    if layout:
-        sheets, kinds = layout.sheets(given.path, given.source, settings.input), [layout.kind]
-        source = given.source.model_copy(update={"header_row": None, "keep": {}, "drop": {}})
+    if file_format := given.file_format:
+        sheets, kinds = file_format.sheets(given.path, given.source, settings.input), [file_format.kind]
+        source = given.source.model_copy(update={"keep": {}, "drop": {}})
     else:
         sheets, kinds, source = open_sheets(given.path, given.source, settings.input), given.kinds(), given.source
     for sheet in sheets:
@@ -150,6 +153,10 @@ def _reader(
     label: str, sheet: Sheet, kinds: list[Kind], source: Source, settings: Settings, database: Connection
 ) -> SheetReader:
     """Read the sheet as it is. Failing that, reshape it, unless its headers or mapping show it to be a plain table."""
+    if sheet.set_aside is None:
+        sheet.effects.add(option("header_row"))
+    else:
+        source = source.model_copy(update={"header_row": None})
     try:
         return SheetReader(label, sheet, kinds, source, settings, database)
     except NoMatch as no_match:
@@ -172,7 +179,10 @@ def sheet_label(given: Input, sheet: Sheet) -> str:
 def require_sheets(given: Input, read: int, unmatched: list[tuple[Sheet, NoMatch]]) -> None:
     """Refuse a file with no readable sheet, or with a sheet that looks like data but matches no kind."""
     for sheet, error in unmatched:
-        if not (read and sheet.may_be_notes and error.nearest.score[1] < _MIN_KNOWN_HEADERS):
+        looks_like_data = error.nearest.score[1] >= _MIN_KNOWN_HEADERS
+        if given.may_be_other and not read and not looks_like_data:
+            raise NotData(str(error))
+        if looks_like_data or not (read and sheet.may_be_notes):
             raise _with_sheet_name(sheet, error)
     if not read:
         raise BadInput(
@@ -185,6 +195,15 @@ def _with_sheet_name(sheet: Sheet, error: BadInput) -> BadInput:
 
 
 def _read(work: Workspace, given: Input, reading: Reading) -> None:
+    try:
+        _read_sheets(work, given, reading)
+    except NotData as error:
+        if not given.may_be_other:
+            raise
+        reading.notes = [(given.name, f"Not read: {error}.")]
+
+
+def _read_sheets(work: Workspace, given: Input, reading: Reading) -> None:
     unmatched = []
     for sheet, reader in sheet_readers(given, work.settings, work.db):
         if isinstance(reader, NoMatch):
@@ -196,27 +215,43 @@ def _read(work: Workspace, given: Input, reading: Reading) -> None:
         except BadInput as error:
             raise _with_sheet_name(sheet, error) from None
         reading.notes += [(reader.file, note) for note in reader.notes()]
+        reading.effects = sorted({*reading.effects, *reader.sheet.effects})
     require_sheets(given, len(reading.sheets), unmatched)
 
 
+def days_of(kind: Kind, rows: pa.Table) -> pa.ChunkedArray:
+    """Each row's date: that of its timestamp, or else its first date field. Null for a kind with neither."""
+    names = [one.name for type_ in ("timestamp", "date") for one in kind.fields if one.type == type_]
+    return rows[names[0]].cast(pa.date32()) if names else pa.chunked_array([], pa.date32())
+
+
+def save_part(store: Store, tables: Iterable[pa.Table]) -> Part | None:
+    with ExitStack() as stack:
+        writer = stack.enter_context(closing(_PartWriter(store, stack)))
+        for rows in tables:
+            writer.write(rows)
+        return writer.finish() if writer.rows else None
+
+
 def _store(store: Store, reader: SheetReader) -> SheetReading:
-    date = next((one.name for one in reader.kind.fields if one.type == "date"), None)
-    dates, synonyms = set[str](), dict[str, str]()
+    days, synonyms = Counter[str](), dict[str, str]()
     with ExitStack() as stack:
         used, rejected = (stack.enter_context(closing(_PartWriter(store, stack))) for _ in range(2))
         for batch in stack.enter_context(closing(prefetch(reader.batches()))):
             used.write(batch.used)
             rejected.write(batch.rejected)
-            if date:
-                dates |= {str(day) for day in pc.min_max(batch.used[date]).as_py().values() if day}
+            counts = pc.value_counts(days_of(reader.kind, batch.used).drop_null()).to_pylist()
+            days.update({str(one["values"]): one["counts"] for one in counts})
             if reader.kind.synonym:
                 pairs = zip(*(batch.used[name].to_pylist() for name in reader.kind.synonym), strict=True)
                 synonyms |= {other: station for other, station in pairs if other}
         reader.require_usable()
         names = {name_type: dict(counts) for name_type, counts in reader.names.items()}
-        span = [min(dates), max(dates)] if dates else []
-        rows_read, parts = used.rows + rejected.rows, (used.finish(), rejected.finish() if rejected.rows else None)
-        return SheetReading(reader.file, reader.kind.name, rows_read, *parts, names, synonyms, span)
+        rows_read, parts = (
+            used.rows + reader.rows_rejected,
+            (used.finish(), rejected.finish() if rejected.rows else None),
+        )
+        return SheetReading(reader.file, reader.kind.name, rows_read, *parts, names, synonyms, dict(days))
 
 
 class _PartWriter:

@@ -1,42 +1,25 @@
 """`railplan inspect`: reports how a file would be read. It shows no value that might be a card id."""
 
-import json
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 from railplan.errors import BadInput
 from railplan.ingest.containers import readable
 from railplan.ingest.discovery import DEFAULT_SOURCE, Input, find_inputs, input_at
+from railplan.ingest.effects import idle_options
 from railplan.ingest.files import require_sheets, sheet_label, sheet_readers
 from railplan.ingest.kinds import Field
-from railplan.ingest.matching import Match, NoMatch
+from railplan.ingest.offers import offer
 from railplan.ingest.reading import SheetReader
+from railplan.ingest.recognition.matching import Match, NoMatch
+from railplan.ingest.recognition.samples import sample_columns
 from railplan.ingest.sheets import Sheet
 from railplan.notation.clock import clock
-from railplan.notation.names import header_key
-from railplan.notation.values import date_readings, normalise
 from railplan.project import SETTINGS_FILE, Project
 from railplan.settings import Settings
 from railplan.warehouse import database
-
-_TYPE_PATTERNS = {
-    "timestamps": r".*\d[ t]+\d\d?:\d\d.*",
-    "times": r"\d{1,3}:\d\d.{0,9}",
-    "numbers": r"[+-]?[\d.,' ]+",
-}
-_COMPATIBLE_TYPES = {
-    "date": ("dates",),
-    "time": ("times", "timestamps"),
-    "timestamp": ("timestamps",),
-    "station": ("text",),
-    "text": ("text", "numbers"),
-    "number": ("numbers",),
-    "count": ("numbers",),
-}
 
 
 def inspect_file(
@@ -64,20 +47,22 @@ def _project_of(path: Path, folder: Path | None) -> Project:
 
 
 def _report(given: Input, settings: Settings, connection: database.Connection, rows: int) -> Iterator[str]:
-    unmatched, read = [], 0
+    unmatched, read, effects = [], 0, set[str]()
     for sheet, reader in sheet_readers(given, settings, connection):
         yield sheet_label(given, sheet)
         if isinstance(reader, NoMatch):
-            yield from _unmatched(given, sheet, reader.nearest)
+            yield from _unmatched(given, sheet, reader.nearest, settings, connection)
             unmatched.append((sheet, reader))
         else:
-            yield from _matched(given, reader, rows)
+            yield from _matched(given, reader, rows, connection)
+            effects |= reader.sheet.effects
             read += 1
         yield ""
     require_sheets(given, read, unmatched)
+    yield from (f"For this file: {message}" for message in idle_options(given.source, effects))
 
 
-def _matched(given: Input, reader: SheetReader, rows: int) -> Iterator[str]:
+def _matched(given: Input, reader: SheetReader, rows: int, connection: database.Connection) -> Iterator[str]:
     match, first, refusal = reader.match, list[dict[str, Any]](), None
     reshaped = reader.sheet.set_aside is not None
     try:
@@ -90,88 +75,47 @@ def _matched(given: Input, reader: SheetReader, rows: int) -> Iterator[str]:
         "kind": match.kind.name,
         **reader.sheet.read_as,
         **({} if reshaped else {"header row": match.header_row}),
+        **match.read_as,
         **reader.conventions.found,
     }
     unused = [header for index, header in enumerate(match.headers) if header and index not in match.used]
-    rejected = reader.reasons.total()
+    rejected = reader.rows_rejected
     about["unused columns"] = ", ".join(unused) or "none"
     about["rows"] = f"{reader.rows_used + rejected:,} read = {reader.rows_used:,} used + {rejected:,} rejected"
     yield from _table([[f"{name}:", str(value)] for name, value in about.items()])
-    fields = [field for field in match.kind.fields if field.name in match.mappings]
+    shown = {name for row in first for name, value in row.items() if value is not None} - {"event"}
+    fields = [field for field in match.kind.fields if field.stored and field.name in {*match.mappings, *shown}]
     if first:
         yield "\nFirst rows"
         values = [[str(row["row"]), *(_shown(field, row[field.name]) for field in fields)] for row in first]
         yield from _table([["row", *(field.name for field in fields)], *values])
-    if rejected:
+    if reader.reasons:
         yield "\nRejected"
         yield from _table([[f"{count:,}", why, reader.examples[why]] for why, count in reader.reasons.most_common()])
     yield from (f"\n{note}" for note in reader.notes())
     if not reshaped:
-        yield from _mapping(given, match, {})
+        yield from offer(given, reader.sheet, match, reader.settings, connection, reader)
     if refusal:
         raise refusal
 
 
-def _unmatched(given: Input, sheet: Sheet, match: Match) -> Iterator[str]:
+def _unmatched(
+    given: Input, sheet: Sheet, match: Match, settings: Settings, connection: database.Connection
+) -> Iterator[str]:
     if match.headers_are_data:
         headers = [str(index + 1) for index in range(len(match.headers))]
-        match = Match(match.kind, 0, headers, sheet.head)
-        given = given._replace(source=given.source.model_copy(update={"header_row": 0}))
+        match = Match(match.kind, 0, headers, sheet.head, given.source.model_copy(update={"header_row": 0}))
     about = {"nearest kind": match.kind.name, **sheet.read_as, "header row": match.header_row or "none"}
-    yield from _table([[f"{name}:", str(value)] for name, value in about.items()])
-    looks = {index: _apparent_type(match, index) for index, header in enumerate(match.headers) if header}
+    yield from _table([[f"{name}:", str(value)] for name, value in (about | match.read_as).items()])
     yield "\nColumns (values are not shown until they are mapped, as one may hold card ids)"
-    yield from _table([[match.headers[index], look] for index, look in looks.items()])
-    yield from _mapping(given, match, {match.headers[p]: look for p, look in looks.items() if p not in match.used})
-
-
-def _apparent_type(match: Match, index: int) -> str:
-    def look(cell: str) -> str:
-        if date_readings(cell) and not re.fullmatch(r"\d{1,7}", cell):
-            return "dates"
-        return next((name for name, pattern in _TYPE_PATTERNS.items() if re.fullmatch(pattern, cell)), "text")
-
-    looks = Counter(look(cell) for row in match.sample if index < len(row) and (cell := normalise(row[index])))
-    return looks.most_common(1)[0][0] if looks else "empty in the first rows"
-
-
-def _mapping(given: Input, match: Match, unused: dict[str, str]) -> Iterator[str]:
-    """A [[source]] to paste, with the columns that were matched, and guesses or comments for those that were not."""
-    yield f"\n# For {SETTINGS_FILE}\n[[source]]"
-    settings = given.source.model_dump(exclude_defaults=True, exclude={"files", "kind", "columns"})
-    escaped = re.sub(r"[*?[]", r"[\g<0>]", given.name)
-    for name, value in ({"files": escaped, "kind": match.kind.name} | settings).items():
-        yield f"{name} = {_toml(value)}"
-    yield "\n[source.columns]"
-    needed = {name for group in match.kind.any_of if not match.mappings.keys() & set(group) for name in group}
-    needed |= {name for pair in match.kind.pairs if unused for name in pair}
-    for field in match.kind.fields:
-        if field.name in match.mappings:
-            mapping = match.mappings[field.name].model_dump(exclude_defaults=True)
-            if not match.mappings[field.name].origins:
-                mapping = {"column": (match.headers[match.columns[field.name][0]],), **mapping}
-            yield f"{field.name} = {_toml(mapping['column'] if list(mapping) == ['column'] else mapping)}"
-        elif field.required or field.name in needed:
-            yield _suggestion(field, unused)
-
-
-def _suggestion(field: Field, unused: dict[str, str]) -> str:
-    fitting = [header for header, look in unused.items() if look in _COMPATIBLE_TYPES.get(field.type, (look,))]
-    keys = {header_key(header): header for header in fitting}
-    alike = [keys[key] for key in get_close_matches(header_key(field.name), keys, n=1, cutoff=0.7)]
-    if guess := alike or (fitting if len(fitting) == 1 and field.required else []):
-        del unused[guess[0]]
-        return f"{field.name} = {_toml(guess[0])}  # a guess"
-    return f'# {field.name} = ""' + f"  # perhaps {', '.join(fitting[:12])}" * bool(fitting)
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        pairs = (f"{key if re.fullmatch(r'[a-z_]+', key) else _toml(key)} = {_toml(one)}" for key, one in value.items())
-        return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, tuple):
-        return _toml(value[0]) if len(value) == 1 else f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False, default=str)
+    yield from _table(
+        [
+            [column.name, column.look, "" if match.headers[column.index] else "(no header: map it by this number)"]
+            for column in sample_columns(sheet, match)
+            if column.values or match.headers[column.index]
+        ]
+    )
+    yield from offer(given, sheet, match, settings, connection)
 
 
 def _shown(field: Field, value: Any) -> str:

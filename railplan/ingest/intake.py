@@ -3,14 +3,17 @@
 import datetime as dt
 import json
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 from railplan.files.digests import digest
 from railplan.ingest.discovery import Input, find_inputs
+from railplan.ingest.effects import idle_options, idle_settings
 from railplan.ingest.files import Reading, ReadingCache, SheetReading, drop_stale_caches
 from railplan.ingest.schemas import kinds
-from railplan.ingest.spellings import choose_spellings
-from railplan.project import DATA_FOLDERS
+from railplan.ingest.spellings import choose_spellings, near_spellings
+from railplan.ingest.stray_dates import without_stray_dates
+from railplan.project import DATA_FOLDERS, SETTINGS_FILE
 from railplan.warehouse.workspace import Workspace
 
 _MOST_AUTHORITATIVE_FIRST = ("network", "timetable", "running_times", "afc", "freight", "prayer")
@@ -23,16 +26,24 @@ def read_inputs(work: Workspace) -> None:
     notices = list(found.skipped)
     readings = _refreshed(work, found.inputs)
     sheets: list[SheetReading] = []
-    listed, originals = [], dict[str, str]()
+    listed, originals = [], dict[str, Input]()
     for given, reading in sorted(readings, key=lambda pair: (pair[1].written_ns, pair[0].name)):
-        original = originals.setdefault(_content(given, reading), given.name)
-        if original == given.name:
+        original = originals.setdefault(_content(given, reading), given)
+        if original is given:
             sheets += reading.sheets
             notices += reading.notes
+        elif original.name == given.name:
+            notices.append((given.name, "Two [[source]] entries read it in the same way, so the second has no effect."))
         else:
-            notices.append((given.name, f"It has the same content as {original}, and is counted once."))
-        listed += [_source_file(sheet, reading, counted=original == given.name) for sheet in reading.sheets]
-    _write_files(work, sheets)
+            notices.append((given.name, f"It has the same content as {original.name}, and is counted once."))
+        if original is given or original.name != given.name:
+            listed += [_source_file(sheet, reading, counted=original is given) for sheet in reading.sheets]
+    notices += _idle_options(work, readings)
+    if not work.failures:
+        stations = {name for sheet in sheets for name in sheet.names["station"]}
+        idle = idle_settings(work.settings, found.ignoring, set(map(_folder, sheets)), stations)
+        notices += [(SETTINGS_FILE, message) for message in idle]
+    _write_files(work, list(without_stray_dates(work, sheets)))
     work.add({"rejected_rows": [one.rejected for one in sorted(sheets, key=lambda one: one.file) if one.rejected]})
     work.write("source_files", sorted(listed, key=lambda row: row["file"]))
     if notices:
@@ -49,11 +60,21 @@ def _refreshed(work: Workspace, inputs: list[Input]) -> list[tuple[Input, Readin
     return [(cached.given, cached.last) for cached in caches if cached.last]
 
 
+def _idle_options(work: Workspace, readings: list[tuple[Input, Reading]]) -> Iterator[tuple[str, str]]:
+    """An option counts as idle only if it changed nothing in any of its source's files."""
+    failed = {failure.subject for failure in work.failures}
+    for source in work.settings.source:
+        own = [(given, reading) for given, reading in readings if given.source is source]
+        if own and not any(given.name in failed for given, _ in own):
+            effects = {effect for _, reading in own for effect in reading.effects}
+            yield from ((", ".join(source.files), message) for message in idle_options(source, effects))
+
+
 def _content(given: Input, reading: Reading) -> str:
     """A digest that is equal for copies of a file read with the same settings, unless the file name is itself data."""
     named = any(mapping.take == "file" for mapping in given.source.columns.values())
     how = given.source.model_dump_json(exclude={"files"}, exclude_defaults=True)
-    return digest(reading.sha256, [sheet.kind for sheet in reading.sheets], how, named and given.name)
+    return digest(reading.sha256, [(sheet.kind, sheet.days) for sheet in reading.sheets], how, named and given.name)
 
 
 def _source_file(sheet: SheetReading, reading: Reading, counted: bool) -> dict[str, Any]:
@@ -72,8 +93,14 @@ def _folder(sheet: SheetReading) -> str:
 
 def _write_files(work: Workspace, sheets: list[SheetReading]) -> None:
     synonyms = {other: station for sheet in sheets for other, station in sheet.synonyms.items()}
+    aliases, counts = work.settings.input.aliases, _name_counts(sheets, "station")
+    stations = choose_spellings(counts, aliases, synonyms)
+    near = near_spellings(counts, [sheet.names["station"] for sheet in sheets], stations, aliases)
+    if near:
+        pairs = ", ".join(f"{one!r} is {other!r}" for one, other in sorted(near.items()))
+        work.notice(_TOPIC, "Station names", f"It is assumed that {pairs}. If not, make the name its own alias.")
     spellings = {
-        "station": choose_spellings(_name_counts(sheets, "station"), work.settings.input.aliases, synonyms),
+        "station": {name: near.get(chosen, chosen) for name, chosen in stations.items()},
         "line": choose_spellings(_name_counts(sheets, "line"), {}, {}),
     }
     if spellings["station"]:
@@ -101,6 +128,7 @@ def _file_row(sheet: SheetReading, precedence: int, spellings: dict[str, dict[st
         "precedence": precedence,
         "part": sheet.used.digest,
         "rows_typed": sheet.used.rows,
-        **dict(zip(("first_date", "last_date"), map(dt.date.fromisoformat, sheet.dates), strict=False)),
+        "first_date": min(map(dt.date.fromisoformat, sheet.days), default=None),
+        "last_date": max(map(dt.date.fromisoformat, sheet.days), default=None),
         "respellings": json.dumps(respellings, sort_keys=True),
     }

@@ -21,6 +21,7 @@ it came with a zone).
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -63,6 +64,12 @@ class Field:
     """The least and greatest value of a number, count or duration."""
     or_from: tuple[str, ...] = ()
     """For a date: the `time` fields whose timestamps supply it if the file has no date column."""
+    unless: tuple[str, ...] = ()
+    """It is not looked for by its header in a file that has all of these fields, which make it needless."""
+    stored: bool = True
+    """False for a field that ``shapes`` turns into others."""
+    dispensable: bool = False
+    """For a time or delay: a bad value costs only itself, if its row has another time."""
 
 
 @dataclass(frozen=True)
@@ -74,8 +81,12 @@ class Kind:
     fields: tuple[Field, ...]
     any_of: tuple[tuple[str, ...], ...] = ()
     """Groups of optional fields. A file must have a column for at least one field of each group."""
-    pairs: tuple[tuple[str, ...], ...] = ()
-    """Optional fields that normally come together. In an unmapped file, one without the other is a misnamed column."""
+    never_with: tuple[str, ...] = ()
+    """A sheet with one of these headers is of another kind."""
+    observed: bool = False
+    """It records what happened, so its dates cannot lie in the future."""
+    has_stops: bool = False
+    """Its rows are trains' stops: they may come in any of the ``shapes``, and under unusual headers."""
     matrix: tuple[str, str, str] | None = None
     """The row, column and value fields with which a square matrix is read as this kind without a mapping."""
     synonym: tuple[str, str] | None = None
@@ -83,11 +94,11 @@ class Kind:
     reshape: "Callable[[Sheet, Source], Sheet | None] | None" = None
     """Tried on a sheet that matches no kind. It returns the same data under this kind's headers, or None."""
 
-    @property
+    @cached_property
     def table(self) -> Table:
         """The schema of its typed rows."""
         columns = [FILE, ROW]
-        for field in self.fields:
+        for field in (field for field in self.fields if field.stored):
             columns.append(Column(field.name, _COLUMN_TYPES[field.type], ""))
             if field.type == "time":
                 columns.append(Column(f"{field.name}_dated", "BOOLEAN", ""))
@@ -100,11 +111,11 @@ class Kind:
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileFormat:
     """A format that is not a plain table, such as GTFS, and how to convert it to one.
 
     ``sheets`` yields text under the kind's headers (see ``sheets.sheet_of``), which is then typed, checked and cached
-    like any file. A layout is used for a path that it ``recognises``, or when a source's `kind` is its name.
+    like any file. It is used for a path that it ``recognises``, or when a source's `kind` is its name.
     """
 
     name: str

@@ -14,9 +14,14 @@ from railplan.ingest.arrays import constant, is_empty, mapped, mask, trimmed
 from railplan.ingest.cells import Cells, cells_of
 from railplan.ingest.conventions import Conventions
 from railplan.ingest.conversion import Converter, count_names
+from railplan.ingest.doubts import Doubts, refuse_unmarked_events
+from railplan.ingest.effects import effects_of_types
 from railplan.ingest.kinds import Field, FieldType, Kind
-from railplan.ingest.matching import TOTALS, match_sheet
-from railplan.ingest.sheets import Sheet, prefetch
+from railplan.ingest.recognition.matching import TOTALS
+from railplan.ingest.recognition.recognise import recognise
+from railplan.ingest.recognition.vocabulary import meanings_of
+from railplan.ingest.shapes import SIDES, as_stops, sides_of
+from railplan.ingest.sheets import SET_ASIDE, Sheet, prefetch
 from railplan.notation.names import header_key
 from railplan.settings import Settings
 from railplan.settings.sources import FieldMapping, Source, Unit
@@ -24,6 +29,8 @@ from railplan.warehouse.database import Connection, arrow_schema
 
 HARMLESS_REASONS = ("filtered_out", "totals_row", "repeated_header", "note_row", "not_rail", "runs_on_other_dates")
 """Rejection reasons that are not errors, and so do not count towards `max_rejected_share`."""
+TIME_DROPPED = "unreadable_time_dropped"
+"""The reason of an entry that is about one time of a row. The row itself is used."""
 _EMPTY_ROW = "empty_row"
 _NOTE = r"^(#|[^;,|\t]*(\pL:? \S|\d \pL)[^;,|\t]*(,[^;,|\t]*)?$)"
 """Matches a comment or a few words. A line with more delimiters is a data row with the wrong delimiter."""
@@ -52,26 +59,36 @@ class SheetReader:
     def __init__(
         self, file: str, sheet: Sheet, kinds: Sequence[Kind], source: Source, settings: Settings, database: Connection
     ) -> None:
-        self.file, self.sheet, self.source, self.settings = file, sheet, source, settings
-        self.match = match_sheet(sheet, kinds, source)
-        self.kind = self.match.kind
-        self.conventions = Conventions(source, self._survey, sheet.decimal, settings.project.calendar)
+        self.file, self.sheet, self.settings = file, sheet, settings
+        self.match = recognise(sheet, kinds, source, file)
+        self.kind, self.source = self.match.kind, self.match.source
+        sheet.effects.update(effects_of_types(self.kind, self.match.mappings, settings.project.stated_time_zone))
+        self.conventions = Conventions(self.source, self._survey, sheet.decimal, settings.project.calendar)
+        self.doubts = Doubts()
         self._converter = Converter(self.conventions, settings.project.stated_time_zone, database)
         self.rows_used = self.uneven_rows = 0
         self.reasons: Counter[str] = Counter()
         self.examples: dict[str, str] = {}
         self.names: dict[str, Counter[str]] = {"station": Counter(), "line": Counter()}
 
+    @property
+    def rows_rejected(self) -> int:
+        return self.reasons.total() - self.reasons[TIME_DROPPED]
+
     def batches(self) -> Iterator[TypedBatch]:
-        for cells in prefetch(cells_of(self.sheet, self.match, self.source, self.file)):
-            columns, rules = self._convert(cells)
-            rows = cells.batch.rows[cells.indices]
-            used = pa.table([constant(self.file, len(rows)), rows, *columns], names=self.kind.table.column_names)
-            rules = [rule for rule in rules if rule.broken.any()]
-            broken = np.logical_or.reduce([rule.broken for rule in rules]) if rules else np.zeros(len(rows), bool)
+        for cells in prefetch(cells_of(self.sheet, self.match, self.file)):
+            typed, rules = self._convert(cells)
+            rules, dropped = self._spare_rows([rule for rule in rules if rule.broken.any()], typed)
+            used = self._as_table(typed, cells.batch.rows[cells.indices])
+            broken = np.logical_or.reduce([rule.broken for rule in rules]) if rules else np.zeros(len(used), bool)
             used = used.filter(~broken) if rules else used
             self._tally(used, cells)
-            yield TypedBatch(used, self._rejected(cells, rules, np.flatnonzero(broken)))
+            rejected = self._rejected(cells, rules, np.flatnonzero(broken))
+            if dropped:
+                rejected = pa.concat_tables(
+                    [rejected, self._dropped(cells, dropped, broken)], promote_options="default"
+                )
+            yield TypedBatch(used, rejected)
         if self.sheet.set_aside:
             yield TypedBatch(arrow_schema(self.kind.table).empty_table(), self._listed(self.sheet.set_aside))
 
@@ -85,22 +102,29 @@ class SheetReader:
             raise BadInput(f"no row of it can be used: {why}" if why else "it has a header but no rows")
         limit = self.source.max_rejected_share
         limit = self.settings.input.max_rejected_share if limit is None else limit
-        if (share := faults.total() / (faults.total() + self.rows_used)) > limit:
+        if (share := faults.total() / (faults.total() - faults[TIME_DROPPED] + self.rows_used)) > limit:
             raise BadInput(
                 f"{share:.1%} of its rows are rejected, and `max_rejected_share` in [input] allows {limit:.1%}: {why}"
             )
 
     def notes(self) -> list[str]:
         # A user who mapped the columns needs no hints about unused ones.
-        notes = [*self.sheet.notes, *(() if self.source.columns else self.match.near_misses())]
+        notes = [*self.sheet.notes, *self.match.notes, *self.doubts.notes()]
+        notes += () if self.source.columns else self.match.near_misses()
+        if unit := self.conventions.found.get("delays"):
+            notes.append(f"Its delays are taken to be {unit}, by their size. If they are not, give their `unit`.")
+        if (zone := self.match.railway_time_zone) and not self.settings.project.stated_time_zone:
+            notes.append(f'Its times stay in UTC. For local times, set `time_zone = "{zone}"` in [project].')
         if faults := [f"{n:,} {reason}" for reason, n in self.reasons.most_common() if reason not in HARMLESS_REASONS]:
             notes.append(f"Rejected, and listed in `rejected_rows` by a run: {', '.join(faults)}.")
         if self.uneven_rows:
             notes.append(f"{self.uneven_rows:,} rows have more or fewer cells than the header: check their columns.")
         return notes
 
-    def _convert(self, cells: Cells) -> tuple[list[pa.Array], list[_Rule]]:
+    def _convert(self, cells: Cells) -> tuple[dict[str, pa.Array], list[_Rule]]:
         rules = [_Rule("filtered_out", cells.unwanted), _Rule("too_many_cells", self._has_extra_cells(cells))]
+        if self.match.total_rows:
+            rules.append(_Rule("totals_row", np.isin(cells.batch.rows[cells.indices], self.match.total_rows)))
         typed: dict[str, pa.Array] = {}
         dates = None
         for field in sorted(self.kind.fields, key=lambda field: field.type != "date"):
@@ -113,15 +137,48 @@ class SheetReader:
                 rules.append(_Rule(f"missing_{field.name}", mask(columns[0].is_null()), field))
             if field is next((one for one in self.kind.fields if one.type == "date"), None):
                 dates = columns[0]
-        absent = {
-            c.name: pa.nulls(len(cells.indices), c.type) for c in arrow_schema(self.kind.table) if c.name not in typed
-        }
         rules.sort(key=lambda rule: rule.name not in HARMLESS_REASONS)
-        return [(absent | typed)[name] for name in self.kind.table.column_names[2:]], rules
+        return typed, rules
+
+    def _as_table(self, typed: dict[str, pa.Array], rows: np.ndarray) -> pa.Table:
+        if self.kind.has_stops:
+            as_stops(typed, len(rows))
+        typed |= {"file": constant(self.file, len(rows)), "row": pa.array(rows)}
+        schema = arrow_schema(self.kind.table)
+        return pa.table({c.name: typed[c.name] if c.name in typed else pa.nulls(len(rows), c.type) for c in schema})
+
+    def _spare_rows(self, rules: list[_Rule], typed: dict[str, pa.Array]) -> tuple[list[_Rule], list[_Rule]]:
+        """Split the rules into those that cost a row, and those that cost one time of a row that has another."""
+        if not any(rule.field and rule.field.dispensable for rule in rules):
+            return rules, []
+        times = (typed[one.name] for one in self.kind.fields if one.type == "time" and one.name in typed)
+        timed = np.logical_or.reduce([mask(one.is_valid()) for one in times])
+        kept, dropped = [], []
+        for rule in rules:
+            spared = timed & bool(rule.field and rule.field.dispensable)
+            kept.append(rule._replace(broken=rule.broken & ~spared))
+            dropped.append(rule._replace(broken=rule.broken & spared))
+        return kept, dropped
+
+    def _dropped(self, cells: Cells, rules: list[_Rule], rejected: np.ndarray) -> pa.Table:
+        """An entry for each row that is used without one of its times."""
+        details: dict[int, str] = {}
+        for field, broken in ((rule.field, rule.broken & ~rejected) for rule in rules if rule.field):
+            records = np.flatnonzero(broken)
+            values, stations = (cells.text[name].take(records).to_pylist() for name in (field.name, "station"))
+            for record, value, station in zip(records.tolist(), values, stations, strict=True):
+                details.setdefault(record, f"{field.name} at {station}: {value[:_LONGEST_DETAIL]}")
+        rows = cells.batch.rows[cells.indices[sorted(details)]]
+        listed = [rows, [TIME_DROPPED] * len(rows), [details[record] for record in sorted(details)]]
+        return self._listed(pa.table(listed, schema=SET_ASIDE))
 
     def _mapping(self, field: Field) -> FieldMapping:
-        """The field's mapping, with the unit that its header names."""
+        """The field's mapping, with the unit that its header names or, for a delay, that its values show."""
         mapping = self.match.mappings[field.name]
+        if field.name.endswith("delay") and not mapping.unit:
+            words = meanings_of(" ".join(self.match.headers[n] for n in self.match.columns.get(field.name, ())))
+            named = next((unit for unit in ("minutes", "seconds") if unit in words), None)
+            return mapping.model_copy(update={"unit": named or self.conventions.delay_unit})
         if mapping.unit or field.type not in ("time", "duration") or field.name not in self.match.columns:
             return mapping
         column = self.match.columns[field.name][0]
@@ -143,10 +200,14 @@ class SheetReader:
     def _survey(self, types: tuple[FieldType, ...]) -> Iterator[pa.Array]:
         fields = [f for f in self.kind.fields if f.type in types and f.name in self.match.mappings]
         fields = [f for f in fields if "date" in types or f.type == "duration" or not self._mapping(f).unit]
-        for cells in cells_of(self.sheet, self.match, self.source, self.file):
+        for cells in cells_of(self.sheet, self.match, self.file):
             yield from (cells.text[field.name].filter(~cells.unwanted) for field in fields)
 
     def _tally(self, used: pa.Table, cells: Cells) -> None:
+        if self.kind.has_stops and self.kind.observed:
+            self.doubts.examine(used)
+            if not self.rows_used and "event" not in cells.text and len(sides_of(cells.text)) < len(SIDES):
+                refuse_unmarked_events(used)
         self.rows_used += used.num_rows
         self.uneven_rows += cells.batch.uneven_rows
         for field in self.kind.fields:

@@ -9,11 +9,13 @@ from zoneinfo import ZoneInfo
 import pyarrow as pa
 
 from railplan.files.digests import digest
+from railplan.ingest.bad_times import drop_bad_times
 from railplan.ingest.files import code_version
-from railplan.ingest.schemas.railway import RUNNING_TIMES, TIMETABLE
+from railplan.ingest.schemas.railway import RUNNING_TIMES, TIMETABLE, TRIPS_PERFORMED
 from railplan.ingest.staging import files_of, note_rows_set_aside, staged
 from railplan.notation import day_kinds
 from railplan.warehouse import database
+from railplan.warehouse.database import Relation, Rows
 from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Parts
 from railplan.warehouse.workspace import Workspace
@@ -29,7 +31,7 @@ _DAYS_BEFORE, _DAYS_AFTER = 1, 2
 def assemble_logs(work: Workspace) -> None:
     """Write ``logged_stops``."""
     periods: dict[int, list[dict[str, Any]]] = defaultdict(list)
-    for file in files_of(work, RUNNING_TIMES):
+    for file in (*files_of(work, RUNNING_TIMES), *files_of(work, TRIPS_PERFORMED)):
         first, last = file["first_date"].toordinal() - _DAYS_AFTER, file["last_date"].toordinal() + _DAYS_BEFORE
         for period in range(first // _PERIOD_DAYS, last // _PERIOD_DAYS + 1):
             periods[period].append(file)
@@ -49,7 +51,7 @@ def assemble_timetables(work: Workspace) -> None:
     if not work.has_rows("timetable_files") or not staged(work, TIMETABLE):
         return
     _load_stops(work, "staging/timetable_rows")
-    _assemble_runs(work, dt.date.min, dt.date.max)
+    set_aside = _assemble_runs(work, dt.date.min, dt.date.max)
     schema = pa.schema(
         {"line": pa.string(), "day_kind": pa.string(), "service_date": pa.date32(), "label": pa.string()}
     )
@@ -58,32 +60,55 @@ def assemble_timetables(work: Workspace) -> None:
     work.prepare("staging/timetabled_stops")
     work.build("staging/planned_stops")
     work.build("staging/timetable_stations")
-    work.write("rejected_rows", work.query("staging/timetable_rows_set_aside"))
+    for rows in (*set_aside, work.query("staging/timetable_rows_set_aside")):
+        work.write("rejected_rows", rows)
     note_rows_set_aside(work)
 
 
 def _assemble_period(work: Workspace, files: list[dict[str, Any]], start: dt.date) -> Parts:
     end = start + (_PERIOD_DAYS - 1) * _DAY
-    staged(work, RUNNING_TIMES, files)
+    logs, trips = ([file for file in files if file["kind"] == kind.name] for kind in (RUNNING_TIMES, TRIPS_PERFORMED))
+    staged(work, RUNNING_TIMES, logs)
     _load_stops(work, "staging/logged_rows", first_date=start - _DAYS_BEFORE * _DAY, last_date=end + _DAYS_AFTER * _DAY)
-    if not work.db.table("given_stops").limit(1).fetchall():
+    if not _has_rows(work.table("given_stops")):
         return {}
-    _assemble_runs(work, start, end)
+    set_aside: list[Rows] = []
+    if trips and staged(work, TRIPS_PERFORMED, trips):
+        work.prepare("staging/performed_stops")
+        _load_stops(work, "staging/rail_stops")
+        set_aside.append(work.query("staging/stops_not_by_rail", first_date=start, last_date=end))
+    set_aside += _assemble_runs(work, start, end)
     work.prepare(
         "staging/elapsed_stops", **_clock_change(work.settings.project.time_zone, start - _DAY, end + 4 * _DAY)
     )
-    queries = {"logged_stops": "staging/logged_stops", "rejected_rows": "staging/logged_rows_set_aside"}
-    return {name: [work.store.save(work.db, registry()[name], work.query(query))] for name, query in queries.items()}
+    stops, dropped = drop_bad_times(work.query("staging/logged_stops").to_arrow_table())
+    set_aside += [work.query("staging/logged_rows_set_aside"), *([dropped] if dropped else [])]
+    tables = {"logged_stops": [stops], "rejected_rows": set_aside}
+    return {name: [work.store.save(work.db, registry()[name], one) for one in own] for name, own in tables.items()}
+
+
+def _has_rows(rows: Relation) -> bool:
+    return bool(rows.limit(1).fetchall())
 
 
 def _load_stops(work: Workspace, query: str, **parameters: Any) -> None:
     work.db.execute(f"CREATE OR REPLACE TEMP TABLE given_stops AS {database.statement(query)}", parameters or None)
 
 
-def _assemble_runs(work: Workspace, first_date: dt.date, last_date: dt.date) -> None:
+def _assemble_runs(work: Workspace, first_date: dt.date, last_date: dt.date) -> list[Rows]:
+    """From ``given_stops`` to ``unwrapped_stops``. Returns any arrivals and departures that were set aside."""
+    set_aside: list[Rows] = []
+    if _has_rows(work.table("given_stops").filter("event IS NOT NULL")):
+        work.prepare("staging/given_events")
+        _load_stops(work, "staging/joined_stops")
+        set_aside.append(work.query("staging/events_set_aside", first_date=first_date, last_date=last_date))
+    work.prepare("staging/unordered_trains")
+    if _has_rows(work.table("unordered_trains")):
+        _load_stops(work, "staging/ordered_stops")
     work.prepare("staging/dated_stops", first_date=first_date, last_date=last_date)
     for name in ("stop_pieces", "run_stops", "unwrapped_stops", "replaced_stops"):
         work.prepare(f"staging/{name}")
+    return set_aside
 
 
 def _clock_change(zone: str, start: dt.date, end: dt.date) -> dict[str, Any]:
@@ -110,7 +135,8 @@ def _kinds_of_day(dates: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The timetable dates to use, each labelled with its kind of day.
 
     A kind of day that the file names uses its latest date. Otherwise each weekday uses its latest date, and weekdays
-    with identical times form one kind. A timetable with one date or none is daily.
+    with identical times form one kind. A timetable with one date or none is daily, less the days for which its
+    workbook has other sheets.
     """
     latest = {}
     for one in dates:
@@ -119,7 +145,7 @@ def _kinds_of_day(dates: list[dict[str, Any]]) -> list[dict[str, Any]]:
     labelled, alike = [], defaultdict(list)
     for (line, name, weekday), one in latest.items():
         if weekday is None:
-            weekdays = day_kinds.weekdays_of(name or day_kinds.DAILY)
+            weekdays = day_kinds.weekdays_of(name) if name else _days_left(one, dates)
             labelled.append(one | {"label": day_kinds.label_of(weekdays) if weekdays else name})
         else:
             alike[line, one["content"]].append(one)
@@ -128,3 +154,9 @@ def _kinds_of_day(dates: list[dict[str, Any]]) -> list[dict[str, Any]]:
         weekdays_alike = range(7) if only_date else [one["service_date"].weekday() for one in days]
         labelled.append(max(days, key=lambda one: one["service_date"]) | {"label": day_kinds.label_of(weekdays_alike)})
     return labelled
+
+
+def _days_left(unnamed: dict[str, Any], dates: list[dict[str, Any]]) -> frozenset[int]:
+    beside = [one for one in dates if one["line"] == unnamed["line"] and set(unnamed["books"]) <= set(one["books"])]
+    week = day_kinds.weekdays_of(day_kinds.DAILY)
+    return week.difference(*(day_kinds.weekdays_of(one["day_kind"] or "") for one in beside)) or week

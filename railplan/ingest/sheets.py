@@ -9,10 +9,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from railplan.errors import BadInput
+
 _Item = TypeVar("_Item")
 HEAD_ROWS = 60
 """The number of rows that are searched for a header."""
 SET_ASIDE = pa.schema({"row": pa.int64(), "reason": pa.string(), "detail": pa.string()})
+
+
+class NotData(BadInput):
+    """A JSON or XML file that is well formed, but holds nothing that railplan reads."""
 
 
 class Batch(NamedTuple):
@@ -59,6 +65,8 @@ class Sheet:
     """Whether it may hold something other than data, as a workbook's sheets may."""
     set_aside: pa.Table | None = None
     """Rows of the file that were rejected while this sheet was built, with the columns of ``SET_ASIDE``."""
+    effects: set[str] = field(default_factory=set)
+    """The options of its source that made a difference to it, as ``effects`` names them."""
 
 
 def prefetch(items: Iterator[_Item]) -> Generator[_Item, None, None]:

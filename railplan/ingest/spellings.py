@@ -1,9 +1,9 @@
 """One spelling for each station and line, chosen among those that the files give."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
 
-from railplan.notation.names import name_key
+from railplan.notation.names import loose_key, name_key
 
 
 def choose_spellings(
@@ -31,3 +31,29 @@ def choose_spellings(
         return chosen.get(name_key(name), name)
 
     return {name: spelling(name) for group in counts for name in group}
+
+
+def near_spellings(
+    counts: Sequence[Mapping[str, int]],
+    sheets: Sequence[Collection[str]],
+    chosen: Mapping[str, str],
+    aliases: Collection[str],
+) -> dict[str, str]:
+    """Stations that differ from one in a more authoritative group only by accents, punctuation or an abbreviation.
+
+    Such names may be of two places, as Komló and Kömlő are. They are joined only if there is one candidate, no sheet
+    has both, and the user has not given the name an alias.
+    """
+    known: dict[str, set[str]] = defaultdict(set)
+    settled, near = set(map(name_key, aliases)), {}
+    for group in counts:
+        own = {chosen[name] for name in group}
+        for name in own:
+            candidates = known.get(loose_key(name), set())
+            if len(candidates) == 1 and name not in candidates and name_key(name) not in settled:
+                both = {name, *candidates}
+                if not any(both <= {chosen[one] for one in sheet} for sheet in sheets):
+                    near[name] = min(candidates)
+        for name in own - near.keys():
+            known[loose_key(name)].add(name)
+    return near

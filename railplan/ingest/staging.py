@@ -14,7 +14,7 @@ from railplan.warehouse.workspace import Workspace
 
 def files_of(work: Workspace, kind: Kind) -> list[dict[str, Any]]:
     """The kind's rows of ``<folder>_files``, earliest first."""
-    return work.records(f"{kind.folder}_files", kind=kind.name)
+    return [one for one in work.records(f"{kind.folder}_files", kind=kind.name) if one["rows_typed"]]
 
 
 def staged(work: Workspace, kind: Kind, files: Sequence[Mapping[str, Any]] | None = None) -> bool:

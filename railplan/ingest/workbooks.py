@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import re
+import zipfile
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -10,14 +11,18 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from railplan.errors import BadInput
 from railplan.ingest.sheets import Sheet, sheet_of
+from railplan.ingest.stray_cells import Extent, refuse_stray_cells
 from railplan.notation.clock import DAY_S, clock_with_seconds
 
-_DAY_ZERO = dt.datetime(1899, 12, 31)
+_DAY_ZEROS = (dt.datetime(1899, 12, 31), dt.datetime(1904, 1, 1))
+"""In each of Excel's two date systems, a time past 24:00 is a moment in the first days after one of these."""
 _MAX_CELLS = 200_000_000
 
 
 def workbook_sheets(content: bytes, wanted: Callable[[str], bool], decimal: str | None = None) -> Iterator[Sheet]:
     """``decimal`` is the decimal mark of numbers stored as text. Numeric cells are formatted with it too."""
+    if content.startswith(b"PK"):
+        refuse_stray_cells(zipfile.ZipFile(io.BytesIO(content)), wanted)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for about in book.sheets_metadata:
@@ -36,6 +41,8 @@ def workbook_sheets(content: bytes, wanted: Callable[[str], bool], decimal: str 
 def _rows(sheet: CalamineSheet, decimal: str) -> list[list[str]]:
     if sheet.end and (sheet.end[0] + 1) * (sheet.end[1] + 1) > _MAX_CELLS:
         raise BadInput(f"sheet {sheet.name} spans over {_MAX_CELLS:,} cells; delete its stray cells or save it as CSV")
+    if sheet.start and sheet.end and Extent(0, sheet.end, sheet.end).is_sparse:
+        _extent(sheet).require_compact(sheet.name)
     cells = sheet.to_python(skip_empty_area=False)
     # Calamine returns a timestamp at midnight as a date, so look for other timestamps in the column.
     timed = [any(isinstance(cell, dt.datetime) for cell in column) for column in zip(*cells, strict=True)]
@@ -45,6 +52,15 @@ def _rows(sheet: CalamineSheet, decimal: str) -> list[list[str]]:
             if left < len(row):
                 row[left] = rows[top][left]
     return rows
+
+
+def _extent(sheet: CalamineSheet) -> Extent:
+    """For the binary formats, whose sheets cannot be scanned before they are opened."""
+    extent, left = Extent(), sheet.start[1] if sheet.start else 0
+    for row, cells in enumerate(sheet.iter_rows()):
+        if filled := len(cells) - cells.count(""):
+            extent.add(row, left + next(n for n in reversed(range(len(cells))) if cells[n] != ""), filled)
+    return extent
 
 
 def cell_text(cell: Any, among_timestamps: bool = False, decimal: str = ".") -> str:
@@ -62,7 +78,8 @@ def cell_text(cell: Any, among_timestamps: bool = False, decimal: str = ".") -> 
             return clock_with_seconds(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6)
         case dt.date():
             moment = cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
-            if 0 <= (seconds := (moment - _DAY_ZERO).total_seconds()) < 10 * DAY_S:
-                return clock_with_seconds(seconds)
+            for day_zero in _DAY_ZEROS:
+                if 0 <= (seconds := (moment - day_zero).total_seconds()) < 10 * DAY_S:
+                    return clock_with_seconds(seconds)
             return f"{moment + dt.timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}" if among_timestamps else str(cell)
     return str(cell)

@@ -9,6 +9,26 @@ from railplan.notation.values import normalise
 
 _LETTER_FORMS = str.maketrans("أإٱآةۀہھئؤ‘`ʼ‐—", "ااااههههیو'''--")
 _IGNORED = re.compile("[\\s\u200c\u200d\u00ad\u0640\u064b-\u0655\u0670]")
+_PLAIN_LETTERS = str.maketrans("øØłŁđĐı", "oOlLdDi")
+_ABBREVIATIONS = {
+    "st": "saint sankt sint street",
+    "ste": "sainte",
+    "rd": "road",
+    "ave": "avenue av",
+    "sq": "square",
+    "pk": "park",
+    "mt": "mount",
+    "ft": "fort",
+    "jn": "junction jct jcn junc",
+    "stn": "station",
+    "ctl": "central centraal",
+    "intl": "international",
+    "hbf": "hauptbahnhof hb",
+    "bf": "bahnhof bhf",
+    "str": "strasse",
+    "and": "und et",
+}
+_SHORT_FORMS = {word: short for short, words in _ABBREVIATIONS.items() for word in words.split()}
 
 
 @lru_cache(maxsize=65_536)
@@ -21,6 +41,19 @@ def name_key(name: str) -> str:
 def header_key(header: str) -> str:
     """A comparison key for column headers: like ``name_key``, but it ignores punctuation too."""
     return "".join(c for c in name_key(header) if unicodedata.category(c)[0] in "LNM")
+
+
+def unaccented(text: str) -> str:
+    """The text without the accents of Latin letters."""
+    bare = re.sub("(?<=[A-Za-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFD", text))
+    return unicodedata.normalize("NFC", bare).translate(_PLAIN_LETTERS)
+
+
+def loose_key(name: str) -> str:
+    """Like ``header_key``, but it also ignores accents, ue for ü, and usual abbreviations such as St for Saint."""
+    words = re.findall(r"[^\s.,'()/_-]+", unaccented(normalise(name).casefold()).replace("&", " and "))
+    short = [_SHORT_FORMS.get(word, word) for word in words]
+    return re.sub("(?<=[aou])e", "", header_key("".join(short[:-1] if short[1:][-1:] == ["stn"] else short)))
 
 
 def find_name(typed: str, known: Iterable[str], aliases: Mapping[str, str] | None = None) -> str | None:

@@ -45,6 +45,10 @@ def normalise(text: str) -> str:
     return " ".join(text.lower().split())
 
 
+def is_flag(text: str) -> bool:
+    return normalise(text) in _FLAGS
+
+
 def parse_flag(text: str) -> bool:
     if (flag := _FLAGS.get(normalise(text))) is None:
         raise ValueError(f"{text!r} is neither yes nor no")

@@ -50,9 +50,14 @@ class InputSettings(Section):
     )
     ignore: Texts = Field((), description="Files under data/ that are not to be read", examples=[["data/afc/old/*"]])
     max_rejected_share: float = Field(0.2, ge=0, le=1, description="Largest share of rejected rows in a usable file")
+    max_date_gap_days: int = Field(
+        180, ge=1, description="A few rows dated further than this from all the others of their kind are set aside"
+    )
     max_file_mb: float = Field(20_000, gt=0, description="A larger file is refused")
     max_unpacked_mb: float = Field(50_000, gt=0, description="A file that unpacks to more is refused")
-    max_workbook_mb: float = Field(1_000, gt=0, description="A workbook or JSON file that unpacks to more is refused")
+    max_workbook_mb: float = Field(
+        1_000, gt=0, description="A workbook, JSON or XML file that unpacks to more is refused"
+    )
 
 
 class FieldMapping(Section):
@@ -80,9 +85,15 @@ class FieldMapping(Section):
     values: dict[str, Text] = Field(
         default_factory=dict, description="Replacements for cell values", examples=[{"I": "entry", "O": "exit"}]
     )
-    unit: Unit | None = Field(None, description="Unit of a time or date written as a number", examples=["hours"])
+    otherwise: Text | None = Field(None, description="The value where `pattern` does not match", examples=["0"])
+    where: dict[str, Texts] = Field(
+        default_factory=dict,
+        description="Use the cell only in rows with these values; in other rows it is empty",
+        examples=[{"status": ["measured"]}],
+    )
+    unit: Unit | None = Field(None, description="Unit of a time, delay or date written as a number", examples=["hours"])
     scale: float = Field(1, gt=0, description="A factor for numbers, such as 1.609344 for miles")
-    filled: bool = Field(False, description="For a flag: true wherever the cell is not empty")
+    filled: bool = Field(False, description="For a flag: true wherever the cell is not empty, or matches `pattern`")
     fill_down: bool = Field(False, description="An empty cell repeats the value above it")
 
     @model_validator(mode="before")
@@ -94,6 +105,8 @@ class FieldMapping(Section):
     def _has_one_origin(self) -> Self:
         if len(self.origins) > 1:
             raise ValueError(f"give only one of {' and '.join(self.origins)}")
+        if self.otherwise is not None and not self.pattern:
+            raise ValueError("otherwise needs a pattern")
         return self
 
     @property
@@ -130,7 +143,9 @@ class Source(Section):
         None, description="In a train-by-station timetable, which way the stations run", examples=["down"]
     )
     week_of: CalendarDate | None = Field(
-        None, description="GTFS: read the seven days from this date, instead of a typical week", examples=["2026-06-15"]
+        None,
+        description="GTFS and railML: read the seven days from this date, not a typical week",
+        examples=["2026-06-15"],
     )
     encoding: Annotated[str, AfterValidator(_encoding)] | None = Field(
         None, description="Character encoding; by default detected", examples=["cp1256"]
@@ -147,3 +162,17 @@ class Source(Section):
     max_rejected_share: float | None = Field(
         None, ge=0, le=1, description="As in `[input]`, for these files", examples=[0.5]
     )
+
+    def over(self, found: "Source") -> "Source":
+        """These settings, with those ``found`` for a sheet wherever these are silent."""
+        settings = {name: value for name, value in found if value and not getattr(self, name)}
+        columns = found.columns | self.columns
+        for name, own in self.columns.items():
+            if name in found.columns and not own.origins:
+                columns[name] = found.columns[name].model_copy(update=own.model_dump(exclude_defaults=True))
+        filters = {
+            name: {h: v for h, v in getattr(found, name).items() if h not in {*self.keep, *self.drop}}
+            | getattr(self, name)
+            for name in ("keep", "drop")
+        }
+        return self.model_copy(update=settings | filters | {"columns": columns})

@@ -7,7 +7,7 @@ WITH accounts AS (
         UNION ALL
         SELECT file, 0, rows_typed, 0 FROM typed_files
         UNION ALL
-        SELECT file, 0, 0, count(*) FROM rejected_on_reading GROUP BY file
+        SELECT file, 0, 0, count(*) FROM rejected_on_reading WHERE reason NOT LIKE '%time_dropped' GROUP BY file
     )
     GROUP BY file
 ),
@@ -15,6 +15,7 @@ WITH accounts AS (
 repeated AS (
     SELECT file, "row", count(*) AS times, string_agg(reason, ', ' ORDER BY reason) AS reasons
     FROM rejected_later
+    WHERE reason NOT LIKE '%time_dropped'
     GROUP BY file, "row"
     HAVING count(*) > 1
 )

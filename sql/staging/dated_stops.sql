@@ -25,7 +25,7 @@ timed AS (
 ),
 
 days AS (
-    SELECT file_train, service_date, arg_min(time_s, "row") AS first_s, arg_max(time_s, "row") AS last_s
+    SELECT file_train, service_date, arg_min(time_s, place) AS first_s, arg_max(time_s, place) AS last_s
     FROM timed
     GROUP BY ALL
 ),
@@ -39,7 +39,7 @@ overnight AS (
 
 stepped AS (
     SELECT
-        stop_id, file_train, service_date, "row",
+        stop_id, file_train, service_date, place,
         service_date - lag(service_date) OVER in_order AS days,
         days * 86400 + time_s - lag(time_s IGNORE NULLS) OVER in_order AS gap_s,
         NOT lag(ends) OVER in_order
@@ -49,11 +49,11 @@ stepped AS (
             AS carries_on
     FROM timed
     SEMI JOIN overnight USING (file_train)
-    WINDOW in_order AS (PARTITION BY file_train ORDER BY service_date, "row")
+    WINDOW in_order AS (PARTITION BY file_train ORDER BY service_date, place)
 ),
 
 begun AS (
-    SELECT stop_id, max(if(carries_on, NULL, service_date)) OVER (PARTITION BY file_train ORDER BY service_date, "row") AS began
+    SELECT stop_id, max(if(carries_on, NULL, service_date)) OVER (PARTITION BY file_train ORDER BY service_date, place) AS began
     FROM stepped
 ),
 

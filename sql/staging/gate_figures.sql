@@ -61,7 +61,10 @@ lengths AS (
 measured AS (
     SELECT
         *,
-        period_end - period_start AS stated_s,
+        -- A short period across a clock change, such as from 01:00 to the second 01:00, has its true length.
+        period_end - period_start
+            - if(abs(period_end - period_start) <= 7200, coalesce(period_end_offset_s - period_start_offset_s, 0), 0)
+            AS stated_s,
         CASE
             WHEN start_s IS NULL THEN 86400
             WHEN period_end IS NULL THEN length_s

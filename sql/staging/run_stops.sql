@@ -2,7 +2,7 @@
 -- later piece that has both end stations of an earlier one replaces it; otherwise it replaces only the stops that it
 -- lists.
 WITH stops AS (
-    SELECT stop_id, piece, place, precedence, train_day, station, sequence, time_s,
+    SELECT stop_id, piece, stop_pieces.place, precedence, train_day, station, sequence, time_s,
         coalesce(actual_arrival, actual_departure) AS actual_s
     FROM stop_pieces
     JOIN dated_stops USING (stop_id)
@@ -77,7 +77,7 @@ merged AS (
 kept AS (
     FROM merged
     UNION ALL
-    SELECT stop_id, piece, 0, place, sequence
+    SELECT stop_id, piece, 0, stop_pieces.place, sequence
     FROM stop_pieces
     JOIN dated_stops USING (stop_id)
     ANTI JOIN stops USING (stop_id)

@@ -3,7 +3,7 @@ WITH copies AS (
     SELECT
         stop_id, precedence, train_day, sequence, time_s, starts, ends,
         if(sequence IS NULL, hash(station), hash(sequence)) AS stop,
-        min("row") OVER same_stop AS place,
+        min(dated_stops.place) OVER same_stop AS place,
         stop_id = arg_max(stop_id, "row") OVER same_stop AS is_last_copy
     FROM dated_stops
     WINDOW same_stop AS (

@@ -5,7 +5,7 @@ WITH stops AS (
         kinds.label,
         CASE
             WHEN kinds.label IS NULL THEN 'another_date_is_used'
-            WHEN coalesce(planned_arrival, planned_departure) IS NULL THEN 'no_planned_time'
+            WHEN coalesce(planned_arrival, planned_departure) IS NULL AND passes IS NOT TRUE THEN 'no_planned_time'
         END AS reason
     FROM unwrapped_stops AS stops
     LEFT JOIN kinds_of_day AS kinds

@@ -12,7 +12,7 @@ import xlsxwriter
 from railplan.ingest.containers import readable
 from railplan.ingest.discovery import DEFAULT_SOURCE, Input
 from railplan.ingest.files import require_sheets, sheet_readers
-from railplan.ingest.matching import NoMatch
+from railplan.ingest.recognition.matching import NoMatch
 from railplan.settings import Settings
 from railplan.settings.sources import Source
 from railplan.warehouse.database import connect

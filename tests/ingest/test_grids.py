@@ -88,8 +88,10 @@ def test_times_without_a_colon_are_read_once_the_layout_is_set(tmp_path):
 
 def test_a_row_for_each_stop_under_unknown_headers_is_no_grid(tmp_path):
     text = "Zug,Halt,Ankommen,Abfahren\n1,Ash,08:00,08:01\n1,Birch,08:10,08:11\n1,Cedar,08:20,08:21\n"
+    text += "2,Ash,09:00,09:01\n2,Birch,09:10,09:11\n"
+    assert stops(tmp_path, text)[1:4] == ["1 Birch 08:11", "1 Cedar 08:21", "2 Ash 09:01"]
     with pytest.raises(BadInput, match="has no column for train"):
-        stops(tmp_path, text + "2,Ash,09:00,09:01\n2,Birch,09:10,09:11\n")
+        stops(tmp_path, text.replace("Zug,Halt,Ankommen,Abfahren", "w,x,y,z"))
 
 
 @pytest.mark.parametrize("turn", [str, turned])

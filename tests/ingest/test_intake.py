@@ -8,8 +8,8 @@ from pydantic import TypeAdapter
 
 from railplan.errors import BadInput
 from railplan.ingest import files, runs
-from railplan.ingest.kinds import Layout
-from railplan.ingest.schemas import layouts
+from railplan.ingest.kinds import FileFormat
+from railplan.ingest.schemas import file_formats
 from railplan.ingest.schemas.railway import NETWORK
 from railplan.ingest.sheets import sheet_of
 from railplan.models.files import read_problem
@@ -152,13 +152,13 @@ def test_problem_files_in_utf16(tmp_path, text, message):
         read_problem(tmp_path / "problem.json")
 
 
-def test_a_layout_turns_a_folder_into_rows_of_its_kind(tmp_path, monkeypatch):
+def test_a_format_turns_a_folder_into_rows_of_its_kind(tmp_path, monkeypatch):
     def sheets(path, source, limits):
         stations = (path / "stations.txt").read_text().split()
         return [sheet_of("", [["line", "station"], *([path.name, name] for name in stations)])]
 
-    listing = Layout("listing", NETWORK, lambda path: (path / "stations.txt").is_file(), sheets)
-    monkeypatch.setitem(layouts(), listing.name, listing)
+    listing = FileFormat("listing", NETWORK, lambda path: (path / "stations.txt").is_file(), sheets)
+    monkeypatch.setitem(file_formats(), listing.name, listing)
     project = make_project(tmp_path, {"network/East/stations.txt": "A B", "network/East/other.txt": "x"})
     assert build(project, "network_stations") == []
     assert stored(project, "network_stations", "line", "station") == [("East", "A"), ("East", "B")]

@@ -161,7 +161,7 @@ def test_tides_stop_visits_need_no_mapping(tmp_path):
     rows += "2024-05-20,t,1,A,,2024-05-20T22:50:00Z,,2024-05-20T22:52:00Z,Scheduled\n"
     project = logged(tmp_path, rows, header=header, settings=LONDON)
     assert runs(project) == ["05-20 t, A 23:50 23:52, B 24:20"]
-    assert stored(project, "logged_stops", "cancelled") == [False, True]
+    assert stored(project, "logged_stops", "passes", "cancelled") == [(None, False), (True, False)]
 
 
 def test_a_passing_time_is_both_arrival_and_departure(tmp_path):

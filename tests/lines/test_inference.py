@@ -67,7 +67,7 @@ def test_two_trains_with_one_number_are_two_trains(tmp_path):
 
 def test_diverted_impossible_and_unreported_runs_are_set_aside_and_no_row_vanishes(tmp_path):
     unreported = [row.rsplit(",", 2)[0] + ",," for row in run(2, "1", "ABCD", EIGHT)]
-    odd = [run(0, "1", "ABXD", EIGHT), run(1, "1", "ABCD", EIGHT, actual_runs=[600, -900, 600]), unreported]
+    odd = [run(0, "1", "ABXD", EIGHT), run(1, "1", "ABCD", EIGHT, actual_runs=[600, -900, -900]), unreported]
     query = inferred(tmp_path, log(*odd, *(run(day, "1", "ABCD", EIGHT) for day in range(3, 10))))
     assert query(REJECTED) == [("diverted", 4), ("impossible_times", 4), ("no_actual_times", 4)]
     assert query("SELECT count(*) FROM observed_stops") == [(28,)]

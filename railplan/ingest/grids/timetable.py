@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from railplan.errors import BadInput
+from railplan.ingest.effects import option
 from railplan.ingest.grids.grid import Grid, find_grid, is_plausible, orientation_score
 from railplan.ingest.grids.words import PASS_MARK, days_in, is_blank, meaning_of, stated
 from railplan.ingest.sheets import SET_ASIDE, Sheet, sheet_of
@@ -90,11 +91,13 @@ def _stops_sheet(sheet: Sheet, grid: Grid, source: Source) -> Sheet:
     shape = f"{len(grid.trains):,} trains at {len(grid.stations):,} stations, which run {direction}"
     stops.read_as = sheet.read_as | {"layout": shape}
     stops.notes, stops.set_aside = list(sheet.notes), pa.Table.from_pylist(faults, SET_ASIDE)
+    stops.effects = sheet.effects | {option("stations")}
     if stray := grid.stray_times():
         row, cell = stray[0]
         stops.notes.append(f"{len(stray):,} times fit no train and station, and were not read: {cell!r} in row {row}.")
     if not days and not any(labels["day_kind"]) and "day_kind" not in source.columns:
-        stops.notes.append(f"It names no days, so it is {day_kinds.DAILY}. Otherwise map `day_kind` in a [[source]].")
+        taken = f"{day_kinds.DAILY}, or for the days that the other sheets leave" if sheet.name else day_kinds.DAILY
+        stops.notes.append(f"It names no days, so it is {taken}. Otherwise map `day_kind` in a [[source]].")
     return stops
 
 

@@ -1,16 +1,19 @@
 """The files of a feed, in a folder or a zip, as tables of text."""
 
 import zipfile
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path, PurePath
-from typing import Any
+from typing import IO, Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from railplan.errors import BadInput
 from railplan.ingest.arrays import is_empty, mapped, trimmed
-from railplan.ingest.containers import is_clutter, is_data, open_sheets
+from railplan.ingest.containers import is_clutter, is_data, may_be_other, open_sheets
+from railplan.ingest.effects import option
 from railplan.ingest.sheets import Sheet
 from railplan.notation.digits import DIGITS
 from railplan.notation.names import header_key
@@ -19,11 +22,33 @@ from railplan.settings.sources import InputSettings, Source
 Record = dict[str, Any]
 """A row's cells by column, and its number under ``row``."""
 
+_LARGEST_INNER_ZIP = 2_000_000_000
+_UNREADABLE = (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile)
 _NAMES = ("stop_name", "route_short_name", "route_long_name")
 
 
 def is_feed(path: Path) -> bool:
-    tables = {member.stem.lower() for member in _members(path)}
+    """Whether a folder or zip is a feed, or a zip holds zipped feeds."""
+    return _is_one_feed(_members(path)) or bool(zipped_feeds(path))
+
+
+def zipped_feeds(path: Path | IO[bytes], depth: int = 0) -> list[zipfile.ZipInfo]:
+    """The members of a zip that are zipped feeds themselves, or hold some."""
+
+    def holds_feed(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
+        with suppress(*_UNREADABLE), archive.open(member) as file, zipfile.ZipFile(file) as inner:
+            return _is_one_feed(map(PurePath, inner.namelist())) or bool(depth == 0 and zipped_feeds(file, 1))
+        return False
+
+    with suppress(*_UNREADABLE), zipfile.ZipFile(path) as archive:
+        zips = [one for one in archive.infolist() if one.filename.lower().endswith(".zip")]
+        zips = [one for one in zips if one.file_size <= _LARGEST_INNER_ZIP and not is_clutter(PurePath(one.filename))]
+        return [one for one in zips if holds_feed(archive, one)]
+    return []
+
+
+def _is_one_feed(members: Iterable[PurePath]) -> bool:
+    tables = {member.stem.lower() for member in members}
     return "stop_times" in tables and bool(tables & {"agency", "routes", "stops", "trips"})
 
 
@@ -36,7 +61,9 @@ def _members(path: Path) -> list[PurePath]:
                 names = archive.namelist()
     except (OSError, zipfile.BadZipFile):
         return []
-    return [name for name in map(PurePath, sorted(names)) if is_data(name) and not is_clutter(name)]
+    return [
+        name for name in map(PurePath, sorted(names)) if is_data(name) and not (is_clutter(name) or may_be_other(name))
+    ]
 
 
 class Feed:
@@ -44,6 +71,7 @@ class Feed:
         self.path, self.source, self.limits = path, source, limits
         self.members = _members(path)
         self.notes: list[str] = []
+        self.effects = {option("week_of"), option("encoding"), option("delimiter")}
         if others := [member.name for member in self.members if member.suffix.lower() not in (".txt", ".csv")]:
             self.notes.append(f"Not read, as they lie among the files of a GTFS feed: {', '.join(others[:10])}.")
 

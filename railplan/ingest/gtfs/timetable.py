@@ -1,5 +1,7 @@
 """Converts a feed's trips to timetable rows, with lines, kinds of day and train names."""
 
+import tempfile
+import zipfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
@@ -7,8 +9,10 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from railplan.ingest.gtfs.feed import Feed
-from railplan.ingest.gtfs.trips import Trip, Trips, check_stop_limit
+from railplan.errors import BadInput
+from railplan.ingest.containers import check_unpacked, is_wanted
+from railplan.ingest.gtfs.feed import Feed, zipped_feeds
+from railplan.ingest.gtfs.trips import NoRail, Trip, Trips, check_stop_limit
 from railplan.ingest.sheets import SET_ASIDE, Sheet, sheet_of
 from railplan.notation import day_kinds
 from railplan.notation.clock import clock
@@ -21,7 +25,31 @@ _HEADER = (
 
 
 def feed_sheets(path: Path, source: Source, limits: InputSettings) -> Iterator[Sheet]:
-    """One sheet, whose rows are numbered as in ``stop_times.txt``."""
+    """A sheet for the feed, or for each feed that is zipped inside it. A feed of buses among those is left out."""
+    if not (members := zipped_feeds(path)):
+        yield _feed_sheet(path, source, limits)
+        return
+    check_unpacked(sum(member.file_size for member in members), limits)
+    sheets, without_rail, effects = list[Sheet](), list[str](), set[str]()
+    with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as folder:
+        for member in (one for one in members if is_wanted(one.filename, source, effects)):
+            try:
+                unpacked = Path(archive.extract(member, folder))
+                for sheet in feed_sheets(unpacked, source.model_copy(update={"sheet": ()}), limits):
+                    sheet.name = f"{member.filename}/{sheet.name}"
+                    sheets.append(sheet)
+            except BadInput as error:
+                if not isinstance(error, NoRail) or len(without_rail) == len(members) - 1:
+                    raise type(error)(f"in {member.filename}, {error}") from None
+                without_rail.append(member.filename)
+    for sheet in sheets[:1]:
+        sheet.effects |= effects
+        sheet.notes += [f"Not read, having no rail route: {', '.join(without_rail)}."] if without_rail else []
+    yield from sheets
+
+
+def _feed_sheet(path: Path, source: Source, limits: InputSettings) -> Sheet:
+    """Its rows are numbered as in ``stop_times.txt``."""
     read = Trips(feed := Feed(path, source, limits))
     names = _names(read.trips)
     rows: list[Sequence[str]] = [_HEADER]
@@ -40,8 +68,9 @@ def feed_sheets(path: Path, source: Source, limits: InputSettings) -> Iterator[S
     sheet = sheet_of("stop_times.txt", rows, numbers)
     sheet.read_as |= {"format": "GTFS", "trains": _counted(rows)}
     sheet.notes += feed.notes
+    sheet.effects |= feed.effects
     sheet.set_aside = pa.concat_tables([*read.set_aside, pa.Table.from_pylist(copies, SET_ASIDE)])
-    yield sheet
+    return sheet
 
 
 def _names(trips: list[Trip]) -> dict[str, str]:

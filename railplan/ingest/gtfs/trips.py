@@ -13,10 +13,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from railplan.errors import BadInput
-from railplan.ingest.gtfs.calendars import read_services, typical_week, weekdays_running
+from railplan.ingest.effects import entry
+from railplan.ingest.gtfs.calendars import read_services
 from railplan.ingest.gtfs.feed import Feed, Record
 from railplan.ingest.gtfs.stations import Station, number, read_stations
 from railplan.ingest.sheets import SET_ASIDE
+from railplan.ingest.weeks import typical_week, weekdays_running
 from railplan.notation.clock import DAY_S, clock
 from railplan.notation.names import name_key
 from railplan.notation.values import parse_clock
@@ -29,6 +31,10 @@ _STOP_COLUMNS = (
     ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"),
     ("pickup_type", "drop_off_type", "shape_dist_traveled"),
 )
+
+
+class NoRail(BadInput):
+    """A feed of buses or ferries alone."""
 
 
 class Stop(NamedTuple):
@@ -80,15 +86,18 @@ class Trips:
             else:
                 wanted.append(trip)
         if not wanted:
-            raise BadInput("it has no trip of a rail route; `keep = { route_type = [3] }` in a [[source]] reads buses")
+            raise NoRail("it has no trip of a rail route; `keep = { route_type = [3] }` in a [[source]] reads buses")
         return wanted
 
     def _is_chosen(self, trip: Record) -> bool:
-        def has(column: str, values: tuple[str, ...]) -> bool:
-            return name_key(trip[column]) in map(name_key, values)
+        def has(option: str, column: str, values: tuple[str, ...]) -> bool:
+            found = [entry(value, option, column) for value in values if name_key(value) == name_key(trip[column])]
+            self.feed.effects.update(found)
+            return bool(found)
 
-        source = self.feed.source
-        return all(has(*one) for one in source.keep.items()) and not any(has(*one) for one in source.drop.items())
+        kept = [has("keep", *one) for one in self.feed.source.keep.items()]
+        dropped = [has("drop", *one) for one in self.feed.source.drop.items()]
+        return all(kept) and not any(dropped)
 
     def _of_the_week(self, wanted: list[Record]) -> dict[str, Trip]:
         services, first = read_services(self.feed), self.feed.source.week_of

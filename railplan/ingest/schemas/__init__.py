@@ -1,11 +1,11 @@
-"""The kinds of file that can be read. Every ``Kind`` and ``Layout`` in these modules is found automatically."""
+"""The kinds of file that can be read. Every ``Kind`` and ``FileFormat`` in these modules is found automatically."""
 
 import importlib
 import pkgutil
 from functools import cache
 from typing import TypeVar
 
-from railplan.ingest.kinds import Kind, Layout
+from railplan.ingest.kinds import FileFormat, Kind
 
 _Declared = TypeVar("_Declared")
 
@@ -16,8 +16,8 @@ def kinds() -> dict[str, Kind]:
 
 
 @cache
-def layouts() -> dict[str, Layout]:
-    return {layout.name: layout for layout in _declared(Layout)}
+def file_formats() -> dict[str, FileFormat]:
+    return {file_format.name: file_format for file_format in _declared(FileFormat)}
 
 
 def _declared(wanted: type[_Declared]) -> list[_Declared]:

@@ -39,6 +39,7 @@ COUNTS = Kind(
         *_PERIOD_AND_CATEGORY,
     ),
     any_of=(("entries", "exits", "passengers"), ("entries", "exits", "action")),
+    observed=True,
 )
 
 OBSERVED_OD = Kind(
@@ -55,6 +56,7 @@ OBSERVED_OD = Kind(
         *_PERIOD_AND_CATEGORY,
     ),
     matrix=("origin", "destination", "passengers"),
+    observed=True,
 )
 
 COUNTERS = Kind(
@@ -70,6 +72,7 @@ COUNTERS = Kind(
         Field("exit_counter", "count", required=False),
     ),
     any_of=(("entry_counter", "exit_counter"),),
+    observed=True,
 )
 
 TAPS = Kind(
@@ -87,4 +90,5 @@ TAPS = Kind(
         Field("riders", "count", required=False, aliases=("num_riders",), bounds=(0, 1000)),
     ),
     any_of=(("card",),),
+    observed=True,
 )

@@ -9,6 +9,7 @@ from railplan.files import atomic
 from railplan.project import Project
 from railplan.publish.export.delimited import write_csv
 from railplan.publish.export.gtfs import write_feed
+from railplan.publish.export.railml import write_railml
 from railplan.publish.export.timetables import STATION_TABLES, Timetable, has_timetable, read_timetable
 from railplan.publish.export.workbook import write_workbook
 from railplan.warehouse.catalog import find_version, version_folder
@@ -26,6 +27,7 @@ FORMATS = {
     "gtfs": Format("gtfs.zip", write_feed),
     "xlsx": Format("timetable.xlsx", write_workbook),
     "csv": Format("timetable.csv", write_csv),
+    "railml": Format("timetable.railml", write_railml),
 }
 
 
@@ -74,7 +76,7 @@ def _targets(version_id: str, wanted: str | None, out: Path) -> dict[str, Path]:
     """``out`` is a file if it has the extension of one of the formats, and otherwise a folder."""
     if wanted not in (None, *FORMATS):
         raise BadInput(f"The format must be one of {', '.join(FORMATS)}, not {wanted!r}")
-    endings = {Path(one.file).suffix: name for name, one in FORMATS.items()}
+    endings = {Path(one.file).suffix: name for name, one in FORMATS.items()} | {".xml": "railml"}
     if out.is_dir() or (named := endings.get(out.suffix.lower())) is None:
         return {name: out / f"{version_id}-{one.file}" for name, one in FORMATS.items() if wanted in (None, name)}
     if wanted not in (None, named):

@@ -79,7 +79,8 @@ KPIS = Table(
 REJECTED_ROWS = Table(
     "rejected_rows",
     "published",
-    "Input rows that were rejected. Rows read = rows used + rows rejected.",
+    "Input rows that were rejected. Rows read = rows used + rows rejected. A reason that ends in `_time_dropped` "
+    "is about one time of a row that is used, and is not counted.",
     (
         FILE,
         ROW,

@@ -36,7 +36,20 @@ LOGGED_STOPS = Table(
         Column("actual_departure_s", "INTEGER", "Actual departure, or the actual passing time"),
         _PASSES,
         Column("cancelled", "BOOLEAN", "The log marks this stop as cancelled"),
+        Column("lost_time", "BOOLEAN", "An impossible time of this stop was dropped"),
     ),
+)
+
+SET_ASIDE_DELAYS = Table(
+    "set_aside_delays",
+    "published",
+    "How late the logged runs were, by what became of them. If those set aside were the later, delays are understated.",
+    (
+        Column("outcome", "VARCHAR", "`kept`, `lost a time` or `set aside`"),
+        Column("runs", "INTEGER", "The runs that have a delay to measure"),
+        Column("mean_delay_s", "DOUBLE", "The mean over those runs of each run's median delay"),
+    ),
+    key=("outcome",),
 )
 
 PLANNED_STOPS = Table(

@@ -75,7 +75,7 @@ def validator_errors(path):
     return [error.code for error in pytest.importorskip("gtfs_guru").validate(str(path), date="2026-04-01").errors()]
 
 
-@pytest.mark.parametrize("file", ["gtfs.zip", "timetable.xlsx"])
+@pytest.mark.parametrize("file", ["gtfs.zip", "timetable.xlsx", "timetable.railml"])
 def test_a_published_export_reads_back_to_the_same_times(project, folder, tmp_path, file):
     used, rejected = read(tmp_path, (folder / file).read_bytes(), "timetable")
     query = "SELECT train, station, arrive_s, depart_s, stop_kind = 'pass' FROM timetable ORDER BY arrive_s"
@@ -143,7 +143,7 @@ def test_an_export_that_fails_leaves_a_note_and_the_others(project, folder, tmp_
     copy = shutil.copytree(folder, tmp_path / "version")
     monkeypatch.setitem(FORMATS, "xlsx", files.Format("timetable.xlsx", lambda *_: 1 / 0))
     files.add_exports(project, copy, dict.fromkeys(STATION_TABLES, ()))
-    assert sorted(path.name for path in copy.glob("*table.*")) == ["timetable.csv"]
+    assert sorted(path.name for path in copy.glob("*table.*")) == ["timetable.csv", "timetable.railml"]
     assert [note.partition(". ")[0] for note in (copy / "exports.txt").read_text(encoding="utf-8").splitlines()] == [
         "gtfs.zip was not written",
         "timetable.xlsx was not written",

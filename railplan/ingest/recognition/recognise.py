@@ -1,0 +1,99 @@
+"""Tries each way of recognising a sheet, from the surest to the least sure. A user's settings always come first."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import PurePath
+
+from railplan.ingest.kinds import Kind
+from railplan.ingest.recognition.guessing import guess_source
+from railplan.ingest.recognition.matching import Match, NoMatch, header_candidates, match_row, match_sheet
+from railplan.ingest.recognition.matrices import as_matrix, leave_out_totals
+from railplan.ingest.recognition.published import layouts
+from railplan.ingest.recognition.samples import sample_columns
+from railplan.ingest.recognition.vocabulary import meanings_of
+from railplan.ingest.shapes import SIDES, lacking_times, sides_of
+from railplan.ingest.sheets import Sheet
+from railplan.settings.sources import FieldMapping, Source
+
+
+def recognise(sheet: Sheet, kinds: Sequence[Kind], source: Source, file: str) -> Match:
+    """Raises ``NoMatch``, with the attempt that came nearest, if no way finds all the columns of any kind."""
+    name = PurePath(file).name
+    try:
+        match = _completed(sheet, kinds, match_sheet(sheet, kinds, source), name)
+    except NoMatch as no_match:
+        match = no_match.nearest
+        for attempt in _attempts(sheet, kinds, no_match.nearest, name):
+            if attempt.advice or attempt.score > match.score:
+                match = attempt
+            if not match.faults or match.advice:
+                break
+        if match.faults:
+            raise NoMatch(match) from None
+    leave_out_totals(sheet, match)
+    return match
+
+
+def _attempts(sheet: Sheet, kinds: Sequence[Kind], nearest: Match, name: str) -> Iterator[Match]:
+    source = nearest.source
+    of_stops = [kind for kind in kinds if kind.has_stops]
+    yield from (match for kind in of_stops[:1] if kind.observed for match in _in_published_layout(sheet, kind, source))
+    # Outside a project, a matrix with no date may be freight, so a complete match is preferred to the first.
+    matrices = [match for kind in kinds if (match := as_matrix(sheet, kind, source, name))]
+    yield from sorted(matrices, key=lambda match: (bool(match.faults), not match.kind.observed))
+    if not nearest.headers_are_data:
+        for kind in of_stops:
+            plain = match_row(kind, sheet, nearest.header_row, nearest.headers, source)
+            yield (guessed := _guessed(sheet, kinds, plain, name))
+            if any(field.startswith("actual") or field.endswith("delay") for field in guessed.mappings):
+                return
+
+
+def _in_published_layout(sheet: Sheet, kind: Kind, source: Source) -> Iterator[Match]:
+    for row, headers in header_candidates(sheet, source):
+        for layout in layouts():
+            if fitted := layout.fitted_to(Match(kind, row, headers, [])):
+                match = match_row(kind, sheet, row, headers, source.over(fitted))
+                match.read_as["layout"], match.railway_time_zone = layout.name, layout.railway_time_zone
+                yield match
+                return
+
+
+def _completed(sheet: Sheet, kinds: Sequence[Kind], match: Match, name: str) -> Match:
+    """A match by usual headers may leave out times under other headers, or take a log for a timetable."""
+    if not match.kind.has_stops:
+        return match
+    log = next((kind for kind in kinds if kind.has_stops and kind.observed), match.kind)
+    unused = {word for n, header in enumerate(match.headers) if n not in match.used for word in meanings_of(header)}
+    if log is not match.kind and unused & {"actual", "delay"}:
+        as_log = _guessed(sheet, kinds, match_row(log, sheet, match.header_row, match.headers, match.source), name)
+        return match if as_log.faults else as_log
+    lacking = lacking_times(match.mappings) if match.kind.observed else []
+    if lacking or (len(sides_of(match.mappings)) < len(SIDES) and "event" not in match.mappings):
+        wanted = {"event", *lacking} if match.source.columns else None
+        completed = _guessed(sheet, kinds, match, name, wanted)
+        return match if completed.faults else completed
+    return match
+
+
+def _guessed(sheet: Sheet, kinds: Sequence[Kind], plain: Match, name: str, wanted: set[str] | None = None) -> Match:
+    """The match with the further columns that their headers and values suggest, or only the ``wanted`` ones."""
+    kind, source = plain.kind, plain.source
+    if not (columns := sample_columns(sheet, plain)):
+        return plain
+    known = {field: columns[indices[0]] for field, indices in plain.columns.items() if field not in plain.derived}
+    # Values alone are not trusted in a file that may be of any kind: a card id repeats as a train number does.
+    by_values = kind.observed and not any(one.has_secret for one in kinds)
+    guess = guess_source(columns, known, f"{name} {sheet.name}", by_values)
+    fields = (wanted or {one.name for one in kind.fields}) - (plain.mappings.keys() - plain.derived)
+    found = {field: mapping for field, mapping in guess.columns.items() if field in fields}
+    if not found:
+        return plain
+    guess = guess.model_copy(update={"columns": found})
+    match = match_row(kind, sheet, plain.header_row, plain.headers, source.over(guess), whole=not source.columns)
+    listed = ", ".join(f"{field} = {_origin(mapping)}" for field, mapping in found.items())
+    match.notes.append(f"Found from headers and values: {listed}. If one is wrong, map it in a [[source]].")
+    return match
+
+
+def _origin(mapping: FieldMapping) -> str:
+    return ("part of " if mapping.pattern else "") + repr(mapping.column[0] if mapping.column else mapping.value)
