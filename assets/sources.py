@@ -9,8 +9,10 @@ from railplan.warehouse.workspace import Workspace
 def input_files(work: Workspace) -> None:
     """Reads the files that are new or changed, and gives each station one spelling."""
     from railplan.ingest.intake import read_inputs
+    from railplan.publish.losses import stop_at_loss
 
     read_inputs(work)
+    stop_at_loss(work)
 
 
 @table_asset(reads=["running_times_files"], writes=["logged_stops"])
@@ -30,7 +32,11 @@ def delays_set_aside(work: Workspace) -> None:
         compare_delays(work)
 
 
-@table_asset(reads=["timetable_files", "station_spellings"], writes=["planned_stops", "timetable_stations"])
+@table_asset(
+    reads=["timetable_files", "station_spellings"],
+    needs=["timetable_files"],
+    writes=["planned_stops", "timetable_stations"],
+)
 def planned_timetables(work: Workspace) -> None:
     """Assembles the trains of the timetable files and GTFS feeds."""
     from railplan.ingest.runs import assemble_timetables

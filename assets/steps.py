@@ -1,8 +1,8 @@
-"""All the steps that this package defines, and a way to run them without Dagster."""
+"""All the steps that this package defines, in order, and a way to run them without Dagster."""
 
 import importlib
 import pkgutil
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from graphlib import TopologicalSorter
 
 import assets
@@ -11,25 +11,45 @@ from railplan.project import Project
 from railplan.warehouse.steps import Step
 from railplan.warehouse.store import Failure
 
-_DOWNSTREAM_MODULES = ("checks", "days", "publication")
-"""Their assets come after every step, so they import this module and define no step."""
-
 
 def all_steps() -> dict[str, Step]:
+    """Each comes after those whose tables it reads, and those that solve come as late as they can."""
     for found in pkgutil.iter_modules(assets.__path__):
-        if found.name not in _DOWNSTREAM_MODULES:
+        if not found.ispkg:
             importlib.import_module(f"assets.{found.name}")
-    return STEPS
+    sorter = TopologicalSorter({name: sorted(upstream(step)) for name, step in STEPS.items()})
+    sorter.prepare()
+    ordered, ready = {}, list[str]()
+    while ready := sorted([*ready, *sorter.get_ready()], key=lambda name: STEPS[name].solves):
+        name = ready.pop(0)
+        ordered[name] = STEPS[name]
+        sorter.done(name)
+    return ordered
+
+
+def upstream(step: Step) -> set[str]:
+    """The names of the steps that write what this one reads."""
+    return {other.name for other in STEPS.values() if not set(step.reads).isdisjoint(other.writes)}
+
+
+def steps_of_job(job: str) -> list[Step]:
+    return [step for step in all_steps().values() if not (step.solves and job in ("refresh", "backfill"))]
+
+
+def idle_tables(empty: Collection[str]) -> set[str]:
+    """The tables whose steps will have nothing to do, given that these others are empty."""
+    idle = set[str]()
+    for step in all_steps().values():
+        if step.needs and idle.union(empty).issuperset(step.needs):
+            idle.update(step.writes)
+    return idle
 
 
 def run_steps(project: Project, tables: Sequence[str] = ()) -> list[Failure]:
     """Run the steps that those tables need, or all steps, in this process. Returns the failures."""
-    steps = all_steps()
-    writers = {table: step.name for step in steps.values() for table in step.writes}
-    needs: dict[str, list[str]] = {}
-    unvisited = [writers[table] for table in tables or writers]
-    while unvisited:
-        if (name := unvisited.pop()) not in needs:
-            needs[name] = [writers[table] for table in steps[name].reads]
-            unvisited += needs[name]
-    return [failure for name in TopologicalSorter(needs).static_order() for failure in steps[name].run_here(project)]
+    wanted, steps = set(tables), list[Step]()
+    for step in reversed(all_steps().values()):
+        if not tables or not wanted.isdisjoint(step.writes):
+            wanted.update(step.reads)
+            steps.insert(0, step)
+    return [failure for step in steps for failure in step.run_here(project)]

@@ -1,41 +1,49 @@
 """Dagster's definitions for one project."""
 
 import os
-import tomllib
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
 import dagster as dg
 
-import assets
-from assets.cores import SpareCores, open_spare_cores, spare_core_count
-from assets.days import DAILY_TABLES, daily_tables_asset
-from assets.factory import ProjectFolder
-from assets.steps import all_steps
+from assets.graph import checks, publication, sources
+from assets.graph.days import DAILY_TABLES, daily_tables_asset
+from assets.graph.resources import ProjectFolder
+from assets.graph.tables import table_assets
+from assets.running.cores import spare_core_count
+from assets.running.stages import Stages, open_stages
+from assets.steps import all_steps, steps_of_job
 from pipelines import triggers
 from pipelines.cluster import on_cluster
 from pipelines.executor import project_executor
-from pipelines.recovery import recover_job
-from railplan.errors import BadInput
-from railplan.project import SETTINGS_FILE, Project
-from railplan.settings import Settings
+from pipelines.lenient import open_leniently
+from pipelines.recovery_job import recover_job
+from railplan.project import Project
 
 PROJECT = "RAILPLAN_PROJECT"
+
+_DAYS = dg.AssetSelection.assets(DAILY_TABLES)
 
 
 def build_definitions(root: Path) -> dg.Definitions:
     project = open_leniently(root)
-    jobs = _jobs()
+    jobs = _jobs(dg.AssetSelection.all() - _DAYS)
     return dg.Definitions(
-        assets=[*dg.load_assets_from_package_module(assets), daily_tables_asset(project)],
+        assets=[*_assets(), daily_tables_asset(project)],
         jobs=[*jobs.values(), recover_job],
         schedules=triggers.schedules(project, jobs),
-        sensors=[*triggers.file_sensors(project, jobs), triggers.failure_sensor(project)],
-        resources={"project": ProjectFolder(path=str(project.root)), "cores": _cores},
+        sensors=triggers.sensors(project, jobs),
+        resources={"project": ProjectFolder(path=str(project.root)), "stages": _stages},
         executor=project_executor(project.root),
     )
+
+
+def lone_job(project: Project, name: str, stages: object, left_out: Sequence[str]) -> dg.JobDefinition:
+    """One of the jobs less some assets, with ``stages`` to do its work. It is quicker to build than all definitions."""
+    resources = {"project": ProjectFolder(path=str(project.root)), "stages": stages}
+    job = _jobs(dg.AssetSelection.all() - dg.AssetSelection.assets(*left_out))[name]
+    return dg.Definitions(assets=_assets(), jobs=[job], resources=resources).resolve_job_def(name)
 
 
 def job_of(root: str, name: str) -> dg.JobDefinition:
@@ -55,36 +63,31 @@ def workspace() -> dg.Definitions:
     return build_definitions(Path(os.environ.get(PROJECT, "demo")))
 
 
-@dg.resource(description="Worker processes on the run's spare cores.")
-def _cores() -> Iterator[SpareCores]:
-    with open_spare_cores(0 if on_cluster() else spare_core_count(), all_steps) as cores:
-        yield cores
+def _assets() -> list[dg.AssetsDefinition]:
+    last = (checks.gate_health, checks.candidate, publication.published, publication.report, publication.run_outcome)
+    return [sources.sources, *table_assets(on_cluster()), *last]
 
 
-def _jobs() -> dict:
-    days = dg.AssetSelection.assets(DAILY_TABLES)
-    replan = dg.AssetSelection.all() - days
+@dg.resource(required_resource_keys={"project"}, description="Does the steps, with the help of the spare cores.")
+def _stages(context: dg.InitResourceContext) -> Iterator[Stages]:
+    assert context.run is not None
+    run, alone = context.run, on_cluster()
+    steps = [
+        step
+        for step in ([] if alone else steps_of_job(run.job_name))
+        if not run.asset_selection or not run.asset_selection.isdisjoint(map(dg.AssetKey, step.writes))
+        if not run.step_keys_to_execute or step.name in run.step_keys_to_execute
+    ]
+    with open_stages(context.resources.project.open(), steps, run.run_id, 0 if alone else spare_core_count()) as stages:
+        yield stages
+
+
+def _jobs(replan: dg.AssetSelection) -> dict:
     solved = [table for step in all_steps().values() if step.solves for table in step.writes]
     refresh = replan - dg.AssetSelection.assets(*solved)
     jobs = [
         dg.define_asset_job("replan", replan, description="Load what is new, plan, and publish."),
         dg.define_asset_job("refresh", refresh, description="Load what is new and publish its tables. Solves nothing."),
-        dg.define_asset_job("backfill", refresh | days, description="Refresh, then write a range of days again."),
+        dg.define_asset_job("backfill", refresh | _DAYS, description="Refresh, then write a range of days again."),
     ]
     return {job.name: job for job in jobs}
-
-
-def open_leniently(root: Path) -> Project:
-    """Open the project. If its settings are invalid, keep only the valid ones of [project] and [operations].
-
-    The schedules then keep running: their runs fail on the bad setting, and the failure reaches the webhook.
-    """
-    with suppress(BadInput):
-        return Project.open(root)
-    sections: dict[str, object] = {}
-    for name in ("project", "operations"):
-        with suppress(OSError, ValueError, KeyError):
-            section = {name: tomllib.loads((root / SETTINGS_FILE).read_text(encoding="utf-8-sig"))[name]}
-            Settings.model_validate(section)
-            sections |= section
-    return Project(root.resolve(), Settings.model_validate(sections))

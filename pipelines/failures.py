@@ -15,7 +15,7 @@ _RELEVANT_EVENTS = {
 
 
 def failure_message(instance: dg.DagsterInstance, run_id: str) -> str:
-    events = [entry.get_dagster_event() for entry in instance.all_logs(run_id, of_type=_RELEVANT_EVENTS)]
+    events = _events(instance, run_id)
     checks: list[Any] = [e.event_specific_data for e in events if e.event_type.name == "ASSET_CHECK_EVALUATION"]
     blocked = [one for one in checks if one.blocking and not one.passed]
     if blocked:
@@ -24,12 +24,32 @@ def failure_message(instance: dg.DagsterInstance, run_id: str) -> str:
     return "\n".join(dict.fromkeys(map(_explain, failed)))
 
 
+def failed_steps(instance: dg.DagsterInstance, run_id: str) -> set[str | None]:
+    return {event.step_key for event in _events(instance, run_id) if event.is_step_failure}
+
+
+def is_bad_input(instance: dg.DagsterInstance, run_id: str) -> bool:
+    causes = filter(None, map(_cause, _events(instance, run_id)))
+    return any(error.cls_name in _class_names(errors.BadInput) for error in causes)
+
+
+def _events(instance: dg.DagsterInstance, run_id: str) -> list[dg.DagsterEvent]:
+    records = instance.get_records_for_run(run_id, of_type=_RELEVANT_EVENTS).records
+    return [event for record in records if (event := record.event_log_entry.dagster_event)]
+
+
+def _cause(event: dg.DagsterEvent) -> Any:
+    """The error that an event reports, less Dagster's wrappers."""
+    error = getattr(event.event_specific_data, "error", None)
+    while error is not None and error.cause is not None and (error.cls_name or "").startswith("Dagster"):
+        error = error.cause
+    return error
+
+
 def _explain(event: dg.DagsterEvent) -> str:
     """The message of an error that the user can act on, and the full traceback of any other."""
-    if (error := getattr(event.event_specific_data, "error", None)) is None:
+    if (error := _cause(event)) is None:
         return event.message or ""
-    while error.cause is not None and (error.cls_name or "").startswith("Dagster"):
-        error = error.cause
     if error.cls_name in ("DagsterExecutionInterruptedError", "KeyboardInterrupt"):
         return "The run was interrupted. The next one goes on from where it stopped"
     words = error.message.partition(": ")[2].strip()

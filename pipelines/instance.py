@@ -1,88 +1,93 @@
-"""Dagster's run history. It is stored in the project folder, or in PostgreSQL when there is a cluster."""
+"""Dagster's instance for a project. Its history is stored in the project folder, or in PostgreSQL on a cluster."""
 
-import json
-import os
+import re
+import sqlite3
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import dagster as dg
 import sqlalchemy
-from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
+import yaml
 
 from pipelines.cluster import POSTGRES, name_postgres_driver, on_cluster
-from railplan.errors import RailplanError, system_fault
+from pipelines.connections import reusing_connections
+from pipelines.migration import migrate_history
+from railplan.errors import BadInput, RailplanError, system_fault
 from railplan.files import atomic
 from railplan.project import Project
 
-_BUSY_TIMEOUT_S = 30
+_SETTINGS = """\
+# Dagster's settings for this project. railplan wrote them once, and leaves them to you.
+telemetry:
+  enabled: false
+nux:
+  enabled: false
+compute_logs:
+  module: dagster._core.storage.noop_compute_log_manager
+  class: NoOpComputeLogManager
+retention:
+  schedule:
+    purge_after_days: 90
+  sensor:
+    purge_after_days: {skipped: 2, success: 90, failure: 90}
+# The project's lock serialises runs. Dagster's queue cannot, because a killed run would keep its slot.
+concurrency:
+  runs:
+    max_concurrent_runs: -1
+"""
+_CLUSTER_STORAGE = f"""\
+storage:
+  postgres:
+    postgres_url: {{env: {POSTGRES}}}
+"""
 
 
-class EventLog(ConsolidatedSqliteEventLogStorage):
-    """Dagster's SQLite log, on connections that stay open.
-
-    For every event, Dagster's own class creates an engine, compiles SQL and syncs the disk. That takes most of the
-    time of a run with nothing to do.
-    """
-
-    @cached_property
-    def _engine(self) -> sqlalchemy.Engine:
-        engine = sqlalchemy.create_engine(
-            sqlalchemy.URL.create("sqlite", database=self.get_db_path()),
-            connect_args={"timeout": _BUSY_TIMEOUT_S},
-            max_overflow=-1,
-        )
-        # With a write-ahead log, a power cut can then lose the last events, but cannot damage the file.
-        sqlalchemy.event.listen(engine, "connect", lambda opened, _: opened.execute("PRAGMA synchronous = NORMAL"))
-        return engine
-
-    @cached_property
-    def _tables(self) -> list[str]:
-        return sqlalchemy.inspect(self._engine).get_table_names()
-
-    @contextmanager
-    def _connect(self) -> Iterator[sqlalchemy.Connection]:
-        with self._engine.begin() as connection:
-            yield connection
-
-    def has_table(self, table_name: str) -> bool:
-        return table_name in self._tables
-
-    def dispose(self) -> None:
-        super().dispose()
-        self._engine.dispose()
+@contextmanager
+def open_history(project: Project) -> Iterator[dg.DagsterInstance]:
+    with dagster_home(project) as home, reusing_connections(home), _instance(project, home) as instance:
+        yield instance
 
 
-def open_history(project: Project) -> dg.DagsterInstance:
-    home = dagster_home(project)
+@contextmanager
+def dagster_home(project: Project) -> Iterator[Path]:
+    """The folder of the project's Dagster instance, under a path that Dagster can use."""
+    home = _folder(project)
+    if on_cluster():
+        name_postgres_driver()
     try:
-        return dg.DagsterInstance.from_config(str(home))
+        migrate_history(home)
+    except sqlite3.DatabaseError as error:
+        raise _unreadable(project, error) from None
+    if not (home / "dagster.yaml").exists():
+        atomic.write_text(home / "dagster.yaml", _SETTINGS + _CLUSTER_STORAGE * on_cluster())
+    # Dagster puts the path unquoted into an SQLite address and a glob pattern. A link stands in for one that is unfit.
+    if on_cluster() or not re.search(r"[%?*\[]", str(home)):
+        yield home
+        return
+    with tempfile.TemporaryDirectory(prefix="railplan-") as folder:
+        (link := Path(folder) / home.name).symlink_to(home, target_is_directory=True)
+        yield link
+
+
+def _folder(project: Project) -> Path:
+    return project.state / ("cluster" if on_cluster() else "dagster")
+
+
+def _instance(project: Project, home: Path) -> dg.DagsterInstance:
+    try:
+        return dg.DagsterInstance.local_temp(str(home), overrides={"telemetry": {"enabled": False}})
+    except (dg.DagsterInvalidConfigError, yaml.YAMLError) as error:
+        raise BadInput(f"{_folder(project) / 'dagster.yaml'}: {error}") from None
     except Exception as error:
         if on_cluster():
             raise RailplanError(f"PostgreSQL cannot be used at {POSTGRES}: {error.__cause__ or error}") from None
-        if isinstance(error, sqlalchemy.exc.DatabaseError) and not system_fault(error):
-            raise RailplanError(f"The history of runs cannot be read ({error.orig}). Remove {home}") from None
+        if isinstance(error, sqlalchemy.exc.DatabaseError):
+            raise _unreadable(project, error.orig) from None
         raise
 
 
-def dagster_home(project: Project) -> Path:
-    """The folder of the project's Dagster instance. Its settings are written anew, as the project may have moved."""
-    home = project.state / ("cluster" if on_cluster() else "dagster")
-    settings: dict[str, Any] = {
-        "telemetry": {"enabled": False},
-        "nux": {"enabled": False},
-        "compute_logs": {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"},
-        "retention": {"sensor": {"purge_after_days": {"skipped": 2}}},
-        # The project's lock serialises runs. Dagster's queue cannot, because a killed run would keep its slot.
-        "concurrency": {"runs": {"max_concurrent_runs": -1}},
-    }
-    if on_cluster():
-        name_postgres_driver()
-        settings["storage"] = {"postgres": {"postgres_url": {"env": POSTGRES}}}
-    else:
-        log = {"module": __name__, "class": EventLog.__name__, "config": {"base_dir": os.fspath(home / "history")}}
-        settings["event_log_storage"] = log
-    atomic.write_text(home / "dagster.yaml", json.dumps(settings, indent=2, ensure_ascii=False))
-    return home
+def _unreadable(project: Project, error: BaseException | None) -> RailplanError:
+    history = _folder(project) / "history"
+    return RailplanError(system_fault(error) or f"The history of runs cannot be read ({error}). Remove {history}")

@@ -14,7 +14,7 @@ from typing import Any
 from pipelines import cluster
 from pipelines.processes import LOOPBACK, free_port, is_listening, serving
 from railplan.errors import BadInput, RailplanError
-from railplan.warehouse.steps import progress
+from railplan.progress import progress
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Planning for one disruption now: for ``railplan recover``, and as a Dagster job with run configuration.
+"""Planning for one disruption now, for ``railplan recover`` and for the job of that name.
 
 It does not take the project's run lock, since a blockage cannot wait for a nightly run to end.
 """
@@ -6,18 +6,16 @@ It does not take the project's run lock, since a blockage cannot wait for a nigh
 from collections.abc import Callable
 from typing import Any
 
-import dagster as dg
-from pydantic import Field, ValidationError
+from pydantic import ValidationError
 
-from assets.factory import ProjectFolder
 from assets.recovery import RECOVERY_TABLES
 from assets.steps import run_steps
 from railplan.errors import BadInput, RailplanError, explain
+from railplan.progress import progress
 from railplan.project import Project
 from railplan.publish.publishing import publish
 from railplan.settings.recovery import DisruptionSettings
 from railplan.warehouse.catalog import require_known_format
-from railplan.warehouse.steps import progress
 from railplan.warehouse.workspace import Workspace
 
 
@@ -55,36 +53,3 @@ def recover(
         work.store.commit("recover", work.written, ())
     publish(project)
     return made.version_ids[0], [*made.notes, *unread]
-
-
-class DisruptionConfig(dg.Config):
-    line: str
-    start: str = Field(description="When the disruption starts, such as 09:50")
-    end: str = Field(description="When the line clears, or the train can move")
-    from_station: str | None = Field(None, description="Where a blockage starts")
-    to_station: str | None = Field(None, description="Where a blockage ends")
-    train: str | None = Field(None, description="The train of a delay or a failure")
-    kind: str | None = Field(None, description="blockage, one_way, delay or failure")
-    day_kind: str | None = Field(None, description="Which timetable, as Mon-Fri or a weekday")
-    recovery_s: int | None = Field(None, description="Seconds after `end` until trains must be on time again")
-    crowding_weight: float | None = Field(None, description="Weight of the peak platform load in the objective")
-
-
-@dg.op
-def disruption(context: dg.OpExecutionContext, project: ProjectFolder, config: DisruptionConfig) -> str:
-    """Bring the timetable and the demand up to date, plan the recovery, and publish its version."""
-    from railplan.publish.report.writing import refresh_report
-
-    try:
-        version_id, notes = recover(project.open(), requested(**config.model_dump()), context.run_id)
-    except RailplanError as error:
-        raise dg.Failure(str(error), allow_retries=False) from None
-    refresh_report(project.open())
-    context.add_output_metadata({"version_id": version_id, "notes": notes})
-    return version_id
-
-
-@dg.job(name="recover", executor_def=dg.in_process_executor)
-def recover_job() -> None:
-    """Plan for the disruption in the run configuration, and publish the version."""
-    disruption()

@@ -1,20 +1,16 @@
-"""Running a project's jobs in this process, and recording the runs in the project's history."""
+"""``railplan run``: doing one of a project's jobs, unless nothing has changed since it was last done."""
 
-import warnings
+import sys
 from pathlib import Path
 
-import dagster as dg
-
-from pipelines import definitions
-from pipelines.executor import run_lock
-from pipelines.failures import failure_message
-from pipelines.instance import open_history
-from pipelines.webhook import notify
-from railplan.errors import BadInput, RailplanError, system_fault
+from pipelines import last_run
+from pipelines.last_run import Ending
+from pipelines.lenient import open_leniently
+from pipelines.locks import run_lock
+from pipelines.webhook import notify, notify_if_stale
+from railplan.errors import BadInput, system_fault
 from railplan.project import Project
-from railplan.warehouse.store import Store
-
-_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+from railplan.project.signatures import input_signature
 
 
 def open_for_run(root: Path) -> Project:
@@ -22,29 +18,26 @@ def open_for_run(root: Path) -> Project:
     try:
         return Project.open(root)
     except BadInput as error:
-        notify(definitions.open_leniently(root), "failure", str(error))
+        notify(open_leniently(root), "failure", str(error))
         raise
 
 
-def run_project(project: Project, job: str = "replan") -> None:
-    """Materialise the job's assets. If anything failed, tell the webhook and raise."""
-    run_id = None
+def run_project(project: Project, job: str = "replan", workers: int = 0, allow_loss: bool = False) -> Ending:
+    """The webhook is told of any failure, and of stale data."""
+    run_id, may_fork = None, "duckdb" not in sys.modules
     try:
-        with run_lock(project), open_history(project) as instance:
-            run = _execute(project.root, job, instance)
-            run_id = run.run_id
-            if run.status == dg.DagsterRunStatus.CANCELED:
-                raise KeyboardInterrupt
-            if not run.is_success:
-                bad_input = any(one.exit_status == BadInput.exit_status for one in Store(project.state).failures())
-                raise (BadInput if bad_input else RailplanError)(failure_message(instance, run_id))
+        with run_lock(project):
+            inputs = input_signature(project)
+            if (ending := last_run.recall(project, job, inputs)) is None:
+                from pipelines.launching import launch
+
+                run_id, ending, repeated = launch(project, job, workers, allow_loss, may_fork)
+                if repeated:
+                    last_run.remember(project, job, inputs, repeated)
     except Exception as error:
         notify(project, "failure", system_fault(error) or str(error), run_id)
         raise
-
-
-def _execute(root: Path, name: str, instance: dg.DagsterInstance) -> dg.DagsterRun:
-    arguments = {"root": str(root), "name": name}
-    job = dg.build_reconstructable_job(definitions.__name__, definitions.job_of.__name__, None, arguments)
-    with warnings.catch_warnings(action="ignore"), dg.execute_job(job, instance, run_config=_QUIET) as result:
-        return instance.get_run_by_id(result.run_id) or result.dagster_run
+    notify_if_stale(project, ending.newest_days, run_id)
+    if ending.failure is not None:
+        notify(project, "failure", ending.failure, run_id)
+    return ending

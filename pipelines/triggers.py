@@ -1,22 +1,25 @@
-"""Unattended operation: two schedules, a sensor that watches the input files, and a sensor that reports failures."""
+"""Unattended operation: two schedules, and sensors that watch the input files, failures and the project's state."""
 
 import json
 import time
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import dagster as dg
 
+from assets.graph.days import day_events
+from assets.graph.sources import input_files, new_observations, settings_version
 from pipelines.failures import failure_message
+from pipelines.history import unrecorded_results
+from pipelines.lenient import open_leniently
 from pipelines.webhook import notify
 from railplan.errors import BadInput
 from railplan.files.digests import digest
-from railplan.ingest.containers import is_clutter
-from railplan.ingest.discovery import find_inputs
 from railplan.project import SETTINGS_FILE, Project
+from railplan.publish.days import read_days
 
 _POLL_S = 30
+_DAYS_A_TICK = 400
 
 
 def schedules(project: Project, jobs: Mapping[str, Any]) -> list[dg.ScheduleDefinition]:
@@ -38,7 +41,12 @@ def _schedule(project: Project, name: str, job: Any, cron: str) -> dg.ScheduleDe
         raise BadInput(f"{project.root / SETTINGS_FILE}: operations.{job.name}: {cron!r} is not a cron line") from None
 
 
-def file_sensors(project: Project, jobs: Mapping[str, Any]) -> list[dg.SensorDefinition]:
+def sensors(project: Project, jobs: Mapping[str, Any]) -> list[dg.SensorDefinition]:
+    """Each reads the settings anew when it ticks, since they may have changed since the definitions were loaded."""
+    return [*_file_sensors(project, jobs), _failure_sensor(project), _state_sensor(project)]
+
+
+def _file_sensors(project: Project, jobs: Mapping[str, Any]) -> list[dg.SensorDefinition]:
     operations = project.settings.operations
     if operations.on_new_files == "nothing":
         return []
@@ -49,9 +57,10 @@ def file_sensors(project: Project, jobs: Mapping[str, Any]) -> list[dg.SensorDef
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
     def new_files(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        """Starts a run when files have been added, changed or removed, and none is still being written."""
-        files, now = _input_files(project), time.time()
-        state = digest(files)
+        """Starts a run when files or settings have been added, changed or removed, and none is still being written."""
+        current, now = open_leniently(project.root), time.time()
+        files = input_files(current)
+        state = digest(files, settings_version(current)) if any(files.values()) else digest({})
         cursor: dict[str, Any] = json.loads(context.cursor) if context.cursor else {"run": digest({})}
         # A copy can keep its old modification time, so the wait counts from when this sensor last saw a change.
         if state != cursor.get("seen"):
@@ -66,22 +75,30 @@ def file_sensors(project: Project, jobs: Mapping[str, Any]) -> list[dg.SensorDef
     return [new_files]
 
 
-def failure_sensor(project: Project) -> dg.SensorDefinition:
+def _failure_sensor(project: Project) -> dg.SensorDefinition:
     @dg.run_failure_sensor(default_status=dg.DefaultSensorStatus.RUNNING)
     def failure_notice(context: dg.RunFailureSensorContext) -> None:
         """Tells the webhook why a run failed."""
         run_id = context.dagster_run.run_id
-        notify(project, "failure", failure_message(context.instance, run_id), run_id)
+        notify(open_leniently(project.root), "failure", failure_message(context.instance, run_id), run_id)
 
     return failure_notice
 
 
-def _input_files(project: Project) -> dict[str, tuple[int, int]]:
-    """The size and modification time of each file, under a name that does not change if the project moves."""
-    found = {}
-    for given in find_inputs(project).inputs:
-        for path in given.path.rglob("*") if given.path.is_dir() else [given.path]:
-            if not is_clutter(within := path.relative_to(given.path.parent)):
-                with suppress(FileNotFoundError):
-                    found[f"{given.name}/{within}"] = (path.stat().st_size, path.stat().st_mtime_ns)
-    return found
+def _state_sensor(project: Project) -> dg.SensorDefinition:
+    @dg.sensor(minimum_interval_seconds=_POLL_S, default_status=dg.DefaultSensorStatus.RUNNING)
+    def project_state(context: dg.SensorEvaluationContext) -> dg.SensorResult:
+        """Observes the input files, and records the published days, and any results that another instance made."""
+        current, days = open_leniently(project.root), read_days(project)
+        known: dict[str, str] = json.loads(context.cursor or "{}")
+        versions = {day: digest(files)[:8] for day, files in days.items()}
+        changed = sorted(day for day in days if known.get(day) != versions[day])[-_DAYS_A_TICK:]
+        events: list[Any] = [
+            *new_observations(current, context.instance),
+            *unrecorded_results(current, context.instance),
+            *day_events({day: days[day] for day in changed}),
+        ]
+        cursor = json.dumps(known | {day: versions[day] for day in changed})
+        return dg.SensorResult(asset_events=events, cursor=cursor, skip_reason=None if events else "Nothing is new.")
+
+    return project_state

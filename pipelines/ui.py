@@ -6,18 +6,19 @@ import sys
 import time
 from contextlib import closing
 from http.client import HTTPConnection, HTTPException
+from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from assets.days import first_day
+from assets.graph.days import first_day
 from pipelines import definitions
 from pipelines.instance import dagster_home, open_history
 from pipelines.processes import LOOPBACK, Server, is_listening, serving
 from railplan.errors import BadInput
 from railplan.files import atomic
+from railplan.progress import progress
 from railplan.project import Project
 from railplan.warehouse.catalog import require_known_format
-from railplan.warehouse.steps import progress
 
 _POLL_S = 2
 _RELOAD = "mutation { reloadWorkspace { __typename } }"
@@ -34,18 +35,24 @@ def serve(project: Project, port: int) -> None:
         lock.acquire(blocking=False)
     except Timeout:
         raise BadInput(f"`railplan ui` is running on {project.root} already") from None
-    home = dagster_home(project)
-    # The web server and the daemon would race to create the history's tables.
-    open_history(project).dispose()
+    with lock, dagster_home(project) as home:
+        # The web server and the daemon would race to create the history's tables.
+        with open_history(project):
+            pass
+        command = [sys.executable, "-P", "-m", "dagster", "dev", "--host", LOOPBACK, "--port", port]
+        command += ["--log-level", "warning", "--workspace", _write_workspace(home)]
+        environment = os.environ | {"DAGSTER_HOME": str(home), definitions.PROJECT: str(project.root)}
+        environment["DAGSTER_DISABLE_TELEMETRY"] = "1"
+        with serving("Dagster", command, project.state / "ui.log", env=environment, cwd=home) as server:
+            server.wait_until(lambda: is_listening(port))
+            progress.info(f"serving http://{LOOPBACK}:{port} until Ctrl-C; the log is {server.log}")
+            _follow_settings(project, server, port)
+
+
+def _write_workspace(home: Path) -> str:
     location = {"module_name": definitions.__name__, "attribute": "workspace", "location_name": "railplan"}
-    atomic.write_text(home / "workspace.yaml", json.dumps({"load_from": [{"python_module": location}]}))
-    command = [sys.executable, "-P", "-m", "dagster", "dev", "--host", LOOPBACK, "--port", port, "-w", "workspace.yaml"]
-    command += ["--log-level", "warning"]
-    environment = os.environ | {"DAGSTER_HOME": str(home), definitions.PROJECT: str(project.root)}
-    with lock, serving("Dagster", command, project.state / "ui.log", env=environment, cwd=home) as server:
-        server.wait_until(lambda: is_listening(port))
-        progress.info(f"serving http://{LOOPBACK}:{port} until Ctrl-C; the log is {server.log}")
-        _follow_settings(project, server, port)
+    atomic.write_text(path := home / "workspace.yaml", json.dumps({"load_from": [{"python_module": location}]}))
+    return path.name
 
 
 def _follow_settings(project: Project, server: Server, port: int) -> None:

@@ -20,6 +20,10 @@ class BadInput(RailplanError):
     exit_status = 2
 
 
+class RunRefused(BadInput):
+    """Input that stops the whole run, where other errors fail only their own file or line."""
+
+
 class NoPlan(RailplanError):
     """A problem that has no valid plan, or for which none was found in time."""
 

@@ -27,27 +27,25 @@ def run(
     folder: Folder = Path(),
     refresh: Annotated[bool, typer.Option("--refresh", help="Load and publish the data, but plan nothing.")] = False,
     workers: Workers = 0,
+    allow_loss: Annotated[
+        bool, typer.Option("--allow-loss", help="Publish even though most of the input files have gone.")
+    ] = False,
 ) -> None:
     """Load the project's files, solve every model that has data, and publish."""
-    from pipelines.console import showing_progress, summary_lines
-    from pipelines.local_cluster import local_cluster
+    from pipelines.console import showing_progress
     from pipelines.processes import stop_on_signals
     from pipelines.runs import open_for_run, run_project
-    from railplan.errors import RailplanError
-    from railplan.warehouse.catalog import read_catalog
+    from railplan.project.freshness import stale_feeds
 
     stop_on_signals()
     project = open_for_run(folder)
-    before = read_catalog(project)
-    try:
-        with showing_progress(), local_cluster(workers):
-            run_project(project, "refresh" if refresh else "replan")
-    except RailplanError as error:
-        if read_catalog(project) != before and project.database.is_file():
-            typer.echo("\n".join(summary_lines(project, before.versions)))
-            raise type(error)(f"\nThe rest was published, but this failed:\n{error}") from None
-        raise
-    typer.echo("\n".join(summary_lines(project, before.versions)))
+    with showing_progress():
+        ending = run_project(project, "refresh" if refresh else "replan", workers, allow_loss)
+    for line in (*ending.summary, *(f"Stale: {sentence}." for sentence in stale_feeds(project, ending.newest_days))):
+        typer.echo(line)
+    if ending.failure is not None:
+        typer.echo("\nThe rest was published, but this failed:\n" * bool(ending.summary) + ending.failure, err=True)
+        raise typer.Exit(ending.exit_status)
 
 
 @commands.command()

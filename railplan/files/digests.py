@@ -34,5 +34,9 @@ def code_digest(*folders: str) -> str:
     return digest(sources)[:12]
 
 
+def pipeline_code_version() -> str:
+    return code_digest("railplan", "assets", "sql")
+
+
 def _plain(value: object) -> object:
     return value.model_dump(mode="json") if isinstance(value, BaseModel) else str(value)

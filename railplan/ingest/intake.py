@@ -10,6 +10,7 @@ from railplan.files.digests import digest
 from railplan.ingest.discovery import Input, find_inputs
 from railplan.ingest.effects import idle_options, idle_settings
 from railplan.ingest.files import Reading, ReadingCache, SheetReading, drop_stale_caches
+from railplan.ingest.precedence import in_order_saved
 from railplan.ingest.schemas import kinds
 from railplan.ingest.spellings import choose_spellings, near_spellings
 from railplan.ingest.stray_dates import without_stray_dates
@@ -27,7 +28,7 @@ def read_inputs(work: Workspace) -> None:
     readings = _refreshed(work, found.inputs)
     sheets: list[SheetReading] = []
     listed, originals = [], dict[str, Input]()
-    for given, reading in sorted(readings, key=lambda pair: (pair[1].written_ns, pair[0].name)):
+    for given, reading in in_order_saved(work, readings):
         original = originals.setdefault(_content(given, reading), given)
         if original is given:
             sheets += reading.sheets

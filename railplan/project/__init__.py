@@ -49,6 +49,10 @@ class Project:
         return self.output / "railplan.duckdb"
 
     @property
+    def report(self) -> Path:
+        return self.output / "report" / "index.html"
+
+    @property
     def state(self) -> Path:
         """Work in progress, caches and Dagster's history. Nothing published depends on it."""
         return self.root / ".railplan"

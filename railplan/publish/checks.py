@@ -17,6 +17,9 @@ from railplan.warehouse.store import Store
 
 MOST_SHOWN = 10
 
+_passed: set[object] = set()
+"""The files of plans that have passed in this process. A run checks before it publishes, and publication again."""
+
 
 def tables_match_registry(project: Project) -> list[str]:
     """Every stored table has the columns and types that the registry declares, and all of its rows."""
@@ -45,10 +48,15 @@ def plans_pass_checker(project: Project) -> list[str]:
             continue
         folder = versions.proposed_folder(project, version_id)
         # The parts of a joint plan share these two files.
-        if (own := (identity(folder / "problem.json"), identity(folder / "plan.json"))) not in checked:
+        own = tuple(
+            (identity(path), path.stat().st_ctime_ns) for path in (folder / "problem.json", folder / "plan.json")
+        )
+        if own not in checked and own not in _passed:
             checked.add(own)
-            verdict = models.check(*versions.read_problem_and_plan(folder))
-            faults += [f"{version_id}: {fault}" for fault in verdict.faults]
+            if found := models.check(*versions.read_problem_and_plan(folder)).faults:
+                faults += [f"{version_id}: {fault}" for fault in found]
+            else:
+                _passed.add(own)
     return faults
 
 

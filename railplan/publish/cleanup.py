@@ -1,6 +1,7 @@
 """Garbage collection under ``.railplan/``: what killed runs, removed steps and superseded data leave behind."""
 
 import json
+import re
 import time
 from collections.abc import Collection, Iterable
 from contextlib import suppress
@@ -11,7 +12,7 @@ from railplan.files import atomic
 from railplan.files.links import FolderCopier
 from railplan.project import Project
 from railplan.publish.checks import proposed_versions
-from railplan.publish.publishing import publish_lock
+from railplan.publish.publishing import publish_lock, remove_staging
 from railplan.warehouse import versions
 from railplan.warehouse.catalog import CATALOG_FILE, catalog_in, published_manifests, read_catalog
 from railplan.warehouse.registry import registry
@@ -27,12 +28,10 @@ _PLANS_KEPT = timedelta(days=90)
 def clean_up(project: Project, steps: Collection[Step]) -> None:
     """Call it at the start of a run, which is when a full disk needs the room."""
     store = Store(project.state)
-    store.forget_failures()
+    remove_staging(project)
     with publish_lock(project):
         _restore_backups(project)
         _remove_obsolete_steps(store, steps)
-        for leftover in atomic.leftovers(project.output):
-            atomic.remove(leftover)
         _remove_older(atomic.leftovers(project.state), _IN_USE)
         _remove_older(project.state.glob("plans/*.json"), _PLANS_KEPT)
         _remove_unused_parts(store)
@@ -60,7 +59,7 @@ def _remove_obsolete_steps(store: Store, steps: Collection[Step]) -> None:
         owned = table is not None and pointer.stem in (names if table.shared else written)
         if not owned or not all(store.path(Part(*part)).is_file() for part in json.loads(pointer.read_bytes())):
             pointer.unlink()
-    for path in [*store.root.glob("shares/*.json"), *store.root.glob("memos/*/")]:
+    for path in [*store.root.glob("shares/*.json"), *store.root.glob("failures/*.json"), *store.root.glob("memos/*/")]:
         if path.stem not in names:
             atomic.remove(path)
 
@@ -78,12 +77,8 @@ def _remove_unused_parts(store: Store) -> None:
 
 
 def _digests_in(files: Iterable[Path]) -> set[str]:
-    """The digests of all parts that these JSON files of the store list, however deeply the lists are nested."""
-
-    def digests(stored: list | dict) -> set[str]:
-        return set().union(*map(digests, stored.values())) if isinstance(stored, dict) else {one[0] for one in stored}
-
-    return set().union(*(digests(json.loads(file.read_bytes())) for file in files))
+    """The digests of all parts that these JSON files of the store name."""
+    return {found for file in files for found in re.findall(r'"([0-9a-f]{32})"', file.read_text(encoding="utf-8"))}
 
 
 def _remove_older(paths: Iterable[Path], age: timedelta) -> None:

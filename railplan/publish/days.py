@@ -22,7 +22,7 @@ from railplan.warehouse.registry import tables_of
 from railplan.warehouse.schema import Table
 from railplan.warehouse.workspace import Workspace
 
-_DAYS_AT_ONCE = 16
+_ROWS_AT_ONCE = 250_000
 """A query for each day would be slow, and one for all days would hold a whole table in memory."""
 _WRITERS = 4
 
@@ -47,10 +47,12 @@ def write_days(project: Project, force: Collection[str] = ()) -> Days:
         if revision == 0 or (revision == indexed and not force):
             return {}
         days: Days = {}
+        had_days = {folder.name for folder in project.output.glob("days/*/")}
         with Workspace(project) as work:
             for table in tables_of("published", "versioned", "mart"):
-                if "service_date" in table.column_names:
-                    rows = database.read_files(work.db, table, [project.output / "tables" / f"{table.name}.parquet"])
+                path = project.output / "tables" / f"{table.name}.parquet"
+                if "service_date" in table.column_names and (table.name in had_days or pq.read_metadata(path).num_rows):
+                    rows = database.read_files(work.db, table, [path])
                     found = _day_files(rows)
                     changed = [d for d in found if d in force or before.get(d, {}).get(table.name) != found[d]]
                     _write(project.output / "days" / table.name, table, rows, sorted(changed), found)
@@ -71,8 +73,9 @@ def _write(folder: Path, table: Table, rows: Relation, changed: list[str], found
         if path.stem not in found:
             path.unlink()
     order = ", ".join(map(database.identifier, ("service_date", *table.key)))
-    for start in range(0, len(changed), _DAYS_AT_ONCE):
-        days = changed[start : start + _DAYS_AT_ONCE]
+    at_once = max(1, _ROWS_AT_ONCE // max((found[day].rows for day in changed), default=1))
+    for start in range(0, len(changed), at_once):
+        days = changed[start : start + at_once]
         dates = (duckdb.ConstantExpression(date.fromisoformat(day)) for day in days)
         batch = rows.filter(duckdb.ColumnExpression("service_date").isin(*dates)).order(order).to_arrow_table()
         starts = accumulate((found[day].rows for day in days), initial=0)

@@ -1,9 +1,12 @@
 """The published database and its Parquet copies, built in a staging folder that readers do not see."""
 
-from collections.abc import Mapping, Sequence
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC
 from pathlib import Path
 from typing import Any
+
+import pyarrow.parquet as pq
 
 from railplan.warehouse import database
 from railplan.warehouse.catalog import Catalog
@@ -29,15 +32,21 @@ def build_tables(
     # For speed: vacuuming would recompress large tables, and repeated names always compress better without FSST.
     work.db.execute("SET max_vacuum_tasks = 0; SET disabled_compression_methods = 'fsst'")
     work.db.execute(f"CREATE MACRO clock(seconds) AS {database.statement('marts/clock')}")
-    for table in tables_of("published", "versioned") + tables_of("mart"):
+    tables = tables_of("published", "versioned") + tables_of("mart")
+    work.db.execute(";".join(["BEGIN", *(one for table in tables for one in _definition(table)), "COMMIT"]))
+    work.db.execute(";".join(f"CREATE VIEW {identifier(one.name)} AS FROM {_target(one)}" for one in tables))
+    for table in tables:
+        parquet, sources = folder / "tables" / f"{table.name}.parquet", files.get(table.name, ())
         if table.name == "versions":
-            rows = database.conform(work.db, table, [_version_row(manifest, catalog) for manifest in manifests])
+            rows = [_version_row(manifest, catalog) for manifest in manifests]
+            _fill(work, table, database.conform(work.db, table, rows), parquet)
         elif table.kind == "mart":
-            rows = database.conform(work.db, table, work.query(f"marts/{table.name}"))
+            _fill(work, table, database.conform(work.db, table, work.query(f"marts/{table.name}")), parquet)
+        elif not sources:
+            pq.write_table(database.arrow_schema(table).empty_table(), parquet)
         else:
-            rows = database.read_files(work.db, table, files[table.name])
-        _create(work, table, rows)
-        work.table(table.name).write_parquet(str(folder / "tables" / f"{table.name}.parquet"))
+            work.db.execute(f"INSERT INTO {_target(table)} {database.select_files(table, sources)}")
+            _copy(work, table, sources, parquet)
     # Closing a database hides a failure to write it, such as a full disk; a checkpoint reports it.
     work.db.execute("CHECKPOINT published; DETACH published")
 
@@ -48,19 +57,32 @@ def _version_row(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:
         **manifest.series.model_dump(),
         "joint_plan_id": manifest.joint_plan_id,
         "created_at": manifest.created_at.astimezone(UTC).replace(tzinfo=None),
+        "cut_short": manifest.cut_short,
         "is_latest": manifest.version_id in catalog.latest,
         "is_approved": manifest.version_id in catalog.approved,
     }
 
 
-def _create(work: Workspace, table: Table, rows: Relation) -> None:
-    target = f"published.{identifier(table.name)}"
-    rows.create(f"published.{table.name}")
-    statements = [
-        f"CREATE OR REPLACE VIEW {identifier(table.name)} AS FROM {target}",
-        f"COMMENT ON TABLE {target} IS {literal(table.description)}",
-    ]
+def _target(table: Table) -> str:
+    return f"published.{identifier(table.name)}"
+
+
+def _definition(table: Table) -> Iterator[str]:
+    yield f"CREATE TABLE {_target(table)} ({', '.join(f'{identifier(c.name)} {c.type}' for c in table.columns)})"
+    yield f"COMMENT ON TABLE {_target(table)} IS {literal(table.description)}"
     for column in table.columns:
         text = f"{column.description} ({column.unit})" if column.unit else column.description
-        statements.append(f"COMMENT ON COLUMN {target}.{identifier(column.name)} IS {literal(text)}")
-    work.db.execute(";".join(statements))
+        yield f"COMMENT ON COLUMN {_target(table)}.{identifier(column.name)} IS {literal(text)}"
+
+
+def _fill(work: Workspace, table: Table, rows: Relation, parquet: Path) -> None:
+    rows.insert_into(f"published.{table.name}")
+    _copy(work, table, (), parquet)
+
+
+def _copy(work: Workspace, table: Table, sources: Sequence[Path], parquet: Path) -> None:
+    """Write the table as Parquet. One that came from a single file of the right shape is that file."""
+    if len(sources) == 1 and pq.read_schema(sources[0]).equals(database.arrow_schema(table)):
+        shutil.copyfile(sources[0], parquet)
+    else:
+        work.db.execute(f"COPY {_target(table)} TO {literal(parquet)} (FORMAT parquet)")

@@ -9,11 +9,14 @@ from filelock import FileLock
 
 from railplan.errors import BadInput
 from railplan.files import atomic
-from railplan.files.digests import digest
+from railplan.files.digests import digest, pipeline_code_version
 from railplan.files.links import FolderCopier
+from railplan.progress import progress
 from railplan.project import Project
 from railplan.publish import checks
 from railplan.publish.export.files import add_exports
+from railplan.publish.latest import latest_versions
+from railplan.publish.losses import require_sources
 from railplan.publish.published_tables import build_tables
 from railplan.publish.suspects import clear_suspects, has_unsuspected_input
 from railplan.warehouse import versions
@@ -30,8 +33,8 @@ from railplan.warehouse.catalog import (
     require_known_format,
     version_folder,
 )
+from railplan.warehouse.database import parquet_records
 from railplan.warehouse.registry import tables_of
-from railplan.warehouse.steps import pipeline_code_version, progress
 from railplan.warehouse.store import Store
 from railplan.warehouse.versions import Manifest
 from railplan.warehouse.workspace import Workspace
@@ -49,6 +52,7 @@ def publish(project: Project) -> Publication:
     """
     store, names = Store(project.state), [table.name for table in tables_of("published") if table.name != "versions"]
     with publish_lock(project):
+        require_sources(project)
         before, manifests = read_catalog(project), published_manifests(project)
         proposed = checks.proposed_versions(project)
         new = sorted(set(proposed) - set(manifests))
@@ -57,8 +61,9 @@ def publish(project: Project) -> Publication:
             revision=before.revision,
             content=digest(pipeline_code_version(), [store.data_version(name) for name in names]),
             versions=list(manifests),
-            latest=one_for_each_series([*manifests, *before.latest, *proposed], manifests),
+            latest=latest_versions(store, before, manifests, proposed),
             approved=one_for_each_series(before.approved, manifests),
+            saved_ns={row["content"]: row["saved_ns"] for row in parquet_records(*store.files("saved_times"))},
         )
         nothing_new = catalog.latest == before.latest and set(catalog.versions) == set(before.versions)
         if store.failures():
@@ -106,6 +111,13 @@ def publish_lock(project: Project) -> Iterator[None]:
         for leftover in project.output.glob(f".*{atomic.PARTIAL_SUFFIX}"):
             atomic.remove(leftover)
         yield
+
+
+def remove_staging(project: Project) -> None:
+    """Remove the partial files that a publication leaves in ``output/`` when it is stopped."""
+    with publish_lock(project):
+        for leftover in atomic.leftovers(project.output):
+            atomic.remove(leftover)
 
 
 def _write_output(

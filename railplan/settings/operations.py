@@ -21,6 +21,10 @@ class OperationsSettings(Section):
     stale_after_days: int | None = Field(
         None, ge=1, examples=[3], description="Warn when the newest day in the data is older than this"
     )
+    max_lost_share: float = Field(
+        0.5, ge=0, le=1, description="A run stops if more than this share of the published input has gone"
+    )
+    keep_runs: int = Field(200, ge=1, description="How many runs Dagster's history keeps")
     webhook: str | None = Field(
         None,
         examples=["https://chat.example.org/hooks/railplan"],

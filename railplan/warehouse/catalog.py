@@ -26,6 +26,8 @@ class Catalog(BaseModel):
     versions: list[str] = []
     latest: list[str] = []
     approved: list[str] = []
+    saved_ns: dict[str, int] = {}
+    """When each input file's content was first seen to be saved. It decides which of two files corrects the other."""
 
 
 def catalog_in(folder: Path) -> Catalog:

@@ -1,6 +1,11 @@
 """DuckDB connections, the SQL files, and rows in the shape that the registry declares."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import os
+import re
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -8,6 +13,7 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from railplan.files.atomic import PARTIAL_SUFFIX
 from railplan.files.installed import installed
 from railplan.warehouse.schema import Table
 
@@ -35,6 +41,29 @@ def connect(spill: Path | None = None) -> Connection:
     connection = duckdb.connect(config=config)
     connection.execute("SET enable_progress_bar = false")
     return connection
+
+
+@contextmanager
+def scratch_database(state: Path) -> Iterator[Connection]:
+    """An empty in-memory database, whose large queries spill into that folder.
+
+    Starting DuckDB takes longer than a small step's queries, so a process starts it once and attaches these to it.
+    """
+    name = f"work_{uuid.uuid4().hex}"
+    with _engine(state, os.getpid()).cursor() as connection:
+        try:
+            connection.execute(f"SET enable_progress_bar = false; ATTACH ':memory:' AS {name}; USE {name}")
+            yield connection
+            connection.execute(f"USE memory; DETACH {name}")
+        except BaseException:
+            # An error can leave DuckDB unusable, or another database attached to it.
+            _engine.cache_clear()
+            raise
+
+
+@lru_cache(maxsize=1)
+def _engine(state: Path, process: int) -> Connection:
+    return connect(state / f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
 
 
 def statement(name: str) -> str:
@@ -73,19 +102,23 @@ def conform(connection: Connection, table: Table, rows: Rows) -> Relation:
 
 
 def read_files(connection: Connection, table: Table, files: Sequence[Path]) -> Relation:
-    """The rows of a table's Parquet files. A column that an older file lacks is null."""
-    if not files:
-        return connection.from_arrow(arrow_schema(table).empty_table())
-    # A folder's name may hold characters that DuckDB would read as a glob pattern.
-    patterns = ["".join(f"[{c}]" if c in "*?[" else c for c in str(file)) for file in files]
-    found = connection.read_parquet(patterns, union_by_name=True, hive_partitioning=False)
-    present = set(found.columns)
-    return found.project(
-        ", ".join(
-            f"CAST({identifier(c.name) if c.name in present else 'NULL'} AS {c.type}) AS {identifier(c.name)}"
-            for c in table.columns
-        )
+    return connection.sql(select_files(table, files))
+
+
+def select_files(table: Table, files: Sequence[Path]) -> str:
+    """A query for the rows of a table's Parquet files. A column that an older file lacks is null."""
+    shapes = {tuple(pq.read_schema(file).names) for file in files}
+    present = set().union(*shapes)
+    columns = ", ".join(
+        f"CAST({identifier(c.name) if c.name in present else 'NULL'} AS {c.type}) AS {identifier(c.name)}"
+        for c in table.columns
     )
+    if not files:
+        return f"SELECT {columns} LIMIT 0"
+    # A folder's name may hold characters that DuckDB would read as a glob pattern.
+    patterns = ", ".join(literal(re.sub(r"[*?[]", r"[\g<0>]", str(file))) for file in files)
+    options = f"union_by_name = {len(shapes) > 1}, hive_partitioning = false"
+    return f"SELECT {columns} FROM read_parquet([{patterns}], {options})"
 
 
 def parquet_records(*files: Path) -> list[dict[str, Any]]:

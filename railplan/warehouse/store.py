@@ -3,6 +3,7 @@
     parts/<digest>.parquet       some rows of a table, named by their content
     tables/<table>/<name>.json   the parts of a table; a shared table has one list for each step that adds to it
     memos/<key>.json             the cache: the parts that were computed for a key
+    memos/<step>/<key>.json      the same for a step, with a digest of each setting that it read
     shares/<step>.json           each subject's last committed parts, which it keeps if it fails later
     failures/<step>.json         what failed when the step last ran
 
@@ -58,8 +59,9 @@ class Store:
         """Write rows as a part. It belongs to no table until a step commits it."""
         with atomic.scratch_path(self.root / "parts") as scratch:
             conform(connection, table, rows).write_parquet(str(scratch))
-            _require_key(table, read_files(connection, table, [scratch]))
             part = Part(file_digest(scratch)[:32], pq.read_metadata(scratch).num_rows)
+            if table.key and part.rows > 1:
+                _require_key(table, read_files(connection, table, [scratch]))
             atomic.flush(scratch)
             scratch.replace(self.path(part))
         return part
@@ -67,7 +69,8 @@ class Store:
     def commit(self, step: str, parts: Mapping[str, list[Part]], writes: Iterable[str]) -> None:
         """Make these parts the content of the step's own tables, and its contribution to the shared tables."""
         shared = [table.name for table in registry().values() if table.shared]
-        for name in (*writes, *shared):
+        # Shared tables go first, so that after a kill no table names a version that was not proposed.
+        for name in (*shared, *writes):
             pointer = self.root / "tables" / name / f"{step if name in shared else name}.json"
             if parts.get(name) or name not in shared:
                 _write_if_changed(pointer, json.dumps(parts.get(name, [])))
@@ -94,16 +97,25 @@ class Store:
 
     def read_cache(self, key: str) -> Parts | None:
         """The parts cached under a key, if they all still exist."""
+        stored = self.read_memo(key)
+        return None if stored is None else self.if_present(stored)
+
+    def write_cache(self, key: str, parts: Parts) -> None:
+        self.write_memo(key, parts)
+
+    def read_memo(self, key: str) -> Any:
+        """The JSON value that is cached under a key, or None."""
         memo = self.root / "memos" / f"{key}.json"
         try:
             # Record the last use as the modification time, by which unused entries expire.
             os.utime(memo)
-            return self._if_present(json.loads(memo.read_bytes()))
+            return json.loads(memo.read_bytes())
         except FileNotFoundError:
             return None
 
-    def write_cache(self, key: str, parts: Parts) -> None:
-        atomic.write_text(self.root / "memos" / f"{key}.json", json.dumps(parts))
+    def write_memo(self, key: str, value: object) -> None:
+        """Any part that the value names is kept for as long as the value is."""
+        atomic.write_text(self.root / "memos" / f"{key}.json", json.dumps(value))
 
     def cached(self, key: str, make: Callable[[], Parts]) -> Parts:
         """The parts cached under the key, or else ``make()``. The key must cover everything that they depend on."""
@@ -124,7 +136,7 @@ class Store:
         """What one subject added to the tables when the step was last committed."""
         path = self.root / "shares" / f"{step}.json"
         stored = json.loads(path.read_bytes()).get(subject) if path.is_file() else None
-        return None if stored is None else self._if_present(stored)
+        return None if stored is None else self.if_present(stored)
 
     def record_failures(self, step: str, failures: list[Failure]) -> None:
         path = self.root / "failures" / f"{step}.json"
@@ -132,9 +144,6 @@ class Store:
             _write_if_changed(path, json.dumps(failures))
         else:
             path.unlink(missing_ok=True)
-
-    def forget_failures(self) -> None:
-        atomic.remove(self.root / "failures")
 
     def failures(self) -> list[Failure]:
         """What failed when each step last ran."""
@@ -144,16 +153,15 @@ class Store:
         files = sorted((self.root / "failures").glob("*.json"))
         return {file.stem: [Failure(*failure) for failure in json.loads(file.read_bytes())] for file in files}
 
-    def _if_present(self, stored: dict[str, list[Any]]) -> Parts | None:
+    def if_present(self, stored: dict[str, list[Any]]) -> Parts | None:
         parts = {name: [Part(*part) for part in listed] for name, listed in stored.items()}
         return parts if all(self.path(part).is_file() for listed in parts.values() for part in listed) else None
 
 
 def _require_key(table: Table, rows: Relation) -> None:
-    if table.key:
-        key = ", ".join(map(identifier, table.key))
-        if repeated := rows.aggregate(f"{key}, count(*) AS copies", key).filter("copies > 1").limit(3).fetchall():
-            raise DuplicateKey(f"{table.name} repeats its key ({key}): {[row[:-1] for row in repeated]}")
+    key = ", ".join(map(identifier, table.key))
+    if repeated := rows.aggregate(f"{key}, count(*) AS copies", key).filter("copies > 1").limit(3).fetchall():
+        raise DuplicateKey(f"{table.name} repeats its key ({key}): {[row[:-1] for row in repeated]}")
 
 
 def _write_if_changed(path: Path, text: str) -> None:

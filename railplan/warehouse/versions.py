@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, lru_cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -23,10 +23,12 @@ from railplan.models import registry as models
 from railplan.models.solving.settings import SolveSettings
 from railplan.models.solving.values import Plan, PlanType, Problem, ProblemFor, Status
 from railplan.project import Project
+from railplan.settings.watching import unwatched
 from railplan.warehouse import database
 from railplan.warehouse.database import Rows
 from railplan.warehouse.registry import registry
 from railplan.warehouse.schema import Table
+from railplan.warehouse.time_limits import note_cut_short
 from railplan.warehouse.workspace import Workspace
 
 FORMAT_VERSION = 1
@@ -86,6 +88,7 @@ class Manifest(BaseModel):
     status: Status
     objective: float | None
     bound: float | None
+    cut_short: bool = False
     summary: str
     generated_data: bool
     inputs: dict[str, str]
@@ -97,13 +100,15 @@ class Manifest(BaseModel):
 
 
 def solve_once(project: Project, problem: ProblemFor[PlanType], settings: SolveSettings) -> PlanType:
-    """Solve the problem, or reuse the plan cached for the same problem, settings and solver code."""
+    """Solve the problem, or reuse the whole plan cached for the same problem, settings and solver code."""
     key = digest(problem, settings, models.MODELS[problem.model].code_version)
     path = project.state / "plans" / f"{key}.json"
     if path.is_file():
         path.touch()
         plan = files.read_plan(path, problem)
-    elif (plan := models.solve(problem, settings)).status != "unknown":
+    elif (plan := models.solve(problem, settings)).cut_short:
+        note_cut_short()
+    elif plan.status != "unknown":
         files.write(plan, path)
     if not plan.found:
         headline = "has no valid plan" if plan.status == "infeasible" else "found no plan in the time allowed"
@@ -144,7 +149,14 @@ def published_folder(project: Project, version_id: str) -> Path:
 
 
 def read_manifest(folder: Path) -> Manifest:
-    return read_stored(folder / "manifest.json", Manifest)
+    stat = (path := folder / "manifest.json").stat()
+    return _manifest_as_of(path, stat.st_size, stat.st_ctime_ns)
+
+
+@lru_cache(maxsize=50_000)
+def _manifest_as_of(path: Path, size: int, changed_ns: int) -> Manifest:
+    """Cached, because a run asks for every version's manifest many times."""
+    return read_stored(path, Manifest)
 
 
 def read_stored(path: Path, kind: type[Stored]) -> Stored:
@@ -225,6 +237,7 @@ def _content(work: Workspace, table: Table, rows: Rows) -> pa.Table:
 def _manifest(work: Workspace, draft: Draft, version_id: str) -> Manifest:
     sources = work.store.files("source_files")
     known = database.records(database.read_files(work.db, registry()["source_files"], sources).order("file"))
+    settings = unwatched(work.settings)
     return Manifest(
         version_id=version_id,
         series=draft.series,
@@ -233,12 +246,13 @@ def _manifest(work: Workspace, draft: Draft, version_id: str) -> Manifest:
         status=draft.plan.status,
         objective=draft.plan.objective,
         bound=draft.plan.bound,
+        cut_short=draft.plan.cut_short,
         summary=draft.summary,
-        generated_data=work.settings.project.generated,
+        generated_data=settings.project.generated,
         inputs={source["file"]: source["sha256"] for source in known if source["folder"] in draft.folders},
         solver_settings=draft.settings,
         # How the project is operated has no bearing on a plan, and may hold addresses that are secret.
-        project_settings=work.settings.model_dump(mode="json", exclude_defaults=True, exclude={"operations"}),
+        project_settings=settings.model_dump(mode="json", exclude_defaults=True, exclude={"operations"}),
         code=code_versions(draft.problem.model),
         dagster_run_id=work.run_id,
     )

@@ -1,15 +1,14 @@
 """What a step works with: the tables that it declared, the project's settings, and somewhere to put its rows."""
 
-import shutil
-import uuid
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from typing import Any, Self
 
 import duckdb
 
-from railplan.errors import RailplanError
+from railplan.errors import RailplanError, RunRefused
+from railplan.progress import progress
 from railplan.project import Project
 from railplan.warehouse import database
 from railplan.warehouse.database import Connection, Relation, Rows
@@ -20,32 +19,37 @@ from railplan.warehouse.store import Failure, Part, Parts, Store
 class Workspace:
     """Only the tables in ``reads`` and those written so far can be queried, so every dependency is declared."""
 
-    def __init__(self, project: Project, reads: Iterable[str] = (), run_id: str | None = None) -> None:
+    def __init__(
+        self, project: Project, reads: Iterable[str] = (), run_id: str | None = None, title: str | None = None
+    ) -> None:
+        """``title`` is shown as progress when the database opens, so work that turns out to be none shows nothing."""
+        self._title = title
         self.project = project
         self.settings = project.settings
         self.run_id = run_id
         self.store = Store(project.state)
         self.written: Parts = {}
         self.failures: list[Failure] = []
-        self._spill = project.state / f".{uuid.uuid4().hex}.partial"
+        self._closing = ExitStack()
         project.state.mkdir(exist_ok=True)
-        self._visible: Parts = {name: self.store.parts(name) for name in reads}
+        self.inputs: Parts = {name: self.store.parts(name) for name in reads}
+        self._visible = dict(self.inputs)
 
     @cached_property
     def db(self) -> Connection:
         """Opened at the first query, so that a step with no data opens no database."""
-        connection = database.connect(self._spill)
-        for name in self._visible:
-            self._create_view(connection, name)
+        if self._title:
+            progress.info(self._title)
+        connection = self._closing.enter_context(database.scratch_database(self.project.state))
+        if self._visible:
+            connection.execute(";".join(map(self._view, self._visible)))
         return connection
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: object) -> None:
-        if self._is_open():
-            self.db.close()
-        shutil.rmtree(self._spill, ignore_errors=True)
+    def __exit__(self, kind: Any, error: BaseException | None, trace: Any) -> None:
+        self._closing.__exit__(kind, error, trace)
         # DuckDB turns Ctrl-C during a query into an ordinary error, after which a run would go on with its next step.
         if isinstance(error, RuntimeError) and str(error) == "Query interrupted":
             raise KeyboardInterrupt from None
@@ -90,7 +94,7 @@ class Workspace:
             if self._visible.get(name) != self.written[name]:
                 self._visible[name] = list(self.written[name])
                 if self._is_open():
-                    self._create_view(self.db, name)
+                    self.db.execute(self._view(name))
 
     def notice(self, topic: str, subject: str, *messages: str) -> None:
         """Add warnings for the planner to the table ``notices``. They do not fail the run."""
@@ -102,12 +106,14 @@ class Workspace:
         """Record a ``RailplanError`` as the failure of one file or line, and carry on. The run fails at its end."""
         try:
             yield
+        except RunRefused:
+            raise
         except RailplanError as error:
             self.failures.append(Failure(subject, str(error), error.exit_status))
 
     def _is_open(self) -> bool:
         return "db" in vars(self)
 
-    def _create_view(self, connection: Connection, name: str) -> None:
-        files = [self.store.path(part) for part in self._visible[name]]
-        database.read_files(connection, registry()[name], files).create_view(name)
+    def _view(self, name: str) -> str:
+        rows = database.select_files(registry()[name], [self.store.path(part) for part in self._visible[name]])
+        return f"CREATE OR REPLACE VIEW {database.identifier(name)} AS {rows}"

@@ -12,8 +12,9 @@ def railplan(*words, **options):
 
 
 def start(*words):
-    """The command in the background, with both of its outputs on one pipe."""
-    return subprocess.Popen([RAILPLAN, *map(str, words)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    """The command in the background, in a process group of its own, with both of its outputs on one pipe."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "start_new_session": True}
+    return subprocess.Popen([RAILPLAN, *map(str, words)], **options)
 
 
 def read_until(process, words):

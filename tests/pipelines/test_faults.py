@@ -1,5 +1,6 @@
 """Faults, met by the real command in real processes."""
 
+import os
 import signal
 
 import duckdb
@@ -19,12 +20,12 @@ def test_a_run_waits_for_another_and_takes_over_when_that_is_killed(branch, webh
     retime_red(with_settings(branch, webhook.settings))
     with duckdb.connect(branch.database, read_only=True) as dashboard, start("run", branch.root) as first:
         read_until(first, "input files")
-        first.send_signal(signal.SIGSTOP)
+        os.killpg(first.pid, signal.SIGSTOP)
         with start("run", branch.root) as second:
             try:
                 read_until(second, "waiting for another run")
             finally:
-                first.kill()
+                os.killpg(first.pid, signal.SIGKILL)
             output = second.stdout.read()
         assert dashboard.execute(RED).fetchall() == [(1,)]
     assert second.returncode == 0, output
@@ -32,9 +33,9 @@ def test_a_run_waits_for_another_and_takes_over_when_that_is_killed(branch, webh
     assert not any(noise in output for noise in ("Warning", "DEBUG", "Traceback"))
     assert published(branch, RED) == [(2,)]
     with open_history(branch) as instance:
-        survivor, killed = instance.get_runs()
-    assert survivor.is_success and killed.is_failure
-    assert [(one["run_id"], "killed" in one["message"]) for one in webhook.heard] == [(killed.run_id, True)]
+        survivor, *killed = instance.get_runs()
+    assert survivor.is_success and all(run.is_failure for run in killed)
+    assert [("killed" in one["message"], one["run_id"] == survivor.run_id) for one in webhook.heard] == [(True, False)]
     assert any(survivor.run_id in path.read_text() for path in branch.output.glob("versions/*/manifest.json"))
 
 

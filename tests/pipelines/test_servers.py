@@ -66,9 +66,9 @@ def test_two_workers_publish_the_same_versions_as_a_local_run(tmp_path):
     local, shared = (make_project(tmp_path / name, files, SETTINGS) for name in ("local", "shared"))
     build_and_publish(local)
     with local_cluster(workers=2):
-        run_project(shared)
+        assert run_project(shared).failure is None
         with open_history(shared) as instance:
-            assert type(instance.event_log_storage).__name__ != "EventLog"
+            assert not (shared.state / "cluster" / "history").exists()
             [run] = instance.get_runs()
             events = [entry.dagster_event for entry in instance.all_logs(run.run_id) if entry.dagster_event]
     told = [event.engine_event_data.metadata for event in events if event.is_engine_event]

@@ -14,8 +14,8 @@ from pipelines.instance import open_history
 from pipelines.runs import open_for_run
 from pipelines.webhook import notify
 from railplan.errors import BadInput
+from railplan.progress import progress
 from railplan.publish.days import write_days
-from railplan.warehouse.steps import progress
 from tests.branch_line import retime_red, running_log, with_settings
 from tests.projects import published
 
@@ -40,6 +40,16 @@ def execute(project, definitions, job, **options):
         return definitions.resolve_job_def(job).execute_in_process(QUIET, instance=instance, **options)
 
 
+def state_events(project):
+    """What the sensor `project_state` reports at its first tick. The events are stored, as the daemon would."""
+    with open_history(project) as instance:
+        sensor = build_definitions(project.root).resolve_sensor_def("project_state")
+        events = sensor.evaluate_tick(dg.build_sensor_context(instance)).asset_events
+        for event in events:
+            instance.report_runless_asset_event(event)
+        return events
+
+
 def test_the_night_loads_a_new_day_and_the_sensor_plans_from_it(branch):
     project = with_settings(branch, "[operations]\nsettle_s = 0")
     definitions, watch = build_definitions(project.root), Watch(project)
@@ -49,10 +59,10 @@ def test_the_night_loads_a_new_day_and_the_sensor_plans_from_it(branch):
     nightly = definitions.resolve_schedule_def("nightly_refresh")
     night = datetime(2024, 3, 27, 3, tzinfo=ZoneInfo(nightly.execution_timezone))
     [request] = nightly.evaluate_tick(dg.build_schedule_context(scheduled_execution_time=night)).run_requests
-    refresh = execute(project, definitions, nightly.job_name, tags=request.tags)
+    execute(project, definitions, nightly.job_name, tags=request.tags)
     assert published(project, "SELECT max(service_date) FROM service_days") == [(date(2024, 3, 26),)]
     assert published(project, MODELS) == [("current", 3), ("robust", 1)]
-    assert len({event.partition for event in refresh.get_asset_materialization_events()} - {None}) == 23
+    assert len({event.partition for event in state_events(project)} - {None}) == 23
 
     assert [watch.tick() for _ in range(3)] == [0, 1, 0]
     replan = execute(project, definitions, watch.sensor.job_name)
@@ -94,6 +104,24 @@ def test_the_sensor_waits_for_a_file_that_is_still_being_written(branch, monkeyp
     assert [tick_at(600), tick_at(700)] == [0, 1]
 
 
+def test_mending_the_settings_starts_a_run(branch):
+    (branch.root / "railplan.toml").write_text("[operations]\nsettle_s = 0\n[robust.sed]")
+    watch = Watch(branch)
+    assert [watch.tick() for _ in range(3)] == [0, 1, 0]
+    with_settings(branch, "[operations]\nsettle_s = 0")
+    assert [watch.tick() for _ in range(3)] == [0, 1, 0]
+
+
+def test_a_new_instance_learns_what_is_published_and_then_only_what_changes(branch):
+    def reported():
+        return {event.asset_key.to_user_string() for event in state_events(branch)}
+
+    assert {"settings", "data/timetable", "logged_stops", "robust_plans", "published"} <= reported()
+    assert reported() == set()
+    retime_red(branch)
+    assert reported() == {"data/timetable"}
+
+
 def test_schedules_follow_the_settings(branch):
     project = with_settings(branch, "[operations]\nrefresh = ''\nreplan = '30 5 * * 5'\non_new_files = 'nothing'")
     definitions = build_definitions(project.root)
@@ -103,7 +131,7 @@ def test_schedules_follow_the_settings(branch):
         "Europe/London",
         "replan",
     )
-    assert [sensor.name for sensor in definitions.sensors] == ["failure_notice"]
+    assert [sensor.name for sensor in definitions.sensors] == ["failure_notice", "project_state"]
     with pytest.raises(BadInput, match=r"operations\.replan: '0 25 \* \* \*' is not a cron line"):
         build_definitions(with_settings(branch, "[operations]\nreplan = '0 25 * * *'").root)
 
@@ -116,9 +144,12 @@ def test_a_slip_in_the_settings_keeps_the_schedules_and_reaches_the_webhook(bran
     assert "unknown setting 'sed'" in webhook.heard[0]["message"]
 
 
-def test_a_refusing_webhook_is_reported_without_its_address(branch, webhook, monkeypatch, caplog):
-    webhook.status = 500
+@pytest.mark.parametrize("status", [500, 301, 302, 307])
+def test_a_webhook_that_refuses_or_redirects_is_reported_without_its_address(
+    branch, webhook, monkeypatch, caplog, status
+):
+    webhook.status = status
     monkeypatch.setattr(progress, "propagate", True)
     notify(with_settings(branch, webhook.settings), "failure", "station <!channel>")
-    assert "could not be delivered" in caplog.text and "secret" not in caplog.text
+    assert f"could not be delivered to the webhook: it answered {status}" in caplog.text and "secret" not in caplog.text
     assert webhook.heard[0]["text"].endswith("station &lt;!channel&gt;")

@@ -12,13 +12,15 @@ def age(folder, days):
         os.utime(path, (time.time() - days * 86_400,) * 2)
 
 
-def test_cleanup_forgets_old_failures_and_steps_that_no_longer_exist(two_lines):
+def test_cleanup_forgets_steps_that_no_longer_exist_but_no_failure_of_the_others(two_lines):
     run(write_lines(two_lines.root, red="fast"))
     store = Store(two_lines.state)
     assert store.failures() and store.parts("proposals")
     clean_up(two_lines, STEPS[:1])
-    assert (store.failures(), store.parts("proposals"), store.parts("line_stations")) == ([], [], [])
-    assert store.parts("network_stations")
+    assert (store.parts("proposals"), store.parts("line_stations")) == ([], [])
+    assert store.parts("network_stations") and store.failures()
+    clean_up(two_lines, STEPS[1:])
+    assert not store.failures()
 
 
 def test_cleanup_removes_what_is_superseded_once_nobody_can_be_using_it(two_lines):

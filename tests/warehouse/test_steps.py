@@ -3,23 +3,88 @@ from dataclasses import replace
 import pytest
 
 from railplan.errors import BadInput
+from railplan.models.solving.settings import SolveSettings
 from railplan.project import Project
+from railplan.publish.publishing import publish
+from railplan.warehouse.database import parquet_records
+from railplan.warehouse.steps import Step
 from railplan.warehouse.store import DuplicateKey, Store
-from tests.shuttles import STEPS, write_lines
+from railplan.warehouse.versions import propose, solve_once
+from tests.projects import published
+from tests.shuttles import STEPS, draft, few_tables, write_lines
 
 READ, PLAN = STEPS
 
 
-def test_a_step_is_done_again_only_for_other_inputs_or_settings(two_lines):
-    def is_known(settings):
-        (two_lines.root / "railplan.toml").write_text(settings)
-        return PLAN.cached_result(Project.open(two_lines.root), "red") is not None
+def with_settings(project, text):
+    (project.root / "railplan.toml").write_text(text)
+    return Project.open(project.root)
 
-    assert is_known("")
-    assert is_known("[operations]\nsettle_s = 5")
-    assert not is_known("[project]\ncalendar = 'jalali'")
+
+def test_a_step_is_done_again_for_other_inputs(two_lines):
+    assert PLAN.cached_result(two_lines, "red")
     READ.run_here(write_lines(two_lines.root, red=110))
-    assert not is_known("")
+    assert not PLAN.cached_result(two_lines, "red")
+
+
+def test_proposing_a_version_does_not_tie_a_step_to_the_settings_in_its_manifest(two_lines):
+    assert PLAN.cached_result(with_settings(two_lines, "[exports]\nagency_url = 'https://example.com/'"), "red")
+
+
+@pytest.mark.parametrize(
+    ("read", "matters", "does_not"),
+    [
+        (lambda work: work.settings.robust.seed, "[robust]\nseed = 1", "[robust]\neffort = 2"),
+        (lambda work: work.project.settings.robust.solver(1), "[robust]\neffort = 2", "[timetable]\neffort = 2"),
+        (lambda work: work.settings.robust.model_copy().seed, "[robust]\nseed = 1", "[freight]\nseed = 1"),
+        (lambda work: work.settings.robust.model_dump(), "[robust]\nseed = 1", "[freight]\nseed = 1"),
+        (lambda work: work.settings.model_dump_json(), "[robust]\nseed = 1", "# a comment"),
+        (lambda work: work.settings.line.get("red"), "[line.red]\nheadway_s = 90", "[project]\nname = 'x'"),
+        (lambda work: work.settings.project.stated_time_zone, "[project]\ntime_zone = 'UTC'", "[robust]\nseed = 1"),
+    ],
+)
+def test_a_step_is_done_again_only_for_the_settings_that_it_read(tmp_path, read, matters, does_not):
+    step, project = Step("reads", read, (), ()), write_lines(tmp_path)
+    step.run_here(project)
+    assert step.cached_result(with_settings(project, does_not))
+    assert not step.cached_result(with_settings(project, matters))
+
+
+def test_the_subjects_are_listed_again_for_the_settings_that_chose_them(tmp_path):
+    seen = []
+    step = Step("each", lambda _, line: seen.append(line), (), (), lambda work: work.settings.sequence.lines)
+    step.run_here(with_settings(project := write_lines(tmp_path), "[sequence]\nlines = ['a']"))
+    step.run_here(with_settings(project, "[sequence]\nlines = ['a', 'b']"))
+    assert seen == ["a", "b"]
+
+
+def test_a_plan_that_the_time_limit_cut_short_is_reported_and_solved_again(tmp_path, monkeypatch):
+    given, solved = draft("red", 100), []
+
+    def solve(problem, settings):
+        solved.append(problem)
+        return given.plan.model_copy(update={"cut_short": len(solved) == 1})
+
+    def plan(work):
+        propose(work, replace(given, plan=solve_once(work.project, given.problem, SolveSettings())))
+
+    monkeypatch.setattr("railplan.models.registry.solve", solve)
+    step, project = Step("plan", plan, (), ()), write_lines(tmp_path)
+    step.run_here(project)
+    with few_tables():
+        publish(project)
+    assert published(project, "SELECT cut_short FROM versions") == [(True,)]
+    assert [one["topic"] for one in parquet_records(*Store(project.state).files("notices"))] == ["time_limit"]
+    step.run_here(project)
+    step.run_here(project)
+    assert len(solved) == 2 and not Store(project.state).files("notices")
+
+
+def test_a_step_is_not_called_while_the_tables_that_it_needs_are_empty(two_lines):
+    step = Step("divides", lambda work: 1 / 0, ("network_stations", "afc_files"), (), needs=("afc_files",))
+    assert step.run_here(two_lines) == []
+    with pytest.raises(ZeroDivisionError):
+        replace(step, needs=step.reads).run_here(two_lines)
 
 
 def test_subjects_that_cannot_be_listed_fail_their_step_alone(two_lines):

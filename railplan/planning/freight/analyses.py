@@ -11,6 +11,7 @@ from railplan.models.solving.settings import SolveSettings
 from railplan.planning.freight.problem import FreightCase
 from railplan.planning.freight.tables import Row, limit, share_pct
 from railplan.warehouse import versions
+from railplan.warehouse.time_limits import note_cut_short
 from railplan.warehouse.workspace import Workspace
 
 _LENGTH_FACTORS = (1 / 2, 2 / 3, 5 / 6, 1, 7 / 6, 4 / 3, 5 / 3, 2)
@@ -32,7 +33,7 @@ def analyse_freight(work: Workspace, version_id: str) -> None:
         message = f"The cost of {skipped} pairs' transit limits was not studied; raise `analysis_effort` to reach them."
         work.notice("freight", settings.name, message)
     if found.cut_short:
-        work.notice("freight", settings.name, "The time limit cut the analyses short, so another run may differ.")
+        note_cut_short()
 
 
 def _analyse_once(work: Workspace, problem: FreightProblem, plan: FreightPlan) -> Analyses:
@@ -42,11 +43,13 @@ def _analyse_once(work: Workspace, problem: FreightProblem, plan: FreightPlan) -
     solver = SolveSettings(seed=settings.seed, effort=settings.analysis_effort, time_limit=settings.time_limit)
     key = digest("analyses", problem, settings.costs, plan, lengths, solver, MODELS["freight"].code_version)
     path = work.project.state / "plans" / f"{key}.json"
-    if not path.is_file():
-        from railplan.models.freight.analyses import analyse
+    if path.is_file():
+        return Analyses.model_validate_json(path.read_bytes())
+    from railplan.models.freight.analyses import analyse
 
-        atomic.write_text(path, analyse(problem, settings.costs, plan, lengths, solver).model_dump_json())
-    return Analyses.model_validate_json(path.read_bytes())
+    if not (found := analyse(problem, settings.costs, plan, lengths, solver)).cut_short:
+        atomic.write_text(path, found.model_dump_json())
+    return found
 
 
 def _bottleneck(one: Limit) -> Row:

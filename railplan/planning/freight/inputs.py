@@ -23,10 +23,10 @@ _SET_ASIDE = {
 
 def stage_freight(work: Workspace) -> None:
     """A plan for part of the demand or the network would mislead, so any fault in the files stops all of them."""
-    present = {kind.name: staged(work, kind) for kind in (YARDS, LINKS, DEMAND, SERVICES, ITINERARIES)}
     _require_all_read(work)
-    if not any(present.values()):
+    if not work.has_rows("freight_files"):
         return
+    present = {kind.name: staged(work, kind) for kind in (YARDS, LINKS, DEMAND, SERVICES, ITINERARIES)}
     if not present[LINKS.name]:
         raise BadInput("data/freight has no file of links, with the columns from, to and km")
     if not present[DEMAND.name]:

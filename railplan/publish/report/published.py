@@ -46,6 +46,7 @@ class Version:
     summary: str
     is_latest: bool
     is_approved: bool
+    cut_short: bool
     kpis: dict[str, float]
     units: dict[str, str]
 
@@ -59,6 +60,7 @@ class Version:
         name = _PLAN_NAMES[self.model]
         if self.label:
             name += f" {self.label}" if self.label.startswith("with ") else f": {self.label}"
+        name += " (cut short by the time limit)" * bool(self.cut_short)
         return name if self.is_latest else f"{name} (approved earlier)"
 
 

@@ -31,7 +31,7 @@ _HEAD_BYTES = 1024
 
 
 def report_page(project: Project) -> Path:
-    return project.output / "report" / "index.html"
+    return project.report
 
 
 def refresh_report(project: Project) -> bool:

@@ -42,6 +42,7 @@ VERSIONS = Table(
         Column("is_latest", "BOOLEAN", "The last one proposed for its model, line, direction, days and label"),
         Column("is_approved", "BOOLEAN", "A planner has approved it with `railplan approve`"),
         Column("joint_plan_id", "VARCHAR", "Shared by the parts of one joint plan, which hold only together"),
+        Column("cut_short", "BOOLEAN", "The time limit ended its search, so a rerun may give another plan"),
     ),
     key=("version_id",),
 )

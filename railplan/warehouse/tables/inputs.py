@@ -25,6 +25,17 @@ AFC_FILES = _files_of("afc")
 FREIGHT_FILES = _files_of("freight")
 PRAYER_FILES = _files_of("prayer")
 
+SAVED_TIMES = Table(
+    "saved_times",
+    "working",
+    "When each input file's content was first seen to be saved. Publication keeps these in the catalog.",
+    (
+        Column("content", "VARCHAR", "The file's name and its SHA-256"),
+        Column("saved_ns", "BIGINT", "Its modification time then, in nanoseconds from 1970"),
+    ),
+    shared=True,
+)
+
 STATION_SPELLINGS = Table(
     "station_spellings",
     "published",

@@ -3,8 +3,6 @@
 import pytest
 from typer.testing import CliRunner
 
-from assets.factory import ProjectFolder
-from assets.publication import report
 from pipelines.cli import app
 from railplan.project import Project
 from railplan.publish.publishing import publish
@@ -21,9 +19,9 @@ def renamed(project):
     return Project.open(project.root)
 
 
-def test_the_asset_writes_only_what_has_changed_or_is_lost(own_copy):
+def test_only_what_has_changed_or_is_lost_is_written(own_copy):
     def changed():
-        return report(ProjectFolder(path=str(own_copy.root))).metadata["changed"]
+        return refresh_report(Project.open(own_copy.root))
 
     before = contents(own_copy.output)
     assert not changed()

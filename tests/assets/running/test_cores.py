@@ -9,14 +9,14 @@ import time
 
 import pytest
 
-from assets.cores import Task, open_spare_cores
+from assets.running.cores import Task, open_spare_cores
 from railplan.project import Project
 from railplan.project.scaffold import create_project
 from railplan.warehouse.steps import Step
 
 RUN = """
 import sys, time
-from tests.assets.test_cores import *
+from tests.assets.running.test_cores import *
 
 try:
     with open_spare_cores(1, load_steps) as cores:
@@ -81,7 +81,7 @@ def test_a_worker_gives_the_same_result_and_its_errors_and_death_lose_nothing(co
 
 
 def test_trivial_work_starts_no_process(cores, project, monkeypatch):
-    monkeypatch.setattr("assets.cores._START_DELAY_S", 120)
+    monkeypatch.setattr("assets.running.cores._START_DELAY_S", 120)
     cores.submit(task := Task(STEP, project, "quick", "a run"))
     assert cores.result(task).parts["notices"]
     assert multiprocessing.active_children() == []

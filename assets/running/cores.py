@@ -8,19 +8,23 @@ import multiprocessing
 import os
 import signal
 import threading
+import traceback
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any, NamedTuple
 
+from railplan.errors import RailplanError, system_fault
+from railplan.progress import progress
 from railplan.project import Project
-from railplan.warehouse.steps import Result, Step, progress
+from railplan.warehouse.steps import Result, Step
+from railplan.warehouse.store import Failure
 
 StepLoader = Callable[[], Mapping[str, Step]]
 """A module-level function that returns the steps by name. Workers call it, since a step cannot be pickled."""
 
 _MOST_SPARE_CORES = 3
-_START_DELAY_S = 1.0
+_START_DELAY_S = 2.0
 """Workers start only if tasks are still queued after this long. Shorter work would not repay their start-up."""
 # Workers must not import a stray module from the current folder, or warn of leaked semaphores when a run is killed.
 _WORKER_ENVIRONMENT = {"PYTHONSAFEPATH": "1", "PYTHONWARNINGS": "ignore"}
@@ -38,6 +42,17 @@ class Task(NamedTuple):
 
     def compute(self) -> Result:
         return self.step.compute(self.project, self.subject, self.run_id)
+
+    def isolated(self, compute: Callable[["Task"], Result]) -> Result:
+        """Even a bug in railplan fails only the subject that met it. A full disk still stops the run."""
+        try:
+            return compute(self)
+        except Exception as error:
+            if system_fault(error):
+                raise
+            message = f"{self.step.title(self.subject)} met a fault in railplan:\n{traceback.format_exc()}"
+            failure = Failure(self.step.label(self.subject), message, RailplanError.exit_status)
+            return Result(None, [failure], repr(self.subject))
 
 
 class SpareCores:
@@ -154,14 +169,14 @@ _worker_steps: dict[str, Step] = {}
 
 
 def _initialise_worker(load_steps: StepLoader) -> None:
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()
     # What solvers print must not garble the run's progress display.
     for descriptor in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
     _worker_steps.update(load_steps())
 
 
-def _exit_with_parent() -> None:
+def exit_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

@@ -4,10 +4,10 @@ from datetime import date, timedelta
 
 import dagster as dg
 
-from assets.factory import ProjectFolder
+from assets.graph.resources import ProjectFolder
+from railplan.files.digests import pipeline_code_version
 from railplan.project import Project
 from railplan.publish.days import Days, read_days, write_days
-from railplan.warehouse.steps import pipeline_code_version
 
 DAILY_TABLES = "daily_tables"
 

@@ -1,0 +1,1 @@
+"""Doing a run's work: in stages, on spare cores, and ahead of Dagster."""

@@ -1,0 +1,69 @@
+"""Quicker writes to Dagster's SQLite files, through SQLAlchemy's events.
+
+For every event, Dagster makes a new engine, opens the file, compiles the statement and syncs the disk. That would take
+most of a small project's run. Here those engines share open connections and compiled statements.
+"""
+
+import sqlite3
+import threading
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy
+
+_UNWATCHED = ("index.db", "runs.db")
+"""The UI's live page watches each run's own file, so what is written there must not wait in the write-ahead log."""
+
+
+class _Reusable(sqlite3.Connection):
+    """Closing it hands it back to ``idle``."""
+
+    idle: list["_Reusable"]
+    is_watched: bool
+
+    def close(self) -> None:
+        self.rollback()
+        if self.is_watched:
+            self.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+        self.idle.append(self)
+
+
+@contextmanager
+def reusing_connections(folder: Path) -> Iterator[None]:
+    """It applies to the databases under that folder, as this thread uses them."""
+    idle: dict[str, list[_Reusable]] = defaultdict(list)
+    thread, statements, dialects = threading.get_ident(), dict[Any, Any](), dict[str, Any]()
+
+    def applies(path: object) -> bool:
+        return threading.get_ident() == thread and Path(str(path)).is_relative_to(folder)
+
+    def connect(dialect: Any, record: Any, arguments: list[Any], options: dict[str, Any]) -> _Reusable | None:
+        if dialect.name != "sqlite" or not applies(path := arguments[0]):
+            return None
+        if idle[path]:
+            return idle[path].pop()
+        connection = sqlite3.connect(path, factory=_Reusable, **options)
+        connection.idle, connection.is_watched = idle[path], Path(path).name not in _UNWATCHED
+        # With a write-ahead log, a power cut can then lose the last events, but cannot damage the file.
+        connection.execute("PRAGMA synchronous = NORMAL")
+        return connection
+
+    def share_statements(connection: sqlalchemy.Connection) -> None:
+        if applies(connection.engine.url.database):
+            # A compiled statement is kept under its dialect, of which each engine has its own.
+            connection.dialect = dialects.setdefault(connection.dialect.name, connection.dialect)
+            connection.execution_options(compiled_cache=statements)
+
+    def close_all() -> None:
+        for connection in (one for listed in idle.values() for one in listed):
+            sqlite3.Connection.close(connection)
+
+    with ExitStack() as stack:
+        stack.callback(close_all)
+        for name, listener in (("do_connect", connect), ("engine_connect", share_statements)):
+            sqlalchemy.event.listen(sqlalchemy.Engine, name, listener)
+            stack.callback(sqlalchemy.event.remove, sqlalchemy.Engine, name, listener)
+        yield
