@@ -1,5 +1,6 @@
 """Failures that a user can act on. They are shown as a message, never as a traceback."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -48,10 +49,10 @@ def system_fault(error: BaseException | None) -> str | None:
     return system_fault(error.__cause__)
 
 
-def explain(error: "ValidationError", source: str, given: object) -> str:
-    """One line for each fault in ``given``, which was read from ``source``."""
-    faults = error.errors()
-    lines = [": ".join(filter(None, (source, _place(f["loc"], given), _cause(f)))) for f in faults[:_MOST_SHOWN]]
+def explain(error: "ValidationError", source: str, given: object, place: Callable[..., str] | None = None) -> str:
+    """One line for each fault in ``given``, which was read from ``source``. ``place`` names where a fault lies."""
+    faults, place = error.errors(), place or _place
+    lines = [": ".join(filter(None, (source, place(f["loc"], given), _cause(f)))) for f in faults[:_MOST_SHOWN]]
     if len(faults) > _MOST_SHOWN:
         lines.append(f"... and {len(faults) - _MOST_SHOWN} more")
     return "\n".join(lines)

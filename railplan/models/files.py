@@ -1,6 +1,9 @@
-"""Problems and plans as JSON files."""
+"""Problems and plans as JSON files, plain or gzipped."""
 
+import gzip
+import io
 import json
+import zlib
 from collections import Counter
 from functools import partial
 from pathlib import Path
@@ -15,13 +18,16 @@ from railplan.models.solving.values import PlanType, ProblemFor, Value
 from railplan.notation.digits import with_ascii_numbers
 
 _LARGEST_FILE_MB = 500
+_GZIP_MARK = b"\x1f\x8b"
 
 Read = TypeVar("Read", bound=Value)
 
 
 def read_problem(path: str | Path) -> AnyProblem:
-    """Read a problem file of any model."""
+    """Read a problem file of any model. DISPLIB's files name none."""
     given = _read_object(Path(path))
+    if "model" not in given and "trains" in given and ("objective" in given or len(given) == 1):
+        given |= {"model": "dispatch", "displib": True}
     name = given.get("model")
     if not isinstance(name, str) or name not in MODELS:
         raise BadInput(f"{path}: model must be one of {', '.join(MODELS)}, not {name!r}")
@@ -34,17 +40,30 @@ def read_plan(path: str | Path, problem: ProblemFor[PlanType]) -> PlanType:
 
 
 def write(value: Value, path: str | Path) -> None:
-    """Write a problem or a plan."""
-    atomic.write_text(Path(path), value.model_dump_json(by_alias=True) + "\n")
+    """Write a problem or a plan, gzipped if the name ends in ``.gz``."""
+    content = (value.model_dump_json(by_alias=True) + "\n").encode()
+    with atomic.replacing(Path(path)) as partial_file:
+        partial_file.write_bytes(gzip.compress(content, mtime=0) if Path(path).suffix == ".gz" else content)
+
+
+def _read_bytes(path: Path) -> bytes:
+    most = _LARGEST_FILE_MB * 10**6
+    if path.stat().st_size <= most:
+        content = path.read_bytes()
+        if content.startswith(_GZIP_MARK):
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most + 1)
+        if len(content) <= most:
+            return content
+    raise BadInput(f"{path}: a problem or plan file may have at most {_LARGEST_FILE_MB} MB")
 
 
 def _read_object(path: Path) -> dict[str, Any]:
     try:
-        if path.stat().st_size > _LARGEST_FILE_MB * 1e6:
-            raise BadInput(f"{path}: a problem or plan file may have at most {_LARGEST_FILE_MB} MB")
-        content = path.read_bytes()
+        content = _read_bytes(path)
         text = with_ascii_numbers(content.decode(json.detect_encoding(content)))
         given = json.loads(text, object_pairs_hook=partial(_without_repeats, path))
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise BadInput(f"{path}: the gzip file is damaged or incomplete") from None
     except OSError as error:
         raise BadInput(f"{path}: {error.strerror}") from None
     except json.JSONDecodeError as error:

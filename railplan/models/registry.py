@@ -10,12 +10,13 @@ from railplan.models.solving.values import Plan, PlanType, ProblemFor, Verdict
 
 if TYPE_CHECKING:
     from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
+    from railplan.models.dispatch.problem import DispatchPlan, DispatchProblem
     from railplan.models.freight.problem import FreightPlan, FreightProblem
     from railplan.models.network.problem import NetworkPlan, NetworkProblem
     from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem
 
-AnyProblem: TypeAlias = "CorridorProblem | NetworkProblem | RecoveryProblem | FreightProblem"
-AnyPlan: TypeAlias = "CorridorPlan | NetworkPlan | RecoveryPlan | FreightPlan"
+AnyProblem: TypeAlias = "CorridorProblem | NetworkProblem | RecoveryProblem | FreightProblem | DispatchProblem"
+AnyPlan: TypeAlias = "CorridorPlan | NetworkPlan | RecoveryPlan | FreightPlan | DispatchPlan"
 
 
 class Model(NamedTuple):
@@ -51,6 +52,7 @@ MODELS = {
     "sequence": Model("corridor", "CorridorProblem", "sequence", also_uses=("events", "network", "timetable")),
     "recovery": Model("recovery", "RecoveryProblem", "recovery"),
     "freight": Model("freight", "FreightProblem", "freight"),
+    "dispatch": Model("dispatch", "DispatchProblem", "dispatch"),
 }
 
 _CLAIM_TOLERANCE = 1e-6

@@ -1,0 +1,97 @@
+"""The search from start to finish: a first plan, a short anneal, a lower bound, and then the long anneal."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from railplan.models.dispatch import bound, outcomes, timing
+from railplan.models.dispatch.alone import first_needs, free_runs
+from railplan.models.dispatch.annealing import SEARCHERS, STEPS_PER_S, Annealing, Searcher
+from railplan.models.dispatch.first_plan import first_events
+from railplan.models.dispatch.problem import DispatchPlan, DispatchProblem
+from railplan.models.dispatch.tables import EVENT, Tables, tables_of
+from railplan.models.solving.arrays import Floats, Records
+from railplan.models.solving.budget import Budget, Deadline
+from railplan.models.solving.settings import SolveSettings
+
+_DEFAULT_EFFORT_S = 12.0
+_SEARCHING, _NOMINAL = 0.95, 0.82
+"""Shares of the time limit: by when the search ends, and when it would on the machine that sets nominal seconds."""
+_ENOUGH_S, _ONE_CYCLE_S, _FIRST_LOOK_S = 5e-3, 4e-4, 2e-5
+"""Work for each train and each event of a plan: beyond which more gains nothing, of one cooling, and of the first."""
+_MOST_FOR_FIRST_LOOK = 0.1
+_SMALL_PLAN = 1_500
+_BOUNDING_SMALL, _BOUNDING_LARGE = 0.3, 0.03
+
+
+class Pace:
+    """Gives up work that a slow machine has no time for, so that the search has still cooled by the deadline."""
+
+    def __init__(self, whole: Budget) -> None:
+        self._whole, self._most_a_second = whole, whole.work_s / max(_NOMINAL * whole.deadline.left_s, 1e-9)
+        self.gave_up = False
+
+    def __call__(self, part: Budget) -> None:
+        if (
+            self._most_a_second
+            and (excess := self._whole.left_s - self._most_a_second * self._whole.deadline.left_s) > 0
+        ):
+            part.spend(min(excess, max(part.left_s, 0)))
+            self.gave_up = True
+
+
+def search_plan(
+    problem: DispatchProblem, settings: SolveSettings, deadline: Deadline, *, improve: bool = True
+) -> DispatchPlan:
+    if not problem.trains:
+        return outcomes.without_trains(problem)
+    tables, searching = tables_of(problem), Deadline(_SEARCHING * deadline.left_s)
+    if impossible := outcomes.impossible_alone(problem, tables):
+        return impossible
+    starts, least_costs = free_runs(tables)
+    alone = least_costs[tables.outside[1:] - 1]
+    budget = Budget(_work_s(settings), searching)
+    pace, searchers = Pace(budget), [Searcher(tables) for _ in range(SEARCHERS)]
+    events = first_events(problem, tables, searchers[0].window, first_needs(tables, starts))
+    budget.spend(SEARCHERS * int(searchers[0].window.steps[0]) / STEPS_PER_S)
+    if events is None:
+        return outcomes.no_plan(problem, _groups(tables, alone, np.zeros(0, EVENT), budget), [], searching.hit)
+
+    with ThreadPoolExecutor(1) as second_core:
+        annealing = Annealing(searchers, events, settings.seed, second_core)
+        size = len(events) * len(problem.trains)
+        enough = 0.0 if improve else np.inf
+        annealing.cool(budget.share(_MOST_FOR_FIRST_LOOK, most_s=_FIRST_LOOK_S * size), max(alone.sum(), enough), pace)
+        share = _BOUNDING_SMALL if len(events) <= _SMALL_PLAN else _BOUNDING_LARGE
+        share *= improve or annealing.best.late > 0
+        groups = _groups(tables, alone, annealing.best.events, budget.share(share))
+        least = sum(group.bound for group in groups)
+        useful = budget.share(1, most_s=_ENOUGH_S * size)
+        for cycles_left in range(max(1, round(useful.work_s / (_ONE_CYCLE_S * size))), 0, -1):
+            if least < bound.UNBOUNDED:
+                annealing.cool(useful.share(1 / cycles_left), max(least, enough), pace)
+    best, cut_short = annealing.best, searching.hit or pace.gave_up
+    if best.late:
+        late = np.flatnonzero(_train_costs(tables, best.events) >= bound.UNBOUNDED).tolist()
+        return outcomes.no_plan(problem, groups, late, cut_short)
+    return outcomes.plan_of(problem, tables, best.events, least, cut_short)
+
+
+def _work_s(settings: SolveSettings) -> float:
+    if settings.effort is None and settings.time_limit is not None:
+        return SEARCHERS * _NOMINAL * settings.time_limit
+    return settings.work_s(_DEFAULT_EFFORT_S)
+
+
+def _groups(tables: Tables, alone: Floats, events: Records, budget: Budget) -> list[bound.Group]:
+    """The bound uses one core, and the other's idle time is charged too."""
+    one_core = Budget(budget.left_s / SEARCHERS, budget.deadline)
+    groups = bound.bounded_groups(tables, alone, _train_costs(tables, events), events, one_core)
+    budget.spend(SEARCHERS * one_core.spent_s)
+    return groups
+
+
+def _train_costs(tables: Tables, events: Records) -> Floats:
+    costs = np.full(len(tables.outside) - 1, 0.0 if len(events) else np.inf)
+    timing.add_train_costs(tables, events, costs)
+    return costs.clip(max=bound.UNBOUNDED)
