@@ -9,7 +9,7 @@ from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondi
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from railplan.models.solving.budget import Deadline
-from railplan.models.solving.highs import time_allowed_s
+from railplan.models.solving.highs import passing_on_interrupts, time_allowed_s
 from railplan.models.solving.values import PROOF_GAP
 
 _INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
@@ -40,6 +40,7 @@ def solve_model(
     solver.set_instance(model)
     options = {"mip_rel_gap": PROOF_GAP / 2, "random_seed": seed, **options}
 
+    @passing_on_interrupts()
     def attempt(**more: Any) -> Any:
         return solver.solve(
             model,

@@ -1,5 +1,10 @@
 """The way into HiGHS. Compiled solvers hand it matrices; ``formulations`` hands it Pyomo models."""
 
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
 import highspy
@@ -10,6 +15,7 @@ from railplan.models.solving.arrays import Floats
 from railplan.models.solving.budget import Deadline
 
 _LEAST_TIME_S = 0.05
+_STOPPING_SIGNALS = tuple(one for one in signal.Signals if one.name in ("SIGINT", "SIGTERM", "SIGHUP"))
 
 
 class Highs(highspy.Highs):
@@ -18,6 +24,8 @@ class Highs(highspy.Highs):
     def __init__(self, **options: Any) -> None:
         super().__init__()
         self.set(output_flag=False, **options)
+        # Python acts on a signal only while it runs Python code, so a long search must call some now and then.
+        self.cbMipInterrupt.subscribe(lambda _: None)
 
     def set(self, **options: Any) -> None:
         for name, value in options.items():
@@ -27,7 +35,8 @@ class Highs(highspy.Highs):
     def run_until(self, deadline: Deadline) -> None:
         # HiGHS's clock runs on from one solve of a matrix to the next.
         self.set(time_limit=self.getRunTime() + time_allowed_s(deadline))
-        self.run()
+        with passing_on_interrupts():
+            self.run()
         if self.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
             deadline.hit = True
 
@@ -72,6 +81,32 @@ def minimise(
         return None
     found = solver.getSolution()
     return Optimum(solver.getObjectiveValue(), np.array(found.col_value), np.array(found.row_dual))
+
+
+@contextmanager
+def passing_on_interrupts() -> Iterator[None]:
+    """HiGHS stops when Ctrl-C raises an exception in its callback, but returns as if all were well. Raise it again."""
+    raised: list[BaseException] = []
+
+    def handle(handler: Callable[..., object], *arguments: object) -> None:
+        try:
+            handler(*arguments)
+        except BaseException as error:
+            raised.append(error)
+            raise
+
+    # Only the main thread receives signals.
+    numbers = _STOPPING_SIGNALS if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: handler for number in numbers if callable(handler := signal.getsignal(number))}
+    try:
+        for number, handler in handlers.items():
+            signal.signal(number, partial(handle, handler))
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if raised:
+            raise raised[0] from None
 
 
 def time_allowed_s(deadline: Deadline) -> float:
