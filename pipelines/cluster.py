@@ -1,5 +1,6 @@
 """Scale-out on Celery. Two environment variables, with the same values on every machine, turn it on."""
 
+import logging
 import os
 import re
 from importlib.util import find_spec
@@ -14,6 +15,9 @@ BROKER = "RAILPLAN_BROKER"
 POSTGRES = "RAILPLAN_POSTGRES"
 
 _PINGS, _PING_S = 15, 2
+_MOST_ATTEMPTS = 3
+"""A step that kills its process each time, by using up the memory for example, must not be queued for ever."""
+_DAY_S = 86_400
 
 
 def on_cluster() -> bool:
@@ -51,9 +55,24 @@ def celery_app() -> Any:
     from dagster_celery.tasks import create_task
 
     app = make_app({"broker": os.environ[BROKER], "backend": os.environ[BROKER]})
-    # Steps take minutes, so workers do not prefetch. Late acknowledgement requeues the step of a worker that dies.
-    app.conf.update(worker_prefetch_multiplier=1, task_acks_late=True, task_default_queue="dagster")
-    create_task(app)
+    # Steps take minutes, so workers do not prefetch. A step is acknowledged when it is done, so it is queued again if
+    # its worker, or only the process that runs it, dies.
+    app.conf.update(worker_prefetch_multiplier=1, task_acks_late=True, task_reject_on_worker_lost=True)
+    app.conf.update(task_default_queue="dagster")
+
+    class StepTask(app.Task):  # type: ignore[name-defined]
+        """If a task raises, dagster-celery waits for ever. One that returns no events fails its step and the run."""
+
+        def __call__(self, *arguments: Any, **options: Any) -> Any:
+            attempts, key = app.backend.client, f"railplan-attempts-{self.request.id}"
+            try:
+                if attempts.pipeline().incr(key).expire(key, _DAY_S).execute()[0] <= _MOST_ATTEMPTS:
+                    return self.run(*arguments, **options)
+            except Exception:
+                logging.getLogger(__name__).exception("A step could not be executed")
+            return []
+
+    create_task(app, base=StepTask)
     return app
 
 

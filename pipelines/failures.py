@@ -52,6 +52,8 @@ def _explain(event: dg.DagsterEvent) -> str:
         return event.message or ""
     if error.cls_name in ("DagsterExecutionInterruptedError", "KeyboardInterrupt"):
         return "The run was interrupted. The next one goes on from where it stopped"
+    if error.cls_name == "DagsterUnknownStepStateError":
+        return f"The workers died on a step again and again, or could not start it: see their logs. {error.message}"
     words = error.message.partition(": ")[2].strip()
     if error.cls_name in _USER_ERRORS:
         return errors.no_room(words) or words

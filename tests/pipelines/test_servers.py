@@ -2,13 +2,16 @@
 
 import json
 import os
+import signal
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from http.client import HTTPConnection
 
+import dagster as dg
 import pytest
 
-from pipelines import cluster
+from pipelines import cluster, definitions
 from pipelines.instance import open_history
 from pipelines.local_cluster import local_cluster
 from pipelines.processes import free_port, is_listening
@@ -76,6 +79,30 @@ def test_two_workers_publish_the_same_versions_as_a_local_run(tmp_path):
     assert len({event.step_key for event in events if "robust_timetables_each[" in (event.step_key or "")}) == 2
     for query in ("SELECT * EXCLUDE (created_at) FROM versions", "FROM timetable", "FROM kpis"):
         assert sorted(published(shared, query), key=repr) == sorted(published(local, query), key=repr) != []
+
+
+def kill_pool_process(killed):
+    """Kill the process in which a worker is running a step, if it is one that has not been killed before."""
+    with cluster.celery_app() as app:
+        for tasks in (app.control.inspect(limit=1).active() or {}).values():
+            for pid in {task["worker_pid"] for task in tasks} - {None, *killed}:
+                os.kill(pid, signal.SIGKILL)
+                killed.append(pid)
+
+
+@starts_servers
+def test_a_step_whose_process_is_killed_is_done_again_but_not_for_ever(branch):
+    def run_killing(most):
+        killed = []
+        with ThreadPoolExecutor(1) as pool:
+            result = pool.submit(dg.execute_job, job, instance, asset_selection=[dg.AssetKey("logged_stops")])
+            eventually(lambda: result.done() or (len(killed) < most and kill_pool_process(killed)))
+            return result.result().success, len(killed)
+
+    job = dg.build_reconstructable_job(definitions.__name__, "job_of", (str(branch.root), "refresh"))
+    with local_cluster(workers=1), open_history(branch) as instance:
+        assert run_killing(most=10) == (False, 3)
+        assert run_killing(most=1) == (True, 1)
 
 
 def test_half_a_cluster_is_refused(monkeypatch):
