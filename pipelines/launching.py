@@ -23,7 +23,7 @@ class Launched(NamedTuple):
     """What the same run would come to if it were done again at once. None if it might come to something else."""
 
 
-def launch(project: Project, job: str, workers: int, allow_loss: bool, may_fork: bool) -> Launched:
+def launch(project: Project, job: str, workers: int, allow_loss: bool) -> Launched:
     """Dagster is imported only once the work has started."""
     require_known_format(project)
     before = read_catalog(project)
@@ -37,7 +37,7 @@ def launch(project: Project, job: str, workers: int, allow_loss: bool, may_fork:
         else:
             with prepared_run(project, job, run_id := str(uuid.uuid4())):
                 try:
-                    with head_start(project, job, run_id, may_fork) as stages:
+                    with head_start(project, job, run_id) as stages:
                         from pipelines.recording import record_run
 
                         run = record_run(project, job, run_id, stages)

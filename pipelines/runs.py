@@ -1,6 +1,5 @@
 """``railplan run``: doing one of a project's jobs, unless nothing has changed since it was last done."""
 
-import sys
 from pathlib import Path
 
 from pipelines import last_run
@@ -24,14 +23,14 @@ def open_for_run(root: Path) -> Project:
 
 def run_project(project: Project, job: str = "replan", workers: int = 0, allow_loss: bool = False) -> Ending:
     """The webhook is told of any failure, and of stale data."""
-    run_id, may_fork = None, "duckdb" not in sys.modules
+    run_id = None
     try:
         with run_lock(project):
             inputs = input_signature(project)
             if (ending := last_run.recall(project, job, inputs)) is None:
                 from pipelines.launching import launch
 
-                run_id, ending, repeated = launch(project, job, workers, allow_loss, may_fork)
+                run_id, ending, repeated = launch(project, job, workers, allow_loss)
                 if repeated:
                     last_run.remember(project, job, inputs, repeated)
     except Exception as error:

@@ -21,6 +21,7 @@ from assets.running.stages import Stages, open_stages
 from assets.steps import steps_of_job
 from railplan.progress import progress
 from railplan.project import Project
+from railplan.warehouse import database
 
 
 class HeadStart:
@@ -50,9 +51,10 @@ class HeadStart:
 
 
 @contextmanager
-def head_start(project: Project, job: str, run_id: str, may_fork: bool) -> Iterator[HeadStart]:
-    """A fork saves importing the library again. It is safe only in a process that has not used DuckDB yet."""
-    context: Any = multiprocessing.get_context("fork" if may_fork and sys.platform == "linux" else "spawn")
+def head_start(project: Project, job: str, run_id: str) -> Iterator[HeadStart]:
+    """Where it is safe the process is a fork, which saves importing the library again."""
+    may_fork = sys.platform == "linux" and not database.started.is_set()
+    context: Any = multiprocessing.get_context("fork" if may_fork else "spawn")
     receiving, sending = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(project, job, run_id, sending))
     try:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import threading
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -32,12 +33,16 @@ _ARROW_TYPES = {
 }
 _MEMORY_LIMIT = "2GB"
 
+started = threading.Event()
+"""Set once this process has started DuckDB. It cannot safely fork after that, since DuckDB has threads."""
+
 
 def connect(spill: Path | None = None) -> Connection:
     """An in-memory database, so that steps never wait for a database file. Large queries spill to ``spill``."""
     config: dict[str, Any] = {"autoinstall_known_extensions": False, "storage_compatibility_version": "v1.0.0"}
     if spill is not None:
         config |= {"temp_directory": str(spill), "memory_limit": _MEMORY_LIMIT}
+    started.set()
     connection = duckdb.connect(config=config)
     connection.execute("SET enable_progress_bar = false")
     return connection

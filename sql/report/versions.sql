@@ -13,7 +13,7 @@ measures AS (
 )
 
 SELECT
-    shown.* EXCLUDE (created_at),
+    shown.* EXCLUDE (created_at, joint_plan_id),
     if(parent.model = 'current', parent.version_id, parent.parent_version_id) AS today_version_id,
     kpis,
     units
