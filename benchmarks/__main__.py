@@ -15,6 +15,7 @@ NAMES = (
     "freight",
     "reading",
     "operations",
+    "faults",
     "demo",
     "install",
 )
