@@ -75,6 +75,7 @@ def _run(root: Path, options: Sequence[str], stepping: int, printing: int) -> No
     os.setsid()
     for descriptor in (1, 2):
         os.dup2(printing, descriptor)
+    sys.stdout = sys.stderr = os.fdopen(printing, "w", buffering=1)
     sys.addaudithook(tell)
     sys.argv = ["railplan", "run", str(root), *options]
     cli.main()
