@@ -2,7 +2,7 @@
 
 from assets.factory import table_asset
 from railplan.lines.inference import infer_lines
-from railplan.scenarios.learning import Direction, directions, learn
+from railplan.scenarios.learning import JoinedLines, joined_lines, learn
 from railplan.warehouse.workspace import Workspace
 
 
@@ -20,18 +20,22 @@ def lines_and_timetables(work: Workspace) -> None:
 
 
 @table_asset(
-    reads=["route_stations", "scheduled_stops", "observed_stops", "service_days", "network_stations"],
+    reads=[
+        *("route_stations", "scheduled_stops", "observed_stops", "service_days", "network_stations"),
+        *("sections", "train_links", "plan_groups"),
+    ],
     writes=[
         "line_stations",
         "current_stops",
         "stop_timings",
         "peer_groups",
+        "log_habits",
         "scenario_states",
         "origin_delay_states",
         "dwell_states",
     ],
-    subjects=directions,
+    subjects=joined_lines,
 )
-def limits_and_states(work: Workspace, direction: Direction) -> None:
-    """Estimate a direction's headways, minimum times, and optimistic, average and pessimistic states."""
-    learn(work, direction)
+def limits_and_states(work: Workspace, joined: JoinedLines) -> None:
+    """Estimate the headways, minimum times, timings and delay states of lines that share track."""
+    learn(work, list(joined.lines))

@@ -1,45 +1,40 @@
 """Today's timetables as versions, their robust versions, and the sweep of delay against journey time."""
 
-from typing import NamedTuple
-
 from assets.factory import table_asset
 from railplan.planning.corridor.current import conflicts, propose_current
 from railplan.planning.corridor.prayers import PRAYER_TABLES, with_prayers
 from railplan.planning.corridor.today import CORRIDOR_TABLES, Corridor, corridors, load_today
+from railplan.planning.network.today import NETWORK_TABLES, Group, group_of
+from railplan.planning.network.versions import versions_in
+from railplan.planning.robust.limits import require_known_names
 from railplan.warehouse.workspace import Workspace
 
-_STUDY_TABLES = (*CORRIDOR_TABLES, *PRAYER_TABLES, "stop_timings", "peer_groups", "service_days", "line_demand")
+STUDY_TABLES = (
+    *(*NETWORK_TABLES, *PRAYER_TABLES),
+    *("stop_timings", "peer_groups", "log_habits", "service_days", "line_demand"),
+)
+"""What a step must read in order to test timetables on the logged days."""
 
 
-class SweepPoint(NamedTuple):
-    corridor: Corridor
-    version_id: str
-    parameter: str
-    value: float
-
-    def __str__(self) -> str:
-        return f"{self.corridor}, {self.parameter} {self.value:g}"
-
-
-def _observed_corridors(work: Workspace) -> list[Corridor]:
+def _observed_groups(work: Workspace) -> list[Group]:
     if not work.has_rows("stop_timings"):
         return []
-    return [Corridor(*row) for row in work.query("derived/observed_corridors").fetchall()]
+    require_known_names(work)
+    return [Group(*row) for row in work.query("derived/observed_groups").fetchall()]
 
 
 def _replanned_corridors(work: Workspace) -> list[Corridor]:
-    return [one for one in _observed_corridors(work) if work.records("timetable_plans", **one._asdict())]
+    replanned = sorted(versions_in(work, "timetable_plans"))
+    observed = _observed_groups(work) if replanned else []
+    return [corridor for corridor in replanned if group_of(work, corridor) in observed]
 
 
-def _sweep_points(work: Workspace) -> list[SweepPoint]:
+def _swept_groups(work: Workspace) -> list[Group]:
     settings = work.settings.robust
-    values = {"delay_penalty": settings.sweep_penalties, "journey_allowance_pct": settings.sweep_allowances_pct}
-    return [
-        SweepPoint(Corridor(plan["line"], plan["direction"], plan["day_kind"]), plan["version_id"], parameter, value)
-        for plan in work.records("robust_plans")
-        for parameter, own in values.items()
-        for value in sorted(set(map(float, own)))
-    ]
+    if not work.has_rows("robust_plans") or not (settings.sweep_penalties or settings.sweep_allowances_pct):
+        return []
+    planned = work.table("plan_groups").join(work.table("robust_plans"), ", ".join(Corridor._fields))
+    return sorted(Group(*row) for row in planned.select(*Group._fields).distinct().fetchall())
 
 
 @table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_conflicts", "current_plans"])
@@ -57,16 +52,17 @@ def current_timetables(work: Workspace) -> None:
                 work.notice("timetable_conflicts", str(corridor), message)
 
 
-@table_asset(reads=_STUDY_TABLES, writes=["robust_plans"], subjects=_observed_corridors, solves=True)
-def robust_timetables(work: Workspace, corridor: Corridor) -> None:
-    """Move a timetable's supplements to where they absorb most delay, and test it on unseen days."""
+@table_asset(reads=[*STUDY_TABLES, "current_plans"], writes=["robust_plans"], subjects=_observed_groups, solves=True)
+def robust_timetables(work: Workspace, group: Group) -> None:
+    """Move the supplements of trains that affect each other to where they absorb most delay; test on unseen days."""
     from railplan.planning.robust.versions import plan_robust
 
-    work.write("robust_plans", [corridor._asdict() | {"version_id": plan_robust(work, corridor)}])
+    planned = plan_robust(work, group)
+    work.write("robust_plans", [corridor._asdict() | {"version_id": one} for corridor, one in planned.items()])
 
 
 @table_asset(
-    reads=[*_STUDY_TABLES, "timetable_plans"], writes=["chained_plans"], subjects=_replanned_corridors, solves=True
+    reads=[*STUDY_TABLES, "timetable_plans"], writes=["chained_plans"], subjects=_replanned_corridors, solves=True
 )
 def chained_timetables(work: Workspace, corridor: Corridor) -> None:
     """Make a new timetable robust by adding supplements, keeping its order of trains and its prayer stops."""
@@ -75,9 +71,9 @@ def chained_timetables(work: Workspace, corridor: Corridor) -> None:
     work.write("chained_plans", [corridor._asdict() | {"version_id": plan_chain(work, corridor)}])
 
 
-@table_asset(reads=[*_STUDY_TABLES, "robust_plans"], writes=["delay_sweep"], subjects=_sweep_points, solves=True)
-def sweep(work: Workspace, point: SweepPoint) -> None:
-    """Solve a robust timetable again at another delay penalty or journey allowance."""
+@table_asset(reads=[*STUDY_TABLES, "robust_plans"], writes=["delay_sweep"], subjects=_swept_groups, solves=True)
+def sweep(work: Workspace, group: Group) -> None:
+    """Solve a robust plan again at other delay penalties and journey allowances."""
     from railplan.planning.robust.sweep import sweep_rows
 
-    work.write("delay_sweep", sweep_rows(work, *point))
+    work.write("delay_sweep", sweep_rows(work, group))

@@ -15,12 +15,11 @@ import numpy as np
 
 from railplan.demo import prayer
 from railplan.demo.first_draft import draft_timetable
+from railplan.demo.simulation import Days, simulate_days
 from railplan.demo.writing import Row, write_csv
 from railplan.models.corridor.problem import Block, CorridorProblem, Station, Train
 from railplan.notation.clock import DAY_S, clock
 from railplan.prayer.windows import Place, corridor_prayers
-from railplan.scenarios.days import Days
-from railplan.scenarios.simulation import simulate_days
 from railplan.settings.prayer import PrayerSettings
 
 LINE = "tehran-mashhad"

@@ -1,150 +1,179 @@
-"""Builds delay scenarios: from observed days, from sampled states, or as the mean day."""
+"""A group's logged days as arrays by day and stop: to test timetables on, and to make scenarios from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railplan.models.corridor.arrays import along_line
-from railplan.models.corridor.problem import CorridorProblem, Scenario
-from railplan.scenarios import samples
-from railplan.scenarios.history import Flags, Floats
-from railplan.scenarios.learning import Direction, prepare_states
-from railplan.scenarios.timings import Timings
+from railplan.models.network.matrix import Matrix
+from railplan.models.network.problem import NetworkProblem, Scenarios
+from railplan.models.network.replay import Days
+from railplan.models.solving.arrays import Flags, Floats, Ints
+from railplan.notation.clock import DAY_S
+from railplan.scenarios.learning import prepare_states
+from railplan.scenarios.needs import Needs
+from railplan.scenarios.samples import Groups, coalesce
 from railplan.warehouse.workspace import Workspace
 
-
-class Days(NamedTuple):
-    """Running conditions, with no NaN. ``start_delay`` is by day and train; the others by day, train and station."""
-
-    start_delay: Floats
-    run: Floats
-    extra_dwell: Floats
-    """Dwell in excess of the minimum, so that it applies wherever a plan puts the prayer stops."""
-
-    def without_outliers(self) -> "Days":
-        """Replace outliers, as ``sql/derived/states.sql`` defines them, with the median. For fitting only."""
-
-        def ordinary(values: Floats) -> Floats:
-            lower, median, upper = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
-            reach = 3 * np.maximum(upper - lower, 60)
-            return np.where((values < lower - reach) | (values > upper + reach), median, values)
-
-        return Days(*map(ordinary, self))
-
-    def latest(self, count: int) -> "Days":
-        return Days(*(values[-count:] for values in self))
-
-    def mean(self) -> "Days":
-        return Days(*(values.mean(axis=0, keepdims=True) for values in self))
-
-    def scenarios(self, problem: CorridorProblem) -> tuple[Scenario, ...]:
-        start, run, extra = (np.rint(values).astype(int).tolist() for values in self)
-        ends = [(k, k + train.block_count) for k, train in zip(problem.first_stations(), problem.trains, strict=True)]
-        return tuple(
-            Scenario(
-                probability=1 / len(start),
-                start_delay=start[day],
-                run=tuple(own[first:last] for own, (first, last) in zip(run[day], ends, strict=True)),
-                extra_dwell=tuple(own[first : last + 1] for own, (first, last) in zip(extra[day], ends, strict=True)),
-            )
-            for day in range(len(start))
-        )
+_RUNS_TO_TRUST = 60
+"""When evidence is shared, a train with this many runs keeps its own in half of the scenarios."""
+_MOST_CELLS, _FEWEST_SCENARIOS = 1_000_000, 32
+"""A large group gets fewer scenarios, so that scenarios times stops stay within this."""
 
 
 class Trial(NamedTuple):
-    """Observed days on which to evaluate a timetable."""
+    """Logged days on which to test a timetable."""
 
     dates: NDArray[np.datetime64]
     days: Days
     ran: Flags
     """By day and train."""
     observed_delay: Floats
-    """By day, train and station: how late the train really was, where that is known."""
+    """By day and stop: how late the train really was at a call, where that is known."""
+    logged_delay: Floats
+    """The same, with the logged time taken at face value."""
 
 
 @dataclass(frozen=True)
 class Observations:
-    """The observed timings of one corridor, with trains in the order of ``problem``, which holds today's timetable."""
+    """``problem`` holds today's timetable. The workspace must have its trains as the table ``group_trains``."""
 
     work: Workspace
-    direction: Direction
-    problem: CorridorProblem
+    problem: NetworkProblem
     dates: NDArray[np.datetime64]
     roles: NDArray[Any]
-    timings: Timings
-    peer_groups: NDArray[Any]
+    needs: Needs
+    logged_delay: Floats
+    peers: Ints
+    """By train. The trains of one peer group have the same stops."""
+    pacing: float
 
     @classmethod
-    def load(cls, work: Workspace, corridor: dict[str, str], problem: CorridorProblem) -> "Observations":
-        names = [train.id for train in problem.trains]
-        rows = work.query("derived/corridor_timings", trains=names, **corridor).fetchnumpy()
+    def load(cls, work: Workspace, problem: NetworkProblem) -> "Observations":
+        rows = work.query("derived/group_timings").fetchnumpy()
         dates, first_row, day = np.unique(rows["service_date"], return_index=True, return_inverse=True)
-        timings = Timings(*np.full((len(Timings._fields), len(dates), len(names), len(problem.stations)), np.nan))
-        for name, values in timings._asdict().items():
-            values[day, rows["train"], rows["station"]] = rows[name]
-        group = {row["train"]: row["peer_group"] for row in work.records("peer_groups", **corridor)}
-        return cls(
-            work,
-            Direction(corridor["line"], corridor["direction"]),
-            problem,
-            dates.astype("datetime64[D]"),
-            np.asarray(rows["role"])[first_row],
-            timings,
-            np.array([group[name] for name in names]),
-        )
+        *needs, logged = arrays = np.full((len(Needs._fields) + 1, len(dates), problem.first_stops()[-1]), np.nan)
+        for name, values in zip((*Needs._fields, "logged_delay_s"), arrays, strict=True):
+            values[day, rows["stop"]] = rows[name]
+        trains = work.table("group_trains")
+        peers = trains.join(work.table("peer_groups"), "line, direction, day_kind, train").order("first_stop")
+        [(pacing,)] = trains.join(work.table("log_habits"), "line").aggregate("max(pacing_share)").fetchall()
+        like = Groups.by(*peers.select("line, direction, peer_group").fetchnumpy().values())
+        roles = np.asarray(rows["role"])[first_row]
+        return cls(work, problem, dates.astype("datetime64[D]"), roles, Needs(*needs), logged, like.label, pacing or 0)
+
+    @cached_property
+    def origins(self) -> Ints:
+        """By train, its first stop."""
+        return np.array(self.problem.first_stops()[:-1])
+
+    @cached_property
+    def train(self) -> Ints:
+        """By stop."""
+        return np.repeat(np.arange(len(self.origins)), np.diff(self.problem.first_stops()))
 
     def count(self, roles: list[str]) -> int:
         return int(np.isin(self.roles, roles).sum())
 
     def trial(self, roles: list[str]) -> Trial:
         chosen = np.isin(self.roles, roles)
-        delays = self.timings.arrival_delay_s[chosen]
-        return Trial(self.dates[chosen], self.whole_days(roles), self.timings.ran[chosen], delays)
+        delays = self.needs.arrival_delay_s[chosen], self.logged_delay[chosen]
+        return Trial(self.dates[chosen], self._drawn(chosen, np.flatnonzero(chosen)), self._ran[chosen], *delays)
 
-    def whole_days(self, roles: list[str]) -> Days:
-        """The observed days. A missing value is imputed from another run of the same train, or of a peer train."""
-        known = Timings(*(values[np.isin(self.roles, roles)] for values in self.timings))
-        donor = self._donors(known.ran)
-        start, dwell, lag, run = (samples.coalesce(v, v[donor], samples.quantile(v, 0.5)) for v in known[:4])
-        return self._days(start, dwell, lag, run)
+    def days(self, method: str, roles: list[str]) -> Days:
+        """Days to plan for, made by that method from the logged days that have those roles."""
+        chosen, most = np.isin(self.roles, roles), max(_FEWEST_SCENARIOS, _MOST_CELLS // len(self.train))
+        count, latest = min(self.work.settings.scenarios.count, most), np.flatnonzero(chosen)[::-1]
+        if method == "states":
+            return self._sampled_states(roles, count)
+        if method == "days":
+            return self._drawn(chosen, latest[:count])
+        runs = self._ran[chosen].sum(axis=0)
+        return self._drawn(chosen, np.resize(latest, count), borrowing=_RUNS_TO_TRUST / (_RUNS_TO_TRUST + runs))
 
-    def sampled_states(self, roles: list[str], count: int) -> Days:
+    def scenarios(self, days: Days) -> Scenarios:
+        """The optimiser cannot have each driver use a share of the time in hand. So that share of them uses it all."""
+        count, lead = len(days.run), None
+        assert days.lag is not None and days.arrival_lag is not None
+        if self.pacing and self.problem.arrive_early:
+            turn = np.arange(count)[:, None] * (np.sqrt(5) - 1) / 2 + self._random().random(len(self.train))
+            lead = Matrix(np.rint(np.where(turn % 1 < self.pacing, -days.arrival_lag, DAY_S)))
+        start_delay, run, extra_dwell, lag = (
+            Matrix(np.rint(values)) for values in (days.start_delay, days.run, days.extra_dwell, days.lag)
+        )
+        chances = (1 / count,) * count
+        return Scenarios(
+            probability=chances, start_delay=start_delay, run=run, extra_dwell=extra_dwell, lag=lag, lead=lead
+        )
+
+    @cached_property
+    def _ran(self) -> Flags:
+        """By day and train."""
+        return np.logical_or.reduceat(~np.isnan(self.needs.needed_run_s), self.origins, axis=1)
+
+    def _random(self) -> np.random.Generator:
+        return np.random.default_rng(self.work.settings.robust.seed)
+
+    def _drawn(self, chosen: Flags, days: Ints, borrowing: Floats | float = 0) -> Days:
+        """Those days. Each train is replaced by a like train's run with the chance ``borrowing``.
+
+        A missing value comes from another of the train's runs, or a like train's if it has few, and else is the mean.
+        """
+        random, shape = self._random(), (len(days), len(self.origins))
+        own = days[:, None], np.arange(shape[1])
+        few = self._ran[chosen].sum(axis=0) < self.work.settings.scenarios.least_sample
+        alike, itself = (self._random_runs(chosen, like, len(days), random) for like in (self.peers, own[1]))
+        first = np.where(random.random(shape) < borrowing, alike, np.broadcast_arrays(*own))
+        sources = [self._cells(*runs) for runs in (first, np.where(few, alike, itself))]
+        return self._days(*(coalesce(*(one[at] for at in sources), _mean(one[chosen])) for one in self.needs[:4]))
+
+    def _random_runs(self, chosen: Flags, like: Ints, count: int, random: np.random.Generator) -> Ints:
+        """The day and the train, each by draw and train, of a run by a train of the same group in ``like``."""
+        day, train = np.nonzero(self._ran & chosen[:, None])
+        order, runs = np.argsort(like[train], kind="stable"), np.bincount(like[train], minlength=like.max() + 1)
+        drawn = (np.cumsum(runs) - runs)[like] + (random.random((count, len(like))) * runs[like]).astype(int)
+        found = np.append(order, 0)[drawn]
+        day, train = (np.append(one, 0)[found] for one in (day, train))
+        return np.stack(
+            [np.where(runs[like] > 0, day, chosen.argmax()), np.where(runs[like] > 0, train, np.arange(len(like)))]
+        )
+
+    def _cells(self, day: Ints, train: Ints) -> tuple[Ints, Ints]:
+        """From a day and a train for each train, the day and the stop for each stop."""
+        return day[:, self.train], (self.origins[train] - self.origins)[:, self.train] + np.arange(len(self.train))
+
+    def _sampled_states(self, roles: list[str], count: int) -> Days:
         """Generate days by sampling a state independently for each running time, dwell and origin delay."""
-        prepare_states(self.work, self.direction, roles)
-        names = [train.id for train in self.problem.trains]
-        states = self.work.query("derived/corridor_states", trains=names).fetchnumpy()
-        random, shape = np.random.default_rng(self.work.settings.robust.seed), self.timings.run_s.shape[1:]
+        lines = [line for (line,) in self.work.table("group_trains").select("line").distinct().fetchall()]
+        prepare_states(self.work, lines, roles)
+        states, random = self.work.query("derived/group_states").fetchnumpy(), self._random()
 
         def drawn(measure: str) -> Floats:
             own = states["measure"] == measure
-            cells = states["band"][own], states["train"][own], states["station"][own]
-            seconds, chance = np.full((3, *shape), np.nan), np.zeros((3, *shape))
+            cells = states["band"][own], states["stop"][own]
+            seconds, chance = np.full((3, len(self.train)), np.nan), np.zeros((3, len(self.train)))
             seconds[cells], chance[cells] = states["seconds"][own], states["probability"][own]
-            band = (random.random((count, 1, *shape)) >= np.cumsum(chance, axis=0)[:2]).sum(axis=1)
+            band = (random.random((count, 1, len(self.train))) >= np.cumsum(chance, axis=0)[:2]).sum(axis=1)
             return np.take_along_axis(seconds, band, axis=0)
 
-        lag = samples.mean(self.timings.dispatch_lag_s[np.isin(self.roles, roles)])
-        return self._days(drawn("start_delay_s"), drawn("dwell_s"), lag, drawn("run_s"))
+        lag = coalesce(drawn("start_delay_s"), _mean(self.needs.departure_lag_s[np.isin(self.roles, roles)]))
+        return self._days(drawn("run_s"), drawn("dwell_s"), lag, np.zeros_like(lag))
 
-    def _donors(self, ran: Flags) -> tuple[NDArray[Any], NDArray[Any]]:
-        """For each day and train, the day and train of a random run from which to impute missing values."""
-        random = np.random.default_rng(self.work.settings.robust.seed)
-        day, train = np.mgrid[: ran.shape[0], : ran.shape[1]]
-        for i, group in enumerate(self.peer_groups):
-            too_few = ran[:, i].sum() < self.work.settings.scenarios.least_sample
-            donors = self.peer_groups == group if too_few else np.arange(ran.shape[1]) == i
-            if len(runs := np.argwhere(ran & donors)):
-                day[:, i], train[:, i] = random.choice(runs, len(ran)).T
-        return day, train
-
-    def _days(self, start: Floats, dwell: Floats, lag: Floats, run: Floats) -> Days:
+    def _days(self, run: Floats, dwell: Floats, lag: Floats, arrival_lag: Floats) -> Days:
         """Where nothing was observed, assume the minimum running time and dwell, and no delay."""
-        min_run = along_line(self.problem, [train.min_run for train in self.problem.trains], float)
-        min_dwell = along_line(self.problem, [train.min_dwell for train in self.problem.trains], float)
-        return Days(
-            np.nansum(start, axis=2),
-            np.maximum(samples.coalesce(run, min_run) + np.nan_to_num(lag), np.minimum(min_run, 1)),
-            np.nan_to_num(dwell - min_dwell),
-        )
+        min_run = np.array([run for train in self.problem.trains for run in (*train.min_run, 0)], dtype=float)
+        min_dwell = np.array([dwell for train in self.problem.trains for dwell in train.min_dwell], dtype=float)
+        lag, extra_dwell = np.nan_to_num(lag), np.nan_to_num(dwell - min_dwell)
+        return Days(lag[:, self.origins], coalesce(run, min_run), extra_dwell, lag, np.nan_to_num(arrival_lag))
+
+
+def mean_day(days: Days) -> Days:
+    return Days._make(None if values is None else values.mean(axis=0, keepdims=True) for values in days)
+
+
+def _mean(values: Floats) -> Floats:
+    """Over the days that have a value."""
+    count = np.count_nonzero(~np.isnan(values), axis=0)
+    return np.nansum(values, axis=0) / np.where(count > 0, count, np.nan)

@@ -1,110 +1,118 @@
-"""A corridor's timetable and its observed runs as arrays. A time that is not known is NaN."""
+"""Today's timetable and its logged runs as flat arrays. A time that is not known is NaN.
 
+The timetable has an entry for each *stop*: each station of each train, called at or passed, with the trains end to end.
+The history has a *row* for each stop of each logged run, likewise end to end. What concerns the way to the next station
+is held at the stop or row where it starts.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
+from railplan.models.solving.arrays import Flags, Floats, Ints
+from railplan.scenarios.samples import Groups, where
 from railplan.warehouse.workspace import Workspace
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 
 _PEER_TOLERANCE = 0.05
 
 
-class Timetable(NamedTuple):
-    """Today's timetable. The arrays are by train and by station of the route."""
+@dataclass(frozen=True)
+class Timetable:
+    """The rows of ``sql/derived/numbered_stops.sql``."""
 
-    names: list[str]
-    classes: list[str | None]
-    arrive: Floats
-    depart: Floats
-    calls: Flags
-    interpolated: Flags
+    rows: pa.Table
 
-    def stretch(self, train: int) -> slice:
-        """The stations from the train's origin to its destination."""
-        own = np.flatnonzero(~np.isnan(self.arrive[train]))
-        return slice(own[0], own[-1] + 1)
+    def __len__(self) -> int:
+        return len(self.rows)
 
-    @property
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        """A column by stop. A number that is null is NaN."""
+        return np.asarray(self.rows[column].to_numpy())
+
+    def grouped(self, column: str) -> Groups:
+        """By a column that numbers things from 0."""
+        return Groups(self[column], int(self[column].max()) + 1)
+
+    @cached_property
+    def first(self) -> Flags:
+        return np.asarray(self["stop_sequence"] == 1)
+
+    @cached_property
+    def last(self) -> Flags:
+        return np.roll(self.first, -1)
+
+    @cached_property
     def run(self) -> Floats:
-        """Planned running times, indexed by the station at which each block starts."""
-        return next_station(self.arrive) - self.depart
+        return at_next(self["arrive_s"], self.last) - self["depart_s"]
 
-    @property
+    @cached_property
+    def dwell(self) -> Floats:
+        return np.asarray(self["depart_s"] - self["arrive_s"], dtype=float)
+
+    @cached_property
     def stands(self) -> Flags:
-        return self.calls | (self.depart > self.arrive)
+        return self["calls"] | (self.dwell > 0) | self.first | self.last
+
+    @cached_property
+    def peer(self) -> Ints:
+        """The same stop of the first train that has this one's route, class, calls and, nearly, running time."""
+        starts = np.flatnonzero(self.first)
+        running, leaders = np.add.reduceat(np.nan_to_num(self.run), starts), dict[bytes, list[int]]()
+        traits = np.stack([self[name] for name in ("block", "day_number", "class_number", "calls")], axis=1)
+        peers = []
+        for i, own in enumerate(np.split(traits, starts[1:])):
+            alike = leaders.setdefault(own.tobytes(), [])
+            leader = next((j for j in alike if abs(running[i] - running[j]) <= _PEER_TOLERANCE * running[j]), i)
+            if leader == i:
+                alike.append(i)
+            peers.append(starts[leader] + np.arange(len(own)))
+        return np.concatenate(peers)
+
+    @cached_property
+    def like_dwells(self) -> Groups:
+        """Stops that should need the same dwell. A longer planned one may be for coupling, a crew or a prayer."""
+        return Groups.by(self["section"], self["class_number"], self.dwell)
 
 
 class History(NamedTuple):
-    """Logged times by day, train and station. ``calls`` is 1 or 0 as planned for that day, and -1 if unknown."""
+    """By row. ``calls`` is 1 or 0 as planned for that day, and -1 if unknown."""
 
-    dates: NDArray[np.datetime64]
+    stop: Ints
+    date: NDArray[np.datetime64]
     training: Flags
-    """By day: whether it is a training day, as opposed to a held-out test day."""
-    calls: NDArray[np.int8]
+    """Whether the day may be learnt from, as opposed to being held out for the test."""
+    calls: Ints
     planned_arrive: Floats
     planned_depart: Floats
     arrive: Floats
     depart: Floats
+    first: Flags
+    last: Flags
+    resolution_s: Floats
+    """The step in which the line's actual times are logged."""
 
     @property
-    def resolution_s(self) -> int:
-        """The step to which actual times are rounded."""
-        times = self.depart[~np.isnan(self.depart)]
-        return next((step for step in (60, 30, 15) if np.count_nonzero(times % step) < 0.05 * times.size), 1)
+    def day(self) -> Ints:
+        return self.date.astype("datetime64[D]").astype(np.int64)
+
+    def learnable(self, values: Floats) -> Floats:
+        return where(self.training, values)
 
 
-def next_station(values: Floats) -> Floats:
-    """Shift along the station axis, so that each station holds the value of the next one."""
-    return np.concatenate([values[..., 1:], np.full_like(values[..., :1], np.nan)], axis=-1)
+def at_next(values: NDArray[Any], last: Flags) -> Floats:
+    """The value at the train's next stop."""
+    return where(~last, np.roll(values, -1))
 
 
-def timetable_of(stops: list[dict[str, Any]], stations: list[str]) -> Timetable:
-    """``stops`` are one corridor's rows of ``scheduled_stops``."""
-    classes = {stop["train"]: stop["train_class"] for stop in stops}
-    number, place = {name: i for i, name in enumerate(classes)}, {name: k for k, name in enumerate(stations)}
-    cells = [number[stop["train"]] for stop in stops], [place[stop["station"]] for stop in stops]
-
-    def as_array(column: str, blank: float | bool) -> NDArray[Any]:
-        values = np.full((len(number), len(place)), blank)
-        values[cells] = [stop[column] for stop in stops]
-        return values
-
-    times = as_array("arrive_s", np.nan), as_array("depart_s", np.nan)
-    return Timetable(
-        list(classes), list(classes.values()), *times, as_array("calls", False), as_array("interpolated", False)
-    )
-
-
-def load_history(work: Workspace, corridor: dict[str, str], timetable: Timetable) -> History:
-    rows = work.query("derived/observed_history", trains=timetable.names, **corridor).fetchnumpy()
-    dates, first_row, day = np.unique(rows["service_date"], return_index=True, return_inverse=True)
-
-    def as_array(column: str, blank: Any) -> NDArray[Any]:
-        values = np.full((len(dates), *timetable.arrive.shape), blank)
-        values[day, rows["train"], rows["station"]] = rows[column]
-        return values
-
-    times = ("planned_arrival_s", "planned_departure_s", "actual_arrival_s", "actual_departure_s")
-    return History(
-        dates.astype("datetime64[D]"),
-        np.asarray(rows["training"], dtype=bool)[first_row],
-        as_array("calls", np.int8(0)),
-        *(as_array(column, np.nan) for column in times),
-    )
-
-
-def peer_groups(timetable: Timetable) -> list[int]:
-    """For each train, the first train of its class with the same calls and about the same running time."""
-    running, leaders = np.nansum(timetable.run, axis=1), dict[tuple[str | None, bytes], list[int]]()
-    groups = []
-    for i, train_class in enumerate(timetable.classes):
-        alike = leaders.setdefault((train_class, timetable.calls[i].tobytes()), [])
-        leader = next((j for j in alike if abs(running[i] - running[j]) <= _PEER_TOLERANCE * running[j]), i)
-        if leader == i:
-            alike.append(i)
-        groups.append(leader)
-    return groups
+def load_history(work: Workspace, timetable: Timetable) -> History:
+    rows = work.query("derived/observed_history").fetchnumpy()
+    stop, times = rows["stop"], (rows["arrive"], rows["depart"])
+    lines, resolution_s = timetable.grouped("line_number").of(stop), np.ones(len(stop))
+    for step in (15, 30, 60):
+        between = sum(lines.total(own % step > 0) for own in times)
+        resolution_s[(between < 0.05 * sum(map(lines.count, times)))[lines.label]] = step
+    return History(**rows, first=timetable.first[stop], last=timetable.last[stop], resolution_s=resolution_s)

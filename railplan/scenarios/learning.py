@@ -1,147 +1,177 @@
-"""Learns one direction of a line: its headways, minimum times, and the timings and delay states of its trains."""
+"""Learns lines that share track: their headways and least times, and their trains' timings and delay states."""
 
-from collections.abc import Iterator
-from itertools import groupby
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from railplan.scenarios import headways, samples, timings
-from railplan.scenarios.given import GivenLimits, given_limits
-from railplan.scenarios.headways import Gaps
-from railplan.scenarios.history import Floats, History, Timetable, load_history, peer_groups, timetable_of
-from railplan.scenarios.paths import Paths, complete_paths
+from railplan.models.solving.arrays import Flags, Floats
+from railplan.scenarios import timings
+from railplan.scenarios.fitting import Habits
+from railplan.scenarios.headways import DEFAULT_HEADWAY_S, DEFAULT_MARGIN_S, Limits, gaps_between, infer_limits
+from railplan.scenarios.history import History, Timetable, load_history
+from railplan.scenarios.knock_on import Links, held_by_others
+from railplan.scenarios.needs import Needs, draw_needs
+from railplan.scenarios.paths import complete_paths
+from railplan.scenarios.samples import Groups, coalesce, where
 from railplan.warehouse.workspace import Workspace
 
 TRAINING_ROLES = ["fit", "validation"]
 
 _MIN_RUN_QUANTILE = 0.1
 """The quantile of running times taken as the minimum. The very fastest runs are usually logging errors."""
+_TRAIN_KEY = ["line", "direction", "day_kind", "train"]
+_LINE_SETTINGS = pa.schema(
+    {"line": pa.string(), "signalling": pa.string()} | dict.fromkeys(("headway_s", "tracks", "min_dwell_s"), pa.int32())
+)
 
 
-class Direction(NamedTuple):
-    line: str
-    direction: str
+class JoinedLines(NamedTuple):
+    """Lines whose trains can affect each other, on some kind of day."""
+
+    lines: tuple[str, ...]
 
     def __str__(self) -> str:
-        return ", ".join(self)
+        return (
+            " and ".join(self.lines) if len(self.lines) < 3 else f"{self.lines[0]} and {len(self.lines) - 1} more lines"
+        )
 
 
-class _Observed(NamedTuple):
-    """The timetable and the observations of one kind of day."""
+def joined_lines(work: Workspace) -> list[JoinedLines]:
+    if not work.has_rows("plan_groups"):
+        return []
+    rows = work.table("plan_groups").fetchnumpy()
+    names, line = np.unique(rows["line"], return_inverse=True)
+    group = Groups.by(rows["plan_group"], rows["day_kind"])
+    member_of = coo_array((np.ones(len(line)), (line, group.label)))
+    count, part = connected_components(member_of @ member_of.T)
+    return [JoinedLines(tuple(names[part == one])) for one in range(count)]
 
-    corridor: dict[str, str]
-    stops: list[dict[str, Any]]
-    timetable: Timetable
-    history: History
-    paths: Paths
-    gaps: Gaps
 
+def learn(work: Workspace, lines: list[str]) -> None:
+    timetable = _load_timetable(work, lines)
+    history = load_history(work, timetable)
+    paths = complete_paths(timetable, history)
+    gaps = gaps_between(timetable, history.stop, history.day, paths.arrive, paths.depart)
+    limits = infer_limits(timetable, gaps.only(history.training))
+    work.write("line_stations", _line_rows(work, timetable, limits))
 
-def directions(work: Workspace) -> list[Direction]:
-    return sorted(
-        Direction(*row) for row in work.table("route_stations").select("line, direction").distinct().fetchall()
+    links = Links(**work.query("derived/numbered_links").fetchnumpy())
+    hurried = timings.hurried_dwells(timetable, history, paths)
+    ready = np.fmax(
+        where(~history.first, paths.arrive + hurried[history.stop]), timings.due_departures(timetable, history)
     )
+    held = held_by_others(history, paths, gaps, limits, links, ready)
+    hurried = timings.hurried_dwells(timetable, history, paths, ~held.on_entry)
+    logged = timings.decompose(timetable, history, paths, held, hurried)
+    needs, habits = draw_needs(timetable, history, paths, held, logged, work.settings.scenarios)
 
-
-def learn(work: Workspace, direction: Direction) -> None:
-    route = work.records("route_stations", **direction._asdict())
-    stations = [row["station"] for row in route]
-    given = given_limits(work, direction.line, stations)
-    kinds = list(_observe(work, direction, stations))
-    planned = headways.pooled(
-        [headways.gaps_between(k.timetable.arrive[None], k.timetable.depart[None]) for k in kinds]
-    )
-    observed = headways.pooled([Gaps(*(gap[k.history.training] for gap in k.gaps)) for k in kinds])
-    absolute = samples.coalesce(given.absolute, float(headways.looks_absolute(planned, observed)))
-    headway_s = samples.coalesce(given.headway_s, headways.inferred_headways(planned, observed, absolute))
-    work.write("line_stations", _line_rows(route, given, absolute, headway_s))
-    least_sample = work.settings.scenarios.least_sample
-    for kind in kinds:
-        held = timings.held_by_others(kind.paths, kind.gaps, absolute, headway_s, kind.history.resolution_s)
-        needed = timings.needed_dwell(kind.timetable, kind.history, kind.paths)
-        decomposed = timings.decompose(kind.timetable, kind.history, kind.paths, held, needed)
-        groups, names = peer_groups(kind.timetable), kind.timetable.names
-        _drop_small_samples(decomposed, kind.history, groups, least_sample)
-        min_run = _minimum_runs(kind, decomposed.run_s, groups, least_sample)
-        min_dwell = np.minimum(np.round(needed), kind.timetable.depart - kind.timetable.arrive)
-        min_dwell = np.where(kind.timetable.calls, samples.coalesce(given.min_dwell_s, min_dwell), min_dwell)
-        work.write("current_stops", _stop_rows(kind, samples.coalesce(given.min_run_s, min_run), min_dwell))
-        work.write("stop_timings", _timing_rows(kind, decomposed))
-        leaders = zip(names, (f"{kind.corridor['day_kind']} {names[i]}" for i in groups), strict=True)
-        work.write("peer_groups", [kind.corridor | {"train": name, "peer_group": group} for name, group in leaders])
-    prepare_states(work, direction, TRAINING_ROLES)
+    kept = _enough_runs(timetable, history, ~np.isnan(logged.run_s), work.settings.scenarios.least_sample)
+    min_run = _minimum_runs(timetable, history, where(kept, needs.needed_run_s), work.settings.scenarios.least_sample)
+    work.write("current_stops", _stop_rows(timetable, min_run, hurried))
+    work.write("stop_timings", _timing_rows(timetable, history, kept & ~np.isnan(paths.arrive), logged, needs))
+    work.write("peer_groups", _peer_rows(timetable))
+    work.write("log_habits", _habit_rows(timetable, history, habits))
+    prepare_states(work, lines, TRAINING_ROLES)
     for table in ("scenario_states", "origin_delay_states", "dwell_states"):
         work.build(f"derived/{table}")
 
 
-def prepare_states(work: Workspace, direction: Direction, roles: list[str]) -> None:
-    least_sample = work.settings.scenarios.least_sample
-    work.prepare("derived/states", roles=roles, least_sample=least_sample, **direction._asdict())
+def prepare_states(work: Workspace, lines: list[str], roles: list[str]) -> None:
+    work.prepare("derived/states", lines=lines, roles=roles, least_sample=work.settings.scenarios.least_sample)
 
 
-def _observe(work: Workspace, direction: Direction, stations: list[str]) -> Iterator[_Observed]:
-    for day_kind, rows in groupby(work.records("scheduled_stops", **direction._asdict()), itemgetter("day_kind")):
-        corridor, stops = direction._asdict() | {"day_kind": day_kind}, list(rows)
-        timetable = timetable_of(stops, stations)
-        history = load_history(work, corridor, timetable)
-        paths = complete_paths(timetable, history)
-        yield _Observed(corridor, stops, timetable, history, paths, headways.gaps_between(paths.arrive, paths.depart))
+def _load_timetable(work: Workspace, lines: list[str]) -> Timetable:
+    given = [{"line": line, **own.model_dump()} for line, own in work.settings.line.items()]
+    work.db.register("line_settings", pa.Table.from_pylist(given, schema=_LINE_SETTINGS))
+    work.prepare("derived/line_blocks", lines=lines)
+    work.prepare("derived/numbered_stops")
+    return Timetable(work.table("numbered_stops").order("stop").to_arrow_table())
 
 
-def _drop_small_samples(decomposed: timings.Timings, history: History, groups: list[int], least_sample: int) -> None:
-    """Discard the training data of peer groups with too few runs, so that their trains keep today's times."""
-    runs = decomposed.ran[history.training].sum(axis=0)
-    too_few = np.bincount(groups, runs)[groups] < min(least_sample, history.training.sum() / 2)
-    for values in decomposed:
-        values[history.training[:, None] & too_few] = np.nan
+def _enough_runs(timetable: Timetable, history: History, has_run: Flags, least_sample: int) -> Flags:
+    """By row. The training days of a peer group with too few runs are left out, so that its trains keep their times."""
+    run = Groups(np.cumsum(history.first) - 1, int(history.first.sum()))
+    stop, training = history.stop[history.first], history.training[history.first]
+    peers = Groups(timetable.peer[stop], len(timetable))
+    kinds = timetable.grouped("day_number").of(stop)
+    one_a_day = np.unique(Groups.by(kinds.label, history.day[history.first]).label, return_index=True)[1]
+    days = kinds.of(one_a_day).total(training[one_a_day])[kinds.label]
+    runs = peers.total(training & (run.total(has_run) > 0))[peers.label]
+    return np.asarray(~training | (runs >= np.minimum(least_sample, days / 2)))[run.label]
 
 
-def _minimum_runs(kind: _Observed, run_s: Floats, groups: list[int], least_sample: int) -> Floats:
+def _minimum_runs(timetable: Timetable, history: History, run_s: Floats, least_sample: int) -> Floats:
     """Minimum running times, capped at today's planned times so that today's timetable stays feasible."""
-    training = run_s[kind.history.training]
-    least, too_few = samples.quantile(training, _MIN_RUN_QUANTILE), samples.count(training) < least_sample
-    for leader in set(groups):
-        peers = np.flatnonzero(np.equal(groups, leader))
-        borrowed = samples.quantile(training[:, peers].reshape(-1, training.shape[-1]), _MIN_RUN_QUANTILE)
-        least[peers] = np.where(too_few[peers], borrowed, least[peers])
-    return np.fmin(np.floor(least), kind.timetable.run)
+    run_s = history.learnable(run_s)
+    own, peers = (Groups(label, len(timetable)) for label in (history.stop, timetable.peer[history.stop]))
+    borrowed = peers.quantile(run_s, _MIN_RUN_QUANTILE)[timetable.peer]
+    least = np.where(own.count(run_s) < least_sample, borrowed, own.quantile(run_s, _MIN_RUN_QUANTILE))
+    return np.fmin(np.floor(least), timetable.run)
 
 
-def _line_rows(
-    route: list[dict[str, Any]], given: GivenLimits, absolute: Floats, headway_s: Floats
-) -> Iterator[dict[str, Any]]:
-    for k, row in enumerate(route):
-        station = {"km": given.km[k], "tracks": given.tracks[k], "order_from": given.order_from}
-        block = {
-            "signalling": "absolute" if absolute[k] else "headway",
-            "headway_s": int(headway_s[k]),
-            "headway_from": "inferred" if np.isnan(given.headway_s[k]) else given.headway_from,
-        }
-        yield row | station | (block if k + 1 < len(route) else {})
+def _with_columns(rows: pa.Table, **columns: NDArray[Any] | pa.Array) -> pa.Table:
+    """NaN becomes null."""
+    for name, values in columns.items():
+        rows = rows.append_column(name, pa.array(values, from_pandas=True))
+    return rows
 
 
-def _stop_rows(kind: _Observed, min_run: Floats, min_dwell: Floats) -> Iterator[dict[str, Any]]:
-    for i, (_, stops) in enumerate(groupby(kind.stops, itemgetter("train"))):
-        own = kind.timetable.stretch(i)
-        for k, stop in enumerate(stops, own.start):
-            goes_on = k + 1 < own.stop
-            yield stop | {
-                "min_run_s": int(min_run[i, k]) if goes_on else None,
-                "min_dwell_s": int(min_dwell[i, k]) if goes_on and k > own.start else 0,
-            }
-
-
-def _timing_rows(kind: _Observed, decomposed: timings.Timings) -> pa.Table:
-    day, train, station = cells = np.nonzero(~np.isnan(kind.paths.arrive))
-    return pa.table(
-        {
-            **{name: pa.repeat(value, len(day)) for name, value in kind.corridor.items()},
-            "service_date": kind.history.dates[day],
-            "train": pa.array(kind.timetable.names).take(train),
-            "position": station + 1,
-            **{name: pa.array(values[cells], from_pandas=True) for name, values in decomposed._asdict().items()},
-        }
+def _line_rows(work: Workspace, timetable: Timetable, limits: Limits) -> pa.Table:
+    """A block of a route that no train runs through today has no limits learnt, and gets the widest defaults."""
+    rows = work.table("line_blocks").order("block").to_arrow_table()
+    blocks, goes_on = Groups(timetable["block"], len(rows)), rows["next_station"].is_valid().to_numpy()
+    absolute, headway_s, margin_s = (blocks.quantile(one.astype(float), 1) for one in limits)
+    given_s = rows["given_headway_s"].to_numpy().astype(float)
+    return _with_columns(
+        rows,
+        signalling=pa.array(np.where(absolute == 0, "headway", "absolute"), mask=~goes_on),
+        headway_s=where(goes_on, coalesce(given_s, headway_s, DEFAULT_HEADWAY_S)),
+        opposing_margin_s=where(rows["single"].to_numpy(), coalesce(margin_s, DEFAULT_MARGIN_S)),
     )
+
+
+def _stop_rows(timetable: Timetable, min_run: Floats, hurried: Floats) -> pa.Table:
+    given_run, given_dwell = (timetable[f"given_min_{name}_s"].astype(float) for name in ("run", "dwell"))
+    min_dwell = coalesce(where(timetable["calls"], given_dwell), np.minimum(np.round(hurried), timetable.dwell))
+    return _with_columns(
+        timetable.rows,
+        min_run_s=where(~timetable.last, coalesce(given_run, min_run)),
+        min_dwell_s=np.where(timetable.first | timetable.last, 0, min_dwell),
+    )
+
+
+def _timing_rows(
+    timetable: Timetable, history: History, kept: Flags, logged: timings.Timings, needs: Needs
+) -> pa.Table:
+    stops = timetable.rows.select([*_TRAIN_KEY, "position", "stop_sequence"]).take(history.stop[kept])
+    columns = logged._asdict() | needs._asdict() | {"logged_delay_s": history.arrive - history.planned_arrive}
+    return _with_columns(
+        stops,
+        service_date=history.date[kept].astype("datetime64[D]"),
+        **{name: values[kept].round(1) for name, values in columns.items()},
+    )
+
+
+def _peer_rows(timetable: Timetable) -> pa.Table:
+    leaders = timetable.peer[timetable.first]
+    names = timetable["day_kind"][leaders] + " " + timetable["train"][leaders]
+    return _with_columns(timetable.rows.select(_TRAIN_KEY).filter(timetable.first), peer_group=names)
+
+
+def _habit_rows(timetable: Timetable, history: History, habits: Habits) -> list[dict[str, Any]]:
+    stops, rows = np.unique(history.stop, return_index=True)
+    steps = dict(zip(timetable["line"][stops], history.resolution_s[rows].astype(int).tolist(), strict=True))
+    return [
+        {
+            "line": line,
+            "resolution_s": step,
+            "logged_times": "exact" if step == 1 else "rounded" if habits.rounded else "truncated",
+            "pacing_share": habits.pacing,
+            "drivers_foresee": habits.foresight if habits.pacing else None,
+        }
+        for line, step in steps.items()
+    ]

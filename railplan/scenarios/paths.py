@@ -1,88 +1,103 @@
-"""Completes observed runs with a time at every station, correcting for the rounding of short blocks.
+"""Completes observed runs with a time at every station, correcting for the rounding of short sections.
 
-A log in whole minutes shows a 40-second block as 0 or 60 seconds. So times are trusted only at the ends of *spans*:
-stretches that take several rounding steps. A span's time is divided among its blocks in their usual proportions.
+A log in whole minutes shows a 40-second section as 0 or 60 seconds. So times are trusted only at the ends of *spans*:
+stretches that take several rounding steps. A span's time is divided among its sections in their usual proportions.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from railplan.scenarios import samples
-from railplan.scenarios.history import Flags, Floats, History, Timetable
+from railplan.models.solving.arrays import Flags, Floats, Ints
+from railplan.scenarios.history import History, Timetable
+from railplan.scenarios.samples import Groups, coalesce, where
 
 _STEPS_IN_A_SPAN = 5
 _INCIDENT_S = 300
 
 
+class Spans(NamedTuple):
+    """By stop."""
+
+    ends: Flags
+    """A span ends here, and unless the train does too, another starts."""
+    share: Floats
+    """The share of its span's time that the way to the next station usually takes."""
+
+    @property
+    def start(self) -> Ints:
+        """The stop at which the span starts that leads on from this one."""
+        return np.flatnonzero(self.ends)[np.cumsum(self.ends) - 1]
+
+
 class Paths(NamedTuple):
-    """By day, train and station."""
+    """By row."""
 
     arrive: Floats
     depart: Floats
     comparable: Flags
     """Whether the run had the same calls nearby as today's train, so that its times are evidence for that train."""
+    spans: Spans
 
 
 def complete_paths(timetable: Timetable, history: History) -> Paths:
-    blank = np.full_like(history.arrive, np.nan)
-    paths = Paths(blank, blank.copy(), np.zeros(blank.shape, dtype=bool))
-    resolution_s, stands = history.resolution_s, timetable.stands
-    for i in range(len(timetable.names)):
-        own = timetable.stretch(i)
-        planned = _events(timetable.arrive[i, own], timetable.depart[i, own], stands[i, own])
-        actual = _events(history.arrive[:, i, own], history.depart[:, i, own], stands[i, own])
-        usual = _usual(actual[history.training], planned)
-        ends = _span_ends(actual, usual, stands[i, own], _STEPS_IN_A_SPAN * resolution_s)
-        events = _filled(np.where(np.repeat(ends, 2), actual, np.nan), usual)
-        paths.arrive[:, i, own], paths.depart[:, i, own] = events[:, 0::2], events[:, 1::2]
-        calls = history.calls[:, i, own]
-        differs = np.where(timetable.calls[i, own], calls == 0, (calls == 1) & ~stands[i, own])
-        differs[:, [0, -1]] = False
-        paths.comparable[:, i, own] = ~_spans_touching(differs, ends)
-    return paths
+    stop, stands = history.stop, timetable.stands[history.stop]
+    actual = _events(history, stands)
+    planned = np.stack([np.where(timetable.first, 0, timetable.dwell), np.nan_to_num(timetable.run)], axis=1)
+    usual = _usual_steps(history, actual, planned)
+    by_stop = Groups(stop, len(timetable))
+    least_s = _STEPS_IN_A_SPAN * np.nan_to_num(by_stop.mean(history.resolution_s))
+    ends = _span_ends(timetable, by_stop.count(history.learnable(actual[:, 0])), usual, least_s)
+    span = Groups(np.cumsum(ends) - 1, int(ends.sum()))
+    usual[~ends, 0] = 0
+    arrive, depart = _filled(where(ends[stop, None], actual), usual[stop], history.first).T
+    differs = np.where(timetable["calls"][stop], history.calls == 0, (history.calls == 1) & ~stands)
+    comparable = ~_spans_touching(differs & ~history.first & ~history.last, ends[stop])
+    return Paths(arrive, depart, comparable, Spans(ends, usual[:, 1] / span.total(usual[:, 1])[span.label]))
 
 
-def _events(arrive: Floats, depart: Floats, stands: Flags) -> Floats:
-    """Interleave arrivals and departures. At the end stations and at passes, one time serves as both."""
-    arrive = np.where(stands, arrive, samples.coalesce(arrive, depart))
-    depart = np.where(stands, depart, samples.coalesce(depart, arrive))
-    arrive[..., 0], depart[..., -1] = depart[..., 0], arrive[..., -1]
-    return np.stack([arrive, depart], axis=-1).reshape(*arrive.shape[:-1], 2 * arrive.shape[-1])
+def _events(history: History, stands: Flags) -> Floats:
+    """Each row's arrival and departure. At the end stations and at passes, one time serves as both."""
+    arrive = np.where(stands, history.arrive, coalesce(history.arrive, history.depart))
+    depart = np.where(stands, history.depart, coalesce(history.depart, arrive))
+    return np.stack([np.where(history.first, depart, arrive), np.where(history.last, arrive, depart)], axis=1)
 
 
-def _filled(events: Floats, shape: Floats) -> Floats:
-    """Interpolate missing events in proportion to the reference times ``shape``. Those at either end stay NaN."""
-    index, known = np.arange(len(shape)), ~np.isnan(events)
-    before = np.maximum.accumulate(np.where(known, index, 0), axis=1)
-    after = np.minimum.accumulate(np.where(known, index, index[-1])[:, ::-1], axis=1)[:, ::-1]
-    start, end = np.take_along_axis(events, before, axis=1), np.take_along_axis(events, after, axis=1)
-    return start + (end - start) * (shape - shape[before]) / np.maximum(shape[after] - shape[before], 1e-9)
+def _filled(events: Floats, steps: Floats, first: Flags) -> Floats:
+    """Interpolate missing events in proportion to the steps that follow each. Those at a run's ends stay NaN."""
+    times, shape, run = events.ravel(), np.cumsum(steps) - steps.ravel(), np.repeat(np.cumsum(first), 2)
+    index, known = np.arange(len(times)), ~np.isnan(times)
+    before = np.maximum.accumulate(np.where(known, index, 0))
+    after = np.minimum.accumulate(np.where(known, index, len(index) - 1)[::-1])[::-1]
+    part = (shape - shape[before]) / np.maximum(shape[after] - shape[before], 1e-3)
+    return where(run[before] == run[after], times[before] + (times[after] - times[before]) * part).reshape(-1, 2)
 
 
-def _usual(actual: Floats, planned: Floats) -> Floats:
-    """The mean time of each event after the train's departure, with incidents capped."""
-    steps = np.clip(np.diff(_filled(actual, planned)), 0, np.diff(planned) + _INCIDENT_S)
-    usual = samples.coalesce(samples.mean(steps), np.diff(planned))
-    usual[1::2] = np.maximum(usual[1::2], 1)
-    return np.concatenate([[0], np.cumsum(usual)])
+def _usual_steps(history: History, actual: Floats, planned: Floats) -> Floats:
+    """By stop: the mean dwell and the mean running time, with incidents capped."""
+    own = planned[history.stop]
+    steps = np.diff(_filled(actual, own, history.first).ravel(), append=np.nan).reshape(-1, 2)
+    capped, by_stop = np.clip(steps, 0, own + _INCIDENT_S), Groups(history.stop, len(planned))
+    usual = coalesce(np.stack([by_stop.mean(history.learnable(one)) for one in capped.T], axis=1), planned)
+    return np.maximum(usual, [0, 1])
 
 
-def _span_ends(actual: Floats, usual: Floats, stands: Flags, least_s: int) -> Flags:
+def _span_ends(timetable: Timetable, reported: Floats, usual: Floats, least_s: Floats) -> Flags:
     """The stations that end a span: every stop, and timing points that are usually logged and not near another end."""
-    reported = samples.count(actual[:, 0::2])
-    ends, at, stops = stands.copy(), usual[0::2], np.flatnonzero(stands)
-    since = usual[1]
-    for k in range(1, len(stands) - 1):
-        next_stop = stops[np.searchsorted(stops, k)]
-        if 2 * reported[k] > reported.max() and min(at[k] - since, at[next_stop] - at[k]) >= least_s:
-            ends[k] = True
-        if ends[k]:
-            since = usual[2 * k + 1]
+    stands, trains = timetable.stands, timetable.grouped("train_number")
+    arrives = np.cumsum(usual.sum(axis=1)) - usual.sum(axis=1)
+    leaves, stops, ends = arrives + usual[:, 0], np.flatnonzero(stands), stands.copy()
+    place = np.cumsum(stands)
+    often_logged = 2 * reported > trains.quantile(reported, 1)[trains.label]
+    since = -np.inf
+    for k in np.flatnonzero(~stands & often_logged).tolist():
+        since = max(since, leaves[stops[place[k] - 1]])
+        if min(arrives[k] - since, arrives[stops[place[k]]] - arrives[k]) >= least_s[k]:
+            ends[k], since = True, leaves[k]
     return ends
 
 
 def _spans_touching(marked: Flags, ends: Flags) -> Flags:
-    """By day and station: whether the block that starts there is in a span with a marked station, ends included."""
-    blocks = marked | np.roll(marked, -1, axis=1)
-    return np.logical_or.reduceat(blocks, np.flatnonzero(ends), axis=1)[:, np.cumsum(ends) - 1]
+    """Whether the section that starts at each row is in a span with a marked station, ends included."""
+    span = Groups(np.cumsum(ends) - 1, int(ends.sum()))
+    return span.total(marked | np.roll(marked, -1))[span.label] > 0

@@ -30,8 +30,10 @@ class LineSettings(Section):
 class ScenarioSettings(Section):
     """What is learnt from the running logs."""
 
-    method: Literal["auto", "days", "states"] = Field(
-        "auto", description="Use observed `days` or sampled `states`; `auto` picks the better on validation days"
+    method: Literal["auto", "days", "shared", "states"] = Field(
+        "auto",
+        description="Plan for the observed `days`, for those days `shared` among like trains, or for sampled `states`; "
+        "`auto` picks the best on validation days",
     )
     count: int = Field(200, ge=1, le=5000, description="Maximum number of scenarios in one problem")
     history_days: int | None = Field(
@@ -42,6 +44,16 @@ class ScenarioSettings(Section):
         5, ge=1, description="Number of recent days of each kind from which today's timetable is inferred"
     )
     least_sample: int = Field(10, ge=1, description="A train with fewer runs is pooled with similar trains")
+    logged_times: Literal["auto", "truncated", "rounded"] = Field(
+        "auto", description="Whether a log in whole minutes drops the seconds or gives the nearest minute"
+    )
+    pacing_share: float | None = Field(
+        None,
+        ge=0,
+        le=0.95,
+        description="Share of their time in hand that drivers use up; if unset, it is learnt from the log",
+        examples=[0.5],
+    )
 
 
 class RobustSettings(SolverSection):
@@ -53,6 +65,19 @@ class RobustSettings(SolverSection):
         None,
         description="Cost of a minute of delay, in minutes of journey time; if unset, only delay is minimised",
         examples=[2.0],
+    )
+    time_step_s: int | None = Field(
+        None, ge=1, le=3600, description="Grid of the planned times at calls; if unset, today's", examples=[30]
+    )
+    max_shift_s: int = Field(
+        180, ge=0, le=43_200, description="How far a call may move, beyond what the departure window and allowance add"
+    )
+    fixed_stations: tuple[str, ...] = Field((), description="Stations where no time may move", examples=[["Junction"]])
+    fixed_trains: tuple[str, ...] = Field((), description="Trains whose times may not move", examples=[["101"]])
+    keep_patterns: bool = Field(True, description="Trains that take the same times between the same calls still do")
+    arrive_early: bool = Field(True, description="If false, no train arrives at a stop before its time")
+    later_arrival_s: float = Field(
+        0, ge=0, le=3600, description="How much later than today passengers may really arrive, on average"
     )
     run_supplement_s: int = Field(240, ge=0, le=7200, description="Cap on a block's supplement, or today's if more")
     dwell_supplement_s: int = Field(180, ge=0, le=7200, description="Cap on a call's supplement, or today's if more")

@@ -2,5 +2,5 @@
 SELECT *, seconds AS dwell_s
 FROM states
 JOIN route_stations USING (line, direction, position)
-SEMI JOIN (FROM current_stops WHERE calls) USING (line, direction, train, station)
+SEMI JOIN (FROM current_stops WHERE calls) USING (line, direction, train, position)
 WHERE measure = 'dwell_s'

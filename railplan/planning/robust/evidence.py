@@ -1,120 +1,151 @@
-"""What a robust plan gains on days that it never saw, and what it costs, in figures and in words."""
+"""What each part of a robust plan gains on days that it never saw, and what it costs."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from railplan.models.corridor import arrays
-from railplan.models.corridor.prayers import prayer_rules
-from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
-from railplan.models.corridor.replay import probabilities, replay
-from railplan.planning.corridor.current import conflicts
+from railplan.models.network.prayers import PrayerRule
+from railplan.models.network.problem import NetworkProblem, TrainTimes
+from railplan.models.network.stage_two import lateness
+from railplan.models.solving.arrays import Flags, Ints
 from railplan.planning.corridor.today import mean_journey_s
+from railplan.planning.robust import verdicts
+from railplan.planning.robust.limits import largest_shift_s
 from railplan.planning.robust.study import Study
-from railplan.scenarios.evaluation import Gain, Outcome, gain
+from railplan.scenarios.days import Trial
+from railplan.scenarios.evaluation import MEASURES, Comparison, Outcome, compare
 from railplan.scenarios.learning import TRAINING_ROLES
 from railplan.warehouse.versions import Kpi
 
-_MEASURES = {"weighted_delay_s": "s", "mean_delay_s": "s", "destination_delay_s": "s", "punctuality_pct": "%"}
 _FAITHFUL_REPLAY_PCT = 10
 
 
-class Evidence(NamedTuple):
-    summary: str
+class HeldOut(NamedTuple):
+    """The test days, with today's timetable replayed on them, and as it really ran."""
+
+    trial: Trial
+    current: Outcome
+    observed: Outcome
+    logged: Outcome
+
+    @classmethod
+    def of(cls, study: Study) -> "HeldOut | None":
+        if not study.observations.count(["test"]):
+            return None
+        trial = study.observations.trial(["test"])
+        real = (study.observed(delays, trial) for delays in (trial.observed_delay, trial.logged_delay))
+        return cls(trial, study.outcome(study.today.times, trial), *real)
+
+
+class Findings(NamedTuple):
+    sentences: list[str]
     kpis: dict[str, Kpi]
     days: list[dict[str, Any]]
+    """Rows of ``unseen_days``."""
 
 
-def gather_evidence(study: Study, problem: CorridorProblem, plan: CorridorPlan, for_the_mean: CorridorPlan) -> Evidence:
-    """The plan's KPIs, with today's under ``current_`` and those of the plan for the mean day under ``mean_value_``."""
-    timetables = {
-        "": (problem, plan.trains),
-        "current_": (study.today.problem, study.today.times),
-        "mean_value_": (problem, for_the_mean.trains),
-    }
-    longer_pct = 100 * (mean_journey_s(plan.trains) / max(mean_journey_s(study.today.times), 1) - 1)
-    kpis = {f"{whose}journey_time_s": Kpi(mean_journey_s(trains), "s") for whose, (_, trains) in timetables.items()}
-    kpis |= {
-        "trains": Kpi(len(plan.trains), "trains"),
-        "journey_change_pct": Kpi(longer_pct, "%"),
-        "scenarios": Kpi(len(problem.scenarios), "scenarios"),
-        "seen_days": Kpi(study.observations.count(TRAINING_ROLES), "days"),
-        "unseen_days": Kpi(study.observations.count(["test"]), "days"),
-        "weighted_by_passengers": Kpi(study.weighted_by_passengers, "flag"),
-        **_prayer_risk(problem, plan),
-    }
-    if not study.observations.count(["test"]):
-        summary = f"Not tested, as no later day was left unseen: no gain is claimed. {_journeys(longer_pct)}"
-        return Evidence(summary, kpis | {"is_better": Kpi(False, "flag")}, [])
-    trial = study.observations.trial(["test"])
-    outcomes = {whose: study.outcome(*timetable, trial) for whose, timetable in timetables.items()}
-    for whose, outcome in outcomes.items():
-        kpis |= {f"{whose}{name}": Kpi(getattr(outcome, name), unit) for name, unit in _MEASURES.items()}
-    proposed, current, observed = outcomes[""], outcomes["current_"], study.judge(trial.observed_delay, trial)
-    gained = gain(current, proposed)
-    error_pct = 100 * (current.mean_delay_s - observed.mean_delay_s) / max(observed.mean_delay_s, 1)
-    kpis |= {
-        "gain_pct": Kpi(gained.pct, "%"),
-        "gain_over_mean_value_pct": Kpi(gain(outcomes["mean_value_"], proposed).pct, "%"),
-        "is_better": Kpi(gained.is_significant, "flag"),
-        "observed_mean_delay_s": Kpi(observed.mean_delay_s, "s"),
-        "replay_error_pct": Kpi(error_pct, "%"),
-    }
-    if gained.interval is not None:
-        kpis |= {"gain_low_pct": Kpi(gained.interval[0], "%"), "gain_high_pct": Kpi(gained.interval[1], "%")}
-    days = [
-        {"service_date": date, "trains": trains, "weighted_delay_s": new, "current_weighted_delay_s": old}
-        for date, trains, new, old in zip(
-            trial.dates.tolist(),
-            trial.ran.sum(axis=1).tolist(),
-            proposed.daily_weighted_delay.round(3).tolist(),
-            current.daily_weighted_delay.round(3).tolist(),
-            strict=True,
+@dataclass(frozen=True)
+class Evidence:
+    """For a timetable of the whole group, beside today's and the plan for the mean day."""
+
+    study: Study
+    test: HeldOut | None
+    problem: NetworkProblem
+    timetable: Sequence[TrainTimes]
+    for_the_mean: Sequence[TrainTimes]
+
+    @cached_property
+    def overall(self) -> Comparison | None:
+        return self.test and compare(self.test.current, self._outcomes[0])
+
+    def about(self, trains: range) -> Findings:
+        """KPIs of today's timetable start with ``current_``, and those of the plan for the mean day ``mean_value_``."""
+        kpis = self._planned_kpis(trains) | self._prayer_risk(trains)
+        journeys = verdicts.journeys(kpis["journey_change_pct"].value)
+        if self.test is None or not self.test.trial.ran[:, trains].any():
+            untested = "Not tested, as no later day was left unseen: no gain is claimed."
+            return Findings([untested, journeys], kpis | {"is_better": Kpi(False, "flag")}, [])
+        current, observed, logged, proposed, mean_value = (one.of(trains) for one in (*self.test[1:], *self._outcomes))
+        comparison = compare(current, proposed)
+        replayed_s, observed_s = comparison.changes["mean_delay_s"].before, observed.means()["mean_delay_s"]
+        error_pct = 100 * (replayed_s - observed_s) / max(observed_s, 1)
+        by_mean_s, by_plan_s = (one.daily_weighted_delay.sum() for one in (mean_value, proposed))
+        kpis |= verdicts.comparison_kpis(comparison)
+        kpis |= {f"mean_value_{name}": Kpi(value, MEASURES[name].unit) for name, value in mean_value.means().items()}
+        kpis |= {
+            "unseen_days": Kpi(comparison.days, "days"),
+            "gain_over_mean_value_pct": Kpi(100 * (by_mean_s - by_plan_s) / max(by_mean_s, 1), "%"),
+            "observed_mean_delay_s": Kpi(observed_s, "s"),
+            "logged_mean_delay_s": Kpi(logged.means()["mean_delay_s"], "s"),
+            "replay_error_pct": Kpi(error_pct, "%"),
+        }
+        sentences = [verdicts.verdict(comparison), journeys]
+        if abs(error_pct) > _FAITHFUL_REPLAY_PCT:
+            sentences.append(
+                f"Take these figures with care: replayed within the line's limits, today's timetable is "
+                f"{replayed_s:.0f} s late on average, and it really was {observed_s:.0f} s."
+            )
+        return Findings(sentences, kpis, _day_rows(self.test.trial, trains, current, proposed))
+
+    @cached_property
+    def _outcomes(self) -> list[Outcome]:
+        assert self.test
+        return [self.study.outcome(one, self.test.trial) for one in (self.timetable, self.for_the_mean)]
+
+    def _planned_kpis(self, trains: range) -> dict[str, Kpi]:
+        today = self.study.today.times
+        timetables = {"": self.timetable, "current_": today, "mean_value_": self.for_the_mean}
+        journey_s = {whose: mean_journey_s([own[i] for i in trains]) for whose, own in timetables.items()}
+        shifts = [largest_shift_s(self.problem.trains[i], self.timetable[i], today[i]) for i in trains]
+        return {f"{whose}journey_time_s": Kpi(value, "s") for whose, value in journey_s.items()} | {
+            "trains": Kpi(len(trains), "trains"),
+            "trains_changed": Kpi(sum(map(bool, shifts)), "trains"),
+            "largest_shift_s": Kpi(max(shifts), "s"),
+            "time_step_s": Kpi(self.problem.time_step, "s"),
+            "journey_change_pct": Kpi(100 * (journey_s[""] / max(journey_s["current_"], 1) - 1), "%"),
+            "scenarios": Kpi(len(self.problem.scenarios.probability) if self.problem.scenarios else 0, "scenarios"),
+            "controller_patience_s": Kpi(self.study.patience_s, "s"),
+            "seen_days": Kpi(self.study.observations.count(TRAINING_ROLES), "days"),
+            "unseen_days": Kpi(0, "days"),
+            "weighted_by_passengers": Kpi(self.study.passengers.counted, "flag"),
+        }
+
+    def _prayer_risk(self, trains: range) -> dict[str, Kpi]:
+        """How often a delayed train would reach its prayer station too late for the window."""
+        if not any(self.timetable[i].prayer_stops for i in trains):
+            return {}
+        train, missed = self._missed_prayers
+        missed = missed[:, np.isin(train, trains)]
+        return {
+            "prayer_stops": Kpi(missed.shape[1], "stops"),
+            "prayer_miss_scenarios_pct": Kpi(100 * float(missed.any(axis=1).mean()), "%"),
+            "prayer_miss_stops_pct": Kpi(100 * float(missed.mean()), "%"),
+        }
+
+    @cached_property
+    def _missed_prayers(self) -> tuple[Ints, Flags]:
+        """The train of each prayer stop, and by scenario and prayer stop whether it comes too late."""
+        problem, first_stops, stops = self.problem, self.problem.first_stops(), []
+        prayers = {prayer.id: prayer for prayer in problem.prayers}
+        place = {station.id: k for k, station in enumerate(problem.stations)}
+        for i, times in enumerate(self.timetable):
+            for prayer, station in times.prayer_stops.items():
+                j, k = problem.trains[i].stations.index(station, 1), place[station]
+                latest = PrayerRule.of(prayers[prayer], k, problem.stations[k].crossing).latest_arrival
+                stops.append((i, first_stops[i] + j, latest - times.arrive[j]))
+        train, stop, spare_s = np.array(stops).T
+        return train, lateness(problem, self.timetable)[:, stop] > spare_s
+
+
+def _day_rows(trial: Trial, trains: range, current: Outcome, proposed: Outcome) -> list[dict[str, Any]]:
+    delays = (one.daily_weighted_delay.round(3).tolist() for one in (proposed, current))
+    return [
+        {"service_date": date, "trains": count, "weighted_delay_s": new, "current_weighted_delay_s": old}
+        for date, count, new, old in zip(
+            trial.dates.tolist(), trial.ran[:, trains].sum(axis=1).tolist(), *delays, strict=True
         )
+        if count
     ]
-    at_ends = f"Delay at destinations: {current.destination_delay_s:.0f} s to {proposed.destination_delay_s:.0f} s."
-    sentences = [_verdict(gained, current, proposed, len(days)), at_ends, _journeys(longer_pct)]
-    if broken := conflicts(study.today):
-        sentences.append(f"It keeps rules that today's timetable breaks (conflicts: {len(broken)}).")
-    if abs(error_pct) > _FAITHFUL_REPLAY_PCT:
-        sentences.append(
-            f"Take these figures with care: replayed within the line's limits, today's timetable is "
-            f"{current.mean_delay_s:.0f} s late on average, and it really was {observed.mean_delay_s:.0f} s."
-        )
-    return Evidence(" ".join(sentences), kpis, days)
-
-
-def _verdict(gained: Gain, current: Outcome, proposed: Outcome, days: int) -> str:
-    change = f"{current.weighted_delay_s:.0f} s to {proposed.weighted_delay_s:.0f} s"
-    tested = f"on {days} unseen day{'s' * (days != 1)}"
-    spread = "too few days for an interval"
-    if gained.interval is not None:
-        spread = f"95% interval {gained.interval[0]:.1f}% to {gained.interval[1]:.1f}%"
-    if gained.is_significant:
-        return f"{gained.pct:.1f}% less weighted delay {tested} ({change}; {spread})."
-    if gained.pct > 0:
-        return f"Not shown to be better than today's: a gain of {gained.pct:.1f}% {tested} may be chance ({spread})."
-    return f"No better than today's timetable: weighted delay goes from {change} {tested}."
-
-
-def _journeys(longer_pct: float) -> str:
-    if abs(longer_pct) < 0.05:
-        return "Journeys take as long as today."
-    return f"Journeys are {abs(longer_pct):.1f}% {'longer' if longer_pct > 0 else 'shorter'} than today."
-
-
-def _prayer_risk(problem: CorridorProblem, plan: CorridorPlan) -> dict[str, Kpi]:
-    """How often a delayed train would reach its prayer station too late for the window."""
-    prays_at = arrays.times_of(problem, plan.trains).prays_at
-    train, prayer = np.nonzero(prays_at != arrays.NO_STATION)
-    if not len(train):
-        return {}
-    station = prays_at[train, prayer]
-    latest = prayer_rules(problem)["latest_arrival"][prayer, station]
-    missed = replay(problem, plan.trains).arrive[:, train, station] > latest
-    chance = probabilities(problem)
-    return {
-        "prayer_stops": Kpi(len(train), "stops"),
-        "prayer_miss_scenarios_pct": Kpi(float(100 * chance @ missed.any(axis=1)), "%"),
-        "prayer_miss_stops_pct": Kpi(float(100 * chance @ missed.mean(axis=1)), "%"),
-    }

@@ -1,75 +1,101 @@
-"""A corridor's timetable with its history: making robust plans for it, and trying them on observed days."""
+"""A group's timetable with its history: making plans for it, and trying any timetable on its logged days."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 
 import numpy as np
+import pyarrow as pa
 
-from railplan.models.corridor.arrays import along_line
-from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, TrainTimes
+from railplan.models.network.problem import NetworkPlan, NetworkProblem, TrainTimes
+from railplan.models.network.replay import Days, replay
+from railplan.models.solving.arrays import Floats
 from railplan.models.solving.settings import SolveSettings
-from railplan.planning.corridor.prayers import with_prayers
-from railplan.planning.corridor.today import Corridor, Today, load_today
-from railplan.planning.robust.problem import Weights, delay_weights
+from railplan.planning.network.prayers import with_network_prayers
+from railplan.planning.network.today import Group, Network, load_network
+from railplan.planning.robust.passengers import passengers_of
 from railplan.scenarios import evaluation
-from railplan.scenarios.days import Days, Observations, Trial
-from railplan.scenarios.evaluation import Outcome
-from railplan.scenarios.history import Floats
+from railplan.scenarios.days import Observations, Trial
+from railplan.scenarios.evaluation import Outcome, Passengers, Planned
+from railplan.scenarios.learning import TRAINING_ROLES
 from railplan.warehouse.versions import solve_once
 from railplan.warehouse.workspace import Workspace
 
-_EFFORT_S = 1.0
-_SHARE_FOR_COMPARING = 0.25
+_EFFORT_S, _EFFORT_A_STOP_S = 0.3, 1e-4
+_PATIENCES_S = (60.0, 300.0, 1200.0)
 
 
 @dataclass(frozen=True)
 class Study:
+    """A workspace holds one study at a time, as its queries name the group's trains."""
+
     work: Workspace
-    as_given: Today
-    today: Today
-    """The same with the line's prayer rules, if it has any."""
+    today: Network
+    """With its prayer rules, if it has any."""
     observations: Observations
-    weights: Weights
-    weighted_by_passengers: bool
+    passengers: Passengers
 
     @classmethod
-    def of(cls, work: Workspace, corridor: Corridor) -> "Study":
-        as_given = load_today(work, corridor)
-        today = with_prayers(work, as_given)
-        observations = Observations.load(work, corridor._asdict(), as_given.problem)
-        return cls(work, as_given, today, observations, *delay_weights(work, today))
+    def of(cls, work: Workspace, group: Group) -> "Study":
+        as_given = load_network(work, group).with_problem(arrive_early=work.settings.robust.arrive_early)
+        trains = [
+            corridor._asdict() | {"train": name, "first_stop": first}
+            for (corridor, name), first in zip(as_given.members, as_given.problem.first_stops(), strict=False)
+        ]
+        work.db.from_arrow(pa.Table.from_pylist(trains)).create_view("group_trains")
+        today = with_network_prayers(work, as_given)
+        return cls(work, today, Observations.load(work, as_given.problem), passengers_of(work, today))
 
     @property
     def solver(self) -> SolveSettings:
-        return self.work.settings.robust.solver(_EFFORT_S)
+        return self.work.settings.robust.solver(round(_EFFORT_S + _EFFORT_A_STOP_S * len(self.observations.train), 2))
 
-    def days(self, method: str, roles: list[str]) -> Days:
-        """Scenarios to plan for, from the days that have those roles."""
-        count = self.work.settings.scenarios.count
-        if method == "states":
-            return self.observations.sampled_states(roles, count)
-        return self.observations.whole_days(roles).latest(count).without_outliers()
-
-    def solve(
-        self, problem: CorridorProblem, days: Days | None = None, *, to_publish: bool = False
-    ) -> tuple[CorridorProblem, CorridorPlan]:
-        """A plan that is only compared with others gets part of the effort, which still comes very near its optimum."""
+    def solve(self, problem: NetworkProblem, days: Days | None = None) -> tuple[NetworkProblem, NetworkPlan]:
+        """With ``days`` as the problem's scenarios, if they are given."""
         if days is not None:
-            problem = problem.model_copy(update={"scenarios": days.scenarios(problem)})
-        effort = self.solver.work_s(_EFFORT_S) * (1 if to_publish else _SHARE_FOR_COMPARING)
-        return problem, solve_once(self.work.project, problem, self.solver.model_copy(update={"effort": effort}))
+            problem = problem.model_copy(update={"scenarios": self.observations.scenarios(days)})
+        return problem, solve_once(self.work.project, problem, self.solver)
 
-    def delays(self, problem: CorridorProblem, trains: Sequence[TrainTimes], trial: Trial) -> Floats:
-        calls = along_line(problem, [self.today.calls[train.id] for train in problem.trains], bool)
-        return evaluation.arrival_delays(problem, calls, trains, trial)
+    def arrivals(self, timetable: Sequence[TrainTimes], trial: Trial) -> Floats:
+        """By day and stop, when the group's trains would have arrived. The timetable lists them in today's order."""
+        return self._replay(timetable, trial, self.patience_s)
 
-    def judge(self, delays: Floats, trial: Trial, only: Sequence[bool] | None = None) -> Outcome:
-        """The outcome of those delays, for all trains or ``only`` some."""
-        problem = self.today.problem
-        weights = along_line(problem, [self.weights[train.id] for train in problem.trains], float)
-        if only is not None:
-            delays = np.where(np.array(only)[:, None], delays, np.nan)
-        return evaluation.outcome(problem, weights, delays, trial, self.work.settings.robust.punctual_within_s)
+    def outcome(self, timetable: Sequence[TrainTimes], trial: Trial) -> Outcome:
+        """Test any timetable of the group's trains, valid or not. ``evaluation.compare`` sets two side by side."""
+        return self._judge(by_stop(timetable), self.arrivals(timetable, trial), trial)
 
-    def outcome(self, problem: CorridorProblem, trains: Sequence[TrainTimes], trial: Trial) -> Outcome:
-        return self.judge(self.delays(problem, trains, trial), trial)
+    def observed(self, delays: Floats, trial: Trial) -> Outcome:
+        """The measures of delay for what really happened."""
+        return self._judge(self._planned_today, self._planned_today.arrive + delays, trial)
+
+    @cached_property
+    def patience_s(self) -> float:
+        """How much delay it must save for the controller to move a meet or an overtaking.
+
+        Railways differ, so it is the value with which today's timetable best replays the training days.
+        """
+        trial = self.observations.trial(TRAINING_ROLES)
+        known, errors = ~np.isnan(trial.observed_delay), {}
+        for patience_s in _PATIENCES_S:
+            late = self._replay(self.today.times, trial, patience_s) - self._planned_today.arrive
+            errors[patience_s] = np.abs(np.fmax(late, 0) - np.fmax(trial.observed_delay, 0))[known].sum()
+        return min(errors, key=errors.__getitem__)
+
+    def _replay(self, timetable: Sequence[TrainTimes], trial: Trial, patience_s: float) -> Floats:
+        problem, pacing = self.today.problem, self.observations.pacing
+        return replay(problem, timetable, trial.days, trial.ran, pacing=pacing, patience=patience_s).arrive
+
+    @cached_property
+    def _planned_today(self) -> Planned:
+        return by_stop(self.today.times)
+
+    def _judge(self, planned: Planned, arrive: Floats, trial: Trial) -> Outcome:
+        origins, known = self.observations.origins, ~np.isnan(trial.observed_delay)
+        punctual_s = self.work.settings.robust.punctual_within_s
+        return evaluation.outcome(origins, planned, self._planned_today, arrive, known, self.passengers, punctual_s)
+
+
+def by_stop(timetable: Sequence[TrainTimes]) -> Planned:
+    events = (chain.from_iterable(getattr(times, name) for times in timetable) for name in Planned._fields)
+    return Planned(*(np.fromiter(times, float) for times in events))

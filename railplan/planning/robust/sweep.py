@@ -1,57 +1,81 @@
-"""The trade between journey time and delay: a robust version solved again at other settings."""
+"""The trade between journey time and delay: a robust plan solved again at other settings."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from railplan.models.corridor import arrays
-from railplan.models.corridor.problem import CorridorProblem, TrainTimes
-from railplan.models.corridor.replay import probabilities, replay
+from railplan.models.network.problem import NetworkProblem, TrainTimes
+from railplan.models.network.stage_two import lateness
 from railplan.planning.corridor.today import Corridor
-from railplan.planning.robust.problem import robust_problem
+from railplan.planning.network.today import Group
+from railplan.planning.network.versions import versions_in
+from railplan.planning.robust.evidence import HeldOut
+from railplan.planning.robust.limits import limited, with_fixed_times
+from railplan.planning.robust.prices import priced
 from railplan.planning.robust.study import Study
-from railplan.scenarios.evaluation import gain
+from railplan.planning.robust.supplements import supplements
+from railplan.scenarios.evaluation import HEADLINE
 from railplan.warehouse.versions import proposed_folder, read_problem_and_plan
 from railplan.warehouse.workspace import Workspace
 
-
-def sweep_rows(
-    work: Workspace, corridor: Corridor, version_id: str, parameter: str, value: float
-) -> Iterator[dict[str, Any]]:
-    study = Study.of(work, corridor)
-    published, _ = read_problem_and_plan(proposed_folder(work.project, version_id))
-    start = replace(study.today, problem=study.today.problem.model_copy(update={"reference": published.reference}))
-    settings = work.settings.robust.model_copy(update={parameter: value})
-    trains = robust_problem(start, study.today, study.weights, settings).trains
-    if parameter == "delay_penalty":
-        trains = tuple(train.model_copy(update={"max_journey": None}) for train in trains)
-    problem, plan = study.solve(published.model_copy(update={"trains": trains}))
-    point = {"version_id": version_id, **corridor._asdict(), "parameter": parameter, "value": value}
-    return (point | row for row in _by_class(study, problem, plan.trains))
+Row = dict[str, Any]
 
 
-def _by_class(study: Study, problem: CorridorProblem, trains: tuple[TrainTimes, ...]) -> Iterator[dict[str, Any]]:
-    planned, limits = arrays.times_of(problem, trains), arrays.train_arrays(problem)
-    journey, today = (np.array([times.journey_s for times in own]) for own in (trains, study.today.times))
-    least = (limits.min_run + arrays.least_dwells(problem, limits.min_dwell, planned.prays_at)).sum(axis=1)
-    weights = arrays.along_line(problem, [study.weights[train.id] for train in problem.trains], float)
-    late = np.maximum(replay(problem, trains).arrive - planned.arrive, 0)
-    expected = np.einsum("s,stk,tk->t", probabilities(problem), late, weights)
-    trial = study.observations.trial(["test"]) if study.observations.count(["test"]) else None
-    timetables = ((study.today.problem, study.today.times), (problem, trains))
-    delays = [study.delays(*timetable, trial) for timetable in timetables] if trial else []
-    classes = [train.train_class for train in problem.trains]
-    for name in ["all", *sorted({own for own in classes if own not in (None, "all")}, key=str)]:
-        members = [name in ("all", own) for own in classes]
-        row = {
-            "journey_time_s": journey[members].mean(),
-            "journey_change_pct": 100 * (journey[members].sum() / max(today[members].sum(), 1) - 1),
-            "supplement_s": (journey - least)[members].mean(),
-            "expected_delay_s": expected[members].sum() / max(weights[members].sum(), 1e-9),
-        }
-        if trial:
-            current, proposed = (study.judge(own, trial, members) for own in delays)
-            row |= {"unseen_delay_s": proposed.weighted_delay_s, "gain_pct": gain(current, proposed).pct}
-        yield {"train_class": name, "trains": sum(members)} | {key: round(float(x), 3) for key, x in row.items()}
+def sweep_rows(work: Workspace, group: Group) -> Iterator[Row]:
+    study, settings = Study.of(work, group), work.settings.robust
+    plans = versions_in(work, "robust_plans")
+    published, _ = read_problem_and_plan(proposed_folder(work.project, plans[study.today.members[0].corridor]))
+    start = with_fixed_times(study.today, settings).with_problem(
+        reference=published.reference, scenarios=published.scenarios
+    )
+    test = HeldOut.of(study)
+    points = {"delay_penalty": settings.sweep_penalties, "journey_allowance_pct": settings.sweep_allowances_pct}
+    for parameter, values in points.items():
+        for value in sorted(set(map(float, values))):
+            changed, uncapped = settings.model_copy(update={parameter: value}), parameter == "delay_penalty"
+            problem = priced(limited(start, study.today, changed, any_shift=uncapped), study.passengers, changed, 0)
+            if uncapped:
+                trains = tuple(train.model_copy(update={"max_journey": None}) for train in problem.trains)
+                problem = problem.model_copy(update={"trains": trains})
+            for corridor, row in _by_class(study, test, problem, study.solve(problem)[1].trains):
+                yield {
+                    "version_id": plans[corridor],
+                    **corridor._asdict(),
+                    "parameter": parameter,
+                    "value": value,
+                } | row
+
+
+def _by_class(
+    study: Study, test: HeldOut | None, problem: NetworkProblem, timetable: Sequence[TrainTimes]
+) -> Iterator[tuple[Corridor, Row]]:
+    origins, weights = study.observations.origins, study.passengers.alighting
+    by_train = {
+        "journey": [times.journey_s for times in timetable],
+        "today": [times.journey_s for times in study.today.times],
+        "supplement": [
+            sum(map(sum, supplements(problem, *one))) for one in zip(problem.trains, timetable, strict=True)
+        ],
+        "expected": np.add.reduceat(np.maximum(lateness(problem, timetable), 0).mean(axis=0) * weights, origins),
+        "weight": np.add.reduceat(weights, origins),
+    }
+    table, proposed = np.array(list(by_train.values())), test and study.outcome(timetable, test.trial)
+    for corridor, trains in study.today.corridors.items():
+        classes = [problem.trains[i].train_class for i in trains]
+        for name in ["all", *sorted({own for own in classes if own not in (None, "all")}, key=str)]:
+            members = [i for i, own in zip(trains, classes, strict=True) if name in ("all", own)]
+            mean = dict(zip(by_train, table[:, members].mean(axis=1), strict=True))
+            row = {
+                "journey_time_s": mean["journey"],
+                "journey_change_pct": 100 * (mean["journey"] / max(mean["today"], 1) - 1),
+                "supplement_s": mean["supplement"],
+                "expected_delay_s": mean["expected"] / max(mean["weight"], 1e-9),
+            }
+            if test and proposed:
+                before_s, after_s = (one.of(members).means()[HEADLINE] for one in (test.current, proposed))
+                row |= {"unseen_delay_s": after_s, "gain_pct": 100 * (before_s - after_s) / before_s if before_s else 0}
+            yield (
+                corridor,
+                {"train_class": name, "trains": len(members)} | {k: round(float(x), 3) for k, x in row.items()},
+            )

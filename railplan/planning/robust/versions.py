@@ -1,92 +1,116 @@
-"""Robust versions: of today's timetable, and of a new timetable whose order and prayer stops are already chosen."""
+"""Robust versions: of a group's timetable today, and of a new timetable whose order and prayer stops are chosen."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping
 
-from railplan.models.corridor.arrays import least_dwells, times_of, train_arrays
-from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
-from railplan.planning.corridor.current import CORRIDOR_FOLDERS, cleared, propose_current
-from railplan.planning.corridor.today import Corridor, Today
-from railplan.planning.robust.evidence import gather_evidence
-from railplan.planning.robust.problem import robust_problem
+from railplan.models.network.problem import NetworkPlan, NetworkProblem
+from railplan.planning.corridor.current import CORRIDOR_FOLDERS
+from railplan.planning.corridor.today import Corridor
+from railplan.planning.network.today import Group, Network, group_of
+from railplan.planning.network.versions import propose_network_plan, versions_in
+from railplan.planning.robust import verdicts
+from railplan.planning.robust.choice import Choice, Chooser
+from railplan.planning.robust.evidence import Evidence, HeldOut
+from railplan.planning.robust.limits import limited, with_fixed_times
+from railplan.planning.robust.start import valid_start
 from railplan.planning.robust.study import Study
-from railplan.scenarios.learning import TRAINING_ROLES
-from railplan.warehouse.versions import Draft, Kpi, propose, proposed_folder, read_problem_and_plan
+from railplan.planning.robust.supplements import supplement_rows
+from railplan.scenarios.days import mean_day
+from railplan.scenarios.evaluation import compare
+from railplan.warehouse.versions import Draft, Kpi, proposed_folder, read_problem_and_plan
 from railplan.warehouse.workspace import Workspace
 
 CHAIN_LABEL = "with new prayer stops"
 
-_METHODS = ("days", "states")
-_ENOUGH_VALIDATION_DAYS = 3
 
-
-def plan_robust(work: Workspace, corridor: Corridor) -> str:
-    """Move today's supplements to where they absorb most delay."""
-    study = Study.of(work, corridor)
-    return _propose(study, cleared(study.today), propose_current(work, study.as_given), label=None)
+def plan_robust(work: Workspace, group: Group) -> dict[Corridor, str]:
+    """Move today's supplements to where they absorb most delay. Returns the version of each corridor."""
+    study = Study.of(work, group)
+    start, remarks = valid_start(work, with_fixed_times(study.today, work.settings.robust))
+    chooser = Chooser(study, limited(start, study.today, work.settings.robust))
+    parents = versions_in(work, "current_plans")
+    return _propose(chooser, start, {corridor: parents.get(corridor) for corridor in start.corridors}, None, remarks)
 
 
 def plan_chain(work: Workspace, corridor: Corridor) -> str:
-    """Give the corridor's new timetable its supplements, keeping its order and prayer stops."""
-    study = Study.of(work, corridor)
-    [parent] = [row["version_id"] for row in work.records("timetable_plans", **corridor._asdict())]
-    problem, plan = read_problem_and_plan(proposed_folder(work.project, parent))
-    times = {one.id: one for one in plan.trains}
-    reference = tuple(times[train.id] for train in study.today.problem.trains)
-    start = study.today.problem.model_copy(update={"prayers": problem.prayers, "reference": reference})
-    return _propose(study, replace(study.today, problem=start), parent, CHAIN_LABEL)
-
-
-def _propose(study: Study, start: Today, parent: str, label: str | None) -> str:
-    outline = robust_problem(start, study.today, study.weights, study.work.settings.robust)
-    method, validation = _choose_method(study, outline)
-    days = study.days(method, TRAINING_ROLES)
-    problem, plan = study.solve(outline, days, to_publish=True)
-    _, for_the_mean = study.solve(outline, days.mean())
-    evidence = gather_evidence(study, problem, plan, for_the_mean)
-    draft = Draft(
-        series=start.corridor.series("robust", label),
-        problem=problem,
-        plan=plan,
-        settings=study.solver,
-        summary=evidence.summary,
-        kpis={**evidence.kpis, **validation, "scenarios_are_whole_days": Kpi(method == "days", "flag")},
-        tables={
-            "timetable": start.timetable_rows(plan.trains),
-            "supplements": _supplement_rows(problem, plan),
-            "unseen_days": evidence.days,
-        },
-        folders=(*CORRIDOR_FOLDERS, "prayer", *(["afc"] if study.weighted_by_passengers else [])),
-        parent=parent,
+    """Give a corridor's new timetable its supplements, keeping its order, its prayer stops and every other train."""
+    study = Study.of(work, group_of(work, corridor))
+    today, own = with_fixed_times(study.today, work.settings.robust), study.today.corridors[corridor]
+    parent = versions_in(work, "timetable_plans")[corridor]
+    _, plan = read_problem_and_plan(proposed_folder(work.project, parent))
+    start = today.with_problem(
+        reference=today.times_with(corridor, plan.trains),
+        trains=tuple(
+            train if i in own else train.model_copy(update={"fixed": True, "prays": False})
+            for i, train in enumerate(today.problem.trains)
+        ),
     )
-    return propose(study.work, draft)
+    start = start.with_problem(
+        reference=tuple(
+            times if i in own else times.model_copy(update={"prayer_stops": {}}) for i, times in enumerate(start.times)
+        )
+    )
+    outline = limited(start, today, work.settings.robust, any_shift=True)
+    return _propose(Chooser(study, outline, guards_passengers=False), start, {corridor: parent}, CHAIN_LABEL, [])[
+        corridor
+    ]
 
 
-def _choose_method(study: Study, outline: CorridorProblem) -> tuple[str, dict[str, Kpi]]:
-    """Neither kind of scenario always wins, so both are tried on the validation days; never on the test days."""
-    chosen = study.work.settings.scenarios.method
-    if chosen != "auto":
-        return chosen, {}
-    if study.observations.count(["validation"]) < _ENOUGH_VALIDATION_DAYS or not study.observations.count(["fit"]):
-        # There are too few days to compare on, and so too few to serve as scenarios themselves.
-        return "states", {}
-    trial, delay_s = study.observations.trial(["validation"]), {}
-    for method in _METHODS:
-        problem, plan = study.solve(outline, study.days(method, ["fit"]))
-        delay_s[method] = study.outcome(problem, plan.trains, trial).weighted_delay_s
-    kpis = {f"validation_{method}_delay_s": Kpi(value, "s") for method, value in delay_s.items()}
-    return min(_METHODS, key=delay_s.__getitem__), kpis
+def _propose(
+    chooser: Chooser, start: Network, parents: Mapping[Corridor, str | None], label: str | None, remarks: list[str]
+) -> dict[Corridor, str]:
+    study, choice = chooser.study, chooser.choose()
+    best, test = choice.candidate, HeldOut.of(study)
+    for_the_mean = chooser.solve(best.method, best.time_price, mean_day(best.days)).plan.trains
+    refusal, kpis = _refusal(study, test, start, choice)
+    problem, plan = (best.problem, best.plan) if refusal is None else _unchanged(study, best.problem)
+    evidence = Evidence(study, test, problem, plan.trains, for_the_mean)
+    kpis |= choice.kpis | {
+        "scenarios_are_whole_days": Kpi(best.method != "states", "flag"),
+        "arrival_time_price": Kpi(best.time_price, "ratio"),
+    }
+    if refusal:
+        remarks = [f"The times are left as they are, because {refusal}.", *remarks]
+    if len(parents) > 1:
+        together = f"It is one of {len(parents)} parts of a joint plan"
+        if overall := evidence.overall:
+            kpis |= {"joint_gain_pct": Kpi(overall.gain.pct, "%"), "joint_is_better": Kpi(overall.is_better, "flag")}
+            together += f", whose weighted delay goes from {verdicts.from_to(overall)}"
+        remarks = [*remarks, f"{together}."]
+    drafts = {}
+    for corridor, parent in parents.items():
+        found = evidence.about(trains := start.corridors[corridor])
+        drafts[corridor] = Draft(
+            series=corridor.series("robust", label),
+            problem=problem,
+            plan=plan,
+            settings=study.solver,
+            summary=" ".join([*found.sentences, *remarks]),
+            kpis=found.kpis | kpis,
+            tables={
+                "timetable": start.timetable_rows(corridor, plan.trains),
+                "supplements": supplement_rows(start, plan.trains, trains),
+                "unseen_days": found.days,
+            },
+            folders=(*CORRIDOR_FOLDERS, "prayer", *(["afc"] if study.passengers.counted else [])),
+            parent=parent,
+        )
+    return propose_network_plan(study.work, start, drafts)
 
 
-def _supplement_rows(problem: CorridorProblem, plan: CorridorPlan) -> Iterator[dict[str, Any]]:
-    parent = problem.reference or ()
-    least = least_dwells(problem, train_arrays(problem).min_dwell, times_of(problem, parent).prays_at)
-    for i, (train, first) in enumerate(zip(problem.trains, problem.first_stations(), strict=True)):
-        timed = [("", plan.trains[i].runs, plan.trains[i].dwells), ("parent_", parent[i].runs, parent[i].dwells)]
-        for j in range(train.block_count):
-            row: dict[str, Any] = {"train": train.id, "stop_sequence": j + 1, "station": problem.stations[first + j].id}
-            for whose, runs, dwells in timed:
-                row[f"{whose}run_supplement_s"] = runs[j] - train.min_run[j]
-                row[f"{whose}dwell_supplement_s"] = dwells[j] - int(least[i, first + j])
-            yield row
+def _refusal(study: Study, test: HeldOut | None, start: Network, choice: Choice) -> tuple[str | None, dict[str, Kpi]]:
+    """Why the chosen plan is not published, if it is not. The test days can veto a plan, but never pick one."""
+    if choice.refusal or test is None:
+        return choice.refusal, {}
+    timetables = start.times, choice.candidate.plan.trains
+    tested = compare(*(study.outcome(timetable, test.trial) for timetable in timetables))
+    if tested.gain.pct >= 0:
+        return None, {}
+    change = f"weighted delay went from {verdicts.from_to(tested)}"
+    reason = f"the plan made from the earlier days was worse {verdicts.on_days(tested)}: {change}"
+    return reason, {"rejected_gain_pct": Kpi(tested.gain.pct, "%")}
+
+
+def _unchanged(study: Study, problem: NetworkProblem) -> tuple[NetworkProblem, NetworkPlan]:
+    """The problem with every train fixed, so that solving it again also gives the starting timetable."""
+    trains = tuple(train.model_copy(update={"fixed": True}) for train in problem.trains)
+    return study.solve(problem.model_copy(update={"trains": trains}))

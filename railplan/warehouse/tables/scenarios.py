@@ -1,7 +1,16 @@
 """Running times, dwells and origin delays, as estimated from the running logs."""
 
 from railplan.warehouse.schema import Column, Table
-from railplan.warehouse.tables.common import DIRECTION, FROM_STATION, LINE, SERVICE_DATE, STATION, TO_STATION, TRAIN
+from railplan.warehouse.tables.common import (
+    DIRECTION,
+    FROM_STATION,
+    LINE,
+    SERVICE_DATE,
+    STATION,
+    STOP_SEQUENCE,
+    TO_STATION,
+    TRAIN,
+)
 from railplan.warehouse.tables.corridors import CORRIDOR, POSITION
 
 _STATE = Column("state", "VARCHAR", "`optimistic`, `average` or `pessimistic`: a third of the range of times")
@@ -9,6 +18,7 @@ _SHARE = (
     Column("probability", "DOUBLE", "The share of observations in this state"),
     Column("observations", "INTEGER", "Observations behind the three states, outliers left out"),
     Column("borrowed", "BOOLEAN", "The train has too few runs, so trains of its class and stopping pattern count too"),
+    POSITION,
 )
 
 SERVICE_DAYS = Table(
@@ -44,12 +54,33 @@ STOP_TIMINGS = Table(
         SERVICE_DATE,
         TRAIN,
         POSITION,
-        Column("start_delay_s", "INTEGER", "At the origin: how late the train left"),
-        Column("dwell_s", "INTEGER", "The dwell, excluding waits for the departure time or for the train ahead"),
-        Column("dispatch_lag_s", "INTEGER", "How long the train took to leave once it was ready and due"),
-        Column("run_s", "INTEGER", "The running time to the next station, without delay behind the train ahead"),
-        Column("arrival_delay_s", "INTEGER", "At a call: how late it arrived against that day's plan"),
+        STOP_SEQUENCE,
+        Column("start_delay_s", "INTEGER", "At the origin: how late the train left, by the logged time"),
+        Column("dwell_s", "INTEGER", "The logged dwell, excluding waits for the departure time or for other trains"),
+        Column("run_s", "INTEGER", "The logged running time to the next station, without delay from other trains"),
+        Column("needed_run_s", "DOUBLE", "The running time drawn to the second, also without a driver's pacing"),
+        Column("needed_dwell_s", "DOUBLE", "The dwell drawn to the second, also where the train then waited"),
+        Column("departure_lag_s", "DOUBLE", "How long after its planned time the train would leave if it was ready"),
+        Column("arrival_lag_s", "DOUBLE", "The time lost on the way here that a pacing driver did not foresee"),
+        Column(
+            "arrival_delay_s", "DOUBLE", "At a call: how late it arrived against that day's plan, drawn to the second"
+        ),
+        Column("logged_delay_s", "INTEGER", "The same by the logged time"),
     ),
+)
+
+LOG_HABITS = Table(
+    "log_habits",
+    "published",
+    "How each line's actual times are logged and its trains are driven, as set or as inferred from the log.",
+    (
+        LINE,
+        Column("resolution_s", "INTEGER", "The step in which actual times are logged"),
+        Column("logged_times", "VARCHAR", "`exact`, `truncated` to that step, or `rounded` to the nearest"),
+        Column("pacing_share", "DOUBLE", "The share of their time in hand that drivers use up before the next stop"),
+        Column("drivers_foresee", "BOOLEAN", "They judge it by how this run goes, and not by the usual running time"),
+    ),
+    key=("line",),
 )
 
 SCENARIO_STATES = Table(
@@ -66,7 +97,7 @@ SCENARIO_STATES = Table(
         Column("run_s", "DOUBLE", "The mean running time in this state; the middle of the band where it is empty"),
         *_SHARE,
     ),
-    key=("line", "direction", "train", "from_station", "state"),
+    key=("line", "direction", "train", "position", "state"),
 )
 
 ORIGIN_DELAY_STATES = Table(
@@ -74,7 +105,7 @@ ORIGIN_DELAY_STATES = Table(
     "published",
     "The three states of each train's delay on leaving its origin.",
     (LINE, DIRECTION, TRAIN, STATION, _STATE, Column("delay_s", "DOUBLE", "The mean delay in this state"), *_SHARE),
-    key=("line", "direction", "train", "station", "state"),
+    key=("line", "direction", "train", "position", "state"),
 )
 
 DWELL_STATES = Table(
@@ -82,5 +113,5 @@ DWELL_STATES = Table(
     "published",
     "The three states of each train's dwell at each call.",
     (LINE, DIRECTION, TRAIN, STATION, _STATE, Column("dwell_s", "DOUBLE", "The mean dwell in this state"), *_SHARE),
-    key=("line", "direction", "train", "station", "state"),
+    key=("line", "direction", "train", "position", "state"),
 )

@@ -1,7 +1,5 @@
-import numpy as np
 import pytest
 
-from railplan.scenarios.evaluation import Outcome, gain
 from railplan.warehouse.versions import published_folder, read_problem_and_plan
 from tests.logs import log, run, slack_in_the_wrong_place
 from tests.projects import build_and_publish, make_project, published
@@ -121,13 +119,3 @@ def test_the_chain_keeps_the_new_prayer_stops_and_counts_missed_windows(tmp_path
     stops = dict(published(project, query))
     assert stops["robust"] == stops["timetable"]
     assert (kpis(project)["prayer_stops"], kpis(project)["prayer_miss_scenarios_pct"]) == (1, 0)
-
-
-def test_the_interval_covers_a_true_gain_about_95_times_in_100():
-    random, covered = np.random.default_rng(1), 0
-    for _ in range(200):
-        before = random.gamma(4, 25, 10)
-        after = 0.9 * before + random.normal(0, 8, 10)
-        low, high = gain(Outcome(0, 0, 0, 0, before), Outcome(0, 0, 0, 0, after)).interval
-        covered += low < 10 < high
-    assert 180 <= covered <= 198

@@ -1,18 +1,21 @@
-"""Simulates a timetable under first-come, first-served dispatching, to evaluate it.
-
-The optimiser's replay keeps the planned train order and allows no early departure from any station. Real railways do
-neither, so that replay would overrate a plan that only moves passing times. Here a train waits for its planned time
-only where it stops, the first train ready goes first, and cancelled trains are absent.
-"""
+"""Runs a corridor's timetable through generated delays, first come, first served, to make the example's log."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from railplan.models.corridor import arrays
 from railplan.models.corridor.problem import Block, CorridorProblem, TrainTimes
-from railplan.scenarios.days import Days
-from railplan.scenarios.history import Flags, Floats
+from railplan.models.solving.arrays import Flags, Floats
+
+
+class Days(NamedTuple):
+    """``start_delay`` is by day and train; the others by day, train and station."""
+
+    start_delay: Floats
+    run: Floats
+    extra_dwell: Floats
 
 
 def simulate_days(

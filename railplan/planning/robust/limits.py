@@ -1,0 +1,103 @@
+"""How far a robust plan may depart from the timetable that it starts from."""
+
+from collections import Counter
+from collections.abc import Iterator
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from railplan.errors import BadInput
+from railplan.models.network.problem import NetworkProblem, Train, TrainTimes
+from railplan.planning.network.today import Network
+from railplan.settings.corridors import RobustSettings
+from railplan.warehouse.workspace import Workspace
+
+MAX_SHIFT_S = 180
+
+_STEPS_S = (60, 30, 20, 15, 10, 6, 5)
+_ON_THE_GRID = 0.95
+
+
+def require_known_names(work: Workspace) -> None:
+    """A misspelt fixed station or train would silently be free to move."""
+    settings = work.settings.robust
+    for kind, names in (("station", settings.fixed_stations), ("train", settings.fixed_trains)):
+        known = [name for (name,) in work.table("current_stops").select(kind).distinct().fetchall()] if names else []
+        for name in sorted(set(names) - set(known)):
+            near = "".join(f"; did you mean {one}?" for one in get_close_matches(name, sorted(known), n=1))
+            raise BadInput(f"[robust] fixed_{kind}s: today's timetable has no {kind} {name!r}{near}")
+
+
+def todays_step_s(today: Network) -> int:
+    """The coarsest grid on which nearly all of today's times at calls lie."""
+    times = np.array(
+        [time for pair in zip(today.problem.trains, today.times, strict=True) for time in _at_calls(*pair)]
+    )
+    return next((step for step in _STEPS_S if np.mean(times % step == 0) >= _ON_THE_GRID), 1)
+
+
+def with_fixed_times(network: Network, settings: RobustSettings) -> Network:
+    stations, trains = set(settings.fixed_stations), set(settings.fixed_trains)
+    return network.with_problem(
+        time_step=settings.time_step_s or todays_step_s(network),
+        stations=tuple(one.model_copy(update={"fixed": one.id in stations}) for one in network.problem.stations),
+        trains=tuple(
+            train.model_copy(update={"fixed": member.name in trains})
+            for train, member in zip(network.problem.trains, network.members, strict=True)
+        ),
+    )
+
+
+def limited(start: Network, today: Network, settings: RobustSettings, *, any_shift: bool = False) -> NetworkProblem:
+    """The problem, with no prices or scenarios yet, of improving ``start`` within the journey times of ``today``.
+
+    ``start`` must be valid, and is always a plan of the problem. With ``any_shift``, calls may move any distance.
+    """
+    patterns = _patterns(start) if settings.keep_patterns else [None] * len(start.times)
+    trains = (
+        train.model_copy(update=_train_limits(train, times, now, settings, any_shift) | {"pattern": pattern})
+        for train, times, now, pattern in zip(start.problem.trains, start.times, today.times, patterns, strict=True)
+    )
+    return start.problem.model_copy(update={"trains": tuple(trains)})
+
+
+def largest_shift_s(train: Train, times: TrainTimes, today: TrainTimes) -> int:
+    return max(abs(new - old) for new, old in zip(_at_calls(train, times), _at_calls(train, today), strict=True))
+
+
+def _at_calls(train: Train, times: TrainTimes) -> Iterator[int]:
+    for calls, arrive, depart in zip(train.calls or (), times.arrive, times.depart, strict=True):
+        if calls:
+            yield from (arrive, depart)
+
+
+def _patterns(start: Network) -> list[str | None]:
+    """By train: the first of the trains that take the same times between the same calls, if there are several."""
+    shapes = [
+        None if train.fixed else (train.stations, train.calls, _shape(train, times))
+        for train, times in zip(start.problem.trains, start.times, strict=True)
+    ]
+    count, first = Counter(shapes), dict(zip(shapes[::-1], start.problem.trains[::-1], strict=True))
+    return [first[shape].id if shape and count[shape] > 1 else None for shape in shapes]
+
+
+def _shape(train: Train, times: TrainTimes) -> tuple[int, ...]:
+    return (*(time - times.depart[0] for time in _at_calls(train, times)), *times.dwells)
+
+
+def _train_limits(
+    train: Train, times: TrainTimes, today: TrainTimes, settings: RobustSettings, any_shift: bool
+) -> dict[str, Any]:
+    leaves, window_s = times.depart[0], settings.departure_window_s
+    allowance_s = int(today.journey_s * settings.journey_allowance_pct / 100)
+    shift_s = MAX_SHIFT_S + window_s + allowance_s if settings.max_shift_s is None else settings.max_shift_s
+    dwells = zip(train.min_dwell, times.dwells, train.calls or (), strict=True)
+    return {
+        "earliest": max(min(0, leaves), leaves - window_s),
+        "latest": leaves + window_s,
+        "max_journey": max(times.journey_s, today.journey_s + allowance_s),
+        "max_run": tuple(map(max, times.runs, (run + settings.run_supplement_s for run in train.min_run))),
+        "max_dwell": tuple(max(dwell, least + call * settings.dwell_supplement_s) for least, dwell, call in dwells),
+        "max_shift": None if any_shift else max(0, shift_s - (times != today and largest_shift_s(train, times, today))),
+    }

@@ -1,0 +1,72 @@
+"""A timetable's test on logged days, as KPIs and in words."""
+
+from railplan.scenarios.evaluation import HEADLINE, Change, Comparison
+from railplan.warehouse.versions import Kpi
+
+_DECIMALS = {"s": 0, "%": 1}
+
+
+def comparison_kpis(comparison: Comparison) -> dict[str, Kpi]:
+    """Each measure, with today's under ``current_``, and the gain."""
+    kpis = {
+        f"{whose}{name}": Kpi(value, change.measure.unit)
+        for name, change in comparison.changes.items()
+        for whose, value in (("", change.after), ("current_", change.before))
+    }
+    gain, worse = comparison.gain, sum(change.is_significantly_worse for change in comparison.changes.values())
+    if gain.interval is not None:
+        kpis |= {"gain_low_pct": Kpi(gain.interval[0], "%"), "gain_high_pct": Kpi(gain.interval[1], "%")}
+    return kpis | {
+        "gain_pct": Kpi(gain.pct, "%"),
+        "is_better": Kpi(comparison.is_better, "flag"),
+        "worse_measures": Kpi(worse, "measures"),
+    }
+
+
+def verdict(comparison: Comparison) -> str:
+    """The headline, and then every other measure that is worse."""
+    others = [change for name, change in comparison.changes.items() if name != HEADLINE]
+    worse = [change for change in others if round(change.worse_by, _DECIMALS[change.measure.unit]) > 0]
+    sentences = [headline(comparison)]
+    if significant := [_by_how_much(change) for change in worse if change.is_significantly_worse]:
+        lead = (
+            "It is not better than today overall, as this is worse" if comparison.gain.is_significant else "Also worse"
+        )
+        sentences.append(f"{lead}: {'; '.join(significant)}.")
+    if slight := [_by_how_much(change) for change in worse if not change.is_significantly_worse]:
+        sentences.append(f"Worse by little, or perhaps by chance: {'; '.join(slight)}.")
+    if not worse and comparison.gain.pct > 0:
+        sentences.append("No other measure is worse.")
+    return " ".join(sentences)
+
+
+def headline(comparison: Comparison) -> str:
+    gain, tested, change = comparison.gain, on_days(comparison), from_to(comparison)
+    spread = "too few days for an interval"
+    if gain.interval is not None:
+        spread = f"95% interval {gain.interval[0]:.1f}% to {gain.interval[1]:.1f}%"
+    if gain.is_significant:
+        return f"{gain.pct:.1f}% less weighted delay {tested} ({change}; {spread})."
+    if gain.pct > 0:
+        return f"Not shown to be better than today's: a gain of {gain.pct:.1f}% {tested} may be chance ({spread})."
+    how = "Worse" if gain.pct < 0 else "No better"
+    return f"{how} than today's timetable: weighted delay goes from {change} {tested}."
+
+
+def on_days(comparison: Comparison) -> str:
+    return f"on {comparison.days} unseen day{'s' * (comparison.days != 1)}"
+
+
+def from_to(comparison: Comparison) -> str:
+    return f"{comparison.changes[HEADLINE].before:.0f} s to {comparison.changes[HEADLINE].after:.0f} s"
+
+
+def journeys(longer_pct: float) -> str:
+    if abs(longer_pct) < 0.05:
+        return "Journeys take as long as today."
+    return f"Journeys are {abs(longer_pct):.1f}% {'longer' if longer_pct > 0 else 'shorter'} than today."
+
+
+def _by_how_much(change: Change) -> str:
+    amount = f"{change.worse_by:.1f} points" if change.measure.unit == "%" else f"{change.worse_by:.0f} s"
+    return f"{change.measure.words}, by {amount}"

@@ -1,0 +1,143 @@
+"""Fits the distributions of needs and lags to a log.
+
+The fit is stochastic expectation-maximisation: draw the true times, make histograms of what was drawn, and repeat.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from railplan.models.solving.arrays import Flags, Floats, Ints
+from railplan.scenarios.samples import Groups, coalesce, where
+from railplan.scenarios.sampling import (
+    BINS,
+    NO_POOL,
+    Draws,
+    Driving,
+    Events,
+    Histograms,
+    bins_of,
+    cell_edges,
+    draw,
+    quantiles,
+)
+
+_SWEEPS_IF_EXACT = 4
+_NEED_SCALE_S, _LAG_SCALE_S = 90.0, 20.0
+_THIN_POOL = 20
+"""A pool of this many values takes half of its shape from a broad guess."""
+
+
+class Habits(NamedTuple):
+    """What holds for a whole log. ``Driving`` describes the last two."""
+
+    rounded: bool = False
+    """Times are rounded to the nearest step, and not truncated."""
+    pacing: float = 0.0
+    foresight: bool = True
+
+
+class Evidence(NamedTuple):
+    """A log's events, with their intervals as if it were truncated."""
+
+    events: Events
+    logged_need: Floats
+    """By event: its need, if the logged times are taken at face value."""
+    training: Flags
+    is_origin: Flags
+
+    def only(self, kept: Flags) -> "Evidence":
+        """Whole runs of it, with their pools numbered afresh."""
+
+        def renumbered(pool: Ints) -> Ints:
+            return np.unique(np.append(pool, NO_POOL), return_inverse=True)[1][:-1] - 1
+
+        events = Events(*(column[kept] for column in self.events))  # type: ignore[arg-type]
+        events = events._replace(need_pool=renumbered(events.need_pool), lag_pool=renumbered(events.lag_pool))
+        return Evidence(events, self.logged_need[kept], self.training[kept], self.is_origin[kept])
+
+
+def sweeps(
+    evidence: Evidence, habits: Habits, count: int, *, prompt_departures: bool = False
+) -> Iterator[tuple[Draws, Driving]]:
+    """Ever better draws for all events, from distributions fitted to the training days. Each replaces the one before.
+
+    With ``prompt_departures``, the lags after the origin keep their prior, in which most trains leave on the second.
+    """
+    events, random = evidence.events, np.random.default_rng(0)
+    events = events._replace(earliest=events.earliest - habits.rounded * (events.width // 2))
+    has_need, has_lag = (evidence.training & (pool != NO_POOL) for pool in (events.need_pool, events.lag_pool))
+    origins = has_lag & evidence.is_origin
+    has_lag = origins if prompt_departures else has_lag
+    centre, guess = _first_guess(evidence._replace(events=events), habits)
+    needs = _need_histograms(centre, events.need_pool[has_need], guess[has_need])
+    lags = _lag_histograms(events, origins, np.maximum(events.earliest - events.due, 0))
+    driving = Driving(habits.pacing, float(habits.foresight), quantiles(needs, 0.5))
+    edges, draws = cell_edges(events), Draws(*np.empty((4, len(guess))))
+    for sweep in range(count if events.width.max() > 1 else _SWEEPS_IF_EXACT):
+        if sweep:
+            needs = _need_histograms(centre, events.need_pool[has_need], draws.need[has_need])
+            lags = _lag_histograms(events, has_lag, draws.lag)
+        if sweep and habits.pacing and not habits.foresight:
+            driving = driving._replace(usual=_usual_runs(events, has_need, draws, needs, driving))
+        draw(events, edges, needs, lags, driving, random.random((len(guess), 4)), draws)
+        yield draws, driving
+
+
+def _first_guess(evidence: Evidence, habits: Habits) -> tuple[Floats, Floats]:
+    """The centre of each pool and the need of each event, less the usual effects of rounding and of pacing."""
+    events = evidence.events
+    on_time = (events.lag_pool != NO_POOL) & (events.earliest <= events.due)
+    unlogged = np.where(on_time, np.minimum(events.due - events.earliest, events.width - 1), events.width // 2)
+    need = evidence.logged_need + np.where(events.lag_pool == NO_POOL, unlogged - np.roll(unlogged, 1), 0)
+    pools = Groups(events.need_pool + 1, events.need_pool.max() + 2)
+    early = pools.quantile(where(events.paced & evidence.training, events.due - events.earliest - unlogged), 0.5)
+    need -= np.minimum(habits.pacing / (1 - habits.pacing) * np.fmax(early, 0)[pools.label], need / 4)
+    centre = np.nan_to_num(coalesce(pools.winsorised_mean(where(evidence.training, need)), pools.mean(need)))
+    return centre[1:], need - 0.5 * np.clip(need - centre[pools.label], 1 - events.width, events.width - 1)
+
+
+def _usual_runs(events: Events, learnt: Flags, draws: Draws, needs: Histograms, driving: Driving) -> Floats:
+    """By pool: a step towards the usual time at which trains with time in hand need as long as those without."""
+    paced = np.flatnonzero(learnt & events.paced)
+    pools = Groups(events.need_pool[paced], len(driving.usual))
+    fast, slow = (quantiles(needs, share) for share in (0.02, 0.9))
+    need = np.clip(draws.need[paced], fast[pools.label], slow[pools.label])
+    in_hand = events.due[paced] - draws.time[paced - 1] > driving.usual[pools.label]
+    contrast = in_hand - pools.mean(in_hand.astype(float))[pools.label]
+    longer_s = pools.total(contrast * need) / (pools.total(contrast**2) + 2)
+    return np.clip(driving.usual - longer_s / driving.pacing, fast, slow)
+
+
+def _need_histograms(centre: Floats, pool: Ints, values: Floats) -> Histograms:
+    """The counts are blurred, the more so the fewer they are. Every value stays possible."""
+    counts = _counts(centre, _NEED_SCALE_S, pool, values)
+    thin = _THIN_POOL / (_THIN_POOL + counts.sum(axis=1, keepdims=True))
+    broad = _blur(3)
+    guess = 0.5 * broad[BINS // 2] + np.repeat([0.01, 0.2], BINS // 2) / BINS
+    return _histograms(centre, _NEED_SCALE_S, (1 - thin) * counts @ _blur(0.4) + thin * counts @ broad + guess)
+
+
+def _lag_histograms(events: Events, learnt: Flags, lags: Floats) -> Histograms:
+    centre, prior = np.zeros(events.lag_pool.max() + 1), np.repeat([0.05, 0.45], BINS // 2) / (BINS // 2)
+    prior[BINS // 2] += 4.5
+    return _histograms(
+        centre, _LAG_SCALE_S, _counts(centre, _LAG_SCALE_S, events.lag_pool[learnt], lags[learnt]) + prior
+    )
+
+
+def _counts(centre: Floats, scale_s: float, pool: Ints, values: Floats) -> Floats:
+    cells = pool * BINS + bins_of(values - centre[pool], scale_s)
+    return np.bincount(cells, minlength=len(centre) * BINS).reshape(-1, BINS).astype(float)
+
+
+def _histograms(centre: Floats, scale_s: float, weights: Floats) -> Histograms:
+    below = np.zeros((len(centre), BINS + 1))
+    below[:, 1:] = np.cumsum(weights, axis=1)
+    return Histograms(centre, scale_s, below / below[:, -1:])
+
+
+def _blur(bins: float) -> Floats:
+    spread = np.exp(-0.5 * (np.subtract.outer(np.arange(BINS), np.arange(BINS)) / bins) ** 2)
+    return np.asarray(spread / spread.sum(axis=1, keepdims=True))
