@@ -87,11 +87,22 @@ def _robust(version: Version) -> Proposal:
         cost = cost.also(f"Punctuality falls from {before}% to {after}%.")
     if missed := round(kpi.get("prayer_miss_stops_pct", 0), 1):
         cost = cost.also(f"Delay would make {missed}% of prayer stops miss their window.")
+    if round(later_s := kpi.get("arrival_time_s", 0) - kpi.get("current_arrival_time_s", 0)) > 0:
+        cost = cost.also(f"Passengers really arrive {duration(later_s)} later.")
+    if "joint_gain_pct" in kpi:
+        whole = _change(-kpi["joint_gain_pct"], "{} less delay", "{} more delay", "the same delay")
+        gain = gain.also(f"It is part of a joint plan, which has {whole}.")
+    if "rejected_gain_pct" in kpi:
+        cost = cost.also(f"The plan that was made had {-kpi['rejected_gain_pct']:.1f}% more delay on those days.")
+        return Proposal(version, "no-better", "The plan was worse: today's times are kept", gain, cost)
     if kpi["is_better"]:
         return Proposal(version, "better", "Better than today", gain, cost)
+    if kpi.get("gain_low_pct", 0) > 0:
+        return Proposal(version, "unsure", "Less delay, but worse in another way", gain, cost.also(version.summary))
     if kpi["gain_pct"] > 0:
         return Proposal(version, "unsure", "The gain may be chance", gain, cost)
-    return Proposal(version, "no-better", "No better than today", gain, cost)
+    verdict = "Worse than today" if kpi["gain_pct"] <= -0.05 else "No better than today"
+    return Proposal(version, "no-better", verdict, gain, cost)
 
 
 def _delay(kpi: dict[str, float]) -> Claim:

@@ -19,7 +19,7 @@ def robust(**kpis):
     delays = {"unseen_days": 9, "current_weighted_delay_s": 100, "weighted_delay_s": 100 - kpis.get("gain_pct", 0)}
     kpis = journeys | delays | {"current_punctuality_pct": 80, "punctuality_pct": 75} | kpis
     return Version(
-        "robust-1", "robust", "red", "to C", "daily", *[None] * 3, "feasible", 9, 1, "", True, False, kpis, {}
+        "robust-1", "robust", "red", "to C", "daily", *[None] * 3, "feasible", 9, 1, "", True, False, False, kpis, {}
     )
 
 
@@ -43,10 +43,17 @@ class OnlyVersions:
     [
         ({"gain_pct": 12, "is_better": 1}, "Better than today", "12.0% less delay", "Journeys 1.0% longer"),
         ({"gain_pct": 2}, "The gain may be chance", "2.0% less delay", "Journeys 1.0% longer"),
-        ({"gain_pct": -5}, "No better than today", "Nothing", "5.0% more delay"),
+        ({"gain_pct": 0}, "No better than today", "The same delay", "Journeys 1.0% longer"),
+        ({"gain_pct": -5}, "Worse than today", "Nothing", "5.0% more delay"),
+        (
+            {"gain_pct": 9, "gain_low_pct": 7, "gain_high_pct": 11},
+            "Less delay, but worse in another way",
+            "9.0% less delay",
+            "Journeys 1.0% longer",
+        ),
         (
             {"gain_pct": -5, "journey_change_pct": -2},
-            "No better than today",
+            "Worse than today",
             "Journeys 2.0% shorter",
             "5.0% more delay",
         ),
