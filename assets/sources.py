@@ -44,7 +44,9 @@ def planned_timetables(work: Workspace) -> None:
     assemble_timetables(work)
 
 
-@table_asset(reads=["network_files"], writes=["network_stations", "listed_connections"])
+@table_asset(
+    reads=["network_files", "planned_stops", "logged_stops"], writes=["network_stations", "listed_connections"]
+)
 def network(work: Workspace) -> None:
     """Puts the stations of each line in order, and lists the connections to keep."""
     from railplan.ingest.networks import assemble_network

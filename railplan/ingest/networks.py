@@ -12,7 +12,7 @@ from railplan.notation.names import name_key
 from railplan.warehouse.database import records
 from railplan.warehouse.workspace import Workspace
 
-_PLACES = pa.schema({"file": pa.string(), "line": pa.string(), "station": pa.string(), "traced": pa.int32()})
+_PLACES = pa.schema(dict.fromkeys(("file", "line", "station", "arm"), pa.string()) | {"traced": pa.int32()})
 
 
 def assemble_network(work: Workspace) -> None:
@@ -31,9 +31,19 @@ def assemble_network(work: Workspace) -> None:
     note_rows_set_aside(work)
 
 
+def _served(work: Workspace) -> set[str]:
+    stations = work.table("planned_stops").select("station").union(work.table("logged_stops").select("station"))
+    return {name_key(station) for (station,) in stations.distinct().fetchall()}
+
+
 def _traced(rows: list[dict[str, Any]], work: Workspace) -> Iterator[dict[str, Any]]:
-    """For files that give neighbours instead of a sequence: each station's position on its line's longest route."""
+    """For files that give neighbours instead of a sequence: each station's position on its line.
+
+    Where a line forks, its route is the one with most stations that trains serve, and then the longest. Any other arm
+    that they serve is a line of its own, named after its ends.
+    """
     aliases = {name_key(alias): name_key(name) for alias, name in work.settings.input.aliases.items()}
+    served = _served(work) if rows else set()
     lines: dict[tuple[str, str], dict[str, dict[str, Any]]] = defaultdict(dict)
     for row in rows:
         lines[row["file"], row["line"]][name_key(row["station"])] = row
@@ -44,20 +54,34 @@ def _traced(rows: list[dict[str, Any]], work: Workspace) -> Iterator[dict[str, A
                 if other in links and other not in links[key]:
                     links[key].append(other)
                     links[other].append(key)
-        ends = [key for key, others in links.items() if len(others) == 1] or list(links)[:1]
-        longest = max((_farthest_from(end, links) for end in ends), key=len)
-        for place, key in enumerate(longest, 1):
-            yield {"file": file, "line": line, "station": stations[key]["station"], "traced": place}
+        for number, route in enumerate(_arms(links, served)):
+            names = [stations[key]["station"] for key in route]
+            arm = f"{line} ({'-'.join(sorted((names[0], names[-1])))})" if number else line
+            for place, station in enumerate(names, 1):
+                yield {"file": file, "line": line, "station": station, "traced": place, "arm": arm}
 
 
-def _farthest_from(end: str, links: dict[str, list[str]]) -> list[str]:
-    """The longest route that a depth-first search from ``end`` finds. It follows a circle line all the way round."""
-    route, longest, seen = [end], [end], {end}
+def _arms(links: dict[str, list[str]], served: set[str]) -> Iterator[list[str]]:
+    ends = [key for key, others in links.items() if len(others) == 1] or list(links)[:1]
+    routes = [route for end in ends for route in _routes_from(end, links)]
+    left = served & links.keys()
+    while True:
+        route = max(routes, key=lambda route: (len(left.intersection(route)), len(served & set(route)), len(route)))
+        yield route
+        left -= set(route)
+        if not any(left.intersection(route) for route in routes):
+            return
+
+
+def _routes_from(end: str, links: dict[str, list[str]]) -> Iterator[list[str]]:
+    """Each route on which a depth-first search from ``end`` can go no further. It goes all round a circle."""
+    route, seen, goes_on = [end], {end}, True
     while route:
         if (onward := next((other for other in links[route[-1]] if other not in seen), None)) is None:
-            longest = list(route) if len(route) > len(longest) else longest
+            if goes_on:
+                yield list(route)
             route.pop()
         else:
             route.append(onward)
             seen.add(onward)
-    return longest
+        goes_on = onward is not None

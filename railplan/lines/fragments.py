@@ -1,14 +1,24 @@
-"""Restores the planned stops that are missing from a logged run, using other runs of the same train."""
+"""Restores the planned stops that are missing from a logged run, using other runs of the same train.
+
+A stop that some runs lack was either lost from the log, or is not made on those days. It is taken to be lost unless its
+absences follow the calendar too well for chance: they fall on certain weekdays, or on all the latest days.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from itertools import pairwise
+from math import comb
 
 from railplan.lines.trains import Run, Stop, Stops
 
 _Timed = tuple[str, int | None, int | None]
 
 _ENOUGH_RUNS = 3
+_BY_CHANCE = 0.005
+_LOSSY = 0.05
+"""In a log that has lost rows from this share of its runs, a stop that this share of a train's runs list is usual."""
 
 
 @dataclass
@@ -16,25 +26,48 @@ class _Family:
     """Plans that give the same times wherever they share a station. Each plan is the list of its runs."""
 
     plans: list[list[Run]] = field(default_factory=list)
-    times: dict[str, _Timed] = field(default_factory=dict)
+    times: dict[str, set[_Timed]] = field(default_factory=lambda: defaultdict(set))
+    dates: set[date] = field(default_factory=set)
 
-    def agrees_with(self, stops: Stops) -> bool:
-        return all(self.times.get(stop.station, stop[:3]) == stop[:3] for stop in stops)
+    def admits(self, plan: list[Run]) -> bool:
+        """Two runs on one day are two trains, such as portions that are coupled for part of their way."""
+        agrees = all(stop[:3] in self.times.get(stop.station, {stop[:3]}) for stop in plan[0].stops)
+        return agrees and self.dates.isdisjoint(run.service_date for run in plan)
+
+    def add(self, plan: list[Run]) -> None:
+        self.plans.append(plan)
+        self.dates.update(run.service_date for run in plan)
+        for stop in plan[0].stops:
+            self.times[stop.station].add(stop[:3])
+
+    def listings(self) -> dict[Stop, set[date]]:
+        """Each stop, in time order, with the dates that list it. Ties keep the order of the longest run."""
+        dates: dict[_Timed, set[date]] = defaultdict(set)
+        calls: Counter[_Timed] = Counter()
+        for plan in self.plans:
+            for stop in plan[0].stops:
+                dates[stop[:3]].update(run.service_date for run in plan)
+                calls[stop[:3]] += stop.calls * len(plan)
+        order = sorted(dates, key=lambda timed: timed[2] or 0)
+        return {Stop(*timed, 2 * calls[timed] >= len(dates[timed])): dates[timed] for timed in order}
 
 
 def complete_runs(runs: Sequence[Run]) -> list[Run]:
-    """Give a run that lists only some of its train's usual stops all of them, unless it is a regular variant."""
-    whole: dict[int, Run] = {}
-    for family in _families(runs):
-        members = [run for plan in family.plans for run in plan]
-        if len(family.plans) == 1 or not (usual := _usual_stops(members)):
-            continue
-        stations = {stop.station for stop in usual}
-        for plan in family.plans:
-            listed = {stop.station for stop in plan[0].stops}
-            if listed == stations or (listed < stations and not _is_established(plan, members)):
-                whole |= {run.run_id: run._replace(stops=usual) for run in plan}
-    return [whole.get(run.run_id, run) for run in runs]
+    families = [(family, family.listings()) for family in _families(runs) if len(family.plans) > 1]
+    lossy_runs = sum(
+        len({when for dates in listings.values() for when in _expected(dates, family.dates, is_lossy=False) - dates})
+        for family, listings in families
+    )
+    is_lossy = lossy_runs >= _LOSSY * len(runs)
+    whole: dict[int, Stops] = {}
+    for family, listings in families:
+        least = len(family.dates) * (_LOSSY if is_lossy else 0.5)
+        expected = {
+            stop: _expected(dates, family.dates, is_lossy=is_lossy) if len(dates) >= least else dates
+            for stop, dates in listings.items()
+        }
+        whole |= _completed(family, expected)
+    return [run._replace(stops=whole.get(run.run_id, run.stops)) for run in runs]
 
 
 def _families(runs: Sequence[Run]) -> list[_Family]:
@@ -48,29 +81,40 @@ def _families(runs: Sequence[Run]) -> list[_Family]:
         if any(stop.depart_s is None for stop in stops):
             continue
         shared = Counter(number for stop in stops for number in sorted(found_at[stop[:3]]))
-        matching = (n for n, count in shared.most_common() if 2 * count > len(stops) and families[n].agrees_with(stops))
+        matching = (n for n, count in shared.most_common() if 2 * count > len(stops) and families[n].admits(plan))
         if (number := next(matching, len(families))) == len(families):
             families.append(_Family())
-        families[number].plans.append(plan)
+        families[number].add(plan)
         for stop in stops:
-            families[number].times[stop.station] = stop[:3]
             found_at[stop[:3]].add(number)
     return families
 
 
-def _usual_stops(members: list[Run]) -> Stops:
-    """The stops that at least half of the runs list, in time order. Ties keep the order of the longest run."""
-    listings: dict[str, list[Stop]] = defaultdict(list)
-    for run in sorted(members, key=lambda run: -len(run.stops)):
-        for stop in run.stops:
-            listings[stop.station].append(stop)
-    usual = [Counter(own).most_common(1)[0][0] for own in listings.values() if 2 * len(own) >= len(members)]
-    return tuple(sorted(usual, key=lambda stop: stop.depart_s or 0))
+def _expected(listed: set[date], ran: set[date], *, is_lossy: bool) -> set[date]:
+    """The dates on which the train was to make a stop that these dates list."""
+    if len(listed) == len(ran):
+        return ran
+    weekdays, latest = {when.weekday() for when in listed}, max(listed)
+    on_weekdays = {when for when in ran if when.weekday() in weekdays}
+    for kept, choices in ((on_weekdays, comb(7, len(weekdays))), ({when for when in ran if when <= latest}, 1)):
+        if len(ran - kept) < _ENOUGH_RUNS:
+            continue
+        # Were rows lost at random, this is how likely those that are left would be to lie so.
+        chance = choices * comb(len(kept), len(listed)) / comb(len(ran), len(listed))
+        if chance < _BY_CHANCE or (not is_lossy and 3 * len(listed) > 2 * len(kept)):
+            return kept
+    return ran
 
 
-def _is_established(plan: list[Run], members: list[Run]) -> bool:
-    """Whether the plan is a real variant, which most runs on its dates and weekdays had, and not random lost rows."""
-    dates = [run.service_date for run in plan]
-    first, last, weekdays = min(dates), max(dates), {when.weekday() for when in dates}
-    chances = sum(first <= run.service_date <= last and run.service_date.weekday() in weekdays for run in members)
-    return len(plan) >= _ENOUGH_RUNS and 3 * len(plan) > 2 * chances
+def _completed(family: _Family, expected: dict[Stop, set[date]]) -> dict[int, Stops]:
+    """By run. Stops that no one run lists together may lie on different branches, and are never put in one route."""
+    listed = [{stop[:3] for stop in plan[0].stops} for plan in family.plans]
+    is_one_route: dict[Stops, Stops | None] = {}
+    whole = {}
+    for run in (run for plan in family.plans for run in plan):
+        stops = tuple(stop for stop, dates in expected.items() if run.service_date in dates)
+        if stops not in is_one_route:
+            joined = all(any(a[:3] in own and b[:3] in own for own in listed) for a, b in pairwise(stops))
+            is_one_route[stops] = stops if joined else None
+        whole[run.run_id] = is_one_route[stops] or run.stops
+    return whole

@@ -1,113 +1,138 @@
 """Matches each logged run to a train of today's timetable."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date
+from typing import Any
 
-from railplan.lines.routes import Route, best_route
+from railplan.lines.placing import Placement, place
+from railplan.lines.routes import Route
 from railplan.lines.timetable import Scheduled
 from railplan.lines.trains import Run, Stops
 from railplan.notation.day_kinds import weekdays_of
 
 _MAX_MATCH_COST_S = 1800
 _CALL_MISMATCH_COST_S = 120
+_SAME_NUMBER = 10**6
+
+_Option = tuple[int, int, Placement]
+"""The cost of taking a run for a train, the train's index, and the run on that train's route."""
 
 
-class _Placement(NamedTuple):
-    """A plan's position on a route. ``repeats`` are the sequence numbers of stops that list a station again."""
+class Matcher:
+    """``ignored`` are timing points that the routes leave out."""
 
-    route: Route
-    times: dict[int, int]
-    calls: set[int]
-    repeats: list[int]
-    diverted: bool
+    def __init__(self, trains: Sequence[Scheduled], ignored: Collection[str]) -> None:
+        self._trains, self._ignored = trains, ignored
+        self._numbered: dict[str | None, list[int]] = defaultdict(list)
+        self._passing: dict[tuple[str, str], list[tuple[int, int]]] = defaultdict(list)
+        self._listed: dict[Route, set[str]] = defaultdict(set)
+        for i, one in enumerate(trains):
+            self._numbered[one.train.number].append(i)
+            self._listed[one.route].update(one.route.stations[k] for k in one.path.given)
+            for k, time in one.path.depart.items():
+                self._passing[one.train.day_kind, one.route.stations[k]].append((time, i))
+        for times in self._passing.values():
+            times.sort()
+        self._routes_at: dict[str, list[Route]] = defaultdict(list)
+        for route in self._listed:
+            for station in route.places:
+                self._routes_at[station].append(route)
+        self._corridors = {(one.route, one.train.day_kind) for one in trains}
+        self._weekdays = {kind: weekdays_of(kind) for kind in sorted({one.train.day_kind for one in trains})}
+        self._options: dict[tuple[int, str, str | None], list[_Option]] = {}
+        self._unmatched: dict[int, Placement | None] = {}
 
-
-def place_runs(runs: Sequence[Run], routes: Sequence[Route], trains: Sequence[Scheduled]) -> Iterator[dict[str, Any]]:
-    """Rows of ``placed_runs``. A train gets at most one run a day: the closest in number, time and calls."""
-    plans = {run.plan_id: run.stops for run in runs}
-    placements = {plan_id: _place(stops, routes) for plan_id, stops in plans.items()}
-    matcher = _Matcher(trains)
-    days: dict[object, list[tuple[Run, _Placement]]] = defaultdict(list)
-    for run in runs:
-        if (placement := placements[run.plan_id]) is None or placement.diverted:
-            yield {"run_id": run.run_id, "fault": "not_on_line" if placement is None else "diverted"}
-        else:
-            days[run.service_date, placement.route.line, placement.route.direction].append((run, placement))
-    for day in days.values():
-        yield from matcher.match(day)
-
-
-def _place(stops: Stops, routes: Sequence[Route]) -> _Placement | None:
-    """Place stops on a route. A run is diverted if it calls off the line, or bypasses a station, in mid-journey."""
-    if (fit := best_route(stops, routes)) is None:
-        return None
-    route, kept = fit
-    place = {j: route.place[stops[j].station] for j in kept}
-    off_route = [j for j in range(len(stops)) if j not in place]
-    listed = {stop.station for stop in stops}
-    diverted = False
-    for j in off_route:
-        if kept[0] < j < kept[-1] and stops[j].station not in route.known_places:
-            before, after = max(k for i, k in place.items() if i < j), min(k for i, k in place.items() if i > j)
-            diverted |= stops[j].calls or not listed.issuperset(route.stations[before:after])
-    times = {k: time for j, k in place.items() if (time := stops[j].depart_s) is not None}
-    # Close timing points are sometimes listed out of order, which does no harm; a station listed twice does.
-    once = {stops[j].station: j for j in (*reversed(off_route), *kept)}
-    repeats = [j + 1 for j in off_route if once[stops[j].station] != j]
-    return _Placement(route, times, {k for j, k in place.items() if stops[j].calls}, repeats, diverted)
-
-
-class _Matcher:
-    def __init__(self, trains: Sequence[Scheduled]) -> None:
-        self._corridors: dict[tuple[str, str], dict[str, list[Scheduled]]] = defaultdict(lambda: defaultdict(list))
-        for train in trains:
-            self._corridors[train.route.line, train.route.direction][train.train.day_kind].append(train)
-        self._numbers = {train.train.number for train in trains}
-        self._costs: dict[tuple[int, str, str | None], list[tuple[int, str]]] = {}
-
-    def match(self, day: list[tuple[Run, _Placement]]) -> Iterator[dict[str, Any]]:
-        """``day`` holds the runs of one date on one route."""
-        route, weekday = day[0][1].route, day[0][0].service_date.weekday()
-        kinds = self._corridors[route.line, route.direction]
+    def rows(self, runs: Sequence[Run]) -> Iterator[dict[str, Any]]:
+        """Rows of ``placed_runs``. A train gets at most one run a day: the closest in number, time and calls."""
+        days: dict[date, list[Run]] = defaultdict(list)
+        for run in runs:
+            days[run.service_date].append(run)
         # A user-named kind of day, such as "holiday", has no weekdays, so the kind that matches most runs is chosen.
-        possible = [kind for kind in kinds if weekday in weekdays_of(kind)] or [k for k in kinds if not weekdays_of(k)]
-        pairings = {kind: self._pair(day, kind, kinds[kind]) for kind in possible}
-        kind = max(pairings, key=lambda kind: len(pairings[kind]), default=None)
-        for run, placement in day:
-            yield {
-                "run_id": run.run_id,
-                "line": route.line,
-                "direction": route.direction,
-                "day_kind": kind,
-                "train": None if kind is None else pairings[kind].get(run.run_id),
-                "repeated_stops": placement.repeats,
-            }
+        named = [kind for kind, weekdays in self._weekdays.items() if not weekdays]
+        for when, day in days.items():
+            possible = [kind for kind, weekdays in self._weekdays.items() if when.weekday() in weekdays] or named
+            pairings = {kind: self._pair(day, kind) for kind in possible}
+            kind = max(pairings, key=lambda kind: len(pairings[kind]), default=None)
+            for run in day:
+                yield {"run_id": run.run_id} | self._row(run, kind, pairings[kind].get(run.run_id) if kind else None)
 
-    def _pair(self, day: list[tuple[Run, _Placement]], kind: str, trains: list[Scheduled]) -> dict[int, str]:
+    def _row(self, run: Run, kind: str | None, option: _Option | None) -> dict[str, Any]:
+        placement = option[2] if option else self._on_best_route(run)
+        if placement is None or placement.diverted:
+            return {"fault": "not_on_line" if placement is None else "diverted"}
+        route = placement.route
+        row = {
+            "line": route.line,
+            "direction": route.direction,
+            "day_kind": kind if (route, kind) in self._corridors else None,
+            "positions": [None if k is None else k + 1 for k in placement.places],
+        }
+        if option is None:
+            return row
+        one = self._trains[option[1]]
+        return row | {"train": one.name, "first_position": one.path.first + 1, "last_position": one.path.last + 1}
+
+    def _pair(self, day: Sequence[Run], kind: str) -> dict[int, _Option]:
         options = []
-        for run, placement in day:
-            number = run.logged_as if run.logged_as in self._numbers else None
-            if (key := (run.plan_id, kind, number)) not in self._costs:
-                costs = ((_match_cost(placement, number, train), train.name) for train in trains)
-                self._costs[key] = [(cost, name) for cost, name in costs if cost is not None]
-            options += [(cost, name, run.run_id) for cost, name in self._costs[key]]
-        paired: dict[int, str] = {}
+        for run in day:
+            number = run.logged_as if run.logged_as in self._numbered else None
+            if (key := (run.plan_id, kind, number)) not in self._options:
+                self._options[key] = list(self._possible(run.stops, kind, number))
+            options += [(option, run.run_id) for option in self._options[key]]
+        paired: dict[int, _Option] = {}
         taken = set()
-        for _, name, run_id in sorted(options):
-            if run_id not in paired and name not in taken:
-                paired[run_id] = name
-                taken.add(name)
+        for option, run_id in sorted(options, key=lambda one: (*one[0][:2], one[1])):
+            if run_id not in paired and option[1] not in taken:
+                paired[run_id] = option
+                taken.add(option[1])
         return paired
 
+    def _possible(self, stops: Stops, kind: str, number: str | None) -> Iterator[_Option]:
+        """The cost is how much the run differs from the train, in seconds. Equal numbers always win."""
+        placements: dict[tuple[Route, int, int], Placement | None] = {}
+        calls = {stop.station for stop in stops if stop.calls}
+        for i in self._near(stops, kind) if number is None else self._numbered[number]:
+            one = self._trains[i]
+            route, path = one.route, one.path
+            if one.train.day_kind != kind:
+                continue
+            if (key := (route, path.first, path.last)) not in placements:
+                placements[key] = place(
+                    stops, route, range(path.first, path.last + 1), self._listed[route], self._ignored
+                )
+            if (placement := placements[key]) is None or placement.diverted:
+                continue
+            pairs = ((stops[j].depart_s, path.depart.get(placement.places[j] or 0)) for j in placement.in_order)
+            retimed = [abs(run_s - train_s) for run_s, train_s in pairs if run_s is not None and train_s is not None]
+            if len(retimed) >= 2:
+                mismatches = len(calls ^ {route.stations[k] for k in path.calls})
+                cost = retimed[0] + (_CALL_MISMATCH_COST_S * mismatches if number is None else -_SAME_NUMBER)
+                if cost <= _MAX_MATCH_COST_S:
+                    yield cost, i, placement
 
-def _match_cost(placement: _Placement, number: str | None, train: Scheduled) -> int | None:
-    """How much a run differs from a train, in seconds; None if it cannot be that train. Equal numbers always win."""
-    shared = [k for k in placement.times if k in train.path.depart]
-    if len(shared) < 2 or (number is not None and number != train.train.number):
-        return None
-    retimed = abs(placement.times[shared[0]] - train.path.depart[shared[0]])
-    if number is not None:
-        return retimed - 10**6
-    cost = retimed + _CALL_MISMATCH_COST_S * len(placement.calls ^ train.path.calls)
-    return cost if cost <= _MAX_MATCH_COST_S else None
+    def _near(self, stops: Stops, kind: str) -> list[int]:
+        """The trains that are at the run's first, middle or last timed station at about its time."""
+        timed = [(stop.station, stop.depart_s) for stop in stops if stop.depart_s is not None]
+        timed = [(station, time) for station, time in timed if (kind, station) in self._passing]
+        found: set[int] = set()
+        for station, time in (timed[0], timed[len(timed) // 2], timed[-1]) if timed else ():
+            times = self._passing[kind, station]
+            start, end = (bisect_left(times, (time + side * (_MAX_MATCH_COST_S + 1),)) for side in (-1, 1))
+            found.update(i for _, i in times[start:end])
+        return sorted(found)
+
+    def _on_best_route(self, run: Run) -> Placement | None:
+        """Of the routes that have most of its stations, the one that has most of them in order."""
+        if run.plan_id not in self._unmatched:
+            shared = Counter(route for stop in run.stops for route in self._routes_at.get(stop.station, ()))
+            best: Placement | None = None
+            for route, count in shared.most_common():
+                if best and count <= len(best.in_order):
+                    break
+                found = place(run.stops, route, range(len(route.stations)), self._listed[route], self._ignored)
+                if found and (best is None or len(found.in_order) > len(best.in_order)):
+                    best = found
+            self._unmatched[run.plan_id] = best
+        return self._unmatched[run.plan_id]

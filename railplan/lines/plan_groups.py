@@ -17,9 +17,9 @@ _TIES = ("section", "station", "link")
 
 
 def group_rows(
-    trains: Sequence[Scheduled], sections: Sections, stations: Sequence[Mapping[str, Any]], links: Sequence[Link]
+    trains: Sequence[Scheduled], sections: Sections, shared_stations: set[str], links: Sequence[Link]
 ) -> Iterator[dict[str, Any]]:
-    users = _users(trains, sections, {row["station"] for row in stations if row.get("total_tracks")})
+    users = _users(trains, sections, shared_stations)
     for number, link in enumerate(links):
         users["link", number] = {link.arriving.corridor, link.leaving.corridor}
     ties: dict[_Corridor, set[str]] = defaultdict(set)

@@ -1,43 +1,57 @@
-"""Infers today's timetable from the log: the kinds of day, and the trains that ran on recent days of each kind."""
+"""Infers today's timetable from the log: the trains that ran on recent days of each kind."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from datetime import date
-from statistics import median
+from statistics import median_high
 
 import numpy as np
 
+from railplan.lines.calendars import Plans
 from railplan.lines.fragments import complete_runs
 from railplan.lines.trains import RegularTrain, Run, departure_s
 from railplan.notation.clock import clock
 from railplan.notation.day_kinds import label_of
+from railplan.notation.names import some_of
 
 Day = dict[Hashable, Run]
 """A day's runs, keyed by what identifies a train across days: its number, or its end stations and departure."""
 
-_WEEKS_COMPARED = 8
-_MIN_SIMILARITY = 0.85
 _WEEKS_WATCHED = 4
 _ENOUGH_RUNS = 3
 _SAME_SLOT_S = 900
+_SCRAP = 0.25
+_BITS = 63
 
 
-def regular_trains(runs: Sequence[Run], recent_days: int) -> tuple[list[RegularTrain], list[str]]:
+class Log:
+    """The planned trains of one service on each logged day."""
+
+    def __init__(self, runs: Sequence[Run]) -> None:
+        runs = complete_runs(runs)
+        self.numbered = _ids_are_train_numbers(runs)
+        self.days = _without_scraps(_days(runs, self.numbered))
+
+    def plans(self) -> Plans:
+        return {when: set(map(_ends, day.values())) for when, day in self.days.items()}
+
+
+def regular_trains(log: Log, kinds: Sequence[set[int]], recent_days: int) -> tuple[list[RegularTrain], list[str]]:
     """Today's trains, and remarks for the planner on what was assumed where the log is ambiguous."""
-    runs = complete_runs(runs)
-    numbered = _ids_are_train_numbers(runs)
-    days = _days(runs, numbered)
+    days, numbered = log.days, log.numbered
     trains, remarks = [], []
-    for weekdays in _kinds_of_day(days):
+    for kind_of_day in kinds:
+        if not (weekdays := kind_of_day & {when.weekday() for when in days}):
+            continue
         kind = label_of(weekdays)
         history = [days[when] for when in sorted(days, reverse=True) if when.weekday() in weekdays]
         usual = dict(_usual_runs(history, recent_days))
         part_time = _part_time_runs(history[: _WEEKS_WATCHED * len(weekdays)], usual, len(weekdays))
-        for run in [*usual.values(), *part_time]:
-            number = run.logged_as if numbered else None
-            trains.append(RegularTrain(run.line, kind, number, run.train_class, None, run.stops))
+        for train, run in (usual | part_time).items():
+            number, ran_on = run.logged_as if numbered else None, _days_as_bits(history, train, run)
+            trains.append(RegularTrain(run.line, kind, number, run.train_class, None, run.stops, ran_on))
         if part_time:
-            names = ", ".join(f"{run.stops[0].station} {clock(departure_s(run.stops))}" for run in part_time[:10])
+            names = some_of([f"{run.stops[0].station} {clock(departure_s(run.stops))}" for run in part_time.values()])
             remarks.append(f"{kind}: trains that run on some days only have a path on all of them: {names}")
         if 0 < (changed := _days_since_change(history, usual)) < recent_days:
             remarks.append(
@@ -72,36 +86,18 @@ def _days(runs: Sequence[Run], numbered: bool) -> dict[date, Day]:
     return days
 
 
-def _kinds_of_day(days: dict[date, Day]) -> list[set[int]]:
-    """Weekdays are of one kind when their trains leave and arrive at the same times."""
-    plans: dict[int, dict[date, set[Hashable]]] = defaultdict(dict)
-    for when in sorted(days, reverse=True):
-        if len(plans[when.weekday()]) < _WEEKS_COMPARED:
-            plans[when.weekday()][when] = set(map(_ends, days[when].values()))
-    kinds: list[set[int]] = []
-    for weekday in sorted(plans):
-        alike = [
-            kind
-            for kind in kinds
-            if any(_similarity(plans[weekday], plans[other]) >= _MIN_SIMILARITY for other in kind)
-        ]
-        kinds = [*(kind for kind in kinds if kind not in alike), {weekday}.union(*alike)]
-    return kinds
+def _without_scraps(days: dict[date, Day]) -> dict[date, Day]:
+    """A day with a small part of its weekday's trains is a gap in the log, or a strike, and shows no timetable."""
+    sizes: dict[int, list[int]] = defaultdict(list)
+    for when, day in days.items():
+        sizes[when.weekday()].append(len(day))
+    usual = {weekday: median_high(own) for weekday, own in sizes.items()}
+    return {when: day for when, day in days.items() if len(day) >= _SCRAP * usual[when.weekday()]}
 
 
-def _similarity(one: dict[date, set[Hashable]], other: dict[date, set[Hashable]]) -> float:
-    """The better of two measures: of usual trains (robust to log gaps), and within weeks (to timetable changes)."""
-    neighbours = [_jaccard(one[a], other[b]) for a in one for b in other if abs((a - b).days) <= 3]
-    return max(_jaccard(_usual(one), _usual(other)), median(neighbours) if neighbours else 0)
-
-
-def _usual(plans: dict[date, set[Hashable]]) -> set[Hashable]:
-    counts = Counter(train for trains in plans.values() for train in trains)
-    return {train for train, count in counts.items() if 2 * count >= len(plans)}
-
-
-def _jaccard(one: set[Hashable], other: set[Hashable]) -> float:
-    return len(one & other) / max(1, len(one | other))
+def _days_as_bits(history: list[Day], train: Hashable, run: Run) -> int:
+    dates = (day[train].service_date for day in history[:_BITS] if train in day and _ends(day[train]) == _ends(run))
+    return sum({1 << when.toordinal() % _BITS for when in dates})
 
 
 def _usual_runs(history: list[Day], recent_days: int) -> Iterator[tuple[Hashable, Run]]:
@@ -122,7 +118,7 @@ def _commonest(runs: list[Run]) -> Run:
     return max(runs, key=lambda run: plans[run.stops])
 
 
-def _part_time_runs(history: list[Day], usual: Day, days_a_week: int) -> list[Run]:
+def _part_time_runs(history: list[Day], usual: Day, days_a_week: int) -> Day:
     """Trains that run on some days only, such as Fridays: at least weekly, and with their next run not overdue.
 
     One that never ran on the same day as a train with similar times is a substitute for it, and gets no path.
@@ -139,7 +135,7 @@ def _part_time_runs(history: list[Day], usual: Day, days_a_week: int) -> list[Ru
         apart = (other for name, other in (usual | found).items() if set(ages).isdisjoint(ran_on.get(name, ())))
         if not any(_run_close(run, other) for other in apart):
             found[train] = run
-    return list(found.values())
+    return found
 
 
 def _run_close(one: Run, other: Run) -> bool:

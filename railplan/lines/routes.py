@@ -1,142 +1,197 @@
-"""Routes: the stations of one direction of a line, in order."""
+"""Lines. Each direction of a line has one route, and each of its trains runs an unbroken stretch of that route.
 
-from bisect import bisect_left
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+So a branch, or another way between the same places, is a line of its own. A circle is a route whose stations recur.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate
+from itertools import count, pairwise
 
-import numpy as np
-
-from railplan.lines.trains import Stops, stations_of
-
-_MIN_STEP = 1e-3
+from railplan.lines.trains import Stations
 
 
 @dataclass(frozen=True, eq=False)
 class Route:
     line: str
-    along: Mapping[str, float]
-    """Each station's distance along the route, in order: in km if they are known, and otherwise in running time."""
-    known_places: frozenset[str]
-    """Timing points that regular trains list, including any that the network file leaves out."""
+    direction: str
+    stations: Stations
 
     @cached_property
-    def stations(self) -> tuple[str, ...]:
-        return tuple(self.along)
-
-    @cached_property
-    def place(self) -> dict[str, int]:
-        return {station: k for k, station in enumerate(self.along)}
-
-    @property
-    def direction(self) -> str:
-        return f"to {self.stations[-1]}"
+    def places(self) -> dict[str, list[int]]:
+        """The indices of each station."""
+        places = defaultdict(list)
+        for k, station in enumerate(self.stations):
+            places[station].append(k)
+        return dict(places)
 
 
-def stops_in_order(stops: Stops, along: Mapping[str, float]) -> list[int]:
-    """Indices of the longest subsequence of stops in route order; empty if the train does not follow the route."""
-    shared = [j for j, stop in enumerate(stops) if stop.station in along]
-    chains: list[list[int]] = []
-    for j in shared:
-        length = bisect_left(chains, along[stops[j].station], key=lambda chain: along[stops[chain[-1]].station])
-        chains[length : length + 1] = [[*chains[length - 1], j] if length else [j]]
-    return chains[-1] if len(chains) >= 2 and 3 * len(chains) > 2 * len(shared) else []
+@dataclass
+class _Way:
+    """One direction of a line that is being built, and the trains' own routes that lie on it."""
+
+    stations: Stations
+    patterns: list[Stations] = field(default_factory=list)
+
+    def trimmed(self) -> "_Way":
+        spans = [(start := _find(pattern, self.stations) or 0, start + len(pattern)) for pattern in self.patterns]
+        return _Way(self.stations[min(spans)[0] : max(end for _, end in spans)] if spans else (), self.patterns)
 
 
-def best_route(stops: Stops, routes: Sequence[Route]) -> tuple[Route, list[int]] | None:
-    """The route that contains most of the stops in order, and the indices of those stops."""
-    fits = [(route, stops_in_order(stops, route.along)) for route in routes]
-    best = max(fits, key=lambda fit: len(fit[1]), default=None)
-    return best if best and best[1] else None
+_Line = tuple[_Way, _Way]
 
 
-def given_routes(line: str, km: Mapping[str, float | None], trains: Sequence[Stops]) -> list[Route]:
-    """Both directions of a line in the network file, whose station order takes precedence over the trains'."""
-    stations = list(km)
-    known = {k: value for k, value in enumerate(km.values()) if value is not None}
-    if len(known) < 2:
-        known = _by_running_time(stations, trains)
-    distance = np.interp(range(len(stations)), list(known), list(known.values()))
-    along = _strictly_increasing(np.abs(distance - distance[0]).tolist())
-    outward = dict(zip(stations, along, strict=True))
-    back = {station: along[-1] - outward[station] for station in reversed(stations)}
-    places = frozenset(stations).union(*map(stations_of, trains))
-    return [Route(line, outward, places), Route(line, back, places)]
+class Lines:
+    """Builds the lines of a project, one set of related trains at a time, and keeps their names apart."""
 
+    def __init__(self, patterns: Collection[Stations], reserved: Collection[str]) -> None:
+        neighbours: dict[str, set[str]] = defaultdict(set)
+        for here, there in {pair for pattern in patterns for pair in pairwise(pattern)}:
+            neighbours[here].add(there)
+            neighbours[there].add(here)
+        self._junctions = {station for station, others in neighbours.items() if len(others) > 2}
+        self._reserved = reserved
+        self._taken: dict[str, set[str]] = {}
 
-def inferred_routes(line: str | None, trains: Sequence[Stops]) -> list[Route]:
-    """Infer routes from the trains. Two opposite routes form one line, and a branch is a line of its own."""
-    chains, routes = _chains(trains), list[Route]()
-    while chains:
-        chain = chains.pop(0)
-        mirror = next((other for other in chains if _mirrors(chain, other)), None)
-        ends = "-".join(sorted((next(iter(chain)), next(reversed(chain)))))
-        name = ends if line is None else f"{line} ({ends})" if routes else line
-        if any(route.line == name for route in routes):
-            name = f"{name} {len(routes) + 1}"
-        routes.append(Route(name, chain, frozenset(chain)))
-        if mirror is not None:
-            chains.remove(mirror)
-            routes.append(Route(name, mirror, frozenset(mirror)))
-    return routes
+    def build(
+        self, name: str | None, patterns: Sequence[Stations], given: Stations, may_lengthen: Callable[[Stations], bool]
+    ) -> dict[Stations, tuple[Route, int]]:
+        """Each pattern's route, and the index on it of its first station.
 
+        The first line is the network file's, if it has one and trains use it, and otherwise that of the commonest long
+        train. ``may_lengthen`` says which patterns may add stations to the file's line.
+        """
+        usage = Counter(patterns)
+        waiting = _Waiting(sorted(usage, key=lambda own: (-usage[own] * len(own) ** 2, own)))
+        on_given = self._grow(given, waiting, may_lengthen)
+        lines = []
+        while seed := waiting.first():
+            out, back = self._grow(seed, waiting, lambda _: True)
+            lines.append((out.trimmed(), back.trimmed()))
+        lines = [line for line in (on_given, *_paired(lines)) if any(way.patterns for way in line)]
+        placed: dict[Stations, tuple[Route, int]] = {}
+        for number, line in enumerate(lines):
+            title = self._name(name, line[0].stations, is_first=number == 0)
+            for way, other in (line, line[::-1]):
+                route = Route(title, _direction(way.stations, other.stations), way.stations) if way.patterns else None
+                placed |= {own: (route, _find(own, way.stations) or 0) for own in way.patterns if route}
+        return placed
 
-def _chains(trains: Sequence[Stops]) -> list[dict[str, float]]:
-    """Build station sequences: start from the commonest long train, and merge in every train that goes its way."""
-    usage = Counter(map(stations_of, trains))
-    examples = {stations_of(stops): stops for stops in trains}
-    waiting = [examples[own] for own in sorted(usage, key=lambda own: (-usage[own] * len(own) ** 2, own))]
-    waiting = [stops for stops in waiting if len(set(stations_of(stops))) == len(stops) >= 2]
-    chains = []
-    while waiting:
-        seed = waiting.pop(0)
-        chain, count = dict(zip(stations_of(seed), _times(seed), strict=True)), -1
-        while count != len(waiting):
-            count = len(waiting)
-            for stops in list(waiting):
-                if (merged := _merged(chain, stops)) is not None:
-                    chain = merged
-                    waiting.remove(stops)
-        chains.append(chain)
-    return chains
+    def _grow(self, stations: Stations, waiting: "_Waiting", may_lengthen: Callable[[Stations], bool]) -> _Line:
+        """Take in every train that runs along the stations either way, or along their end and on beyond it."""
+        taken: tuple[list[Stations], list[Stations]] = [], []
+        length = 0
+        while length < len(stations):
+            length = len(stations)
+            for pattern in waiting.touching(stations):
+                ways = pattern, pattern[::-1]
+                options = [stations if _find(way, stations) is not None else None for way in ways]
+                if not any(options) and may_lengthen(pattern):
+                    options = [self._lengthened(stations, way) for way in ways]
+                if any(options):
+                    stations = options[0] or options[1] or stations
+                    taken[not options[0]].append(pattern)
+                    waiting.remove(pattern)
+        return _Way(stations, taken[0]), _Way(stations[::-1], taken[1])
 
-
-def _merged(chain: dict[str, float], stops: Stops) -> dict[str, float] | None:
-    """The chain with the train's other stations inserted by running time; None if the train goes another way."""
-    if not (kept := stops_in_order(stops, chain)):
+    def _lengthened(self, stations: Stations, pattern: Stations) -> Stations | None:
+        """A short overlap joins two services into one line only where the track leaves no other choice."""
+        if _find(stations, pattern) is not None:
+            return pattern
+        for first, second in ((stations, pattern), (pattern, stations)):
+            starts = (
+                k for k, name in enumerate(first[:-1]) if name == second[0] and second[: len(first) - k] == first[k:]
+            )
+            if (start := next(starts, None)) is None:
+                continue
+            joined, distinct = first[:start] + second, len({*first, *second})
+            goes_round = distinct == len(set(stations)) < len(stations) and len(joined) <= 2 * distinct + 1
+            is_plain = 2 * (len(first) - start) > min(len(first), len(second)) or self._junctions.isdisjoint(joined)
+            if goes_round or (distinct == len(joined) and is_plain):
+                return joined
         return None
-    times, at = np.array(_times(stops)), [chain[stops[j].station] for j in kept]
-    placed = np.interp(times, times[kept], at) + np.minimum(times - times[kept[0]], 0)
-    placed += np.maximum(times - times[kept[-1]], 0)
-    new = {stop.station: float(placed[j]) for j, stop in enumerate(stops) if stop.station not in chain}
-    reach = [at[0], at[-1], *new.values()]
-    # A train whose new stations reach past a chain station that it does not list has turned onto a branch.
-    if any(min(reach) <= other < at[0] or at[-1] < other <= max(reach) for other in chain.values()):
-        return None
-    stations = sorted(chain | new, key=(chain | new).__getitem__)
-    return dict(zip(stations, _strictly_increasing((chain | new)[station] for station in stations), strict=True))
+
+    def _name(self, name: str | None, stations: Stations, *, is_first: bool) -> str:
+        """After its ends; where that is taken, after a station that the other line lacks too."""
+        far_end = stations[-1] if stations[-1] != stations[0] else stations[len(stations) // 2]
+        ends = "-".join(sorted((stations[0], far_end)))
+
+        def titled(text: str) -> str:
+            return text if name is None else f"{name} ({text})"
+
+        def choices() -> Iterator[str]:
+            yield from [name] if name and is_first else []
+            yield titled(ends)
+            other = self._taken.get(titled(ends), set())
+            yield from [titled(f"{ends} via {station}") for station in stations if station not in other][:1]
+            yield from (titled(f"{ends} {number}") for number in count(2))
+
+        title = next(one for one in choices() if one == name or not (one in self._taken or one in self._reserved))
+        self._taken[title] = set(stations)
+        return title
 
 
-def _mirrors(chain: dict[str, float], other: dict[str, float]) -> bool:
-    shared = [other[station] for station in chain if station in other]
-    opposed = len(shared) >= 2 and shared[0] > shared[-1] and next(reversed(chain)) != next(reversed(other))
-    return opposed and 2 * len(shared) > min(len(chain), len(other))
+class _Waiting:
+    """The patterns that no line has taken yet, in their order."""
+
+    def __init__(self, patterns: Sequence[Stations]) -> None:
+        self._rank = {pattern: k for k, pattern in enumerate(patterns)}
+        self._at: dict[str, set[Stations]] = defaultdict(set)
+        for pattern in patterns:
+            for station in pattern:
+                self._at[station].add(pattern)
+
+    def first(self) -> Stations | None:
+        return next(iter(self._rank), None)
+
+    def touching(self, stations: Stations) -> list[Stations]:
+        return sorted({pattern for station in stations for pattern in self._at[station]}, key=self._rank.__getitem__)
+
+    def remove(self, pattern: Stations) -> None:
+        del self._rank[pattern]
+        for station in pattern:
+            self._at[station].discard(pattern)
 
 
-def _by_running_time(stations: list[str], trains: Sequence[Stops]) -> dict[int, float]:
-    """Distances for a network that gives none, from the train that lists most of its stations."""
-    fullest = max(trains, key=lambda stops: len(set(stations_of(stops)) & set(stations)), default=())
-    times = dict(zip(stations_of(fullest), _times(fullest), strict=True)) if fullest else {}
-    known = {k: times[station] for k, station in enumerate(stations) if station in times}
-    return known if len(known) == len(stations) else {k: float(k) for k in range(len(stations))}
+def _paired(lines: list[_Line]) -> Iterator[_Line]:
+    """Join two lines that are each other's way back, where the two directions take partly different tracks."""
+    while lines:
+        out, back = lines.pop(0)
+        for other in lines:
+            if (
+                _mirrors(out.stations, other[0].stations)
+                and all(_find(pattern, other[0].stations) is not None for pattern in back.patterns)
+                and all(_find(pattern, out.stations) is not None for pattern in other[1].patterns)
+            ):
+                lines.remove(other)
+                out = _Way(out.stations, out.patterns + other[1].patterns)
+                back = _Way(other[0].stations, other[0].patterns + back.patterns)
+                break
+        yield out, back
 
 
-def _times(stops: Stops) -> list[float]:
-    timed = {j: stop.arrive_s for j, stop in enumerate(stops) if stop.arrive_s is not None}
-    return _strictly_increasing(np.interp(range(len(stops)), list(timed), list(timed.values())).tolist())
+def _mirrors(one: Stations, other: Stations) -> bool:
+    """Whether the shorter lies between two stations of the longer, the other way, and mostly on the same stations."""
+    short, long = sorted((one, other), key=len)
+    if short[0] not in long or short[-1] not in long or long.index(short[0]) <= long.index(short[-1]):
+        return False
+    return 2 * len(set(short) & set(long)) > len(short)
 
 
-def _strictly_increasing(values: Iterable[float]) -> list[float]:
-    return list(accumulate(values, lambda before, value: max(value, before + _MIN_STEP)))
+def _direction(stations: Stations, opposite: Stations) -> str:
+    """Where both directions end at one station, as on a circle, the first station that differs tells them apart."""
+    if opposite and stations[-1] == opposite[-1]:
+        via = next((own for own, other in zip(stations, opposite, strict=False) if own != other), stations[1])
+        return f"to {stations[-1]} via {via}"
+    return f"to {stations[-1]}"
+
+
+def _find(part: Stations, whole: Stations) -> int | None:
+    """The first index at which the part lies in the whole."""
+    start = -1
+    for _ in range(whole.count(part[0]) if part else 0):
+        start = whole.index(part[0], start + 1)
+        if whole[start : start + len(part)] == part:
+            return start
+    return None

@@ -15,6 +15,8 @@ from railplan.lines.trains import Ends, ends_of
 from railplan.warehouse.workspace import Workspace
 
 _CLOSE_S = 180
+_NEAR_S = 120
+_SHORT_S = 120
 _MANY = 5
 """So many clear overlaps on one section are not mistakes in the timetable."""
 _LOG_ALONE = (20, 10)
@@ -28,22 +30,33 @@ _PASSAGES = pa.schema(
 class Overlaps(NamedTuple):
     """Pairs of opposing trains on a section, as ``section_evidence.sql`` counts them."""
 
+    pairs: int = 0
+    overlapping: int = 0
+    overlapping_if_double: float = 0
     clear: int = 0
+    clear_if_double: float = 0
     clear_days: int = 0
-    slight: int = 0
-    """Overlaps of any length, on a section that is too short for most to be clear."""
-    close: int = 0
+
+    @property
+    def close(self) -> int:
+        """Meets beside the section, for all that the times can tell."""
+        return self.pairs - self.clear
 
 
 @dataclass
 class Section:
     trains: Counter[str] = field(default_factory=Counter)
     """By the station at which they enter."""
+    total_run_s: int = 0
     planned: Overlaps = field(default_factory=Overlaps)
     logged: Overlaps = field(default_factory=Overlaps)
     tracks: int = 1
     source: str = "assumed"
     reason: str = "Too few opposing trains share it to show a second track"
+
+    @property
+    def run_s(self) -> float:
+        return self.total_run_s / self.trains.total()
 
     @property
     def both_ways(self) -> bool:
@@ -104,17 +117,18 @@ def section_rows(sections: Sections, given: GivenTrack) -> Iterator[dict[str, An
 
 
 def _with_evidence(work: Workspace, trains: Sequence[Scheduled]) -> dict[Ends, Section]:
-    """An interpolated time does not show in which section two trains pass each other, so it is no evidence."""
+    """An interpolated time far from any given one does not show in which section two trains pass, so is no evidence."""
     sections: dict[Ends, Section] = {}
     passages = []
     for one in trains:
-        path, stations = one.path, one.route.stations
+        path, stations, timed = one.path, one.route.stations, one.path.timed_within(_NEAR_S)
         for k in range(path.first, path.last):
             here, there = stations[k : k + 2]
             if (ends := ends_of(here, there)) not in sections:
                 sections[ends] = Section()
             sections[ends].trains[here] += 1
-            if k in path.given and k + 1 in path.given:
+            sections[ends].total_run_s += path.arrive[k + 1] - path.depart[k]
+            if k in timed and k + 1 in timed:
                 passages.append((one.train.day_kind, here, there, path.depart[k], path.arrive[k + 1], one.train.ran_on))
     columns = list(zip(*passages, strict=True)) or [()] * len(_PASSAGES)
     work.db.register("planned_passages", pa.table(list(map(list, columns)), schema=_PASSAGES))
@@ -125,23 +139,29 @@ def _with_evidence(work: Workspace, trains: Sequence[Scheduled]) -> dict[Ends, S
 
 
 def _shows_double(section: Section) -> bool:
-    """Clear overlaps must recur, and weigh against the close meets beside which errors on single track would lie."""
+    """Clear overlaps must recur, and not be a few errors beside many meets."""
     planned, logged = section.planned, section.logged
     if planned.clear >= _MANY or (planned.clear >= 2 and 2 * planned.clear >= planned.close):
         return True
     cases, days = (_MANY, _MANY) if planned.clear else _LOG_ALONE
-    return logged.clear >= cases and logged.clear_days >= days and 4 * logged.clear >= logged.close
+    as_by_chance = logged.clear >= max(logged.clear_if_double / 2, logged.pairs / 20)
+    return logged.clear >= cases and logged.clear_days >= days and as_by_chance
 
 
 def _hints_at_double(section: Section) -> bool:
-    return bool(section.planned.clear or section.planned.slight > 1) or section.logged.slight >= _LOG_ALONE[0]
+    """One clear overlap, or slight ones on a section too short for clear ones, or as many as chance would make."""
+    planned, logged = section.planned, section.logged
+    as_by_chance = logged.overlapping >= max(_LOG_ALONE[0], logged.overlapping_if_double / 2)
+    return bool(planned.clear) or (planned.overlapping > 1 and section.run_s <= _SHORT_S) or as_by_chance
 
 
 def _double_like_its_neighbours(route: Sequence[tuple[Ends, Section]], given: GivenTrack) -> None:
     """Weak evidence is enough between double sections. So are stations that have `tracks` for each direction."""
-    for stretch, enclosed in _stretches(route, [_is_open(one) and _hints_at_double(one) for _, one in route]):
+    unrefuted = [_is_open(one) and (_hints_at_double(one) or one.run_s <= _SHORT_S) for _, one in route]
+    for stretch, enclosed in _stretches(route, unrefuted):
         for _, section in stretch if enclosed else ():
-            section.settle(2, "inferred", "Opposing trains seem to share it, and it lies between double sections")
+            if _hints_at_double(section):
+                section.settle(2, "inferred", "Opposing trains seem to share it, and it lies between double sections")
     if not any(section.planned.clear for _, section in route):
         return
     two_sided = given.tracks.keys() - given.total_tracks.keys()
@@ -153,9 +173,14 @@ def _double_like_its_neighbours(route: Sequence[tuple[Ends, Section]], given: Gi
 
 def _single_where_trains_meet(route: Sequence[tuple[Ends, Section]], _: GivenTrack) -> None:
     """Tell a stretch whose trains keep meeting at its stations from a gap in the evidence for double track."""
-    for stretch, _enclosed in _stretches(route, [section.tracks == 1 for _ends, section in route]):
-        planned, logged = (sum(getattr(one, kind).close for _ends, one in stretch) for kind in ("planned", "logged"))
-        if len(stretch) >= min(_LONG_STRETCH, len(route) / 2) and (planned > 2 or logged >= _LOG_ALONE[0]):
+    for stretch, _enclosed in _stretches(
+        route, [one.tracks == 1 and not _hints_at_double(one) for _ends, one in route]
+    ):
+        evidence = [own for _ends, one in stretch for own in (one.planned, one.logged)]
+        avoided = max(1, 3 * sum(one.overlapping for one in evidence)) < sum(
+            one.overlapping_if_double for one in evidence
+        )
+        if avoided and len(stretch) >= min(_LONG_STRETCH, len(route) / 2):
             for _ends, section in stretch:
                 if _is_open(section):
                     section.settle(1, "inferred", "On this stretch opposing trains meet at stations, not between them")

@@ -44,8 +44,9 @@ def station_rows(
     on_single_line: set[str] = set()
     for route in routes:
         two_way = [section for _, section in along(route, sections) if section.both_ways]
-        single = [section.source for section in two_way if section.is_single]
-        if 2 * len(single) > len(two_way) or set(single) - {"assumed"}:
+        single = [section for section in two_way if section.is_single]
+        mostly = 2 * sum(section.run_s for section in single) > sum(section.run_s for section in two_way)
+        if mostly or any(section.source != "assumed" for section in single):
             on_single_line.update(route.stations)
     for station, visits in _visits(trains).items():
         crowd = _most_at_once(visits.values())
@@ -57,6 +58,16 @@ def station_rows(
             yield row | {"tracks": tracks, "total_tracks": total_tracks, "source": source, "evidence": "It is given"}
         else:
             yield row | _inferred(visits, crowd, on_double=station not in on_single_line)
+
+
+def known_loops(trains: Sequence[Scheduled], given: GivenTrack) -> set[str]:
+    """The stations that hold two trains, by the network file or by times that are not interpolated."""
+    loops = set()
+    for station, visits in _visits(trains).items():
+        timed = ({visit: days for visit, days in day.items() if visit.given} for day in visits.values())
+        if (given.total_tracks.get(station) or 2 * given.tracks.get(station, 0) or _most_at_once(timed).trains) > 1:
+            loops.add(station)
+    return loops
 
 
 def _inferred(visits: _Visits, crowd: _Crowd, *, on_double: bool) -> dict[str, Any]:

@@ -10,8 +10,14 @@ class Stop(NamedTuple):
     depart_s: int | None
     calls: bool
 
+    @classmethod
+    def unlisted(cls, station: str) -> "Stop":
+        """A station that the train passes at a time that is not known."""
+        return cls(station, None, None, False)
+
 
 Stops = tuple[Stop, ...]
+Stations = tuple[str, ...]
 Ends = tuple[str, str]
 """Two stations in the order of their names, which stand for both directions between them."""
 
@@ -45,7 +51,7 @@ def ends_of(here: str, there: str) -> Ends:
     return (here, there) if here < there else (there, here)
 
 
-def stations_of(stops: Stops) -> tuple[str, ...]:
+def stations_of(stops: Stops) -> Stations:
     return tuple(stop.station for stop in stops)
 
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from railplan.notation.values import normalise
@@ -61,3 +61,8 @@ def find_name(typed: str, known: Iterable[str], aliases: Mapping[str, str] | Non
     spellings = {name_key(name): name for name in known}
     meant = {name_key(alias): name for alias, name in (aliases or {}).items()}.get(name_key(typed), typed)
     return spellings.get(name_key(meant))
+
+
+def some_of(names: Sequence[str], most: int = 8) -> str:
+    """A list for a message, cut short where it is long."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -6,18 +6,18 @@ SELECT
     placed.direction,
     placed.day_kind,
     placed.train,
-    route.position,
+    placed.positions[logged.stop_sequence] AS position,
+    placed.first_position,
+    placed.last_position,
     coalesce(
         runs.plan_fault,
         runs.actual_fault,
         placed.fault,
         CASE
-            WHEN route.position IS NULL THEN 'not_on_line'
-            WHEN list_contains(placed.repeated_stops, logged.stop_sequence) THEN 'station_repeated'
+            WHEN position IS NULL THEN 'not_on_line'
+            WHEN position = 0 THEN 'station_repeated'
         END
     ) AS reason
 FROM logged_stops AS logged
 JOIN runs USING (run_id)
 LEFT JOIN placed_runs AS placed USING (run_id)
-LEFT JOIN route_stations AS route
-    ON (route.line, route.direction, route.station) = (placed.line, placed.direction, logged.station)

@@ -1,6 +1,6 @@
 -- How opposing trains use each section, in today's timetable and in the log. Each passage is compared with the last
 -- opposing one that entered before it. Rounded times overlap by a step or two without any train doing so, so an overlap
--- is clear only beyond that; a close meet is an entry just after the other train left. Equal times count once.
+-- is clear only beyond that. Pairs that are over `$close_s` apart show nothing, and equal times count once.
 WITH logged AS (
     SELECT
         service_date::VARCHAR AS day,
@@ -27,14 +27,13 @@ passages AS (
 steps AS (
     SELECT
         planned, from_station, to_station,
-        CASE WHEN avg((enter_s % 60 = 0)::INTEGER) > 0.9 THEN 60 ELSE 30 END AS step_s,
-        median(leave_s - enter_s) AS run_s
+        CASE WHEN avg((enter_s % 60 = 0)::INTEGER) > 0.9 THEN 60 ELSE 30 END AS step_s
     FROM passages
     GROUP BY ALL
 ),
 
 pairs AS (
-    SELECT DISTINCT
+    SELECT
         own.planned, own.from_station, own.to_station,
         if(own.planned, '', own.day) AS day,
         least(own.enter_s, other.enter_s) AS first_s,
@@ -48,16 +47,21 @@ pairs AS (
 ),
 
 judged AS (
-    SELECT *, overlap_s > least(greatest(shorter_s / 2, step_s), 2 * step_s) AS is_clear
+    SELECT DISTINCT ON (planned, from_station, to_station, day, first_s)
+        *, least(greatest(shorter_s / 2, step_s), 2 * step_s) AS rounding_s
     FROM pairs
     JOIN steps USING (planned, from_station, to_station)
+    ORDER BY planned, from_station, to_station, day, first_s, overlap_s DESC, shorter_s
 )
 
+-- On double track the trains would pass anywhere, so that overlaps and gaps of every length were equally common.
 SELECT
     from_station, to_station, planned,
-    count(DISTINCT (day, first_s)) FILTER (is_clear) AS clear,
-    count(DISTINCT day) FILTER (is_clear) AS clear_days,
-    count(DISTINCT (day, first_s)) FILTER (overlap_s > 0 AND run_s <= 2 * step_s) AS slight,
-    count(DISTINCT (day, first_s)) FILTER (NOT is_clear) AS close
+    count(*) AS pairs,
+    count(*) FILTER (overlap_s > 0) AS overlapping,
+    round(sum(greatest(shorter_s - step_s / 2, 0) / (shorter_s + $close_s)), 3) AS overlapping_if_double,
+    count(*) FILTER (overlap_s > rounding_s) AS clear,
+    round(sum(greatest(shorter_s - rounding_s, 0) / (shorter_s + $close_s)), 3) AS clear_if_double,
+    count(DISTINCT day) FILTER (overlap_s > rounding_s) AS clear_days
 FROM judged
 GROUP BY ALL

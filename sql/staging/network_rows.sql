@@ -1,6 +1,6 @@
 -- The network files' rows, with the reason for any that is not used. A later file corrects the stations that it names.
 WITH given AS (
-    SELECT * REPLACE (coalesce(sequence, traced) AS sequence)
+    SELECT * REPLACE (coalesce(sequence, traced) AS sequence, coalesce(arm, line) AS line), line AS given_line
     FROM staged_network
     LEFT JOIN traced_stations USING (file, line, station)
     JOIN (SELECT file, max(precedence) AS precedence FROM network_files GROUP BY file) USING (file)

@@ -1,4 +1,5 @@
-SELECT file, "row", reason, concat_ws(' ', station, 'on', line) AS detail
+-- A station on two arms of a line is still one row of its file.
+SELECT DISTINCT file, "row", reason, concat_ws(' ', station, 'on', given_line) AS detail
 FROM network_rows
 WHERE reason IS NOT NULL
 ORDER BY file, "row"

@@ -27,13 +27,36 @@ legs AS (
     FROM run_starts
 ),
 
+revisiting AS (
+    SELECT
+        *,
+        lag(stop) OVER along AS came_from,
+        lead(stop) OVER along AS goes_to,
+        stop = first(stop) OVER along AND came_from IS NOT NULL AND goes_to IS NOT NULL AS restarts,
+        (lead(time_s) OVER along - time_s + 86400) % 86400 AS step_s
+    FROM legs
+    WHERE leg IN (SELECT leg FROM legs GROUP BY leg, stop HAVING count(*) > 1)
+    WINDOW along AS (PARTITION BY leg ORDER BY place)
+),
+
+-- One run may come to a station twice, as when it reverses. It then takes no section twice in the same direction.
+single_runs AS (
+    SELECT leg
+    FROM revisiting
+    GROUP BY leg
+    HAVING count(sequence) = 0 AND count(DISTINCT (stop, goes_to)) = count(*) AND NOT bool_or(stop = goes_to) AND (
+        count(*) FILTER (starts) = 1 AND count(*) FILTER (ends) = 1 AND max(step_s) < 6 * 3600
+        OR bool_or(came_from = goes_to) AND NOT bool_or(starts OR restarts) AND max(step_s) < 3600
+    )
+),
+
 repeating AS (
     SELECT
         *,
         row_number() OVER (PARTITION BY leg, stop ORDER BY place) AS visit,
         row_number() OVER (PARTITION BY leg, stop ORDER BY time_s, place) AS visit_by_time
-    FROM legs
-    WHERE leg IN (SELECT leg FROM legs GROUP BY leg, stop HAVING count(*) > 1)
+    FROM revisiting
+    ANTI JOIN single_runs USING (leg)
 ),
 
 -- When a stop is repeated, assume that the runs are listed one after another ...

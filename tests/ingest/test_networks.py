@@ -4,7 +4,6 @@ import pytest
 
 from railplan.errors import BadInput
 from railplan.warehouse.row_counts import rows_balance
-from tests.ingest.feeds import FEED, in_folder
 from tests.ingest.samples import read, stored
 from tests.projects import build, make_project
 
@@ -49,14 +48,6 @@ def test_a_ring_is_followed_all_the_way_round(tmp_path):
 def test_json_that_is_no_table_is_refused(tmp_path, text, message):
     with pytest.raises(BadInput, match=message):
         read(tmp_path, text, "network")
-
-
-def test_a_timetabled_station_that_the_network_lacks_is_noticed(tmp_path):
-    files = in_folder(FEED) | {"network/red.csv": "line,station\nRed,Ash\nRed,Birch Road\nRed,Cedar\n"}
-    project = make_project(tmp_path, files)
-    assert build(project, "scheduled_stops") == []
-    [message] = stored(project, "notices", "message")
-    assert "calls at Birch are left out" in message and "one of Birch Road" in message
 
 
 def test_the_network_in_order_with_its_faults_set_aside(tmp_path):

@@ -2,19 +2,14 @@ from random import Random
 
 import pytest
 
-from tests.logs import LOG_HEADER, every_day, learnt, log, run
+from tests.lines.inferring import ROUTES, inferred
+from tests.logs import LOG_HEADER, every_day, log, planned, run, timetable
 from tests.projects import build, make_project
 
 EIGHT = 8 * 3600
-ROUTES = (
-    "SELECT line, direction, string_agg(station, '' ORDER BY position) FROM route_stations GROUP BY ALL ORDER BY ALL"
-)
 TRAINS = "SELECT day_kind, train, depart_s FROM scheduled_stops WHERE stop_sequence = 1 ORDER BY ALL"
+STOPS = "SELECT day_kind, string_agg(station, '' ORDER BY stop_sequence) FROM scheduled_stops GROUP BY ALL ORDER BY ALL"
 REJECTED = "SELECT reason, count(*) FROM rejected_rows GROUP BY ALL ORDER BY ALL"
-
-
-def inferred(root, files, settings=""):
-    return learnt(root, files, settings, tables=["scheduled_stops"])
 
 
 def test_both_directions_part_line_trains_and_a_branch(tmp_path):
@@ -140,7 +135,41 @@ def test_a_very_new_timetable_is_pointed_out_with_the_setting_that_takes_it(tmp_
     assert inferred(tmp_path / "set", runs, "[scenarios]\nrecent_days = 2")(TRAINS) == [("daily", "1", EIGHT + 300)]
 
 
-def test_lines_that_share_a_stretch_are_pointed_out_and_an_interchange_is_not(tmp_path):
-    query = inferred(tmp_path, log(*every_day(("1", "ABCDE", EIGHT), ("3", "ABXY", EIGHT), ("5", "EFG", EIGHT))))
-    [(line, message)] = query("SELECT subject, message FROM notices")
-    assert line == "A-E" and message.startswith("It shares A, B with A-Y.")
+@pytest.mark.parametrize("seed", range(3))
+def test_runs_that_often_lack_their_first_rows_are_one_timetable_from_the_origin(tmp_path, seed):
+    random = Random(seed)
+    weekdays = [day for day in range(12) if day % 7 < 5]
+    runs = [run(day, str(h), "ABCDEF", h * 3600)[random.randrange(3) :] for day in weekdays for h in range(7, 12)]
+    query = inferred(tmp_path, log(*runs))
+    assert query(TRAINS) == [("Mon-Fri", str(h), h * 3600) for h in (10, 11, 7, 8, 9)]
+
+
+def test_a_train_that_starts_further_on_at_weekends_is_not_lengthened(tmp_path):
+    runs = [run(day, "1", "ABCD", EIGHT)[day % 7 > 4 :] for day in range(14)]
+    assert inferred(tmp_path, log(*runs))(TRAINS) == [("Mon-Fri", "1", EIGHT), ("Sat-Sun", "1", EIGHT + 660)]
+
+
+def test_portions_with_the_same_times_on_the_trunk_keep_their_own_ends(tmp_path):
+    query = inferred(tmp_path, log(*(run(day, "1", "ABCDE" if day % 7 < 5 else "ABCDX", EIGHT) for day in range(14))))
+    assert query(STOPS) == [("Mon-Fri", "ABCDE"), ("Sat-Sun", "ABCDX")]
+
+
+def test_a_holiday_and_a_day_that_is_barely_logged_change_no_kind_of_day(tmp_path):
+    def hours(day):
+        return [7] if day == 2 else range(12, 20) if day % 7 > 4 or day == 8 else range(6, 20)
+
+    query = inferred(tmp_path, log(*(run(day, str(h), "AB", h * 3600) for day in range(14) for h in hours(day))))
+    kinds = query("SELECT day_kind, count(DISTINCT train) FROM scheduled_stops GROUP BY ALL ORDER BY ALL")
+    assert kinds == [("Mon-Fri", 14), ("Sat-Sun", 8)]
+
+
+def test_lines_that_meet_share_their_kinds_of_day_and_others_keep_theirs(tmp_path):
+    trains = [("main", "daily", "ABC"), ("branch", "Mon-Fri", "CD"), ("island", "daily", "XY")]
+    rows = (planned("1", way, range(0, 60 * len(way), 60), line=line, day_kind=days) for line, days, way in trains)
+    query = inferred(tmp_path, {"timetable/t.csv": timetable(*rows)})
+    assert query("SELECT DISTINCT line, day_kind FROM scheduled_stops ORDER BY ALL") == [
+        ("branch", "Mon-Fri"),
+        ("island", "daily"),
+        ("main", "Mon-Fri"),
+        ("main", "Sat-Sun"),
+    ]
