@@ -3,12 +3,15 @@
 A run with many such times is left as it is, and is rejected later as a whole.
 """
 
+import math
+import statistics
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from railplan.ingest.shapes import SIDES
 from railplan.notation.clock import clock
 
 PLAUSIBLE_TIMES = {"step_back_s": 180, "most_early_s": 2 * 3600, "most_late_s": 10 * 3600}
@@ -16,7 +19,7 @@ PLAUSIBLE_TIMES = {"step_back_s": 180, "most_early_s": 2 * 3600, "most_late_s": 
 _STOPS_PER_BAD_ONE = 3
 _NEIGHBOURS = 3
 _LONGEST_RUN = 2000
-_SIDES = ("arrival", "departure")
+_NAMED = ("file", "row", "station", "train", "service_date")
 
 
 def drop_bad_times(stops: pa.Table) -> tuple[pa.Table, list[dict[str, Any]]]:
@@ -29,11 +32,11 @@ def drop_bad_times(stops: pa.Table) -> tuple[pa.Table, list[dict[str, Any]]]:
     times = {status: _in_turn(stops, status) for status in ("planned", "actual")}
     lost: dict[int, list[str]] = {}
     for status, own in times.items():
-        bad = list(_bad_times(runs, own, times["actual"] - times["planned"], is_plan=status == "planned"))
+        bad = sorted(_bad_times(runs, own, times["actual"] - times["planned"], is_plan=status == "planned"))
         for event in bad:
-            lost.setdefault(event // 2, []).append(f"{status}_{_SIDES[event % 2]} {clock(own[event])}")
+            lost.setdefault(event // 2, []).append(f"{status}_{SIDES[event % 2]} {clock(own[event])}")
         own[bad] = np.nan
-        for n, side in enumerate(_SIDES if bad else ()):
+        for n, side in enumerate(SIDES if bad else ()):
             column = pa.array(own[n::2], from_pandas=True).cast(pa.int32())
             stops = stops.set_column(stops.column_names.index(name := f"{status}_{side}_s"), name, column)
     rows = np.array(sorted(lost), np.int64)
@@ -44,14 +47,15 @@ def drop_bad_times(stops: pa.Table) -> tuple[pa.Table, list[dict[str, Any]]]:
             "reason": "impossible_time_dropped",
             "detail": f"{' and '.join(lost[n])} at {stop['station']}, of {stop['train']} on {stop['service_date']}",
         }
-        for n, stop in zip(rows.tolist(), stops.take(rows).to_pylist(), strict=True)
+        for n, stop in zip(rows.tolist(), stops.select(_NAMED).take(rows).to_pylist(), strict=True)
     ]
-    return stops.append_column("lost_time", pa.array(np.isin(np.arange(len(stops)), rows))), entries
+    has_lost = np.bincount(rows, minlength=len(stops)) > 0
+    return stops.append_column("lost_time", pa.array(has_lost)), entries
 
 
 def _in_turn(stops: pa.Table, status: str) -> np.ndarray:
     """Each stop's arrival and then its departure, with NaN for no time."""
-    return np.column_stack([stops[f"{status}_{side}_s"].cast(pa.float64()).to_numpy() for side in _SIDES]).ravel()
+    return np.column_stack([stops[f"{status}_{side}_s"].cast(pa.float64()).to_numpy() for side in SIDES]).ravel()
 
 
 def _bad_times(runs: np.ndarray, times: np.ndarray, delays: np.ndarray, is_plan: bool) -> Iterator[int]:
@@ -67,7 +71,7 @@ def _bad_times(runs: np.ndarray, times: np.ndarray, delays: np.ndarray, is_plan:
             sound = events[~extreme[events]]
             bad = [*events[extreme[events]], *sound[_out_of_order(times[sound], delays[sound], step_back_s)]]
             # A stop counts once, as its two times are often one reading.
-            are_few = _STOPS_PER_BAD_ONE * len({event // 2 for event in bad}) <= len(np.unique(events // 2))
+            are_few = _STOPS_PER_BAD_ONE * len({event // 2 for event in bad}) <= len(set((events // 2).tolist()))
             if are_few and (not is_plan or _are_mistyped(delays[bad], delays[events], step_back_s)):
                 yield from map(int, bad)
 
@@ -84,9 +88,10 @@ def _out_of_order(times: np.ndarray, delays: np.ndarray, step_back_s: int) -> li
     """
 
     def oddness(event: int) -> tuple[float, int]:
-        near = delays[max(event - _NEIGHBOURS, 0) : event + _NEIGHBOURS + 1]
-        return 0 if np.isnan(delays[event]) else abs(delays[event] - np.median(near[~np.isnan(near)])), event
+        near = [one for one in listed[max(event - _NEIGHBOURS, 0) : event + _NEIGHBOURS + 1] if not math.isnan(one)]
+        return 0 if math.isnan(listed[event]) else abs(listed[event] - statistics.median(near)), event
 
+    listed = delays.tolist()
     clashes = np.triu(times[:, None] - times > step_back_s)
     clashes |= clashes.T
     counts, bad = clashes.sum(axis=1), []

@@ -133,7 +133,7 @@ class SheetReader:
             columns, faults = self._converter.convert(field, cells.text[field.name], self._mapping(field), dates)
             typed |= zip((field.name, f"{field.name}_dated", f"{field.name}_offset_s"), columns, strict=False)
             rules += [_Rule(name, broken, field) for name, broken in faults.items()]
-            if field.required and columns[0].null_count:
+            if (field.required or field.name == "event") and columns[0].null_count:
                 rules.append(_Rule(f"missing_{field.name}", mask(columns[0].is_null()), field))
             if field is next((one for one in self.kind.fields if one.type == "date"), None):
                 dates = columns[0]

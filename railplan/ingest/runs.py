@@ -7,6 +7,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from railplan.files.digests import digest
 from railplan.ingest.bad_times import drop_bad_times
@@ -78,11 +79,14 @@ def _assemble_period(work: Workspace, files: list[dict[str, Any]], start: dt.dat
         _load_stops(work, "staging/rail_stops")
         set_aside.append(work.query("staging/stops_not_by_rail", first_date=start, last_date=end))
     set_aside += _assemble_runs(work, start, end)
-    work.prepare(
-        "staging/elapsed_stops", **_clock_change(work.settings.project.time_zone, start - _DAY, end + 4 * _DAY)
-    )
-    stops, dropped = drop_bad_times(work.query("staging/logged_stops").to_arrow_table())
-    set_aside += [work.query("staging/logged_rows_set_aside"), *([dropped] if dropped else [])]
+    change = _clock_change(work.settings.project.time_zone, start - _DAY, end + 4 * _DAY)
+    stops = work.query("staging/elapsed_stops", **change).to_arrow_table()
+    if pc.any(stops["is_ambiguous"]).as_py():
+        work.db.register("elapsed_stops", stops)
+        set_aside.append(work.query("staging/ambiguous_stops"))
+        stops = stops.filter(pc.invert(stops["is_ambiguous"]))
+    stops, dropped = drop_bad_times(stops)
+    set_aside += [dropped] if dropped else []
     tables = {"logged_stops": [stops], "rejected_rows": set_aside}
     return {name: [work.store.save(work.db, registry()[name], one) for one in own] for name, own in tables.items()}
 
@@ -96,7 +100,7 @@ def _load_stops(work: Workspace, query: str, **parameters: Any) -> None:
 
 
 def _assemble_runs(work: Workspace, first_date: dt.date, last_date: dt.date) -> list[Rows]:
-    """From ``given_stops`` to ``unwrapped_stops``. Returns any arrivals and departures that were set aside."""
+    """From ``given_stops`` to ``unwrapped_stops``. Returns the rows that others replaced."""
     set_aside: list[Rows] = []
     if _has_rows(work.table("given_stops").filter("event IS NOT NULL")):
         work.prepare("staging/given_events")
@@ -106,8 +110,10 @@ def _assemble_runs(work: Workspace, first_date: dt.date, last_date: dt.date) -> 
     if _has_rows(work.table("unordered_trains")):
         _load_stops(work, "staging/ordered_stops")
     work.prepare("staging/dated_stops", first_date=first_date, last_date=last_date)
-    for name in ("stop_pieces", "run_stops", "unwrapped_stops", "replaced_stops"):
+    for name in ("stop_pieces", "run_stops", "unwrapped_stops"):
         work.prepare(f"staging/{name}")
+    if len(work.table("run_stops")) < len(work.table("dated_stops")):
+        set_aside.append(work.query("staging/replaced_stops"))
     return set_aside
 
 

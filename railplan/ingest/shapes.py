@@ -52,7 +52,6 @@ def as_stops(columns: Columns, rows: int) -> None:
             _apply_delay(columns, side)
     if by_event and pc.any(passing := pc.equal(event, "pass").fill_null(False)).as_py():
         columns["passes"] = pc.if_else(passing, True, columns.get("passes", pa.nulls(rows, pa.bool_())))
-        event = pc.if_else(passing, None, event)
     elif not by_event and len(sides) == 1:
         event = pa.repeat(sides[0], rows)
     columns["event"] = event

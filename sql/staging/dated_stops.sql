@@ -14,7 +14,7 @@ WITH cleared AS (
     FROM (SELECT rowid, *, greatest(planned_arrival, planned_departure) % 86400 BETWEEN 3600 AND 75600 AS by_day FROM given_stops)
 ),
 
-timed AS (
+timed AS NOT MATERIALIZED (
     SELECT
         * EXCLUDE (rowid, by_day),
         hash(precedence, day_kind, train, line) AS file_train,

@@ -53,3 +53,4 @@ FROM unwrapped_stops AS stops
 JOIN runs USING (run)
 LEFT JOIN clocks USING (run)
 LEFT JOIN zoned USING (stop_id)
+ORDER BY service_date, train, run_id, stops.stop_sequence

@@ -1,4 +1,4 @@
--- The rows that hold only an arrival or only a departure, of trains that have both. Of an event's copies, the last counts.
+-- The rows that hold one event each, of trains that have more than one kind. Of an event's copies, the last counts.
 WITH events AS (
     SELECT
         rowid AS event_id,

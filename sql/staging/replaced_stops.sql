@@ -14,3 +14,4 @@ SELECT
     concat_ws(' ', train, 'at', station, 'on ' || coalesce(service_date::VARCHAR, day_kind)) AS detail
 FROM contents
 WHERE NOT is_used
+ORDER BY file, "row"

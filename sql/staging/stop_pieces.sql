@@ -1,11 +1,24 @@
 -- Splits each file's rows for one train and day into pieces, one for each run. Of duplicate rows, the last is kept.
-WITH copies AS (
-    SELECT
-        stop_id, precedence, train_day, sequence, time_s, starts, ends,
-        if(sequence IS NULL, hash(station), hash(sequence)) AS stop,
-        min(dated_stops.place) OVER same_stop AS place,
-        stop_id = arg_max(stop_id, "row") OVER same_stop AS is_last_copy
+WITH stops AS NOT MATERIALIZED (
+    SELECT *, hash(precedence, train_day) AS listed_train, if(sequence IS NULL, hash(station), hash(sequence)) AS stop
     FROM dated_stops
+),
+
+-- Nearly always no stop recurs and no row follows a terminus, so the rows are one piece as they stand.
+unclear AS (
+    SELECT listed_train
+    FROM stops
+    GROUP BY listed_train
+    HAVING count(DISTINCT stop) < count(*) OR min(place) FILTER (ends) < max(place) FILTER (starts)
+),
+
+copies AS (
+    SELECT
+        stop_id, precedence, train_day, sequence, time_s, starts, ends, stop,
+        min(stops.place) OVER same_stop AS place,
+        stop_id = arg_max(stop_id, "row") OVER same_stop AS is_last_copy
+    FROM stops
+    SEMI JOIN unclear USING (listed_train)
     WINDOW same_stop AS (
         PARTITION BY hash(precedence, train_day, station, sequence, planned_arrival, planned_departure, time_s)
     )
@@ -88,3 +101,7 @@ split_runs AS (
 SELECT stop_id, place, hash(leg, part) AS piece
 FROM legs
 LEFT JOIN split_runs USING (stop_id)
+UNION ALL
+SELECT stop_id, place, listed_train
+FROM stops
+ANTI JOIN unclear USING (listed_train)

@@ -1,6 +1,6 @@
--- The trains whose rows are not in the order of their stops. One step back in planned time may be a mistyped time, or a
--- second run under the same name. So it counts only if no station recurs and the actual times step back too, or if the
--- file has many such steps. A step back of over six hours is one forward, past midnight.
+-- The trains whose rows are not in the order of their stops. One step back in planned time may be a mistyped time, a
+-- border between time zones, or a second run under the same name. So it counts only if the file has many such steps, or
+-- if the actual times agree and a row is out of place. A step back of over six hours is one forward, past midnight.
 WITH timed AS (
     SELECT
         precedence, place,
@@ -16,7 +16,7 @@ WITH timed AS (
 
 steps AS (
     SELECT
-        precedence, place, listed_train, station,
+        precedence, place, listed_train, station, starts, ends,
         lag(planned_s) OVER in_file - planned_s AS back_s,
         lag(actual_s) OVER in_file - actual_s AS actual_back_s,
         starts AND lag(ends) OVER in_file AS starts_run
@@ -33,8 +33,9 @@ trains AS (
         count(*) FILTER (back_s BETWEEN 1 AND 21600 AND NOT starts_run) AS back_within_runs,
         if(is_one_run, all_back, back_within_runs) AS steps_back,
         is_one_run AND bool_or(back_s BETWEEN 361 AND 21600) AS leaps_back,
-        bool_or(place IS NULL)
-            OR (is_one_run AND bool_or(back_s BETWEEN 361 AND 21600 AND actual_back_s BETWEEN 361 AND 21600)) AS is_unordered
+        max(place) - min(place) >= count(*) OR min(place) FILTER (ends) < max(place) FILTER (starts) AS has_stray_row,
+        bool_or(back_s BETWEEN 361 AND 21600 AND actual_back_s BETWEEN 361 AND 21600) AS actuals_agree,
+        bool_or(place IS NULL) OR (is_one_run AND has_stray_row AND actuals_agree) AS is_unordered
     FROM steps
     GROUP BY precedence, listed_train
 )

@@ -1,7 +1,7 @@
 -- Converts clock times to seconds from the start of the service day, adding days past midnight. Each time is put
 -- between 6 hours before and 18 hours after a reference: the planned time at the previous stop, or for an actual time,
 -- at its own.
-WITH stops AS (
+WITH stops AS NOT MATERIALIZED (
     FROM run_stops JOIN dated_stops USING (stop_id)
 ),
 

@@ -24,6 +24,9 @@ FILES = {
     "afc/twice.csv": COUNTS + "2025-03-03,08:00,Twice,1,1\n2025-03-03,08:00,Twice,2,2\n",
     "afc/clock-change.csv": COUNTS
     + "2024-10-27,2024-10-27T01:00+01:00,Autumn,3,0\n2024-10-27,2024-10-27T01:00+00:00,Autumn,4,0\n",
+    "afc/clock-change-ends.csv": "service_date,station,period_start,period_end,entries,exits\n"
+    "2024-10-27,Ends,2024-10-27T01:00:00+01:00,2024-10-27T01:00:00+00:00,30,0\n"
+    "2024-10-27,Ends,2024-10-27T01:00:00+00:00,2024-10-27T02:00:00+00:00,5,0\n",
     "afc/od.csv": OD + "2025-03-04,08:00,A,B,12\n2025-03-04,09:00,B,A,5\n",
     "afc/matrix.csv": "from,A,B\nA,0,70\nB,30,0\n",
 }
@@ -107,6 +110,7 @@ def test_two_figures_for_one_period_in_one_file_are_reported(gates):
 
 def test_the_hour_that_a_clock_change_repeats_counts_both_times(gates):
     assert counts(gates, "Autumn") == [(1, 2, 7, 0)]
+    assert counts(gates, "Ends") == [(1, 2, 35, 0)]
 
 
 def test_observed_od_as_rows_and_as_a_matrix(gates):

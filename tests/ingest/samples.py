@@ -49,10 +49,10 @@ def parquet(columns):
     return content.getvalue()
 
 
-def workbook(sheets, merged=()):
+def workbook(sheets, merged=(), **options):
     """A cell is a value, or a value and its number format."""
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True, "strings_to_formulas": False}) as book:
+    with xlsxwriter.Workbook(content, {"in_memory": True, "strings_to_formulas": False, **options}) as book:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             for span in merged:

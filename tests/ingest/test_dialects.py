@@ -252,3 +252,10 @@ def test_what_a_spreadsheet_destroyed_is_rejected(tmp_path):
 def test_sizes_past_the_limits_are_refused(tmp_path, setting, pack):
     with pytest.raises(BadInput, match=setting):
         read(tmp_path, pack("line,station\n" + "L,A\n" * 500), "network", {"input": {setting: 0.001}})
+
+
+@pytest.mark.parametrize("date_1904", [False, True])
+def test_times_past_midnight_in_both_of_excels_date_systems(tmp_path, date_1904):
+    rows = [["train", "station", "departure"], *(["1", "A", (hours / 24, "hh:mm")] for hours in (23, 24, 25.5))]
+    used, _ = read(tmp_path, workbook({"Night": rows}, date_1904=date_1904), "timetable")
+    assert column(used, "planned_departure") == [82_800, 86_400, 91_800]

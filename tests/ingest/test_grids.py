@@ -153,3 +153,10 @@ def test_times_that_fit_no_stop_are_noticed(tmp_path):
     account = "\n".join(inspect_file(project.data / "timetable" / "line.csv"))
     assert "3 trains at 3 stations, which run across" in account
     assert "3 times fit no train and station, and were not read: '10:00x' in row 5" in account
+
+
+def test_a_sheet_that_names_no_days_has_those_that_its_workbook_leaves(tmp_path):
+    book = workbook({name: cells(ACROSS) for name in ("Ordinary", "Saturday", "Sunday")})
+    project = make_project(tmp_path, {"timetable/line.xlsx": book})
+    assert build(project, "planned_stops") == []
+    assert set(stored(project, "planned_stops", "day_kind")) == {"Mon-Fri", "Sat", "Sun"}

@@ -159,3 +159,11 @@ def test_inspect_tells_the_trains_of_each_kind_of_day(tmp_path):
     project = make_project(tmp_path, in_folder(FEED))
     account = " ".join(" ".join(inspect_file(project.data / "timetable" / "feed")).split())
     assert "trains: 2 on Mon-Fri" in account and "6 read = 6 used + 0 rejected" in account
+
+
+def test_feeds_zipped_inside_a_zip_are_read_and_one_of_buses_is_left_out(tmp_path):
+    buses = zipped(FEED | {"routes.txt": "route_id,route_type\nr,3\n"})
+    used, _ = typed(tmp_path, {"1/feed.zip": buses, "2/feed.zip": zipped(FEED)})
+    assert trains(used) == trains(typed(tmp_path, FEED)[0]) and "2/feed.zip/stop_times.txt" in used[0]["file"]
+    with pytest.raises(BadInput, match=r"in 1/feed\.zip, it has no trip of a rail route"):
+        typed(tmp_path, {"1/feed.zip": buses})

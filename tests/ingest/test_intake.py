@@ -162,3 +162,16 @@ def test_a_format_turns_a_folder_into_rows_of_its_kind(tmp_path, monkeypatch):
     project = make_project(tmp_path, {"network/East/stations.txt": "A B", "network/East/other.txt": "x"})
     assert build(project, "network_stations") == []
     assert stored(project, "network_stations", "line", "station") == [("East", "A"), ("East", "B")]
+
+
+def test_accents_and_abbreviations_are_matched_to_the_network_unless_they_tell_stations_apart(tmp_path):
+    stations = ["Saint Ives", "Zürich HB", "Mill Road", "Komló", "Kömlő", "Győr", "Bad Ems"]
+    logged = ["St. Ives", "Zuerich Hbf", "Mill Rd Station", "Komlo", "Győr", "Gyor", "Bad-Ems"]
+    files = {
+        "network/n.csv": "line,station\n" + "".join(f"1,{name}\n" for name in stations),
+        "running_times/a.csv": LOG_HEADER + "".join(f"2024-05-10,1,{name},,08:00,,\n" for name in logged),
+    }
+    project = make_project(tmp_path, files, '[input.aliases]\nBad-Ems = "Bad-Ems"\n')
+    assert build(project, "logged_stops") == []
+    assert stored(project, "logged_stops", "station") == [*stations[:3], *logged[3:]]
+    assert "'St. Ives' is 'Saint Ives'" in stored(project, "notices", "message")[0]

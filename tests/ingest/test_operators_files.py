@@ -7,7 +7,7 @@ from pathlib import Path
 
 from railplan.notation.values import parse_clock
 from railplan.warehouse.row_counts import rows_balance
-from tests.ingest.samples import stored
+from tests.ingest.samples import read, stored
 from tests.projects import build, build_and_publish, make_project, published
 
 CONFIGS = Path(__file__).parents[2] / "docs" / "mappings"
@@ -18,13 +18,20 @@ def configured(root, config, folder, files):
     return make_project(root, {f"{folder}/{file.name}": file.read_bytes() for file in files}, settings)
 
 
-def test_a_month_of_darwin_reads_by_configuration_alone(tmp_path, reference_folder):
+def test_a_month_of_darwin_needs_no_mapping(tmp_path, reference_folder):
     files = [reference_folder / "data/norwich-london/NRCH_LIVST_OD_a51_2018_9_9.csv.gz"]
     project = configured(tmp_path, "norwich", "running_times", files)
     assert build(project, "logged_stops") == []
-    used, rejected = (stored(project, table, "row") for table in ("logged_stops", "rejected_rows"))
+    used = stored(project, "logged_stops", "row")
+    rejected = [row for row, why in stored(project, "rejected_rows", "row", "reason") if "time_dropped" not in why]
     assert sorted(used + rejected) == list(range(2, 23_016))
     assert len(rejected) < 100
+
+
+def test_the_opentrack_export_has_50_trains_and_738_timing_points(tmp_path, reference_folder):
+    content = (reference_folder / "data/railml/opentrack-2.2.railml").read_bytes()
+    used, rejected = read(tmp_path, content, "timetable")
+    assert (len({row["train"] for row in used}), len(used), rejected) == (50, 738, [])
 
 
 def test_caltrain_has_112_weekday_trips_at_their_given_times(tmp_path, reference_folder):

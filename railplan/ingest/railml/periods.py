@@ -18,7 +18,9 @@ class Periods:
     def __init__(self, root: Element, uses: Mapping[str, int], week_of: dt.date | None) -> None:
         timetables = {one.get("id"): one for one in root.iter("timetablePeriod")}
         periods = {one.get("id", ""): one for one in root.iter("operatingPeriod") if one.get("id") in uses}
-        dated = {key: service for key, one in periods.items() if (service := _service(one, timetables))}
+        # Beside periods with dates of their own, the others run on their weekdays throughout the timetable period.
+        with_dates = periods if any(map(_has_dates, periods.values())) else {}
+        dated = {key: service for key, one in with_dates.items() if (service := _service(one, timetables))}
         self.week: list[dt.date] = []
         if dated and week_of:
             self.week = [week_of + dt.timedelta(day) for day in range(7)]
@@ -34,8 +36,12 @@ class Periods:
                 self.names[key] = period.attrib["name"]
 
 
+def _has_dates(period: Element) -> bool:
+    return bool(period.get("bitMask") or _day("startDate", period, *period.findall("operatingDay")))
+
+
 def _service(period: Element, timetables: Mapping[str | None, Element]) -> Service | None:
-    """The period's dates; None if it gives weekdays alone."""
+    """The period's dates; None if the file does not give them."""
     timetable = timetables.get(period.get("timetablePeriodRef"), next(iter(timetables.values()), period))
     days, mask = period.findall("operatingDay"), period.get("bitMask", "").strip()
     first = _day("startDate", period, timetable)
@@ -44,14 +50,14 @@ def _service(period: Element, timetables: Mapping[str | None, Element]) -> Servi
         is_own = len(mask) == (_day("endDate", period) or 0) - first + 1
         first = first if is_own else _day("startDate", timetable) or first
         return Service(added=[first + n for n, bit in enumerate(mask) if bit == "1"])
-    if not _day("startDate", period, *days):
+    if not (days or _has_dates(period)):
         return None
     spans = [
         (start, _day("endDate", day, period, timetable) or start + 364, _code(day))
         for day in days or [period]
         if (start := _day("startDate", day, period, timetable))
     ]
-    return Service(spans)
+    return Service(spans) if spans else None
 
 
 def _day(attribute: str, *elements: Element) -> int | None:

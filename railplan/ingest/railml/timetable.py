@@ -142,7 +142,7 @@ def _rows(root: Element, runs: Iterable[tuple[str, _Run]]) -> Iterator[tuple[int
         unit = units.get(first.get("id", ""), "")
         for sequence, stop in enumerate(_joined(parts), 1):
             station, *position = points.get(stop.point, (stop.point,))
-            times = stop.arrival, stop.departure, "yes" if stop.passes else "no"
+            times = stop.arrival or stop.departure, stop.departure or stop.arrival, "yes" if stop.passes else "no"
             yield stop.row, (*about, unit, str(sequence), station, *times, *position)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railplan.errors import BadInput
+from railplan.ingest.arrays import EMPTY
 from railplan.ingest.kinds import Kind
 from railplan.ingest.recognition.matching import TOTALS, Match, header_candidates, match_row
 from railplan.ingest.sheets import Sheet
@@ -17,7 +18,7 @@ from railplan.settings.sources import FieldMapping, Source
 
 _MAX_CELLS = 25_000_000
 _NAME_COLUMNS = 4
-"""The names that run down are in one of this many first columns."""
+"""The names that run down are in one of this many first or last columns."""
 _ROUNDING = 0.01
 _ORIGIN = "from|origins?|o|entry|entries|board\\w*|von|start|de|van|مبدا|مبدأ|از|ورود\\w*"
 _DESTINATION = "to|destinations?|dest|d|exits?|alight\\w*|nach|ziel|vers|naar|مقصد|به|خروج\\w*"
@@ -33,6 +34,8 @@ class _Place(NamedTuple):
     headers: list[str]
     names: int
     """The column of the names that run down."""
+    cells: range
+    """The columns beside them: to their right or, in a sheet that runs right to left, to their left."""
 
 
 def as_matrix(sheet: Sheet, kind: Kind, source: Source, file: str) -> Match | None:
@@ -60,7 +63,7 @@ def as_matrix(sheet: Sheet, kind: Kind, source: Source, file: str) -> Match | No
         else:
             match.advice = f'It is a matrix: give `columns.{dated} = {{ value = "2025-03-17" }}` in a [[source]]'
     for name, wide in match.across.items():
-        match.across[name] = {header: index for header, index in wide.items() if index > place.names}
+        match.across[name] = {header: n for header, n in wide.items() if n in place.cells and not _is_remark(match, n)}
     match.read_as["layout"] = way = f"a matrix with `{down}` down the side and `{across}` across the top"
     if dated or down != origin:
         match.notes.append(f"Read as {way}. If it is the other way round, swap them in what `railplan inspect` prints.")
@@ -69,12 +72,19 @@ def as_matrix(sheet: Sheet, kind: Kind, source: Source, file: str) -> Match | No
 
 def _places(sheet: Sheet, source: Source) -> Iterator[_Place]:
     for row, headers in header_candidates(sheet, source):
-        for column in range(min(_NAME_COLUMNS, len(headers))):
-            across = {name_key(one) for one in headers[column + 1 :] if one and header_key(one) not in TOTALS}
+        sides = [(n, range(n + 1, len(headers))) for n in range(len(headers))[:_NAME_COLUMNS]]
+        for column, cells in sides + [(n, range(n)) for n in range(len(headers))[-_NAME_COLUMNS:]]:
+            across = {name_key(headers[n]) for n in cells if headers[n] and header_key(headers[n]) not in TOTALS}
             down = {name_key(line[column]) for line in sheet.head[row:] if column < len(line)} - {""}
             # A total of any name may stand at the end of each.
             if len(across & down) >= max(2, (min(len(across), len(down)) - 1) / 2):
-                yield _Place(row, headers, column)
+                yield _Place(row, headers, column, cells)
+
+
+def _is_remark(match: Match, column: int) -> bool:
+    """Whether a column holds words rather than figures."""
+    text = "".join(line[column] for line in match.sample if column < len(line) and line[column].strip() not in EMPTY)
+    return sum(map(str.isalpha, text)) > sum(map(str.isdigit, text)) + 1
 
 
 def _has_destinations_down(sheet: Sheet, place: _Place) -> bool:
@@ -89,7 +99,7 @@ def _has_destinations_down(sheet: Sheet, place: _Place) -> bool:
     above = sheet.head[place.row - 2][place.names + 1 :] if place.row > 1 else []
     down = {name_key(line[place.names]) for line in sheet.head[place.row :] if place.names < len(line)}
     last = [header for header in place.headers[-1:] if name_key(header) not in down and is_label(header)]
-    if named := ends(" ".join(place.headers[: place.names + 1])):
+    if named := ends(" ".join(one for n, one in enumerate(place.headers) if n not in place.cells)):
         return named[0] == "destination"
     if labels := list(filter(is_label, above)):
         return ends(labels[0]) == ["origin"]

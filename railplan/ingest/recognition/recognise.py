@@ -14,10 +14,16 @@ from railplan.ingest.shapes import SIDES, lacking_times, sides_of
 from railplan.ingest.sheets import Sheet
 from railplan.settings.sources import FieldMapping, Source
 
+_TITLE_ROWS = 10
+
 
 def recognise(sheet: Sheet, kinds: Sequence[Kind], source: Source, file: str) -> Match:
     """Raises ``NoMatch``, with the attempt that came nearest, if no way finds all the columns of any kind."""
     name = PurePath(file).name
+    # A published layout nearly always has its header in the first row, which spares the search of all the others.
+    for published in () if source.columns else _in_published_layout(sheet, kinds, source, rows=1):
+        if not published.faults:
+            return published
     try:
         match = _completed(sheet, kinds, match_sheet(sheet, kinds, source), name)
     except NoMatch as no_match:
@@ -35,21 +41,26 @@ def recognise(sheet: Sheet, kinds: Sequence[Kind], source: Source, file: str) ->
 
 def _attempts(sheet: Sheet, kinds: Sequence[Kind], nearest: Match, name: str) -> Iterator[Match]:
     source = nearest.source
-    of_stops = [kind for kind in kinds if kind.has_stops]
-    yield from (match for kind in of_stops[:1] if kind.observed for match in _in_published_layout(sheet, kind, source))
+    yield from _in_published_layout(sheet, kinds, source, _TITLE_ROWS)
     # Outside a project, a matrix with no date may be freight, so a complete match is preferred to the first.
     matrices = [match for kind in kinds if (match := as_matrix(sheet, kind, source, name))]
     yield from sorted(matrices, key=lambda match: (bool(match.faults), not match.kind.observed))
     if not nearest.headers_are_data:
-        for kind in of_stops:
+        for kind in (kind for kind in kinds if kind.has_stops):
             plain = match_row(kind, sheet, nearest.header_row, nearest.headers, source)
             yield (guessed := _guessed(sheet, kinds, plain, name))
             if any(field.startswith("actual") or field.endswith("delay") for field in guessed.mappings):
                 return
 
 
-def _in_published_layout(sheet: Sheet, kind: Kind, source: Source) -> Iterator[Match]:
-    for row, headers in header_candidates(sheet, source):
+def _log_among(kinds: Sequence[Kind]) -> Kind | None:
+    return next((kind for kind in kinds if kind.has_stops and kind.observed), None)
+
+
+def _in_published_layout(sheet: Sheet, kinds: Sequence[Kind], source: Source, rows: int) -> Iterator[Match]:
+    if (kind := _log_among(kinds)) is None:
+        return
+    for row, headers in header_candidates(sheet, source)[:rows]:
         for layout in layouts():
             if fitted := layout.fitted_to(Match(kind, row, headers, [])):
                 match = match_row(kind, sheet, row, headers, source.over(fitted))
@@ -62,7 +73,7 @@ def _completed(sheet: Sheet, kinds: Sequence[Kind], match: Match, name: str) -> 
     """A match by usual headers may leave out times under other headers, or take a log for a timetable."""
     if not match.kind.has_stops:
         return match
-    log = next((kind for kind in kinds if kind.has_stops and kind.observed), match.kind)
+    log = _log_among(kinds) or match.kind
     unused = {word for n, header in enumerate(match.headers) if n not in match.used for word in meanings_of(header)}
     if log is not match.kind and unused & {"actual", "delay"}:
         as_log = _guessed(sheet, kinds, match_row(log, sheet, match.header_row, match.headers, match.source), name)
@@ -88,7 +99,10 @@ def _guessed(sheet: Sheet, kinds: Sequence[Kind], plain: Match, name: str, wante
     found = {field: mapping for field, mapping in guess.columns.items() if field in fields}
     if not found:
         return plain
-    guess = guess.model_copy(update={"columns": found})
+    # A train's id may hold the date too, and must stay the train's.
+    shared = {mapping.column for mapping in found.values()}
+    kept = {field: FieldMapping(column=(one.name,)) for field, one in known.items() if (one.name,) in shared}
+    guess = guess.model_copy(update={"columns": kept | found})
     match = match_row(kind, sheet, plain.header_row, plain.headers, source.over(guess), whole=not source.columns)
     listed = ", ".join(f"{field} = {_origin(mapping)}" for field, mapping in found.items())
     match.notes.append(f"Found from headers and values: {listed}. If one is wrong, map it in a [[source]].")

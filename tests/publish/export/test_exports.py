@@ -103,6 +103,18 @@ def test_a_train_before_midnight_counts_from_the_day_before(timetable, tmp_path)
     assert set(column(read(tmp_path, path.read_bytes(), None)[0], "day_kind")) == {"Fri-Tue"}
 
 
+def test_railml_keeps_waits_a_named_kind_of_day_and_names_as_text(timetable, tmp_path):
+    stops = (Stop("Ash", 60, 120, "call"), Stop("قم", 900, 1200, "wait"), Stop(FORMULA, 2 * DAY_S, 2 * DAY_S, "call"))
+    series = timetable.manifest.series.model_copy(update={"day_kind": "holiday"})
+    manifest = timetable.manifest.model_copy(update={"series": series})
+    path = exported(replace(timetable, manifest=manifest, trains=[Train("&e;", None, stops, 0)]), "railml", tmp_path)
+    assert column(read(tmp_path, path.read_bytes(), "timetable")[0], "day_kind", *STOPS) == [
+        ("holiday", "&e;", "Ash", 60, 120, False),
+        ("holiday", "&e;", "قم", 900, 1200, True),
+        ("holiday", "&e;", FORMULA, 2 * DAY_S, 2 * DAY_S, False),
+    ]
+
+
 def test_a_unit_in_two_places_at_once_is_no_block(timetable, tmp_path):
     twins = [timetable.trains[0], timetable.trains[0]._replace(name="008")]
     assert (
