@@ -66,6 +66,17 @@ def solve_and_judge(problem: Path, *options: object, referee: bool = True) -> tu
     return plan, measured
 
 
+def solve_file(problem: Any, *options: object, referee: bool = True) -> tuple[dict[str, Any], Measured]:
+    """``solve_and_judge`` for a problem that is in memory."""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "problem.json").write_text(problem.model_dump_json())
+        return solve_and_judge(path, *options, referee=referee)
+
+
+def usage(measured: Measured) -> list[str]:
+    return [f"{measured.wall_s:.1f} s", f"{measured.peak_mb:.0f} MB"]
+
+
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
     for row in rows:

@@ -1,13 +1,11 @@
 """The robust solver beside HiGHS on the extensive form, and its cost as scenarios are added."""
 
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 
 from benchmarks.extensive import extensive_optimum
-from benchmarks.harness import Measured, best_known, case, print_table, solve_and_judge
+from benchmarks.harness import Measured, best_known, case, print_table, solve_and_judge, solve_file, usage
 from railplan.models.corridor.arrays import times_of
 from railplan.models.corridor.choices import choices_of
 from railplan.models.corridor.events import Events
@@ -60,16 +58,6 @@ def scaling_row(problem: CorridorProblem, count: int) -> list[object]:
     ]
     plan, measured = solve_file(problem.model_copy(update={"scenarios": tuple(days)}))
     return [count, *usage(measured), f"{1 - plan['bound'] / plan['objective']:.4%}"]
-
-
-def usage(measured: Measured) -> list[str]:
-    return [f"{measured.wall_s:.1f} s", f"{measured.peak_mb:.0f} MB"]
-
-
-def solve_file(problem: CorridorProblem) -> tuple[dict, Measured]:
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "problem.json").write_text(problem.model_dump_json())
-        return solve_and_judge(path)
 
 
 def optimum_in_order(problem: CorridorProblem, trains: list[TrainTimes]) -> float:

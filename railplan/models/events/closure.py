@@ -7,6 +7,8 @@ import numpy as np
 from railplan.models.solving.arrays import Flags, Floats, Ints
 from railplan.models.solving.kernels import kernel
 
+_PASSES_A_RELABELLING, _ARCS_A_VISIT = 3, 4
+
 
 class _Residual(NamedTuple):
     """The residual graph. The arcs out of node ``v`` are at ``start[v]:start[v + 1]``."""
@@ -29,16 +31,24 @@ def cheapest_closure(cost: Floats, tail: Ints, head: Ints, anchor: int, toleranc
 
     Of equally cheap sets, it prefers one that leaves few nodes on the other side of the cut from the ``anchor``.
     """
-    count, arcs = len(cost), 2 * len(tail)
+    # Many arcs meet at the anchor. Once its side is settled they drop out, and flow stays local.
+    without = _closure_without(cost, tail, head, anchor, tolerance)
+    left_out = _closure_without(-cost, head, tail, anchor, tolerance)
+    members = without.members if without.cost <= left_out.cost else ~left_out.members
+    return Closure(members, min(without.cost, left_out.cost), without.work + left_out.work)
+
+
+def _closure_without(cost: Floats, tail: Ints, head: Ints, anchor: int, tolerance: float) -> Closure:
+    """The smallest of the cheapest closures that do not hold the anchor."""
+    excess, kept = -cost, (tail != anchor) & (head != anchor)
+    excess[anchor] = excess[tail[head == anchor]] = -np.inf
+    count, arcs = len(cost), 2 * int(kept.sum())
     graph = _Residual(np.zeros(count + 1, np.int64), np.empty(arcs, np.int64), np.empty(arcs, np.int64), np.empty(arcs))
-    _fill_residual(graph, tail, head)
-    excess, height, queue = -cost, np.empty(count, np.int64), np.empty(count, np.int64)
+    _fill_residual(graph, tail[kept], head[kept])
+    height, queue = np.empty(count, np.int64), np.empty(count, np.int64)
     work = _push(graph, excess, height, queue, tolerance)
-    if height[anchor] < count:
-        _relabel(graph._replace(capacity=graph.capacity[graph.opposite]), -excess, height, queue, tolerance)
-        members = height < count
-    else:
-        members = height == count
+    _relabel(graph._replace(capacity=graph.capacity[graph.opposite]), -excess, height, queue, tolerance)
+    members = height < count
     return Closure(members, float(cost[members].sum()), work)
 
 
@@ -84,21 +94,42 @@ def _relabel(graph: _Residual, excess: Floats, height: Ints, queue: Ints, tolera
 
 @kernel
 def _push(graph: _Residual, excess: Floats, height: Ints, queue: Ints, tolerance: float) -> int:
-    """Push excess downhill in waves, farthest nodes first, until none can reach a deficit. Returns the work done."""
+    """Push excess downhill until none can reach a deficit, node by node, first in, first out. Returns the work done.
+
+    A node that cannot push all its excess rises. Every few passes over the graph, all heights are found afresh.
+    """
     start, to, opposite, capacity = graph
-    work, moved = 0, True
-    while moved:
-        found, moved = _relabel(graph, excess, height, queue, tolerance), False
-        work += found + len(height) // 8
-        for n in range(found - 1, -1, -1):
-            v = queue[n]
-            for a in range(start[v], start[v + 1]):
-                if excess[v] <= tolerance:
-                    break
-                if height[to[a]] < height[v] and capacity[a] > tolerance:
-                    flow, moved = min(excess[v], capacity[a]), True
+    count, work, active = len(height), 0, np.empty(len(height), np.int64)
+    while True:
+        found, first, end, scanned = _relabel(graph, excess, height, queue, tolerance), 0, 0, 0
+        for v in queue[:found][::-1]:
+            if excess[v] > tolerance:
+                active[end] = v
+                end += 1
+        while first < end and scanned <= _PASSES_A_RELABELLING * len(to):
+            v = active[first % count]
+            first += 1
+            while excess[v] > tolerance and height[v] < count:
+                lowest = count
+                scanned += start[v + 1] - start[v] + _ARCS_A_VISIT
+                for a in range(start[v], start[v + 1]):
+                    if capacity[a] <= tolerance:
+                        continue
+                    if height[to[a]] >= height[v]:
+                        lowest = min(lowest, height[to[a]] + 1)
+                        continue
+                    flow = min(excess[v], capacity[a])
+                    if excess[to[a]] <= tolerance < excess[to[a]] + flow:
+                        active[end % count] = to[a]
+                        end += 1
                     capacity[a] -= flow
                     capacity[opposite[a]] += flow
                     excess[v] -= flow
                     excess[to[a]] += flow
-    return work
+                    if excess[v] <= tolerance:
+                        break
+                else:
+                    height[v] = lowest
+        work += found + count // 8 + scanned // _ARCS_A_VISIT
+        if not end:
+            return work

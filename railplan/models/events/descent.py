@@ -120,4 +120,6 @@ def _laplacian(network: EventNetwork, stiffness: Floats, count: int) -> SuperLU:
     tail, head = network.tail, network.head
     cells = np.concatenate([tail, head, tail, head]), np.concatenate([tail, head, head, tail])
     matrix = csc_array((np.concatenate([stiffness, stiffness, -stiffness, -stiffness]), cells), shape=(count, count))
-    return splu(matrix[:-1, :-1], permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    # The factors are too sparse to gain from SuperLU's dense blocks.
+    options = {"diag_pivot_thresh": 0, "relax": 1, "panel_size": 1, "options": {"SymmetricMode": True}}
+    return splu(matrix[:-1, :-1], permc_spec="MMD_AT_PLUS_A", **options)

@@ -75,33 +75,35 @@ def batched(need: Ints, probability: Floats, lag: Ints | None = None) -> Scenari
 
 
 def passing_delay(network: EventNetwork, sequence: Ints) -> EventNetwork:
-    """The arcs by which trains delay each other, by head. One that allows an overlap, or leads backwards, does not."""
-    passing, place = network.of(*PASSING_DELAY), np.empty(len(sequence), np.int64)
-    place[sequence] = np.arange(len(sequence))
+    """The arcs by which trains delay each other, in sequence. One that allows an overlap, or leads back, does not."""
+    passing, place = network.of(*PASSING_DELAY), np.argsort(sequence)
     forwards = np.flatnonzero((passing.least >= 0) & (place[passing.tail] < place[passing.head]))
-    return passing.only(forwards[np.argsort(passing.head[forwards], kind="stable")])
+    return passing.only(forwards[np.argsort(place[passing.head[forwards]], kind="stable")])
 
 
 class Objective:
     """Prices times under one network's rules. ``sequence`` is the order in which delay spreads among the events."""
 
     def __init__(self, costs: Costs, scenarios: Scenarios, network: EventNetwork, sequence: Ints) -> None:
-        count, self._passing = len(sequence), passing_delay(network, sequence)
-        first_arc = np.searchsorted(self._passing.head, np.arange(count + 1))
-        previous, self._least = network.tail[:count], network.least[:count]
-        floor = np.where(costs.may_be_early, NEVER, np.float32(0))
-        dwell = np.where(network.rule[:count] == Rule.DWELL, self._least, 0).astype(np.float32)
-        self.costs, self.play_s = costs, scenarios.play_s
-        self.batches = [Batch(need + dwell[:, None], *rest) for need, *rest in zip(*scenarios, strict=True)]
+        self.costs, self.play_s, count = costs, scenarios.play_s, len(sequence)
+        self._own, self._passing = network.only(sequence), passing_delay(network, sequence)
+        self._place = place = np.append(np.argsort(sequence), count)
+        first_arc = np.searchsorted(place[self._passing.head], np.arange(count + 1))
+        floor = np.where(costs.may_be_early[sequence], NEVER, np.float32(0))
+        delayers = place[self._own.tail], first_arc, place[self._passing.tail]
+        self._propagation = Propagation(sequence, *delayers, floor, costs.delay[sequence], costs.actual[sequence])
+        dwell = np.where(self._own.rule == Rule.DWELL, self._own.least, 0).astype(np.float32)
+        self.batches = [
+            Batch(need[sequence] + dwell[:, None], lag[sequence] if len(lag) > 1 else lag, probability)
+            for need, lag, probability in zip(*scenarios, strict=True)
+        ]
         actual = costs.actual * scenarios.probability.sum()
         self.slope: Floats = costs.journey + np.append(actual, -actual.sum())
         """By event, the part of the objective that is linear in the planned times."""
         self._level, self._priced = -float((actual * costs.today[:-1]).sum()), np.flatnonzero(costs.move)
-        ahead = self._passing.tail
-        self._propagation = Propagation(sequence, previous, first_arc, ahead, floor, costs.delay, costs.actual)
-        self._origins, lanes = np.flatnonzero(previous == count), scenarios.need.shape[2]
+        self._origins, lanes = np.flatnonzero(self._own.tail == count), scenarios.need.shape[2]
         self._late = np.zeros((count + 1, lanes), np.float32)
-        self._blame = Blame(np.zeros_like(self._late), np.zeros((len(ahead), lanes), np.float32))
+        self._blame = Blame(np.zeros_like(self._late), np.zeros((len(self._passing.tail), lanes), np.float32))
         self._graph: TieGraph | None = None
 
     def value(self, at: Ints | Floats) -> float:
@@ -116,7 +118,7 @@ class Objective:
         late = np.empty((self._late.shape[1], len(self.batches), len(at) - 1), np.int64)
         for b, batch in enumerate(self.batches):
             play(self._propagation, batch, allowed, self._late)
-            late[:, b] = self._late[:-1].T
+            late[:, b] = self._late[self._place[:-1]].T
         return late[np.array([batch.probability for batch in self.batches]).T > 0]
 
     def tangent(self, at: Floats, batch: Batch) -> tuple[float, Floats]:
@@ -127,7 +129,7 @@ class Objective:
         trace_blame(propagation, batch, allowed.slack, self._late, self._blame)
         own, behind = (np.einsum("el->e", part).astype(np.float64) for part in self._blame)
         own[self._origins] = own[-1] = 0
-        slope = np.bincount(propagation.previous, own[:-1], count) - own
+        slope = np.bincount(self._own.tail, own[:-1], count) - own[self._place]
         slope += np.bincount(self._passing.tail, behind, count) - np.bincount(self._passing.head, behind, count)
         if len(self._priced):
             price, moved = self.costs.move[self._priced] / len(self.batches), self._moved(at)
@@ -140,7 +142,7 @@ class Objective:
         if self._graph is None or self._graph.step != step:
             self._graph = TieGraph(self._propagation, self._late.shape[1], step)
         graph, allowed = self._graph, self._allowed(at)
-        dragged = (allowed.own - self._least < step) & movers[:-1] & movers[self._propagation.previous]
+        dragged = (allowed.own - self._own.least < step) & movers[self._own.head] & movers[self._own.tail]
         graph.restart(step * self.slope)
         for batch in self.batches:
             play(self._propagation, batch, allowed, self._late)
@@ -159,6 +161,6 @@ class Objective:
         return at[self._priced] - self.costs.today[self._priced]
 
     def _allowed(self, at: Ints | Floats) -> Allowed:
-        own = (at[:-1] - at[self._propagation.previous]).astype(np.float32)
+        own = self._own.spans(at).astype(np.float32)
         own[self._origins] = 0
         return Allowed(own, (self._passing.spans(at) - self._passing.least).astype(np.float32))

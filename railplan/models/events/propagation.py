@@ -1,7 +1,8 @@
 """Delay propagation: the kernels that play scenarios against a timetable, and trace each delay back to its cause.
 
 A batch holds several scenarios side by side, one in each *lane*, so the inner loops are vector instructions and a batch
-stays in the processor's cache. Lateness is in single precision, which holds whole seconds exactly.
+stays in the processor's cache. Events are numbered here in the order in which delay spreads, so memory is read in
+order. Lateness is in single precision, which holds whole seconds exactly.
 """
 
 from typing import NamedTuple
@@ -22,7 +23,7 @@ class Propagation(NamedTuple):
     """How lateness spreads, by event. Midnight is never late, and stands in where there is no event to name."""
 
     sequence: Ints
-    """The events, each after those that can delay it."""
+    """Each event's number in its network."""
     previous: Ints
     """The same train's event before this one."""
     first_arc: Ints
@@ -73,7 +74,7 @@ def play(propagation: Propagation, batch: Batch, allowed: Allowed, late: Singles
     (need, lag, probability), (owns, slacks) = batch, allowed
     lanes = late.shape[1]
     cost = np.zeros(lanes)
-    for e in sequence:
+    for e in range(len(sequence)):
         before, floor, own, row = previous[e], floors[e], owns[e], min(e, len(lag) - 1)
         for s in range(lanes):
             late[e, s] = _later(late[before, s] + (need[e, s] - own), floor + lag[row, s])
@@ -105,8 +106,7 @@ def trace_blame(propagation: Propagation, batch: Batch, slacks: Singles, late: S
     """
     sequence, previous, first_arc, ahead, floors, weights, actual_weights = propagation
     lanes, (own, behind), lag, chance = late.shape[1], blame, batch.lag, batch.probability.astype(np.float32)
-    for n in range(len(sequence) - 1, -1, -1):
-        e = sequence[n]
+    for e in range(len(sequence) - 1, -1, -1):
         before, floor, row = previous[e], floors[e], min(e, len(lag) - 1)
         weight, actual_weight = np.float32(weights[e]), np.float32(actual_weights[e])
         for s in range(lanes):

@@ -82,41 +82,41 @@ class TieGraph:
 def _trace(
     propagation: Propagation, played: tuple[Batch, Allowed, Singles], dragged: Flags, trace: _Trace, start: int
 ) -> int:
-    """From that place in the sequence on. Returns the place reached, which is short of the end if room runs out."""
+    """From that event on. Returns the event reached, which is short of the end if room runs out."""
     sequence, previous, first_arc, ahead, floors, weights, actual_weights = propagation
     (need, lag, probability), (owns, slacks), late = played
     joins, cost, sources, step = trace
     midnight, used, width = len(sequence), len(probability), sources.shape[2]
     while probability[used - 1] == 0:
         used -= 1
-    for n in range(start, midnight):
-        e = sequence[n]
+    for e in range(start, midnight):
         if joins[_NODE_COUNT] + used * (width + 1) * (4 + first_arc[e + 1] - first_arc[e]) > len(joins):
-            return n
+            return e
+        node, drags = sequence[e], sequence[previous[e]] if dragged[e] and previous[e] < midnight else -1
         before, weight, actual_weight, row = previous[e], weights[e], actual_weights[e], min(e, len(lag) - 1)
         for s in range(used):
             own, actual = sources[e, s], late[e, s]
             waited, slack = actual - (floors[e] + lag[row, s]), actual - (late[before, s] + (need[e, s] - owns[e]))
             if before == midnight:
-                _begin(own, e, min(waited, slack), step)
+                _begin(own, node, min(waited, slack), step)
             elif waited >= step:
                 _copy(own, sources[before, s], slack, step)
             else:
-                _begin(own, e, waited, step)
-                _merge(trace, own, sources[before, s], slack, before if dragged[e] and waited <= slack else -1)
+                _begin(own, node, waited, step)
+                _merge(trace, own, sources[before, s], slack, drags if waited <= slack else -1)
             for a in range(first_arc[e], first_arc[e + 1]):
                 _merge(trace, own, sources[ahead[a], s], actual - (late[ahead[a], s] - slacks[a]), -1)
             if actual_weight > 0:
                 _charge(trace, own, actual_weight * probability[s])
-                cost[e] -= actual_weight * probability[s] * step
+                cost[node] -= actual_weight * probability[s] * step
             if weight > 0 and actual > -step:
                 if actual < step and waited > actual:
                     # Delay is the later of the actual and the planned time, less the planned one.
                     own = sources[midnight, s]
-                    _begin(own, e, max(actual, 0), step)
+                    _begin(own, node, max(actual, 0), step)
                     _merge(trace, own, sources[e, s], max(-actual, 0), -1)
                 _charge(trace, own, weight * probability[s])
-                cost[e] -= weight * probability[s] * step
+                cost[node] -= weight * probability[s] * step
     return midnight
 
 

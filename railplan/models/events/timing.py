@@ -57,10 +57,13 @@ class Timing:
         return Timed(at, objective.value(at), proved, descent.tangent)
 
     def optimise_on_grid(self, grid: Grid, sequence: Ints, start: Ints, budget: Budget) -> Timed:
-        """Descend between the grid's points, round, and move by whole steps. ``start`` must be valid on the grid."""
+        """Descend between the grid's points, round, and move by whole steps. ``start`` must be valid on the grid.
+
+        Rounding undoes the last of the descent's gains, so it takes half the steps.
+        """
         network, objective = grid.network, Objective(self.costs, self.scenarios, grid.network, sequence)
         budget.spend(network_s(len(sequence)))
-        descent = descend(objective, network, start, self._affordable(budget), budget)
+        descent = descend(objective, network, start, min(self._affordable(budget), self._most_steps // 2), budget)
         at = min(start, grid.nearest(descent.at), key=objective.value)
         matter = np.append(self.costs.matter, True) & ~grid.settled
         at, _ = polish(

@@ -8,6 +8,7 @@ import numpy as np
 from railplan.models.network.instances import branching_network
 from railplan.models.network.problem import NetworkProblem, TrainTimes
 from railplan.models.network.replay import Days
+from tests.railways import changed
 
 
 def path(name, *times, **prayer_stops):
@@ -34,10 +35,6 @@ def railway(*runs, stations=None, section=None, **fields):
         reference=[times for _, times, *_ in runs],
         **fields,
     )
-
-
-def changed(problem, **fields):
-    return NetworkProblem.model_validate({**dict(problem), **fields})
 
 
 def with_trains(problem, **fields):
