@@ -4,13 +4,13 @@ import dagster as dg
 from pydantic import Field
 
 from assets.graph.resources import ProjectFolder
-from pipelines.recovery import recover, requested
+from pipelines.recovery import recover, request
 from railplan.errors import RailplanError
 
 
 class DisruptionConfig(dg.Config):
-    line: str
-    start: str = Field(description="When the disruption starts, such as 09:50")
+    line: str | None = None
+    start: str | None = Field(None, description="When the disruption starts, such as 09:50")
     end: str = Field(description="When the line clears, or the train can move")
     from_station: str | None = Field(None, description="Where a blockage starts")
     to_station: str | None = Field(None, description="Where a blockage ends")
@@ -19,6 +19,8 @@ class DisruptionConfig(dg.Config):
     day_kind: str | None = Field(None, description="Which timetable, as Mon-Fri or a weekday")
     recovery_s: int | None = Field(None, description="Seconds after `end` until trains must be on time again")
     crowding_weight: float | None = Field(None, description="Weight of the peak platform load in the objective")
+    revise: str | None = Field(None, description="The version in force, to plan again for another `end`")
+    now: str | None = Field(None, description="With `revise`: until when that plan has been followed")
 
 
 @dg.op
@@ -27,7 +29,7 @@ def disruption(context: dg.OpExecutionContext, project: ProjectFolder, config: D
     from railplan.publish.report.writing import refresh_report
 
     try:
-        version_id, notes = recover(project.open(), requested(**config.model_dump()), context.run_id)
+        version_id, notes = recover(project.open(), *request(project.open(), **config.model_dump()), context.run_id)
     except RailplanError as error:
         raise dg.Failure(str(error), allow_retries=False) from None
     refresh_report(project.open())

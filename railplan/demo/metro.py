@@ -1,10 +1,10 @@
-"""Tehran Metro Line 4: its stations, and a generated weekday timetable of both directions.
+"""Tehran Metro Line 4 and the middle of Line 2, which crosses it twice: stations, and generated weekday timetables.
 
-The order of the stations and the minutes between them are the operator's. Everything else is assumed: distances and
-coordinates are rough, and the crossovers, spare units, dwells and departure times are not the operator's own.
+The order of the stations, and Line 4's minutes between them, are the operator's. Everything else is assumed: distances
+and coordinates are rough, and the crossovers, spare units, dwells and departure times are not the operator's own.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from railplan.demo.writing import write_csv
 from railplan.notation.clock import clock_with_seconds
 
-LINE = "tehran-4"
+LINE, CROSSING_LINE = "tehran-4", "tehran-2"
 DAY_KIND = "Sat-Wed"
 SETTINGS = ""
 
@@ -52,27 +52,45 @@ STATIONS = (
     MetroStation("Allameh Jafari", "علامه جعفری", 0, 22.4, 35.739, 51.304, turnback=1),
 )
 
+CROSSING_STATIONS = (
+    MetroStation("Imam Hossein", "امام حسین", 2, 0.0, 35.702, 51.447, turnback=1),
+    MetroStation("Darvazeh Shemiran", "دروازه شمیران", 2, 0.9, 35.699, 51.438),
+    MetroStation("Baharestan", "بهارستان", 2, 1.8, 35.692, 51.433),
+    MetroStation("Mellat", "ملت", 2, 2.5, 35.688, 51.427),
+    MetroStation("Imam Khomeini", "امام خمینی", 2, 3.3, 35.685, 51.420, turnback=1),
+    MetroStation("Hasan Abad", "حسن‌آباد", 2, 4.3, 35.686, 51.410),
+    MetroStation("Daneshgah-e Emam Ali", "دانشگاه امام علی", 2, 5.3, 35.687, 51.399),
+    MetroStation("Meydan-e Hor", "میدان حر", 2, 6.3, 35.690, 51.389),
+    MetroStation("Navab Safavi", "نواب صفوی", 2, 7.4, 35.695, 51.379),
+    MetroStation("Shademan", "شادمان", 2, 8.6, 35.700, 51.367),
+    MetroStation("Daneshgah-e Sharif", "دانشگاه شریف", 0, 10.0, 35.706, 51.354, turnback=1),
+)
+LINES = {LINE: STATIONS, CROSSING_LINE: CROSSING_STATIONS}
+
 _DWELL_S = 30
 _FIRST_S, _LAST_S = 5 * 3600 + 1800, 22 * 3600
 _PEAKS = ((6.5 * 3600, 9.5 * 3600), (15.5 * 3600, 19.5 * 3600))
-_PEAK_HEADWAY_S, _HEADWAY_S = 300, 360
+_HEADWAYS_S = {LINE: (300, 360), CROSSING_LINE: (420, 480)}
+"""In the peaks, and outside them."""
+_FIRST_NUMBERS = {LINE: 1, CROSSING_LINE: 201}
 
 
 def write(data: Path) -> None:
-    write_csv(data / "network" / f"{LINE}.csv", _network())
-    write_csv(data / "timetable" / f"{LINE}.csv", timetable())
+    for line, stations in LINES.items():
+        write_csv(data / "network" / f"{line}.csv", _network(line, stations))
+        write_csv(data / "timetable" / f"{line}.csv", _timetable(line, stations))
 
 
-def timetable() -> Iterator[dict[str, object]]:
-    """Westbound trains are W001 and on, eastbound E001 and on."""
-    names = [one.station for one in STATIONS]
-    steps = [60 * one.minutes_to_next for one in STATIONS[:-1]]
+def _timetable(line: str, listed: Sequence[MetroStation]) -> Iterator[dict[str, object]]:
+    """Line 4's westbound trains are W001 and on, and its eastbound E001 and on. Line 2's are numbered from 201."""
+    names = [one.station for one in listed]
+    steps = [60 * one.minutes_to_next for one in listed[:-1]]
     for prefix, stations, legs in (("W", names, steps), ("E", names[::-1], steps[::-1])):
-        for number, start in enumerate(_departures(), 1):
+        for number, start in enumerate(_departures(*_HEADWAYS_S[line]), _FIRST_NUMBERS[line]):
             for station, leaves in zip(stations, accumulate(legs, initial=start), strict=True):
                 arrives = leaves - _DWELL_S
                 yield {
-                    "line": LINE,
+                    "line": line,
                     "day_kind": DAY_KIND,
                     "train": f"{prefix}{number:03}",
                     "station": station,
@@ -81,14 +99,14 @@ def timetable() -> Iterator[dict[str, object]]:
                 }
 
 
-def _departures() -> Iterator[int]:
+def _departures(peak_headway: int, headway: int) -> Iterator[int]:
     start = _FIRST_S
     while start <= _LAST_S:
         yield start
-        start += _PEAK_HEADWAY_S if any(opens <= start < closes for opens, closes in _PEAKS) else _HEADWAY_S
+        start += peak_headway if any(opens <= start < closes for opens, closes in _PEAKS) else headway
 
 
-def _network() -> Iterator[dict[str, object]]:
-    for sequence, one in enumerate(STATIONS, 1):
+def _network(line: str, stations: Sequence[MetroStation]) -> Iterator[dict[str, object]]:
+    for sequence, one in enumerate(stations, 1):
         given = {name: value for name, value in one._asdict().items() if name != "minutes_to_next"}
-        yield {"line": LINE, "sequence": sequence, **given}
+        yield {"line": line, "sequence": sequence, **given, "tracks_to_next": 2}

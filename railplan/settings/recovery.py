@@ -39,7 +39,7 @@ class DisruptionSettings(Section):
 
 
 class RecoverySettings(SolverSection):
-    """Recovery from a disruption. Where the timetable is tighter than a minimum here, its own value is used."""
+    """Recovery from a disruption. Two trains that the timetable has closer than a minimum here keep their own gap."""
 
     headway_s: int = Field(150, ge=0, le=3600, description="Minimum time between trains of one direction")
     clearance_s: int = Field(60, ge=0, le=3600, description="Minimum time a platform is empty between trains")
@@ -62,12 +62,17 @@ class RecoverySettings(SolverSection):
         None, gt=0, description="Passengers that a train holds; by default as in [demand], or 1,200", examples=[1200]
     )
     platform_capacity: float = Field(1500, gt=0, description="Passengers that a platform holds")
+    walk_s: int = Field(120, ge=0, le=3600, description="Time to walk from one line to another at an interchange")
     cancellation_weight: float = Field(100, ge=0, description="Cost of a cancelled trip, pro rata for a part")
     delay_weight: float = Field(1, ge=0, description="Cost of each minute of each late departure")
     crowding_weight: float = Field(4200, ge=0, description="Cost of the highest platform load, as a share of capacity")
     extra_train_weight: float = Field(100, ge=0, description="Cost of an extra train")
     skipped_stop_weight: float = Field(20, ge=0, description="Cost of a skipped stop")
     waiting_weight: float = Field(0.4, ge=0, description="Cost of each minute that a passenger loses on a platform")
-    riding_weight: float = Field(0.05, ge=0, description="Cost of each minute that a passenger loses on board")
+    riding_weight: float = Field(0.4, ge=0, description="Cost of each minute that a passenger loses on board")
     long_headway_weight: float = Field(1, ge=0, description="Cost of each minute of a gap beyond `max_headway_s`")
+    action_weight: float = Field(24, ge=0, description="Cost of each hold, and each run that starts off the timetable")
+    overfull_weight: float = Field(
+        4, ge=0, description="Cost of each passenger above a platform's capacity at its peak"
+    )
     disruption: tuple[DisruptionSettings, ...] = Field((), description="Disruptions to plan for on every run")

@@ -3,6 +3,7 @@ SELECT
     version_id,
     time_s,
     round(max(passengers)) AS passengers,
+    round(max(rule_passengers)) AS rule_passengers,
     round(max(hold_only_passengers)) AS hold_only_passengers,
     round(max(undisturbed_passengers)) AS undisturbed_passengers
 FROM platform_loads

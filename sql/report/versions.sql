@@ -1,5 +1,17 @@
 -- The latest and the approved versions with their KPIs, in the order of the report.
-WITH shown AS (
+WITH RECURSIVE ancestors AS (
+    SELECT version_id, parent_version_id AS ancestor FROM versions
+    UNION
+    SELECT ancestors.version_id, versions.parent_version_id FROM ancestors JOIN versions ON ancestor = versions.version_id
+),
+
+todays AS (
+    SELECT ancestors.version_id, min(ancestor) AS today_version_id
+    FROM ancestors JOIN versions ON ancestor = versions.version_id AND model = 'current'
+    GROUP BY ancestors.version_id
+),
+
+shown AS (
     FROM versions
     WHERE is_latest OR is_approved
     QUALIFY is_approved OR model <> 'recovery'
@@ -14,12 +26,12 @@ measures AS (
 
 SELECT
     shown.* EXCLUDE (created_at, joint_plan_id),
-    if(parent.model = 'current', parent.version_id, parent.parent_version_id) AS today_version_id,
+    today_version_id,
     kpis,
     units
 FROM shown
 JOIN measures USING (version_id)
-LEFT JOIN versions AS parent ON parent.version_id = shown.parent_version_id
+LEFT JOIN todays USING (version_id)
 ORDER BY
     list_position($models, shown.model),
     if(shown.model = 'recovery', shown.created_at, NULL) DESC,

@@ -5,15 +5,18 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from assets.factory import ProjectFolder
+import railplan
+from assets.graph.resources import ProjectFolder
 from assets.recovery import RECOVERY_TABLES
 from pipelines.cli import app
-from pipelines.recovery import recover, recover_job, requested
+from pipelines.recovery import recover, request, requested
+from pipelines.recovery_job import recover_job
 from railplan.errors import BadInput, NoPlan
 from railplan.models.recovery.instances import regular_trips
 from railplan.models.solving.settings import SolveSettings
 from railplan.planning.recovery.line import load_line
 from railplan.planning.recovery.problem import attainable
+from railplan.publish.report.writing import refresh_report
 from railplan.warehouse.workspace import Workspace
 from tests import logs
 from tests.projects import build_and_publish, make_project, published
@@ -45,7 +48,9 @@ def test_the_command_prints_and_publishes_a_version_that_later_runs_keep(project
     options = ["--line", "M", "--from", "تبريز", "--to", "c", "--start", "08:31", "--end", "08:55"]
     result = CliRunner().invoke(app, ["recover", str(project.root), *options])
     assert result.exit_code == 0, result.exception
-    assert all(words in result.stdout for words in (": turn at B", "Holding", "There is no demand", "4 units"))
+    assert all(
+        words in result.stdout for words in (": turn at B", "Controller's rule", "There is no demand", "4 units")
+    )
     version_id = result.stdout.partition(":")[0]
     build_and_publish(project)
 
@@ -56,6 +61,7 @@ def test_the_command_prints_and_publishes_a_version_that_later_runs_keep(project
     assert published(project, query, version_id) == [("current", 48, 4)]
     values = kpis(project, version_id)
     assert values["undisturbed_passenger_wait_s"] < values["passenger_wait_s"] < values["hold_only_passenger_wait_s"]
+    assert 0 < values["added_time_s"] <= values["rule_added_time_s"]
     for table in ("platform_loads", "station_peaks"):
         peaks = f"SELECT max(passengers), max(hold_only_passengers) FROM {table} WHERE version_id = ?"
         expected = values["peak_platform_load"], values["hold_only_peak_platform_load"]
@@ -120,7 +126,7 @@ def test_listed_disruptions_are_planned_with_the_projects_demand(tmp_path):
 
     after_the_counts = requested(**BLOCKAGE | {"start": "10:00", "end": "10:05"})
     with Workspace(project, RECOVERY_TABLES) as work:
-        _, notes = attainable(work, load_line(work, "m", None), after_the_counts, SolveSettings(effort=0.1))
+        *_, notes = attainable(work, load_line(work, "m", None), after_the_counts, SolveSettings(effort=0.1))
     assert "There is no demand for these hours" in " ".join(notes)
 
 
@@ -130,3 +136,92 @@ def test_a_bare_timetable_tighter_than_the_default_limits_is_planned(tmp_path):
     _, notes = recover(project, requested(**BLOCKAGE | {"end": "08:35"}))
     said = " ".join(notes)
     assert all(words in said for words in ("No crossovers", "cannot get from", "headway of 80 s", "clearance of 50 s"))
+    assert "all other trains keep 150 s" in said
+
+
+def test_an_end_that_proves_wrong_is_planned_again_from_the_plan_in_force(project):
+    first, _ = recover(project, requested(**BLOCKAGE))
+    result = CliRunner().invoke(
+        app, ["recover", str(project.root), "--revise", first, "--now", "08:50", "--end", "09:05"]
+    )
+    assert result.exit_code == 0, result.exception
+    second = result.stdout.partition(":")[0]
+    assert published(project, "SELECT parent_version_id FROM versions WHERE version_id = ?", second) == [(first,)]
+    past = """SELECT unit, station, depart_s FROM timetable WHERE version_id = ?
+        QUALIFY depart_s < 31800 AND stop_sequence < max(stop_sequence) OVER (PARTITION BY train) ORDER BY ALL"""
+    assert published(project, past, second) == published(project, past, first)
+    assert published(project, "SELECT min(time_s) FROM recovery_actions WHERE version_id = ?", second) == [(31800,)]
+    for options, message in (
+        ({"now": "08:40"}, "before .* came into force at 08:50"),
+        ({"now": "09:10"}, "The end, 09:08, is before now"),
+        ({"now": "08:55", "line": "m"}, "leave out line"),
+        ({}, "A revision needs now"),
+    ):
+        with pytest.raises(BadInput, match=message):
+            request(project, second, end="09:08", **options)
+
+
+def other_line(line, stations, offset=0, headway=300):
+    trains = []
+    for trip in regular_trips(stations, [120] * (len(stations) - 1), headway, 2):
+        route = stations if trip.origin == stations[0] else stations[::-1]
+        times = [(arrive + offset, depart + offset) for arrive, depart in zip(trip.arrive, trip.depart, strict=True)]
+        trains.append(logs.planned(f"{line}{trip.id}", route, times, line=line, day_kind="Mon-Fri", unit=""))
+    return logs.timetable(*trains)
+
+
+def test_an_overfull_platform_and_a_crossing_line_are_in_the_summary_and_the_tables(tmp_path):
+    demand = "service_date,period_start,origin,destination,passengers\n"
+    demand += "".join(
+        f"2024-05-20,{hour}:00,{trip}\n" for hour in ("08", "09") for trip in ("A,D,1200", "X,A,600", "B,A,3600")
+    )
+    files = {"timetable/m.csv": timetable(), "timetable/x.csv": other_line("x", "BXC"), "network/m.csv": NETWORK}
+    project = make_project(tmp_path / "project", files | {"afc/od.csv": demand}, f"{SETTINGS}platform_capacity = 250\n")
+    version_id, _ = recover(project, requested(**BLOCKAGE))
+    [(summary,)] = published(project, "SELECT summary FROM versions WHERE version_id = ?", version_id)
+    notices = [
+        message for (message,) in published(project, "SELECT message FROM notices WHERE topic = 'overfull_platforms'")
+    ]
+    assert len(notices) == 2 and all(message in summary for message in notices)
+    assert "B to A has up to" in summary and "To mend that, limit entries" in summary
+    assert ("B",) in published(project, "SELECT station FROM gate_limits WHERE share < 1")
+
+    rerouted = kpis(project, version_id)["rerouted"]
+    more = "SELECT passengers - undisturbed_passengers FROM other_line_loads WHERE from_station = 'B'"
+    assert rerouted > 100 and published(project, more) == [(pytest.approx(rerouted, abs=1),)]
+    # The first train of x to reach B after 08:00 does so at 08:04:30, and the walk takes two minutes.
+    problem, _ = railplan.read_version(project.root, version_id)
+    changing = [flow for flow in problem.demand if flow.transfers]
+    assert (changing[0].origin, changing[0].start, changing[0].end) == ("B", 29_190, 29_250)
+    assert sum(flow.transfers for flow in changing if flow.start < 32_400) == pytest.approx(600, abs=0.1)
+
+
+def test_a_line_that_uses_the_blocked_section_is_planned_too(tmp_path):
+    files = {"timetable/m.csv": timetable(600), "timetable/y.csv": other_line("y", "ABCY", 300, 600)}
+    project = make_project(tmp_path / "project", files | {"network/m.csv": NETWORK}, SETTINGS)
+    version_id, notes = recover(project, requested(**BLOCKAGE))
+    assert "The trains of y share track with m, and are planned with it." in notes
+    assert published(project, "SELECT count(*) > 0 FROM recovery_actions WHERE train LIKE 'y%'") == [(True,)]
+    assert published(project, "SELECT count(*) FROM station_peaks WHERE version_id = ?", version_id) == [(5,)]
+    assert refresh_report(project)
+
+
+def test_no_demand_is_assumed_for_a_station_that_has_no_trains_in_those_hours(tmp_path):
+    trains = [
+        logs.planned(
+            f"far{hour}{route[0]}",
+            route,
+            [(hour * 3600 + 150 * k,) * 2 for k in range(5)],
+            line="m",
+            day_kind="Mon-Fri",
+            unit="",
+        )
+        for hour in (5, 6, 19, 20)
+        for route in ("ABCDE", "EDCBA")
+    ]
+    files = {"timetable/m.csv": timetable(), "timetable/far.csv": logs.timetable(*trains)}
+    project = make_project(tmp_path / "project", files, SETTINGS)
+    version_id, _ = recover(project, requested(**BLOCKAGE))
+    problem, _ = railplan.read_version(project.root, version_id)
+    assert "E" in problem.positions
+    assert {name for flow in problem.demand for name in (flow.origin, flow.destination)} == set("ABCD")

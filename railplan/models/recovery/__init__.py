@@ -1,3 +1,8 @@
 """Metro disruption recovery: both directions of a line, its units and its passengers."""
 
-METHODS = {"auto": "warm_start:solve", "search": "warm_start:solve", "exact": "exact:solve"}
+METHODS = {
+    "auto": "warm_start:by_search",
+    "search": "warm_start:by_search",
+    "rule": "warm_start:by_rule",
+    "exact": "warm_start:by_milp",
+}

@@ -22,9 +22,12 @@ class Action(NamedTuple):
     train: str
     station: str
     action: str
+    done_s: int
+    """When nothing of it is left to do."""
 
 
 def actions(problem: RecoveryProblem, runs: Sequence[Working]) -> list[Action]:
+    """Those that are still to be done."""
     if problem.disruption is None:
         return []
     in_play, forms = {path.id: path for path in paths.paths_in_play(problem)}, next_trips(problem.trips)
@@ -37,13 +40,17 @@ def actions(problem: RecoveryProblem, runs: Sequence[Working]) -> list[Action]:
             found.append(_change_of_run(problem, before, after, in_play[after.path]))
         else:
             if before and _ends_short(problem, before, in_play[before.path]):
-                found.append(_action(before, before.arrive[-1], "stable", before.destination, _stabling(before)))
+                found.append(
+                    _action(
+                        before, before.arrive[-1], "stable", before.destination, _stabling(before), before.depart[-1]
+                    )
+                )
             if after and after.depart[0] >= problem.disruption.start:
                 as_planned = forms.get(one.path) == after.path if one and joined else after.path not in forms.values()
                 found += _setting_out(problem, after, in_play[after.path], as_planned)
         found += _on_the_way(problem, after, in_play[after.path]) if after else ()
-    # A train that is already at its platform is told when the disruption starts.
-    told = (one._replace(time_s=max(one.time_s, problem.disruption.start)) for one in found)
+    # A train that is already at its platform is told now.
+    told = (one._replace(time_s=max(one.time_s, problem.now)) for one in found if one.done_s >= problem.now)
     return sorted(told, key=lambda one: (one.time_s, one.action))
 
 
@@ -51,8 +58,8 @@ def _minute(time: int) -> str:
     return clock(time - time % 60)
 
 
-def _action(run: Working, time: int, measure: str, station: str, words: str) -> Action:
-    return Action(time, measure, run.unit, run.id, station, f"unit {run.unit}: {words}")
+def _action(run: Working, time: int, measure: str, station: str, words: str, done: int | None = None) -> Action:
+    return Action(time, measure, run.unit, run.id, station, f"unit {run.unit}: {words}", time if done is None else done)
 
 
 def _ends_short(problem: RecoveryProblem, run: Working, path: Path) -> bool:
@@ -72,13 +79,12 @@ def _change_of_run(problem: RecoveryProblem, before: Working, after: Working, pa
     place, came, leaves = after.origin, before.arrive[-1], clock(after.depart[0])
     if path.kind == "withdrawal":
         words = f"put the passengers off at {place}; at {leaves} run {_onward(after, path)} for repair"
-        return _action(after, came, "withdraw", place, words)
+        return _action(after, came, "withdraw", place, words, after.depart[0])
     if problem.route(before).step == problem.route(after).step:
-        return _action(
-            before, came, "hold", place, f"hold at {place} until {leaves}, then go on {_onward(after, path)}"
-        )
+        words = f"hold at {place} until {leaves}, then go on {_onward(after, path)}"
+        return _action(before, came, "hold", place, words, after.depart[0])
     words = f"turn at {place} {_minute(came)}, and leave at {leaves} {_onward(after, path)}"
-    return _action(before, came, "turn", place, words)
+    return _action(before, came, "turn", place, words, after.depart[0])
 
 
 def _setting_out(problem: RecoveryProblem, run: Working, path: Path, usual_unit: bool) -> Iterator[Action]:
@@ -96,7 +102,7 @@ def _on_the_way(problem: RecoveryProblem, run: Working, path: Path) -> Iterator[
         if station in run.passes and path.calls[planned]:
             yield _action(run, arrive, "skip", station, f"run {run.id} through {station} {_minute(arrive)}")
         elif (depart - arrive) - (path.depart[planned] - path.arrive[planned]) >= _SHORTEST_LISTED_HOLD_S:
-            yield _action(run, arrive, "hold", station, f"hold {run.id} at {station} until {clock(depart)}")
+            yield _action(run, arrive, "hold", station, f"hold {run.id} at {station} until {clock(depart)}", depart)
 
 
 def _cancellations(problem: RecoveryProblem, runs: Sequence[Working]) -> Iterator[Action]:
@@ -104,4 +110,4 @@ def _cancellations(problem: RecoveryProblem, runs: Sequence[Working]) -> Iterato
         route = problem.route(trip)
         start, end = (problem.stations[route[stop]].id for stop in (first, last))
         words = f"cancel {trip.id} from {start} {_minute(trip.depart[first])} to {end}"
-        yield Action(trip.depart[first], "cancel", None, trip.id, start, words)
+        yield Action(trip.depart[first], "cancel", None, trip.id, start, words, trip.arrive[last])

@@ -14,7 +14,7 @@ from railplan.models.recovery.checker_paths import (
     stations_with_sidings,
     stranded_at,
 )
-from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working
+from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Run, Working
 from railplan.models.solving.values import Verdict
 from railplan.notation.clock import clock
 
@@ -67,7 +67,65 @@ def check(problem: RecoveryProblem, plan: RecoveryPlan) -> Verdict:
         *_closures(problem, paths, queues),
         *_changes_of_run(problem, plan.runs, visits, queues),
     ]
+    if problem.in_force:
+        faults += faults_in_force(problem) or _since_the_start(problem, plan.runs, problem.in_force.runs)
     return Verdict(objective(problem, paths, plan.runs), faults)
+
+
+def faults_in_force(problem: RecoveryProblem) -> list[str]:
+    """Why the plan in force cannot be the past of this problem."""
+    assert problem.in_force is not None and problem.disruption is not None
+    in_play = {path.id: path for path in allowed_paths(problem)}
+    runs = [run for run in problem.in_force.runs if run.path in in_play or min(run.depart, default=0) < problem.now]
+    if faults := list(_malformed(problem, runs, in_play)):
+        return faults
+    start, closed = problem.span[0], _closed_sections(problem)
+    if problem.disruption.train:
+        path, at = stranded_at(problem, list(in_play.values()))
+        start, closed = path.stops[at].depart, {section for section in pairwise(path.stops) if section[0] == at}
+    entered = (
+        f"{run.id} left {problem.stations[section[0]].id} at {clock(depart)}, while the line was still closed"
+        for run in runs
+        for section, depart in zip(pairwise(problem.route(run)), run.depart, strict=False)
+        if section in closed and start <= depart < problem.now
+    )
+    return [*_unit_chains(problem, [run for run in runs if run.depart[0] < problem.now]), *entered]
+
+
+def _since_the_start(problem: RecoveryProblem, runs: Sequence[Working], in_force: Sequence[Working]) -> list[str]:
+    """What has happened under the plan in force is fixed."""
+    happened, claimed = (
+        {event for event in _movements(problem, listed) if event[0] < problem.now} for listed in (in_force, runs)
+    )
+    return [
+        f"Unit {unit} {what} at {clock(time)} in {plan} only, but the past is fixed"
+        for plan, events in (("the plan in force", happened - claimed), ("this plan", claimed - happened))
+        for time, unit, what in sorted(events)
+    ]
+
+
+def _movements(problem: RecoveryProblem, runs: Sequence[Working]) -> Iterator[tuple[int, str, str]]:
+    runs, sidings = [run for run in runs if run.arrive[0] < problem.now], stations_with_sidings(problem)
+    for run in runs:
+        names = [problem.stations[at].id for at in problem.route(run)]
+        for (here, there), depart, arrive in zip(pairwise(names), run.depart, run.arrive[1:], strict=False):
+            yield depart, run.unit, f"{'passes' if here in run.passes else 'leaves'} {here} as {run.path}"
+            yield arrive, run.unit, f"reaches {there} as {run.path}"
+    for before, after in _successive(runs):
+        if after.origin not in sidings and problem.route(before).step != problem.route(after).step:
+            yield after.arrive[0], after.unit, f"takes the crossover at {after.origin}"
+
+
+def _successive(runs: Sequence[Run]) -> list[tuple[Run, Run]]:
+    """Each run with the next of its unit."""
+    by_unit = sorted(runs, key=lambda run: (run.unit, run.depart[0]))
+    return [(before, after) for before, after in pairwise(by_unit) if before.unit == after.unit]
+
+
+def _closed_sections(problem: RecoveryProblem) -> set[tuple[int, int]]:
+    sections = set(pairwise(problem.closed_route()))
+    both_ways = problem.disruption is not None and problem.disruption.kind == "blockage"
+    return sections | {(second, first) for first, second in sections if both_ways}
 
 
 def _malformed(problem: RecoveryProblem, runs: Sequence[Working], in_play: dict[str, Path]) -> Iterator[str]:
@@ -82,7 +140,7 @@ def _malformed(problem: RecoveryProblem, runs: Sequence[Working], in_play: dict[
         else:
             route = problem.route(run)
             whole = list(in_play[run.path].stops if run.path in in_play else problem.route(trips[run.path]))
-            if len(route) < 2 or route.step != whole[1] - whole[0] or not set(route) <= set(whole):
+            if len(route) < 2 or route.step * (whole[1] - whole[0]) < 0 or not set(route) <= set(whole):
                 yield f"Run {run.id} is not a part of {run.path}"
             elif not len(route) == len(run.arrive) == len(run.depart):
                 yield f"Run {run.id} needs an arrival and a departure at each of its {len(route)} stations"
@@ -133,7 +191,7 @@ def _least_times(problem: RecoveryProblem, visits: list[Visit]) -> Iterator[str]
         taken = there.arrive - here.depart
         if taken < here.planned.min_run:
             yield f"{there}: the running time is shorter than {here.planned.min_run} s"
-        if here.depart >= problem.span[0] and taken > there.planned.arrive - here.planned.depart:
+        if here.depart >= problem.now and taken > there.planned.arrive - here.planned.depart:
             yield f"{there}: it waits between stations, and must be held at a platform"
 
 
@@ -193,31 +251,35 @@ def _running_on(problem: RecoveryProblem, in_play: list[Path], queues: Queues) -
     now, trips = problem.span[0], [path for path in in_play if path.kind == "trip"]
     for visit in (visit for queue in queues.values() for visit in queue if not visit.starts):
         path, at = visit.path, visit.at
-        if path.kind == "trip" and path.stops[at - path.step].depart < now and visit.arrive > visit.planned.arrive:
+        if path.kind == "trip" and visit.arrive > visit.planned.arrive and (path.before(at) or visit).depart < now:
             ahead = (one for one in trips[: trips.index(path)] if one.step == path.step and at in one.stops)
             if all(one.stops[at].depart < now for one in ahead):
                 yield f"{visit}: it was between stations, and must run on to this platform"
 
 
 def _separation(problem: RecoveryProblem, queues: Queues) -> Iterator[str]:
+    """Two trips that are planned closer than a limit keep their own gap."""
     limits = problem.limits
     for queue in queues.values():
         for ahead, behind in pairwise(queue):
-            if min(behind.arrive - ahead.arrive, behind.depart - ahead.depart) < limits.headway:
+            arrivals, departures, clearance = limits.headway, limits.headway, limits.clearance
+            if ahead.path.kind == behind.path.kind == "trip":
+                arrivals = min(arrivals, behind.planned.arrive - ahead.planned.arrive)
+                departures = min(departures, behind.planned.depart - ahead.planned.depart)
+                clearance = min(clearance, behind.planned.arrive - ahead.planned.depart)
+            if behind.arrive - ahead.arrive < arrivals or behind.depart - ahead.depart < departures:
                 yield f"{behind}: out of order, or less than the headway behind {ahead.run.id}"
-            if behind.arrive < ahead.depart + limits.clearance:
+            if behind.arrive < ahead.depart + clearance:
                 yield f"{behind}: {ahead.run.id} has not cleared the platform"
 
 
 def _closures(problem: RecoveryProblem, in_play: list[Path], queues: Queues) -> Iterator[str]:
     disruption = problem.disruption
     assert disruption is not None
-    if disruption.from_station is not None and disruption.to_station is not None:
-        a, b = problem.positions[disruption.from_station], problem.positions[disruption.to_station]
+    if closed := _closed_sections(problem):
+        barred = {(path.id, a) for path in in_play for a, b in pairwise(path.stops) if (a, b) in closed}
         for visit in (visit for queue in queues.values() for visit in queue if not visit.ends):
-            inside = all(min(a, b) <= at <= max(a, b) for at in (visit.at, visit.at + visit.path.step))
-            closed = inside and (disruption.kind == "blockage" or visit.path.step * (b - a) > 0)
-            if closed and disruption.start <= visit.depart < disruption.end:
+            if (visit.path.id, visit.at) in barred and disruption.start <= visit.depart < disruption.end:
                 yield f"{visit}: it enters the blocked section at {clock(visit.depart)}"
         return
     path, at = stranded_at(problem, in_play)
@@ -238,6 +300,7 @@ def _changes_of_run(
     assert problem.disruption is not None
     sidings = stations_with_sidings(problem)
     next_at_platform = {(a.run.id, b.run.id, a.station) for queue in queues.values() for a, b in pairwise(queue)}
+    planned_turns = {(a.id, b.id, b.origin): b.depart[0] - a.arrive[-1] for a, b in _successive(problem.trips)}
     by_unit = sorted(runs, key=lambda run: (run.unit, run.depart[0]))
     for before, following in zip_longest(by_unit, by_unit[1:]):
         place, after = before.destination, following if following and following.unit == before.unit else None
@@ -249,6 +312,7 @@ def _changes_of_run(
         if not failed and (before.id, after.id, place) in next_at_platform:
             continue
         needed = max(problem.limits.turn_round, problem.disruption.repair if failed else 0)
+        needed = min(needed, planned_turns.get((before.path, after.path, place), needed))
         if after.arrive[0] < before.arrive[-1] + needed:
             yield f"Unit {before.unit} has less than {needed} s at {place} to turn round or be repaired for {after.id}"
         if place in sidings or after.depart[0] < problem.disruption.start:

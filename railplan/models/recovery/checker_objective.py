@@ -1,7 +1,7 @@
 """The objective of a plan, worked out for the checker.
 
-True waiting is not linear in the times, so the objective follows passengers as one stream in each direction, at the
-mean rates of the disruption and its aftermath. docs/models/recovery.md gives the equations.
+``passenger_time`` takes passengers' time from the simulation. ``linear`` follows them as one stream in each direction,
+at the mean rates of the disruption and its aftermath. docs/models/recovery.md gives the equations.
 """
 
 from collections import defaultdict
@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from railplan.models.recovery.checker_passengers import Arrivals, simulate
 from railplan.models.recovery.checker_paths import Path, Platform, trip_path
 from railplan.models.recovery.problem import AFTERMATH_S, GAP_BREAKPOINTS_S, RecoveryProblem, Working
 
@@ -40,7 +41,36 @@ def objective(problem: RecoveryProblem, paths: list[Path], runs: Sequence[Workin
         for at, time, previous in zip(problem.route(run)[:-1], run.depart, (None, *run.depart), strict=False):
             departures[run.path, at] = _Departure(time, previous, problem.stations[at].id in run.passes)
     operating = sum(_operating_cost(problem, path, departures) for path in paths)
-    return operating + _passenger_cost(problem, paths, departures)
+    if problem.objective == "linear":
+        return operating + _linear_cost(problem, paths, departures)
+    actions = sum(_actions(path, departures) for path in paths)
+    return operating + problem.weights.action * actions + _simulated_cost(problem, runs)
+
+
+def _actions(path: Path, departures: _Departures) -> int:
+    """The departures at which a train loses time, and the runs that start anywhere but at a trip's origin."""
+    count, was_late = 0, 0
+    for stop, (at, planned) in enumerate(path.stops.items()):
+        if departure := departures.get((path.id, at)):
+            late, starts = departure.time - planned.depart, departure.previous is None
+            count += late > was_late or (starts and (stop > 0 or path.kind == "extra"))
+            was_late = late
+    return count
+
+
+def _simulated_cost(problem: RecoveryProblem, runs: Sequence[Working]) -> float:
+    weights, capacity, arrivals = problem.weights, problem.limits.platform_capacity, Arrivals(problem)
+    planned, journeys = simulate(problem, problem.trips, arrivals), simulate(problem, runs, arrivals)
+    before, after = (
+        weights.waiting * (one.passenger_wait_s + one.stranded_s)
+        + weights.riding * one.passenger_ride_s
+        + weights.long_headway * one.long_gaps_s
+        for one in (planned, journeys)
+    )
+    peaks = [journeys.peak(platform, problem.span[0]) for platform in journeys.loads]
+    overfull = sum(max(0.0, peak - capacity) for peak in peaks)
+    crowding = weights.crowding * max(peaks, default=0) / capacity + weights.overfull * overfull
+    return max(0.0, after - before) / 60 + crowding
 
 
 def _operating_cost(problem: RecoveryProblem, path: Path, departures: _Departures) -> float:
@@ -55,7 +85,7 @@ def _operating_cost(problem: RecoveryProblem, path: Path, departures: _Departure
     return cost
 
 
-def _passenger_cost(problem: RecoveryProblem, paths: list[Path], departures: _Departures) -> float:
+def _linear_cost(problem: RecoveryProblem, paths: list[Path], departures: _Departures) -> float:
     timetable: dict[Platform, list[int]] = defaultdict(list)
     for path in (trip_path(problem, trip) for trip in problem.trips):
         for at in path.stops:

@@ -25,6 +25,9 @@ class Path(NamedTuple):
     stops: dict[int, Stop]
     """By the station's position, in the order of travel."""
 
+    def before(self, at: int) -> Stop | None:
+        return next((self.stops[one] for one, following in pairwise(self.stops) if following == at), None)
+
 
 def allowed_paths(problem: RecoveryProblem) -> list[Path]:
     """In running order: the affected trips, an extra path midway between each two, and a failed unit's withdrawal."""
@@ -52,7 +55,7 @@ def trip_path(problem: RecoveryProblem, trip: Trip) -> Path:
 
 def stations_with_sidings(problem: RecoveryProblem) -> set[str]:
     now, stations = problem.span[0], problem.stations
-    names = {stations[0].id, stations[-1].id, *problem.spares.values()}
+    names = {*(stations[end].id for end in problem.layout.ends), *problem.spares.values()}
     names.update(trip.origin for trip in problem.trips if trip.depart[0] >= now)
     return names.union(trip.destination for trip in problem.trips if trip.arrive[-1] >= now)
 
@@ -74,11 +77,11 @@ def _insert_withdrawal(problem: RecoveryProblem, paths: list[Path], name: str) -
     (failed, start), sidings, now = stranded_at(problem, paths), stations_with_sidings(problem), problem.span[0]
     delay, step = max(0, problem.disruption.end - failed.stops[start].depart), failed.step
     end = next(at for at in failed.stops if (at - start) * step > 0 and problem.stations[at].id in sidings)
-    onward = {at: failed.stops[at] for at in range(start, end + step, step)}
+    onward = {at: failed.stops[at] for at in problem.layout.route(start, end)}
     stops = {at: Stop(stop.depart + delay, stop.depart + delay, stop.min_run, 0, False) for at, stop in onward.items()}
 
     def stays_ahead(path: Path) -> bool:
-        here, before = path.stops.get(start), path.stops.get(start - step)
+        here, before = path.stops.get(start), path.before(start)
         approaching = path.kind == "trip" and before is not None and before.depart < now
         return path.step == step and (here is None or (here.depart < stops[start].depart and not approaching))
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import coo_array, vstack
 
 from railplan.models.recovery.grid import Grid
-from railplan.models.solving.arrays import Floats, Records
+from railplan.models.solving.arrays import Flags, Floats, Ints, Records
 from railplan.models.solving.highs import minimise
 
 _SECTIONS_MADE_LATE = 8
@@ -22,39 +22,62 @@ _SECTIONS_MADE_LATE = 8
 class Circulation:
     """A time-space network. Its nodes are the cells, the sidings at the time of each cell, and the end of the day."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, arrivals: Ints | None = None) -> None:
+        """With the ``arrivals`` of a timed plan, units reach the sidings as late as they do in it."""
         self.grid, self.cells = grid, grid.cells
-        self._sections = np.flatnonzero(grid.cells["may_run"])
+        self._arrivals = grid.cells["arrive"] if arrivals is None else arrivals
+        self.sections = np.flatnonzero(grid.cells["may_run"])
         self._end = 2 * len(grid.cells)
         # An arc is its tail, its head, and the seconds by which it makes a train late.
-        late = (self.cells["opens"] - self.cells["depart"]).clip(0)
-        self._arcs: list[tuple[int, int, int]] = [(v, v + 1, late[v]) for v in self._sections.tolist()]
+        late = (self.cells["opens"] - self.cells["depart"]).clip(0) * self.cells["closed"]
+        self._arcs: list[tuple[int, int, int]] = [(v, v + 1, late[v]) for v in self.sections.tolist()]
         self._pinned: set[int] = set()  # Where a stranded unit may stand, which can neither turn nor be stabled.
         queues = grid.queues()
         for queue in queues.values():
             self._add_platform(queue)
+        first = len(self._arcs)
         for platform, queue in queues.items():
             self._add_crossover(queue, queues.get(2 * grid.params.stations - 1 - platform, []))
+        self._turns = np.arange(first, len(self._arcs))
         self._add_sidings()
+        in_sidings = len(self.cells) * (self.cells["standing"] | self.cells["due"])
+        self._arcs += [(u + in_sidings[u], v + in_sidings[v], 0) for u, v in grid.handovers]
+        self._tails, heads, self._late = np.array(self._arcs).T
+        arcs, ones, shape = np.arange(len(heads)), np.ones(len(heads)), (self._end + 1, len(heads))
+        entering, leaving = (coo_array((ones, (nodes, arcs)), shape).tocsr() for nodes in (heads, self._tails))
+        # At most one unit is in a cell, and units are conserved at every node but the end of the day.
+        self._matrix = vstack([entering[: len(self.cells)], (leaving - entering)[: self._end]])
 
     def draw(self, random: np.random.Generator) -> Records | None:
         """The best flow under costs that are varied at random, as choices; None if there is no flow at all."""
-        cells, sections = self.cells, self._sections
-        tails, heads, late = np.array(self._arcs).T
-        arcs, ones = np.arange(len(tails)), np.ones(len(tails))
-        entering, leaving = (coo_array((ones, (n, arcs)), (self._end + 1, len(arcs))).tocsr() for n in (heads, tails))
-        supply = np.concatenate([cells["set_out"], cells["standing"].astype(int) - cells["due"]])
-        lower, upper = np.zeros(len(arcs)), np.full(len(arcs), np.inf)
-        lower[: len(sections)] = cells["must_run"][sections]
-        upper[np.flatnonzero((cells["opens"] > cells["latest_depart"])[sections])] = 0
         benefit = self._benefit(random)
         lateness = _SECTIONS_MADE_LATE * (self.grid.params.delay_cost + max(benefit.mean(), 1e-3) / 200)
-        costs = late * lateness * random.lognormal(-1, 1.2) + 1e-3 * random.random(len(arcs))
+        return self.best(benefit, lateness * random.lognormal(-1, 1.2), random)
+
+    def best(
+        self,
+        benefit: Floats,
+        lateness: float,
+        random: np.random.Generator,
+        barred: Flags | None = None,
+        no_turn: Flags | None = None,
+    ) -> Records | None:
+        """The flow with the most benefit from its sections, less ``lateness`` for each second that it makes late.
+
+        No unit leaves a cell that is ``barred``, or turns at one with ``no_turn``. Ties are broken at random.
+        """
+        cells, sections, size = self.cells, self.sections, len(self._late)
+        supply = np.concatenate([cells["set_out"], cells["standing"].astype(int) - cells["due"]])
+        lower, upper = np.zeros(size), np.full(size, np.inf)
+        lower[: len(sections)] = cells["must_run"][sections]
+        shut = (cells["opens"] > cells["latest_depart"]) | (False if barred is None else barred & ~cells["must_run"])
+        upper[np.flatnonzero(shut[sections])] = 0
+        if no_turn is not None:
+            upper[self._turns[no_turn[self._tails[self._turns]]]] = 0
+        costs = self._late * lateness + 1e-3 * random.random(size)
         costs[: len(sections)] -= benefit
-        # At most one unit is in a cell, and units are conserved at every node but the end of the day.
-        matrix = vstack([entering[: len(cells)], (leaving - entering)[: self._end]])
         rows = np.append(np.full(len(cells), -np.inf), supply), np.append(1 - supply[: len(cells)], supply)
-        if (flow := minimise(costs, matrix, rows=rows, columns=(lower, upper), solver="simplex")) is None:
+        if (flow := minimise(costs, self._matrix, rows=rows, columns=(lower, upper), solver="simplex")) is None:
             return None
         choices = self.grid.planned_choices()
         choices["run"][sections] = flow.values[: len(sections)] > 0.5
@@ -62,11 +85,11 @@ class Circulation:
 
     def _benefit(self, random: np.random.Generator) -> Floats:
         """A random estimate of the cost that is avoided by running each section."""
-        params, cells = self.grid.params, self.cells[self._sections]
+        params, cells = self.grid.params, self.cells[self.sections]
         boarding = params.waiting_cost * self.grid.platforms["rate"][cells["platform"]] * cells["usual_gap"]
         benefit = cells["cancel_cost"] + (boarding + random.random() * cells["riding_cost"]) * cells["usual_gap"]
-        for_each_path = random.lognormal(0, random.random(), params.paths)[self._sections // params.stations]
-        extra = np.array([path.kind == "extra" for path in self.grid.paths])[self._sections // params.stations]
+        for_each_path = random.lognormal(0, random.random(), params.paths)[self.sections // params.width]
+        extra = ~cells["trip"] & ~cells["empty"]
         return np.where(extra, random.uniform(-0.3, 0.1) * benefit.mean(), benefit * for_each_path)
 
     def _add_platform(self, queue: list[int]) -> None:
@@ -75,7 +98,7 @@ class Circulation:
             pinned = cells["stranded"][v] or (pinned and cells["depart"][v] <= cells["opens"][v])
             if pinned:
                 self._pinned.add(v)
-            if not (cells["empty"][v] or cells["departed"][v]):
+            if not (cells["empty"][v] or cells["left"][v] or cells["crossed"][v]):
                 self._arcs.append((v, following, 1))
 
     def _add_crossover(self, queue: list[int], opposite: list[int]) -> None:
@@ -91,7 +114,7 @@ class Circulation:
 
     def _add_sidings(self) -> None:
         cells, offset = self.cells, len(self.cells)
-        ready = cells["arrive"] + cells["turn_round"]
+        ready = self._arrivals + cells["turn_round"]
         moments = np.where(cells["standing"], ready, cells["arrive"])
         stations = defaultdict(list)
         for v in sorted(

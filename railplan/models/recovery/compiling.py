@@ -10,8 +10,14 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def compiling_aside() -> Iterator[Callable[[], object]]:
-    """Yields a function that waits until the kernels are in numba's cache. If that fails, they compile on first use."""
+def compiling_aside(worthwhile: bool) -> Iterator[Callable[[], object]]:
+    """Yields a function that waits until the kernels are in numba's cache. If that fails, they compile on first use.
+
+    The other process takes seconds even if they are there already, so it is ``worthwhile`` only beside long reading.
+    """
+    if not worthwhile:
+        yield lambda: None
+        return
     quiet = subprocess.DEVNULL
     with subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet) as process:
         try:
@@ -21,25 +27,17 @@ def compiling_aside() -> Iterator[Callable[[], object]]:
 
 
 def compile_kernels() -> None:
-    """Call each kernel on the smallest problem that there is."""
-    import numpy as np
-
-    from railplan.models.recovery import moves, timing
-    from railplan.models.recovery.grid import TIMES, build_grid
+    """Price the smallest problem that there is."""
+    from railplan.models.recovery.pricing import Pricer
     from railplan.models.recovery.problem import Disruption, RecoveryProblem, Station, Trip
 
-    problem = RecoveryProblem(
-        stations=(Station(id="A"), Station(id="B")),
-        trips=(Trip(id="1", unit="1", origin="A", destination="B", arrive=(60, 120), depart=(60, 120)),),
-        disruption=Disruption(from_station="A", to_station="B", start=0, end=90),
+    Pricer(
+        RecoveryProblem(
+            stations=(Station(id="A"), Station(id="B")),
+            trips=(Trip(id="1", unit="1", origin="A", destination="B", arrive=(60, 120), depart=(60, 120)),),
+            disruption=Disruption(from_station="A", to_station="B", start=0, end=90),
+        )
     )
-    grid = build_grid(problem)
-    cells, params, tables, choices = grid.cells, grid.params, moves.move_tables(grid), grid.planned_choices()
-    times, links = np.zeros(len(cells), TIMES), np.zeros(len(cells), moves.LINK)
-    moves.propose(tables, choices, times, choices.copy(), links)
-    moves.link(tables, choices, links)
-    timing.schedule(cells, params, choices, links, times)
-    timing.objective(cells, grid.platforms, params, choices, times)
 
 
 if __name__ == "__main__":

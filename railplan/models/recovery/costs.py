@@ -1,11 +1,21 @@
-"""The solvers' objective. ``timing`` compiles it for the search; the MILP runs it as it is, and so needs no numba."""
+"""What both solvers work out: the least gaps between trains, and the linear objective.
+
+``timing`` compiles these for the search. The MILP runs them as they are, and so needs no numba.
+"""
 
 from typing import Any
 
-import numpy as np
-
 from railplan.models.recovery.grid import Parameters
 from railplan.models.recovery.problem import GAP_BREAKPOINTS_S
+
+
+def least_gap(ahead: Any, behind: Any, limit: int, planned: int) -> int:
+    """Two trips that the timetable has closer than the limit keep their own gap."""
+    return min(limit, planned) if ahead.trip and behind.trip else limit
+
+
+def least_turn(cells: Any, end: int, start: int) -> int:
+    return cells[start].quick_turn if cells[start].quick_from == end else cells[end].turn_round
 
 
 def gap_cost(params: Parameters, rate: float, gap: int, usual: int) -> float:
@@ -21,18 +31,17 @@ def gap_cost(params: Parameters, rate: float, gap: int, usual: int) -> float:
     return params.waiting_cost * rate * (usual * excess + square) / 2 + params.long_gap_cost * too_long
 
 
-def objective(cells: Any, platforms: Any, params: Parameters, choices: Any, times: Any) -> float:
+def linear_objective(cells: Any, platforms: Any, params: Parameters, choices: Any, times: Any) -> float:
     """At each cell: wanting = left behind + rate x gap + put off; boarding = min(wanting, room)."""
-    left, last_call = np.zeros(len(platforms)), np.zeros(len(platforms), np.int64)
     for p in range(len(platforms)):
-        last_call[p] = platforms[p].opening
+        platforms[p].last_call, platforms[p].waiting = platforms[p].opening, 0.0
     cost = peak = load = 0.0
-    for v in range(params.paths * params.stations):
-        cell, p = cells[v], cells[v].platform
+    for v in range(params.paths * params.width):
+        cell, platform = cells[v], platforms[cells[v].platform]
         if not cell.exists or cell.empty:
             continue
-        load *= platforms[p].staying
-        wanting, boarding = left[p], 0.0
+        load *= platform.staying
+        wanting, boarding = platform.waiting, 0.0
         if not choices[v].run:
             cost += cell.cancel_cost
             wanting, load = wanting + load, 0.0
@@ -44,13 +53,14 @@ def objective(cells: Any, platforms: Any, params: Parameters, choices: Any, time
             else:
                 cost += cell.riding_cost * late + cell.start_cost
             if cell.calls and not choices[v].skip:
-                gap, last_call[p] = times[v].depart - last_call[p], times[v].depart
-                cost += gap_cost(params, platforms[p].rate, gap, cell.usual_gap)
-                wanting += platforms[p].rate * gap
+                gap, platform.last_call = times[v].depart - platform.last_call, times[v].depart
+                cost += gap_cost(params, platform.rate, gap, cell.usual_gap)
+                wanting += platform.rate * gap
                 boarding = min(wanting, params.train_capacity - load)
         peak = peak if cell.departed else max(peak, wanting)
-        left[p], load = wanting - boarding, load + boarding
-        cost += params.waiting_cost * left[p] * cell.until_next
+        platform.waiting, load = wanting - boarding, load + boarding
+        cost += params.waiting_cost * platform.waiting * cell.until_next
     for p in range(len(platforms)):
-        cost += gap_cost(params, platforms[p].rate, platforms[p].closing - last_call[p], platforms[p].closing_gap)
+        platform = platforms[p]
+        cost += gap_cost(params, platform.rate, platform.closing - platform.last_call, platform.closing_gap)
     return cost + params.crowding_cost * peak

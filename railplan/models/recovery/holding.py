@@ -1,23 +1,17 @@
-"""The baseline that a plan must beat: trains are held until the line clears, and nothing else is done.
+"""The plainest baseline: trains are held until the line clears, and nothing else is done.
 
 There are two ways to hold. In one, trains queue at platforms behind the disruption, then catch up as fast as the limits
-allow. In the other, the whole line stands still, then goes on evenly spaced. The baseline is the one with less waiting.
+allow. In the other, the whole line stands still, then goes on evenly spaced.
 Neither is bound by the greatest delay or the recovery time.
 """
 
 from itertools import pairwise
 
 from railplan.models.recovery import paths
-from railplan.models.recovery.passengers import Arrivals, Journeys, simulate
 from railplan.models.recovery.problem import RecoveryProblem, Working
 from railplan.models.recovery.units import successions
 
 Stop = tuple[str, int]
-
-
-def hold_only(problem: RecoveryProblem, arrivals: Arrivals | None = None) -> tuple[list[Working], Journeys]:
-    tried = [(runs, simulate(problem, runs, arrivals)) for runs in (held(problem, False), held(problem, True))]
-    return min(tried, key=lambda pair: round(pair[1].passenger_wait_s))
 
 
 def held(problem: RecoveryProblem, whole_line: bool) -> list[Working]:
@@ -61,8 +55,13 @@ class _Holding:
             for stop, station in enumerate(path.stations)
         )
         self.ahead: dict[Stop, Stop] = {b[2]: a[2] for a, b in pairwise(visits) if a[0] == b[0]}
-        closed = paths.closed_platforms(problem)
-        self.blocked = {stop for platform, _, stop in visits if platform in closed}
+        closed = paths.closed_sections(problem)
+        self.blocked = {
+            (path.id, stop)
+            for path in self.paths
+            for stop, section in enumerate(pairwise(path.stations))
+            if section in closed
+        }
         stands_from = self.now
         if stranded := paths.stranding(problem):
             self.blocked, stands_from = {(stranded[0].id, stranded[1])}, stranded[0].depart[stranded[1]]
@@ -91,11 +90,12 @@ class _Holding:
         if stop == 0:
             times.append(self._platform_free(path, stop))
             if before := self.unit_from.get(path.id):
-                times.append(self.arrive[before][-1] + self.limits.turn_round)
+                turn_round = min(self.limits.turn_round, path.depart[0] - self.planned[before].arrive[-1])
+                times.append(self.arrive[before][-1] + turn_round)
         return max(times)
 
     def _platform_free(self, path: paths.Path, stop: int) -> int:
-        """Trips long after the disruption may be planned closer than the limits, and are then kept as close."""
+        """Trips that are planned closer than the limits keep their own gap."""
         planned = path.arrive[stop]
         if (ahead := self.ahead.get((path.id, stop))) is None:
             return planned

@@ -8,6 +8,11 @@ import pyomo.environ as pyo
 
 from railplan.models.recovery.grid import Grid
 from railplan.models.solving.arrays import Records
+from railplan.models.solving.budget import Deadline
+
+
+class TooLarge(Exception):
+    """The model could not be built in the time allowed for that."""
 
 
 def as_objects(records: Records) -> list[Any]:
@@ -18,15 +23,15 @@ def as_objects(records: Records) -> list[Any]:
 class Milp:
     """``run[v]`` says that the section after cell ``v`` is run, and ``through[v]`` that the one before is too."""
 
-    def __init__(self, grid: Grid) -> None:
-        self.grid, self.params = grid, grid.params
+    def __init__(self, grid: Grid, building: Deadline | None = None) -> None:
+        self.grid, self.params, self._building = grid, grid.params, building or Deadline(None)
         self.model = model = pyo.ConcreteModel()
         self.used = np.flatnonzero(grid.cells["exists"]).tolist()
         self.cells, self.platforms = as_objects(grid.cells), as_objects(grid.platforms)
         self.queues = grid.queues()
         cells = self.cells
         model.run = pyo.Var(self.used, within=pyo.Binary, bounds=lambda _, v: (+cells[v].must_run, +cells[v].may_run))
-        model.skip = pyo.Var(self.used, within=pyo.Binary, bounds=lambda _, v: (0, +cells[v].may_skip))
+        model.skip = pyo.Var(self.used, within=pyo.Binary, bounds=lambda _, v: (+cells[v].skipped, +cells[v].may_skip))
         model.through = pyo.Var(self.used, bounds=(0, 1))
         model.arrive = pyo.Var(range(len(cells)), bounds=lambda _, v: self._arrival_bounds(v))
         model.depart = pyo.Var(range(len(cells)), bounds=lambda _, v: (cells[v].depart, cells[v].latest_depart))
@@ -55,6 +60,8 @@ class Milp:
         return added
 
     def require(self, *rows: Any) -> None:
+        if self._building.passed():
+            raise TooLarge
         for row in rows:
             self.model.rows.add(row)
 

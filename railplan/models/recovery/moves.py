@@ -1,4 +1,4 @@
-"""Kernels that change which sections are run, and work out which unit runs them.
+"""Compiled code that changes which sections are run, and works out which unit runs them.
 
 The sections decide the units. A run that starts at the platform where the previous run ended takes over its unit. The
 other ends and starts of a station are paired first in, first out: across the crossover, or through the sidings.
@@ -10,19 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from railplan.models.recovery.grid import NONE, Grid, Parameters
-from railplan.models.solving.arrays import Records, record_type
-from railplan.models.solving.kernels import inlined, kernel
+from railplan.models.recovery.timing import Draft
+from railplan.models.solving.arrays import Ints, Records, record_type
+from railplan.models.solving.kernels import inlined, inner
 
 LINK = record_type(
-    int64=[
-        "ahead",  # the last cell to use this platform
+    int32=[
+        *("ahead", "behind"),  # the last and the next cell to use this platform
         "source",  # where a run starts: the cell that its unit comes from, unless it stood at this platform
         "target",  # where a run ends: the cell that its unit goes to, at this platform or another
     ]
 )
-HANDOVER = record_type(int64=["cell", "pool"])
+HANDOVER = record_type(int32=["cell", "pool"])
 
-_TRIES = 200
+_TRIES, _TRIES_NEARBY = 200, 30
+_SHARE_OF_REROUTES = 0.6
 
 
 class MoveTables(NamedTuple):
@@ -32,6 +34,8 @@ class MoveTables(NamedTuple):
     pools: Records
     """Two rows: the cells that can give a unit and those that can take one, each sorted by pool and then by time."""
     params: Parameters
+    last: Ints
+    """Working space: the last cell to use each platform."""
 
 
 def move_tables(grid: Grid) -> MoveTables:
@@ -45,32 +49,30 @@ def move_tables(grid: Grid) -> MoveTables:
         pools = 2 * stations + (side & cells["crossover"][able])
         order = np.lexsort((cells["arrive"][able] + wait, pools))
         found["cell"][row], found["pool"][row] = able[order], pools[order]
-    return MoveTables(cells, found, grid.params)
+    return MoveTables(cells, found, grid.params, np.zeros(len(grid.platforms), np.int64))
 
 
-@kernel
-def seed(value: int) -> None:
-    np.random.seed(value)
-
-
-@kernel
+@inner
 def link(tables: MoveTables, choices: Records, links: Records) -> bool:
     """Fill in ``links``. False where a run would have no unit, or a unit nowhere to go."""
-    cells, pools, params = tables
-    last = np.full(2 * params.stations, NONE)
+    cells, pools, _, last = tables
+    for platform in range(len(last)):
+        last[platform] = NONE
     loose_ends = loose_starts = 0
     for v in range(len(cells)):
         cell, arrives, leaves = cells[v], choices[v - 1].run, choices[v].run
-        links[v].ahead = links[v].source = links[v].target = NONE
+        links[v].ahead = links[v].behind = links[v].source = links[v].target = NONE
         if not (arrives or leaves):
             loose_starts += cell.due
             continue
         ahead = links[v].ahead = last[cell.platform]
         last[cell.platform] = v
+        if ahead != NONE:
+            links[ahead].behind = v
         if not leaves:
             loose_ends += cell.stranded or not cell.sidings
         elif not arrives and not cell.set_out:
-            if ahead != NONE and not choices[ahead].run and not cells[ahead].empty:
+            if ahead != NONE and not choices[ahead].run and not (cells[ahead].empty or cells[ahead].crossed):
                 links[ahead].target = v
                 loose_ends -= cells[ahead].stranded or not cell.sidings
             else:
@@ -79,20 +81,35 @@ def link(tables: MoveTables, choices: Records, links: Records) -> bool:
 
 
 @inlined
+def _needs_unit(cells: Records, choices: Records, links: Records, v: int) -> bool:
+    starts = choices[v].run and not choices[v - 1].run and not cells[v].set_out
+    stayed = links[v].ahead != NONE and links[links[v].ahead].target == v
+    return (cells[v].due or (starts and not stayed)) and links[v].source == NONE
+
+
+@inlined
+def _has_unit(cells: Records, choices: Records, links: Records, u: int) -> bool:
+    ends = choices[u - 1].run and not choices[u].run and not cells[u].stranded
+    return (cells[u].standing or ends) and links[u].target == NONE
+
+
+@inlined
 def _pair(cells: Records, pools: Records, choices: Records, links: Records) -> tuple[int, int]:
     """Give each start a unit from its pool. Returns how many ends at crossovers, and how many starts, were paired."""
     giver, size, ends, starts = 0, pools.shape[1], 0, 0
     for taker in range(size):
+        v = pools[1, taker].cell
+        u = cells[v].quick_from
+        quick = u != NONE and not choices[v].relieved
+        if quick and _needs_unit(cells, choices, links, v) and _has_unit(cells, choices, links, u):
+            links[u].target, links[v].source = v, u
+            starts += 1
+    for taker in range(size):
         v, pool = pools[1, taker].cell, pools[1, taker].pool
-        if not cells[v].due:
-            if not choices[v].run or choices[v - 1].run or cells[v].set_out:
-                continue
-            if links[v].ahead != NONE and links[links[v].ahead].target == v:
-                continue
+        if not _needs_unit(cells, choices, links, v):
+            continue
         while giver < size:
-            u = pools[0, giver].cell
-            free = choices[u - 1].run and not choices[u].run and links[u].target == NONE and not cells[u].stranded
-            if pools[0, giver].pool >= pool and (free or cells[u].standing):
+            if pools[0, giver].pool >= pool and _has_unit(cells, choices, links, pools[0, giver].cell):
                 break
             giver += 1
         if giver == size or pools[0, giver].pool != pool:
@@ -101,38 +118,49 @@ def _pair(cells: Records, pools: Records, choices: Records, links: Records) -> t
         links[u].target, links[v].source = v, u
         ends += cells[u].crossover
         starts += 1
-        giver += 1
     return ends, starts
 
 
-@kernel
-def propose(tables: MoveTables, now: Records, times: Records, choices: Records, links: Records) -> bool:
-    """Make ``choices`` a neighbour of ``now``, whose times are ``times``, and link it. False if none is found."""
-    cells, _, params = tables
-    reroute = np.random.random() < 0.6
-    for v in range(len(now)):
-        choices[v] = now[v]
+@inner
+def _copy(source: Records, target: Records) -> None:
+    for v in range(len(source)):
+        target[v] = source[v]
+
+
+@inner
+def propose(tables: MoveTables, now: Draft, trial: Draft) -> bool:
+    """Make the trial's choices a neighbour of the present ones, and link them. False if none is found."""
+    cells, params, choices, times = tables.cells, tables.params, trial.choices, now.times
+    reroute = np.random.random() < _SHARE_OF_REROUTES
+    _copy(now.choices, choices)
     for _ in range(_TRIES):
-        v = _between(0, params.paths * params.stations - 1)
-        if not cells[v].may_run or cells[v].departed:
+        v = _between(0, params.paths * params.width - 1)
+        if not cells[v].may_run or cells[v].left:
             continue
-        if not (_reroute(cells, params, choices, times, v) if reroute else _retime(cells, params, choices, times, v)):
-            continue
-        while reroute and np.random.random() < 0.35:
-            _reroute_nearby(cells, params, choices, times, v)
-        if link(tables, choices, links):
-            return True
-        for v in range(len(now)):
-            choices[v] = now[v]
+        if not reroute:
+            if _retime(cells, params, choices, times, v):
+                _copy(now.links, trial.links)
+                return True
+        elif _reroute_around(cells, params, choices, times, v):
+            if link(tables, choices, trial.links):
+                return True
+            _copy(now.choices, choices)
     return False
 
 
 @inlined
-def _reroute_nearby(cells: Records, params: Parameters, choices: Records, times: Records, v: int) -> None:
-    for _ in range(20):
-        u = v + params.stations * _between(-4, 4) + _between(-3, 3)
-        if 0 <= u < len(cells) and _is_free(cells, u) and _reroute(cells, params, choices, times, u):
-            return
+def _reroute_around(cells: Records, params: Parameters, choices: Records, times: Records, v: int) -> bool:
+    """Reroute at a cell, and sometimes at others near it."""
+    u, changed = v, False
+    for _ in range(_TRIES_NEARBY):
+        if 0 <= u < len(cells) and _reroute(cells, params, choices, times, u):
+            changed = True
+            if np.random.random() > 0.35:
+                break
+        elif not changed:
+            break
+        u = v + params.width * _between(-4, 4) + _between(-3, 3)
+    return changed
 
 
 @inlined
@@ -147,6 +175,9 @@ def _is_free(cells: Records, v: int) -> bool:
 
 @inlined
 def _reroute(cells: Records, params: Parameters, choices: Records, times: Records, v: int) -> bool:
+    if cells[v].quick_from != NONE and choices[v].run and not cells[v].left and np.random.random() < 0.5:
+        choices[v].relieved = not choices[v].relieved
+        return True
     if not _is_free(cells, v):
         return False
     return _shift(cells, params, choices, times, v) if np.random.random() < 0.5 else _loop(cells, params, choices, v)
@@ -170,11 +201,9 @@ def _alike(cells: Records, choices: Records, first: int, last: int, run: bool) -
 def _shift(cells: Records, params: Parameters, choices: Records, times: Records, v: int) -> bool:
     """Move some sections from one path to another of the same direction: a unit leaves later, or sooner."""
     reach = 1 + int(12 * np.random.random() ** 3)
-    offset = params.stations * (reach if np.random.random() < 0.5 else -reach)
+    offset = params.width * (reach if np.random.random() < 0.5 else -reach)
     run = choices[v].run
-    if not 0 <= v + offset < len(cells) or cells[v + offset].platform != cells[v].platform:
-        return False
-    if not _alike(cells, choices, v + offset, v + offset + 1, not run):
+    if not 0 <= v + offset < len(cells) or not _can_shift(cells, choices, v, offset, run):
         return False
     first, last = _spread(cells, choices, v, offset, -1), _spread(cells, choices, v, offset, 1) + 1
     _flip(choices, first, last)
@@ -187,14 +216,22 @@ def _shift(cells: Records, params: Parameters, choices: Records, times: Records,
 
 
 @inlined
+def _can_shift(cells: Records, choices: Records, v: int, offset: int, run: bool) -> bool:
+    """Both cells begin the same section and can be changed. The first is run or not as stated, and the other not."""
+    u = v + offset
+    if not (_alike(cells, choices, v, v + 1, run) and _alike(cells, choices, u, u + 1, not run)):
+        return False
+    return cells[u].platform == cells[v].platform and cells[u + 1].platform == cells[v + 1].platform
+
+
+@inlined
 def _spread(cells: Records, choices: Records, v: int, offset: int, step: int) -> int:
     """The last cell of a shift in the direction ``step``. It is usually as far as the two paths differ."""
     run, stop_chance = choices[v].run, 0.5 * np.random.random() ** 2
     while np.random.random() >= stop_chance and min(v, v + offset) + step >= 0:
-        u = v + step
-        if not (_alike(cells, choices, u, u + 1, run) and _alike(cells, choices, u + offset, u + offset + 1, not run)):
+        if not _can_shift(cells, choices, v + step, offset, run):
             break
-        v = u
+        v += step
     return v
 
 
@@ -217,7 +254,7 @@ def _loop(cells: Records, params: Parameters, choices: Records, v: int) -> bool:
     if cells[first].sidings and cells[last].sidings and np.random.random() < 0.4:
         _flip(choices, first, last)
         return True
-    width, forward = params.stations, v < params.forward_paths * params.stations
+    width, forward = params.width, v < params.forward_paths * params.width
     wanted = cells[first].depart + 4 * (np.random.random() - np.random.random()) * (
         cells[last].arrive - cells[first].arrive + 200
     )
@@ -225,7 +262,10 @@ def _loop(cells: Records, params: Parameters, choices: Records, v: int) -> bool:
     for row in range(params.forward_paths if forward else 0, params.paths if forward else params.forward_paths):
         u = row * width + width - 1 - last % width
         if abs(cells[u].depart - wanted) < nearest and _alike(cells, choices, u, u + last - first, run):
-            back, nearest = u, abs(cells[u].depart - wanted)
+            starts, ends = cells[u].platform + cells[last].platform, cells[u + last - first].platform
+            # The two platforms of a station have numbers with this sum.
+            if starts == ends + cells[first].platform == 2 * params.stations - 1:
+                back, nearest = u, abs(cells[u].depart - wanted)
     if back != NONE:
         _flip(choices, first, last)
         _flip(choices, back, back + last - first)
@@ -256,5 +296,5 @@ def _retime(cells: Records, params: Parameters, choices: Records, times: Records
 @inlined
 def _release(choices: Records, params: Parameters, v: int, most: int) -> None:
     """Cap the hold at ``most``; half the time at the later stops too, whose holds would keep the train late."""
-    for u in range(v, v + 1 if np.random.random() < 0.5 else v - v % params.stations + params.stations):
+    for u in range(v, v + 1 if np.random.random() < 0.5 else v - v % params.width + params.width):
         choices[u].hold = min(choices[u].hold, most)

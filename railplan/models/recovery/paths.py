@@ -21,7 +21,7 @@ class Path:
 
     id: str
     kind: Literal["trip", "extra", "withdrawal"]
-    stations: range
+    stations: tuple[int, ...]
     arrive: tuple[int, ...]
     depart: tuple[int, ...]
     min_run: tuple[int, ...]
@@ -33,8 +33,8 @@ class Path:
         return direction_of(self.stations)
 
 
-def direction_of(route: range) -> int:
-    return int(route.step < 0)
+def direction_of(route: Sequence[int]) -> int:
+    return int(route[0] > route[-1])
 
 
 def path_of(problem: RecoveryProblem, trip: Trip) -> Path:
@@ -58,8 +58,7 @@ def sidings(problem: RecoveryProblem) -> set[int]:
     """Where units can stand clear of the platforms: the ends, depots, and where trips have yet to start or end."""
     now, positions = problem.span[0], problem.positions
     return {
-        0,
-        len(problem.stations) - 1,
+        *problem.layout.ends,
         *(place for place, station in enumerate(problem.stations) if station.spare_units),
         *(positions[trip.origin] for trip in problem.trips if trip.depart[0] >= now),
         *(positions[trip.destination] for trip in problem.trips if trip.arrive[-1] >= now),
@@ -75,14 +74,12 @@ def stranding(problem: RecoveryProblem) -> tuple[Path, int] | None:
     return path, next(stop for stop, depart in enumerate(path.depart) if depart >= disruption.start)
 
 
-def closed_platforms(problem: RecoveryProblem) -> set[Platform]:
-    """The platforms from which no train may leave until a blockage ends."""
-    disruption = problem.disruption
-    if disruption is None or disruption.from_station is None or disruption.to_station is None:
+def closed_sections(problem: RecoveryProblem) -> set[tuple[int, int]]:
+    """The sections, each from one station to the next, that no train may enter until a blockage ends."""
+    if problem.disruption is None or not (route := problem.closed_route()):
         return set()
-    ends = problem.positions[disruption.from_station], problem.positions[disruption.to_station]
-    ways = (ends, ends[::-1]) if disruption.kind == "blockage" else (ends,)
-    return {(int(a > b), station) for a, b in ways for station in range(a, b, 1 if a < b else -1)}
+    ways = (route, route[::-1]) if problem.disruption.kind == "blockage" else (route,)
+    return {section for way in ways for section in pairwise(way)}
 
 
 def paths_in_play(problem: RecoveryProblem) -> list[Path]:

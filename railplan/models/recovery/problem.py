@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import count, pairwise
 from typing import Literal, NamedTuple, Self
@@ -15,9 +16,11 @@ from railplan.notation.clock import clock
 MOST_STATIONS = 2_000
 MOST_TRIPS = 10_000
 GAP_BREAKPOINTS_S = (0, 60, 180, 360, 720, 1440, 2880, 5760)
-"""The objective squares the excess of a gap over the planned gap. The square is piecewise linear between these."""
+"""The linear objective squares a gap's excess over the planned gap. The square is piecewise linear between these."""
 AFTERMATH_S = 900
-"""The objective averages demand until this long after the disruption, by when most passenger time has been lost."""
+"""The linear objective averages demand until this long after the disruption, by when most time has been lost."""
+STRANDED_S = 3600
+"""A passenger whom no train takes is charged until this long after the service ends."""
 
 DisruptionKind = Literal["blockage", "one_way", "delay", "failure"]
 
@@ -26,6 +29,76 @@ class Station(Value):
     id: str
     turnback: bool = False
     spare_units: int = Field(0, ge=0, le=1000)
+    after: tuple[str, ...] | None = None
+    """Where the line branches: the earlier stations that have a section to this one. By default, the last listed."""
+
+
+class Route(tuple[int, ...]):
+    """The positions of stations in the order of travel."""
+
+    @property
+    def step(self) -> int:
+        """1 in the order of the stations, and -1 against it."""
+        return 1 if self[0] <= self[-1] else -1
+
+
+class Layout:
+    """How a line's stations are joined. It may branch either way, but there is one route between two stations."""
+
+    def __init__(self, stations: tuple[tuple[str, tuple[str, ...] | None], ...]) -> None:
+        self.positions = {name: place for place, (name, _) in enumerate(stations)}
+        self.sections: list[tuple[int, int]] = []
+        self._routes: list[dict[int, int]] = []
+        """For each station: every earlier station from which it is reached, with the last station on the way."""
+        for place, (name, after) in enumerate(stations):
+            before = range(place)[-1:] if after is None else [self.positions.get(one, place) for one in after]
+            if any(one >= place for one in before):
+                raise ValueError(f"station {name}: after must name stations that are listed before it")
+            self.sections += [(one, place) for one in before]
+            self._routes.append({origin: one for one in before for origin in (one, *self._routes[one])})
+        self.levels = self._levels([name for name, _ in stations])
+        """Each station's place along the line, counted in sections. Stations on parallel branches share a level."""
+        firsts, seconds = ({section[end] for section in self.sections} for end in (0, 1))
+        self.ends = firsts ^ seconds
+        self.branches = any(second != first + 1 for first, second in self.sections)
+
+    def route(self, origin: int, destination: int) -> Route:
+        """Empty where a train would have to reverse."""
+        first, last = sorted((origin, destination))
+        if not self.branches:
+            backwards = [*range(last, first - 1, -1)]
+        elif first == last or first in self._routes[last]:
+            backwards = [last]
+            while backwards[-1] != first:
+                backwards.append(self._routes[backwards[-1]][first])
+        else:
+            backwards = []
+        return Route(backwards if origin > destination else backwards[::-1])
+
+    def leads(self, origin: int, destination: int, step: int) -> bool:
+        """Whether the destination is the origin, or lies beyond it in that direction."""
+        first, last = (origin, destination)[::step]
+        return first == last or first in self._routes[last]
+
+    def _levels(self, names: list[str]) -> list[int]:
+        neighbours = defaultdict(list)
+        for first, second in self.sections:
+            neighbours[first].append(second)
+            neighbours[second].append(first)
+        levels, unvisited = {0: 0}, [(0, 0)]
+        for here, came_from in unvisited:
+            for there in (one for one in neighbours[here] if one != came_from):
+                if there in levels:
+                    raise ValueError(f"the line forms a loop through {names[there]}; recovery needs one without loops")
+                levels[there] = levels[here] + (1 if there > here else -1)
+                unvisited.append((there, here))
+        if apart := [name for place, name in enumerate(names) if place not in levels]:
+            raise ValueError(f"station {apart[0]} is not joined to {names[0]}")
+        lowest = min(levels.values())
+        return [levels[place] - lowest for place in range(len(names))]
+
+
+_layout = lru_cache(8)(Layout)
 
 
 class Run(Value):
@@ -110,7 +183,16 @@ class Disruption(Value):
         return f"{what[self.kind]} {clock(self.start)}-{clock(self.end)}"
 
 
+class InForce(Value):
+    """A plan that has been followed until a time, at which the disruption's end has turned out to be another."""
+
+    until: Time
+    runs: tuple[Working, ...]
+
+
 class Limits(Value):
+    """Two trips that are planned closer than a headway, clearance or turn-round keep their own gap, and only they."""
+
     headway: Duration = 150
     clearance: Duration = 60
     """The least time from a departure to the next arrival at the same platform."""
@@ -140,6 +222,10 @@ class Weights(Value):
     """For each minute that a passenger loses on board."""
     long_headway: NonNegativeFloat = 1
     """For each minute by which a gap between trains exceeds the greatest headway."""
+    action: NonNegativeFloat = 0
+    """For each hold, and each run that starts off the timetable. The linear objective has no such term."""
+    overfull: NonNegativeFloat = 0
+    """For each passenger above capacity, at the worst moment of each platform. Nor has it this one."""
 
 
 class Separation(NamedTuple):
@@ -162,14 +248,21 @@ class RecoveryProblem(Problem):
     weights: Weights = Weights()
     start_from: tuple[Working, ...] = ()
     """A valid plan's runs. The search begins there, and returns no plan with a higher peak on its platforms."""
+    objective: Literal["linear", "passenger_time"] = "linear"
+    """How passengers' time is counted: by piecewise linear terms that a MILP can prove, or by simulation."""
+    in_force: InForce | None = None
 
     @staticmethod
     def plan_type() -> type["RecoveryPlan"]:
         return RecoveryPlan
 
     @property
+    def layout(self) -> Layout:
+        return _layout(tuple([(station.id, station.after) for station in self.stations]))
+
+    @property
     def positions(self) -> dict[str, int]:
-        return {station.id: place for place, station in enumerate(self.stations)}
+        return self.layout.positions
 
     @property
     def spares(self) -> dict[str, str]:
@@ -184,11 +277,32 @@ class RecoveryProblem(Problem):
         assert self.disruption is not None
         return self.disruption.start, self.disruption.end + self.limits.recovery
 
-    def route(self, run: Run) -> range:
+    @property
+    def now(self) -> int:
+        """Everything before this has happened."""
+        return self.span[0] if self.in_force is None else self.in_force.until
+
+    @property
+    def stranded_until(self) -> int:
+        ends = [*(trip.arrive[-1] for trip in self.trips), *(flow.end for flow in self.demand)]
+        return max(*ends, self.disruption.end if self.disruption else ends[0]) + STRANDED_S
+
+    def route(self, run: Run) -> Route:
         """The positions of a run's stations, in its order."""
-        positions = self.positions
-        first, last = positions[run.origin], positions[run.destination]
-        return range(first, last + 1) if first <= last else range(first, last - 1, -1)
+        layout = self.layout
+        return layout.route(layout.positions[run.origin], layout.positions[run.destination])
+
+    def closed_route(self) -> Route:
+        """The stations from one end of a blockage to the other. Empty for any other disruption."""
+        given, layout = self.disruption, self.layout
+        if given is None or given.from_station is None or given.to_station is None:
+            return Route()
+        return layout.route(layout.positions[given.from_station], layout.positions[given.to_station])
+
+    def depots(self) -> set[int]:
+        """The ends, and where units are kept or any trip starts or ends. A run that ends there empties its train."""
+        names = {name for trip in self.trips for name in (trip.origin, trip.destination)} | set(self.spares.values())
+        return self.layout.ends | {self.positions[name] for name in names}
 
     def as_planned(self) -> tuple[Working, ...]:
         return tuple(
@@ -229,16 +343,24 @@ class RecoveryProblem(Problem):
     def _is_sound(self) -> Self:
         require_distinct((station.id for station in self.stations), "station {!r} is listed twice")
         require_distinct((trip.id for trip in self.trips), "trip {!r} is listed twice")
+        layout = self.layout
+        if layout.branches and self.objective == "linear" and self.disruption is not None:
+            raise ValueError("a line with branches needs the objective passenger_time")
         for trip in self.trips:
             self._check_trip(trip)
         self._check_units()
         for flow in self.demand:
-            self._require_stations("demand", flow.origin, flow.destination)
+            if flow.origin not in layout.positions or flow.destination not in layout.positions:
+                self._require_stations("demand", flow.origin, flow.destination)
+            if layout.branches and not layout.route(layout.positions[flow.origin], layout.positions[flow.destination]):
+                raise ValueError(f"demand from {flow.origin} to {flow.destination} must be split at the junction")
             if flow.origin == flow.destination or flow.end <= flow.start:
                 raise ValueError(f"demand from {flow.origin} needs another destination and an end after its start")
         if self.disruption is not None:
             self._check_disruption(self.disruption)
             self._check_separation()
+        if self.in_force and not (self.disruption and self.disruption.start <= self.now <= self.disruption.end):
+            raise ValueError(f"a plan can be revised only during the disruption, and {clock(self.now)} is outside it")
         return self
 
     def _require_stations(self, place: str, *names: str | None) -> None:
@@ -263,16 +385,18 @@ class RecoveryProblem(Problem):
 
     def _check_units(self) -> None:
         for before, after in pairwise(sorted(self.trips, key=lambda trip: (trip.unit, trip.depart[0]))):
-            ready = before.arrive[-1] + self.limits.turn_round
+            ready = before.arrive[-1]
             if before.unit == after.unit and (before.destination != after.origin or after.depart[0] < ready):
                 raise ValueError(
                     f"unit {after.unit} cannot work {after.id} from {after.origin} at {clock(after.depart[0])}: "
-                    f"after {before.id} it is ready at {before.destination} at {clock(ready)}"
+                    f"after {before.id} it is at {before.destination} at {clock(ready)}"
                 )
 
     def _check_disruption(self, disruption: Disruption) -> None:
         self._require_stations("disruption", disruption.from_station, disruption.to_station)
         if disruption.train is None:
+            if not self.closed_route():
+                raise ValueError(f"{disruption.from_station} and {disruption.to_station} are on different branches")
             return
         trips = {trip.id: trip for trip in self.trips}
         if (trip := trips.get(disruption.train)) is None:
@@ -288,8 +412,6 @@ class RecoveryProblem(Problem):
             place = f"trips {pair.ahead} and {pair.behind} at {self.stations[pair.station].id}"
             if pair.clearance < 0:
                 raise ValueError(f"{place} overlap or overtake; recovery needs one train at a platform, in order")
-            if pair.headway < self.limits.headway or pair.clearance < self.limits.clearance:
-                raise ValueError(f"{place} are planned closer than the headway or the clearance allows")
         self.running_order()  # Raises if trips overtake between stations.
 
 

@@ -1,19 +1,20 @@
 """The default solver: simulated annealing over which sections are run, held and skipped.
 
-It starts from several flows of units, anneals each briefly, and spends the rest of its work on the best.
+It starts from the controller's rule, from variants of it and from random flows of units, anneals each briefly, and
+spends the rest of its work on the best. With the objective ``passenger_time`` it keeps, in this order, to the limits on
+lateness, to the rule's added time, to the rule's peak and to the platforms' capacity. Then it lowers the objective.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.recovery import moves, timing
+from railplan.models.recovery.annealing import IMPOSSIBLE, OVERFULL
 from railplan.models.recovery.circulation import Circulation
-from railplan.models.recovery.grid import TIMES, Grid, build_grid
-from railplan.models.recovery.passengers import Arrivals, simulate
+from railplan.models.recovery.pricing import Candidate, Pricer
 from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working
-from railplan.models.recovery.workings import choices_of, undisturbed, workings
+from railplan.models.recovery.rule import applications, controllers_rule
+from railplan.models.recovery.workings import choices_of, undisturbed
 from railplan.models.solving.arrays import Records
 from railplan.models.solving.budget import Budget, Deadline
 from railplan.models.solving.settings import SolveSettings
@@ -22,44 +23,49 @@ from railplan.notation.clock import clock
 
 DEFAULT_EFFORT_S = 4.0
 
-_STEP_S, _STEP_S_PER_CELL = 1e-5, 3.5e-8
-_FLOW_S, _FLOW_S_PER_CELL = 6e-3, 2e-5
+_STEP_S, _STEP_S_PER_CELL = 2e-6, 2.5e-8
+_FLOW_S, _FLOW_S_PER_CELL = 4e-3, 1.2e-5
 """Nominal seconds of one annealing step, and of one flow of units."""
-_OVERRUN_COST, _OVERRUN_COST_PER_S = 0.02, 2e-4
-"""The penalty for breaking a limit on lateness, as shares of the objective."""
+_LEADS_S = (300, 600, 900, 1200)
+"""The rule's variants stop turning trains this long before the line reopens."""
+_DRAWING_SHARE, _TRYING_SHARE, _PRESSING_SHARE = 0.06, 0.4, 0.2
+"""The shares of the work for drawing random starts, trying the best starts, and relieving overfull platforms."""
+_LEAST_TRIES = 3
+_HEAT, _COOLING = 1.0, 0.01
+_PRESSURE = 2.0
 _LONGEST_RECOVERY_S = 4 * 3600
-
-
-class Candidate(NamedTuple):
-    cost: float
-    """The objective, raised where limits on lateness are broken."""
-    valid: bool
-    choices: Records
-    times: Records
 
 
 def solve(problem: RecoveryProblem, settings: SolveSettings) -> RecoveryPlan:
     if plan := undisturbed(problem):
         return plan
     deadline = Deadline(settings.time_limit)
-    search = Annealer(build_grid(problem), settings.seed, Budget(settings.work_s(DEFAULT_EFFORT_S), deadline))
-    found = search.improve(problem.start_from) if problem.start_from else search.run()
-    if found is None:
+    search = Annealer(problem, settings.seed, Budget(settings.work_s(DEFAULT_EFFORT_S), deadline))
+    search.begin_with_known_plans()
+    if (found := search.run()) is None:
         explanation = why_no_plan(problem, settings, deadline)
         return RecoveryPlan(status="unknown", cut_short=deadline.hit, explanation=explanation)
-    runs = workings(search.grid, found.choices, found.times)
-    status = status_of(found.cost, 0.0)
-    bound = 0.0 if status == "optimal" else None
-    return RecoveryPlan(status=status, objective=round(found.cost, 6), bound=bound, cut_short=deadline.hit, runs=runs)
+    return search.plan_of(found)
+
+
+def by_rule(problem: RecoveryProblem, _: SolveSettings) -> RecoveryPlan:
+    """The method ``rule``."""
+    if plan := undisturbed(problem):
+        return plan
+    if (rule := controllers_rule(problem)) is None or not rule.keeps_limits:
+        reason = f"The controller's rule does not restore the timetable by {clock(problem.span[1])} within the limits."
+        return RecoveryPlan(status="unknown", explanation=(reason,))
+    search = Annealer(problem, 0, Budget(0, Deadline(None)))
+    return search.plan_of(search.pricer.price(rule.choices))
 
 
 def finds_a_plan(problem: RecoveryProblem, settings: SolveSettings) -> bool:
-    """Whether a short search finds any valid plan."""
-    if undisturbed(problem):
+    """Whether the rule or a short search finds any valid plan."""
+    if undisturbed(problem) or ((rule := controllers_rule(problem)) and rule.keeps_limits):
         return True
-    budget = Budget(settings.work_s(DEFAULT_EFFORT_S), Deadline(settings.time_limit))
-    search = Annealer(build_grid(problem), settings.seed, budget)
-    return any(start.valid for start in search.starts(budget)) or search.run(1 / 4) is not None
+    budget = Budget(settings.work_s(DEFAULT_EFFORT_S) / 4, Deadline(settings.time_limit))
+    search = Annealer(problem, settings.seed, budget)
+    return any(start.score.valid for start in search.starts(budget.work_s / 2)) or search.run() is not None
 
 
 def why_no_plan(problem: RecoveryProblem, settings: SolveSettings, deadline: Deadline) -> tuple[str, ...]:
@@ -71,9 +77,7 @@ def why_no_plan(problem: RecoveryProblem, settings: SolveSettings, deadline: Dea
     while not deadline.passed() and (failed < _LONGEST_RECOVERY_S if best is None else best - failed > 120):
         longer = problem.model_copy(update={"limits": problem.limits.model_copy(update={"recovery": trial})})
         try:
-            search = Annealer(
-                build_grid(longer), settings.seed, Budget(settings.work_s(DEFAULT_EFFORT_S) / 6, deadline)
-            )
+            search = Annealer(longer, settings.seed, Budget(settings.work_s(DEFAULT_EFFORT_S) / 6, deadline))
         except ValueError:  # Later in the day trains overtake.
             break
         if search.run() is None:
@@ -90,102 +94,109 @@ def why_no_plan(problem: RecoveryProblem, settings: SolveSettings, deadline: Dea
 
 
 class Annealer:
-    def __init__(self, grid: Grid, seed: int, budget: Budget) -> None:
-        self.grid, self.budget = grid, budget
-        self.random = np.random.default_rng(seed)
-        self.tables, self.links = moves.move_tables(grid), np.zeros(len(grid.cells), moves.LINK)
-        self.step_s = _STEP_S + _STEP_S_PER_CELL * len(grid.cells)
-        self.found: list[Candidate] = []
-        """The valid starts, and the best valid candidate of each annealing run."""
-        moves.seed(seed)
+    def __init__(self, problem: RecoveryProblem, seed: int, budget: Budget) -> None:
+        self.problem, self.budget, self.pricer = problem, budget, Pricer(problem)
+        self.grid, self.random = self.pricer.grid, np.random.default_rng(seed)
+        self.pricer.aims = self.pricer.aims._replace(simulated=problem.objective == "passenger_time")
+        self.known: list[Candidate] = []
+        """Plans that the result must be no worse than."""
+        self.resumes = False
+        """It goes on from a plan that was given, and draws no other starts."""
 
-    def run(self, part: float = 1) -> Candidate | None:
-        """The best valid candidate that is found with that part of the budget."""
-        budget = self.budget.share(part)
-        starts = sorted(self.starts(budget), key=lambda one: one.cost)
+    def begin_with_known_plans(self) -> None:
+        """Take the rule, and any plan to start from, as starts and as aims."""
+        problem, pricer, rule = self.problem, self.pricer, controllers_rule(self.problem)
+        known = [rule.choices] if rule and rule.keeps_limits else []
+        if problem.objective == "passenger_time":
+            pricer.aims = pricer.aims._replace(capacity=float(problem.limits.platform_capacity))
+            if rule:
+                pricer.aims = pricer.aims._replace(most_added_s=rule.added_s, most_peak=rule.peak)
+        if problem.start_from:
+            pricer.aims = pricer.aims._replace(simulated=True)
+            if (given := pricer.price_runs(problem.start_from)).score.valid:
+                pricer.aims = pricer.aims._replace(most_peak=min(pricer.aims.most_peak, given.score.peak))
+                known, self.resumes = [*known, given.choices], True
+        self.known = [pricer.price(choices) for choices in known]
+
+    def best_with(self, runs: tuple[Working, ...]) -> Candidate | None:
+        """The best of those runs, if there are any, and the known plans."""
+        found = [*self.known, *([self.pricer.price_runs(runs)] if runs else [])]
+        return min((one for one in found if one.score.valid), key=lambda one: one.rank, default=None)
+
+    def run(self) -> Candidate | None:
+        """The best valid plan that is found within the budget."""
+        if self.problem.objective == "passenger_time" and (untouched := self._untouched()):
+            return untouched
+        cells, share = len(self.grid.cells), 0 if self.resumes else _DRAWING_SHARE
+        starts = sorted([*self.known, *self.starts(share * self.budget.left_s)], key=lambda one: one.score.penalised)
         if not starts:
             return None
-        self.found += [start for start in starts if start.valid]
-        steps = int(0.85 * budget.left_s / self.step_s)
-        rounds = max(3, steps // (60 * len(self.grid.cells)))
-        tried = [self._anneal(starts[n % len(starts)], int(0.4 * steps / rounds)) for n in range(rounds)]
-        self._reanneal(min(tried, key=lambda one: one.cost), int(0.6 * steps), max(1, rounds // 2))
-        return self._drop_idle_holds(min(self.found, key=lambda one: one.cost)) if self.found else None
+        steps = (1 - share) * self.budget.left_s / (_STEP_S + _STEP_S_PER_CELL * cells)
+        tries = max(_LEAST_TRIES, int(steps / (60 * cells)))
+        found = [*starts, *(self._anneal(starts[n % len(starts)], _TRYING_SHARE * steps / tries) for n in range(tries))]
+        best = min(found, key=lambda one: one.score.penalised)
+        pressing = _PRESSING_SHARE if best.score.faults & OVERFULL else 0
+        for _ in range(rounds := tries // 2):
+            found.append(best := self._anneal(best, (1 - _TRYING_SHARE - pressing) * steps / rounds))
+        if pressing:
+            found.append(self._pressed(best, pressing * steps))
+        best = min(found, key=lambda one: one.rank)
+        return self.pricer.without_idle_holds(best) if best.score.valid else None
 
-    def improve(self, runs: tuple[Working, ...]) -> Candidate | None:
-        """Begin at a valid plan, and keep the best whose simulated peak on the platforms is no higher."""
-        grid, problem = self.grid, self.grid.problem
-        if (given := self._evaluate(choices_of(grid, runs))) is None or not given.valid:
-            return self.run()
-        self._reanneal(self._drop_idle_holds(given), int(0.85 * self.budget.left_s / self.step_s), 4)
-        arrivals = Arrivals(problem)
-        ceiling = simulate(problem, runs, arrivals).peak_platform_load
-        for one in map(self._drop_idle_holds, sorted(self.found, key=lambda one: one.cost)):
-            if simulate(problem, workings(grid, one.choices, one.times), arrivals).peak_platform_load <= ceiling:
-                return one
-        return given
-
-    def starts(self, budget: Budget) -> Iterator[Candidate]:
-        """The distinct plans to begin at, drawn with a small share of the budget."""
-        seen = set()
-        for choices in self._drawn(budget.share(0.15)):
-            if (sections := choices["run"].tobytes()) not in seen and (start := self._evaluate(choices)):
+    def starts(self, work_s: float) -> Iterator[Candidate]:
+        """The distinct plans to begin at, drawn with that much work."""
+        seen = {one.choices["run"].tobytes() for one in self.known}
+        for choices in self._drawn(work_s) if work_s else ():
+            if (sections := choices["run"].tobytes()) not in seen:
                 seen.add(sections)
-                yield start
+                if (start := self.pricer.price(choices)).score.faults < IMPOSSIBLE:
+                    yield start
 
-    def _drawn(self, budget: Budget) -> Iterator[Records]:
-        """First the plan that only holds trains, then random flows of units."""
+    def plan_of(self, found: Candidate) -> RecoveryPlan:
+        score, capacity = found.score, self.problem.limits.platform_capacity
+        status = status_of(score.objective, 0.0)
+        overfull = f"No plan was found that keeps every platform within {capacity:,.0f} passengers."
+        return RecoveryPlan(
+            status=status,
+            objective=round(score.objective, 6),
+            bound=0.0 if status == "optimal" else None,
+            cut_short=self.budget.deadline.hit,
+            explanation=(overfull,) if score.faults & OVERFULL else (),
+            runs=self.pricer.runs(found),
+        )
+
+    def _untouched(self) -> Candidate | None:
+        """The timetable, if the disruption delays no train: it is no reason to run a better service than usual."""
+        cells, planned = self.grid.cells, self.pricer.price(self.grid.planned_choices())
+        runs = planned.choices["run"]
+        on_time = planned.score.valid and (planned.times["depart"] == cells["depart"])[runs].all()
+        return planned if on_time and (runs == cells["trip"] & ~cells["last"]).all() else None
+
+    def _drawn(self, work_s: float) -> Iterator[Records]:
+        """Holding and any plan in force, then the rule's variants, then random flows of units."""
         yield self.grid.planned_choices()
+        if self.problem.in_force:
+            yield choices_of(self.grid, self.problem.in_force.runs)
+        for lead_s in _LEADS_S:
+            yield from (one.choices for one in applications(self.pricer, lead_s, (30,)))
         circulation = Circulation(self.grid)
-        for drawn in range(max(2, int(budget.left_s / (_FLOW_S + _FLOW_S_PER_CELL * len(self.grid.cells))))):
+        for drawn in range(max(2, int(work_s / (_FLOW_S + _FLOW_S_PER_CELL * len(self.grid.cells))))):
             if (drawn and self.budget.deadline.passed()) or (flow := circulation.draw(self.random)) is None:
                 return
             yield flow
 
-    def _evaluate(self, choices: Records) -> Candidate | None:
-        linked = moves.link(self.tables, choices, self.links)
-        return self._timed(choices, np.zeros(len(choices), TIMES)) if linked else None
-
-    def _timed(self, choices: Records, times: Records) -> Candidate | None:
-        grid = self.grid
-        overrun = timing.schedule(grid.cells, grid.params, choices, self.links, times)
-        if overrun == timing.DEADLOCK:
-            return None
-        cost = timing.objective(grid.cells, grid.platforms, grid.params, choices, times)
-        if overrun:
-            cost += (cost + 100) * (_OVERRUN_COST + _OVERRUN_COST_PER_S * overrun)
-        return Candidate(cost, not overrun, choices, times)
-
-    def _reanneal(self, best: Candidate, steps: int, rounds: int) -> None:
-        for _ in range(rounds):
-            best = self._anneal(best, steps // rounds)
-
-    def _anneal(self, start: Candidate, steps: int) -> Candidate:
+    def _anneal(self, start: Candidate, steps: float) -> Candidate:
         """A neighbour that adds d to the cost is accepted with probability exp(-d / temperature)."""
-        cells, params = self.grid.cells, self.grid.params
         # A longer run has time to cool from a higher temperature.
-        temperature = start.cost / params.paths * min(2.0, steps / (40 * len(cells)))
-        thresholds = temperature * np.geomspace(1, 0.01, steps) * self.random.exponential(size=steps)
-        now = best = start
-        choices, times = np.zeros_like(start.choices), np.zeros_like(start.times)
-        for step, threshold in enumerate(thresholds.tolist()):
-            if step % 256 == 0 and self.budget.deadline.passed():
-                break
-            if not moves.propose(self.tables, now.choices, now.times, choices, self.links):
-                continue
-            if (new := self._timed(choices, times)) is not None and new.cost < now.cost + threshold:
-                now, choices, times = new, np.zeros_like(choices), np.zeros_like(times)
-                if (not now.valid, now.cost) < (not best.valid, best.cost):
-                    best = now
-        if best.valid:
-            self.found.append(best)
-        return best
+        temperature = start.score.objective / self.grid.params.paths * min(2.0, steps / (40 * len(self.grid.cells)))
+        cooling = _HEAT * temperature * np.geomspace(1, _COOLING, int(steps))
+        thresholds = cooling * self.random.exponential(size=len(cooling))
+        return self.pricer.anneal(start, thresholds, self.random, self.budget.deadline)
 
-    def _drop_idle_holds(self, best: Candidate) -> Candidate:
-        """Drop each hold that gains nothing."""
-        for v in np.flatnonzero(best.choices["hold"])[::-1]:
-            choices = best.choices.copy()
-            choices["hold"][v] = 0
-            if (new := self._evaluate(choices)) is not None and new.valid and new.cost <= best.cost:
-                best = new
-        return best
+    def _pressed(self, start: Candidate, steps: float) -> Candidate:
+        """Anneal with a steep penalty on overfull platforms, to find a plan without any if there is one."""
+        usual = self.pricer.aims
+        self.pricer.aims = usual._replace(pressure=_PRESSURE)
+        found = self._anneal(start, steps)
+        self.pricer.aims = usual
+        return self.pricer.price(found.choices)

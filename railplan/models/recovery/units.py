@@ -30,5 +30,11 @@ def successions(trips: Sequence[Trip]) -> list[tuple[Trip, Trip]]:
     return [(before, after) for before, after in pairwise(by_unit) if before.unit == after.unit]
 
 
+def quick_turns(trips: Sequence[Trip], turn_round: int) -> dict[tuple[str, str], int]:
+    """The turn-rounds that are planned shorter than the limit, by the trip before and the trip after."""
+    gaps = {(before.id, after.id): after.depart[0] - before.arrive[-1] for before, after in successions(trips)}
+    return {pair: gap for pair, gap in gaps.items() if gap < turn_round}
+
+
 def next_trips(trips: Sequence[Trip]) -> dict[str, str]:
     return {before.id: after.id for before, after in successions(trips)}

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.recovery.grid import CHOICE, Grid
+from railplan.models.recovery.grid import CHOICE, NONE, Grid
 from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working, unused
-from railplan.models.recovery.units import next_trips
+from railplan.models.recovery.units import next_trips, quick_turns
 from railplan.models.solving.arrays import Records
 
 
@@ -18,12 +18,18 @@ class _Standing(NamedTuple):
 
     unit: str
     ready: float
+    quick: tuple[str, int] | None = None
+    """The trip for which the timetable turns it sooner, and when it is ready for that."""
     left_platform: int | None = None
     goes_on_as: str | None = None
     """The run that starts at its platform next."""
     forms: str | None = None
     """The trip that follows its last trip in the timetable."""
     stranded: bool = False
+
+    def can_work(self, run: Working) -> bool:
+        ready = self.quick[1] if self.quick and self.quick[0] == run.path else self.ready
+        return self.goes_on_as == run.id or ready <= run.arrive[0]
 
     def rank(self, run: Working, planned_unit: str | None) -> tuple[float, ...]:
         """The unit with the lowest rank takes the run."""
@@ -53,17 +59,26 @@ def workings(grid: Grid, choices: Records, times: Records) -> tuple[Working, ...
     runs = [run for run in grid.problem.as_planned() if run.path not in playing]
     for row in range(len(grid.paths)):
         runs += _parts(grid, row, choices, times)
-    return tuple(_with_units(grid, sorted(runs, key=lambda run: (run.arrive[0], run.id))))
+    now = grid.problem.now
+    given = _with_units(grid, sorted(runs, key=lambda run: (run.depart[0] >= now, run.arrive[0], run.id)))
+    return tuple(sorted(given, key=lambda run: (run.arrive[0], run.id)))
 
 
 def choices_of(grid: Grid, runs: Sequence[Working]) -> Records:
-    """Choices that give those runs, with every late departure as a hold."""
+    """Choices that give those runs, as far as the grid allows them, with every late departure as a hold."""
     rows, choices = {path.id: row for row, path in enumerate(grid.paths)}, np.zeros(len(grid.cells), CHOICE)
-    for run in (run for run in runs if run.path in rows):
+    by_unit = sorted(runs, key=lambda run: (run.unit, run.depart[0]))
+    forms, cells = next_trips(grid.problem.trips), grid.cells
+    for before, run in zip([None, *by_unit], by_unit, strict=False):
+        if run.path not in rows:
+            continue
+        relieved = before is None or before.unit != run.unit or forms.get(before.path) != run.path
         for station, depart in zip(grid.problem.route(run)[:-1], run.depart, strict=False):
             v = grid.cell_of(rows[run.path], station)
-            skip = grid.cells["calls"][v] and grid.problem.stations[station].id in run.passes
-            choices[v] = (depart - grid.cells["depart"][v], True, skip)
+            skip = cells["may_skip"][v] and grid.problem.stations[station].id in run.passes
+            hold = 0 if cells["left"][v] else depart - cells["depart"][v]
+            choices[v] = (hold, cells["may_run"][v], skip, relieved and cells["quick_from"][v] != NONE)
+    choices["run"] |= cells["must_run"]
     return choices
 
 
@@ -93,7 +108,7 @@ def _parts(grid: Grid, row: int, choices: Records, times: Records) -> Iterator[W
 
 def _with_units(grid: Grid, runs: list[Working]) -> Iterator[Working]:
     """Give out units in order of time. Any ready unit is valid, so prefer the one closest to the timetable."""
-    problem, disruption = grid.problem, grid.problem.disruption
+    problem, disruption, turn_round = grid.problem, grid.problem.disruption, grid.problem.limits.turn_round
     assert disruption is not None
     trips = {trip.id: trip for trip in sorted(problem.trips, key=lambda trip: trip.depart[0], reverse=True)}
     standing = defaultdict(list)
@@ -101,19 +116,22 @@ def _with_units(grid: Grid, runs: list[Working]) -> Iterator[Working]:
         standing[station].append(_Standing(unit, -np.inf))
     goes_on_as, forms = _next_at_platform(grid, runs), next_trips(problem.trips)
     withdrawals = {path.id for path in grid.paths if path.kind == "withdrawal"}
+    quick = {before: (after, gap) for (before, after), gap in quick_turns(problem.trips, turn_round).items()}
+    past = {(run.path, run.origin): run.unit for run in (problem.in_force.runs if problem.in_force else ())}
     for run in runs:
         planned, here = trips[run.path].unit if run.path in trips else None, standing[run.origin]
-        if run.depart[0] < disruption.start:
-            chosen = next(one for one in here if one.unit == planned)
+        if run.depart[0] < problem.now:
+            chosen = next(one for one in here if one.unit == past.get((run.path, run.origin), planned))
         else:
-            ready = (one for one in here if one.goes_on_as == run.id or one.ready <= run.arrive[0])
-            chosen = min(ready, key=lambda one: one.rank(run, planned))
+            chosen = min((one for one in here if one.can_work(run)), key=lambda one: one.rank(run, planned))
         here.remove(chosen)
-        needed = max(problem.limits.turn_round, disruption.repair * (run.path in withdrawals))
+        needed = max(turn_round, disruption.repair * (run.path in withdrawals))
+        turn = quick.get(run.path) if run.path in trips and run.destination == trips[run.path].destination else None
         standing[run.destination].append(
             _Standing(
                 chosen.unit,
                 ready=max(run.depart[-1], run.arrive[-1] + needed),
+                quick=turn and (turn[0], max(run.depart[-1], run.arrive[-1] + turn[1])),
                 left_platform=run.depart[-1],
                 goes_on_as=goes_on_as.get(run.id),
                 forms=forms.get(run.path),

@@ -1,16 +1,22 @@
-"""Both directions of a line on one kind of day, from the tables, as a recovery problem with no disruption yet."""
+"""Both directions of a line on one kind of day, from the tables, as a recovery problem with no disruption yet.
 
+Its branches, and the other lines that use its track, are part of the problem.
+"""
+
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from operator import itemgetter
 from typing import Any
 
+from railplan.demand.typical import nearest_kind
 from railplan.errors import BadInput
 from railplan.models.recovery.problem import Limits, RecoveryProblem, Station, Trip, unknown
 from railplan.models.recovery.units import chain_units, successions
 from railplan.notation.day_kinds import weekdays_of
 from railplan.notation.names import find_name
+from railplan.planning.recovery.branches import LeftOut, join_lines
 from railplan.warehouse.workspace import Workspace
 
 Row = dict[str, Any]
@@ -20,30 +26,63 @@ Row = dict[str, Any]
 class MetroLine:
     name: str
     day_kind: str
+    lines: list[str]
+    """The line itself, and those that are planned with it."""
+    left_out: list[LeftOut]
     planned: RecoveryProblem
     local_names: dict[str, str]
+    timetabled: set[str]
+    """All the project's lines that have a timetable."""
+    other_trains: list[list[Row]]
+    """The stops of each train on that kind of day, on the lines that passengers can reach by changing."""
     notes: tuple[str, ...]
     """What had to be assumed."""
 
 
 def load_line(work: Workspace, typed_line: str, typed_days: str | None) -> MetroLine:
-    served = work.table("current_stops").select("line", "day_kind").distinct().order("line, day_kind").fetchall()
+    served: dict[str, dict[str, float]] = defaultdict(dict)
+    for name, label, stops in (
+        work.table("current_stops").aggregate("line, day_kind, count(*)").order("1, 2").fetchall()
+    ):
+        served[name][label] = stops
     if not served:
         raise BadInput("The project has no timetable: put one in data/timetable, or logs in data/running_times")
-    line = known_name("line", typed_line, dict.fromkeys(row[0] for row in served))
-    day_kind = _day_kind([row[1] for row in served if row[0] == line], typed_days)
-    network = {row["station"]: row for row in work.records("network_stations", line=line)}
-    names, notes = _common_stations(work.records("line_stations", line=line), list(network)), list[str]()
-    if not any(row["turnback"] is not None for row in network.values()):
+    line = known_name("line", typed_line, served)
+    day_kind = _day_kind(list(served[line]), typed_days)
+    days = {name: label for name, labels in served.items() if (label := _same_days(day_kind, labels))}
+    network = work.records("network_stations")
+    routes = _routes(work.records("line_stations"), line, [row["station"] for row in network if row["line"] == line])
+    joined, notes = join_lines(line, {name: routes[name] for name in days}), list[str]()
+    network = [row for row in network if row["line"] in joined.lines]
+    if joined.lines[1:]:
+        notes.append(f"The trains of {', '.join(joined.lines[1:])} share track with {line}, and are planned with it.")
+    if not any(row["turnback"] is not None for row in network):
         notes.append("No crossovers are given (turnback in data/network), so units turn only where trips start or end.")
-    stations = tuple(_station(name, network.get(name, {})) for name in names)
-    trips = _trips(work.records("current_stops", line=line, day_kind=day_kind), names)
-    if len({names.index(trip.origin) < names.index(trip.destination) for trip in trips}) < 2:
+    stations = tuple(_station(name, after, network) for name, after in joined.stations.items())
+    trains = {name: _trains(work, name, days[name]) for name in _connected(line, {one: routes[one] for one in days})}
+    trips = _trips([stops for name in joined.lines for stops in trains[name]], routes)
+    order = list(joined.stations)
+    if len({order.index(trip.origin) < order.index(trip.destination) for trip in trips}) < 2:
         raise BadInput(f"Recovery needs the trains of both directions, and {line} has them one way only on {day_kind}")
-    trips, turn_round = _with_units(trips, work.settings.recovery.turn_round_s, notes)
-    planned = RecoveryProblem(stations=stations, trips=tuple(trips), limits=Limits(turn_round=turn_round))
-    local_names = {row["local_name"]: name for name, row in network.items() if row["local_name"]}
-    return MetroLine(line, day_kind, planned, local_names, tuple(notes))
+    limits = Limits(turn_round=work.settings.recovery.turn_round_s)
+    return MetroLine(
+        name=line,
+        day_kind=day_kind,
+        lines=joined.lines,
+        left_out=joined.left_out,
+        planned=RecoveryProblem(stations=stations, trips=_with_units(trips, limits.turn_round, notes), limits=limits),
+        local_names={row["local_name"]: row["station"] for row in network if row["local_name"]},
+        timetabled=set(served),
+        other_trains=[stops for name, listed in trains.items() if name not in joined.lines for stops in listed],
+        notes=tuple(notes),
+    )
+
+
+def line_setting(given: float | dict[str, float] | None, line: str) -> float | None:
+    """A line's value of a setting that is one number, or one for each line."""
+    if not isinstance(given, dict):
+        return given
+    return next((value for typed, value in given.items() if typed == line or find_name(typed, [line])), None)
 
 
 def known_name(kind: str, typed: str, known: Iterable[str], aliases: Mapping[str, str] | None = None) -> str:
@@ -61,25 +100,63 @@ def _day_kind(labels: list[str], typed: str | None) -> str:
     return find_name(typed, labels) or next(iter(covering), None) or known_name("kind of day", typed, labels)
 
 
-def _common_stations(rows: Sequence[Row], network: list[str]) -> list[str]:
-    """The stations that both directions have, in the network's order where it gives one."""
-    ways = [[row["station"] for row in listed] for _, listed in groupby(rows, itemgetter("direction"))]
-    names = [name for name in ways[0] if name in ways[-1]]
-    if len(ways) != 2 or len(names) < 2 or names[::-1] != [name for name in ways[1] if name in names]:
-        raise BadInput(f"Recovery needs a line that runs both ways over the same stations; {rows[0]['line']} does not")
-    listed = [name for name in network if name in names]
-    return names[::-1] if listed and names.index(listed[0]) > names.index(listed[-1]) else names
+def _same_days(day_kind: str, labels: dict[str, float]) -> str | None:
+    """The kind of day of another line's timetable that is in force on those days, if any."""
+    wanted = weekdays_of(day_kind)
+    running = {
+        one: size for one, size in labels.items() if not (wanted and weekdays_of(one)) or wanted & weekdays_of(one)
+    }
+    return day_kind if day_kind in labels else nearest_kind(day_kind, running)
 
 
-def _station(name: str, given: Row) -> Station:
-    return Station(id=name, turnback=bool(given.get("turnback")), spare_units=given.get("spare_units") or 0)
+def _routes(rows: Sequence[Row], line: str, network: list[str]) -> dict[str, list[str]]:
+    """Each line's stations that both directions have. Those of ``line`` are in the network's order, if it gives one."""
+    ways: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for row in rows:
+        ways[row["line"]][row["direction"]].append(row["station"])
+    routes = {}
+    for name, directions in ways.items():
+        first, *others = (directions[direction] for direction in sorted(directions))
+        routes[name] = [station for station in first if all(station in other for other in others)]
+    names, listed = routes[line], list(ways[line].values())
+    if len(set(names)) < len(names):
+        raise BadInput(f"Recovery needs a line with two ends, and {line} is a circle or passes a station twice")
+    if (
+        len(listed) != 2
+        or len(names) < 2
+        or not any(names[::-1] == [one for one in way if one in names] for way in listed)
+    ):
+        raise BadInput(f"Recovery needs a line that runs both ways over the same stations; {line} does not")
+    known = [name for name in network if name in names]
+    return routes | {line: names[::-1] if known and names.index(known[0]) > names.index(known[-1]) else names}
 
 
-def _trips(rows: Sequence[Row], stations: list[str]) -> list[Trip]:
+def _connected(line: str, routes: Mapping[str, list[str]]) -> list[str]:
+    found = [line]
+    for name in found:
+        found += [other for other, route in routes.items() if other not in found and set(route) & set(routes[name])]
+    return found
+
+
+def _station(name: str, after: tuple[str, ...] | None, network: list[Row]) -> Station:
+    given = [row for row in network if row["station"] == name]
+    spare_units = max((row["spare_units"] or 0 for row in given), default=0)
+    return Station(id=name, turnback=any(row["turnback"] for row in given), spare_units=spare_units, after=after)
+
+
+def _trains(work: Workspace, line: str, day_kind: str) -> list[list[Row]]:
+    rows = work.records("current_stops", line=line, day_kind=day_kind)
+    return [list(stops) for _, stops in groupby(rows, itemgetter("direction", "train"))]
+
+
+def _trips(trains: list[list[Row]], routes: Mapping[str, list[str]]) -> list[Trip]:
     trips: dict[str, Trip] = {}
-    for (direction, train), listed in groupby(rows, itemgetter("direction", "train")):
-        if len(stops := [row for row in listed if row["station"] in stations]) > 1:
-            name = f"{train} {direction}" if train in trips else train
+    for listed in trains:
+        line, direction, train = itemgetter("line", "direction", "train")(listed[0])
+        if len(stops := [row for row in listed if row["station"] in routes[line]]) > 1:
+            name = next(
+                one for one in (train, f"{train} {direction}", f"{train} {line} {direction}") if one not in trips
+            )
             trips[name] = _trip(name, stops)
     return list(trips.values())
 
@@ -104,15 +181,15 @@ def _trip(name: str, stops: list[Row]) -> Trip:
     )
 
 
-def _with_units(trips: list[Trip], turn_round: int, notes: list[str]) -> tuple[list[Trip], int]:
-    """The trips with units, and the least turn-round. The timetable's units are kept if their trips join up."""
+def _with_units(trips: list[Trip], turn_round: int, notes: list[str]) -> tuple[Trip, ...]:
+    """The timetable's units are kept if their trips join up."""
     reason = "The timetable does not give every train a unit"
     if all(trip.unit for trip in trips):
         pairs = successions(trips)
         broken = [(a, b) for a, b in pairs if a.destination != b.origin or b.depart[0] < a.arrive[-1]]
         if not broken:
-            return trips, min([turn_round, *(b.depart[0] - a.arrive[-1] for a, b in pairs)])
+            return tuple(trips)
         reason = f"Unit {broken[0][0].unit} cannot get from {broken[0][0].id} to {broken[0][1].id}"
     chained = chain_units(trips, turn_round)
     notes.append(f"{reason}, so {len({trip.unit for trip in chained})} units were chained from its times.")
-    return chained, turn_round
+    return tuple(chained)

@@ -1,54 +1,60 @@
 """A line, its demand and a disruption as a recovery problem."""
 
 from collections.abc import Iterator
-from itertools import permutations
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from railplan.errors import BadInput
 from railplan.models.files import validated
-from railplan.models.recovery import paths
-from railplan.models.recovery.problem import Disruption, Flow, Limits, RecoveryProblem, Weights
+from railplan.models.recovery.problem import Disruption, InForce, Limits, RecoveryProblem, Weights
+from railplan.models.recovery.units import quick_turns
+from railplan.models.recovery.warm_start import require_sound_past
 from railplan.models.solving.settings import SolveSettings
-from railplan.notation.day_kinds import weekdays_of
-from railplan.planning.recovery.line import MetroLine, known_name
+from railplan.planning.recovery.demand import line_demand
+from railplan.planning.recovery.line import MetroLine, known_name, line_setting
 from railplan.settings import Settings
 from railplan.settings.recovery import DisruptionSettings
 from railplan.warehouse.workspace import Workspace
 
-_COUNTED_BEFORE_S, _COUNTED_AFTER_S = 3000, 1800
-"""Passengers are counted from this long before the disruption until this long after the recovery time."""
 _ASSUMED_TRAIN_CAPACITY = 1200
-_ASSUMED_OCCUPANCY = 0.4
 _LIMITS_IN_WORDS = {"max_delay": "greatest delay", "recovery": "recovery time"}
 
 
-def attainable(
-    work: Workspace, line: MetroLine, asked: DisruptionSettings, solver: SolveSettings
-) -> tuple[RecoveryProblem, list[str]]:
-    """The problem at a crowding weight of 0, and what had to be assumed for it.
+class Posed(NamedTuple):
+    problem: RecoveryProblem
+    demand_day: str | None
+    """The typical day of its demand, or None where that is assumed."""
+    notes: list[str]
+    """What had to be assumed."""
 
-    A train that is trapped between crossovers can be late by the whole length of the disruption, beyond any default.
+
+def attainable(
+    work: Workspace, line: MetroLine, asked: DisruptionSettings, solver: SolveSettings, in_force: InForce | None = None
+) -> Posed:
+    """A train that is trapped between crossovers can be late by the whole length of the disruption, beyond any default.
+
     So if no plan is found, each limit on lateness that the user has not set grows by that length, then by twice that.
     """
     from railplan.models.recovery.search import finds_a_plan
 
     given = work.settings.recovery.model_fields_set | ({"recovery_s"} if asked.recovery_s is not None else set())
-    strict, strict_notes = _disrupted(work, line, asked, {})
+    strict = _disrupted(work, line, asked, in_force, {})
     unset = [name for name in _LIMITS_IN_WORDS if f"{name}_s" not in given]
-    if not unset or finds_a_plan(strict, solver):
-        return strict, strict_notes
+    if not unset or finds_a_plan(strict.problem, solver):
+        return strict
     for more in (asked.end - asked.start, 2 * (asked.end - asked.start)):
-        eased = {name: getattr(strict.limits, name) + more for name in unset}
-        problem, notes = _disrupted(work, line, asked, eased)
-        if finds_a_plan(problem, solver):
+        eased = {name: getattr(strict.problem.limits, name) + more for name in unset}
+        posed = _disrupted(work, line, asked, in_force, eased)
+        if finds_a_plan(posed.problem, solver):
             allowed = " and ".join(f"a {_LIMITS_IN_WORDS[name]} of {value} s" for name, value in eased.items())
-            return problem, [*notes, f"No plan was found within the default limits, so this one is allowed {allowed}."]
-    return strict, strict_notes
+            posed.notes.append(f"No plan was found within the default limits, so this one is allowed {allowed}.")
+            return posed
+    return strict
 
 
 def _disrupted(
-    work: Workspace, line: MetroLine, asked: DisruptionSettings, eased: dict[str, int]
-) -> tuple[RecoveryProblem, list[str]]:
+    work: Workspace, line: MetroLine, asked: DisruptionSettings, in_force: InForce | None, eased: dict[str, int]
+) -> Posed:
     notes, settings = list(line.notes), work.settings.recovery
     problem = line.planned.model_copy(
         update={
@@ -59,19 +65,18 @@ def _disrupted(
     now, restored = problem.span
     if not any(trip.depart[0] < restored and trip.arrive[-1] >= now for trip in problem.trips):
         raise BadInput(f"No train of {line.name} runs when it is {problem.disruption}")
-    limits = _kept_by_timetable(problem, notes)
-    window = now - _COUNTED_BEFORE_S, restored + _COUNTED_AFTER_S
-    demand = list(_demand(work, line, *window))
-    if not any(flow.start < asked.end and flow.end > asked.start for flow in demand):
-        # With demand only before or after the disruption, the plan would treat its trains as empty.
-        demand = _uniform_demand(problem, *window)
-        notes.append(
-            "There is no demand for these hours, so every pair of stations is given the same: enough to fill "
-            f"{_ASSUMED_OCCUPANCY:.0%} of a train in the middle of the line."
-        )
-    weights = {name: getattr(settings, f"{name}_weight") for name in Weights.model_fields} | {"crowding": 0}
-    given = {**dict(problem), "limits": limits, "weights": weights, "demand": demand}
-    return validated(RecoveryProblem, given), notes
+    demand = line_demand(work, line, problem)
+    given = {
+        **dict(problem),
+        "weights": {name: getattr(settings, f"{name}_weight") for name in Weights.model_fields},
+        "demand": demand.flows,
+        "objective": "passenger_time",
+        "in_force": in_force,
+    }
+    problem = validated(RecoveryProblem, given)
+    require_sound_past(problem)
+    notes += [*_lines_left_out(line, problem), *_tight_pairs(problem), *demand.notes]
+    return Posed(problem, demand.day_kind, notes)
 
 
 def _disruption(line: MetroLine, asked: DisruptionSettings, repair: int) -> Disruption:
@@ -86,7 +91,7 @@ def _disruption(line: MetroLine, asked: DisruptionSettings, repair: int) -> Disr
 
 def _limits(settings: Settings, line: MetroLine, asked: DisruptionSettings, notes: list[str]) -> Limits:
     own, general = settings.recovery, settings.demand.train_capacity
-    capacity = own.train_capacity or (general.get(line.name) if isinstance(general, dict) else general)
+    capacity = own.train_capacity or line_setting(general, line.name)
     if capacity is None:
         notes.append(f"No train_capacity is set, so a train is taken to hold {_ASSUMED_TRAIN_CAPACITY:,} passengers.")
     return Limits(
@@ -101,66 +106,33 @@ def _limits(settings: Settings, line: MetroLine, asked: DisruptionSettings, note
     )
 
 
-def _kept_by_timetable(problem: RecoveryProblem, notes: list[str]) -> Limits:
-    """The limits, lowered to the timetable's own headway and clearance where those are tighter."""
-    pairs, lowered = list(problem.separations()), {}
-    for name in ("headway", "clearance"):
-        least = max(0, min((getattr(pair, name) for pair in pairs), default=getattr(problem.limits, name)))
-        if least < getattr(problem.limits, name):
-            lowered[name] = least
-            notes.append(f"The timetable itself has a {name} of {least} s, so that is the limit.")
-    return problem.limits.model_copy(update=lowered)
+def _lines_left_out(line: MetroLine, problem: RecoveryProblem) -> Iterator[str]:
+    names = [station.id for station in problem.stations]
+    closed = {frozenset(section) for section in pairwise(names[at] for at in problem.closed_route())}
+    for other in line.left_out:
+        if closed & other.shared:
+            raise BadInput(f"{other.line} uses the blocked section too, and cannot be planned: {other.reason}")
+        yield f"{other.line} shares track but is not planned, so check its trains for conflicts: {other.reason}."
 
 
-def _service_hours(problem: RecoveryProblem, start: int, end: int) -> dict[paths.Platform, tuple[int, int]]:
-    """The part of a period in which each platform has trains: nobody comes for one after the last has gone."""
-    hours: dict[paths.Platform, tuple[int, int]] = {}
-    for trip in problem.trips:
-        route = problem.route(trip)
-        for station, depart in zip(route[:-1], trip.depart, strict=False):
-            first, last = hours.get(platform := (paths.direction_of(route), station), (depart, depart))
-            hours[platform] = min(first, depart), max(last, depart)
-    return {platform: (max(start, first), min(end, last)) for platform, (first, last) in hours.items()}
-
-
-def _demand(work: Workspace, line: MetroLine, start: int, end: int) -> Iterator[Flow]:
-    """From the typical day that has most weekdays in common with the timetable."""
-    kinds = sorted(row[0] for row in work.table("line_demand", line=line.name).select("day_kind").distinct().fetchall())
-    if not kinds:
-        return
-    wanted, positions = weekdays_of(line.day_kind), line.planned.positions
-    nearest = max(kinds, key=lambda k: (k == line.day_kind, len(weekdays_of(k) & wanted), len(weekdays_of(k))))
-    service = _service_hours(line.planned, start, end)
-    for row in work.records("line_demand", line=line.name, day_kind=nearest):
-        origin, destination = positions.get(row["origin"]), positions.get(row["destination"])
-        if origin is None or destination is None or origin == destination:
-            continue
-        opens, closes = service.get((int(origin > destination), origin), (0, 0))
-        first, last = max(opens, row["period_start_s"]), min(closes, row["period_end_s"])
-        if first < last and row["passengers"] > 0:
-            share = (last - first) / (row["period_end_s"] - row["period_start_s"])
-            yield Flow(
-                origin=row["origin"],
-                destination=row["destination"],
-                start=first,
-                end=last,
-                passengers=round(share * row["passengers"], 3),
-                transfers=round(share * (row["transfers_in"] or 0), 3),
+def _tight_pairs(problem: RecoveryProblem) -> Iterator[str]:
+    limits, pairs = problem.limits, list(problem.separations())
+    affected = {name for pair in pairs for name in (pair.ahead, pair.behind)}
+    turns = {pair: gap for pair, gap in quick_turns(problem.trips, limits.turn_round).items() if affected & set(pair)}
+    kinds = {
+        "headway": [(pair.headway, pair.ahead, pair.behind) for pair in pairs],
+        "clearance": [(pair.clearance, pair.ahead, pair.behind) for pair in pairs],
+        "turn_round": [(gap, *pair) for pair, gap in turns.items()],
+    }
+    for name, gaps in kinds.items():
+        if tight := [one for one in gaps if one[0] < getattr(limits, name)]:
+            (gap, first, second), others = min(tight), len({one[1:] for one in tight}) - 1
+            more = (
+                f", and {others} more {'pair has' if others == 1 else 'pairs have'} less than the limit"
+                if others
+                else ""
             )
-
-
-def _uniform_demand(problem: RecoveryProblem, start: int, end: int) -> list[Flow]:
-    size, service = len(problem.stations), _service_hours(problem, start, end)
-    trains_each_way = sum(start <= trip.depart[len(trip.depart) // 2] < end for trip in problem.trips) / 2
-    pairs_in_the_middle = (size // 2) * (size - size // 2)
-    in_service = max(last - first for first, last in service.values())
-    rate = _ASSUMED_OCCUPANCY * problem.limits.train_capacity * trains_each_way / pairs_in_the_middle
-    flows = []
-    for (a, origin), (b, destination) in permutations(enumerate(problem.stations), 2):
-        first, last = service.get((int(a > b), a), (0, 0))
-        if first < last:
-            passengers = round(rate * (last - first) / in_service, 3)
-            flows.append(
-                Flow(origin=origin.id, destination=destination.id, start=first, end=last, passengers=passengers)
+            yield (
+                f"{first} and {second} have a {name.replace('_', '-')} of {gap} s in the timetable{more}. "
+                f"They keep their own gap, and all other trains keep {getattr(limits, name)} s."
             )
-    return flows

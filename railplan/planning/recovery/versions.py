@@ -2,17 +2,28 @@
 
 from typing import NamedTuple
 
-from railplan.errors import NoPlan
-from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working
+from railplan.errors import BadInput, NoPlan
+from railplan.models.recovery.problem import InForce, RecoveryPlan, RecoveryProblem, Working
+from railplan.notation.clock import clock
+from railplan.planning.recovery.interchanges import Interchanges
 from railplan.planning.recovery.line import MetroLine, load_line
 from railplan.planning.recovery.problem import attainable
-from railplan.planning.recovery.results import Results, timetable_rows
+from railplan.planning.recovery.results import Baselines, Results, timetable_rows
+from railplan.planning.recovery.single_track import head_on_notes
 from railplan.settings.recovery import DisruptionSettings
 from railplan.warehouse.versions import Draft, Kpi, Series, propose, solve_once
 from railplan.warehouse.workspace import Workspace
 
-_EFFORT_S = 2.0
+_EFFORT_S = 2.5
 _FOLDERS = ("running_times", "timetable", "network")
+
+
+class Revision(NamedTuple):
+    """A published plan that has been followed until now, when its disruption turns out to end at another time."""
+
+    version_id: str
+    problem: RecoveryProblem
+    in_force: InForce
 
 
 class Recovery(NamedTuple):
@@ -21,18 +32,20 @@ class Recovery(NamedTuple):
     notes: list[str]
 
 
-def plan_recovery(work: Workspace, asked: DisruptionSettings) -> Recovery:
-    """Propose a version at each crowding weight.
+def plan_recovery(work: Workspace, asked: DisruptionSettings, revision: Revision | None = None) -> Recovery:
+    """Propose a version at each crowding weight, and write the notices that go with them.
 
-    The plan that ignores crowding is always made first, and each higher weight starts from the plan before it, so
-    that more weight never gives a higher peak.
+    Each higher weight starts from the plan before it, so that more weight never gives a higher peak.
     """
-    settings = work.settings.recovery
-    line = load_line(work, asked.line, asked.day_kind)
-    wanted, solver = set(asked.crowding_weights or [settings.crowding_weight]), settings.solver(_EFFORT_S)
-    base, notes = attainable(work, line, asked, solver)
-    parent, runs, version_ids = _propose_planned(work, line), tuple[Working, ...](), []
-    for weight in sorted({0.0, *wanted}):
+    settings, line = work.settings.recovery, load_line(work, asked.line, asked.day_kind)
+    if revision and revision.problem.trips != line.planned.trips:
+        raise BadInput(f"The timetable of {line.name} has changed since {revision.version_id}, which cannot be revised")
+    solver = settings.solver(_EFFORT_S)
+    base, demand_day, notes = attainable(work, line, asked, solver, revision.in_force if revision else None)
+    parent = revision.version_id if revision else _propose_planned(work, line)
+    revised = f", revised at {clock(base.now)}" if revision else ""
+    runs, version_ids, baselines = tuple[Working, ...](), [], None
+    for weight in sorted(set(asked.crowding_weights or [settings.crowding_weight])):
         weights = base.weights.model_copy(update={"crowding": float(weight)})
         problem = base.model_copy(update={"weights": weights, "start_from": runs})
         try:
@@ -40,21 +53,24 @@ def plan_recovery(work: Workspace, asked: DisruptionSettings) -> Recovery:
         except NoPlan as error:
             # The model's own explanation says more than the general headline.
             raise NoPlan(str(error).partition("\n")[2] or str(error)) from None
-        runs = plan.runs
-        if weight in wanted:
-            results = Results(problem, runs)
-            draft = Draft(
-                series=_series("recovery", line, f"{problem.disruption}, crowding weight {weight:g}"),
-                problem=problem,
-                plan=plan,
-                settings=solver,
-                summary=results.summary(),
-                kpis=results.kpis,
-                tables=results.tables(),
-                folders=(*_FOLDERS, "afc"),
-                parent=parent,
-            )
-            version_ids.append(propose(work, draft))
+        runs, baselines = plan.runs, baselines or Baselines(base, Interchanges(work, line, base, demand_day))
+        notes += [*head_on_notes(work, problem, runs), *baselines.interchanges.notes, *plan.explanation]
+        results = Results(problem, runs, baselines)
+        draft = Draft(
+            series=_series("recovery", line, f"{problem.disruption}{revised}, crowding weight {weight:g}"),
+            problem=problem,
+            plan=plan,
+            settings=solver,
+            summary=results.summary(),
+            kpis=results.kpis,
+            tables=results.tables(),
+            folders=(*_FOLDERS, "afc"),
+            parent=parent,
+        )
+        version_ids.append(propose(work, draft))
+        work.notice("overfull_platforms", str(draft.series), *results.crowding.sentences())
+    notes = list(dict.fromkeys(notes))
+    work.notice("recovery_assumptions", str(asked), *notes)
     return Recovery(line.name, version_ids, notes)
 
 

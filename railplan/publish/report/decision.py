@@ -151,24 +151,42 @@ def _sequence(version: Version, retimed: Row) -> Proposal:
 
 def _recovery(version: Version, disruption: Row) -> Proposal:
     kpi = version.kpis
-    saved_s = kpi["hold_only_passenger_wait_s"] - kpi["passenger_wait_s"]
+    # A version without the controller's rule is compared with holding, by the waiting alone.
+    prefix, measure, words, baseline = (
+        ("rule_", "added_time_s", "lost", "the controller's rule")
+        if "rule_added_time_s" in kpi
+        else ("hold_only_", "passenger_wait_s", "waiting", "only holding trains")
+    )
+    saved_s = kpi[prefix + measure] - kpi[measure]
+    share = (
+        f", which is {abs(kpi['added_time_saved_pct']):.0f}% of the time lost under it"
+        if "added_time_saved_pct" in kpi
+        else ""
+    )
     gain = Claim(
-        f"{counted(abs(saved_s) / 3600, 'hour')} {'less' if saved_s >= 0 else 'more'} waiting",
-        "For all passengers together, against only holding trains. "
+        f"{counted(abs(saved_s) / 3600, 'hour')} {'less' if saved_s >= 0 else 'more'} {words}",
+        f"For all passengers together, against {baseline}{share}. "
         f"Trains are back on the timetable {duration(kpi['time_to_recover_s'])} after the disruption ends.",
     )
     cost = Claim(
         f"{counted(kpi['cancelled_trips'], 'trip')} cancelled",
         f"Wholly or in part. Passengers make {counted(kpi['put_off'], 'change')} of train.",
     )
-    peak, when_held = kpi["peak_platform_load"], kpi["hold_only_peak_platform_load"]
-    crowding = f"The fullest platform has {peak:,.0f} passengers, against {when_held:,.0f} when holding."
-    gain, cost = (gain.also(crowding), cost) if peak < when_held else (gain, cost.also(crowding))
+    if "rule_actions" in kpi:
+        cost = cost.also(
+            f"It takes {counted(kpi['actions'], 'action')}, against {kpi['rule_actions']:.0f} under the rule."
+        )
+    peak, their_peak = kpi["peak_platform_load"], kpi[f"{prefix}peak_platform_load"]
+    crowding = f"The fullest platform has {peak:,.0f} passengers, against {their_peak:,.0f} under {baseline}."
+    gain, cost = (gain.also(crowding), cost) if peak < their_peak else (gain, cost.also(crowding))
+    overfull = peak > (disruption["platform_capacity"] or peak)
     if saved_s <= 0:
-        return Proposal(version, "no-better", "No less waiting than holding trains", gain, cost)
-    if peak > (disruption["platform_capacity"] or peak):
-        return Proposal(version, "unsure", "Less waiting, but a platform is overfull", gain, cost)
-    return Proposal(version, "better", "Less waiting than holding trains", gain, cost)
+        return Proposal(
+            version, "no-better", f"No better than {baseline}{', and a platform is overfull' * overfull}", gain, cost
+        )
+    if overfull:
+        return Proposal(version, "unsure", "Better for passengers, but a platform is overfull", gain, cost)
+    return Proposal(version, "better", f"Better for passengers than {baseline}", gain, cost)
 
 
 def _freight(version: Version, saving: Row | None) -> Proposal:

@@ -1,7 +1,7 @@
 """Time-distance graphs: a version's trains over today's, with its prayer windows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from statistics import median
 
@@ -43,7 +43,7 @@ class Graphs:
         today, proposed = (
             (own, []) if version.model == "current" else (self._trains.get((version.today_version_id,), []), own)
         )
-        paths = [[_path(train, place) for train in trains] for trains in (today, proposed)]
+        paths = [[part for train in trains for part in _paths(train, place)] for trains in (today, proposed)]
         every = paths[0] + paths[1]
         times = min(one.arrive[0] for one in every) - _MARGIN_S, max(one.arrive[-1] for one in every) + _MARGIN_S
         distances, distance_title = self._distances(version.line, list(place), paths[0] or every)
@@ -83,9 +83,13 @@ class Graphs:
         return _running_minutes(paths, len(stations)), "Stations, spaced by running time"
 
 
-def _path(train: Row, place: dict[str, int]) -> TrainPath:
-    origin, end = place[train["stations"][0]], place[train["stations"][-1]]
-    return TrainPath(train["train"], origin, 1 if end >= origin else -1, train["arrive"], train["dwell"])
+def _paths(train: Row, place: dict[str, int]) -> Iterator[TrainPath]:
+    """A train that takes a branch is drawn in pieces, since the branch is listed apart from its junction."""
+    places = [place[station] for station in train["stations"]]
+    jumps = [stop for stop in range(1, len(places)) if abs(places[stop] - places[stop - 1]) > 1]
+    for first, end in pairwise([0, *jumps, len(places)]):
+        step = 1 if places[-1] >= places[0] else -1
+        yield TrainPath(train["train"], places[first], step, train["arrive"][first:end], train["dwell"][first:end])
 
 
 def _running_minutes(paths: list[TrainPath], stations: int) -> list[float]:

@@ -30,6 +30,12 @@ def shuttle(disruption=None, demand=(), crossovers="", spares="", **limits):
     )
 
 
+def simulated(problem, **weights):
+    """The problem as a project poses it."""
+    weights = problem.weights.model_copy(update={"riding": 0.4, "action": 24, "overfull": 4} | weights)
+    return problem.model_copy(update={"objective": "passenger_time", "weights": weights})
+
+
 def edited(runs, name, *stops, **fields):
     """``stops`` are pairs of arrival and departure."""
     if stops:

@@ -2,8 +2,8 @@
 
 import pytest
 
-from railplan.models.recovery.holding import held, hold_only
-from railplan.models.recovery.passengers import simulate
+from railplan.models.recovery.checker_passengers import simulate
+from railplan.models.recovery.holding import held
 from tests.models.recovery.shuttle import T, closed, edited, flow, shuttle
 
 
@@ -53,6 +53,7 @@ def test_those_whom_no_train_takes_are_charged_until_the_end():
     problem = shuttle(demand=[flow("A", "D", 6000, 6600, 60)])
     journeys = simulate(problem, problem.trips)
     assert (journeys.still_waiting, journeys.passenger_wait_s) == pytest.approx((60, 60 * 300))
+    assert journeys.total_s == pytest.approx(60 * (300 + 3600))
 
 
 def test_held_trains_queue_at_platforms_and_catch_up():
@@ -60,10 +61,3 @@ def test_held_trains_queue_at_platforms_and_catch_up():
     assert [time - T for time in runs["U7"].depart] == [0, 500, 640, 750]
     assert [time - T for time in runs["U8"].depart[:2]] == [440, 650]
     assert runs["U20"].depart[0] == T + 13 * 300
-
-
-def test_the_baseline_is_the_better_way_to_hold():
-    problem = shuttle(closed("B", "C", 60, 900), [flow("A", "D", 0, 3600, 900), flow("D", "A", 0, 3600, 900)])
-    both = {simulate(problem, held(problem, whole_line)).passenger_wait_s for whole_line in (False, True)}
-    assert len(both) == 2
-    assert hold_only(problem)[1].passenger_wait_s == min(both)

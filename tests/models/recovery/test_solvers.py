@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 
 from railplan.errors import BadInput
-from railplan.models.recovery import checker_paths, moves, paths, timing
+from railplan.models.recovery import annealing, checker_paths, paths
 from railplan.models.recovery.actions import actions
+from railplan.models.recovery.checker_passengers import simulate
 from railplan.models.recovery.circulation import Circulation
 from railplan.models.recovery.compiling import compile_kernels
 from railplan.models.recovery.grid import build_grid
 from railplan.models.recovery.instances import random_case
 from railplan.models.recovery.measures import disturbance
-from railplan.models.recovery.passengers import simulate
 from railplan.models.recovery.problem import Disruption
 from railplan.models.registry import solve
 from railplan.models.solving.settings import SolveSettings
-from tests.models.recovery.shuttle import T, closed, flow, shuttle
+from tests.models.recovery.shuttle import T, closed, flow, shuttle, simulated
 
 QUICK = SolveSettings(effort=0.1)
 EITHER_SIDE = [flow(a, b, -600, 3600, 2000) for a, b in ("AB", "BA", "CD", "DC")]
@@ -84,7 +84,7 @@ def test_a_recovery_time_that_cannot_be_met_names_one_that_can():
     assert plan.status == "unknown"
     assert "by 08:37:40" in plan.explanation[0]
     earliest = int(plan.explanation[1].split()[-4])
-    assert 380 <= earliest <= 540  # U8 follows the failed unit, and reaches D some 400 s after the end.
+    assert 300 <= earliest <= 540  # The failed unit itself reaches D 300 s after the end.
     assert solve(shuttle(too_soon.disruption, spares="D", recovery=earliest), QUICK).found
     assert solve(too_soon, SolveSettings(method="exact", effort=0.1)).status == "infeasible"
 
@@ -110,7 +110,7 @@ def test_no_action_is_timed_before_the_disruption():
 def test_the_kernels_compiled_aside_are_those_that_the_search_calls():
     compile_kernels()
     solve(random_case(0), QUICK)
-    assert [len(one.signatures) for one in (moves.propose, timing.schedule, timing.objective)] == [1, 1, 1]
+    assert len(annealing.anneal.signatures) == 1
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -152,6 +152,7 @@ def test_more_weight_on_crowding_gives_no_higher_peak(seed):
 @pytest.mark.parametrize("seed", range(100, 124))
 def test_what_holds_for_any_disruption(seed):
     problem = random_case(seed, stations=4 + seed % 5, recovery=2400)
+    problem = simulated(problem) if seed % 8 < 4 else problem
     runs, disruption = solve(problem, SolveSettings(effort=0.05, seed=seed)).runs, problem.disruption
     journeys = simulate(problem, runs)
     assert journeys.delivered + journeys.still_waiting == pytest.approx(sum(one.passengers for one in problem.demand))

@@ -102,6 +102,9 @@ def test_the_recovery_graph_has_the_blockage_and_turns_at_its_ends(reported):
     assert {station for _, station, _ in graph["turns"]} == {1, 2}
     peak = "SELECT round(value) FROM kpis WHERE name = 'peak_platform_load'"
     assert [(max(chart(reported, "minute by minute")["series"][0]["values"]),)] == published(reported, peak)
+    crowding = chart(reported, "crowding over time: this plan")
+    assert crowding["rows"] == list("ABCD")
+    assert [(max(map(max, crowding["values"])),)] == published(reported, peak)
 
 
 def test_trips_and_loads_follow_the_line(reported):
