@@ -90,10 +90,12 @@ def arrow_schema(table: Table) -> pa.Schema:
 
 
 def from_records(table: Table, rows: Iterable[Mapping[str, Any]]) -> pa.Table:
+    """Like ``conform``, without a query."""
     listed = list(rows)
     if unknown := set().union(*listed) - set(table.column_names):
         raise ValueError(f"{table.name} has no column {', '.join(sorted(unknown))}")
-    return pa.Table.from_pylist(listed, schema=arrow_schema(table))
+    found = pa.Table.from_pylist(listed, schema=arrow_schema(table))
+    return found.sort_by([(column, "ascending") for column in table.key]) if table.key else found
 
 
 def conform(connection: Connection, table: Table, rows: Rows) -> Relation:
@@ -112,7 +114,7 @@ def read_files(connection: Connection, table: Table, files: Sequence[Path]) -> R
 
 def select_files(table: Table, files: Sequence[Path]) -> str:
     """A query for the rows of a table's Parquet files. A column that an older file lacks is null."""
-    shapes = {tuple(pq.read_schema(file).names) for file in files}
+    shapes = {_column_names(file, file.stat().st_ctime_ns) for file in files}
     present = set().union(*shapes)
     columns = ", ".join(
         f"CAST({identifier(c.name) if c.name in present else 'NULL'} AS {c.type}) AS {identifier(c.name)}"
@@ -124,6 +126,11 @@ def select_files(table: Table, files: Sequence[Path]) -> str:
     patterns = ", ".join(literal(re.sub(r"[*?[]", r"[\g<0>]", str(file))) for file in files)
     options = f"union_by_name = {len(shapes) > 1}, hive_partitioning = false"
     return f"SELECT {columns} FROM read_parquet([{patterns}], {options})"
+
+
+@lru_cache(maxsize=20_000)
+def _column_names(file: Path, changed_ns: int) -> tuple[str, ...]:
+    return tuple(pq.read_schema(file).names)
 
 
 def parquet_records(*files: Path) -> list[dict[str, Any]]:

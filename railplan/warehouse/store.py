@@ -17,13 +17,16 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from railplan.files import atomic
 from railplan.files.digests import digest, file_digest
-from railplan.warehouse.database import Connection, Relation, Rows, conform, identifier, read_files
+from railplan.warehouse.database import Connection, Relation, Rows, conform, from_records, identifier, read_files
 from railplan.warehouse.registry import registry
 from railplan.warehouse.schema import Table
+
+_SMALL_ROWS, _MOST_SMALL_PARTS, _ROW_GROUP = 2_000, 8, 16_384
 
 
 class DuplicateKey(Exception):
@@ -58,13 +61,12 @@ class Store:
     def save(self, connection: Connection, table: Table, rows: Rows) -> Part:
         """Write rows as a part. It belongs to no table until a step commits it."""
         with atomic.scratch_path(self.root / "parts") as scratch:
-            conform(connection, table, rows).write_parquet(str(scratch))
-            part = Part(file_digest(scratch)[:32], pq.read_metadata(scratch).num_rows)
-            if table.key and part.rows > 1:
-                _require_key(table, read_files(connection, table, [scratch]))
-            atomic.flush(scratch)
-            scratch.replace(self.path(part))
-        return part
+            if isinstance(rows, Relation | pa.Table):
+                conform(connection, table, rows).write_parquet(str(scratch))
+            else:
+                pq.write_table(from_records(table, rows), scratch, store_schema=False)
+            _require_key(connection, table, scratch)
+            return self._keep(scratch)
 
     def commit(self, step: str, parts: Mapping[str, list[Part]], writes: Iterable[str]) -> None:
         """Make these parts the content of the step's own tables, and its contribution to the shared tables."""
@@ -73,7 +75,7 @@ class Store:
         for name in (*shared, *writes):
             pointer = self.root / "tables" / name / f"{step if name in shared else name}.json"
             if parts.get(name) or name not in shared:
-                _write_if_changed(pointer, json.dumps(parts.get(name, [])))
+                _write_if_changed(pointer, json.dumps(self._compacted(parts.get(name, []))))
             else:
                 pointer.unlink(missing_ok=True)
 
@@ -153,15 +155,41 @@ class Store:
         files = sorted((self.root / "failures").glob("*.json"))
         return {file.stem: [Failure(*failure) for failure in json.loads(file.read_bytes())] for file in files}
 
+    def _keep(self, scratch: Path) -> Part:
+        part = Part(file_digest(scratch)[:32], pq.read_metadata(scratch).num_rows)
+        atomic.flush(scratch)
+        scratch.replace(self.path(part))
+        return part
+
+    def _compacted(self, parts: list[Part]) -> list[Part]:
+        """Many small parts as one, since each query of a later step would open them all."""
+        if len(parts) <= _MOST_SMALL_PARTS or sum(part.rows for part in parts) > _SMALL_ROWS * len(parts):
+            return parts
+
+        def merge() -> Parts:
+            rows = pa.concat_tables([pq.ParquetFile(self.path(one)).read() for one in parts], promote_options="default")
+            with atomic.scratch_path(self.root / "parts") as scratch:
+                pq.write_table(rows, scratch, store_schema=False, row_group_size=_ROW_GROUP)
+                return {"rows": [self._keep(scratch)]}
+
+        return self.cached(digest("compacted", parts), merge)["rows"]
+
     def if_present(self, stored: dict[str, list[Any]]) -> Parts | None:
         parts = {name: [Part(*part) for part in listed] for name, listed in stored.items()}
         return parts if all(self.path(part).is_file() for listed in parts.values() for part in listed) else None
 
 
-def _require_key(table: Table, rows: Relation) -> None:
-    key = ", ".join(map(identifier, table.key))
+def _require_key(connection: Connection, table: Table, path: Path) -> None:
+    with pq.ParquetFile(path) as file:
+        if not table.key or (file.metadata.num_rows <= _SMALL_ROWS and _are_distinct(file.read(table.key))):
+            return
+    rows, key = read_files(connection, table, [path]), ", ".join(map(identifier, table.key))
     if repeated := rows.aggregate(f"{key}, count(*) AS copies", key).filter("copies > 1").limit(3).fetchall():
         raise DuplicateKey(f"{table.name} repeats its key ({key}): {[row[:-1] for row in repeated]}")
+
+
+def _are_distinct(rows: pa.Table) -> bool:
+    return len(set(zip(*rows.to_pydict().values(), strict=True))) == len(rows)
 
 
 def _write_if_changed(path: Path, text: str) -> None:

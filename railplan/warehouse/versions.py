@@ -230,13 +230,11 @@ def _content(work: Workspace, table: Table, rows: Rows) -> pa.Table:
     table = replace(table, columns=table.columns[1:], key=table.key[1:])
     if isinstance(rows, database.Relation | pa.Table):
         return database.conform(work.db, table, rows).to_arrow_table()
-    listed = database.from_records(table, rows)
-    return listed.sort_by([(column, "ascending") for column in table.key]) if table.key else listed
+    return database.from_records(table, rows)
 
 
 def _manifest(work: Workspace, draft: Draft, version_id: str) -> Manifest:
-    sources = work.store.files("source_files")
-    known = database.records(database.read_files(work.db, registry()["source_files"], sources).order("file"))
+    known = sorted(database.parquet_records(*work.store.files("source_files")), key=lambda source: source["file"])
     settings = unwatched(work.settings)
     return Manifest(
         version_id=version_id,

@@ -106,3 +106,13 @@ def test_rows_that_repeat_the_key_are_refused_with_their_values(tmp_path):
     twice = replace(READ, run=lambda work: work.write("network_stations", [{"line": "red", "sequence": 1}] * 2))
     with pytest.raises(DuplicateKey, match=r"\('red', 1\)"):
         twice.run_here(write_lines(tmp_path))
+
+
+def test_the_small_parts_of_many_subjects_are_committed_as_one_in_their_order(tmp_path):
+    def write_line(work, line):
+        work.write("network_stations", [{"line": line, "sequence": 2}, {"line": line, "sequence": 1}])
+
+    names, project = list("zyxwvutsrq"), write_lines(tmp_path)
+    Step("many", write_line, (), ("network_stations",), lambda work: names).run_here(project)
+    [file] = Store(project.state).files("network_stations")
+    assert [(row["line"], row["sequence"]) for row in parquet_records(file)] == [(n, k) for n in names for k in (1, 2)]
