@@ -14,6 +14,9 @@ from railplan.progress import progress
 from railplan.project import Project
 from railplan.warehouse.feeds import newest_days
 
+COMMAND_TAG = "railplan/command"
+"""Marks the runs of ``railplan run``, which tells the webhook of stale data itself."""
+
 
 class ProjectExecutor(dg.Executor):
     """Takes the project's lock and cleans up after earlier runs, then delegates to one of Dagster's executors."""
@@ -39,7 +42,7 @@ class ProjectExecutor(dg.Executor):
                 if cluster.on_cluster() and event.is_step_success:
                     progress.info(f"done by a worker: {event.step_key}")
                 yield event
-            if plan_context.dagster_run.remote_job_origin is not None:  # The command line does this for its own runs.
+            if COMMAND_TAG not in plan_context.dagster_run.tags:
                 notify_if_stale(project, newest_days(project), plan_context.run_id)
 
 

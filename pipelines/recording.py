@@ -9,6 +9,7 @@ from assets.graph.sources import input_files
 from assets.running.head_start import HeadStart
 from assets.steps import idle_tables
 from pipelines import definitions
+from pipelines.executor import COMMAND_TAG
 from pipelines.failures import failed_steps, failure_message, is_bad_input
 from pipelines.history import update_history
 from pipelines.instance import open_history
@@ -17,6 +18,7 @@ from railplan.project import Project
 from railplan.warehouse.store import Store
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+_TAGS = {COMMAND_TAG: "run"}
 _INTERRUPTED = "The run was interrupted."
 
 
@@ -33,7 +35,7 @@ def record_run(project: Project, job: str, run_id: str, stages: HeadStart) -> Re
         update_history(project, instance, run_id)
         defined = definitions.lone_job(project, job, stages, _unused_assets(project, instance))
         try:
-            defined.execute_in_process(_QUIET, instance, raise_on_error=False, run_id=run_id)
+            defined.execute_in_process(_QUIET, instance, raise_on_error=False, run_id=run_id, tags=_TAGS)
         except KeyboardInterrupt:
             if (run := instance.get_run_by_id(run_id)) and not run.is_finished:
                 instance.report_run_failed(run, _INTERRUPTED)
@@ -47,7 +49,7 @@ def run_on_cluster(project: Project, job: str) -> Recorded:
     with (
         open_history(project) as instance,
         warnings.catch_warnings(action="ignore"),
-        dg.execute_job(defined, instance, run_config=_QUIET) as result,
+        dg.execute_job(defined, instance, run_config=_QUIET, tags=_TAGS) as result,
     ):
         return _recorded(project, instance, result.run_id)
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +11,8 @@ from http.client import HTTPConnection
 
 import dagster as dg
 import pytest
+from filelock import FileLock
+from playwright.sync_api import sync_playwright
 
 from pipelines import cluster, definitions
 from pipelines.instance import open_history
@@ -21,9 +24,11 @@ from tests.branch_line import SETTINGS, retime_red, running_log, timetable, with
 from tests.pipelines.command import read_until, start
 from tests.projects import build_and_publish, make_project, published
 
+OFFLINE = ["--no-sandbox", "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+
 starts_servers = pytest.mark.skipif(
     not os.environ.get("RAILPLAN_TEST_SERVERS"),
-    reason="starts servers, and needs redis-server, postgresql and the cluster extra: run `make test-servers`",
+    reason="starts servers, and needs chromium, redis-server, postgresql and the cluster extra: run `make test-servers`",
 )
 
 
@@ -60,6 +65,29 @@ def test_the_ui_runs_on_new_files_reports_failure_reloads_and_stops(branch, webh
         finally:
             ui.terminate()
     assert ui.returncode == 0 and not is_listening(port)
+
+
+@starts_servers
+def test_the_live_page_follows_a_run_of_the_command_to_its_end(branch):
+    """The run waits to publish until the page is open. The folder's name is one that Dagster cannot use as it is."""
+    project = with_settings(branch, "[operations]\non_new_files = 'nothing'")
+    root, port = project.root.rename(project.root.with_name("100%41?")), free_port()
+    runs = "{ runsOrError { ... on Runs { results { id } } } }"
+    with start("ui", root, "--port", port) as ui, sync_playwright() as playwright:
+        try:
+            read_until(ui, f"http://127.0.0.1:{port}")
+            page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE).new_page()
+            with start("run", "--refresh", root) as run:
+                read_until(run, "input files")
+                with FileLock(root / ".railplan" / "publish.lock"):
+                    eventually(lambda: '"id"' in ask(port, runs))
+                    [started] = json.loads(ask(port, runs))["data"]["runsOrError"]["results"]
+                    page.goto(f"http://127.0.0.1:{port}/runs/{started['id']}")
+                    page.get_by_text("Started", exact=True).first.wait_for(timeout=120_000)
+                page.get_by_text("RUN_SUCCESS").first.wait_for(timeout=120_000)
+            assert run.returncode == 0
+        finally:
+            ui.terminate()
 
 
 @starts_servers
