@@ -15,6 +15,7 @@ NAMES = (
     "recovery",
     "freight",
     "reading",
+    "starting",
     "operations",
     "faults",
     "demo",

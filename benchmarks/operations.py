@@ -1,5 +1,6 @@
 """The whole command on generated running logs: first load, unchanged, one more day, and ten times the rows."""
 
+import re
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
@@ -7,12 +8,10 @@ from typing import NamedTuple
 import duckdb
 
 from benchmarks.harness import RAILPLAN, Measured, measure, print_table
-from pipelines.instance import open_history
-from railplan.project import Project
 from railplan.project.scaffold import create_project
 
 _STATIONS = 25
-_INGESTING_STEPS = ("input_files", "running_logs")
+_INGESTING_STEPS = ("input files", "running logs")
 _ONE_DAY = """
     WITH stops AS (
         SELECT train, stop, TIMESTAMP '2024-01-01 05:00' + to_seconds(train * 57600 // $trains + stop * 300) AS due,
@@ -54,22 +53,25 @@ def main(days: int = 365, trains: int = 200) -> None:
         f"`railplan run --refresh` on {days} daily files of generated running logs",
         ("run", "rows", "whole command s", "of which ingesting s", "peak MB"),
         [
-            (name, f"{count:,}", f"{run.command.wall_s:.1f}", f"{run.ingesting_s:.2f}", f"{run.command.peak_mb:.0f}")
+            (name, f"{count:,}", f"{run.command.wall_s:.1f}", f"{run.ingesting_s:.0f}", f"{run.command.peak_mb:.0f}")
             for name, count, run in runs
         ],
     )
-    print(f"\nOne more day ingests in {added.ingesting_s / first.ingesting_s:.1%} of the first load's time.")
+    print(f"\nOne more day takes {added.command.wall_s / first.command.wall_s:.0%} of the first load's time.")
     print(f"Ten times the rows take {first.command.wall_s / tenth.command.wall_s:.1f} times as long.")
 
 
+def generated_day(day: int, trains: int, stations: int = _STATIONS) -> duckdb.DuckDBPyRelation:
+    return duckdb.sql(_ONE_DAY, params={"day": day, "trains": trains, "stations": stations})
+
+
 def _write_day(root: Path, day: int, trains: int) -> None:
-    rows = duckdb.sql(_ONE_DAY, params={"day": day, "trains": trains, "stations": _STATIONS})
-    rows.write_csv(str(root / "data" / "running_times" / f"day-{day:03}.csv"))
+    generated_day(day, trains).write_csv(str(root / "data" / "running_times" / f"day-{day:03}.csv"))
 
 
 def _refresh(root: Path) -> Refresh:
-    """The steps' own times come from the run's history."""
+    """Ingesting lasts from the first line of progress until the first that belongs to a later step."""
     command = measure(RAILPLAN, "run", "--refresh", root)
-    with open_history(Project.open(root)) as instance:
-        steps = instance.get_run_step_stats(instance.get_runs(limit=1)[0].run_id, list(_INGESTING_STEPS))
-    return Refresh(command, sum((step.end_time or 0) - (step.start_time or 0) for step in steps))
+    started = re.findall(r"(?m)^ *(\d+) s  (.*)", command.output)
+    later = [int(at) for at, title in started if title not in _INGESTING_STEPS]
+    return Refresh(command, later[0] - int(started[0][0]) if later else 0)

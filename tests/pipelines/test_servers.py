@@ -28,7 +28,7 @@ OFFLINE = ["--no-sandbox", "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOU
 
 starts_servers = pytest.mark.skipif(
     not os.environ.get("RAILPLAN_TEST_SERVERS"),
-    reason="starts servers, and needs chromium, redis-server, postgresql and the cluster extra: run `make test-servers`",
+    reason="needs chromium, redis-server, postgresql and the cluster extra: run `make test-servers`",
 )
 
 
