@@ -1,9 +1,8 @@
-"""Today's timetables as versions, their robust versions, and the sweep of delay against journey time."""
+"""Robust versions of today's timetables, and the sweep of delay against journey time."""
 
 from assets.factory import table_asset
-from railplan.planning.corridor.current import conflicts, propose_current
-from railplan.planning.corridor.prayers import PRAYER_TABLES, with_prayers
-from railplan.planning.corridor.today import CORRIDOR_TABLES, Corridor, corridors, load_today
+from railplan.planning.corridor.prayers import PRAYER_TABLES
+from railplan.planning.corridor.today import Corridor
 from railplan.planning.network.today import NETWORK_TABLES, Group, group_of
 from railplan.planning.network.versions import versions_in
 from railplan.planning.robust.limits import require_known_names
@@ -35,21 +34,6 @@ def _swept_groups(work: Workspace) -> list[Group]:
         return []
     planned = work.table("plan_groups").join(work.table("robust_plans"), ", ".join(Corridor._fields))
     return sorted(Group(*row) for row in planned.select(*Group._fields).distinct().fetchall())
-
-
-@table_asset(reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["timetable_conflicts", "current_plans"])
-def current_timetables(work: Workspace) -> None:
-    """Store each of today's timetables as a version, and list where it breaks the line's limits."""
-    for corridor in corridors(work):
-        with work.isolating(str(corridor)):
-            today = load_today(work, corridor)
-            work.write("current_plans", [corridor._asdict() | {"version_id": propose_current(work, today)}])
-            if found := conflicts(with_prayers(work, today)):
-                work.write("timetable_conflicts", [corridor._asdict() | {"conflict": one} for one in found])
-                message = (
-                    f"Today's timetable has {len(found)} conflicts, listed in timetable_conflicts. One: {found[0]}"
-                )
-                work.notice("timetable_conflicts", str(corridor), message)
 
 
 @table_asset(reads=[*STUDY_TABLES, "current_plans"], writes=["robust_plans"], subjects=_observed_groups, solves=True)

@@ -3,11 +3,12 @@
 from assets.factory import table_asset
 from railplan.planning.corridor.prayers import PRAYER_TABLES
 from railplan.planning.corridor.today import CORRIDOR_TABLES, Corridor
+from railplan.planning.network.today import NETWORK_TABLES
 from railplan.planning.sequence.versions import measure_capacity, plan_sequence, require_known_lines, selected_corridors
 from railplan.warehouse.workspace import Workspace
 
 
-@table_asset(reads=CORRIDOR_TABLES, writes=["line_capacity", "block_capacity"], solves=True)
+@table_asset(reads=[*CORRIDOR_TABLES, "sections"], writes=["line_capacity", "block_capacity"], solves=True)
 def capacity(work: Workspace) -> None:
     """Compress each of today's timetables (UIC 406) to find its capacity consumption and the critical blocks."""
     measure_capacity(work)
@@ -16,8 +17,9 @@ def capacity(work: Workspace) -> None:
 
 
 @table_asset(
-    reads=[*CORRIDOR_TABLES, *PRAYER_TABLES], writes=["sequence_plans"], subjects=selected_corridors, solves=True
+    reads=[*NETWORK_TABLES, *PRAYER_TABLES], writes=["sequence_plans"], subjects=selected_corridors, solves=True
 )
 def dispatch_orders(work: Workspace, corridor: Corridor) -> None:
     """Find the order of trains, and their prayer stations, with the earliest last arrival (makespan)."""
-    work.write("sequence_plans", [corridor._asdict() | {"version_id": plan_sequence(work, corridor)}])
+    if version_id := plan_sequence(work, corridor):
+        work.write("sequence_plans", [corridor._asdict() | {"version_id": version_id}])

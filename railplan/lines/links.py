@@ -66,6 +66,7 @@ class Link(NamedTuple):
             "to_train": self.leaving.name,
             "to_stop_sequence": self.leaves_at - self.leaving.path.first + 1,
             "cases": len(self.gaps_s),
+            "waited": len(self.held_s),
             "evidence": evidence[self.source] + waited,
         } | {name: getattr(self, name) for name in ("kind", "source", "planned_s", "min_s")}
 

@@ -1,6 +1,6 @@
 """The prayer windows of every line that has a prayer room."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from itertools import groupby
 from operator import itemgetter
@@ -10,7 +10,7 @@ from railplan.errors import BadInput
 from railplan.ingest.schemas.prayer import PRAYER_TABLE
 from railplan.ingest.staging import staged
 from railplan.prayer.table import TableRow, table_windows
-from railplan.prayer.windows import Place, Window, computed_windows, too_short
+from railplan.prayer.windows import Place, Window, computed_windows, distances, interpolate, too_short
 from railplan.settings import Settings
 from railplan.warehouse.workspace import Workspace
 
@@ -19,11 +19,46 @@ Row = dict[str, Any]
 
 def build_windows(work: Workspace) -> None:
     table = _given_table(work)
-    for line, rows in groupby(work.records("network_stations"), itemgetter("line")):
-        stations = list(rows)
-        if any(station["prayer_room"] for station in stations):
-            with work.isolating(line):
-                _build_line(work, line, stations, table)
+    lines = {line: list(rows) for line, rows in groupby(work.records("network_stations"), itemgetter("line"))}
+    _locate(lines)
+    with_rooms = {line: rows for line, rows in lines.items() if any(row["prayer_room"] for row in rows)}
+    for line, stations in (with_rooms | dict(_routes_over(work, lines, with_rooms)) if with_rooms else {}).items():
+        with work.isolating(line):
+            _build_line(work, line, stations, table)
+
+
+def _locate(lines: Mapping[str, list[Row]]) -> None:
+    """Fill in coordinates along each line by km, so that a route that takes only some of its stations has them too."""
+    for rows in lines.values():
+        along = distances([row["km"] for row in rows])
+        for column in ("latitude", "longitude"):
+            if any(row[column] is not None for row in rows):
+                for row, degrees in zip(rows, interpolate(along, [row[column] for row in rows]), strict=True):
+                    row[column] = degrees
+
+
+def _routes_over(
+    work: Workspace, lines: Mapping[str, list[Row]], with_rooms: Mapping[str, list[Row]]
+) -> Iterator[tuple[str, list[Row]]]:
+    """Routes that leave their own line of the network file, or have none, and run over one that has prayer rooms.
+
+    One shared station is only an interchange. A station's row is taken from any line, one with a room first.
+    """
+    routes: dict[str, list[str]] = {}
+    for (line, _), rows in groupby(work.records("route_stations"), itemgetter("line", "direction")):
+        routes[line] = max(routes.get(line, []), [row["station"] for row in rows], key=len)
+    every = sorted((row for rows in lines.values() for row in rows), key=lambda row: bool(row["prayer_room"]))
+    known = {row["station"]: row for row in every}
+    for line, route in routes.items():
+        elsewhere = known.keys() - {row["station"] for row in lines.get(line, ())}
+        runs_over = any(len({row["station"] for row in rows}.intersection(route)) > 1 for rows in with_rooms.values())
+        if runs_over and elsewhere.intersection(route):
+            stations = [
+                known.get(name, dict.fromkeys(every[0])) | {"line": line, "sequence": k, "station": name, "km": None}
+                for k, name in enumerate(route, 1)
+            ]
+            if any(station["prayer_room"] for station in stations):
+                yield line, stations
 
 
 def _given_table(work: Workspace) -> list[TableRow]:

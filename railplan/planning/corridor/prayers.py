@@ -1,6 +1,7 @@
 """A corridor's prayer windows as rules of its problem."""
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 from railplan.models.corridor.problem import CorridorProblem, Prayer
@@ -22,12 +23,12 @@ def with_prayers(work: Workspace, today: Today) -> Today:
     if not prayers:
         return today
     problem, calls = recognise_prayer_stops(today.problem.model_copy(update={"prayers": prayers}), today.calls)
-    return Today(today.corridor, problem, calls)
+    return replace(today, problem=problem, calls=calls)
 
 
 def line_prayers(work: Workspace, today: Today) -> list[Prayer]:
     """Every window of the line in order of time, at the corridor's stations."""
-    stations = [station.id for station in today.problem.stations]
+    stations = list(today.names.values())
     given: dict[tuple[str, int], dict[str, Any]] = defaultdict(dict)
     for row in work.records("prayer_windows", line=today.corridor.line):
         if row["station"] in stations:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -41,6 +41,13 @@ class Today:
     problem: CorridorProblem
     calls: dict[str, tuple[bool, ...]]
     """For each train, whether it stops for passengers at each of its stations."""
+    names: dict[str, str]
+    """Each station's name by its id in the problem. They differ only where a route comes to a station again."""
+    units: dict[str, str | None]
+
+    @property
+    def has_recurring_station(self) -> bool:
+        return len(set(self.names.values())) < len(self.names)
 
     @property
     def times(self) -> tuple[TrainTimes, ...]:
@@ -56,7 +63,7 @@ class Today:
                 yield {
                     "train": times.id,
                     "stop_sequence": j + 1,
-                    "station": station,
+                    "station": self.names[station],
                     "arrive_s": arrive,
                     "depart_s": depart,
                     "stop_kind": "prayer" if station in times.prayer_stops.values() else kind,
@@ -75,28 +82,46 @@ def corridors(work: Workspace) -> list[Corridor]:
 
 
 def load_today(work: Workspace, corridor: Corridor) -> Today:
-    line = work.records("line_stations", line=corridor.line, direction=corridor.direction)
-    given = {row["station"]: row for row in work.records("network_stations", line=corridor.line)}
-    stops = work.records("current_stops", **corridor._asdict())
+    route = work.records("line_stations", line=corridor.line, direction=corridor.direction)
+    return _today(corridor, route, work.records("current_stops", **corridor._asdict()), _rooms(work))
+
+
+def load_all(work: Workspace) -> list[Today]:
+    """Every corridor, in three queries however many there are."""
+    routes = {way: list(rows) for way, rows in groupby(work.records("line_stations"), itemgetter("line", "direction"))}
+    stops, rooms = groupby(work.records("current_stops"), itemgetter(*Corridor._fields)), _rooms(work)
+    loaded = (_today(Corridor(*key), routes[key[:2]], list(rows), rooms) for key, rows in stops)
+    return sorted(loaded, key=attrgetter("corridor"))
+
+
+def _rooms(work: Workspace) -> dict[str, int]:
+    """The crossing time at each station that has a prayer room, on whichever line the network file lists it."""
+    return {row["station"]: row["crossing_s"] or 0 for row in work.records("network_stations") if row["prayer_room"]}
+
+
+def _today(
+    corridor: Corridor, route: list[dict[str, Any]], stops: list[dict[str, Any]], rooms: dict[str, int]
+) -> Today:
     runs = sorted((list(rows) for _, rows in groupby(stops, itemgetter("train"))), key=lambda run: run[0]["depart_s"])
+    names: dict[str, str] = {}
+    for row in route:
+        names[f"{row['station']} (stop {row['position']})" if row["station"] in names else row["station"]] = row[
+            "station"
+        ]
+    ids = list(names)
     problem = CorridorProblem(
         model="timetable",
-        stations=tuple(_station(row, given.get(row["station"], {})) for row in line),
-        blocks=tuple(Block(headway=row["headway_s"], signalling=row["signalling"]) for row in line[:-1]),
+        stations=tuple(
+            Station(id=key, tracks=row["tracks"], prayer_room=names[key] in rooms, crossing=rooms.get(names[key], 0))
+            for key, row in zip(ids, route, strict=True)
+        ),
+        blocks=tuple(Block(headway=row["headway_s"], signalling=row["signalling"]) for row in route[:-1]),
         overtaking=True,
-        trains=tuple(map(_train, runs)),
+        trains=tuple(_train(run, ids[run[0]["position"] - 1]) for run in runs),
         reference=tuple(map(_times, runs)),
     )
-    return Today(corridor, problem, {run[0]["train"]: tuple(stop["calls"] for stop in run) for run in runs})
-
-
-def _station(row: dict[str, Any], given: dict[str, Any]) -> Station:
-    return Station(
-        id=row["station"],
-        tracks=row["tracks"],
-        prayer_room=bool(given.get("prayer_room")),
-        crossing=given.get("crossing_s") or 0,
-    )
+    calls = {run[0]["train"]: tuple(stop["calls"] for stop in run) for run in runs}
+    return Today(corridor, problem, calls, names, {run[0]["train"]: run[0]["unit"] for run in runs})
 
 
 def _times(run: list[dict[str, Any]]) -> TrainTimes:
@@ -104,11 +129,11 @@ def _times(run: list[dict[str, Any]]) -> TrainTimes:
     return TrainTimes(id=run[0]["train"], arrive=arrive, depart=depart)
 
 
-def _train(run: list[dict[str, Any]]) -> Train:
+def _train(run: list[dict[str, Any]], origin_id: str) -> Train:
     origin = run[0]
     return Train(
         id=origin["train"],
-        origin=origin["station"],
+        origin=origin_id,
         train_class=origin["train_class"],
         earliest=origin["depart_s"],
         latest=origin["depart_s"],

@@ -17,14 +17,15 @@ def with_network_prayers(work: Workspace, network: Network) -> Network:
             continue
         for prayer in today.problem.prayers:
             rules.setdefault(prayer.id, prayer)
-            for station, opens, closes in zip(today.problem.stations, prayer.opens, prayer.closes, strict=True):
-                windows.setdefault((prayer.id, station.id), (opens, closes))
+            for station, opens, closes in zip(today.names.values(), prayer.opens, prayer.closes, strict=True):
+                windows.setdefault((prayer.id, station), (opens, closes))
         own = {train.id: (train, planned) for train, planned in zip(today.problem.trains, today.times, strict=True)}
         for i in places:
             train, planned = own[network.members[i].name]
             changes = {"prays": True, "min_dwell": train.min_dwell, "calls": today.calls[train.id]}
             trains[i] = trains[i].model_copy(update=changes)
-            times[i] = times[i].model_copy(update={"prayer_stops": planned.prayer_stops})
+            stops = {prayer: today.names[station] for prayer, station in planned.prayer_stops.items()}
+            times[i] = times[i].model_copy(update={"prayer_stops": stops})
     if not rules:
         return network
 

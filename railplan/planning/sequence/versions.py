@@ -7,9 +7,12 @@ from railplan.errors import BadInput
 from railplan.models.corridor.capacity import Capacity, compress
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Train, TrainTimes
 from railplan.notation.clock import clock
+from railplan.notation.names import some_of
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS, propose_current
 from railplan.planning.corridor.prayers import line_prayers, with_prayers
 from railplan.planning.corridor.today import Corridor, Today, corridors, load_today, mean_journey_s
+from railplan.planning.corridor.track import tracks
+from railplan.planning.network.clearance import can_plan_alone, plan_clear
 from railplan.settings.sequence import SequenceSettings
 from railplan.warehouse.versions import Draft, Kpi, propose, solve_once
 from railplan.warehouse.workspace import Workspace
@@ -19,13 +22,31 @@ _DEFAULT_EFFORT = 6.0
 
 def measure_capacity(work: Workspace) -> None:
     settings, lines, blocks = work.settings.sequence, [], list[dict[str, Any]]()
-    for corridor in corridors(work):
+    for corridor in _measurable(work):
         today = load_today(work, corridor)
         capacity = compress(today.problem, today.times)
         lines.append({**corridor._asdict(), "trains": len(today.times), **_line_figures(capacity, settings)})
         blocks += [corridor._asdict() | row for row in _block_rows(today.problem, capacity, settings)]
     work.write("line_capacity", lines)
     work.write("block_capacity", blocks)
+
+
+def _measurable(work: Workspace) -> list[Corridor]:
+    """Compressing one direction alone says nothing of track that other trains use too. Doubt alone does not stop it."""
+    measurable, refused, in_part = [], {}, dict[str, list[str]]()
+    for corridor, track in sorted(tracks(work).items()) if work.has_rows("current_stops") else ():
+        if track.known_obstacle() or 2 * len(track.inferred_single) > track.sections:
+            refused[corridor.line] = track.obstacle()
+        else:
+            measurable.append(corridor)
+            in_part |= {corridor.line: track.inferred_single} if track.inferred_single else {}
+    if refused:
+        line, obstacle = next(iter(refused.items()))
+        reason = f"it compresses one direction of one line alone, and {line} {obstacle}"
+        work.notice("capacity", line, f"Capacity is not measured on {some_of(list(refused), 3)}, because {reason}.")
+    for line, single in in_part.items():
+        work.notice("capacity", line, f"It leaves out the opposing trains on {some_of(single, 3)}, which seem single.")
+    return measurable
 
 
 def require_known_lines(work: Workspace) -> None:
@@ -38,11 +59,16 @@ def selected_corridors(work: Workspace) -> list[Corridor]:
     return [corridor for corridor in corridors(work) if corridor.line in work.settings.sequence.lines]
 
 
-def plan_sequence(work: Workspace, corridor: Corridor) -> str:
+def plan_sequence(work: Workspace, corridor: Corridor) -> str | None:
+    """Propose the corridor's ``sequence`` version, and return its id. Where there is none, a notice says why."""
+    if not can_plan_alone(work, corridor, "sequence"):
+        return None
     settings, as_loaded = work.settings.sequence, load_today(work, corridor)
     today, solver = with_prayers(work, as_loaded), settings.solver(_DEFAULT_EFFORT)
-    problem = _problem(work, today)
-    plan = solve_once(work.project, problem, solver)
+    cleared = plan_clear(work, corridor, _problem(work, today), lambda one: solve_once(work.project, one, solver))
+    if cleared is None:
+        return None
+    problem, plan, caveat = cleared
     capacity = compress(problem, plan.trains)
     kpis = _order_kpis(problem, plan) | _capacity_kpis(capacity, compress(today.problem, today.times), settings)
     draft = Draft(
@@ -50,7 +76,7 @@ def plan_sequence(work: Workspace, corridor: Corridor) -> str:
         problem=problem,
         plan=plan,
         settings=solver,
-        summary=_summary(plan, {name: kpi.value for name, kpi in kpis.items()}),
+        summary=_summary(plan, {name: kpi.value for name, kpi in kpis.items()}) + caveat,
         kpis=kpis,
         tables={
             "timetable": list(today.timetable_rows(plan.trains)),

@@ -9,6 +9,7 @@ from railplan.models.solving.settings import SolveSettings
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS, propose_current
 from railplan.planning.corridor.prayers import with_prayers
 from railplan.planning.corridor.today import Corridor, Today, corridors, load_today, mean_journey_s
+from railplan.planning.network.clearance import can_plan_alone, plan_clear
 from railplan.settings.timetable import TimetableSettings
 from railplan.warehouse.versions import Draft, Kpi, propose, solve_once
 from railplan.warehouse.workspace import Workspace
@@ -26,9 +27,11 @@ def chosen_corridors(work: Workspace) -> list[Corridor]:
     return [corridor for corridor in known if corridor.line in named] + [Corridor(line, "", "") for line in unknown]
 
 
-def plan_timetable(work: Workspace, corridor: Corridor) -> str:
-    """Propose the corridor's ``timetable`` version, and return its id."""
+def plan_timetable(work: Workspace, corridor: Corridor) -> str | None:
+    """Propose the corridor's ``timetable`` version, and return its id. Where there is none, a notice says why."""
     _check_names(work, corridor)
+    if not can_plan_alone(work, corridor, "timetable"):
+        return None
     as_run = load_today(work, corridor)
     today, solver = with_prayers(work, as_run), work.settings.timetable.solver(_DEFAULT_EFFORT_S)
     problem = timetable_problem(today, work.settings.timetable)
@@ -36,14 +39,18 @@ def plan_timetable(work: Workspace, corridor: Corridor) -> str:
     if baseline and not _is_better(problem, today.times, baseline):
         # A search is never worse than its start, so the time saved is never negative by chance.
         problem = problem.model_copy(update={"reference": baseline.trains})
-    plan = solve_once(work.project, problem, solver)
+    if not (cleared := plan_clear(work, corridor, problem, lambda one: solve_once(work.project, one, solver))):
+        return None
+    if cleared.problem is not problem:
+        baseline = _first_station_plan(work, corridor, cleared.problem, solver)
+    problem, plan, caveat = cleared
     kpis = _kpis(today, plan, baseline)
     draft = Draft(
         series=corridor.series("timetable"),
         problem=problem,
         plan=plan,
         settings=solver,
-        summary=_summary({name: kpi.value for name, kpi in kpis.items()}, work.settings.timetable),
+        summary=_summary({name: kpi.value for name, kpi in kpis.items()}, work.settings.timetable) + caveat,
         kpis=kpis,
         tables={"timetable": list(today.timetable_rows(plan.trains))},
         folders=(*CORRIDOR_FOLDERS, "prayer"),

@@ -70,8 +70,24 @@ OBSERVED_STOPS = Table(
 TIMETABLE_CONFLICTS = Table(
     "timetable_conflicts",
     "published",
-    "Where today's timetable breaks the line's limits. Plans start from the nearest timetable that does not.",
-    (*CORRIDOR, Column("conflict", "VARCHAR", "The trains, the place and the rule")),
+    "Where today's timetable breaks a limit. A conflict is listed once, under the line and direction of `train`.",
+    (
+        *CORRIDOR,
+        Column("conflict", "VARCHAR", "The trains, the place and the rule"),
+        Column(
+            "kind",
+            "VARCHAR",
+            "`following`, `opposing`, `tracks`, `turn_round` or `connection`; for one train `run`, `dwell` or `prayer`",
+        ),
+        Column("trains", "VARCHAR", "All its trains, with commas between them"),
+        Column("train", "VARCHAR", "The last of them: on a section or over a link, the later one"),
+        Column("other_train", "VARCHAR", "The first of them, where there are several"),
+        Column("other_line", "VARCHAR", "That train's line"),
+        Column("place", "VARCHAR", "A station, or a section as `A - B`, in the network file's order"),
+        Column("time_s", "INTEGER", "When it begins, from the start of the service day"),
+        Column("short_s", "INTEGER", "By how much the limit is missed"),
+        Column("interpolated", "BOOLEAN", "It rests on a passing time that the input does not give"),
+    ),
 )
 
 LINE_STATIONS = Table(

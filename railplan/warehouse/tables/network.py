@@ -64,6 +64,7 @@ TRAIN_LINKS = Table(
         Column("min_s", "INTEGER", "The least time between them; no more than today's unless it was given"),
         Column("source", "VARCHAR", "`unit`, `listed`, or `chained` for trains paired by their times at a terminus"),
         Column("cases", "INTEGER", "Logged days on which the first train was too late for the second to leave on time"),
+        Column("waited", "INTEGER", "Those on which the second waited for it"),
         _EVIDENCE,
     ),
     key=("day_kind", "kind", "from_line", "from_train", "from_stop_sequence", "to_line", "to_train"),

@@ -1,0 +1,127 @@
+"""Keeps a plan for one direction of one line clear of the trains that its model does not see."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from railplan.errors import NoPlan
+from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Train, TrainTimes
+from railplan.models.network import checker
+from railplan.models.network.checker import Fault
+from railplan.models.network.problem import Link
+from railplan.planning.corridor.today import Corridor
+from railplan.planning.corridor.track import tracks
+from railplan.planning.network.today import group_of, load_network
+from railplan.warehouse.workspace import Workspace
+
+_CONFIRMING_DAYS = 2
+
+
+class Cleared(NamedTuple):
+    problem: CorridorProblem
+    plan: CorridorPlan
+    caveat: str
+    """For the version's summary; empty if it keeps every link."""
+
+
+def can_plan_alone(work: Workspace, corridor: Corridor, model: str) -> bool:
+    """If not, a notice says why."""
+    if obstacle := tracks(work)[corridor].obstacle():
+        _refuse(work, corridor, model, f"it plans one direction of one line alone, and this one {obstacle}")
+    return obstacle is None
+
+
+def plan_clear(
+    work: Workspace, corridor: Corridor, problem: CorridorProblem, solve: Callable[[CorridorProblem], CorridorPlan]
+) -> Cleared | None:
+    """A plan that adds no conflict with other trains; None, with a notice, if none is found.
+
+    A plan that breaks a link is made again within what the links allow. A turn-round that was only guessed from today's
+    times does not bind a dispatch order, which moves trains by hours, nor a timetable that cannot keep it.
+    """
+    others, plan = _Others(work, corridor), solve(problem)
+    faults = others.conflicts_with(plan.trains)
+    for links in (others.links, others.binding)[problem.model == "sequence" :]:
+        if any(others.link_of(fault) in links for fault in faults):
+            try:
+                plan = solve(held := others.within(problem, links))
+            except NoPlan:
+                continue
+            problem, faults = held, others.conflicts_with(plan.trains)
+    if blocking := [fault for fault in faults if others.link_of(fault) in (None, *others.binding)]:
+        _refuse(
+            work, corridor, problem.model, f"it cannot keep clear of the trains that it does not plan. {blocking[0]}"
+        )
+        return None
+    caveat = (
+        f" It does not keep {len(faults)} of the turn-rounds that were guessed from today's times, so units must be "
+        "worked anew; give `unit` in the timetable to make them binding."
+    )
+    work.notice(problem.model, str(corridor), *[caveat.strip()] * bool(faults))
+    return Cleared(problem, plan, caveat if faults else "")
+
+
+def _refuse(work: Workspace, corridor: Corridor, model: str, reason: str) -> None:
+    work.notice(model, str(corridor), f"No {model} version is made, because {reason}.")
+
+
+class _Others:
+    """The rest of a corridor's group, at today's times.
+
+    The train at the other end of a link may be planned anew too, so each may use only half of the link's slack.
+    """
+
+    def __init__(self, work: Workspace, corridor: Corridor) -> None:
+        self._corridor, group = corridor, group_of(work, corridor)
+        self._network = network = load_network(work, group)
+        self._names = {network.problem.trains[i].id: network.members[i].name for i in network.corridors[corridor]}
+        self._times = {times.id: times for times in network.times}
+        self.links: list[Link] = []
+        self.binding: list[Link] = []
+        for link, row in zip(network.problem.links, work.records("train_links", **group._asdict()), strict=True):
+            if self._names.keys() & {link.arriving, link.departing}:
+                self.links.append(
+                    link.model_copy(update={"least": link.least + max(0, row["planned_s"] - link.least) // 2})
+                )
+                if row["source"] != "chained" or row["waited"] >= _CONFIRMING_DAYS:
+                    self.binding.append(self.links[-1])
+
+    def conflicts_with(self, planned: Sequence[TrainTimes]) -> list[Fault]:
+        """Conflicts on the track among the corridor's own trains are for its own model to judge."""
+        problem = self._network.problem.model_copy(update={"links": tuple(self.links)})
+        found = checker.added_conflicts(problem, self._network.times_with(self._corridor, planned))
+        return [fault for fault in found if self.link_of(fault) or not self._names.keys() >= set(fault.trains)]
+
+    def link_of(self, fault: Fault) -> Link | None:
+        same = (
+            link for link in self.links if (link.kind, link.arriving, link.departing) == (fault.kind, *fault.trains)
+        )
+        return next(same, None)
+
+    def within(self, problem: CorridorProblem, links: Sequence[Link]) -> CorridorProblem:
+        """Each linked train may leave only so much sooner, or arrive only so much later, than today."""
+        sooner: dict[str, list[int]] = defaultdict(list)
+        later: dict[str, list[int]] = defaultdict(list)
+        for link in links:
+            arrives = self._times[link.arriving].arrive[link.arriving_stop or -1]
+            slack = max(0, self._times[link.departing].depart[link.departing_stop] - arrives - link.least)
+            sooner[link.departing].append(slack)
+            later[link.arriving].append(slack)
+        own = {name: key for key, name in self._names.items()}
+        trains = (
+            _held(train, self._times[key], sooner[key], later[key])
+            for train in problem.trains
+            for key in [own[train.id]]
+        )
+        return problem.model_copy(update={"trains": tuple(trains)})
+
+
+def _held(train: Train, today: TrainTimes, sooner_s: Sequence[int], later_s: Sequence[int]) -> Train:
+    """A corridor problem cannot limit an arrival, so its slack is split between leaving later and taking longer."""
+    earliest = max([train.earliest, *(today.depart[0] - slack for slack in sooner_s)])
+    if not later_s:
+        return train.model_copy(update={"earliest": earliest, "latest": train.latest and max(train.latest, earliest)})
+    latest = today.depart[0] + min(later_s) // 2
+    latest = max(earliest, latest if train.latest is None else min(latest, train.latest))
+    longest = max(today.arrive[-1] + min(later_s) - latest, 0)
+    return train.model_copy(update={"earliest": earliest, "latest": latest, "max_journey": longest})

@@ -1,0 +1,62 @@
+"""Where today's timetable breaks the rules of the track, of its links, and of single trains."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from railplan.models.network import checker
+from railplan.models.network.checker import Fault
+from railplan.planning.network.prayers import with_network_prayers
+from railplan.planning.network.today import Group, Member, load_network
+from railplan.warehouse.workspace import Workspace
+
+_ROUNDING_S = 120
+"""Times in whole minutes can seem to miss a limit by this much."""
+
+Row = dict[str, Any]
+
+
+def list_conflicts(work: Workspace, group: Group) -> None:
+    network = with_network_prayers(work, load_network(work, group))
+    found = checker.faults(network.problem.model_copy(update={"tolerate_conflicts": False}), network.times)
+    members = {train.id: member for train, member in zip(network.problem.trains, network.members, strict=True)}
+    rows = list(_rows(work, group, found, members)) if found else []
+    work.write("timetable_conflicts", rows)
+    if rows:
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in Counter(row["kind"] for row in rows).most_common())
+        worst = max(rows, key=lambda row: (not row["interpolated"], row["short_s"]))
+        message = f"Today's timetable has conflicts ({kinds}), listed in timetable_conflicts. One: {worst['conflict']}"
+        work.notice("timetable_conflicts", str(group), message)
+
+
+def _rows(work: Workspace, group: Group, faults: list[Fault], members: dict[str, Member]) -> Iterator[Row]:
+    """A limit that was only inferred is not said to be broken by interpolated times, nor by rounding."""
+    guessed = work.table("current_stops", day_kind=group.day_kind, interpolated=True)
+    interpolated = set(guessed.select("line, train, stop_sequence - 1").fetchall())
+    given = {(kind, *stations) for kind, stations in work.query("derived/given_limits").fetchall()}
+    as_listed = {frozenset(ends): ends for ends in pairwise(row["station"] for row in work.records("network_stations"))}
+    for fault in faults:
+        trains = [members[name] for name in fault.trains]
+        is_interpolated = any(
+            (train.corridor.line, train.name, j) in interpolated
+            for train, stop in zip(trains, fault.stops, strict=False)
+            for j in range(stop, stop + len(fault.stations))
+        )
+        is_inferred = (
+            fault.kind in ("following", "opposing", "tracks") and (fault.kind, *sorted(fault.stations)) not in given
+        )
+        if is_inferred and (is_interpolated or (fault.kind != "following" and fault.short_s <= _ROUNDING_S)):
+            continue
+        yield trains[-1].corridor._asdict() | {
+            "conflict": fault.sentence,
+            "kind": fault.kind,
+            "trains": ", ".join(train.name for train in trains),
+            "train": trains[-1].name,
+            "other_train": trains[0].name if len(trains) > 1 else None,
+            "other_line": trains[0].corridor.line if len(trains) > 1 else None,
+            "place": " - ".join(as_listed.get(frozenset(fault.stations)) or sorted(fault.stations)),
+            "time_s": fault.time,
+            "short_s": fault.short_s,
+            "interpolated": is_interpolated,
+        }
