@@ -1,1 +1,1 @@
-"""Infers the lines, their directions and stations, and today's timetable from running logs and timetables."""
+"""Infers the network and today's trains from running logs and timetables. ``inference`` has the steps in order."""

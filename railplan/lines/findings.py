@@ -52,7 +52,7 @@ def _what_was_assumed(sections: Sections, stations: Sequence[Mapping[str, Any]])
         tightest = sorted(single, key=lambda ends: _worth_asking(single[ends]), reverse=True)[:_FACTS_NAMED]
         facts = [f"{' - '.join(ends)} ({_tightness(single[ends])})" for ends in tightest]
         yield (
-            f"{len(single):,} of {len(sections):,} sections are planned as single track: {reasons}. A second track "
+            f"Single track is planned on {len(single):,} of {len(sections):,} sections: {reasons}. A second track "
             f"would free the plan most on {', then '.join(facts)}. If you know, give `tracks_to_next` in the network "
             "file or under [line.NAME]. The table `sections` has the evidence."
         )
@@ -62,7 +62,7 @@ def _what_was_assumed(sections: Sections, stations: Sequence[Mapping[str, Any]])
             meets.update(dict.fromkeys(ends, section.planned.close * section.is_single))
         ranked = sorted((row["station"] for row in no_loop), key=lambda name: -meets[name])
         yield (
-            f"{len(no_loop):,} of {len(stations):,} stations are planned to hold one train, because today's trains "
+            f"{len(no_loop):,} of {len(stations):,} stations are taken to hold one train, because today's trains "
             f"never clearly meet there. A loop would free the plan most at {', '.join(ranked[:_FACTS_NAMED])}, beside "
             "the tightest meets. If you know, give `total_tracks` in the network file."
         )
