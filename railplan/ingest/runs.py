@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from functools import partial
-from typing import Any
+from typing import Any, LiteralString
 from zoneinfo import ZoneInfo
 
 import pyarrow as pa
@@ -16,7 +16,7 @@ from railplan.ingest.schemas.railway import RUNNING_TIMES, TIMETABLE, TRIPS_PERF
 from railplan.ingest.staging import files_of, note_rows_set_aside, staged
 from railplan.notation import day_kinds
 from railplan.warehouse import database
-from railplan.warehouse.database import Relation, Rows
+from railplan.warehouse.database import Rows
 from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Parts
 from railplan.warehouse.workspace import Workspace
@@ -25,6 +25,7 @@ _PERIOD_DAYS = 14
 """Logs are assembled and cached in periods of this length, so that adding a day recomputes only its period."""
 _DAY = dt.timedelta(days=1)
 _QUARTER_HOUR = dt.timedelta(minutes=15)
+_MERGED_STOPS = "stop_id BIGINT, run UBIGINT, first_precedence INTEGER, place BIGINT, sequence DOUBLE"
 _DAYS_BEFORE, _DAYS_AFTER = 1, 2
 """Rows dated this far outside a period may belong to runs that overlap it."""
 
@@ -71,7 +72,7 @@ def _assemble_period(work: Workspace, files: list[dict[str, Any]], start: dt.dat
     logs, trips = ([file for file in files if file["kind"] == kind.name] for kind in (RUNNING_TIMES, TRIPS_PERFORMED))
     staged(work, RUNNING_TIMES, logs)
     _load_stops(work, "staging/logged_rows", first_date=start - _DAYS_BEFORE * _DAY, last_date=end + _DAYS_AFTER * _DAY)
-    if not _has_rows(work.table("given_stops")):
+    if not _has_rows(work, "given_stops"):
         return {}
     set_aside: list[Rows] = []
     if trips and staged(work, TRIPS_PERFORMED, trips):
@@ -91,8 +92,8 @@ def _assemble_period(work: Workspace, files: list[dict[str, Any]], start: dt.dat
     return {name: [work.store.save(work.db, registry()[name], one) for one in own] for name, own in tables.items()}
 
 
-def _has_rows(rows: Relation) -> bool:
-    return bool(rows.limit(1).fetchall())
+def _has_rows(work: Workspace, rows: LiteralString) -> bool:
+    return bool(work.db.execute(f"SELECT 1 FROM {rows} LIMIT 1").fetchall())
 
 
 def _load_stops(work: Workspace, query: str, **parameters: Any) -> None:
@@ -102,17 +103,24 @@ def _load_stops(work: Workspace, query: str, **parameters: Any) -> None:
 def _assemble_runs(work: Workspace, first_date: dt.date, last_date: dt.date) -> list[Rows]:
     """From ``given_stops`` to ``unwrapped_stops``. Returns the rows that others replaced."""
     set_aside: list[Rows] = []
-    if _has_rows(work.table("given_stops").filter("event IS NOT NULL")):
+    if _has_rows(work, "given_stops WHERE event IS NOT NULL"):
         work.prepare("staging/given_events")
         _load_stops(work, "staging/joined_stops")
         set_aside.append(work.query("staging/events_set_aside", first_date=first_date, last_date=last_date))
     work.prepare("staging/unordered_trains")
-    if _has_rows(work.table("unordered_trains")):
+    if _has_rows(work, "unordered_trains"):
         _load_stops(work, "staging/ordered_stops")
     work.prepare("staging/dated_stops", first_date=first_date, last_date=last_date)
-    for name in ("stop_pieces", "run_stops", "unwrapped_stops"):
-        work.prepare(f"staging/{name}")
-    if len(work.table("run_stops")) < len(work.table("dated_stops")):
+    work.prepare("staging/stop_pieces")
+    work.prepare("staging/shared_trains")
+    # Planning the merge takes longer than most of these queries take to run.
+    if _has_rows(work, "shared_trains"):
+        work.prepare("staging/merged_stops")
+    else:
+        work.db.execute(f"CREATE OR REPLACE TEMP TABLE merged_stops ({_MERGED_STOPS})")
+    work.prepare("staging/run_stops")
+    work.prepare("staging/unwrapped_stops")
+    if _has_rows(work, "dated_stops ANTI JOIN run_stops USING (stop_id)"):
         set_aside.append(work.query("staging/replaced_stops"))
     return set_aside
 
