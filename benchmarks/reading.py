@@ -1,4 +1,4 @@
-"""Reading speed beside a bare DuckDB load, and the cost of adding a day to a year of logs. All data is generated."""
+"""Reading speed beside a bare DuckDB load, the cost of adding a day, and of refusing files. All data is generated."""
 
 import datetime as dt
 import sys
@@ -6,8 +6,11 @@ import tempfile
 from pathlib import Path
 
 import duckdb
+import pyarrow as pa
+import pyarrow.parquet as pq
+import xlsxwriter
 
-from benchmarks.harness import measure, print_table
+from benchmarks.harness import RAILPLAN, measure, print_table
 from railplan.project.scaffold import create_project
 
 _TAPS = """
@@ -45,6 +48,24 @@ def main(scale: float = 1) -> None:
         logs = [_year(Path(folder) / f"log-{days}", days, trains) for days in (365, 1)]
         header = ("files", "rows", "first s", "unchanged s", "one more day s", "share of first", "peak MB")
         print_table("A year of running logs, from CSV to runs", header, logs)
+        refusals(Path(folder))
+
+
+def refusals(folder: Path) -> None:
+    """Small files that stand for vast tables, beside an ordinary small file."""
+    header = ["line", "station"]
+    (folder / "two rows.csv").write_text("line,station\nRed,Ash\n")
+    with xlsxwriter.Workbook(folder / "a cell at XFD1048576.xlsx", {"constant_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, header)
+        sheet.write("XFD1048576", "x")
+    names = pa.DictionaryArray.from_arrays([0] * 100 + [1] * 200_000, ["Ash", "x" * 1_000_000])
+    pq.write_table(pa.table([names, names], header), folder / "400 GB of text.parquet", store_schema=False)
+    rows = []
+    for path in sorted(path for path in folder.iterdir() if path.is_file()):
+        run = measure(RAILPLAN, "inspect", path, "--kind", "network", allow=(0,) if path.suffix == ".csv" else (2,))
+        rows.append((path.name, f"{path.stat().st_size / 1000:.0f}", f"{run.cpu_s:.1f}", f"{run.peak_mb:.0f}"))
+    print_table("`railplan inspect`, with start-up", ("file", "kB", "CPU s", "peak MB"), rows)
 
 
 def _timed(program: str, argument: Path) -> tuple[float, float]:

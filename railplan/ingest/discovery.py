@@ -82,7 +82,7 @@ def find_inputs(project: Project) -> Discovery:
         if one.folder is None:
             folders = ", ".join(DATA_FOLDERS)
             found.skipped.append((one.name, f"Not read: move it to one of {folders}, or name it in a [[source]]."))
-        elif path.stem.lower() in _OTHER_TIDES_TABLES:
+        elif one.folder in ("running_times", "afc") and path.stem.lower() in _OTHER_TIDES_TABLES:
             found.skipped.append((one.name, "Not read: this TIDES table holds nothing that railplan uses."))
         elif path.is_dir() or is_data(path):
             found.inputs.append(one)

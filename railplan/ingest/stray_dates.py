@@ -19,21 +19,26 @@ from railplan.warehouse.store import Parts
 from railplan.warehouse.workspace import Workspace
 
 _FEW_DAYS = 7
+_DAYS_BETWEEN_TIMETABLES = 1000
+"""A timetable may be for the future, and a few dates may stand for next year's."""
 _ADVICE = {"date_in_future": "", "date_far_from_others": " If they are right, raise `max_date_gap_days` in [input]."}
 
 
 def without_stray_dates(work: Workspace, sheets: Sequence[SheetReading]) -> Iterator[SheetReading]:
     """The sheets with only their other rows. The stray ones are added to ``rejected_rows``, with a notice."""
     # Somewhere it is already tomorrow.
-    latest = dt.datetime.now(dt.UTC).date() + dt.timedelta(1)
-    strays = {}
-    for kind in sorted({sheet.kind for sheet in sheets if kinds()[sheet.kind].observed}):
-        own, days = [sheet for sheet in sheets if sheet.kind == kind], Counter[str]()
+    tomorrow = dt.datetime.now(dt.UTC).date() + dt.timedelta(1)
+    gap_days, strays = work.settings.input.max_date_gap_days, {}
+    for name, kind in kinds().items():
+        own, days = [sheet for sheet in sheets if sheet.kind == name], Counter[str]()
         for sheet in own:
             days.update(sheet.days)
-        strays[kind] = stray_dates(days, latest, work.settings.input.max_date_gap_days)
-        if days and min(days) > str(latest):
-            work.notice("input", own[0].file, f"All {kind} data is dated in the future, from {min(days)}. Is it right?")
+        if kind.observed:
+            strays[name] = stray_dates(days, tomorrow, gap_days)
+        elif kind.has_stops:
+            strays[name] = stray_dates(days, dt.date.max, max(gap_days, _DAYS_BETWEEN_TIMETABLES))
+        if kind.observed and days and min(days) > str(tomorrow):
+            work.notice("input", own[0].file, f"All {name} data is dated in the future, from {min(days)}. Is it right?")
     for sheet in sheets:
         reasons = {day: reason for day, reason in strays.get(sheet.kind, {}).items() if day in sheet.days}
         yield _without(work, sheet, reasons) if reasons else sheet

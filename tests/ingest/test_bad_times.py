@@ -59,13 +59,14 @@ def test_a_warning_if_the_runs_set_aside_are_the_late_ones(tmp_path, late, warne
     assert any("15.0 minutes late" in message for message in stored(project, "notices", "message")) == warned
 
 
-def test_future_and_far_dates_are_set_aside_in_logs_and_at_gates(tmp_path):
+def test_future_and_far_dates_are_set_aside_in_logs_timetables_and_at_gates(tmp_path):
     days = [run(day, 1, "ABC", EIGHT) for day in range(4)]
     taps = "card,time,station,action\n" + "".join(f"1,{year}-01-06 08:00,A,in\n" for year in (2025, 2025, 2025, 2001))
     files = {
         "running_times/a.csv": log(*days, run(-3000, 1, "ABC", EIGHT)),
         "running_times/b.csv": log(days[0]).replace("2025", "2152"),
         "afc/taps.csv": taps,
+        "timetable/t.csv": log(*days, run(370, 1, "ABC", EIGHT), run(9863, 1, "ABC", EIGHT)),
     }
     project = make_project(tmp_path, files)
     assert build(project, "logged_stops") == rows_balance(project) == []
@@ -73,9 +74,10 @@ def test_future_and_far_dates_are_set_aside_in_logs_and_at_gates(tmp_path):
     assert sorted(set(stored(project, "rejected_rows", "reason", "detail"))) == [
         ("date_far_from_others", "2001-01-06"),
         ("date_far_from_others", "2016-10-20"),
+        ("date_far_from_others", "2052-01-08"),
         ("date_in_future", "2152-01-06"),
     ]
-    assert len(stored(project, "notices", "message")) == 3
+    assert len(stored(project, "notices", "message")) == 4
 
 
 def test_a_second_season_and_data_that_is_all_in_the_future_are_kept():
