@@ -47,7 +47,9 @@ def _data_quality(project: Project) -> Iterator[str]:
     reasons = Counter(_column(project, "rejected_rows", "reason"))
     commonest = ", ".join(f"{reason} {count:,}" for reason, count in reasons.most_common(3))
     details = f" ({commonest}{', ...' * (len(reasons) > 3)}): see the table rejected_rows" if reasons else ""
-    yield f"{read:,} rows read, {reasons.total():,} rejected{details}."
+    dropped = sum(count for reason, count in reasons.items() if reason.endswith("_time_dropped"))
+    lost = f", {dropped:,} lost a time" if dropped else ""
+    yield f"{read:,} rows read, {reasons.total() - dropped:,} rejected{lost}{details}."
     notices = parquet_records(project.output / "tables" / "notices.parquet")
     notices.sort(key=lambda one: one["topic"] != time_limits.TOPIC)
     yield from (f"Notice: {one['subject']}: {one['message']}" for one in notices[:_MOST_NOTICES])

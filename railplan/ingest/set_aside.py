@@ -21,7 +21,7 @@ def compare_delays(work: Workspace) -> None:
             minutes, usual = (one["mean_delay_s"] / 60 for one in (group, kept))
             message = (
                 f"The {group['runs']:,} runs {_WHAT[outcome]} are later than the {kept['runs']:,} that were kept "
-                f"whole: {minutes:.1f} minutes late on average, against {usual:.1f}. Delays are therefore understated. "
+                f"whole: {minutes:.1f} minutes late on average, against {usual:.1f}. So delays may be understated. "
                 "`rejected_rows` says what was set aside."
             )
             work.notice("input", "The running logs", message)
