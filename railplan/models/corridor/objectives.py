@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from railplan.models.corridor.events import Events
 from railplan.models.corridor.problem import CorridorProblem, TrainTimes
-from railplan.models.corridor.replay import expected_delay
+from railplan.models.network.stage_two import plan_of
 
 
 def makespan(trains: Sequence[TrainTimes]) -> int:
@@ -12,8 +13,10 @@ def makespan(trains: Sequence[TrainTimes]) -> int:
 
 
 def objective_of(problem: CorridorProblem, trains: Sequence[TrainTimes]) -> float:
-    """For a timetable in the problem's order."""
+    """For a valid timetable in the problem's order."""
     if problem.model == "sequence":
         return makespan(trains)
-    journeys = sum(train.weight * times.journey_s for train, times in zip(problem.trains, trains, strict=True))
-    return journeys + expected_delay(problem, trains) if problem.model == "robust" else journeys
+    if problem.model == "timetable":
+        return sum(train.weight * times.journey_s for train, times in zip(problem.trains, trains, strict=True))
+    events = Events(problem)
+    return plan_of(events.rules, events.times_of(trains), events.prayers.named_in(trains)).objective or 0.0

@@ -110,8 +110,9 @@ def _run(events: Events, railway: Railway, state: Records, ran: Flags) -> None:
     trains["next"], trains["ready"], trains["blocker"] = events.origin, state["not_before"][events.origin], NOBODY
     trains["due"] = np.where(ran, trains["ready"], PENDING)
     tracks, groups = _queues(railway.events["track"][railway.order]), _queues(railway.holds["group"])
-    if not run_day(railway, Day(state, trains, tracks, groups, np.zeros(1, np.int64))):
-        raise RailplanError("A replayed day did not end within three years: check its running times and dwells")
+    ended = run_day(railway, Day(state, trains, tracks, groups, np.zeros(1, np.int64)))
+    if not ended or (state["at"] == PENDING).any():
+        raise RailplanError("A replayed day did not end: one of its delays or running times is absurd, or no number")
 
 
 def _queues(owners: Ints) -> Records:

@@ -1,8 +1,10 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import railplan
 from railplan.errors import BadInput
 from railplan.files.digests import digest
 from railplan.models import files
@@ -54,3 +56,13 @@ def test_a_matrix_cannot_be_changed_through_the_array_that_made_it():
     matrix = Matrix(values := np.zeros((1, 2), np.int32))
     values[0, 0] = 5
     assert matrix.values.tolist() == [[0, 0]]
+
+
+def test_the_manuals_example_is_solved_and_checked_from_its_file(tmp_path):
+    page = (Path(railplan.__file__).parent.parent / "docs" / "problem-files.md").read_text()
+    (file := tmp_path / "problem.json").write_text(
+        page.split("## Network problems")[1].split("```")[1].removeprefix("json")
+    )
+    problem = railplan.read_problem(file)
+    railplan.write(railplan.solve(problem), out := tmp_path / "plan.json")
+    assert railplan.check(problem, railplan.read_plan(out, problem)) == (pytest.approx(360 + 3 * 10 + 300), [])

@@ -3,7 +3,8 @@ import pyomo.environ as pyo
 import pytest
 
 from railplan.models.corridor.checker import objective
-from railplan.models.corridor.replay import replay
+from railplan.models.corridor.conversion import as_network
+from railplan.models.network.stage_two import lateness
 from railplan.models.robust import exact
 from railplan.models.robust.instances import main_line
 from railplan.models.solving.budget import Deadline
@@ -69,7 +70,9 @@ def test_a_higher_penalty_never_raises_delay_or_shortens_journeys():
     for penalty in (0.5, 1.5, 3, 9):
         plan = solved(with_penalty(problem, penalty), "exact")
         journeys.append(sum(one.journey_s for one in plan.trains))
-        delays.append((replay(problem, plan.trains).arrive[..., -1] - [one.arrive[-1] for one in plan.trains]).sum())
+        delays.append(
+            lateness(network := as_network(problem), plan.trains)[:, np.array(network.first_stops()[1:]) - 1].sum()
+        )
     assert journeys == sorted(journeys)
     assert delays == sorted(delays, reverse=True)
     assert delays[0] > delays[-1]
