@@ -53,9 +53,9 @@ def guess_source(columns: list[Column], known: dict[str, Column], title: str, by
 
 def _rank_as_date(column: Column) -> float:
     """The day of the run is better than the date of one of its times."""
-    midnights = column.look == "timestamps" and "date" in column.meanings and len(set(column.seconds[:50])) == 1
     compact = column.look == "numbers" and "date" in column.meanings and all(map(date_readings, column.values))
-    if "other" in column.meanings or not (column.look == "dates" or midnights or compact):
+    is_other = "other" in column.meanings and "service" not in column.meanings
+    if is_other or not (column.look == "dates" or column.holds_midnights or compact):
         return 0
     if column.meanings & {"train", "trip", "station", "code"} and "date" not in column.meanings:
         return 0

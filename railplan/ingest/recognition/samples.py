@@ -60,6 +60,11 @@ class Column:
         return np.array([int(t[1]) * 3600 + int(t[2]) * 60 + int(t[3] or 0) if t else np.nan for t in found])
 
     @property
+    def holds_midnights(self) -> bool:
+        """Whether its timestamps are dates, as databases write them."""
+        return self.look == "timestamps" and not np.nan_to_num(self.seconds).any()
+
+    @property
     def holds_flags(self) -> bool:
         return bool(self.values) and all(map(is_flag, self.values))
 

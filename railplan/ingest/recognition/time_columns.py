@@ -42,10 +42,10 @@ def _event_of(column: Column) -> str | None:
 
 def _holds_times(column: Column) -> bool:
     """Plain numbers, such as 0830, and an empty column are times only if the header says so."""
-    if "delay" in column.meanings:
+    if "delay" in column.meanings or column.holds_midnights:
         return False
     if column.look in ("times", "timestamps"):
-        return "date" not in column.meanings or "time" in column.meanings or len(set(column.seconds[:50])) > 2
+        return True
     said = [bool(column.meanings & words) for words in (set(_EVENTS), {"planned", "actual", "estimated"}, {"time"})]
     about_else = column.meanings & {"date", "station", "line", "code", "number", "cancelled", "sequence"}
     enough = sum(said) >= 2 or (said[0] and column.look == "numbers" and all(len(one) > 2 for one in column.values))

@@ -16,6 +16,7 @@ BODY = PLAIN.partition("\n")[2]
     [
         "start_date,train_num,stop_name,exp_arrival,exp_departure,actual_arrival,actual_departure",
         "Run Date,Headcode,Location,STA,STD,ATA,ATD",
+        "Origin Date,Train,Station,Sch Ar,Sch Dp,Act Ar,Act Dp",
         "day,trn,stn,arr,dep,arr_real,dep_real",
         "OPDATE,TRAINID,STATIONCODE,SCHEDARRTIME,SCHEDDEPTIME,ACTARRTIME,ACTDEPTIME",
         "Betriebstag,Zug-Nr.,Betriebsstelle,Sollankunft,Sollabfahrt,Ankunft (Ist),Abfahrt (Ist)",
@@ -40,6 +41,13 @@ def test_columns_about_other_things_are_not_taken(tmp_path):
     used, _ = read(tmp_path, header + rows, "running_times")
     names = "train", "train_class", "station", "planned_departure", "actual_departure"
     assert (column(used, *names)[1], str(used[1]["service_date"])) == (("7", "IC", "S1", 29_400, 29_460), "2025-02-11")
+
+
+def test_a_column_of_midnights_is_the_date_whatever_its_header_says(tmp_path):
+    header = "ScheduledDepartureDateTime,TrainIdent,Location,Activity,AdvertisedTime,TimeAtLocation\n"
+    rows = "2025-02-11T00:00:00,7,A,Avgång,23:50,23:51\n2025-02-11T00:00:00,7,B,Ankomst,00:10,00:12\n"
+    used, _ = read(tmp_path, header + rows, "running_times")
+    assert column(used, "planned_departure", "actual_arrival") == [(85_800, None), (None, 720)]
 
 
 def test_times_that_nothing_tells_apart_are_not_guessed(tmp_path):
