@@ -1,23 +1,36 @@
-"""Recovery on Tehran Line 4 with generated demand, beside holding and beside the MILP."""
+"""Recovery on Tehran Line 4 with generated demand, beside the controller's rule and the MILP; and on real feeds.
 
+``python -m benchmarks.recovery PART ...`` runs some of the parts: blockages, command, feeds and small.
+"""
+
+import runpy
+import shutil
+import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-
-import pyarrow.parquet as pq
+from statistics import mean
+from typing import Any
 
 from assets.recovery import RECOVERY_TABLES
-from benchmarks.harness import RAILPLAN, measure, print_table, solve_and_judge
+from assets.steps import run_steps
+from benchmarks.harness import MAPPINGS, RAILPLAN, Skipped, measure, print_table, reference_folder, solve_and_judge
 from pipelines.recovery import requested
 from railplan.demo import write_demo
 from railplan.demo.metro import LINE
+from railplan.models.recovery.actions import actions
+from railplan.models.recovery.checker_passengers import simulate
 from railplan.models.recovery.instances import random_case
+from railplan.models.recovery.measures import disturbance
+from railplan.models.recovery.problem import RecoveryProblem, Working
+from railplan.models.recovery.rule import controllers_rule
 from railplan.models.registry import solve
 from railplan.models.solving.settings import SolveSettings
-from railplan.planning.recovery.versions import plan_recovery
+from railplan.planning.recovery.line import load_line
+from railplan.planning.recovery.problem import attainable
+from railplan.planning.recovery.versions import EFFORT_S
 from railplan.project import Project
-from railplan.warehouse.versions import proposed_folder
 from railplan.warehouse.workspace import Workspace
 
 PUBLISHED = {"from_station": "Ebn-e Sina", "to_station": "Ferdowsi", "start": "09:50", "end": "10:20"}
@@ -32,59 +45,123 @@ DISRUPTIONS = (
     {"kind": "delay", "train": "E060", "start": "11:05", "end": "11:20"},
     {"kind": "failure", "train": "W049", "start": "10:00", "end": "10:20"},
 )
+FEEDS = {
+    "caltrain": (
+        {"caltrain-gtfs": "timetable"},
+        {"from_station": "Palo Alto", "to_station": "Menlo Park", "start": "08:00", "end": "08:30"},
+    ),
+    "tehran": (
+        {"tehran-metro/train_timetable_4.xls": "timetable", "tehran-metro/stations.json": "network"},
+        PUBLISHED,
+    ),
+}
+"""By the name of its mapping: each reference file's folder under ``data/``, and a blockage."""
 SMALL_CASES = 14
 _PROOF_LIMIT_S = 12
+_HEADER = (
+    *("Disruption", "Added hours, rule", "Plan", "Saved", "Saved with no extra train", "Peak, rule", "Plan"),
+    *("Actions, rule", "Plan", "Extra trains"),
+)
 
 
-def main(disruptions: int = len(DISRUPTIONS), small_cases: int = SMALL_CASES) -> None:
+def main(parts: tuple[str, ...] = ("blockages", "command", "feeds", "small")) -> None:
     solve(random_case(0), SolveSettings(effort=0.1))  # Compiles the kernels.
-    with tempfile.TemporaryDirectory() as folder:
-        root = Path(folder) / "line-4"
-        write_demo(root, ["metro", "gates", "disruption"])
-        print_table("The whole command", ["Project", "Blocked", "Seconds", "Peak MB"], _whole_command(root))
-        project = Project.open(root)
-        header = ["Disruption", "Added waiting saved, weight 0", "Weight 4,200", "Peak, weight 0", "Weight 4,200"]
-        rows = (_beside_holding(project, one) for one in DISRUPTIONS[:disruptions])
-        print_table("Against holding", [*header, "Holding", "Trips cancelled"], rows)
-        rows = _at_equal_time(_planned(project, PUBLISHED)[0] / "problem.json")
-        print_table("The published case, 10 s allowed", ["Method", "Status", "Objective", "Seconds", "Peak MB"], rows)
-    header = ["Seed", "Disruption", "MILP", "Proved bound", "MILP s", "Search", "Search s", "Above the bound"]
-    print_table("Small cases", header, map(_small_case, range(small_cases)))
+    for part in parts:
+        with tempfile.TemporaryDirectory() as folder:
+            try:
+                {"blockages": _blockages, "command": _command, "feeds": _feeds, "small": _small}[part](
+                    Path(folder) / part
+                )
+            except Skipped as reason:
+                print(f"Skipped {part}: {reason}")
 
 
-def _whole_command(root: Path) -> Iterator[list[object]]:
-    """The first call has to read the files and estimate the demand too. The second is later, so it is solved anew."""
-    later = PUBLISHED | {"start": "09:55", "end": "10:25"}
-    for project, disruption in (("never run", PUBLISHED), ("has run", later)):
-        options = [word for name, value in disruption.items() for word in (f"--{name.removesuffix('_station')}", value)]
-        measured = measure(RAILPLAN, "recover", root, "--line", LINE, *options)
-        yield [
-            project,
-            f"{disruption['start']}-{disruption['end']}",
-            f"{measured.wall_s:.1f}",
-            f"{measured.peak_mb:.0f}",
-        ]
+def _blockages(root: Path) -> None:
+    judge = runpy.run_path(str(reference_folder() / "recovery_referee.py"))["judge"]
+    write_demo(root, ["metro", "gates", "disruption"])
+    run_steps(project := Project.open(root), RECOVERY_TABLES)
+    savings: list[tuple[float, float]] = []
+    print_table(
+        "Against the controller's rule", _HEADER, (beside_the_rule(project, one, judge, savings) for one in DISRUPTIONS)
+    )
+    with_extras, without = map(mean, zip(*savings, strict=True))
+    print(f"\nMean saving: {with_extras:.1%}, and {without:.1%} with no extra train")
 
 
-def _planned(project: Project, disruption: dict[str, str]) -> list[Path]:
-    """The folders of its versions at the two crowding weights. They need not be published to be read."""
+def beside_the_rule(
+    project: Project, disruption: dict[str, str], judge: Callable[..., Any], savings: list[tuple[float, float]]
+) -> list[object]:
+    """The referee gives the hours and the peaks. The saving with no extra train is by railplan's own simulation."""
+    asked, solver = requested(line=LINE, **disruption), project.settings.recovery.solver(EFFORT_S)
     with Workspace(project, RECOVERY_TABLES) as work:
-        made = plan_recovery(work, requested(line=LINE, crowding_weights=(0, 4200), **disruption))
-    return [proposed_folder(project, version_id) for version_id in made.version_ids]
-
-
-def _beside_holding(project: Project, disruption: dict[str, str]) -> list[object]:
-    asked, results = requested(line=LINE, **disruption), []
-    for folder in _planned(project, disruption):
-        path = folder / "tables" / "kpis.parquet"
-        results.append({row["name"]: row["value"] for row in pq.ParquetFile(path).read().to_pylist()})
+        problem = attainable(work, load_line(work, LINE, None), asked, solver).problem
+    rule, runs = controllers_rule(problem), solve(problem, solver).runs
+    assert rule is not None
+    (usual, _), (by_rule, rule_peak), (planned, peak) = (
+        _refereed(judge, problem, one, valid)
+        for one, valid in ((problem.as_planned(), False), (rule.runs, rule.keeps_limits), (runs, True))
+    )
+    no_extras = problem.model_copy(update={"weights": problem.weights.model_copy(update={"extra_train": 1e6})})
+    plain_s = simulate(problem, solve(no_extras, solver).runs).total_s - simulate(problem, problem.trips).total_s
+    savings.append(((by_rule - planned) / (by_rule - usual), 1 - plain_s / rule.added_s))
     return [
         f"{str(asked).partition(', ')[2]}, {disruption['start']}-{disruption['end']}",
-        *(f"{kpis['added_wait_saved_pct']:.0f}%" for kpis in results),
-        *(f"{kpis['peak_platform_load']:,.0f}" for kpis in results),
-        f"{results[1]['hold_only_peak_platform_load']:,.0f}",
-        f"{results[1]['cancelled_trips']:.0f}",
+        f"{(by_rule - usual) / 3600:,.0f}{'' if rule.keeps_limits else ' (limits eased)'}",
+        f"{(planned - usual) / 3600:,.0f}",
+        *(f"{saving:.1%}" for saving in savings[-1]),
+        *(f"{figure:,}" for figure in (rule_peak, peak, len(actions(problem, rule.runs)), len(actions(problem, runs)))),
+        disturbance(problem, runs).extra_trains,
     ]
+
+
+def _refereed(
+    judge: Callable[..., Any], problem: RecoveryProblem, runs: tuple[Working, ...], valid: bool
+) -> tuple[int, int]:
+    """Passengers' total time, and the peak. Runs that should be valid and are not stop the benchmark."""
+    figures, faults = judge(problem.model_dump(), {"runs": [run.model_dump() for run in runs]})
+    if valid and faults:
+        raise RuntimeError(f"The referee rejects a plan for the line {problem.disruption}: {faults[:5]}")
+    return figures["wait_s"] + figures["ride_s"], figures["peak_platform_load"]
+
+
+def _recover(root: Path, disruption: dict[str, str]) -> Any:
+    options = [word for name, value in disruption.items() for word in (f"--{name.removesuffix('_station')}", value)]
+    return measure(RAILPLAN, "recover", root, *options, allow=(0, 1, 2))
+
+
+def _command(root: Path) -> None:
+    """The first call has to read the files and estimate the demand too."""
+    write_demo(root, ["metro", "gates", "disruption"])
+    rows = []
+    for project, disruption in (("never run", DISRUPTIONS[1]), ("has run", PUBLISHED), ("has run", DISRUPTIONS[4])):
+        measured, period = _recover(root, {"line": LINE, **disruption}), f"{disruption['start']}-{disruption['end']}"
+        rows.append([project, period, f"{measured.wall_s:.1f}", f"{measured.peak_mb:.0f}"])
+        if disruption is PUBLISHED:
+            problem = max(root.glob("output/versions/recovery-*/problem.json"), key=lambda path: path.stat().st_mtime)
+    print_table("The whole command", ["Project", "Blocked", "Seconds", "Peak MB"], rows)
+    header = ["Method", "Status", "Objective", "Seconds", "Peak MB"]
+    print_table("The published case, 10 s allowed", header, _at_equal_time(problem))
+
+
+def _feeds(root: Path) -> None:
+    rows = []
+    for name, (sources, disruption) in FEEDS.items():
+        for source, folder in sources.items():
+            given, target = reference_folder() / "data" / source, root / name / "data" / folder / Path(source).name
+            target.parent.mkdir(parents=True, exist_ok=True)
+            (shutil.copytree if given.is_dir() else shutil.copyfile)(given, target)
+        shutil.copyfile(MAPPINGS / f"{name}.toml", root / name / "railplan.toml")
+        run_steps(project := Project.open(root / name), RECOVERY_TABLES)
+        with Workspace(project, RECOVERY_TABLES) as work:
+            [(busiest,)] = work.table("current_stops").aggregate("mode(line)").fetchall()
+        said = _recover(root / name, {"line": busiest, **disruption}).output.splitlines()
+        rows.append([name, next((line for line in said if line.startswith("Passengers lose")), said[-1])])
+    print_table("Real feeds, with assumed demand", ["Feed", "Outcome"], rows)
+
+
+def _small(_: Path) -> None:
+    header = ["Seed", "Disruption", "MILP", "Proved bound", "MILP s", "Search", "Search s", "Above the bound"]
+    print_table("Small cases", header, map(_small_case, range(SMALL_CASES)))
 
 
 def _at_equal_time(problem: Path) -> Iterator[list[object]]:
@@ -113,3 +190,7 @@ def _small_case(seed: int) -> list[object]:
         times[1],
         above,
     ]
+
+
+if __name__ == "__main__":
+    main(*[tuple(sys.argv[1:])] if sys.argv[1:] else ())

@@ -71,7 +71,7 @@ class RecoverySettings(SolverSection):
     waiting_weight: float = Field(0.4, ge=0, description="Cost of each minute that a passenger loses on a platform")
     riding_weight: float = Field(0.4, ge=0, description="Cost of each minute that a passenger loses on board")
     long_headway_weight: float = Field(1, ge=0, description="Cost of each minute of a gap beyond `max_headway_s`")
-    action_weight: float = Field(24, ge=0, description="Cost of each hold, and each run that starts off the timetable")
+    action_weight: float = Field(96, ge=0, description="Cost of each hold, and each run that starts off the timetable")
     overfull_weight: float = Field(
         4, ge=0, description="Cost of each passenger above a platform's capacity at its peak"
     )

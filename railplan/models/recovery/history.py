@@ -29,10 +29,11 @@ def _fix_past(grid: Grid, in_force: InForce) -> None:
             skips = cells["may_skip"][v] and station in run.passes
             may_skip[v] |= skips
             if v > firsts[run.id] and arrive < now:
-                used[v], cells["reached_from"][v], cells["latest_arrive"][v] = True, arrive, arrive
+                used[v], cells["reached_from"][v] = True, arrive
+                cells["latest_arrive"][v] = min(arrive, cells["latest_arrive"][v])
             if station != run.destination and depart < now:
                 used[v] = cells["left"][v] = cells["must_run"][v] = True
-                cells["opens"][v] = cells["latest_depart"][v] = depart
+                cells["opens"][v], cells["latest_depart"][v] = depart, min(depart, cells["latest_depart"][v])
                 cells["skipped"][v] = may_skip[v] = skips
     cells["may_skip"] &= may_skip
     for run, following in zip_longest(runs, runs[1:]):
@@ -61,5 +62,6 @@ def _fix_end(grid: Grid, run: Working, following: Working | None, firsts: dict[s
         cells["may_run"][end] = False
     elif cells["platform"][firsts[following.id]] != cells["platform"][end]:
         cells["may_run"][end], cells["crossed"][end] = False, True
-        cells["crosses_from"][end] = cells["latest_depart"][end] = run.depart[-1]
+        cells["crosses_from"][end] = run.depart[-1]
+        cells["latest_depart"][end] = min(run.depart[-1], cells["latest_depart"][end])
         grid.handovers.append((end, firsts[following.id]))

@@ -92,6 +92,8 @@ class Crowding:
             return
         gates = [
             f"{one.station} to {one.entries_per_min:,.0f} a minute ({one.share:.0%} of those who come)"
+            if one.share
+            else f"{one.station} to none"
             for one in sorted(self.limits, key=lambda one: -one.kept_out)
         ]
         period = f"from {_minute(self.limits[0].start_s)} to {_minute(self.limits[0].end_s)}"

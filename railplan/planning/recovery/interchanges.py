@@ -6,6 +6,8 @@ from itertools import accumulate, groupby, pairwise
 from operator import attrgetter
 from statistics import median
 
+from duckdb import ColumnExpression, ConstantExpression
+
 from railplan.demand.routing import SPEED_KMH, RoutingGraph
 from railplan.models.recovery import paths
 from railplan.models.recovery.checker_passengers import rides
@@ -139,12 +141,12 @@ class Interchanges:
 
     def _demand(self, work: Workspace, day_kind: str) -> Iterator[Flow]:
         start, end = self._period
-        trips = work.table("typical_demand", day_kind=day_kind).filter(
-            f"period_start_s < {end} AND period_end_s > {start}"
+        within = (ColumnExpression("period_start_s") < ConstantExpression(end)) & (
+            ColumnExpression("period_end_s") > ConstantExpression(start)
         )
-        for origin, destination, opens, closes, passengers in trips.select(
-            "origin", "destination", "period_start_s", "period_end_s", "passengers"
-        ).fetchall():
+        trips = work.table("typical_demand", day_kind=day_kind).filter(within)
+        columns = "origin", "destination", "period_start_s", "period_end_s", "passengers"
+        for origin, destination, opens, closes, passengers in trips.select(*columns).fetchall():
             first, last = max(start, opens), min(end, closes)
             if origin != destination:
                 passengers *= (last - first) / (closes - opens)

@@ -1,20 +1,24 @@
 """From a disruption to its versions."""
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from railplan.errors import BadInput, NoPlan
 from railplan.models.recovery.problem import InForce, RecoveryPlan, RecoveryProblem, Working
+from railplan.models.solving.settings import SolveSettings
 from railplan.notation.clock import clock
 from railplan.planning.recovery.interchanges import Interchanges
 from railplan.planning.recovery.line import MetroLine, load_line
 from railplan.planning.recovery.problem import attainable
 from railplan.planning.recovery.results import Baselines, Results, timetable_rows
 from railplan.planning.recovery.single_track import head_on_notes
+from railplan.project import Project
 from railplan.settings.recovery import DisruptionSettings
 from railplan.warehouse.versions import Draft, Kpi, Series, propose, solve_once
 from railplan.warehouse.workspace import Workspace
 
-_EFFORT_S = 2.5
+EFFORT_S = 2.2
 _FOLDERS = ("running_times", "timetable", "network")
 
 
@@ -33,27 +37,22 @@ class Recovery(NamedTuple):
 
 
 def plan_recovery(work: Workspace, asked: DisruptionSettings, revision: Revision | None = None) -> Recovery:
-    """Propose a version at each crowding weight, and write the notices that go with them.
-
-    Each higher weight starts from the plan before it, so that more weight never gives a higher peak.
-    """
+    """Propose a version at each crowding weight, and write the notices that go with them."""
     settings, line = work.settings.recovery, load_line(work, asked.line, asked.day_kind)
     if revision and revision.problem.trips != line.planned.trips:
         raise BadInput(f"The timetable of {line.name} has changed since {revision.version_id}, which cannot be revised")
-    solver = settings.solver(_EFFORT_S)
+    solver = settings.solver(EFFORT_S)
     base, demand_day, notes = attainable(work, line, asked, solver, revision.in_force if revision else None)
     parent = revision.version_id if revision else _propose_planned(work, line)
     revised = f", revised at {clock(base.now)}" if revision else ""
-    runs, version_ids, baselines = tuple[Working, ...](), [], None
-    for weight in sorted(set(asked.crowding_weights or [settings.crowding_weight])):
-        weights = base.weights.model_copy(update={"crowding": float(weight)})
-        problem = base.model_copy(update={"weights": weights, "start_from": runs})
-        try:
-            plan = solve_once(work.project, problem, solver)
-        except NoPlan as error:
-            # The model's own explanation says more than the general headline.
-            raise NoPlan(str(error).partition("\n")[2] or str(error)) from None
-        runs, baselines = plan.runs, baselines or Baselines(base, Interchanges(work, line, base, demand_day))
+    weights, version_ids = sorted(set(asked.crowding_weights or [settings.crowding_weight])), []
+    # The search's kernel releases the interpreter's lock, so the baselines are worked out meanwhile on another core.
+    with ThreadPoolExecutor(1) as aside:
+        working_out = aside.submit(lambda: Baselines(base, Interchanges(work, line, base, demand_day)))
+        solved = list(_solved(work.project, base, weights, solver))
+    baselines = working_out.result()
+    for weight, (problem, plan) in zip(weights, solved, strict=True):
+        runs = plan.runs
         notes += [*head_on_notes(work, problem, runs), *baselines.interchanges.notes, *plan.explanation]
         results = Results(problem, runs, baselines)
         draft = Draft(
@@ -72,6 +71,23 @@ def plan_recovery(work: Workspace, asked: DisruptionSettings, revision: Revision
     notes = list(dict.fromkeys(notes))
     work.notice("recovery_assumptions", str(asked), *notes)
     return Recovery(line.name, version_ids, notes)
+
+
+def _solved(
+    project: Project, base: RecoveryProblem, crowding_weights: list[float], solver: SolveSettings
+) -> Iterator[tuple[RecoveryProblem, RecoveryPlan]]:
+    """Each higher weight starts from the plan before it, so that more weight never gives a higher peak."""
+    runs = tuple[Working, ...]()
+    for weight in crowding_weights:
+        weights = base.weights.model_copy(update={"crowding": float(weight)})
+        problem = base.model_copy(update={"weights": weights, "start_from": runs})
+        try:
+            plan = solve_once(project, problem, solver)
+        except NoPlan as error:
+            # The model's own explanation says more than the general headline.
+            raise NoPlan(str(error).partition("\n")[2] or str(error)) from None
+        runs = plan.runs
+        yield problem, plan
 
 
 def _series(model: str, line: MetroLine, label: str) -> Series:

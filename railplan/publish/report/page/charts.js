@@ -157,7 +157,8 @@ charts.matrix = (matrix) => {
       showlegend: false,
     },
     ticks: (x, y, width, height) => ({
-      xaxis: nameTicks(matrix.columns, x, width),
+      // Slanted labels need more room than level ones.
+      xaxis: nameTicks(matrix.columns, x, width * 0.7),
       yaxis: nameTicks(matrix.rows, y, height),
     }),
   };
