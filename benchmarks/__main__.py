@@ -7,6 +7,7 @@ from benchmarks.harness import Skipped
 
 NAMES = (
     "robust",
+    "inference",
     "network",
     "norwich",
     "timetable",

@@ -49,7 +49,7 @@ def _rows(work: Workspace, group: Group, faults: list[Fault], members: dict[str,
         if is_inferred and (is_interpolated or (fault.kind != "following" and fault.short_s <= _ROUNDING_S)):
             continue
         yield trains[-1].corridor._asdict() | {
-            "conflict": fault.sentence,
+            "conflict": fault.sentence + " (this limit was inferred, not given)" * is_inferred,
             "kind": fault.kind,
             "trains": ", ".join(train.name for train in trains),
             "train": trains[-1].name,
