@@ -34,7 +34,8 @@ SELECT
     coalesce(list(section ORDER BY position) FILTER (single_from IN ('network', 'setting')), []) AS given_single,
     coalesce(list(section ORDER BY position) FILTER (single_from = 'inferred'), []) AS inferred_single,
     coalesce(list(section ORDER BY position) FILTER (single_from = 'assumed'), []) AS assumed_single,
-    list_sort(list_distinct(flatten(list(other_lines)))) AS other_lines
+    list_sort(list_distinct(flatten(list(other_lines)))) AS other_lines,
+    count(*) FILTER (len(used.other_lines) > 0) AS shared
 FROM used
 LEFT JOIN recurring USING (line, direction)
 GROUP BY line, direction, day_kind

@@ -1,6 +1,6 @@
 """Whether a corridor has its track to itself, as a model of one line or of one direction needs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from railplan.notation.names import some_of
@@ -20,6 +20,11 @@ class Track(NamedTuple):
     inferred_single: list[str]
     assumed_single: list[str]
     other_lines: list[str]
+    shared: int
+    """The sections that those lines use too."""
+    branches: Sequence[str] = ()
+    """Lines that share a little of its track, and that no model of one line can plan. Their trains stay as they are
+    today, so a plan can be checked against them. They are not among ``other_lines``."""
 
     def known_obstacle(self) -> str | None:
         """What ties it to other trains beyond doubt, in words that follow its name."""
@@ -44,4 +49,11 @@ class Track(NamedTuple):
 
 def tracks(work: Workspace) -> Mapping[Corridor, Track]:
     """The step must read ``sections``."""
-    return {Corridor(*row[:3]): Track(*row[3:]) for row in work.query("derived/corridor_track").fetchall()}
+    found = {Corridor(*row[:3]): Track(*row[3:]) for row in work.query("derived/corridor_track").fetchall()}
+    free = {(one.line, one.day_kind) for one, track in found.items() if not track._replace(other_lines=[]).obstacle()}
+    for corridor, track in found.items():
+        if 2 * track.shared < track.sections and not any(
+            (line, corridor.day_kind) in free for line in track.other_lines
+        ):
+            found[corridor] = track._replace(other_lines=[], branches=track.other_lines)
+    return found

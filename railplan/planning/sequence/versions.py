@@ -33,19 +33,24 @@ def measure_capacity(work: Workspace) -> None:
 
 def _measurable(work: Workspace) -> list[Corridor]:
     """Compressing one direction alone says nothing of track that other trains use too. Doubt alone does not stop it."""
-    measurable, refused, in_part = [], {}, dict[str, list[str]]()
+    measurable, refused, left_out = [], {}, dict[tuple[str, str], None]()
     for corridor, track in sorted(tracks(work).items()) if work.has_rows("current_stops") else ():
         if track.known_obstacle() or 2 * len(track.inferred_single) > track.sections:
             refused[corridor.line] = track.obstacle()
         else:
             measurable.append(corridor)
-            in_part |= {corridor.line: track.inferred_single} if track.inferred_single else {}
+            if single := track.inferred_single:
+                left_out[corridor.line, f"the opposing trains on {some_of(single, 3)}, which seem single"] = None
+            if track.branches:
+                left_out[corridor.line, f"the trains of {some_of(track.branches, 3)} on the track that they share"] = (
+                    None
+                )
     if refused:
         line, obstacle = next(iter(refused.items()))
         reason = f"it compresses one direction of one line alone, and {line} {obstacle}"
         work.notice("capacity", line, f"Capacity is not measured on {some_of(list(refused), 3)}, because {reason}.")
-    for line, single in in_part.items():
-        work.notice("capacity", line, f"It leaves out the opposing trains on {some_of(single, 3)}, which seem single.")
+    for line, trains in left_out:
+        work.notice("capacity", line, f"It leaves out {trains}.")
     return measurable
 
 

@@ -46,6 +46,17 @@ def test_track_that_is_not_known_stops_a_plan_and_says_how_to_allow_it(tmp_path)
     assert published(project, "SELECT count(*) FROM line_capacity") == [(2,)]
 
 
+@pytest.mark.parametrize(("branch_leaves", "is_planned"), [(300, True), (14, False)])
+def test_a_main_line_is_planned_if_it_keeps_clear_of_a_single_track_branch(tmp_path, branch_leaves, is_planned):
+    trains = on_line(("1", "ABCDE", 0), ("3", "ABCDE", 100))
+    trains += on_line(("x", "ABXY", branch_leaves), ("y", "YX", 600), line="M")
+    network = "line,station,tracks_to_next\nM,A,2\nM,B,1\nM,X,1\nM,Y,\n"
+    project = planned(tmp_path, given(*trains, network=network), BOTH_MODELS + DOUBLE + "signalling = 'absolute'")
+    assert bool(published(project, DEPARTURES)) == is_planned
+    told = " ".join(message for (message,) in published(project, "SELECT message FROM notices"))
+    assert ("cannot keep clear" in told) != is_planned and "It leaves out the trains of M" in told
+
+
 def shuttle(*units):
     trains = ("1", "AB", 0), ("2", "BA", 30), ("3", "AB", 100)
     return given(*(train(*one, line="L", unit=unit) for one, unit in zip(trains, units, strict=True)))
