@@ -27,6 +27,9 @@ class ProjectSettings(Section):
     time_zone: TimeZone = Field("UTC", description="The railway's time zone, such as Asia/Tehran or Europe/London")
     calendar: Literal["gregorian", "jalali"] = Field("gregorian", description="How exports and the report show dates")
     generated: bool = Field(False, description="Label every output as based on generated data")
+    report_lines: tuple[str, ...] = Field(
+        (), description="Lines that the report always draws, where there are too many to draw all", examples=[["coast"]]
+    )
 
     @property
     def stated_time_zone(self) -> str | None:

@@ -1,3 +1,3 @@
 SELECT concat_ws(', ', line, direction, day_kind) AS "Corridor", conflict AS "Conflict"
 FROM timetable_conflicts
-ORDER BY ALL
+ORDER BY short_s DESC, "Corridor", "Conflict"

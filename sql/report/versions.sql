@@ -25,7 +25,7 @@ measures AS (
 )
 
 SELECT
-    shown.* EXCLUDE (created_at, joint_plan_id),
+    shown.* EXCLUDE (created_at),
     today_version_id,
     kpis,
     units

@@ -72,8 +72,8 @@ def _propose(
         remarks = [f"The times are left as they are, because {refusal}.", *remarks]
     if len(parents) > 1:
         together = f"It is one of {len(parents)} parts of a joint plan"
+        kpis |= {f"joint_{name}": kpi for name, kpi in evidence.about(range(len(plan.trains))).kpis.items()}
         if overall := evidence.overall:
-            kpis |= {"joint_gain_pct": Kpi(overall.gain.pct, "%"), "joint_is_better": Kpi(overall.is_better, "flag")}
             together += f", whose weighted delay goes from {verdicts.from_to(overall)}"
         remarks = [*remarks, f"{together}."]
     drafts = {}

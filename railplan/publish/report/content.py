@@ -16,6 +16,7 @@ COLOURS = {
     "alert": "#d55e00",
     "calm": "#009e73",
     "band": "#e69f00",
+    "other": "#cc79a7",
     "ink": "#1c2430",
 }
 """From Okabe and Ito's palette for colour-blind readers. Each role also has its own dash, marker or hatching."""
@@ -113,6 +114,21 @@ class Mark(NamedTuple):
     note: str
 
 
+class Conflict(NamedTuple):
+    """On the section between two stations, or at one station if they are the same."""
+
+    time_s: int
+    from_station: int
+    to_station: int
+    note: str
+
+
+class SingleTrack(NamedTuple):
+    from_station: int
+    to_station: int
+    is_given: bool
+
+
 class Closure(NamedTuple):
     name: str
     start_s: int
@@ -139,10 +155,10 @@ class TrainGraph:
     """Stations are referred to by their index in ``stations``."""
 
     kind: ClassVar = "trainGraph"
-    height: ClassVar = 640
+    height: ClassVar = 700
     title: str
-    file: str
-    """The name of its SVG file."""
+    files: list[str]
+    """The names of its SVG file: one for each version in it."""
     stations: list[str]
     distances: list[float]
     distance_title: str
@@ -156,10 +172,47 @@ class TrainGraph:
     prayer_stops: list[Mark] = field(default_factory=list)
     turns: list[Mark] = field(default_factory=list)
     closure: Closure | None = None
+    others: list[TrainPath] = field(default_factory=list)
+    """The trains of other lines, where they share the track."""
+    single_track: list[SingleTrack] = field(default_factory=list)
+    meets: list[Mark] = field(default_factory=list)
+    conflicts: list[Conflict] = field(default_factory=list)
     note: str = ""
 
 
-Figure = Listing | Plot | Matrix | Network | TrainGraph
+class TrackGroup(NamedTuple):
+    """Tracks of a station that serve the same trains."""
+
+    name: str
+    tracks: int | None
+    rows: int
+    """How many tracks are drawn: those in use, whether the station has them or not, and a few empty ones."""
+    stays: list[tuple[int, int, int, int]]
+    """Each train's arrival, its dwell, its track from 0, and its index in the chart's ``trains``."""
+
+
+class StationUse(NamedTuple):
+    station: str
+    tracks: str
+    groups: list[TrackGroup]
+
+
+@dataclass(frozen=True)
+class Occupation:
+    kind: ClassVar = "occupation"
+    title: str
+    times: tuple[int, int]
+    trains: list[str]
+    stations: list[StationUse]
+    note: str
+
+    @property
+    def height(self) -> int:
+        rows = sum(1 + sum(group.rows for group in one.groups) for one in self.stations)
+        return min(130 + 8 * rows + 40 * (rows < 30), 1300)
+
+
+Figure = Listing | Plot | Matrix | Network | TrainGraph | Occupation
 
 
 @dataclass(frozen=True)
@@ -168,9 +221,9 @@ class View:
 
     choices: tuple[str, ...]
     figures: Sequence[Figure]
-    summary: str = ""
-    anchor: str | None = None
-    """The HTML id that links to this view use."""
+    remarks: list[str] = field(default_factory=list)
+    anchors: list[str] = field(default_factory=list)
+    """The HTML ids that links to this view use."""
 
 
 @dataclass(frozen=True)
@@ -182,6 +235,7 @@ class Section:
     views: Sequence[View] = ()
     figures: Sequence[Figure] = ()
     """Shown after the view, whichever is chosen."""
+    remarks: list[str] = field(default_factory=list)
 
     def __bool__(self) -> bool:
-        return bool(self.views) or any(self.figures)
+        return bool(self.views or self.remarks) or any(self.figures)

@@ -1,10 +1,10 @@
 """What is proposed, what it gains and what it costs: the head of the report."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 from railplan.notation.clock import clock
-from railplan.publish.report.published import Published, Row, Version
+from railplan.publish.report.published import JointPlan, Published, Row, Version
 from railplan.publish.report.text import counted, duration
 
 
@@ -22,6 +22,9 @@ class Proposal(NamedTuple):
     verdict: str
     gain: Claim
     cost: Claim
+    parts: Sequence[Version] = ()
+    """Of a joint plan, which ``version`` stands for."""
+    title: str = ""
 
 
 class Group(NamedTuple):
@@ -39,13 +42,17 @@ def decide(published: Published) -> Decision:
     disruptions = published.by_version("disruptions", published.of_model("recovery"))
     savings = {row["version_id"]: row for row in published.rows("freight_savings")}
     judges: dict[str, tuple[str, Callable[[Version], Proposal]]] = {
-        "robust": ("Timetables that absorb delay, tested on unseen days", _robust),
+        "robust": ("Timetables that absorb delay, tested on unseen days", robust_proposal),
         "timetable": ("Timetables of least journey time", lambda one: _timetable(one, retimed[one.version_id][0])),
         "sequence": ("Dispatch orders", lambda one: _sequence(one, retimed[one.version_id][0])),
         "recovery": ("Recovery from disruptions", lambda one: _recovery(one, disruptions[one.version_id][0])),
         "freight": ("Freight", lambda one: _freight(one, savings.get(one.version_id))),
     }
-    judged = {model: [judge(one) for one in published.of_model(model)] for model, (_, judge) in judges.items()}
+    judged = {
+        model: [judge(one) for one in published.of_model(model) if model != "robust" or not one.joint_plan_id]
+        for model, (_, judge) in judges.items()
+    }
+    judged["robust"][:0] = map(_joint, published.joint_plans)
     judged["robust"].sort(key=lambda one: one.tone != "better")
     groups = [Group(judges[model][0], proposals) for model, proposals in judged.items() if proposals]
     return Decision(_headline([one for one in judged["robust"] if one.version.is_latest], groups), groups)
@@ -72,7 +79,22 @@ def _between(ordered: list[str]) -> str:
     return ordered[0] if ordered[0] == ordered[-1] else f"{ordered[0]} to {ordered[-1]}"
 
 
-def _robust(version: Version) -> Proposal:
+def _joint(plan: JointPlan) -> Proposal:
+    """One decision. The parts that lose by it are among its costs."""
+    whole = robust_proposal(plan.whole)
+    losers = sorted(
+        (one for one in plan.parts if one.kpis.get("gain_pct", 0) <= -0.05), key=lambda one: one.kpis["gain_pct"]
+    )
+    cost = whole.cost
+    if losers:
+        cost = cost.also(
+            f"Delay rises in {len(losers)} of its {len(plan.parts)} parts, most on {losers[0].corridor} "
+            f"({-losers[0].kpis['gain_pct']:.1f}%)."
+        )
+    return whole._replace(cost=cost, parts=plan.parts, title=plan.title)
+
+
+def robust_proposal(version: Version) -> Proposal:
     kpi, journeys = version.kpis, _journeys(version.kpis)
     if "gain_pct" not in kpi:
         untested = Claim("No gain claimed", "No logged days were held out to test it on.")
@@ -89,9 +111,6 @@ def _robust(version: Version) -> Proposal:
         cost = cost.also(f"Delay would make {missed}% of prayer stops miss their window.")
     if round(later_s := kpi.get("arrival_time_s", 0) - kpi.get("current_arrival_time_s", 0)) > 0:
         cost = cost.also(f"Passengers really arrive {duration(later_s)} later.")
-    if "joint_gain_pct" in kpi:
-        whole = _change(-kpi["joint_gain_pct"], "{} less delay", "{} more delay", "the same delay")
-        gain = gain.also(f"It is part of a joint plan, which has {whole}.")
     if "rejected_gain_pct" in kpi:
         cost = cost.also(f"The plan that was made had {-kpi['rejected_gain_pct']:.1f}% more delay on those days.")
         return Proposal(version, "no-better", "The plan was worse: today's times are kept", gain, cost)

@@ -1,15 +1,14 @@
-"""Time-distance graphs: a version's trains over today's, with its prayer windows."""
+"""Time-distance graphs: the trains of some versions over today's, with their prayer windows."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
-from statistics import median
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 
 from pydantic import BaseModel
 
 from railplan.models.corridor.problem import Prayer
+from railplan.publish.report.axis import Axis, Ends, Run
 from railplan.publish.report.content import Band, Mark, TrainGraph, TrainPath
-from railplan.publish.report.published import Published, Row, Version, grouped
+from railplan.publish.report.published import Published, Version, grouped
 from railplan.publish.report.text import duration, file_name
 from railplan.warehouse.versions import published_folder, route_file
 
@@ -28,94 +27,106 @@ class _Outline(BaseModel):
 
 
 class Graphs:
-    def __init__(self, published: Published, versions: Sequence[Version]) -> None:
+    """Holds the trains of those versions, and of the timetables that they improve."""
+
+    def __init__(self, published: Published, versions: Iterable[Version]) -> None:
         self._published = published
-        ids = sorted({one for version in versions for one in (version.version_id, version.today_version_id) if one})
-        self._trains = grouped(published.rows("train_paths", versions=ids) if ids else [], "version_id")
-        self._km = {(row["line"], row["station"]): row["km"] for row in published.rows("distances")}
+        lines = {one: version.line for version in versions for one in (version.version_id, version.today_id) if one}
+        self._runs: dict[str | None, list[Run]] = {}
+        for row in published.rows("train_paths", versions=sorted(lines)) if lines else ():
+            version_id, stations = row.pop("version_id"), tuple(row.pop("stations"))
+            self._runs.setdefault(version_id, []).append(Run(lines[version_id], stations=stations, **row))
+        self._outlines: dict[str, _Outline] = {}
+
+    def runs(self, versions: Iterable[Version]) -> list[Run]:
+        return [run for one in versions for run in self._runs.get(one.version_id, ())]
 
     def of(self, version: Version) -> tuple[TrainGraph, dict[str, int]]:
-        """The version's graph, and the index of each station in it."""
-        stored = route_file(published_folder(self._published.project, version.version_id))
-        outline = _Outline.model_validate_json(stored.read_bytes())
-        place = {station.id: k for k, station in enumerate(outline.stations)}
-        own = self._trains.get((version.version_id,), [])
-        today, proposed = (
-            (own, []) if version.model == "current" else (self._trains.get((version.today_version_id,), []), own)
-        )
-        paths = [[part for train in trains for part in _paths(train, place)] for trains in (today, proposed)]
-        every = paths[0] + paths[1]
-        times = min(one.arrive[0] for one in every) - _MARGIN_S, max(one.arrive[-1] for one in every) + _MARGIN_S
-        distances, distance_title = self._distances(version.line, list(place), paths[0] or every)
-        graph = TrainGraph(
-            title=f"{version.corridor} · {version.name}",
-            file=f"{file_name(version.corridor)}-{version.version_id}.svg".lstrip("-"),
-            stations=[self._published.station(name) for name in place],
+        """One version's graph, and the index of each station in it."""
+        axis = Axis([station.id for station in self._outline(version).stations])
+        graph = self.on(axis, f"{version.corridor} · {version.name}", [version])
+        return graph, {station: k for k, station in enumerate(axis.stations)}
+
+    def axis(self, versions: Sequence[Version]) -> Axis:
+        """The line's route, or that of a version whose trains it no longer fits."""
+        routes = [row["stations"] for row in self._published.routes.get(versions[0].line, ())]
+        routes += ([station.id for station in self._outline(one).stations] for one in versions)
+        runs = self.runs(versions)
+        best = min(map(Axis, routes), key=lambda axis: axis.misfit(runs))
+        used = [place for run in {run.stations: run for run in runs}.values() for place in best.places(run).values()]
+        return Axis(best.stations[min(used) : max(used) + 1])
+
+    def on(self, axis: Axis, title: str, versions: Sequence[Version]) -> TrainGraph:
+        """The graph of versions of one line. One that is today's timetable has no proposed trains."""
+        own, today = self.runs(versions), [run for one in versions for run in self._runs.get(one.today_id, ())]
+        proposed = self.runs(one for one in versions if one.model != "current")
+        every = today + proposed
+        times = min(run.arrive[0] for run in every) - _MARGIN_S, max(run.arrive[-1] for run in every) + _MARGIN_S
+        distances, distance_title = axis.distances(self._km(versions[0].line), today or own)
+        return TrainGraph(
+            title=title,
+            files=[f"{file_name(one.corridor)}-{one.version_id}.svg".lstrip("-") for one in _in_front(versions)],
+            stations=[self._published.station(name) for name in axis.stations],
             distances=distances,
             distance_title=distance_title,
-            by_importance=_by_importance(own, place),
+            by_importance=axis.by_importance(own),
             times=times,
-            today=paths[0],
-            proposed=paths[1],
+            today=[path for run in today for path in axis.paths(run)],
+            proposed=[path for run in proposed for path in axis.paths(run)],
             bands=[
-                Band(one.id.rstrip("+-0123456789"), one.opens, one.closes)
-                for one in outline.prayers
-                if min(one.opens) < times[1] and max(one.closes) > times[0]
+                band
+                for band in self._bands(axis, versions)
+                if min(band.opens) < times[1] and max(band.closes) > times[0]
             ],
-            prayer_stops=[mark for train in own for mark in _prayer_stops(train, place)],
+            prayer_stops=[mark for run in own if "prayer" in run.kinds for mark in _prayer_stops(axis, run)],
         )
-        return graph, place
 
-    def layovers(self, version: Version, place: dict[str, int]) -> list[TrainPath]:
+    def layovers(self, version: Version, place: Mapping[str, int]) -> list[TrainPath]:
         """Where a unit stands between two runs, as when it turns or is held for a later path."""
         found = []
-        for (unit,), runs in grouped(self._trains[version.version_id,], "unit").items():
+        for (unit,), runs in grouped((run._asdict() for run in self.runs([version])), "unit").items():
             for came, goes in pairwise(runs):
                 if (station := came["stations"][-1]) == goes["stations"][0]:
                     arrive = came["arrive"][-1]
                     found.append(TrainPath(f"Unit {unit}", place[station], 1, [arrive], [goes["arrive"][0] - arrive]))
         return found
 
-    def _distances(self, line: str, stations: list[str], paths: list[TrainPath]) -> tuple[list[float], str]:
-        km = [self._km[line, station] for station in stations if (line, station) in self._km]
-        if len(km) == len(stations) and km in (sorted(km), sorted(km, reverse=True)) and km[0] != km[-1]:
-            return [round(abs(one - km[0]), 3) for one in km], f"Distance ({abs(km[-1] - km[0]):,.0f} km in all)"
-        return _running_minutes(paths, len(stations)), "Stations, spaced by running time"
+    def _outline(self, version: Version) -> _Outline:
+        if version.version_id not in self._outlines:
+            stored = route_file(published_folder(self._published.project, version.version_id))
+            self._outlines[version.version_id] = _Outline.model_validate_json(stored.read_bytes())
+        return self._outlines[version.version_id]
+
+    def _km(self, line: str) -> dict[Ends, float]:
+        return {
+            frozenset(ends): abs(km[1] - km[0])
+            for route in self._published.routes.get(line, ())
+            for ends, km in zip(pairwise(route["stations"]), pairwise(route["km"]), strict=True)
+            if None not in km
+        }
+
+    def _bands(self, axis: Axis, versions: Sequence[Version]) -> list[Band]:
+        """A station that a version does not reach takes the window of the nearest one that it does."""
+        windows: dict[str, dict[str, tuple[int, int]]] = {}
+        for outline in map(self._outline, versions):
+            for prayer in outline.prayers:
+                own = zip(outline.stations, prayer.opens, prayer.closes, strict=True)
+                windows.setdefault(prayer.id, {}).update({one.id: (opens, closes) for one, opens, closes in own})
+        bands = []
+        for name, by_station in windows.items():
+            known = {k: by_station[station] for k, station in enumerate(axis.stations) if station in by_station}
+            along = [known[min(known, key=lambda other: abs(other - k))] for k in range(len(axis.stations))]
+            bands.append(Band(name.rstrip("+-0123456789"), *zip(*along, strict=True)))
+        return bands
 
 
-def _paths(train: Row, place: dict[str, int]) -> Iterator[TrainPath]:
-    """A train that takes a branch is drawn in pieces, since the branch is listed apart from its junction."""
-    places = [place[station] for station in train["stations"]]
-    jumps = [stop for stop in range(1, len(places)) if abs(places[stop] - places[stop - 1]) > 1]
-    for first, end in pairwise([0, *jumps, len(places)]):
-        step = 1 if places[-1] >= places[0] else -1
-        yield TrainPath(train["train"], places[first], step, train["arrive"][first:end], train["dwell"][first:end])
+def _in_front(versions: Sequence[Version]) -> Sequence[Version]:
+    return [one for one in versions if one.model != "current"] or versions
 
 
-def _running_minutes(paths: list[TrainPath], stations: int) -> list[float]:
-    runs_s = defaultdict(list)
-    for path in paths:
-        for j, (before, after) in enumerate(pairwise(path.arrive)):
-            runs_s[path.origin + j * path.step - (path.step < 0)].append(after - before - path.dwell[j])
-    blocks = (max(median(runs_s[k] or [0]) / 60, 0.5) for k in range(stations - 1))
-    return [round(minutes, 2) for minutes in accumulate(blocks, initial=0.0)]
-
-
-def _by_importance(trains: list[Row], place: dict[str, int]) -> list[int]:
-    """The two ends, and then the stations at which most trains stop."""
-    stops = Counter(
-        place[station]
-        for train in trains
-        for station, kind in zip(train["stations"], train["kinds"], strict=True)
-        if kind != "pass"
-    )
-    return sorted(place.values(), key=lambda k: (0 < k < len(place) - 1, -stops[k]))
-
-
-def _prayer_stops(train: Row, place: dict[str, int]) -> list[Mark]:
-    stops = zip(train["stations"], train["kinds"], train["arrive"], train["dwell"], strict=True)
+def _prayer_stops(axis: Axis, run: Run) -> list[Mark]:
     return [
-        Mark(arrive + dwell // 2, place[station], f"{train['train']} stops {duration(dwell)} for prayer")
-        for station, kind, arrive, dwell in stops
-        if kind == "prayer"
+        Mark(run.arrive[j] + run.dwell[j] // 2, place, f"{run.train} stops {duration(run.dwell[j])} for prayer")
+        for j, place in axis.places(run).items()
+        if run.kinds[j] == "prayer"
     ]

@@ -1,13 +1,14 @@
 """What is published, as the report's sections read it."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
+from railplan.notation.names import some_of
 from railplan.project import Project
 from railplan.publish.report import text
 from railplan.publish.report.content import Listing
@@ -18,6 +19,11 @@ Row = dict[str, Any]
 
 MOST_RECOVERIES = 12
 """Every disruption is a series of its own and stays the latest for ever, so only the newest are shown in full."""
+
+MOST_LINES = 12
+"""A national network has hundreds, whose charts would make the page slow to write and too large to send."""
+
+TIMETABLE_MODELS = ("robust", "timetable", "sequence")
 
 _PLAN_NAMES = {
     "robust": "Robust timetable",
@@ -49,6 +55,11 @@ class Version:
     cut_short: bool
     kpis: dict[str, float]
     units: dict[str, str]
+    joint_plan_id: str | None = None
+
+    @property
+    def today_id(self) -> str | None:
+        return self.version_id if self.model == "current" else self.today_version_id
 
     @property
     def corridor(self) -> str:
@@ -62,6 +73,32 @@ class Version:
             name += f" {self.label}" if self.label.startswith("with ") else f": {self.label}"
         name += " (cut short by the time limit)" * bool(self.cut_short)
         return name if self.is_latest else f"{name} (approved earlier)"
+
+
+@dataclass(frozen=True)
+class JointPlan:
+    parts: list[Version]
+
+    @property
+    def title(self) -> str:
+        trains: Counter[str] = Counter()
+        for one in self.parts:
+            trains[one.line] += round(one.kpis["trains"])
+        busiest, *others = (line for line, _ in trains.most_common())
+        more = f" and {others[0]}" if len(others) == 1 else f" and {len(others)} more lines" * bool(others)
+        return f"{busiest}{more}, {self.parts[0].day_kind}"
+
+    @property
+    def whole(self) -> Version:
+        """The plan as one version. Every part carries its measures, as KPIs that start with ``joint_``."""
+        first = self.parts[0]
+        return replace(
+            first,
+            version_id=first.joint_plan_id or "",
+            summary="Its parts say what is worse.",
+            is_latest=any(one.is_latest for one in self.parts),
+            kpis=first.kpis | {name[6:]: value for name, value in first.kpis.items() if name.startswith("joint_")},
+        )
 
 
 class Published:
@@ -111,11 +148,69 @@ class Published:
     def of_model(self, *models: str) -> list[Version]:
         return [one for one in self.versions if one.model in models]
 
+    def drawn(self, *models: str) -> list[Version]:
+        """The timetable versions of those models whose lines get charts."""
+        return [one for one in self.of_model(*models) if one.direction and one.line in self.drawn_lines]
+
+    def lines_meeting(self, line: str) -> set[str]:
+        """That line, and those that have a station in common with it."""
+        stations = {station for route in self.routes.get(line, ()) for station in route["stations"]}
+        meeting = (name for name, routes in self.routes.items() if any(stations & {*one["stations"]} for one in routes))
+        return {line, *meeting}
+
+    @cached_property
+    def drawn_lines(self) -> set[str]:
+        """Those that the settings name; then those with a plan of their own, and the busiest, up to the limit."""
+        named = set(self.project.settings.project.report_lines).intersection(self._trains_by_line)
+        own_plan = {one.line for one in self.of_model(*TIMETABLE_MODELS) if not one.joint_plan_id}
+        ranked = sorted(
+            self._trains_by_line.keys() - named,
+            key=lambda line: (line not in own_plan, -self._trains_by_line[line], line),
+        )
+        return named | set(ranked[: max(0, MOST_LINES - len(named))])
+
+    @property
+    def lines_left_out(self) -> list[str]:
+        """Sentences on the lines that get no charts, and on those that were asked for in vain."""
+        sentences, trains = [], self._trains_by_line
+        if left := [line for line, _ in trains.most_common() if line not in self.drawn_lines]:
+            sentences.append(
+                f"Only {len(self.drawn_lines)} of {len(trains):,} lines have charts, here and in the sections below. "
+                f"Left out: {some_of(left, 5)}. To see one, add it to report_lines under [project]. The tables and "
+                "the exports have every line."
+            )
+        if unknown := [line for line in self.project.settings.project.report_lines if line not in trains]:
+            sentences.append(
+                f"report_lines under [project] names {some_of(unknown)}, but no timetable has such a line."
+            )
+        return sentences
+
+    @cached_property
+    def joint_plans(self) -> list[JointPlan]:
+        parts = defaultdict(list)
+        for one in self.of_model("robust"):
+            if one.joint_plan_id:
+                parts[one.joint_plan_id].append(one)
+        return list(map(JointPlan, parts.values()))
+
+    @cached_property
+    def routes(self) -> dict[str, list[Row]]:
+        """By line, the ``stations`` and ``km`` of each direction."""
+        return {line: rows for (line,), rows in grouped(self.rows("routes"), "line").items()}
+
     @cached_property
     def versions(self) -> list[Version]:
-        """The versions that are shown in full: the latest and the approved."""
+        """The latest and the approved versions."""
         rows = self.rows("versions", models=list(_PLAN_NAMES), most_recoveries=MOST_RECOVERIES)
         return [Version(**row) for row in rows]
+
+    @cached_property
+    def _trains_by_line(self) -> Counter[str]:
+        trains: Counter[str] = Counter()
+        for one in self.of_model("current", *TIMETABLE_MODELS):
+            if one.direction:
+                trains[one.line] += round(one.kpis.get("trains", 0)) * (one.model == "current" and one.is_latest)
+        return trains
 
     @cached_property
     def _local_names(self) -> dict[str, str]:

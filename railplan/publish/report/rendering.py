@@ -14,7 +14,7 @@ from railplan.publish.report.decision import Decision
 from railplan.publish.report.printing import Sheet
 from railplan.publish.report.text import isolated
 
-_SCRIPTS = ("charts.js", "train-graph.js", "freight-network.js", "page.js")
+_SCRIPTS = ("charts.js", "train-numbers.js", "train-graph.js", "occupation.js", "freight-network.js", "page.js")
 
 
 class Header(NamedTuple):
@@ -29,17 +29,18 @@ def page(header: Header, decision: Decision, sections: Sequence[Section], stamp:
     style = Markup((own / "report.css").read_text(encoding="utf-8"))
     scripts = [Markup(file.read_text(encoding="utf-8")) for file in (plotly, *(own / name for name in _SCRIPTS))]
     template = _templates().get_template("index.html")
+    anchors = {anchor for section in sections for view in section.views for anchor in view.anchors}
     return template.render(
-        header=header, decision=decision, sections=sections, stamp=stamp, style=style, scripts=scripts
+        header=header, decision=decision, sections=sections, anchors=anchors, stamp=stamp, style=style, scripts=scripts
     )
 
 
-def sheets(header: Header, sections: Sequence[Section]) -> Iterator[tuple[str, str]]:
-    """The name and the text of an SVG file for each train graph."""
+def sheets(header: Header, sections: Sequence[Section]) -> Iterator[tuple[list[str], str]]:
+    """The file names and the SVG text of each train graph."""
     template = _templates().get_template("train-graph.svg")
     for figure in (figure for section in sections for view in section.views for figure in view.figures):
         if isinstance(figure, TrainGraph):
-            yield figure.file, template.render(header=header, graph=figure, sheet=Sheet(figure))
+            yield figure.files, template.render(header=header, graph=figure, sheet=Sheet(figure))
 
 
 @cache

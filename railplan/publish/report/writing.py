@@ -4,19 +4,31 @@ from pathlib import Path
 
 from railplan.files import atomic
 from railplan.files.digests import code_digest, digest
+from railplan.files.links import link_or_copy
 from railplan.project import Project
 from railplan.publish.publishing import publish_lock
 from railplan.publish.report import rendering
 from railplan.publish.report.decision import decide
 from railplan.publish.report.published import Published
-from railplan.publish.report.sections import freight, passengers, provenance, recovery, timetables
+from railplan.publish.report.sections import (
+    freight,
+    joint_plans,
+    network,
+    passengers,
+    provenance,
+    recovery,
+    timetables,
+    train_graphs,
+)
 from railplan.warehouse import database
 from railplan.warehouse.catalog import catalog_in
 from railplan.warehouse.store import Store
 from railplan.warehouse.versions import published_folder, read_manifest
 
 _SECTIONS = (
-    timetables.train_graphs,
+    joint_plans.joint_plans,
+    train_graphs.train_graphs,
+    network.network,
     timetables.supplements,
     timetables.running_times,
     timetables.trade_off,
@@ -61,7 +73,9 @@ def _write(project: Project, folder: Path, stamp: str) -> None:
     with database.connect() as connection:
         published = Published(project, connection)
         manifests = {
-            one.version_id: read_manifest(published_folder(project, one.version_id)) for one in published.versions
+            one.version_id: read_manifest(published_folder(project, one.version_id))
+            for one in published.versions
+            if not one.direction or one.line in published.drawn_lines
         }
         sections = [*(build(published) for build in _SECTIONS), provenance.lineage(published, manifests)]
         sections, decision = [section for section in sections if section], decide(published)
@@ -73,5 +87,7 @@ def _write(project: Project, folder: Path, stamp: str) -> None:
     header = rendering.Header(project.settings.project.name, generated, periods)
     (folder / "graphs").mkdir(parents=True)
     (folder / report_page(project).name).write_text(rendering.page(header, decision, sections, stamp), encoding="utf-8")
-    for name, drawing in rendering.sheets(header, sections):
+    for (name, *other_names), drawing in rendering.sheets(header, sections):
         (folder / "graphs" / name).write_text(drawing, encoding="utf-8")
+        for other in other_names:
+            link_or_copy(folder / "graphs" / name, folder / "graphs" / other)

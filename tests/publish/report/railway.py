@@ -15,6 +15,7 @@ LINE = "../<u>main</u>"
 HALT = "</script><!--<b>Halt</b>"
 TRAIN = '<a href="x">7</a> &amp; %{x}'
 YARD = "<img src=x onerror=hacked=1>"
+BRANCH, LOOP = "<b>branch</b>", "<i>Loop</i>"
 SETTINGS = f"""\
 [project]
 name = "{NAME}"
@@ -82,6 +83,27 @@ def metro_timetable():
     return timetable(*trains)
 
 
+def branch_timetable():
+    """Trains 1 and 2 meet at the loop. 3 and 4 meet head-on beyond it, and Port has no room for both 2 and 5."""
+    out = ("Port", LOOP, "Hill")
+    trains = [
+        ("<b>1</b>", BRANCH, out, ["08:00", ("08:10", "08:14"), "08:24"]),
+        ("2", BRANCH, out[::-1], ["08:02", ("08:12", "08:13"), "08:23"]),
+        ("3", BRANCH, out, ["09:00", ("09:10", "09:11"), "09:21"]),
+        ("4", BRANCH, out[::-1], ["09:12", ("09:23", "09:24"), "09:34"]),
+        ("5", BRANCH, out, ["08:23", ("08:50", "08:51"), "09:01"]),
+        ("t1", "tram", ("Beach", "Port", LOOP, "Quarry"), ["09:01", "09:11", "09:21", "09:31"]),
+    ]
+    return timetable(*(planned(name, way, times, line=line, day_kind="daily") for name, line, way, times in trains))
+
+
+SINGLE_TRACK = {
+    "timetable/branch.csv": branch_timetable(),
+    "network/branch.csv": table(
+        "line sequence station km total_tracks tracks_to_next",
+        [[BRANCH, 1, "Port", 0, 1, 1], [BRANCH, 2, LOOP, 10, 2, 1], [BRANCH, 3, "Hill", 20, 2, ""]],
+    ),
+}
 TRIPS = {
     "afc/od.csv": "service_date,period_start,period_end,origin,destination,passengers\n"
     "2024-03-04,08:00,09:00,A,D,600\n2024-03-04,08:00,09:00,C,B,200\n2024-03-04,09:00,10:00,A,B,50\n"
@@ -104,6 +126,7 @@ EVERYTHING = {
         "line sequence station km turnback", [["metro", k, at, k, 1] for k, at in enumerate("ABCD", 1)]
     ),
     "timetable/metro.csv": metro_timetable(),
+    **SINGLE_TRACK,
     **TRIPS,
     **FREIGHT,
 }

@@ -6,11 +6,11 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from railplan.publish.report.writing import report_page
-from tests.publish.report.railway import HALT, LINE, NAME, TRAIN, YARD
+from tests.publish.report.railway import BRANCH, HALT, LINE, NAME, TRAIN, YARD
 
 QUIET = "gpu", "quic", "background-networking", "component-update", "sync"
 PATIENCE_MS = 60_000
-GRAPH = "#train-graph .view:not([hidden]) .chart"
+GRAPH = "#train-graph .view:not([hidden]) .chart[data-kind=trainGraph]"
 
 
 @pytest.fixture(scope="module")
@@ -81,14 +81,32 @@ def test_dragging_zooms_and_the_axes_follow(page, graph):
     expect(stations).to_have_count(3)
 
 
-def test_the_selectors_choose_a_corridor_and_then_its_version(page, graph):
-    corridor, version = page.locator("#train-graph select").all()
-    title = page.locator("#train-graph .view:not([hidden]) h3")
+def test_the_selectors_choose_a_line_and_then_its_version(page, graph):
+    line, version = page.locator("#train-graph select").all()
+    title = page.locator("#train-graph .view:not([hidden]) h3").first
     version.select_option("Dispatch order")
-    expect(title).to_have_text(f"{LINE}, to Semnan, daily · Dispatch order")
-    corridor.select_option("metro, to A, daily")
+    expect(title).to_have_text(f"{LINE}, daily · Dispatch order")
+    line.select_option("metro, daily")
     expect(version.locator("option")).to_have_text(["Today's timetable"])
-    expect(graph.locator(".ytick")).to_have_text(["D", "A", "C", "B"])
+    expect(graph.locator(".ytick")).to_have_text(["A", "D", "B", "C"])
+
+
+def test_single_track_has_numbers_meets_conflicts_and_other_lines(page, graph):
+    page.locator("#train-graph select").first.select_option(f"{BRANCH}, daily")
+    tracks = page.locator(GRAPH.replace("trainGraph", "occupation"))
+    keys = ["Single track", "Other lines", "Today ↓", "Today ↑", "Meet", "Conflict today"]
+    expect(graph.locator(".legendtext")).to_have_text(keys)
+    numbers = graph.locator(".annotation-text")
+    expect(numbers).to_have_count(6)
+    assert set(numbers.all_text_contents()) == {"<b>1</b>", "2", "3", "4", "5", "t1"}
+    graph.evaluate("chart => chart.scrollIntoView(false)")
+    page.mouse.move(*place(graph, 33_450, 15))
+    expect(graph.locator(".hovertext")).to_contain_text("enters the single track")
+    graph.locator(".legendtoggle").nth(keys.index("Today ↑")).click()
+    expect(numbers).to_have_count(4)
+    tracks.scroll_into_view_if_needed()
+    expect(tracks.locator(".legendtext")).to_have_text(["Free track", "Train", "Train with no track"])
+    expect(tracks.locator(".ytick").nth(1)).to_have_text("<i>Loop</i> (2)")
 
 
 def test_printing_draws_every_section_and_names_stay_text(page, graph):

@@ -1,13 +1,16 @@
 """What the report says, for projects of every shape."""
 
+import re
+from dataclasses import replace
 from datetime import date
+from urllib.parse import unquote
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 from railplan.publish.report import decision, text
-from railplan.publish.report.published import Version
+from railplan.publish.report.published import JointPlan, Version
 from railplan.publish.report.writing import refresh_report
 from railplan.publish.report.yard_map import yard_positions
 from tests.projects import build_and_publish, make_project, published
@@ -28,6 +31,7 @@ class OnlyVersions:
 
     def __init__(self, *versions):
         self.versions = versions
+        self.joint_plans = [JointPlan(parts)] if (parts := [one for one in versions if one.joint_plan_id]) else []
 
     def of_model(self, *models):
         return [one for one in self.versions if one.model in models]
@@ -74,12 +78,24 @@ def test_the_headline_counts_the_plans_that_are_no_better():
     )
 
 
+def test_a_joint_plan_is_one_decision_whose_losing_parts_are_a_cost():
+    whole = {f"joint_{name}": value for name, value in robust(gain_pct=12, is_better=1).kpis.items()}
+    parts = [
+        replace(robust(gain_pct=gain, trains=trains, **whole), line=line, joint_plan_id="joint-1")
+        for line, trains, gain in (("red", 5, -3), ("blue", 9, 20), ("green", 2, 0))
+    ]
+    headline, [(_, [proposal])] = decision.decide(OnlyVersions(*parts))
+    assert headline.startswith("The robust timetable cuts delay on unseen days by 12%")
+    assert (proposal.title, proposal.verdict) == ("blue and 2 more lines, daily", "Better than today")
+    assert "Delay rises in 1 of its 3 parts, most on red, to C, daily (3.0%)." in proposal.cost.words
+
+
 def test_a_robust_bound_is_not_shown_as_solver_quality():
     assert decision.quality(robust()) == "The best found"
 
 
 def test_a_full_project_has_every_section_and_says_that_it_is_generated(reported):
-    timetables = ["train-graph", "supplements", "running-times", "trade-off", "capacity"]
+    timetables = ["train-graph", "network", "supplements", "running-times", "trade-off", "capacity"]
     others = ["trips", "loads", "recovery", "freight", "data-quality", "lineage"]
     assert sections_of(reported) == ["decision", *timetables, *others]
     page = page_of(reported)
@@ -116,7 +132,11 @@ def test_trips_and_loads_follow_the_line(reported):
 
 def test_each_graph_is_an_svg_file_in_which_names_are_text(reported):
     files = sorted((reported.output / "report" / "graphs").iterdir())
-    assert len(files) == page_of(reported).count("Open as SVG")
+    assert len(files) >= page_of(reported).count("Open as SVG") > 0
+    assert all(
+        (reported.report.parent / unquote(link)).is_file()
+        for link in re.findall('href="(graphs/.*?)"', page_of(reported))
+    )
     drawing = ElementTree.parse(next(file for file in files if file.name.startswith("u-main-u-to-semnan"))).getroot()
     tags = [element.tag.rpartition("}")[2] for element in drawing.iter()]
     assert (tags.count("polyline"), tags.count("polygon")) == (4, 1) and not {"script", "a", "b", "u"} & set(tags)

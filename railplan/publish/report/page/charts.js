@@ -1,6 +1,6 @@
 "use strict";
 // Each function in `charts` turns a figure of report/content.py into Plotly's traces and layout. It may also give
-// `ticks`, which labels the axes for the ranges in view, and `click`.
+// `ticks`, which labels the axes for the ranges in view, `annotations` and `click`.
 
 const charts = {};
 

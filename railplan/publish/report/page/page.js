@@ -30,19 +30,28 @@ function draw(element) {
   };
   drawn.set(element, chart);
   Plotly.newPlot(element, chart.traces, layout, CONFIG);
-  relabel(element);
   element.on("plotly_relayout", () => relabel(element));
+  element.on("plotly_restyle", () => relabel(element));
+  relabel(element);
   if (chart.click) element.on("plotly_click", ({ points }) => chart.click(element, points[0]));
 }
 
-/** Label the axes for the ranges now in view. */
+/** Label the axes, and whatever else the chart names, for the ranges now in view. */
 function relabel(element) {
-  const { xaxis, yaxis, width, height } = element.layout;
-  const wanted = drawn.get(element).ticks?.(xaxis.range, yaxis.range, width - MARGINS.width, height - MARGINS.height);
+  const [chart, { xaxis, yaxis, width, height }] = [drawn.get(element), element.layout];
+  const wanted = chart.ticks?.(xaxis.range, yaxis.range, width - MARGINS.width, height - MARGINS.height);
   const changes = {};
   for (const [name, { tickvals, ticktext }] of Object.entries(wanted ?? {})) {
     if (String(tickvals) === String(element.layout[name].tickvals)) continue;
     Object.assign(changes, { [`${name}.tickvals`]: tickvals, [`${name}.ticktext`]: ticktext });
+  }
+  // Ticks change the size of the plot, so annotations wait for the relayout that follows them.
+  if (Object.keys(changes).length === 0 && chart.annotations) {
+    const area = element.querySelector(".nsewdrag");
+    const annotations = chart.annotations(element, area.width.baseVal.value, area.height.baseVal.value);
+    const key = JSON.stringify(annotations);
+    if (key !== chart.annotated) Object.assign(changes, { annotations });
+    chart.annotated = key;
   }
   if (Object.keys(changes).length) Plotly.relayout(element, changes);
 }
@@ -77,8 +86,8 @@ function show(view) {
 }
 
 function followLink(hash) {
-  const target = document.getElementById(hash.slice(1));
-  if (!target?.matches(".view")) return false;
+  const target = document.getElementById(hash.slice(1))?.closest(".view");
+  if (!target) return false;
   show(target);
   target.closest("section").scrollIntoView();
   return true;

@@ -24,7 +24,7 @@ def freight(published: Published) -> Section:
             _lengths(lengths, one.units["daily_cost"]),
             published.listing("Services, the busiest first", services, "freight_services", 100),
         ]
-        views.append(View((f"{one.corridor}: {one.name}",), figures, one.summary, f"show-{one.version_id}"))
+        views.append(View((f"{one.corridor}: {one.name}",), figures, [one.summary], [f"show-{one.version_id}"]))
     intro = "Which trains are formed at which yards, so that every wagon arrives in time at the least cost."
     return Section("freight", "Freight", intro, ("Plan",), views)
 

@@ -29,7 +29,7 @@ def trips(published: Published) -> Section:
             )
             basis = f" It is based on {how}." if how else ""
             summary = f"{rows[0]['all_passengers']:,.0f} trips on a typical day.{basis}"
-            views.append(View((day_kind,), [_od(published, rows, order), _busiest(published, rows)], summary))
+            views.append(View((day_kind,), [_od(published, rows, order), _busiest(published, rows)], [summary]))
     return Section("trips", "Passenger trips", "Who travels from where to where, over the whole day.", ("Days",), views)
 
 

@@ -23,7 +23,9 @@ def data_quality(published: Published) -> Section:
     figures = [
         published.listing("What was rejected, and why", published.rows("rejections")),
         published.listing("Notices", _findings(published, "notices"), "notices"),
-        published.listing("Conflicts in today's timetable", published.rows("conflicts"), "timetable_conflicts", 50),
+        published.listing(
+            "Conflicts in today's timetable, the worst first", published.rows("conflicts"), "timetable_conflicts", 50
+        ),
         published.listing(
             "Warnings about the fare-gate data", _findings(published, "demand_checks"), "demand_checks", 50
         ),
@@ -34,11 +36,12 @@ def data_quality(published: Published) -> Section:
 
 def lineage(published: Published, manifests: Mapping[str, Manifest]) -> Section:
     views = [
-        View((one.corridor, one.name), _origins(published, one, manifests[one.version_id]), "", one.version_id)
+        View((one.corridor, one.name), _origins(published, one, manifests[one.version_id]), [], [one.version_id])
         for one in published.versions
+        if one.version_id in manifests
     ]
     intro = "A version never changes. Its folder under output/versions holds its problem, its plan and all of this."
-    history = published.listing("Every version, the newest first", published.rows("history"))
+    history = published.listing("Every version, the newest first", published.rows("history"), "versions")
     return Section("lineage", "Lineage", intro, ("Corridor", "Version"), views, [history])
 
 
@@ -54,6 +57,7 @@ def _origins(published: Published, version: Version, manifest: Manifest) -> list
     solver = manifest.solver_settings
     facts = {
         "Version": version.version_id,
+        "Part of": version.joint_plan_id,
         "Improves": version.parent_version_id,
         "Made (UTC)": published.shown(manifest.created_at),
         "Approved": "Yes" if version.is_approved else "No",

@@ -53,7 +53,7 @@ def recoveries(published: Published) -> Section:
             published.listing("Interchanges, when passengers go round", rows["interchange_loads"]),
             published.listing("What the controller does", listed),
         ]
-        views.append(View((one.corridor, one.name), figures, one.summary, f"show-{one.version_id}"))
+        views.append(View((one.corridor, one.name), figures, [one.summary], [f"show-{one.version_id}"]))
     intro = (
         "How the service is kept going through a disruption, beside the controller's rule, only holding trains, and an "
         "undisturbed day. The rule turns trains at the nearest crossovers until ten minutes before the line reopens."

@@ -1,8 +1,7 @@
-"""Train graphs, supplements, running times, the trade-off between delay and journey time, and capacity."""
+"""Supplements, running times, the trade-off between delay and journey time, and capacity."""
 
 from railplan.publish.report.content import Figure, Plot, Role, Section, Series, View
-from railplan.publish.report.graphs import Graphs
-from railplan.publish.report.published import Published, Row, Version, column, grouped
+from railplan.publish.report.published import TIMETABLE_MODELS, Published, Row, Version, column, grouped
 from railplan.publish.report.text import counted
 
 _CORRIDOR = ("line", "direction", "day_kind")
@@ -13,22 +12,8 @@ _SWEEPS: dict[str, tuple[str, str, Role]] = {
 }
 
 
-def train_graphs(published: Published) -> Section:
-    plans = published.of_model("robust", "timetable", "sequence")
-    planned = {one.corridor for one in plans}
-    shown = plans + [one for one in published.of_model("current") if one.direction and one.corridor not in planned]
-    graphs = Graphs(published, shown)
-    return Section(
-        "train-graph",
-        "Train graph",
-        "Each line is a train: the steeper, the faster, and level where it stands.",
-        ("Corridor", "Version"),
-        [_view(one, [graphs.of(one)[0]], one.summary, f"show-{one.version_id}") for one in shown],
-    )
-
-
 def supplements(published: Published) -> Section:
-    versions = published.of_model("robust")
+    versions = published.drawn("robust")
     blocks, days = (published.by_version(query, versions) for query in ("supplements", "unseen_days"))
     views = [
         _view(one, [_moved(one, blocks[one.version_id]), _tested(published, days[one.version_id])]) for one in versions
@@ -39,7 +24,7 @@ def supplements(published: Published) -> Section:
 
 def running_times(published: Published) -> Section:
     views = []
-    for (line, direction), rows in grouped(published.rows("running_states"), "line", "direction").items():
+    for (line, direction), rows in grouped(_of_drawn_lines(published, "running_states"), "line", "direction").items():
         series = [
             Series(
                 state.title(), column(rows, f"{state}_s"), role, "line and points", notes=column(rows, f"{state}_note")
@@ -56,7 +41,7 @@ def running_times(published: Published) -> Section:
 
 
 def trade_off(published: Published) -> Section:
-    versions = published.of_model("robust")
+    versions = published.drawn("robust")
     sweeps = published.by_version("delay_sweep", versions)
     views = [
         View((one.corridor, name), [_curve(one, rows, whole=name == "all")])
@@ -70,7 +55,7 @@ def trade_off(published: Published) -> Section:
 def capacity(published: Published) -> Section:
     ordered = {one.corridor: one.kpis for one in published.of_model("sequence") if one.is_latest}
     views = []
-    for key, rows in grouped(published.rows("block_capacity"), *_CORRIDOR).items():
+    for key, rows in grouped(_of_drawn_lines(published, "block_capacity"), *_CORRIDOR).items():
         corridor, first = ", ".join(key), rows[0]
         summary = (
             f"Today's timetable of {counted(first['line_trains'], 'train')} consumes "
@@ -80,8 +65,8 @@ def capacity(published: Published) -> Section:
             summary += (
                 f" The proposed dispatch order would consume {ordered[corridor]['capacity_consumption_pct']:.0f}%."
             )
-        views.append(View((corridor,), [_consumption(rows)], summary))
-    planned = {one.corridor for one in published.of_model("robust", "timetable", "sequence")}
+        views.append(View((corridor,), [_consumption(rows)], [summary]))
+    planned = {one.corridor for one in published.of_model(*TIMETABLE_MODELS)}
     views.sort(key=lambda view: view.choices[0] not in planned)
     intro = "The share of the day that the trains need when they are pushed as close as signalling allows (UIC 406)."
     return Section("capacity", "Capacity", intro, ("Corridor",), views)
@@ -98,8 +83,12 @@ def _consumption(rows: list[Row]) -> Plot:
     return Plot("Today's use of each block", _block_names(rows), "Block", "Capacity consumed (%)", series, note=note)
 
 
-def _view(version: Version, figures: list[Figure], summary: str = "", anchor: str | None = None) -> View:
-    return View((version.corridor, version.name), figures, summary, anchor)
+def _view(version: Version, figures: list[Figure]) -> View:
+    return View((version.corridor, version.name), figures)
+
+
+def _of_drawn_lines(published: Published, query: str) -> list[Row]:
+    return [row for row in published.rows(query) if row["line"] in published.drawn_lines]
 
 
 def _block_names(rows: list[Row]) -> list[str]:
