@@ -9,7 +9,7 @@ from pathlib import Path
 
 from railplan.project.scaffold import create_project
 
-PARTS = ("intercity", "prayer", "dispatch", "metro", "gates", "disruption", "freight")
+PARTS = ("intercity", "branch", "prayer", "dispatch", "metro", "gates", "disruption", "freight")
 
 _SETTINGS = """\
 # An example project. Its running logs and gate counts are generated, not observed.

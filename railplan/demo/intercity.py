@@ -7,7 +7,6 @@ spellings and the coordinates are approximations. Tracks, prayer rooms, speeds a
 import csv
 import tomllib
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
 from importlib import resources
 from pathlib import Path
 
@@ -15,10 +14,10 @@ import numpy as np
 
 from railplan.demo import prayer
 from railplan.demo.first_draft import draft_timetable
+from railplan.demo.running_log import DAYS, Runs, log_rows
 from railplan.demo.simulation import Days, simulate_days
 from railplan.demo.writing import Row, write_csv
 from railplan.models.corridor.problem import Block, CorridorProblem, Station, Train
-from railplan.notation.clock import DAY_S, clock
 from railplan.prayer.windows import Place, corridor_prayers
 from railplan.settings.prayer import PrayerSettings
 
@@ -33,7 +32,6 @@ headway_s = 120
 count = 100
 """
 
-_LAST_DAY, _DAYS = date(2025, 3, 20), 60
 _TRAINS, _EXPRESSES = 22, (0, 9, 17)
 _CALLS = {
     "express": ("Semnan", "Shahrud", "Neyshabur"),
@@ -57,7 +55,8 @@ def _with_assumptions(row: Row) -> Row:
     main, sequence = row["station"] in _CALLS["intercity"], int(row["sequence"])
     room = main or sequence % 2 == 0
     crossing_s = 300 if room and not main and sequence % 6 == 0 else 0
-    return {"line": LINE, **row, "tracks": 3 if main else 2, "prayer_room": int(room), "crossing_s": crossing_s}
+    tracks = {"tracks": 3 if main else 2, "tracks_to_next": 2}
+    return {"line": LINE, **row, **tracks, "prayer_room": int(room), "crossing_s": crossing_s}
 
 
 def _problem(way: Sequence[Row], first_number: int) -> CorridorProblem:
@@ -96,9 +95,9 @@ def _train(way: Sequence[Row], place: int, number: str) -> Train:
 def _days(problem: CorridorProblem, random: np.random.Generator) -> Days:
     """Random delays: some blocks are often slow, some days are bad for every train, and incidents are rare."""
     min_run = np.array([(*train.min_run, 0) for train in problem.trains])
-    shape = (_DAYS, *min_run.shape)
+    shape = (DAYS, *min_run.shape)
     trouble = np.where(random.random(shape[2]) < 0.2, 0.16, 0.035)
-    weather = random.lognormal(0, 0.25, (_DAYS, 1, 1))
+    weather = random.lognormal(0, 0.25, (DAYS, 1, 1))
     incidents = (random.random(shape) < 0.002) * random.exponential(600, shape)
     run = min_run * (1 + weather * trouble * random.gamma(2, 0.5, shape)) + incidents
     calls = np.array([train.min_dwell for train in problem.trains]) > 0
@@ -107,26 +106,12 @@ def _days(problem: CorridorProblem, random: np.random.Generator) -> Days:
 
 
 def _log(problem: CorridorProblem, random: np.random.Generator) -> Iterator[Row]:
-    timetable, last = problem.reference or (), len(problem.stations) - 1
-    ran = random.random((_DAYS, _TRAINS)) > 0.005
+    timetable, ran = problem.reference or (), random.random((DAYS, _TRAINS)) > 0.005
     calls = np.array([train.min_dwell for train in problem.trains]) > 0
-    actual = np.nan_to_num(simulate_days(problem, calls, timetable, _days(problem, random), ran)).astype(int)
-    clocks = [clock(second) for second in range(0, DAY_S, 60)]
-
-    def shown(second: int, when: object) -> str:
-        return clocks[second % DAY_S // 60] if when else ""
-
-    for day, i in np.ndindex(ran.shape):
-        train, times, (arrived, left) = problem.trains[i], timetable[i], actual[:, day, i].tolist()
-        run = {"service_date": _LAST_DAY - timedelta(_DAYS - 1 - day), "line": LINE, "train": train.id}
-        for k, station in enumerate(problem.stations):
-            yield run | {
-                "train_class": train.train_class,
-                "station": station.id,
-                "planned_arrival": shown(times.arrive[k], k > 0),
-                "planned_departure": shown(times.depart[k], k < last),
-                "actual_arrival": shown(arrived[k], ran[day, i] and k > 0),
-                "actual_departure": shown(left[k], ran[day, i] and k < last),
-                "passes": int(0 < k < last and not calls[i, k]),
-                "cancelled": int(not ran[day, i]),
-            }
+    arrive, depart = simulate_days(problem, calls, timetable, _days(problem, random), ran)
+    stations = [station.id for station in problem.stations]
+    trains = [
+        Runs(train.train_class, stations, calls[i].tolist(), timetable[i], arrive[:, i], depart[:, i])
+        for i, train in enumerate(problem.trains)
+    ]
+    return log_rows(LINE, trains, ran)
