@@ -8,7 +8,7 @@ import sqlite3
 import threading
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,9 @@ class _Reusable(sqlite3.Connection):
     def close(self) -> None:
         self.rollback()
         if self.is_watched:
-            self.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+            # On a full disk the events stay in the log, and the next write reports the fault.
+            with suppress(sqlite3.OperationalError):
+                self.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
         self.idle.append(self)
 
 
