@@ -4,6 +4,7 @@ For every event, Dagster makes a new engine, opens the file, compiles the statem
 most of a small project's run. Here those engines share open connections and compiled statements.
 """
 
+import logging
 import sqlite3
 import threading
 from collections import defaultdict
@@ -65,6 +66,9 @@ def reusing_connections(folder: Path) -> Iterator[None]:
 
     with ExitStack() as stack:
         stack.callback(close_all)
+        # SQLAlchemy would print a traceback for a Ctrl-C that comes while it closes a connection.
+        logging.getLogger("sqlalchemy.pool").addHandler(silent := logging.NullHandler())
+        stack.callback(logging.getLogger("sqlalchemy.pool").removeHandler, silent)
         for name, listener in (("do_connect", connect), ("engine_connect", share_statements)):
             sqlalchemy.event.listen(sqlalchemy.Engine, name, listener)
             stack.callback(sqlalchemy.event.remove, sqlalchemy.Engine, name, listener)
