@@ -31,7 +31,7 @@ def _run_freely(tables: Tables, starts: Ints, costs: Floats) -> None:
             costs[successor] = min(costs[successor], costs[number])
 
 
-def first_needs(tables: Tables, starts: Ints) -> list[int]:
-    """When each train first needs a resource."""
+def by_first_need(tables: Tables, starts: Ints) -> list[int]:
+    """The trains, in the order in which they first need a resource."""
     on_track = np.where(tables.operations["end_use"] > tables.operations["first_use"], starts, NEVER)
-    return list(np.minimum.reduceat(on_track, tables.outside[:-1]))
+    return np.argsort(np.minimum.reduceat(on_track, tables.outside[:-1]), kind="stable").tolist()

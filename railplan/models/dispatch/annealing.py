@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.dispatch import moves, timing, windows
+from railplan.models.dispatch import moves, windows
 from railplan.models.dispatch.moves import Mix, Stage
-from railplan.models.dispatch.tables import CLOCK, EVENT, NOBODY, Tables, mean_duration
+from railplan.models.dispatch.tables import EVENT, NOBODY, Tables, mean_duration
+from railplan.models.dispatch.timing import Timed, timed
 from railplan.models.solving.arrays import Records
 from railplan.models.solving.budget import Budget
 
@@ -24,21 +25,9 @@ MIX = Mix()
 _HOT, _COLD = 0.5, 0.03
 _NARROWEST, _WIDEST = 0.15, 2.0
 _GAIN = 1.0
+_CHANCE_WITHOUT_WAIT = 0.002
 _ROUND_STEPS = 600_000
 _STEPS_FOR_EACH_EVENT = 300
-
-
-class Timed(NamedTuple):
-    """A plan in the search. Of two, the one that sorts first by ``merit`` is better."""
-
-    events: Records
-    cost: float
-    late: int
-    """How many events start after their ``start_ub``. The cost includes a penalty for them."""
-
-    @property
-    def merit(self) -> tuple[bool, float]:
-        return self.late > 0, self.cost
 
 
 class Change(NamedTuple):
@@ -61,10 +50,10 @@ class Searcher:
 
 
 class Annealing:
-    def __init__(self, searchers: list[Searcher], events: Records, seed: int, second_core: Executor) -> None:
+    def __init__(self, searchers: list[Searcher], start: Timed, seed: int, second_core: Executor) -> None:
         self.tables, self._searchers, self._second_core = searchers[0].tables, searchers, second_core
-        self._random, self._clocks = np.random.default_rng(seed), np.zeros(self.tables.clock_count, CLOCK)
-        self.current = self.best = self._timed(events, [Change(0, 0, events[:0], 0.0)])
+        self._random = np.random.default_rng(seed)
+        self.current = self.best = start
         self._unit = mean_duration(self.tables.operations)
         slopes = self.tables.costs["slope"]
         self._wait_cost = self._unit * (float(slopes[slopes > 0].mean()) if slopes.any() else 1.0)
@@ -81,14 +70,12 @@ class Annealing:
     def run_round(self, temperature: float) -> float:
         """Returns the nominal seconds spent. A temperature of 1 is the cost of waiting for one mean operation."""
         plan, (own, other) = self.current.events, self._searchers
-        size = self._span * _NARROWEST * (_WIDEST / _NARROWEST) ** self._random.random()
-        size = min(len(plan), max(8, int(size)))
+        size, firsts = self._windows()
         steps = int(max(min(_ROUND_STEPS, 2000 * len(plan)), 20 * len(plan), _STEPS_FOR_EACH_EVENT * size))
+        seeds, gains = self._random.integers(2**31, size=2).tolist(), _GAIN * self._unit * self._random.random(2)
         one, two = (
-            Stage(first, first + size, seed, temperature * self._wait_cost, int(_GAIN * self._unit * luck), steps, MIX)
-            for first, seed, luck in zip(
-                self._windows(size), self._random.integers(2**31, size=2).tolist(), self._random.random(2), strict=True
-            )
+            Stage(first, first + size, seed, temperature * self._wait_cost, int(gain), steps, MIX)
+            for first, seed, gain in zip(firsts, seeds, gains, strict=True)
         )
         pending = self._second_core.submit(other.anneal, plan, two)
         self.current = self._merged([own.anneal(plan, one), pending.result()], temperature * self._wait_cost)
@@ -96,17 +83,23 @@ class Annealing:
             self.best = self.current
         return sum(int(searcher.window.steps[0]) for searcher in self._searchers) / STEPS_PER_S
 
-    def _windows(self, size: int) -> list[int]:
-        """Where two windows begin: around events that wait or are late, and apart if the plan has room for that."""
-        plan, room = self.current.events, len(self.current.events) - size
-        centres = self._random.integers(len(plan), size=128)
-        centres = centres[np.argsort(plan["blocker"][centres] == NOBODY, kind="stable")]
+    def _windows(self) -> tuple[int, list[int]]:
+        """The size of two windows, and where they begin: around waits, and apart if the plan has room for that.
+
+        A long wait is often chosen, and its window is wide enough for the train that causes it to go elsewhere.
+        """
+        plan, chance = self.current.events, self._random
+        waits = np.cumsum(plan["wait"] + self._unit * (plan["blocker"] != NOBODY) + _CHANCE_WITHOUT_WAIT * self._unit)
+        centres = np.searchsorted(waits, chance.random(32) * waits[-1]).clip(max=len(plan) - 1)
         if self.current.late:
             late = plan["time"] > self.tables.operations["latest"][plan["operation"]]
-            centres[0] = self._random.choice(np.flatnonzero(late))
-        firsts = (centres - (size * self._random.uniform(0.15, 0.85, len(centres))).astype(int)).clip(0, room)
+            centres[0] = chance.choice(np.flatnonzero(late))
+        reach = plan["time"][centres[0]] + (np.array([-3, 3]) * plan["wait"][centres[0]]).astype(np.int64)
+        size = self._span * _NARROWEST * (_WIDEST / _NARROWEST) ** chance.random()
+        size = int(min(len(plan), max(8, size, np.ptp(np.searchsorted(plan["time"], reach)))))
+        firsts = (centres - (size * chance.uniform(0.15, 0.85, len(centres))).astype(int)).clip(0, len(plan) - size)
         apart = np.abs(firsts[1:] - firsts[0]) >= size
-        return sorted([int(firsts[0]), int(firsts[1 + apart.argmax()])])
+        return size, sorted([int(firsts[0]), int(firsts[1 + apart.argmax()])])
 
     def _merged(self, changes: list[Change], tolerance: float) -> Timed:
         """Both changes, unless they overlap or together cost more than they do apart."""
@@ -121,7 +114,7 @@ class Annealing:
         for change in reversed(changes):
             result = np.empty(len(plan) + len(change.events) + 1, EVENT)
             plan = result[: moves.splice(plan, change.first, change.end, change.events, result)]
-        return Timed(plan, *timing.settle(self.tables, self._clocks, result, len(plan)))
+        return timed(self.tables, result[: len(plan) + 1])
 
     def _journey_span(self) -> float:
         """How many events of all trains pass during a mean journey."""

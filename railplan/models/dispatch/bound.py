@@ -56,13 +56,10 @@ def bounded_groups(tables: Tables, alone: Floats, costs: Floats, events: Records
 
 def _waits(tables: Tables, events: Records) -> Waits:
     """How long each train waits for each other. Trains that only follow each other closely get a fraction."""
-    operations, times = tables.operations, np.zeros(len(tables.operations), np.int64)
-    times[events["operation"]] = events["time"]
     waiting = events[events["blocker"] != NOBODY]
-    own = operations[waiting["operation"]]
-    ready = np.maximum(own["earliest"], times[waiting["left"]] + operations["duration"][waiting["left"]])
+    columns = tables.operations["train"][waiting["operation"]], waiting["blocker"], waiting["wait"]
     waits: Waits = defaultdict(float)
-    for train, blocker, wait in np.column_stack([own["train"], waiting["blocker"], waiting["time"] - ready]).tolist():
+    for train, blocker, wait in zip(*(column.tolist() for column in columns), strict=True):
         waits[train, blocker] += wait
     for one, other, apart in _close_neighbours(tables, events):
         waits[one, other] += 1 / (2 + apart)

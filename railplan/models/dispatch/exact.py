@@ -12,7 +12,7 @@ from railplan.models.dispatch import outcomes, timing
 from railplan.models.dispatch.formulation import Formulation
 from railplan.models.dispatch.problem import DispatchPlan, DispatchProblem
 from railplan.models.dispatch.search import search_plan
-from railplan.models.dispatch.tables import CLOCK, EVENT, tables_of
+from railplan.models.dispatch.tables import EVENT, tables_of
 from railplan.models.solving.arrays import Records
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.formulations import solve_model
@@ -52,9 +52,9 @@ def prove(problem: DispatchProblem, start: DispatchPlan, deadline: Deadline, see
             break
         events = _answer(milp)
         if not (conflicts := set(_conflicts(milp, events[:-1]))):
-            cost, late = timing.settle(tables, np.zeros(tables.clock_count, CLOCK), events, len(events) - 1)
-            if cost < known and not late:
-                return outcomes.plan_of(problem, tables, events[:-1], min(bound, cost), outcome.cut_short)
+            found = timing.timed(tables, events)
+            if found.merit < (False, known):
+                return outcomes.plan_of(problem, found, tables, bound, outcome.cut_short)
         if deadline.passed() or not (new := set(_around(milp, conflicts)) - separated):
             break
         for pair in sorted(new):
@@ -69,7 +69,7 @@ def _answer(milp: Formulation) -> Records:
     used = [k for k in milp.usable if model.used[k].value > 0.5]
     steps = [(u, v) for u, v in pairwise(used) if trains[u] == trains[v]]
     keyed = sorted((round(model.start[v].value), model.place[v].value, v, u) for u, v in steps)
-    return np.array([(time, 0, v, u, 0, 0, 0) for time, _, v, u in [*keyed, keyed[-1]]], EVENT)
+    return np.array([(time, 0, v, u, 0, 0, 0, 0) for time, _, v, u in [*keyed, keyed[-1]]], EVENT)
 
 
 def _conflicts(milp: Formulation, events: Records) -> Iterator[tuple[int, int]]:

@@ -33,8 +33,9 @@ def solve(problem: DispatchProblem, settings: SolveSettings) -> DispatchPlan:
     window.dues["time"], window.dues["user"] = NEVER, NOBODY
     while done < count and not deadline.passed():
         done, count = _serve(tables, window, plan, done, count, gives_way)
-    timing.settle(tables, window.clocks, plan, count)
-    return outcomes.plan_of(problem, tables, plan[:count], start.bound or 0, start.cut_short or deadline.hit)
+    return outcomes.plan_of(
+        problem, timing.timed(tables, plan[: count + 1]), tables, start.bound or 0, start.cut_short or deadline.hit
+    )
 
 
 @in_place_kernel

@@ -30,6 +30,7 @@ class Mix(NamedTuple):
     alone: float = 0.2
     one_more: float = 0.5
     by_waiting: float = 0.6
+    by_length: float = 0.5
     tolls: float = 0.0
     toll: float = 200.0
     waiter_first: float = 0.0
@@ -140,10 +141,12 @@ def _hash(number: int, salt: int) -> float:
 @inner
 def _choose(tables: Tables, window: Window, events: Records, chosen: Ints, may_be_late: bool, mix: Mix) -> int:
     """Mark a train that waits as absent, and some that are in its way or in each other's. Returns how many."""
-    anchor = _troubled_event(tables, events, may_be_late)
+    anchor = _troubled_event(tables, events, may_be_late, mix)
+    wanted, blocker = 1 if np.random.random() < mix.alone else 2, events[anchor].blocker
     chosen[0] = tables.operations[events[anchor].operation].train
+    if wanted == 1 and blocker != NOBODY and _moves_in(window, blocker) and np.random.random() < 0.5:
+        chosen[0] = blocker
     window.absent[chosen[0]], count = True, 1
-    wanted = 1 if np.random.random() < mix.alone else 2
     while 1 < wanted < len(chosen) and np.random.random() < mix.one_more:
         wanted += 1
     for _ in range(2 * wanted):
@@ -157,7 +160,7 @@ def _choose(tables: Tables, window: Window, events: Records, chosen: Ints, may_b
 
 
 @inlined
-def _troubled_event(tables: Tables, events: Records, may_be_late: bool) -> int:
+def _troubled_event(tables: Tables, events: Records, may_be_late: bool, mix: Mix) -> int:
     """One that misses its window, or else most likely one that waits."""
     place = _below(len(events))
     if may_be_late and np.random.random() < 0.7:
@@ -165,6 +168,15 @@ def _troubled_event(tables: Tables, events: Records, may_be_late: bool) -> int:
             event = events[(place + k) % len(events)]
             if event.time > tables.operations[event.operation].latest:
                 return (place + k) % len(events)
+    if np.random.random() < mix.by_length:
+        total = 0.0
+        for event in events:
+            total += event.wait
+        total *= np.random.random()
+        for k in range(len(events)):
+            total -= events[k].wait
+            if total < 0:
+                return k
     for _ in range(_TRIES_FOR_A_WAIT):
         if events[place].blocker != NOBODY:
             break
@@ -193,6 +205,11 @@ def _neighbour(tables: Tables, window: Window, events: Records, anchor: int, by_
                 found = blocker if window.absent[train] else train
         elif operation.first_use < operation.end_use and not window.absent[train]:
             found = train if rows[tables.uses[operation.first_use].clock].wanted else NOBODY
-        if found != NOBODY and window.before[found].user != window.targets[found] and np.random.random() < 0.6:
+        if found != NOBODY and _moves_in(window, found) and np.random.random() < 0.6:
             return place, found
     return anchor, NOBODY
+
+
+@inlined
+def _moves_in(window: Window, train: int) -> bool:
+    return bool(window.before[train].user != window.targets[train])

@@ -5,23 +5,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railplan.models.dispatch import timing
 from railplan.models.dispatch.alone import free_runs
 from railplan.models.dispatch.bound import UNBOUNDED, Group
 from railplan.models.dispatch.problem import DispatchPlan, DispatchProblem
 from railplan.models.dispatch.tables import NEVER, Tables, plan_events
-from railplan.models.solving.arrays import Records
+from railplan.models.dispatch.timing import Timed
 
 _MOST_NAMED = 8
 
 
-def plan_of(problem: DispatchProblem, tables: Tables, events: Records, bound: float, cut_short: bool) -> DispatchPlan:
-    """The events are timed and sorted, and none is late."""
-    costs = np.zeros(len(problem.trains))
-    timing.add_train_costs(tables, events, costs)
-    plan = DispatchPlan(
-        status="feasible", objective=costs.sum(), events=plan_events(tables, events), displib=problem.displib
-    )
+def plan_of(problem: DispatchProblem, found: Timed, tables: Tables, bound: float, cut_short: bool) -> DispatchPlan:
+    events = plan_events(tables, found.events)
+    plan = DispatchPlan(status="feasible", objective=found.cost, events=events, displib=problem.displib)
     return with_bound(plan, bound, cut_short)
 
 

@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from railplan.models.dispatch import bound, outcomes, timing
-from railplan.models.dispatch.alone import first_needs, free_runs
+from railplan.models.dispatch.alone import by_first_need, free_runs
 from railplan.models.dispatch.annealing import SEARCHERS, STEPS_PER_S, Annealing, Searcher
-from railplan.models.dispatch.first_plan import first_events
+from railplan.models.dispatch.first_plan import first_plan, without_obstructions
 from railplan.models.dispatch.problem import DispatchPlan, DispatchProblem
 from railplan.models.dispatch.tables import EVENT, Tables, tables_of
 from railplan.models.solving.arrays import Floats, Records
@@ -52,17 +52,20 @@ def search_plan(
     alone = least_costs[tables.outside[1:] - 1]
     budget = Budget(_work_s(settings), searching)
     pace, searchers = Pace(budget), [Searcher(tables) for _ in range(SEARCHERS)]
-    events = first_events(problem, tables, searchers[0].window, first_needs(tables, starts))
-    budget.spend(SEARCHERS * int(searchers[0].window.steps[0]) / STEPS_PER_S)
-    if events is None:
+    window, order = searchers[0].window, by_first_need(tables, starts)
+    start = first_plan(problem, tables, window, order)
+    if start and improve:
+        start = without_obstructions(tables, window, order, start, searching)
+    budget.spend(SEARCHERS * int(window.steps[0]) / STEPS_PER_S)
+    if start is None:
         return outcomes.no_plan(problem, _groups(tables, alone, np.zeros(0, EVENT), budget), [], searching.hit)
 
     with ThreadPoolExecutor(1) as second_core:
-        annealing = Annealing(searchers, events, settings.seed, second_core)
-        size = len(events) * len(problem.trains)
+        annealing = Annealing(searchers, start, settings.seed, second_core)
+        size = len(start.events) * len(problem.trains)
         enough = 0.0 if improve else np.inf
         annealing.cool(budget.share(_MOST_FOR_FIRST_LOOK, most_s=_FIRST_LOOK_S * size), max(alone.sum(), enough), pace)
-        share = _BOUNDING_SMALL if len(events) <= _SMALL_PLAN else _BOUNDING_LARGE
+        share = _BOUNDING_SMALL if len(start.events) <= _SMALL_PLAN else _BOUNDING_LARGE
         share *= improve or annealing.best.late > 0
         groups = _groups(tables, alone, annealing.best.events, budget.share(share))
         least = sum(group.bound for group in groups)
@@ -74,7 +77,7 @@ def search_plan(
     if best.late:
         late = np.flatnonzero(_train_costs(tables, best.events) >= bound.UNBOUNDED).tolist()
         return outcomes.no_plan(problem, groups, late, cut_short)
-    return outcomes.plan_of(problem, tables, best.events, least, cut_short)
+    return outcomes.plan_of(problem, best, tables, least, cut_short)
 
 
 def _work_s(settings: SolveSettings) -> float:

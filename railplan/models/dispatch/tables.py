@@ -22,9 +22,11 @@ _OPERATION = record_type(
 )
 _USE = record_type(int64=["release"], uint32=["clock"])
 _COST = record_type(int64=["threshold"], float64=["coeff", "increment", "slope"])
-EVENT = record_type(int64=["time", "due"], uint32=["operation", "left"], int32=["blocker", "cause"], float32=["weight"])
+EVENT = record_type(
+    int64=["time", "due"], uint32=["operation", "left"], int32=["blocker", "cause"], float32=["wait", "weight"]
+)
 """``left`` is the operation that the event ends, ``cause`` the clock that sets its time, and ``blocker`` the train that
-it waits for. Each second that it is put off beyond ``due`` is expected to cost ``weight``."""
+it has a ``wait`` for. Each second that it is put off beyond ``due`` is expected to cost ``weight``."""
 CLOCK = record_type(int64=["time"], int32=["user"], float32=["weight", "flow"])
 """When a train may move on, and the operation that it is in; or when a resource is free, and the train that left it."""
 
@@ -94,7 +96,7 @@ def event_list(tables: Tables, events: Iterable[Event]) -> Records:
     at, rows = tables.outside.tolist(), []
     for event in events:
         operation = int(tables.outside[event.train]) + 1 + event.operation
-        rows.append((0, 0, operation, at[event.train], NOBODY, NOBODY, 0))
+        rows.append((0, 0, operation, at[event.train], NOBODY, NOBODY, 0, 0))
         at[event.train] = operation
     return np.array(rows, EVENT)
 

@@ -4,13 +4,31 @@ Any list in which no train takes a resource that another holds can be run. Its t
 alone is the plan, and no deadlock or swap can hide in it.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from railplan.models.dispatch.tables import NEVER, NOBODY, Tables
+from railplan.models.dispatch.tables import CLOCK, NEVER, NOBODY, Tables
 from railplan.models.solving.arrays import Floats, Ints, Records
 from railplan.models.solving.kernels import in_place_kernel, inlined, inner
+
+
+class Timed(NamedTuple):
+    """A plan in the search. Of two, the one that sorts first by ``merit`` is better."""
+
+    events: Records
+    cost: float
+    late: int
+    """How many events start after their ``start_ub``. The cost includes a penalty for them."""
+
+    @property
+    def merit(self) -> tuple[bool, float]:
+        return self.late > 0, self.cost
+
+
+def timed(tables: Tables, events: Records) -> Timed:
+    """Time and sort a whole plan in place. Its last item is not an event, but scratch space."""
+    return Timed(events[:-1], *_settle(tables, np.zeros(tables.clock_count, CLOCK), events, len(events) - 1))
 
 
 @inlined
@@ -65,8 +83,11 @@ def retime(tables: Tables, clocks: Records, events: Records) -> float:
     cost = 0.0
     for k in range(len(events)):
         event = events[k]
-        event.time, event.blocker, event.cause = _happen(tables, clocks, event)
-        cost += start_cost(tables, tables.operations[event.operation], event.time)
+        operation = tables.operations[event.operation]
+        ready = max(operation.earliest, clocks[operation.train].time)
+        time, event.blocker, event.cause = _happen(tables, clocks, event)
+        event.time, event.wait = time, time - ready
+        cost += start_cost(tables, operation, time)
     return cost
 
 
@@ -153,8 +174,7 @@ def step_back(tables: Tables, dues: Records, event: Any, gain: int) -> tuple[int
 
 
 @in_place_kernel
-def settle(tables: Tables, clocks: Records, events: Records, count: int) -> tuple[float, int]:
-    """Time and sort a whole plan. Returns its cost, and how many events start after their windows."""
+def _settle(tables: Tables, clocks: Records, events: Records, count: int) -> tuple[float, int]:
     reset_clocks(tables, clocks)
     cost = retime(tables, clocks, events[:count])
     sort_by_time(events, count)
