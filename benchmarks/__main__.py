@@ -15,6 +15,7 @@ NAMES = (
     "demand",
     "recovery",
     "freight",
+    "displib",
     "reading",
     "starting",
     "operations",

@@ -5,35 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.dispatch import slots, timing, windows
+from railplan.models.dispatch import timing, windows
+from railplan.models.dispatch.choice import below, choose, happens
 from railplan.models.dispatch.paths import NO_PATH, Style
-from railplan.models.dispatch.tables import NEVER, NOBODY, Tables
+from railplan.models.dispatch.tables import NEVER, Tables
 from railplan.models.dispatch.windows import Window
 from railplan.models.solving.arrays import Ints, Records
 from railplan.models.solving.kernels import in_place_kernel, inlined, inner
 
-MOST_REMOVED = 8
-_NEARBY_OPERATIONS = 4
-_TRIES_FOR_A_WAIT = 40
+_URGENCY, _HASTE, _TOLL = (0.5, 3.0), (0.02, 0.5), (0.02, 1.0)
+"""The ranges of a train's prices: for delaying others, for its own time, and for an operation, in costs of a wait."""
+_TOLLS, _DAWDLES = 0.2, 0.3
+"""The chances that an insertion has tolls, and that the train is held back."""
 _LABELS_FOR_EACH_OPERATION = 30
-
-
-class Mix(NamedTuple):
-    """How moves are drawn."""
-
-    least_urgency: float = 0.5
-    most_urgency: float = 3.0
-    spread: float = 1.0
-    least_haste: float = 0.02
-    most_haste: float = 0.5
-    courtesy: float = 1.0
-    alone: float = 0.2
-    one_more: float = 0.5
-    by_waiting: float = 0.6
-    by_length: float = 0.5
-    tolls: float = 0.0
-    toll: float = 200.0
-    waiter_first: float = 0.0
 
 
 class Stage(NamedTuple):
@@ -43,9 +27,9 @@ class Stage(NamedTuple):
     end: int
     seed: int
     temperature: float
+    wait_cost: float
     gain: int
     steps: int
-    mix: Mix
 
 
 @in_place_kernel
@@ -61,8 +45,8 @@ def anneal(
     timing.copy_records(kept[:count], window.events)
     cost = first_cost = windows.window_cost(tables, window, count, rest)
     while window.steps[0] < stage.steps:
-        removed = _choose(tables, window, kept[:count], chosen, cost >= tables.penalty, stage.mix)
-        new_count = _reinsert(tables, window, kept[:count], chosen[:removed], stage.mix)
+        removed = choose(tables, window, kept[:count], chosen, cost >= tables.penalty)
+        new_count = _reinsert(tables, window, kept[:count], chosen[:removed], stage.wait_cost)
         if new_count == NO_PATH:
             continue
         new_cost = windows.window_cost(tables, window, new_count, rest)
@@ -83,48 +67,14 @@ def add_train(tables: Tables, window: Window, count: int, train: int, style: Sty
     return windows.put_back(tables, window, count, train, style)
 
 
-@in_place_kernel
-def splice(plan: Records, first: int, end: int, part: Records, result: Records) -> int:
-    """Write the plan with ``part`` in place of a window, and return its length."""
-    timing.copy_records(plan[:first], result)
-    timing.copy_records(part, result[first:])
-    timing.copy_records(plan[end:], result[first + len(part) :])
-    return len(plan) - (end - first) + len(part)
-
-
-@inlined
-def _below(count: int) -> int:
-    return int(np.random.random() * count)
-
-
-@inlined
-def _between(low: float, high: float) -> float:
-    """Uniform on a logarithmic scale."""
-    return low * math.exp(np.random.random() * math.log(high / low))
-
-
 @inner
-def _reinsert(tables: Tables, window: Window, events: Records, trains: Ints, mix: Mix) -> int:
-    """In random order and at random style, so that the same trains can come back in many ways."""
+def _reinsert(tables: Tables, window: Window, events: Records, trains: Ints, wait_cost: float) -> int:
+    """In random order and at random prices, so that the same trains can come back in many ways."""
     count = windows.take_out(tables, window, events)
     for k in range(len(trains)):
-        other = 0 if k == 0 and np.random.random() < mix.waiter_first else k + _below(len(trains) - k)
+        other = k + below(len(trains) - k)
         trains[k], trains[other] = trains[other], trains[k]
-        train, urgency = trains[k], window.finder.urgency
-        others = _between(mix.least_urgency, mix.most_urgency)
-        for j in range(len(urgency)):
-            urgency[j] = others * (1 + mix.spread * (_hash(j, count + window.steps[0]) - 0.5))
-        urgency[train] = 1.0
-        own = _between(mix.least_haste, mix.most_haste)
-        toll = mix.toll * _between(0.02, 1.0) if np.random.random() < mix.tolls else 0.0
-        most_labels = _LABELS_FOR_EACH_OPERATION * (window.targets[train] - window.before[train].user + 4)
-        count = windows.put_back(
-            tables,
-            window,
-            count,
-            train,
-            Style(own, own * others * mix.courtesy, most_labels, toll, _below(2**30), NEVER),
-        )
+        count = windows.put_back(tables, window, count, trains[k], _draw_style(window, trains[k], wait_cost))
         if count == NO_PATH:
             break
     for train in trains:
@@ -133,83 +83,18 @@ def _reinsert(tables: Tables, window: Window, events: Records, trains: Ints, mix
 
 
 @inlined
-def _hash(number: int, salt: int) -> float:
-    """Between 0 and 1, and much quicker than a random number."""
-    return ((number + 1) * (salt * 2654435761 + 40503) >> 12 & 255) / 255
-
-
-@inner
-def _choose(tables: Tables, window: Window, events: Records, chosen: Ints, may_be_late: bool, mix: Mix) -> int:
-    """Mark a train that waits as absent, and some that are in its way or in each other's. Returns how many."""
-    anchor = _troubled_event(tables, events, may_be_late, mix)
-    wanted, blocker = 1 if np.random.random() < mix.alone else 2, events[anchor].blocker
-    chosen[0] = tables.operations[events[anchor].operation].train
-    if wanted == 1 and blocker != NOBODY and _moves_in(window, blocker) and np.random.random() < 0.5:
-        chosen[0] = blocker
-    window.absent[chosen[0]], count = True, 1
-    while 1 < wanted < len(chosen) and np.random.random() < mix.one_more:
-        wanted += 1
-    for _ in range(2 * wanted):
-        if count == wanted:
-            break
-        place, train = _neighbour(tables, window, events, anchor, np.random.random() < mix.by_waiting)
-        if train != NOBODY:
-            chosen[count], window.absent[train], count = train, True, count + 1
-            anchor = place if np.random.random() < 0.5 else anchor
-    return count
+def _draw_style(window: Window, train: int, wait_cost: float) -> Style:
+    """Also sets each other train's urgency, from a hash, which is much quicker than a random number."""
+    others, own, salt, urgency = _between(_URGENCY), _between(_HASTE), below(2**30), window.finder.urgency
+    for k in range(len(urgency)):
+        urgency[k] = others * (0.5 + ((k + 1) * salt >> 12 & 255) / 255)
+    urgency[train] = 1.0
+    most_labels = _LABELS_FOR_EACH_OPERATION * (window.targets[train] - window.before[train].user + 4)
+    toll = wait_cost * _between(_TOLL) if happens(_TOLLS) else 0.0
+    return Style(own, own * others, most_labels, toll, salt, np.random.random() if happens(_DAWDLES) else 0.0, NEVER)
 
 
 @inlined
-def _troubled_event(tables: Tables, events: Records, may_be_late: bool, mix: Mix) -> int:
-    """One that misses its window, or else most likely one that waits."""
-    place = _below(len(events))
-    if may_be_late and np.random.random() < 0.7:
-        for k in range(len(events)):
-            event = events[(place + k) % len(events)]
-            if event.time > tables.operations[event.operation].latest:
-                return (place + k) % len(events)
-    if np.random.random() < mix.by_length:
-        total = 0.0
-        for event in events:
-            total += event.wait
-        total *= np.random.random()
-        for k in range(len(events)):
-            total -= events[k].wait
-            if total < 0:
-                return k
-    for _ in range(_TRIES_FOR_A_WAIT):
-        if events[place].blocker != NOBODY:
-            break
-        place = _below(len(events))
-    return place
-
-
-@inlined
-def _neighbour(tables: Tables, window: Window, events: Records, anchor: int, by_waiting: bool) -> tuple[int, int]:
-    """An event near the anchor, and a train to take out for it, or ``NOBODY``.
-
-    The train waits for an absent one or makes it wait, or else it uses track close to the anchor's.
-    """
-    rows, number = window.table.rows, events[anchor].operation
-    own = tables.operations[number].train
-    first, last = tables.outside[own], tables.outside[own + 1] - 1
-    slots.want_resources(tables, rows, max(first, number - _NEARBY_OPERATIONS), min(last, number + _NEARBY_OPERATIONS))
-    for distance in range(2 * max(anchor, len(events) - anchor) + 1):
-        place = anchor + (distance >> 1 if distance & 1 == 0 else -(distance + 1 >> 1))
-        if not 0 <= place < len(events):
-            continue
-        operation, blocker, found = tables.operations[events[place].operation], events[place].blocker, NOBODY
-        train = operation.train
-        if by_waiting:
-            if blocker != NOBODY and window.absent[train] != window.absent[blocker]:
-                found = blocker if window.absent[train] else train
-        elif operation.first_use < operation.end_use and not window.absent[train]:
-            found = train if rows[tables.uses[operation.first_use].clock].wanted else NOBODY
-        if found != NOBODY and _moves_in(window, found) and np.random.random() < 0.6:
-            return place, found
-    return anchor, NOBODY
-
-
-@inlined
-def _moves_in(window: Window, train: int) -> bool:
-    return bool(window.before[train].user != window.targets[train])
+def _between(limits: tuple[float, float]) -> float:
+    """Uniform on a logarithmic scale."""
+    return limits[0] * math.exp(np.random.random() * math.log(limits[1] / limits[0]))

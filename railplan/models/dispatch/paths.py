@@ -53,6 +53,8 @@ class Trip(NamedTuple):
     start: int
     target: int
     ready: int
+    arrived: int
+    """When it reached the target before it was taken out."""
     due: int
     weight: float
     """The cost of each second by which it reaches the target after ``due``."""
@@ -67,6 +69,8 @@ class Style(NamedTuple):
     toll: float = 0.0
     """A price on a quarter of the alternative operations, which ``salt`` picks."""
     salt: int = 0
+    dawdle: float = 0.0
+    """The share of its spare time for which the train is held back at a random place, to let others by."""
     leave_by: int = NEVER
     """The last position for the train's first event."""
 
@@ -87,6 +91,7 @@ def best_path(tables: Tables, table: Slots, finder: Finder, events: Records, tri
     """Returns the label at the target, or ``NO_PATH``."""
     labels, tally, count = finder.labels, finder.tally[0], len(events)
     _look_ahead(tables, finder.ahead, trip)
+    held_at, held_until = _hold(tables, finder.ahead, trip, style.dawdle)
     first, operation = labels[0], tables.operations[trip.start]
     first.operation, first.time, first.position, first.cost = trip.start, trip.ready - operation.duration, 0, 0.0
     first.depth, first.last_charge, first.beaten = 0, NOBODY, False
@@ -116,7 +121,8 @@ def best_path(tables: Tables, table: Slots, finder: Finder, events: Records, tri
                 position = label.limit + 1
                 if successor != trip.target or label.limit == count:
                     pushed = _last_charge(finder, labels[parent], leader)
-                    _price(tables, finder, label, free + (0 if pushed == NOBODY else labels[pushed].push), style)
+                    free += 0 if pushed == NOBODY else labels[pushed].push
+                    _price(tables, finder, label, max(free, held_until) if successor >= held_at else free, style)
                     if _is_new(finder, label, events):
                         _enqueue(finder.queue, tally, _rank(tables, finder, label, trip, style), tally.labels)
                         tally.labels += 1
@@ -135,6 +141,17 @@ def _look_ahead(tables: Tables, ahead: Records, trip: Trip) -> None:
                 soonest = min(soonest, ahead[successor].soonest)
         own = ahead[number]
         own.run, own.soonest, own.newest = run, max(soonest, operation.earliest + run), NOBODY
+
+
+@inlined
+def _hold(tables: Tables, ahead: Records, trip: Trip, dawdle: float) -> tuple[int, int]:
+    """An operation, and a time before which the train may not start it or any later one."""
+    number = trip.start + 1 + int(np.random.random() ** 2 * (trip.target - trip.start))
+    if not dawdle or ahead[number].run == NEVER:
+        return number, 0
+    earliest = max(tables.operations[number].earliest, trip.ready + ahead[trip.start].run - ahead[number].run)
+    spare = max(trip.arrived, ahead[number].soonest) - ahead[number].run - earliest
+    return number, earliest + int(dawdle * spare)
 
 
 @inlined
@@ -164,7 +181,7 @@ def _price(tables: Tables, finder: Finder, label: Any, free: int, style: Style) 
     label.time = max(parent.time + tables.operations[parent.operation].duration, operation.earliest, free)
     label.charge, unpaid = _charge(finder, parent, label.time, style)
     label.cost = parent.cost + unpaid + start_cost(tables, operation, label.time)
-    if style.toll > 0 and (np.int64(label.operation) * style.salt >> 20) & 3 == 0:
+    if style.toll > 0 and (label.operation * style.salt >> 20) & 3 == 0:
         left = tables.operations[parent.operation]
         label.cost += style.toll * (left.end_successor > left.first_successor + 1)
     label.depth, label.beaten, label.last_charge = parent.depth + 1, False, parent.last_charge

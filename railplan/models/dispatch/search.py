@@ -15,8 +15,10 @@ from railplan.models.solving.budget import Budget, Deadline
 from railplan.models.solving.settings import SolveSettings
 
 _DEFAULT_EFFORT_S = 12.0
-_SEARCHING, _NOMINAL = 0.95, 0.82
-"""Shares of the time limit: by when the search ends, and when it would on the machine that sets nominal seconds."""
+_NOMINAL, _HURRIED = 0.88, 0.8
+"""Shares of the time for searching: what the work takes at nominal speed, and what it is given if it falls behind."""
+_OVERHEAD_S, _OVERHEAD_S_FOR_EACH_OPERATION = 2.0, 4e-5
+"""A command must also start, read, check and write within the time limit."""
 _ENOUGH_S, _ONE_CYCLE_S, _FIRST_LOOK_S = 5e-3, 4e-4, 2e-5
 """Work for each train and each event of a plan: beyond which more gains nothing, of one cooling, and of the first."""
 _MOST_FOR_FIRST_LOOK = 0.1
@@ -28,7 +30,7 @@ class Pace:
     """Gives up work that a slow machine has no time for, so that the search has still cooled by the deadline."""
 
     def __init__(self, whole: Budget) -> None:
-        self._whole, self._most_a_second = whole, whole.work_s / max(_NOMINAL * whole.deadline.left_s, 1e-9)
+        self._whole, self._most_a_second = whole, whole.work_s / max(_HURRIED * whole.deadline.left_s, 1e-9)
         self.gave_up = False
 
     def __call__(self, part: Budget) -> None:
@@ -45,16 +47,17 @@ def search_plan(
 ) -> DispatchPlan:
     if not problem.trains:
         return outcomes.without_trains(problem)
-    tables, searching = tables_of(problem), Deadline(_SEARCHING * deadline.left_s)
+    overhead_s = _overhead_s(problem, settings)
+    searching, tables = Deadline(deadline.left_s - overhead_s), tables_of(problem)
     if impossible := outcomes.impossible_alone(problem, tables):
         return impossible
     starts, least_costs = free_runs(tables)
     alone = least_costs[tables.outside[1:] - 1]
-    budget = Budget(_work_s(settings), searching)
+    budget = Budget(_work_s(settings, overhead_s), searching)
     pace, searchers = Pace(budget), [Searcher(tables) for _ in range(SEARCHERS)]
     window, order = searchers[0].window, by_first_need(tables, starts)
     start = first_plan(problem, tables, window, order)
-    if start and improve:
+    if start and improve and not problem.reference:
         start = without_obstructions(tables, window, order, start, searching)
     budget.spend(SEARCHERS * int(window.steps[0]) / STEPS_PER_S)
     if start is None:
@@ -80,9 +83,14 @@ def search_plan(
     return outcomes.plan_of(problem, best, tables, least, cut_short)
 
 
-def _work_s(settings: SolveSettings) -> float:
+def _overhead_s(problem: DispatchProblem, settings: SolveSettings) -> float:
+    overhead_s = _OVERHEAD_S + _OVERHEAD_S_FOR_EACH_OPERATION * sum(map(len, problem.trains))
+    return min(overhead_s, (settings.time_limit or 0) / 3)
+
+
+def _work_s(settings: SolveSettings, overhead_s: float) -> float:
     if settings.effort is None and settings.time_limit is not None:
-        return SEARCHERS * _NOMINAL * settings.time_limit
+        return SEARCHERS * _NOMINAL * (settings.time_limit - overhead_s)
     return settings.work_s(_DEFAULT_EFFORT_S)
 
 

@@ -28,7 +28,8 @@ EVENT = record_type(
 """``left`` is the operation that the event ends, ``cause`` the clock that sets its time, and ``blocker`` the train that
 it has a ``wait`` for. Each second that it is put off beyond ``due`` is expected to cost ``weight``."""
 CLOCK = record_type(int64=["time"], int32=["user"], float32=["weight", "flow"])
-"""When a train may move on, and the operation that it is in; or when a resource is free, and the train that left it."""
+"""When a train may move on, and the operation that it is in; or when a resource is free, and the train that left it.
+Going backward, it is the latest that this may be, with the ``weight`` and ``flow`` of the event that depends on it."""
 
 _OUTSIDE = Operation(successors=(0,))
 

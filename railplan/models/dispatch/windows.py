@@ -97,7 +97,8 @@ def put_back(tables: Tables, window: Window, count: int, train: int, style: Styl
     slots.close_rows(window.table, window.dues, train, count)
 
     due, weight = window.dues[train].time - tables.operations[target].duration, window.dues[train].weight
-    trip = Trip(np.int64(start), target, window.before[train].time, due, weight * finder.urgency[train])  # type: ignore[arg-type]
+    arrived = window.after[train].time - tables.operations[target].duration
+    trip = Trip(np.int64(start), target, window.before[train].time, arrived, due, weight * finder.urgency[train])  # type: ignore[arg-type]
     finder.tally[0].steps = 0
     last = paths.best_path(tables, window.table, finder, events, trip, style)
     window.steps[0] += 2 * count + len(window.clocks) // 2 + _STEPS_FOR_A_GAP * finder.tally[0].steps
