@@ -29,7 +29,7 @@ class Circulation:
         self.sections = np.flatnonzero(grid.cells["may_run"])
         self._end = 2 * len(grid.cells)
         # An arc is its tail, its head, and the seconds by which it makes a train late.
-        late = (self.cells["opens"] - self.cells["depart"]).clip(0) * self.cells["closed"]
+        late = (self.cells["opens"] - self.cells["depart"]).clip(0) * (self.cells["opens"] > grid.problem.now)
         self._arcs: list[tuple[int, int, int]] = [(v, v + 1, late[v]) for v in self.sections.tolist()]
         self._pinned: set[int] = set()  # Where a stranded unit may stand, which can neither turn nor be stabled.
         queues = grid.queues()

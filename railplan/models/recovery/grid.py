@@ -239,6 +239,9 @@ def _close_line(grid: Grid) -> None:
         at = grid.cell_of(grid.paths.index(path), path.stations[stop])
         behind = [cell for cell in queues[cells["platform"][at]] if cell >= at]
         cells["stranded"][at] = cells["closed"][behind] = True
+        if problem.objective == "passenger_time":
+            # No other unit runs under the name of a train that cannot move. The linear objective's proofs allow it.
+            cells["opens"][at : at + len(path.stations) - stop] = problem.disruption.end
         if problem.disruption.kind == "failure":
             lost = behind[: int(np.argmax(cells["empty"][behind]))]
             cells["may_run"][lost] = cells["may_skip"][lost] = False

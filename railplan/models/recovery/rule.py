@@ -3,8 +3,8 @@
 Later trains run up to the disruption and wait. The rule leaves open which train a turned unit goes back as, whether it
 leaves late or waits for the next, and what a trapped unit goes on as. A good controller settles that well, so several
 flows of units are tried, and holding too, and the one in which passengers lose least is the rule's plan. It uses spare
-units to keep trips on time, and ends late trains short if they would otherwise stay late for too long. It sends no
-extra train, skips no stop, and holds no train to even out the gaps.
+units to keep trips on time, and ends late trains short if they would otherwise stay late for too long. It skips no
+stop, holds no train to even out the gaps, and sends no extra train except to stand in for one that cannot move.
 """
 
 from collections.abc import Iterator, Sequence
@@ -72,6 +72,11 @@ def applications(
     grid, random, seen = pricer.grid, np.random.default_rng(0), set()
     circulation, (turned, waiting, may_turn) = Circulation(grid), _decisions(grid, lead_s)
     barred, benefit = turned | ~(grid.cells["trip"] | grid.cells["empty"]), np.where(waiting, _MUST, 1.0)
+    for cell in np.flatnonzero(grid.cells["stranded"]).tolist():
+        # Beyond a train that cannot move, another unit may stand in for it on the extra path just behind.
+        width = grid.params.width
+        stand_in = slice(cell + width + 1, cell - cell % width + 2 * width)
+        barred[stand_in] &= grid.cells["trip"][stand_in]
     for worth in seconds:
         if (flow := circulation.best(benefit[circulation.sections], 1 / worth, random, barred, ~may_turn)) is None:
             return

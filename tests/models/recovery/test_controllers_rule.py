@@ -64,6 +64,14 @@ def test_a_plan_is_no_worse_than_the_rule(seed):
     assert runs
 
 
+@pytest.mark.parametrize("settings", [QUICK, RULE], ids=["search", "rule"])
+def test_nothing_runs_under_the_name_of_a_train_that_cannot_move(settings):
+    delay = Disruption(kind="delay", train="U7", start=T + 60, end=T + 1200)
+    problem = simulated(shuttle(delay, EITHER_SIDE, crossovers="C", spares="C", recovery=3000, max_delay=1500))
+    departures = [time for run in solve(problem, settings).runs if run.path == "U7" for time in run.depart[:-1]]
+    assert departures and not any(delay.start <= time < delay.end for time in departures)
+
+
 def test_a_disruption_that_delays_no_train_is_no_reason_for_extra_trains():
     problem = simulated(shuttle(closed("B", "C", 160, 260), EITHER_SIDE, spares="AA"), crowding=4200)
     assert set(solve(problem, QUICK).runs) == set(problem.as_planned())
