@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import pairwise, product
+from itertools import count, pairwise
+from typing import NamedTuple
 
 from railplan.publish.report.axis import Axis, Ends, Run
 from railplan.publish.report.content import Conflict, Mark
@@ -12,25 +13,49 @@ from railplan.publish.report.text import duration
 _ON_THE_TRACK = ("following", "opposing", "tracks")
 
 
+class _Stay(NamedTuple):
+    arrive: int
+    dwell: int
+    leaves_by_it: bool
+    """Whether the train leaves by the single section in question, or came by it."""
+    train: str
+    number: int
+    place: int
+
+
 def meets(axis: Axis, runs: Iterable[Run], single: Collection[Ends]) -> list[Mark]:
     """Two trains meet where both are at a station, and one leaves on the single track by which the other came."""
-    coming: dict[tuple[str, ...], list[tuple[Run, int, int]]] = defaultdict(list)
-    going: dict[tuple[str, ...], list[tuple[Run, int, int]]] = defaultdict(list)
-    for run in runs:
-        places = axis.places(run)
-        for j, (here, there) in enumerate(pairwise(run.stations)):
-            if j in places and j + 1 in places and frozenset((here, there)) in single:
-                going[here, there].append((run, j, places[j]))
-                coming[there, here].append((run, j + 1, places[j + 1]))
+    stays: dict[tuple[str, str], list[_Stay]] = defaultdict(list)
+    is_single = [ends in single for ends in axis.sections]
+    for number, run in enumerate(runs):
+        for first, last, origin, step in axis.stretches(run.stations):
+            for j, k in zip(range(first, last), count(origin, step)):
+                if is_single[min(k, k + step)]:
+                    here, there = run.stations[j : j + 2]
+                    stays[here, there].append(_Stay(run.arrive[j], run.dwell[j], True, run.train, number, k))
+                    stays[there, here].append(
+                        _Stay(run.arrive[j + 1], run.dwell[j + 1], False, run.train, number, k + step)
+                    )
     found = {}
-    for way, leaving in going.items():
-        for (one, j, place), (other, k, _) in product(leaving, coming[way]):
-            start, end = max(one.arrive[j], other.arrive[k]), min(one.depart(j), other.depart(k))
-            if start <= end and one is not other:
-                (dwell, waits), (_, passes) = sorted(((one.dwell[j], one.train), (other.dwell[k], other.train)))[::-1]
-                note = f"{waits} meets {passes}" + f", and stands {duration(dwell)}" * bool(dwell)
-                found[way[0], start, note] = Mark((start + end) // 2, place, note)
+    for (station, _), own in stays.items():
+        for one, other in _together(own):
+            if one.leaves_by_it != other.leaves_by_it and one.number != other.number:
+                passes, waits = sorted((one, other), key=lambda stay: (stay.dwell, stay.number))
+                note = f"{waits.train} meets {passes.train}" + f", and stands {duration(waits.dwell)}" * bool(
+                    waits.dwell
+                )
+                middle = (other.arrive + min(stay.arrive + stay.dwell for stay in (one, other))) // 2
+                found[station, middle, note] = Mark(middle, waits.place, note)
     return sorted(found.values())
+
+
+def _together(stays: Iterable[_Stay]) -> Iterator[tuple[_Stay, _Stay]]:
+    """Each pair that overlaps, if only for a second, with the earlier arrival first."""
+    present: list[_Stay] = []
+    for stay in sorted(stays):
+        present = [one for one in present if one.arrive + one.dwell >= stay.arrive]
+        yield from ((one, stay) for one in present)
+        present.append(stay)
 
 
 def conflicts(axis: Axis, line: str, rows: Iterable[Row], today: Sequence[Run]) -> Iterator[tuple[Row, Conflict]]:

@@ -12,7 +12,8 @@ _MOST_EMPTY_TRACKS = 2
 _NOTE = (
     "A row for each track, and a bar for each train from its arrival to its departure. A train takes the first free "
     "track, which need not be its real one. At most two unused tracks are drawn, and no unit that stands between two "
-    "trains. A number with ? was inferred or assumed; a sum counts the tracks for each direction."
+    "trains. A sum counts the tracks for each direction. A number with ? was not given, and rounded or interpolated "
+    "times may seem to exceed it."
 )
 
 

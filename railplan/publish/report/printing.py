@@ -12,7 +12,7 @@ _TICKS_S = (300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
 _MOST_TICKS = 24
 _LABEL_HEIGHT, _LETTER_WIDTH, _LONGEST_LABEL = 13, 6.2, 40
 _CELL, _DIGIT_WIDTH, _LONGEST_NUMBER = 9, 5.5, 12
-_MOST_TRIES = 12
+_MOST_TRIES, _MOST_NUMBERS = 12, 120
 
 
 class Layer(NamedTuple):
@@ -48,6 +48,9 @@ class Sheet:
 
     def __init__(self, graph: TrainGraph) -> None:
         self.graph = graph
+        self._heights = [
+            round(self.top + (self.bottom - self.top) * one / graph.distances[-1], 1) for one in graph.distances
+        ]
         self.stations = self._named_stations()
         self.left = round(50 + _LETTER_WIDTH * max(len(name) for name, _ in self.stations))
         span_s = graph.times[1] - graph.times[0]
@@ -59,7 +62,7 @@ class Sheet:
         return round(self.left + (self.right - self.left) * (time_s - start) / (end - start), 1)
 
     def y(self, station: int) -> float:
-        return round(self.top + (self.bottom - self.top) * self.graph.distances[station] / self.graph.distances[-1], 1)
+        return self._heights[station]
 
     def ticks(self) -> list[tuple[str, float]]:
         return [(clock(time), self.x(time)) for time in self._times(1)]
@@ -78,7 +81,10 @@ class Sheet:
     def train_numbers(self) -> Iterator[Number]:
         """Beside the longest piece of each train's line that has room. ``page/train-numbers.js`` does the same."""
         taken: set[tuple[int, int]] = set()
-        for layer in (layer for layer in self.layers[::-1] if layer.role != "today"):
+        crowded = len(self.graph.others) + len(self.graph.proposed or self.graph.today) > _MOST_NUMBERS
+        for layer in (
+            one for one in self.layers[::-1] if one.role != "today" and not (crowded and one.role == "other")
+        ):
             for path in layer.paths:
                 for number in self._places_for(path, layer.role):
                     if taken.isdisjoint(cells := number.cells()):

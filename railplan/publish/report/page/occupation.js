@@ -15,7 +15,9 @@ function addBox(trace, start, end, row, text = "") {
 }
 
 charts.occupation = (chart) => {
-  const free = { ...boxesTrace("Free track", "#e9ecef", { width: 0 }), hoverinfo: "skip" };
+  // Two shades in turn keep the stations apart.
+  const free = ["#dde2e7", "#eef0f3"].map((shade, k) =>
+    ({ ...boxesTrace("Free track", shade, { width: 0 }), hoverinfo: "skip", legendgroup: "free", showlegend: k === 0 }));
   const [held, excess] = [["Train", "proposed", 1], ["Train with no track", "alert", 3]].map(([name, role, width]) =>
     boxesTrace(name, colour(role), { color: colour(role), width }));
   const ticks = [];
@@ -23,7 +25,7 @@ charts.occupation = (chart) => {
   for (const [station, count, groups] of chart.stations) {
     const first = row;
     for (const [name, tracks, rows, stays] of groups) {
-      for (let k = 0; k < Math.min(tracks ?? 0, rows); k++) addBox(free, ...chart.times, row + k);
+      for (let k = 0; k < Math.min(tracks ?? 0, rows); k++) addBox(free[ticks.length % 2], ...chart.times, row + k);
       const place = [plain(station), plain(name)].filter(Boolean).join(", ");
       for (const [arrive, dwell, track, train] of stays) {
         const times = (dwell ? [arrive, arrive + dwell] : [arrive]).map(clock).join(" to ");
@@ -45,7 +47,7 @@ charts.occupation = (chart) => {
 
   const bare = { zeroline: false, showgrid: false, tickfont: { size: 11 } };
   return {
-    traces: [free, held, excess].filter((trace) => trace.x.length),
+    traces: [...free, held, excess].filter((trace) => trace.x.length),
     layout: {
       xaxis: axis("Time of day", { range: [...chart.times], zeroline: false }),
       yaxis: axis("Station (its tracks)", { ...bare, range: [row - 0.5, -0.5] }),

@@ -13,7 +13,7 @@ def joint_plans(published: Published) -> Section:
         parts = sorted(plan.parts, key=lambda one: one.kpis.get("gain_pct", 0))
         listing = published.listing("Its parts, the least gain first", list(map(_row, parts)), "kpis", _MOST_PARTS)
         views.append(View((plan.title, plan.whole.name), [listing], anchors=[plan.whole.version_id]))
-    intro = "Trains that affect each other are planned together. The parts hold only together, and are approved as one."
+    intro = "Trains that affect each other are planned together. To approve any part is to approve them all."
     return Section("joint-plans", "Joint plans", intro, ("Lines", "Version"), views)
 
 

@@ -11,10 +11,11 @@ _MOST_ROWS = 60
 def network(published: Published) -> Section:
     [counts], findings = published.rows("network_counts"), published.rows("network_findings")
     intro = (
-        f"{counted(counts['sections'], 'section')}, of which {counts['single']:,} single track, and "
-        f"{counted(counts['stations'], 'station')}. The tracks of {counted(counts['given_sections'], 'section')} and "
-        f"{counted(counts['given_stations'], 'station')} are given. Elsewhere, a plan does nothing that today's "
-        "timetable never does."
+        f"{counted(counts['sections'], 'section')}, of which {counts['single']:,} planned as single track, and "
+        f"{counted(counts['stations'], 'station')}. The number of tracks is given for "
+        f"{_share(counts['given_sections'], counts['sections'])} sections and "
+        f"{_share(counts['given_stations'], counts['stations'])} stations. Where it is not, a plan does nothing that "
+        "today's timetable never does."
     )
     remarks = [f"{row['subject']}: {row['message']}" for row in findings[:_MOST_FINDINGS]]
     if len(findings) > _MOST_FINDINGS:
@@ -33,3 +34,7 @@ def network(published: Published) -> Section:
         )
     ]
     return Section("network", "The network", intro, figures=figures, remarks=remarks)
+
+
+def _share(some: int, every: int) -> str:
+    return "no" if not some else "all" if some == every else f"{some:,}"
