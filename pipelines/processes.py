@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -56,12 +57,23 @@ def serving(name: str, command: Sequence[object], log: Path, **options: Any) -> 
 def stop_on_signals() -> None:
     """Make SIGINT, SIGTERM and SIGHUP raise KeyboardInterrupt, even if a shell's ``&`` set SIGINT to be ignored."""
 
+    stopping = threading.Event()
+
     def interrupt(number: int, frame: object) -> None:
         # A second signal must not interrupt the shutdown of the servers.
-        for one in numbers:
-            signal.signal(one, lambda *_: None)
-        raise KeyboardInterrupt
+        if not stopping.is_set():
+            stopping.set()
+            raise KeyboardInterrupt
 
+    def send_again(lost: Any) -> None:
+        """Python drops an exception that is raised in a destructor or a fork hook, and the run would go on."""
+        if lost.exc_type.__name__ not in ("KeyboardInterrupt", "DagsterExecutionInterruptedError"):
+            sys.__unraisablehook__(lost)
+            return
+        stopping.clear()
+        threading.Timer(_POLL_S, os.kill, (os.getpid(), signal.SIGINT)).start()
+
+    sys.unraisablehook = send_again
     numbers = [signal.SIGINT, signal.SIGTERM]
     if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # `nohup` ignores it.
         numbers.append(signal.SIGHUP)
