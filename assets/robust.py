@@ -5,7 +5,7 @@ from railplan.planning.corridor.prayers import PRAYER_TABLES
 from railplan.planning.corridor.today import Corridor
 from railplan.planning.network.today import NETWORK_TABLES, Group, group_of
 from railplan.planning.network.versions import versions_in
-from railplan.planning.robust.limits import require_known_names
+from railplan.planning.robust.names import require_known_names
 from railplan.warehouse.workspace import Workspace
 
 STUDY_TABLES = (

@@ -1,67 +1,73 @@
 """The main job on a year of real logs: National Rail's Darwin feed between Norwich and London."""
 
-import shutil
-import tempfile
-from pathlib import Path
+from collections.abc import Iterator
 
 import duckdb
+import numpy as np
 
-from benchmarks.harness import MAPPINGS, RAILPLAN, measure, print_table, reference_folder
+from benchmarks import plain_replay
+from benchmarks.harness import MAPPINGS, print_table, reference_folder
+from benchmarks.projects import cost, planned, stated_gain_pct
 
-_BY_CORRIDOR = """
-    CREATE TEMP TABLE corridors AS
-    PIVOT (FROM kpis JOIN versions USING (version_id) WHERE model = 'robust') ON name USING first(value)
-    GROUP BY version_id, direction, day_kind
-"""
+_STEP_S, _MAX_SHIFT_S = 30, 180
 _ROWS = """
     SELECT
         direction, day_kind, unseen_days::INT,
         format('{:.0f} / {:.0f} / {:.0f}', current_weighted_delay_s, mean_value_weighted_delay_s, weighted_delay_s),
         format('{:.1f}% ({:.1f} to {:.1f})', gain_pct, gain_low_pct, gain_high_pct),
-        format('{:.0f} / {:.0f}', current_mean_delay_s, mean_delay_s),
         format('{:.0f} / {:.0f}', current_destination_delay_s, destination_delay_s),
-        format('{:+.1f}%', journey_change_pct),
+        format('{:+.0f} s', arrival_time_s - current_arrival_time_s),
+        if(is_better = 1, 'yes', 'no'),
         format('{:+.1f}%', replay_error_pct)
     FROM corridors ORDER BY ALL
 """
-_OVERALL = """
-    WITH totals AS (
-        SELECT version_id, sum(current_weighted_delay_s) AS today, sum(weighted_delay_s) AS proposed
-        FROM unseen_days GROUP BY version_id
-    )
-    SELECT
-        100 * (1 - sum(proposed) / sum(today)),
-        sum(gain_pct * today) / sum(today),
-        sum(journey_change_pct * today) / sum(today)
+_WITH_LONGER_JOURNEYS = """
+    WITH totals AS (SELECT version_id, sum(current_weighted_delay_s) AS today FROM unseen_days GROUP BY version_id)
+    SELECT sum(gain_pct * today) / sum(today), sum(journey_change_pct * today) / sum(today)
     FROM totals JOIN delay_sweep USING (version_id)
     WHERE (parameter, value, train_class) = ('journey_allowance_pct', 4, 'all')
+"""
+_TIMES = """
+    SELECT [direction, day_kind, train], list([arrive_s, depart_s] ORDER BY stop_sequence)
+    FROM plans WHERE model = 'robust' GROUP BY ALL
 """
 
 
 def main() -> None:
-    logs = reference_folder() / "data" / "norwich-london"
-    with tempfile.TemporaryDirectory() as folder:
-        root = Path(folder)
-        shutil.copytree(logs, root / "data" / "running_times", copy_function=shutil.copyfile)
-        (root / "data" / "running_times").chmod(0o755)
-        shutil.copyfile(MAPPINGS / "norwich.toml", root / "railplan.toml")
-        run = measure(RAILPLAN, "run", root)
-        with duckdb.connect(root / "output" / "railplan.duckdb", read_only=True) as database:
-            database.execute(_BY_CORRIDOR)
-            rows = database.sql(_ROWS).fetchall()
-            [(gain, looser_gain, longer)] = database.sql(_OVERALL).fetchall()
-            [(read,)] = database.sql("SELECT sum(rows_read) FROM source_files").fetchall()
-            [(used,)] = database.sql("SELECT count(*) FROM observed_stops").fetchall()
-            [(rejected,)] = database.sql(
-                "SELECT count(*) FROM rejected_rows WHERE reason NOT LIKE '%time_dropped'"
-            ).fetchall()
-    header = ["Direction", "Days", "Unseen days", "Weighted delay: today / mean-value / robust (s)"]
-    header += ["Gain (95% interval)", "Mean delay: today / robust (s)", "At destinations (s)", "Journeys"]
-    print_table("Each timetable on its unseen days", [*header, "Replay against observed"], rows)
-    overall = [
-        ("Less weighted delay at today's journey times", f"{gain:.1f}%"),
-        (f"The same with journeys {longer:.1f}% longer", f"{looser_gain:.1f}%"),
-        ("Rows read = used + rejected", f"{read:,} = {used:,} + {rejected:,}"),
-        ("`railplan run`", f"{run.wall_s:.0f} s, {run.peak_mb:,.0f} MB"),
-    ]
+    logs, mapping = reference_folder() / "data" / "norwich-london", (MAPPINGS / "norwich.toml").read_text("utf-8")
+    with planned({"running_times": sorted(logs.iterdir())}, mapping) as (database, run):
+        header = ["Direction", "Days", "Unseen days", "Weighted delay: today / mean-value / robust (s)"]
+        header += ["Gain (95% interval)", "At destinations (s)", "Passengers arrive", "Better than today"]
+        print_table(
+            "Each part on its unseen days", [*header, "Replay against observed"], database.sql(_ROWS).fetchall()
+        )
+        header = ["Timetable", "Less weighted delay", "Passengers arrive", "Times off the grid", "Largest shift"]
+        print_table("By a plain second replay of the unseen days", header, second_opinions(database))
+        [(looser_gain, longer)] = database.sql(_WITH_LONGER_JOURNEYS).fetchall()
+        [(read,)] = database.sql("SELECT sum(rows_read) FROM source_files").fetchall()
+        [(used,)] = database.sql("SELECT count(*) FROM observed_stops").fetchall()
+        [(links,)] = database.sql("SELECT count(*) FROM train_links").fetchall()
+        overall = [
+            ("Less weighted delay at today's journey times", f"{stated_gain_pct(database):.1f}%"),
+            (f"The same with journeys {longer:.1f}% longer", f"{looser_gain:.1f}%"),
+            ("Turn-rounds", links),
+            ("Rows read; used", f"{read:,}; {used:,}"),
+            ("`railplan run`", cost(run)),
+        ]
     print_table("Both directions, all days", ["Measure", "Value"], overall)
+
+
+def second_opinions(database: duckdb.DuckDBPyConnection) -> Iterator[tuple[object, ...]]:
+    trains = plain_replay.read_trains(database)
+    published = {tuple(key): np.array(times, dtype=float) for key, times in database.sql(_TIMES).fetchall()}
+    timetables = {"Ours": {key: published[key][np.subtract(train.stops, 1)] for key, train in trains.items()}}
+    for title, no_later in (("An LP for each train, its passengers no later", True), ("The same, free of that", False)):
+        timetables[title] = {
+            key: plain_replay.linear_program(train.on("fit", "validation"), _STEP_S, _MAX_SHIFT_S, no_later=no_later)
+            for key, train in trains.items()
+        }
+    for title, timetable in timetables.items():
+        gain_pct, later_s = plain_replay.judge(trains, timetable, "test")
+        off_grid = sum(np.count_nonzero(times % _STEP_S) for times in timetable.values())
+        shift_s = max(np.abs(timetable[key] - train.today).max() for key, train in trains.items())
+        yield title, f"{gain_pct:.1f}%", f"{later_s:+.1f} s", off_grid, f"{shift_s:.0f} s"

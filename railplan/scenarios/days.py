@@ -169,6 +169,14 @@ class Observations:
         return Days(lag[:, self.origins], coalesce(run, min_run), extra_dwell, lag, np.nan_to_num(arrival_lag))
 
 
+def capped(days: Days, most_s: float) -> Days:
+    """With no time more than ``most_s`` above its median.
+
+    The optimiser keeps the order of trains, so in a scenario one very late train would hold up all the others.
+    """
+    return Days._make(None if one is None else np.minimum(one, np.median(one, axis=0) + most_s) for one in days)
+
+
 def mean_day(days: Days) -> Days:
     return Days._make(None if values is None else values.mean(axis=0, keepdims=True) for values in days)
 

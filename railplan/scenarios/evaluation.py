@@ -52,6 +52,10 @@ class Outcome(NamedTuple):
     def of(self, trains: Sequence[int]) -> "Outcome":
         return Outcome(self.totals[:, :, trains], self.weights[:, :, trains])
 
+    def by_day(self, measure: str) -> Floats:
+        row = list(MEASURES).index(measure)
+        return np.asarray(self.totals[row].sum(axis=1) / np.maximum(self.weights[row].sum(axis=1), 1e-9))
+
     def means(self) -> dict[str, float]:
         means = self.totals.sum(axis=(1, 2)) / np.maximum(self.weights.sum(axis=(1, 2)), 1e-9)
         return dict(zip(MEASURES, means.tolist(), strict=True))

@@ -102,8 +102,9 @@ def _keeps_sections_clear(timetable: Timetable, planned: Gaps, observed: Gaps, g
     stretch = Groups.by(timetable["line_number"], np.where(timetable["single"], timetable["track"], -1))
     logged = stretch.of(observed.stop)
     seen = logged.total(observed.clear < 0) > np.maximum(_STRAY_SHARE * logged.total(observed.clear < _CLOSE_S), 1)
-    # On single track, one such pair in the timetable is more likely a conflict than a sign of signals in the section.
-    shared = seen | (stretch.total(planned.clear < np.nan_to_num(given_s)) > (stretch.total(timetable["single"]) > 0))
+    # On single track, one timetabled overlap is more likely a conflict than a sign of intermediate signals.
+    planned_together = stretch.total(planned.clear < 0) > (stretch.total(timetable["single"]) > 0)
+    shared = seen | planned_together | (stretch.total((planned.clear >= 0) & (planned.clear < given_s)) > 0)
     return np.asarray(sections.total(shared[stretch.label])[sections.label] == 0, dtype=float)
 
 

@@ -21,8 +21,9 @@ from railplan.warehouse.workspace import Workspace
 
 TRAINING_ROLES = ["fit", "validation"]
 
-_MIN_RUN_QUANTILE = 0.1
-"""The quantile of running times taken as the minimum. The very fastest runs are usually logging errors."""
+_MINIMUM_QUANTILE = 0.1
+"""The quantile of running times and dwells taken as the minimum. The very shortest are usually logging errors."""
+_SHORTEST_CALL_S = 15
 _TRAIN_KEY = ["line", "direction", "day_kind", "train"]
 _LINE_SETTINGS = pa.schema(
     {"line": pa.string(), "signalling": pa.string()} | dict.fromkeys(("headway_s", "tracks", "min_dwell_s"), pa.int32())
@@ -71,7 +72,8 @@ def learn(work: Workspace, lines: list[str]) -> None:
 
     kept = _enough_runs(timetable, history, ~np.isnan(logged.run_s), work.settings.scenarios.least_sample)
     min_run = _minimum_runs(timetable, history, where(kept, needs.needed_run_s), work.settings.scenarios.least_sample)
-    work.write("current_stops", _stop_rows(timetable, min_run, hurried))
+    min_dwell = _minimum_dwells(timetable, history, where(kept & ~held.on_entry, needs.needed_dwell_s), hurried)
+    work.write("current_stops", _stop_rows(timetable, min_run, min_dwell))
     work.write("stop_timings", _timing_rows(timetable, history, kept & ~np.isnan(paths.arrive), logged, needs))
     work.write("peer_groups", _peer_rows(timetable))
     work.write("log_habits", _habit_rows(timetable, history, habits))
@@ -108,9 +110,18 @@ def _minimum_runs(timetable: Timetable, history: History, run_s: Floats, least_s
     """Minimum running times, capped at today's planned times so that today's timetable stays feasible."""
     run_s = history.learnable(run_s)
     own, peers = (Groups(label, len(timetable)) for label in (history.stop, timetable.peer[history.stop]))
-    borrowed = peers.quantile(run_s, _MIN_RUN_QUANTILE)[timetable.peer]
-    least = np.where(own.count(run_s) < least_sample, borrowed, own.quantile(run_s, _MIN_RUN_QUANTILE))
+    borrowed = peers.quantile(run_s, _MINIMUM_QUANTILE)[timetable.peer]
+    least = np.where(own.count(run_s) < least_sample, borrowed, own.quantile(run_s, _MINIMUM_QUANTILE))
     return np.fmin(np.floor(least), timetable.run)
+
+
+def _minimum_dwells(timetable: Timetable, history: History, dwell_s: Floats, hurried: Floats) -> Floats:
+    """From the stops of like trains that were late, or else their usual dwell. It is capped at today's planned one."""
+    when_late = history.learnable(where(history.arrive >= history.planned_depart, dwell_s))
+    alike = timetable.like_dwells.of(history.stop)
+    least = where(alike.count(when_late) >= 1 / _MINIMUM_QUANTILE, alike.quantile(when_late, _MINIMUM_QUANTILE))
+    least = np.round(np.fmin(least[timetable.like_dwells.label], hurried))
+    return np.minimum(np.maximum(least, _SHORTEST_CALL_S), timetable.dwell)
 
 
 def _with_columns(rows: pa.Table, **columns: NDArray[Any] | pa.Array) -> pa.Table:
@@ -134,9 +145,9 @@ def _line_rows(work: Workspace, timetable: Timetable, limits: Limits) -> pa.Tabl
     )
 
 
-def _stop_rows(timetable: Timetable, min_run: Floats, hurried: Floats) -> pa.Table:
+def _stop_rows(timetable: Timetable, min_run: Floats, min_dwell: Floats) -> pa.Table:
     given_run, given_dwell = (timetable[f"given_min_{name}_s"].astype(float) for name in ("run", "dwell"))
-    min_dwell = coalesce(where(timetable["calls"], given_dwell), np.minimum(np.round(hurried), timetable.dwell))
+    min_dwell = coalesce(where(timetable["calls"], given_dwell), min_dwell)
     return _with_columns(
         timetable.rows,
         min_run_s=where(~timetable.last, coalesce(given_run, min_run)),

@@ -87,11 +87,13 @@ def _knock_ons(problem: NetworkProblem, paths: list[Path]) -> Iterator[tuple[Eve
         for ahead, behind in pairwise(uses):
             if ahead.name != behind.name:
                 spacing, (one, other) = occupation.spacing(track, ahead, behind), map(_passage, (ahead, behind))
+                if spacing.kind == "opposing" and not problem.meets_pass_delay:
+                    continue
                 as_today = _today(ahead) < _today(behind)
                 for earlier, later in [(one[1], other[0])] if spacing.exclusive else zip(one, other, strict=True):
                     yield from kept(earlier, later, spacing.least, as_today)
     for (_, neighbour), uses in occupation.at_station.items():
-        if neighbour is None and uses[0].path.stations[uses[0].j].total_tracks == 1:
+        if neighbour is None and uses[0].path.stations[uses[0].j].total_tracks == 1 and problem.meets_pass_delay:
             for ahead, behind in pairwise(uses):
                 if ahead.end <= behind.start:
                     leaves = ahead.path.number, ahead.j, "depart" if ahead.j < ahead.path.last else "arrive"

@@ -230,6 +230,8 @@ class NetworkProblem(Problem):
     """The price of each second by which a time at a halt differs from the reference's."""
     arrive_early: bool = True
     """Whether a train may reach a halt before its time in a scenario."""
+    meets_pass_delay: bool = optional(True)
+    """If false, opposing trains do not wait for each other in scenarios. It suits a line where meets are moved."""
     hold_at_passes: bool = False
     """Whether scenarios treat every stop as a halt, so that a train waits for its passing times too."""
 

@@ -53,7 +53,11 @@ class Rules:
     def network(self, choices: Choices) -> EventNetwork:
         order, prays_at, guide = choices
         between_trains = section_rules(self.events, order, guide), *station_rules(self.events, order, guide)
-        return joined(self.in_any_order(prays_at), *between_trains)
+        network = joined(self.in_any_order(prays_at), *between_trains)
+        if not self.events.network_problem.meets_pass_delay:
+            network.rule[network.rule == Rule.OPPOSING] = Rule.SPACING
+            network.rule[network.rule == Rule.ONLY_TRACK] = Rule.SHARED_TRACK
+        return network
 
     def in_any_order(self, prays_at: Ints) -> EventNetwork:
         """The rules that hold whatever the order of the trains."""

@@ -2,31 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
-from railplan.errors import BadInput
 from railplan.models.network.problem import NetworkProblem, Train, TrainTimes
 from railplan.planning.network.today import Network
+from railplan.planning.robust.study import Study
 from railplan.settings.corridors import RobustSettings
-from railplan.warehouse.workspace import Workspace
 
 MAX_SHIFT_S = 180
 
 _STEPS_S = (60, 30, 20, 15, 10, 6, 5)
 _ON_THE_GRID = 0.95
-
-
-def require_known_names(work: Workspace) -> None:
-    """A misspelt fixed station or train would silently be free to move."""
-    settings = work.settings.robust
-    for kind, names in (("station", settings.fixed_stations), ("train", settings.fixed_trains)):
-        known = [name for (name,) in work.table("current_stops").select(kind).distinct().fetchall()] if names else []
-        for name in sorted(set(names) - set(known)):
-            near = "".join(f"; did you mean {one}?" for one in get_close_matches(name, sorted(known), n=1))
-            raise BadInput(f"[robust] fixed_{kind}s: today's timetable has no {kind} {name!r}{near}")
 
 
 def todays_step_s(today: Network) -> int:
@@ -37,9 +25,19 @@ def todays_step_s(today: Network) -> int:
     return next((step for step in _STEPS_S if np.mean(times % step == 0) >= _ON_THE_GRID), 1)
 
 
-def with_fixed_times(network: Network, settings: RobustSettings) -> Network:
+def with_standing_limits(study: Study) -> Network:
+    """Today's timetable with the limits that hold wherever a plan starts from: the grid, and what may not move.
+
+    Opposing trains also stay apart on every section that they never share today, unless it is given as double track.
+    """
+    network, settings = study.today, study.work.settings.robust
     stations, trains = set(settings.fixed_stations), set(settings.fixed_trains)
+    unshared = set(map(frozenset, study.work.query("derived/unshared_sections").fetchall()))
     return network.with_problem(
+        sections=tuple(
+            one.model_copy(update={"tracks": 1}) if frozenset(one.between) in unshared else one
+            for one in network.problem.sections
+        ),
         time_step=settings.time_step_s or todays_step_s(network),
         stations=tuple(one.model_copy(update={"fixed": one.id in stations}) for one in network.problem.stations),
         trains=tuple(

@@ -6,9 +6,9 @@ from railplan.models.network.problem import Leg, NetworkProblem, Train
 from railplan.scenarios.evaluation import Passengers
 from railplan.settings.corridors import RobustSettings
 
-_MOVE_PRICE = 0.02
+_MOVE_PRICE = 0.03
 """Moving a time by a second must save this share of a second's delay at the mean call."""
-_JOURNEY_SHARE = 0.25
+_JOURNEY_SHARE = 0.05
 """Of the price of passengers' time, the share that is also put on leaving a call earlier, which lengthens a journey."""
 
 

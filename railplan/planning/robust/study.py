@@ -10,19 +10,21 @@ import pyarrow as pa
 
 from railplan.models.network.problem import NetworkPlan, NetworkProblem, TrainTimes
 from railplan.models.network.replay import Days, replay
+from railplan.models.network.stage_two import lateness
 from railplan.models.solving.arrays import Floats
 from railplan.models.solving.settings import SolveSettings
 from railplan.planning.network.prayers import with_network_prayers
 from railplan.planning.network.today import Group, Network, load_network
 from railplan.planning.robust.passengers import passengers_of
 from railplan.scenarios import evaluation
-from railplan.scenarios.days import Observations, Trial
+from railplan.scenarios.days import Observations, Trial, capped
 from railplan.scenarios.evaluation import Outcome, Passengers, Planned
 from railplan.scenarios.learning import TRAINING_ROLES
 from railplan.warehouse.versions import solve_once
 from railplan.warehouse.workspace import Workspace
 
 _EFFORT_S, _EFFORT_A_STOP_S = 0.3, 1e-4
+_LOST_TURN_S = 300
 _PATIENCES_S = (60.0, 300.0, 1200.0)
 
 
@@ -51,10 +53,16 @@ class Study:
     def solver(self) -> SolveSettings:
         return self.work.settings.robust.solver(round(_EFFORT_S + _EFFORT_A_STOP_S * len(self.observations.train), 2))
 
+    def days(self, method: str, roles: list[str]) -> Days:
+        """To plan for. A delay that would cost a train its turn is capped."""
+        return capped(self.observations.days(method, roles), _LOST_TURN_S + self.patience_s)
+
     def solve(self, problem: NetworkProblem, days: Days | None = None) -> tuple[NetworkProblem, NetworkPlan]:
         """With ``days`` as the problem's scenarios, if they are given."""
         if days is not None:
-            problem = problem.model_copy(update={"scenarios": self.observations.scenarios(days)})
+            problem = problem.model_copy(
+                update={"scenarios": self.observations.scenarios(days), "meets_pass_delay": self._keeps_meets}
+            )
         return problem, solve_once(self.work.project, problem, self.solver)
 
     def arrivals(self, timetable: Sequence[TrainTimes], trial: Trial) -> Floats:
@@ -81,6 +89,20 @@ class Study:
             late = self._replay(self.today.times, trial, patience_s) - self._planned_today.arrive
             errors[patience_s] = np.abs(np.fmax(late, 0) - np.fmax(trial.observed_delay, 0))[known].sum()
         return min(errors, key=errors.__getitem__)
+
+    @cached_property
+    def _keeps_meets(self) -> bool:
+        """The optimiser cannot move a meet. Whether its scenarios are nearer the replay with meets kept, or ignored."""
+        if all(section.tracks > 1 for section in self.today.problem.sections):
+            return False
+        days, times, weights = self.days("days", TRAINING_ROLES), self.today.times, self.passengers.alighting
+        problem = self.today.problem.model_copy(update={"scenarios": self.observations.scenarios(days)})
+        arrive = replay(problem, times, days, pacing=self.observations.pacing, patience=self.patience_s).arrive
+        plays = [lateness(problem.model_copy(update={"meets_pass_delay": kept}), times) for kept in (True, False)]
+        moved, kept, ignored = (
+            (np.fmax(late, 0) @ weights).sum() for late in (arrive - self._planned_today.arrive, *plays)
+        )
+        return bool(abs(kept - moved) <= abs(ignored - moved))
 
     def _replay(self, timetable: Sequence[TrainTimes], trial: Trial, patience_s: float) -> Floats:
         problem, pacing = self.today.problem, self.observations.pacing

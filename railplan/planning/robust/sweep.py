@@ -11,7 +11,7 @@ from railplan.planning.corridor.today import Corridor
 from railplan.planning.network.today import Group
 from railplan.planning.network.versions import versions_in
 from railplan.planning.robust.evidence import HeldOut
-from railplan.planning.robust.limits import limited, with_fixed_times
+from railplan.planning.robust.limits import limited, with_standing_limits
 from railplan.planning.robust.prices import priced
 from railplan.planning.robust.study import Study
 from railplan.planning.robust.supplements import supplements
@@ -26,8 +26,8 @@ def sweep_rows(work: Workspace, group: Group) -> Iterator[Row]:
     study, settings = Study.of(work, group), work.settings.robust
     plans = versions_in(work, "robust_plans")
     published, _ = read_problem_and_plan(proposed_folder(work.project, plans[study.today.members[0].corridor]))
-    start = with_fixed_times(study.today, settings).with_problem(
-        reference=published.reference, scenarios=published.scenarios
+    start = with_standing_limits(study).with_problem(
+        reference=published.reference, scenarios=published.scenarios, meets_pass_delay=published.meets_pass_delay
     )
     test = HeldOut.of(study)
     points = {"delay_penalty": settings.sweep_penalties, "journey_allowance_pct": settings.sweep_allowances_pct}

@@ -10,7 +10,7 @@ from railplan.planning.network.versions import propose_network_plan, versions_in
 from railplan.planning.robust import verdicts
 from railplan.planning.robust.choice import Choice, Chooser
 from railplan.planning.robust.evidence import Evidence, HeldOut
-from railplan.planning.robust.limits import limited, with_fixed_times
+from railplan.planning.robust.limits import limited, with_standing_limits
 from railplan.planning.robust.start import valid_start
 from railplan.planning.robust.study import Study
 from railplan.planning.robust.supplements import supplement_rows
@@ -25,8 +25,11 @@ CHAIN_LABEL = "with new prayer stops"
 def plan_robust(work: Workspace, group: Group) -> dict[Corridor, str]:
     """Move today's supplements to where they absorb most delay. Returns the version of each corridor."""
     study = Study.of(work, group)
-    start, remarks = valid_start(work, with_fixed_times(study.today, work.settings.robust))
-    chooser = Chooser(study, limited(start, study.today, work.settings.robust))
+    start, remarks = valid_start(work, with_standing_limits(study))
+    settings = work.settings.robust
+    # Whoever allows longer journeys, or prices them, has already chosen to trade passengers' time for punctuality.
+    guards_passengers = not settings.journey_allowance_pct and settings.delay_penalty is None
+    chooser = Chooser(study, limited(start, study.today, settings), guards_passengers)
     parents = versions_in(work, "current_plans")
     return _propose(chooser, start, {corridor: parents.get(corridor) for corridor in start.corridors}, None, remarks)
 
@@ -34,7 +37,7 @@ def plan_robust(work: Workspace, group: Group) -> dict[Corridor, str]:
 def plan_chain(work: Workspace, corridor: Corridor) -> str:
     """Give a corridor's new timetable its supplements, keeping its order, its prayer stops and every other train."""
     study = Study.of(work, group_of(work, corridor))
-    today, own = with_fixed_times(study.today, work.settings.robust), study.today.corridors[corridor]
+    today, own = with_standing_limits(study), study.today.corridors[corridor]
     parent = versions_in(work, "timetable_plans")[corridor]
     _, plan = read_problem_and_plan(proposed_folder(work.project, parent))
     start = today.with_problem(

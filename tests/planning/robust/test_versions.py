@@ -1,8 +1,9 @@
+import numpy as np
 import pytest
 
 from railplan.warehouse.versions import published_folder, read_problem_and_plan
 from tests.logs import log, run, slack_in_the_wrong_place
-from tests.projects import build_and_publish, make_project, published
+from tests.projects import build, build_and_publish, make_project, published
 
 QUICK = "[robust]\neffort = 0.2\nsweep_penalties = [1, 8]\nsweep_allowances_pct = [10]\n"
 EIGHT = 8 * 3600
@@ -119,3 +120,29 @@ def test_the_chain_keeps_the_new_prayer_stops_and_counts_missed_windows(tmp_path
     stops = dict(published(project, query))
     assert stops["robust"] == stops["timetable"]
     assert (kpis(project)["prayer_stops"], kpis(project)["prayer_miss_scenarios_pct"]) == (1, 0)
+
+
+def test_a_plan_that_is_worse_on_the_unseen_days_is_called_worse_and_todays_times_stay(tmp_path):
+    runs = [run(day, "1", "ABC", EIGHT, actual_runs=[751, 301] if day < 12 else [451, 601]) for day in range(16)]
+    project = planned(tmp_path, log(*runs), "later_arrival_s = 300")
+    assert "the plan made from the earlier days was worse on 4 unseen days" in summary(project)
+    assert times(project, "robust") == times(project, "current")
+    assert kpis(project)["rejected_gain_pct"] < -100
+
+
+def test_calls_keep_to_todays_grid_pattern_and_greatest_shift(improved):
+    current, robust = times(improved, "current"), times(improved, "robust")
+    shifts = {(key[1], *np.subtract(robust[key], current[key])) for key in current}
+    assert shifts == {("A", 0, 0), ("B", -180, -180), ("C", -180, -180), ("D", 0, 0)}
+
+
+def test_fixed_trains_and_stations_keep_their_times(tmp_path):
+    project = planned(tmp_path, slack_in_the_wrong_place(days=8), 'fixed_trains = ["A1"]\nfixed_stations = ["B"]')
+    current, robust = times(project, "current"), times(project, "robust")
+    assert {key for key in current if robust[key] != current[key]} <= {("A0", "C"), ("A2", "C")}
+
+
+def test_a_misspelt_fixed_station_is_refused(tmp_path):
+    files = {"running_times/log.csv": log(run(0, "1", ["Alder", "Birch"], EIGHT))}
+    [failure] = build(make_project(tmp_path, files, '[robust]\nfixed_stations = ["Brich"]'), "robust_plans")
+    assert "no station 'Brich'; did you mean Birch?" in failure.message

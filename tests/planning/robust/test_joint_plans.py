@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from railplan.publish.publishing import approve
+from railplan.warehouse.reruns import rerun
+from railplan.warehouse.versions import published_folder
+from tests.logs import log, query, run
+from tests.projects import build_and_publish, make_project, published
+
+EIGHT = 8 * 3600
+SINGLE = "line,sequence,station,total_tracks,tracks_to_next\nM,1,A,2,1\nM,2,B,2,1\nM,3,C,2,\n"
+
+
+def meeting_at_b(day, random):
+    """Train 1 loses time on its way to B, and train 2 waits there for it. Both have time to spare afterwards."""
+    lost = int(random.integers(0, 200))
+    first = run(day, "1", "ABC", EIGHT, runs=[600, 900], actual_runs=[600 + lost, 601])
+    second = run(day, "2", "CBA", EIGHT, runs=[600, 900], actual_runs=[max(600, 540 + lost), 601])
+    second[1] = ",".join([*second[1].split(",")[:5], "08:09:41", second[1].split(",")[6]])
+    return first + second
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    random = np.random.default_rng(0)
+    files = {"running_times/log.csv": log(*(meeting_at_b(day, random) for day in range(28))), "network/m.csv": SINGLE}
+    made = make_project(tmp_path_factory.mktemp("joint"), files, "[robust]\nlater_arrival_s = 120")
+    build_and_publish(made, "robust_plans")
+    return made
+
+
+def parts(project):
+    return [one for (one,) in published(project, "SELECT version_id FROM versions WHERE model = 'robust' ORDER BY 1")]
+
+
+def test_waiting_for_an_opposing_train_is_not_learnt_as_dwell(project):
+    [(longest,)] = query(project, "SELECT max(dwell_s) FROM stop_timings WHERE train = '2'")
+    assert longest < 90
+
+
+def test_the_plan_gains_and_the_trains_still_meet_at_the_loop(project):
+    at_b = "SELECT max(arrive_s), min(depart_s) FROM timetable WHERE station = 'B' AND version_id LIKE 'robust-%'"
+    [(last_in, first_out)] = published(project, at_b)
+    assert EIGHT + 600 < last_in <= first_out
+    assert published(project, "SELECT DISTINCT value > 50 FROM kpis WHERE name = 'joint_gain_pct'") == [(True,)]
+
+
+def test_each_direction_is_a_version_of_one_stored_plan(project):
+    joint = "SELECT count(DISTINCT direction), count(DISTINCT joint_plan_id) FROM versions WHERE model = 'robust'"
+    assert published(project, joint) == [(2, 1)]
+    first, second = (published_folder(project, one) for one in parts(project))
+    assert (first / "plan.json").samefile(second / "plan.json")
+    assert (second / "timetable.xlsx").is_file()
+    assert rerun(project, second.name).differences == []
+
+
+def test_the_parts_are_approved_and_withdrawn_together(project):
+    approved = "SELECT version_id FROM versions WHERE is_approved ORDER BY 1"
+    approve(project, parts(project)[0])
+    assert [one for (one,) in published(project, approved)] == parts(project)
+    approve(project, parts(project)[1], withdraw=True)
+    assert published(project, approved) == []
