@@ -9,11 +9,11 @@ import shutil
 import sys
 import tempfile
 from collections import defaultdict
-from functools import reduce
 from pathlib import Path
 from statistics import median
 
 import duckdb
+import pyarrow as pa
 
 from benchmarks.harness import RAILPLAN, Measured, measure, print_table
 from benchmarks.operations import generated_day
@@ -57,8 +57,8 @@ def main(repeats: int = 3) -> None:
 def _round(root: Path, command: list[object]) -> dict[str, Measured]:
     shutil.rmtree(root, ignore_errors=True)
     create_project(root, "\n")
-    days = (generated_day(day, _TRAINS, _STATIONS) for day in range(_DAYS))
-    reduce(duckdb.DuckDBPyRelation.union, days).write_csv(str(root / "data" / "running_times" / "log.csv"))
+    days = [generated_day(day, _TRAINS, _STATIONS).to_arrow_table() for day in range(_DAYS)]
+    duckdb.from_arrow(pa.concat_tables(days)).write_csv(str(root / "data" / "running_times" / "log.csv"))
     runs = {"first run": measure(*command, "run", root), "nothing changed": measure(*command, "run", root)}
     (root / "railplan.toml").write_text('[exports]\nagency_url = "https://example.com/"\n')
     return runs | {"`agency_url` changed": measure(*command, "run", root)}
