@@ -80,8 +80,7 @@ def main(
     only: Sequence[str] = (), limits_s: Sequence[int] = LIMITS_S, peer: bool = True, rows: Path | None = None
 ) -> None:
     instances, runs = _instances(only), Runs(rows)
-    for name in ("wab_small_1", "smi_close_5"):  # Compiles the kernels.
-        solve_and_judge(name, "auto", 1)
+    solve_and_judge("smi_headway_7", "auto", 60)  # Compiles the kernels, and is soon proved.
     families = [(family, list(members)) for family, members in groupby(instances, key=lambda one: one.family)]
     harness.print_table(
         "The first valid plan. Times are of the whole command.",
