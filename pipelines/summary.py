@@ -45,11 +45,11 @@ def _versions(project: Project, known_before: set[str]) -> Iterator[str]:
 def _data_quality(project: Project) -> Iterator[str]:
     read = sum(_column(project, "source_files", "rows_read"))
     reasons = Counter(_column(project, "rejected_rows", "reason"))
+    dropped = sum(reasons.pop(reason) for reason in list(reasons) if reason.endswith("_time_dropped"))
     commonest = ", ".join(f"{reason} {count:,}" for reason, count in reasons.most_common(3))
-    details = f" ({commonest}{', ...' * (len(reasons) > 3)}): see the table rejected_rows" if reasons else ""
-    dropped = sum(count for reason, count in reasons.items() if reason.endswith("_time_dropped"))
-    lost = f", {dropped:,} lost a time" if dropped else ""
-    yield f"{read:,} rows read, {reasons.total() - dropped:,} rejected{lost}{details}."
+    details = f" ({commonest}{', ...' * (len(reasons) > 3)})" if reasons else ""
+    details += f", {dropped:,} lost a time" if dropped else ""
+    yield f"{read:,} rows read, {reasons.total():,} rejected{details}{': see the table rejected_rows' * bool(details)}."
     notices = parquet_records(project.output / "tables" / "notices.parquet")
     notices.sort(key=lambda one: one["topic"] != time_limits.TOPIC)
     yield from (f"Notice: {one['subject']}: {one['message']}" for one in notices[:_MOST_NOTICES])

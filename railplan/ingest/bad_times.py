@@ -64,16 +64,17 @@ def _bad_times(runs: np.ndarray, times: np.ndarray, delays: np.ndarray, is_plan:
     extreme &= not is_plan
     # Each run is lifted above the one before, so that one running maximum serves all of them.
     lifted = times + runs * 1e8
-    for run in np.unique(runs[extreme | (np.fmax.accumulate(lifted) - lifted > step_back_s)]):
-        events = np.arange(*np.searchsorted(runs, [run, run + 1]))
-        events = events[~np.isnan(times[events])]
-        if len(events) <= _LONGEST_RUN:
+    suspects = runs[extreme | (np.fmax.accumulate(lifted) - lifted > step_back_s)]
+    timed = np.flatnonzero(np.isin(runs, suspects) & ~np.isnan(times))
+    for events in np.split(timed, np.flatnonzero(np.diff(runs[timed])) + 1):
+        if 0 < len(events) <= _LONGEST_RUN:
             sound = events[~extreme[events]]
-            bad = [*events[extreme[events]], *sound[_out_of_order(times[sound], delays[sound], step_back_s)]]
+            out_of_order = sound[_out_of_order(times[sound], delays[sound], step_back_s)]
+            bad = events[extreme[events]].tolist() + out_of_order.tolist()
             # A stop counts once, as its two times are often one reading.
             are_few = _STOPS_PER_BAD_ONE * len({event // 2 for event in bad}) <= len(set((events // 2).tolist()))
             if are_few and (not is_plan or _are_mistyped(delays[bad], delays[events], step_back_s)):
-                yield from map(int, bad)
+                yield from bad
 
 
 def _are_mistyped(delays: np.ndarray, of_run: np.ndarray, step_back_s: int) -> bool:
@@ -91,12 +92,13 @@ def _out_of_order(times: np.ndarray, delays: np.ndarray, step_back_s: int) -> li
         near = [one for one in listed[max(event - _NEIGHBOURS, 0) : event + _NEIGHBOURS + 1] if not math.isnan(one)]
         return 0 if math.isnan(listed[event]) else abs(listed[event] - statistics.median(near)), event
 
-    listed = delays.tolist()
-    clashes = np.triu(times[:, None] - times > step_back_s)
-    clashes |= clashes.T
+    listed, places = delays.tolist(), np.arange(len(times))
+    clashes = (times[:, None] > times + step_back_s) & (places[:, None] < places)
+    clashes = clashes | clashes.T
     counts, bad = clashes.sum(axis=1), []
-    while counts.any():
-        bad.append(worst := max(np.flatnonzero(counts == counts.max()).tolist(), key=oddness))
+    while most := max(counts.tolist(), default=0):
+        worst, *tied = (counts == most).nonzero()[0].tolist()
+        bad.append(worst := max(worst, *tied, key=oddness) if tied else worst)
         counts -= clashes[worst]
         counts[worst], clashes[:, worst] = 0, False
     return bad

@@ -12,7 +12,7 @@ from railplan.ingest.effects import idle_options
 from railplan.ingest.files import require_sheets, sheet_label, sheet_readers
 from railplan.ingest.kinds import Field
 from railplan.ingest.offers import offer
-from railplan.ingest.reading import SheetReader
+from railplan.ingest.reading import TIME_DROPPED, SheetReader
 from railplan.ingest.recognition.matching import Match, NoMatch
 from railplan.ingest.recognition.samples import sample_columns
 from railplan.ingest.sheets import Sheet
@@ -89,9 +89,10 @@ def _matched(given: Input, reader: SheetReader, rows: int, connection: database.
         yield "\nFirst rows"
         values = [[str(row["row"]), *(_shown(field, row[field.name]) for field in fields)] for row in first]
         yield from _table([["row", *(field.name for field in fields)], *values])
-    if reader.reasons:
+    if rejected:
         yield "\nRejected"
-        yield from _table([[f"{count:,}", why, reader.examples[why]] for why, count in reader.reasons.most_common()])
+        reasons = [(why, count) for why, count in reader.reasons.most_common() if why != TIME_DROPPED]
+        yield from _table([[f"{count:,}", why, reader.examples[why]] for why, count in reasons])
     yield from (f"\n{note}" for note in reader.notes())
     if not reshaped:
         yield from offer(given, reader.sheet, match, reader.settings, connection, reader)

@@ -19,7 +19,7 @@ from railplan.ingest.effects import effects_of_types
 from railplan.ingest.kinds import Field, FieldType, Kind
 from railplan.ingest.recognition.matching import TOTALS
 from railplan.ingest.recognition.recognise import recognise
-from railplan.ingest.recognition.vocabulary import meanings_of
+from railplan.ingest.recognition.vocabulary import DELAY_UNITS, meanings_of
 from railplan.ingest.shapes import SIDES, as_stops, sides_of
 from railplan.ingest.sheets import SET_ASIDE, Sheet, prefetch
 from railplan.notation.names import header_key
@@ -27,7 +27,10 @@ from railplan.settings import Settings
 from railplan.settings.sources import FieldMapping, Source, Unit
 from railplan.warehouse.database import Connection, arrow_schema
 
-HARMLESS_REASONS = ("filtered_out", "totals_row", "repeated_header", "note_row", "not_rail", "runs_on_other_dates")
+HARMLESS_REASONS = (
+    *("filtered_out", "totals_row", "repeated_header", "note_row"),
+    *("not_rail", "runs_on_other_dates", "cancelled"),
+)
 """Rejection reasons that are not errors, and so do not count towards `max_rejected_share`."""
 TIME_DROPPED = "unreadable_time_dropped"
 """The reason of an entry that is about one time of a row. The row itself is used."""
@@ -115,8 +118,12 @@ class SheetReader:
             notes.append(f"Its delays are taken to be {unit}, by their size. If they are not, give their `unit`.")
         if (zone := self.match.railway_time_zone) and not self.settings.project.stated_time_zone:
             notes.append(f'Its times stay in UTC. For local times, set `time_zone = "{zone}"` in [project].')
-        if faults := [f"{n:,} {reason}" for reason, n in self.reasons.most_common() if reason not in HARMLESS_REASONS]:
-            notes.append(f"Rejected, and listed in `rejected_rows` by a run: {', '.join(faults)}.")
+        faults = {reason: count for reason, count in self.reasons.most_common() if reason not in HARMLESS_REASONS}
+        if dropped := faults.pop(TIME_DROPPED, 0):
+            notes.append(f"Rows that are used without an unreadable time: {dropped:,} ({self.examples[TIME_DROPPED]}).")
+        if faults:
+            listed = ", ".join(f"{count:,} {reason}" for reason, count in faults.items())
+            notes.append(f"Rejected, and listed in `rejected_rows` by a run: {listed}.")
         if self.uneven_rows:
             notes.append(f"{self.uneven_rows:,} rows have more or fewer cells than the header: check their columns.")
         return notes
@@ -177,7 +184,9 @@ class SheetReader:
         mapping = self.match.mappings[field.name]
         if field.name.endswith("delay") and not mapping.unit:
             words = meanings_of(" ".join(self.match.headers[n] for n in self.match.columns.get(field.name, ())))
-            named = next((unit for unit in ("minutes", "seconds") if unit in words), None)
+            named = next((unit for unit in DELAY_UNITS if unit in words), None)
+            if named == "milliseconds":
+                return mapping.model_copy(update={"unit": "seconds", "scale": mapping.scale / 1000})
             return mapping.model_copy(update={"unit": named or self.conventions.delay_unit})
         if mapping.unit or field.type not in ("time", "duration") or field.name not in self.match.columns:
             return mapping

@@ -55,7 +55,7 @@ def _rows(sheet: CalamineSheet, decimal: str) -> list[list[str]]:
 
 
 def _extent(sheet: CalamineSheet) -> Extent:
-    """For the binary formats, whose sheets cannot be scanned before they are opened."""
+    """For xls, whose sheets have too few rows and columns to need a scan before they are opened."""
     extent, left = Extent(), sheet.start[1] if sheet.start else 0
     for row, cells in enumerate(sheet.iter_rows()):
         if filled := len(cells) - cells.count(""):

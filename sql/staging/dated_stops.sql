@@ -1,17 +1,25 @@
 -- Dates each row by the day on which its run began. Some files use calendar dates, which change in mid-run: the next
 -- day's first row then continues, within hours, from a stop that was not the terminus.
-WITH cleared AS (
+WITH cleared AS NOT MATERIALIZED (
     -- Some systems write 00:00 for a missing time. It is not taken as midnight if the stop's other times are hours
-    -- away.
+    -- away. An actual time beside it is then no time either, if it is only that 00:00 plus a delay.
     SELECT
         rowid AS stop_id,
-        * REPLACE (
-            if(planned_arrival = 0 AND planned_departure BETWEEN 3600 AND 86399, NULL, planned_arrival) AS planned_arrival,
-            if(planned_departure = 0 AND planned_arrival BETWEEN 1 AND 82800, NULL, planned_departure) AS planned_departure,
-            if(actual_arrival = 0 AND by_day, NULL, actual_arrival) AS actual_arrival,
-            if(actual_departure = 0 AND by_day, NULL, actual_departure) AS actual_departure
+        * EXCLUDE (no_arrival, no_departure, too_early_s) REPLACE (
+            if(no_arrival, NULL, planned_arrival) AS planned_arrival,
+            if(no_departure, NULL, planned_departure) AS planned_departure,
+            if(actual_arrival = 0 AND by_day OR no_arrival AND actual_arrival < too_early_s, NULL, actual_arrival) AS actual_arrival,
+            if(actual_departure = 0 AND by_day OR no_departure AND actual_departure < too_early_s, NULL, actual_departure) AS actual_departure
         )
-    FROM (SELECT rowid, *, greatest(planned_arrival, planned_departure) % 86400 BETWEEN 3600 AND 75600 AS by_day FROM given_stops)
+    FROM (
+        SELECT
+            rowid, *,
+            greatest(planned_arrival, planned_departure) % 86400 BETWEEN 3600 AND 75600 AS by_day,
+            planned_arrival = 0 AND planned_departure BETWEEN 3600 AND 86399 AS no_arrival,
+            planned_departure = 0 AND planned_arrival BETWEEN 1 AND 82800 AS no_departure,
+            greatest(planned_arrival - 7200, planned_departure - 7200, 3600) AS too_early_s
+        FROM given_stops
+    )
 ),
 
 timed AS NOT MATERIALIZED (

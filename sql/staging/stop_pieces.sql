@@ -9,7 +9,7 @@ unclear AS (
     SELECT listed_train
     FROM stops
     GROUP BY listed_train
-    HAVING count(DISTINCT stop) < count(*) OR min(place) FILTER (ends) < max(place) FILTER (starts)
+    HAVING list_unique(list(stop)) < count(*) OR min(place) FILTER (ends) < max(place) FILTER (starts)
 ),
 
 copies AS (

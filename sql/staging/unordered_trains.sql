@@ -27,7 +27,7 @@ steps AS (
 trains AS (
     SELECT
         precedence, listed_train,
-        count(DISTINCT station) = count(*) AS is_one_run,
+        list_unique(list(station)) = count(*) AS is_one_run,
         count(back_s) AS steps,
         count(*) FILTER (back_s BETWEEN 1 AND 21600) AS all_back,
         count(*) FILTER (back_s BETWEEN 1 AND 21600 AND NOT starts_run) AS back_within_runs,

@@ -4,10 +4,12 @@ import datetime as dt
 
 import pytest
 
+from pipelines.summary import summary_lines
+from railplan.ingest.inspection import inspect_file
 from railplan.ingest.stray_dates import stray_dates
 from railplan.warehouse.row_counts import rows_balance
 from tests.ingest.runs import TIMES, logged
-from tests.ingest.samples import column, read, stored
+from tests.ingest.samples import column, parquet, read, stored
 from tests.logs import LOG_HEADER, log, run
 from tests.projects import build, make_project
 
@@ -85,3 +87,19 @@ def test_a_second_season_and_data_that_is_all_in_the_future_are_kept():
     week = {f"2023-03-0{day}": 1 for day in range(1, 8)}
     assert stray_dates(week | {"2025-03-01": 500}, today, 180) == {}
     assert stray_dates({"2030-01-01": 5, "2030-01-02": 5}, today, 180) == {}
+
+
+def test_a_dropped_time_is_not_listed_among_rejected_rows(tmp_path):
+    text = log(changed(run(0, 1, "ABCDEF", EIGHT), 1, actual_arrival="8:7x"))
+    project = logged(tmp_path, text, header="", balanced=False)
+    shown = "\n".join(inspect_file(project.data / "running_times" / "0.csv"))
+    assert "6 read = 6 used + 0 rejected" in shown and "without an unreadable time: 1" in shown
+    assert "Rejected" not in shown
+    (tables := project.output / "tables").mkdir(parents=True, exist_ok=True)
+    reasons = ["impossible_time_dropped", "unreadable_time_dropped", "cancelled"]
+    published = {"source_files": {"rows_read": [6]}, "rejected_rows": {"reason": reasons}, "notices": {"topic": []}}
+    for name, columns in published.items():
+        (tables / f"{name}.parquet").write_bytes(parquet(columns))
+    assert "6 rows read, 1 rejected (cancelled 1), 2 lost a time: see the table rejected_rows." in summary_lines(
+        project, ()
+    )

@@ -105,3 +105,10 @@ def test_no_entity_is_expanded_and_nothing_is_fetched(tmp_path):
         located = f'<railml xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="x {address}"'
         assert len(read(tmp_path, RAILML.replace("<railml", located), "timetable")[0]) == 7
         assert select.select([server], [], [], 0)[0] == []
+
+
+@pytest.mark.parametrize(("cancelled", "kept"), [('id="p2"', {"Äsch", "JCT", "Birch"}), ('id="o1"', {"Äsch"})])
+def test_a_cancelled_train_or_part_does_not_run(tmp_path, cancelled, kept):
+    text = RAILML.replace(cancelled, f'{cancelled} cancellation="true"').replace('ref="once"', 'ref="week"')
+    used, rejected = read(tmp_path, text, "timetable")
+    assert set(column(used, "station")) == kept and set(column(rejected, "reason")) == {"cancelled"}

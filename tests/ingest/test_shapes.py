@@ -123,3 +123,26 @@ def test_trips_performed_names_cancels_and_filters_the_visits(tmp_path):
         ("p4", None, False),
     ]
     assert stored(project, "rejected_rows", "row", "reason") == [(4, "not_rail")]
+
+
+def test_folders_tell_arrivals_from_departures(tmp_path):
+    def rows(*stops):
+        return "date,train,station,planned,actual\n" + "".join(f"2025-02-11,1,{stop}\n" for stop in stops)
+
+    files = {"arrivals": rows("B,08:10,08:11", "C,08:20,08:22"), "departures": rows("A,08:00,08:00", "B,08:12,08:13")}
+    project = make_project(tmp_path, {f"running_times/{folder}/1.csv": text for folder, text in files.items()})
+    assert build(project, "logged_stops") == []
+    assert runs(project) == ["02-11 1, A 08:00 08:00, B 08:10 08:12 08:11 08:13, C 08:20 08:22"]
+
+
+def test_a_delay_is_not_added_to_a_midnight_that_stands_for_no_time_and_a_status_cancels(tmp_path):
+    header = "date,train,station,planned_arrival,planned_departure,delay_min,status\n"
+    text = "2025-02-11,1,A,00:00,08:00,3,ran\n2025-02-11,1,B,08:30,00:00,4,Cancelled\n"
+    project = logged(tmp_path, text, header=header)
+    assert runs(project) == ["02-11 1, A 08:00 08:03, B 08:30 08:34"]
+    assert stored(project, "logged_stops", "cancelled") == [False, True]
+
+
+def test_the_first_and_last_events_may_have_names_of_their_own(tmp_path):
+    text = f"{EVENTS}2025-02-11,1,A,Originate,08:00,08:00\n2025-02-11,1,B,Terminate,08:10,08:11\n"
+    assert column(read(tmp_path, text, "running_times")[0], "event") == ["departure", "arrival"]

@@ -1,5 +1,6 @@
 import io
 import json
+import struct
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -52,6 +53,35 @@ def test_a_stray_far_cell_is_named_before_its_sheet_is_opened(tmp_path, monkeypa
     monkeypatch.delattr(workbooks, "CalamineWorkbook")
     with pytest.raises(BadInput, match=f"sheet Stray has 5 filled cells, but reaches as far as {cell};"):
         read(tmp_path, content.getvalue(), "network")
+
+
+def binary_workbook(cells):
+    def record(kind, content=b""):
+        return bytes([kind] if kind < 128 else [kind % 128 + 128, kind // 128]) + bytes([len(content)]) + content
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    rows = b"".join(
+        record(0, struct.pack("<I13x", row)) + record(6, struct.pack("<I4x", column) + text(value))
+        for (row, column), value in cells.items()
+    )
+    link = '<Relationships><Relationship Id="r1" Target="worksheets/sheet1.bin"/></Relationships>'
+    members = {
+        "[Content_Types].xml": "<Types/>",
+        "xl/workbook.bin": record(156, bytes(8) + text("r1") + text("Red")) + record(144) + record(157),
+        "xl/_rels/workbook.bin.rels": link,
+        "xl/worksheets/sheet1.bin": record(148, bytes(16)) + record(145) + rows + record(146),
+    }
+    return zipped(members)
+
+
+def test_a_stray_far_cell_in_a_binary_workbook(tmp_path, monkeypatch):
+    cells = {(0, 0): "line", (0, 1): "station", (1, 0): "Red", (1, 1): "Ash"}
+    assert read(tmp_path, binary_workbook(cells), "network")[0][0]["station"] == "Ash"
+    monkeypatch.delattr(workbooks, "CalamineWorkbook")
+    with pytest.raises(BadInput, match="sheet Red has 5 filled cells, but reaches as far as XFD1048576;"):
+        read(tmp_path, binary_workbook(cells | {(1_048_575, 16_383): "x"}), "network")
 
 
 def test_a_stray_far_cell_in_an_open_document(tmp_path):

@@ -51,15 +51,26 @@ def railml_sheet(name: str, chunks: Iterable[bytes], source: Source) -> Sheet:
     parts = {part.get("id", ""): part for part in root.iter("trainPart")}
     if not parts:
         raise BadInput("it is railML with no trainPart, so it holds no timetable")
+    cancelled = {part for part in parts.values() if _is_cancelled(part)}
+    cancelled |= {
+        _part(reference, parts)
+        for train in root.iter("train")
+        if _is_cancelled(train) and train.get("type") != "commercial"
+        for reference in train.iter("trainPartRef")
+    }
     periods = Periods(root, Counter(map(_period_of, parts.values())), source.week_of)
-    numbers, rows = zip(*_rows(root, _kinds_of_day(list(_trains(root, parts)), periods)), strict=True)
+    trains = [
+        (train, [[one for one in leg if one not in cancelled] for leg in legs]) for train, legs in _trains(root, parts)
+    ]
+    numbers, rows = zip(*_rows(root, _kinds_of_day(trains, periods)), strict=True)
     sheet = sheet_of(name, rows, numbers)
     sheet.read_as["format"] = f"railML {version}"
     sheet.effects |= {option("week_of")} if periods.week else set()
     others = [part for part in parts.values() if periods.weekdays.get(_period_of(part)) == frozenset()]
     unused = [
-        {"row": stop.row, "reason": "runs_on_other_dates", "detail": part.get("id")}
-        for part in others
+        {"row": stop.row, "reason": "cancelled" if part in cancelled else "runs_on_other_dates", "detail": key}
+        for key, part in parts.items()
+        if part in cancelled or periods.weekdays.get(_period_of(part)) == frozenset()
         for stop in _stops(part)
     ]
     sheet.set_aside = pa.Table.from_pylist(unused, SET_ASIDE)
@@ -69,6 +80,10 @@ def railml_sheet(name: str, chunks: Iterable[bytes], source: Source) -> Sheet:
             "run only on other dates. `week_of` in a [[source]] chooses another week."
         )
     return sheet
+
+
+def _is_cancelled(element: Element) -> bool:
+    return element.get("cancellation") in ("true", "1")
 
 
 def _period_of(part: Element) -> str:

@@ -1,8 +1,8 @@
 """Finds the columns of a log or timetable whose headers are not the usual ones. What stays unclear is left unmapped."""
 
 import re
-from collections.abc import Callable, Iterator
-from itertools import pairwise
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise, product
 from typing import Any
 
 from railplan.ingest.recognition.samples import Column
@@ -16,10 +16,12 @@ _DATES_IN_IDS = (r"\d{4}-\d\d-\d\d", r"^\d{8}", r"\D(\d{8})(?:\D|$)", r"\D(\d{6}
 _NOT_A_NAME = {"other", "date", "time", "delay", "sequence", "class", "cancelled", "line", *SIDES}
 _CLEAR_LEAD = 0.25
 _NEAR_DAYS = 3
+_MOST_RIVALS = 4
+_NEARLY_ALL = 0.9
 
 
-def guess_source(columns: list[Column], known: dict[str, Column], title: str, by_values: bool) -> Source:
-    """A mapping for the fields that are not yet ``known``. ``title`` is the name of the file or sheet.
+def guess_source(columns: list[Column], known: dict[str, Column], titles: Sequence[str], by_values: bool) -> Source:
+    """A mapping for the fields that are not yet ``known``. ``titles`` name the sheet, its file and its folder.
 
     Without ``by_values``, a column is taken only if its header has a telling word.
     """
@@ -34,12 +36,13 @@ def guess_source(columns: list[Column], known: dict[str, Column], title: str, by
 
     take("event", lambda column: column.holds_events)
     found |= find_times(free(), found, by_values)
+    found |= _key_columns(free(), found)
     for field, rank in _RANKS.items():
         take(field, rank)
     if by_values and not {"train", "station"} <= found.keys():
         found |= _train_and_station(free(), found)
     mappings = {field: FieldMapping(column=(one.name,)) for field, one in found.items() if field not in known}
-    sides = meanings_of(title) & set(SIDES)
+    sides = next(filter(None, (meanings_of(title) & set(SIDES) for title in titles)), frozenset())
     if "planned_time" in found and "event" not in found and len(sides) == 1:
         mappings["event"] = FieldMapping(value=min(sides))
     settings: dict[str, Any] = {}
@@ -65,7 +68,8 @@ def _rank_as_date(column: Column) -> float:
 
 def _rank_as_train(column: Column) -> float:
     meanings = column.meanings
-    if meanings & {"station", *_NOT_A_NAME} or column.look not in ("text", "numbers", "dates") or column.holds_flags:
+    is_flag = column.holds_flags and column.values != ["1"]
+    if meanings & {"station", *_NOT_A_NAME} or column.look not in ("text", "numbers", "dates") or is_flag:
         return 0
     subject = 4 if "train" in meanings else 2 if "trip" in meanings else 0
     return subject and subject + ("number" in meanings) - ("name" in meanings) / 2
@@ -96,15 +100,40 @@ def _rank_as_cancelled(column: Column) -> float:
     return "cancelled" in column.meanings and not column.meanings & {"other", *SIDES} and column.holds_flags
 
 
+_KEY_RANKS = {"service_date": _rank_as_date, "train": _rank_as_train, "station": _rank_as_station}
 _RANKS = {
-    "service_date": _rank_as_date,
-    "train": _rank_as_train,
-    "station": _rank_as_station,
     "sequence": _rank_as_sequence,
     "line": _rank_as_line,
     "train_class": _rank_as_class,
     "cancelled": _rank_as_cancelled,
 }
+
+
+def _key_columns(free: list[Column], found: dict[str, Column]) -> dict[str, Column]:
+    """The date, train and station with the best headers, among those that together tell about the most rows apart.
+
+    That rules out the date of the export, and the station at which the train ends.
+    """
+    rivals = {}
+    for field, rank in _KEY_RANKS.items():
+        fitting = sorted((one for one in free if rank(one) > 0), key=lambda one: (-rank(one), not _is_short(one.name)))
+        if fitting and field not in found:
+            # An id of the row itself would tell all rows apart.
+            rivals[field] = [fitting[0], *filter(_repeats, fitting[1:])][:_MOST_RIVALS]
+    choices = [dict(zip(rivals, own, strict=True)) for own in product(*rivals.values()) if len(set(own)) == len(own)]
+    counts = [_rows_told_apart(found | choice) for choice in choices]
+    return next((one for one, count in zip(choices, counts, strict=True) if count >= _NEARLY_ALL * max(counts)), {})
+
+
+def _rows_told_apart(found: dict[str, Column]) -> int:
+    keys = [found[field].cells for field in (*_KEY_RANKS, "event") if field in found]
+    if "service_date" not in found:
+        keys += [[cell[:10] for cell in one.cells] for one in found.values() if one.look == "timestamps"][:2]
+    return len(set(zip(*keys, strict=True)))
+
+
+def _repeats(column: Column) -> bool:
+    return 0 < len(column.values) <= 0.75 * len(column.cells)
 
 
 def _is_short(header: str) -> bool:
@@ -124,16 +153,13 @@ def _train_and_station(free: list[Column], found: dict[str, Column]) -> dict[str
     Of the two, the train stays the same from row to row or has digits, and the station changes or has none.
     """
     names = [one for one in free if one.look in ("text", "numbers") and not one.meanings & _NOT_A_NAME]
-    names = [one for one in names if 0 < len(one.values) <= 0.75 * len(one.cells) and all(one.cells[:20])]
+    names = [one for one in names if _repeats(one) and all(one.cells[:20])]
     trains = [found["train"]] if "train" in found else names
     stations = [found["station"]] if "station" in found else [one for one in names if not _counts_up(one)]
-    others = [found[field].cells for field in ("service_date", "event") if field in found]
-    if "service_date" not in found:
-        others += [[cell[:10] for cell in one.cells] for one in found.values() if one.look == "timestamps"][:2]
 
     def score(train: Column, station: Column) -> float:
-        keys = set(zip(train.cells, station.cells, *others, strict=True))
-        if train is station or len(station.values) < 2 or len(keys) < 0.9 * len(train.cells):
+        told_apart = _rows_told_apart(found | {"train": train, "station": station})
+        if train is station or len(station.values) < 2 or told_apart < _NEARLY_ALL * len(train.cells):
             return 0
         return 2 + _steadiness(train) - _steadiness(station) + _share_with_digits(train) - _share_with_digits(station)
 

@@ -244,9 +244,9 @@ def _require_fields(match: Match, given: dict[str, FieldMapping], whole: bool) -
             match.columns[one.name] = substitutes
         if one.name not in match.mappings and (one.required or one.name in given):
             missing.append(one.name)
-    lacking = (group for group in match.kind.any_of if not match.mappings.keys() & set(group))
+    lacking = [group for group in match.kind.any_of if not match.mappings.keys() & set(group)]
     missing += dict.fromkeys(" or ".join(group[: 2 if match.kind.has_stops else None]) for group in lacking)
-    if whole and match.kind.has_stops and match.kind.observed:
+    if whole and match.kind.has_stops and match.kind.observed and not lacking:
         missing += lacking_times(match.mappings)
     if missing:
         match.faults.append(f"has no column for {', nor for '.join(missing)}")

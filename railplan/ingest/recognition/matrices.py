@@ -20,8 +20,10 @@ _MAX_CELLS = 25_000_000
 _NAME_COLUMNS = 4
 """The names that run down are in one of this many first or last columns."""
 _ROUNDING = 0.01
-_ORIGIN = "from|origins?|o|entry|entries|board\\w*|von|start|de|van|مبدا|مبدأ|از|ورود\\w*"
-_DESTINATION = "to|destinations?|dest|d|exits?|alight\\w*|nach|ziel|vers|naar|مقصد|به|خروج\\w*"
+_ORIGIN = "from|origins?|origine|origen|origem|herkomst|quelle|fra|från|o|entry|entries|board\\w*"
+_ORIGIN += "|von|start|de|van|مبدا|مبدأ|از|ورود\\w*"
+_DESTINATION = "to|destinations?|destino|destinazione|bestemming|till?|dest|d|exits?|alight\\w*"
+_DESTINATION += "|nach|ziel|vers|naar|مقصد|به|خروج\\w*"
 _END = re.compile(rf"\b(?:(?P<origin>{_ORIGIN})|(?P<destination>{_DESTINATION}))\b")
 _DATE = re.compile(
     r"\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|(?<!\d)\d{8}(?!\d)"
@@ -131,15 +133,36 @@ def leave_out_totals(sheet: Sheet, match: Match) -> None:
     sum_columns = [n for n in sum_columns if keys_across[n] not in stations]
     stations = {key for n, key in enumerate(keys_across) if n not in sum_columns}
     sum_rows = [n for n in sum_rows if keys_down[n] not in stations]
+    if match.kind.observed:
+        _require_one_matrix(match, [key for key in keys_down if key in stations])
+    # What follows the totals, such as shares or averages, is no station either.
+    places = list(wide.values())
+    ends = [n for n, header in enumerate(match.headers) if header_key(header) in TOTALS]
+    sum_columns += _after_totals(places, keys_across, keys_down, [*ends, *(places[n] for n in sum_columns)])
+    ends = [row for row, name in zip(rows, names, strict=True) if header_key(name) in TOTALS]
+    sum_rows += _after_totals(rows, keys_down, keys_across, [*ends, *(rows[n] for n in sum_rows)])
     match.total_rows = [rows[n] for n in sum_rows]
     for n in sum_columns:
         del wide[across[n]]
     totals = [*(across[n] for n in sum_columns), *(names[n] for n in sum_rows)]
     if named := [name for name in dict.fromkeys(totals) if name and header_key(name) not in TOTALS]:
-        match.notes.append(f"Left out as totals, being the sums of other rows or columns: {', '.join(named[:10])}.")
+        match.notes.append(f"Left out as totals, by their sums or their place: {', '.join(named[:10])}.")
     only_across = [name for name in wide if name_key(name) not in keys_down]
     if match.kind.observed and only_across and 2 * len(only_across) < len(wide):
         match.notes.append(f"Read as stations, though no row has their name: {', '.join(only_across[:10])}.")
+
+
+def _require_one_matrix(match: Match, stations: list[str]) -> None:
+    """Matrices below one another differ only by their titles, so their figures would pass for copies."""
+    if len(match.columns) == 1 and len(stations) >= 2 * len(set(stations)) > 2:
+        raise BadInput("its stations run down more than once; give each matrix a sheet, or a column with its date")
+
+
+def _after_totals(places: list[int], names: list[str], others: list[str], totals: list[int]) -> list[int]:
+    """The rows or columns beyond a total that itself comes after the last name that the ``others`` share."""
+    shared = [place for place, name in zip(places, names, strict=True) if name in others and place not in totals]
+    end = min((place for place in totals if shared and place > shared[-1]), default=np.inf)
+    return [n for n, place in enumerate(places) if place > end and place not in totals]
 
 
 def _figures(sheet: Sheet, match: Match, names: int, columns: list[int]) -> tuple[list[int], list[str], np.ndarray]:

@@ -19,16 +19,16 @@ _TITLE_ROWS = 10
 
 def recognise(sheet: Sheet, kinds: Sequence[Kind], source: Source, file: str) -> Match:
     """Raises ``NoMatch``, with the attempt that came nearest, if no way finds all the columns of any kind."""
-    name = PurePath(file).name
+    path = PurePath(file)
     # A published layout nearly always has its header in the first row, which spares the search of all the others.
     for published in () if source.columns else _in_published_layout(sheet, kinds, source, rows=1):
         if not published.faults:
             return published
     try:
-        match = _completed(sheet, kinds, match_sheet(sheet, kinds, source), name)
+        match = _completed(sheet, kinds, match_sheet(sheet, kinds, source), path)
     except NoMatch as no_match:
         match = no_match.nearest
-        for attempt in _attempts(sheet, kinds, no_match.nearest, name):
+        for attempt in _attempts(sheet, kinds, no_match.nearest, path):
             if attempt.advice or attempt.score > match.score:
                 match = attempt
             if not match.faults or match.advice:
@@ -39,16 +39,16 @@ def recognise(sheet: Sheet, kinds: Sequence[Kind], source: Source, file: str) ->
     return match
 
 
-def _attempts(sheet: Sheet, kinds: Sequence[Kind], nearest: Match, name: str) -> Iterator[Match]:
+def _attempts(sheet: Sheet, kinds: Sequence[Kind], nearest: Match, path: PurePath) -> Iterator[Match]:
     source = nearest.source
     yield from _in_published_layout(sheet, kinds, source, _TITLE_ROWS)
     # Outside a project, a matrix with no date may be freight, so a complete match is preferred to the first.
-    matrices = [match for kind in kinds if (match := as_matrix(sheet, kind, source, name))]
+    matrices = [match for kind in kinds if (match := as_matrix(sheet, kind, source, path.name))]
     yield from sorted(matrices, key=lambda match: (bool(match.faults), not match.kind.observed))
     if not nearest.headers_are_data:
         for kind in (kind for kind in kinds if kind.has_stops):
             plain = match_row(kind, sheet, nearest.header_row, nearest.headers, source)
-            yield (guessed := _guessed(sheet, kinds, plain, name))
+            yield (guessed := _guessed(sheet, kinds, plain, path))
             if any(field.startswith("actual") or field.endswith("delay") for field in guessed.mappings):
                 return
 
@@ -69,24 +69,26 @@ def _in_published_layout(sheet: Sheet, kinds: Sequence[Kind], source: Source, ro
                 return
 
 
-def _completed(sheet: Sheet, kinds: Sequence[Kind], match: Match, name: str) -> Match:
+def _completed(sheet: Sheet, kinds: Sequence[Kind], match: Match, path: PurePath) -> Match:
     """A match by usual headers may leave out times under other headers, or take a log for a timetable."""
     if not match.kind.has_stops:
         return match
     log = _log_among(kinds) or match.kind
     unused = {word for n, header in enumerate(match.headers) if n not in match.used for word in meanings_of(header)}
     if log is not match.kind and unused & {"actual", "delay"}:
-        as_log = _guessed(sheet, kinds, match_row(log, sheet, match.header_row, match.headers, match.source), name)
+        as_log = _guessed(sheet, kinds, match_row(log, sheet, match.header_row, match.headers, match.source), path)
         return match if as_log.faults else as_log
     lacking = lacking_times(match.mappings) if match.kind.observed else []
     if lacking or (len(sides_of(match.mappings)) < len(SIDES) and "event" not in match.mappings):
         wanted = {"event", *lacking} if match.source.columns else None
-        completed = _guessed(sheet, kinds, match, name, wanted)
+        completed = _guessed(sheet, kinds, match, path, wanted)
         return match if completed.faults else completed
     return match
 
 
-def _guessed(sheet: Sheet, kinds: Sequence[Kind], plain: Match, name: str, wanted: set[str] | None = None) -> Match:
+def _guessed(
+    sheet: Sheet, kinds: Sequence[Kind], plain: Match, path: PurePath, wanted: set[str] | None = None
+) -> Match:
     """The match with the further columns that their headers and values suggest, or only the ``wanted`` ones."""
     kind, source = plain.kind, plain.source
     if not (columns := sample_columns(sheet, plain)):
@@ -94,7 +96,7 @@ def _guessed(sheet: Sheet, kinds: Sequence[Kind], plain: Match, name: str, wante
     known = {field: columns[indices[0]] for field, indices in plain.columns.items() if field not in plain.derived}
     # Values alone are not trusted in a file that may be of any kind: a card id repeats as a train number does.
     by_values = kind.observed and not any(one.has_secret for one in kinds)
-    guess = guess_source(columns, known, f"{name} {sheet.name}", by_values)
+    guess = guess_source(columns, known, (sheet.name, path.name, path.parent.name), by_values)
     fields = (wanted or {one.name for one in kind.fields}) - (plain.mappings.keys() - plain.derived)
     found = {field: mapping for field, mapping in guess.columns.items() if field in fields}
     if not found:

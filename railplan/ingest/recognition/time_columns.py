@@ -5,6 +5,7 @@ from itertools import permutations
 import numpy as np
 
 from railplan.ingest.recognition.samples import Column
+from railplan.ingest.recognition.vocabulary import DELAY_UNITS
 from railplan.ingest.shapes import SIDES, time_fields
 from railplan.notation.clock import DAY_S
 
@@ -53,7 +54,9 @@ def _holds_times(column: Column) -> bool:
 
 
 def _holds_delays(column: Column) -> bool:
-    return "delay" in column.meanings and column.look in ("numbers", "times") and not column.meanings & {"code", "date"}
+    """Ones and zeros with no unit say only whether the train was late."""
+    about_else = column.meanings & {"code", "date"} or (column.holds_flags and not column.meanings & {*DELAY_UNITS})
+    return "delay" in column.meanings and column.look in ("numbers", "times") and not about_else
 
 
 def _of_one_event(
@@ -65,7 +68,8 @@ def _of_one_event(
     found = {}
     for name, status in ((planned, "planned"), (actual, "actual")):
         if name not in known and (named := [one for one in times if status in one.meanings]):
-            found[name] = named[0]
+            # A column with far fewer values holds a time of the whole run.
+            found[name] = next(one for one in named if 2 * len(one.values) >= max(len(each.values) for each in named))
     unnamed = [one for one in times if not one.meanings & {"planned", "actual"}]
     unnamed.sort(key=lambda one: "estimated" in one.meanings)
     vacant = [name for name in (planned, actual) if name not in known and name not in found]

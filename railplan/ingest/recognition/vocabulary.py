@@ -11,7 +11,13 @@ from railplan.notation.names import name_key, unaccented
 _LONG_WORD = 6
 """A word of this many letters is recognised inside an unknown one."""
 _LONGEST_COMPOUND = 40
-_EVENT_LETTERS = {"arrival": ("a",), "departure": ("d", "v"), "pass": ("p",)}
+_ONLY_IN_CELLS = {
+    "arrival": ("a", "terminate", "terminates", "terminus", "destination"),
+    "departure": ("d", "v", "originate", "originates", "origin"),
+    "pass": ("p",),
+}
+DELAY_UNITS = ("hours", "minutes", "seconds", "milliseconds")
+"""The meanings that are units. Of two in one header, as in `min:sec`, the larger counts."""
 
 
 @cache
@@ -23,7 +29,7 @@ def words() -> dict[str, list[str]]:
 
 def event_words() -> dict[str | None, tuple[str, ...]]:
     """The ways in which a cell says that its row is an arrival, a departure or a pass."""
-    return {event: (*words()[event], *letters) for event, letters in _EVENT_LETTERS.items()}
+    return {event: (*words()[event], *others) for event, others in _ONLY_IN_CELLS.items()}
 
 
 @lru_cache(maxsize=4096)

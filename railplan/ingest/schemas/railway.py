@@ -97,7 +97,7 @@ RUNNING_TIMES = Kind(
         _TRAIN_CLASS,
         _PASSES,
         Field("cancelled", "flag", required=False, aliases=("canceled", "is_cancelled")),
-        Field("schedule_relationship", "text", required=False),
+        Field("schedule_relationship", "text", required=False, aliases=("status", "train_status", "stop_status")),
     ),
     any_of=((*_PLANNED, "planned_time", *_DELAYS), (*_ACTUAL, "actual_time", *_DELAYS), _DATE.or_from),
     observed=True,

@@ -102,3 +102,42 @@ def test_belgian_and_finnish_passes(tmp_path):
     trains = json.dumps([{"trainNumber": 7, "departureDate": "2025-02-11", "timeTableRows": rows}])
     used, _ = read(tmp_path, trains, "running_times", {"project": {"time_zone": "Europe/Helsinki"}})
     assert column(used, "actual_arrival", "passes") == [(1865, False), (1865, True)]
+
+
+@pytest.mark.parametrize(
+    ("decoy", "value"),
+    [
+        ("Startbahnhof", "Quay"),
+        ("stazione finale", "Abbey"),
+        ("Report Date", "2025-03-01"),
+        ("train formation", "390001"),
+        ("train scheduled departure", "08:00"),
+        ("not cancelled", "1"),
+    ],
+)
+def test_a_column_about_the_whole_run_or_file_does_not_win_by_coming_first(tmp_path, decoy, value):
+    header = f"{decoy},Travel Day,service id,timing point,booked arr,booked dep,real arr,real dep\n"
+    rows = "".join(f"{value},{row}\n" for row in BODY.splitlines())
+    assert read(tmp_path, header + rows, "running_times") == read(tmp_path, PLAIN, "running_times")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "late_s"),
+    [
+        ("delay_hours", "0.5", 1800),
+        ("delay_ms", "120000", 120),
+        ("Опоздание (сек)", "12", 12),
+        ("delay (h:min)", "0:02", 120),
+        ("is_late,lateness_min", "1,7", 420),
+        ("lateness_min", "1", 60),
+    ],
+)
+def test_a_delay_has_the_unit_of_its_header_and_is_no_flag(tmp_path, header, cells, late_s):
+    [stop], _ = read(tmp_path, f"date,train,station,std,{header}\n2025-02-11,1,A,08:00,{cells}\n", "running_times")
+    assert stop["actual_departure"] - stop["planned_departure"] == late_s
+
+
+def test_a_cancellation_in_another_language(tmp_path):
+    text = "fecha,tren,estación,salida prevista,salida real,cancelado\n"
+    text += "2025-02-11,1,A,08:00,,Sí\n2025-02-11,2,A,9:00,9:01,No"
+    assert column(read(tmp_path, text, "running_times")[0], "cancelled") == [True, False]

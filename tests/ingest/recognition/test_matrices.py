@@ -60,3 +60,23 @@ def test_a_station_whose_column_is_a_sum_by_chance_stays(tmp_path):
 def test_inspect_says_which_way_it_was_read(tmp_path):
     (tmp_path / "od.csv").write_text(TITLE + MATRICES["destinations down"])
     assert "`destination` down the side and `origin` across the top" in "\n".join(inspect_file(tmp_path / "od.csv"))
+
+
+SMALL = "A,0,1,2\nB,4,0,5\nC,6,7,0\n"
+
+
+@pytest.mark.parametrize("corner", ["Destino / Origen", "Destinazione \\ Origine", "Ziel/Quelle"])
+def test_a_corner_in_another_language_turns_the_matrix(tmp_path, corner):
+    used, _ = read(tmp_path, f"2025-03-13\n{corner},A,B,C\n{SMALL}", "od")
+    assert ("B", "A", 1) in column(used, "origin", "destination", "passengers")
+
+
+@pytest.mark.parametrize("total", ["Total", "All"])
+def test_shares_after_the_totals_are_no_station(tmp_path, total):
+    rows = f"A,0,1,2,3,12\nB,4,0,5,9,36\nC,6,7,0,13,52\n{total},10,8,7,25,100\nLast year,9,9,9,27,100\n"
+    assert sum(column(read(tmp_path, f"2025-03-13\n,A,B,C,{total},Share\n{rows}", "od")[0], "passengers")) == 25
+
+
+def test_matrices_below_one_another_do_not_share_the_first_date(tmp_path):
+    with pytest.raises(BadInput, match="run down more than once"):
+        read(tmp_path, f"2025-03-13\n,A,B,C\n{SMALL}\n2025-03-14\n,A,B,C\n{SMALL}", "od")
