@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import PurePosixPath
+from typing import cast
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
@@ -101,7 +102,7 @@ def _xlsb_records(book: zipfile.ZipFile, member: str) -> Iterator[tuple[int, byt
                 break
         return value
 
-    with io.BufferedReader(book.open(member)) as file:
+    with io.BufferedReader(cast(io.RawIOBase, book.open(member))) as file:
         while file.peek(1):
             yield number(), file.read(number())
 
