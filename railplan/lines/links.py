@@ -20,6 +20,7 @@ _LONGEST_TRANSFER_S = 6 * 3600
 _HELD_S = 60
 _ENOUGH_CASES = 5
 
+_Key = tuple[str, ...]
 _Days = Mapping[date, tuple[int, int]]
 """The planned and the actual time on each logged day."""
 
@@ -94,7 +95,16 @@ def turn_rounds(work: Workspace, trains: Sequence[Scheduled]) -> list[Link]:
     """The least time at a station is the lower quartile of what its late units needed, and never more than today's."""
     termini = _Termini(work)
     by_time = sorted(trains, key=lambda one: one.path.depart[one.path.first])
-    links = [*_by_unit(by_time, termini), *_chained([one for one in by_time if not one.train.unit], termini)]
+    logged = work.query("derived/unit_workings", recent_days=work.settings.scenarios.recent_days).fetchall()
+    works_next = {tuple(key): tuple(next_key or ()) for key, next_key in logged}
+    unrostered = [one for one in by_time if not one.train.unit]
+    # A unit's next train leaves from where it is, or else it has made a move that the timetable does not show.
+    links = [
+        termini.link("unit", arriving, leaving)
+        for arriving, leaving in (*_by_unit(by_time), *_by_logged_unit(unrostered, works_next))
+        if arriving.stations[-1] == leaving.stations[0]
+    ]
+    links += _chained([one for one in unrostered if one.key not in works_next], termini)
     needed: dict[str, list[int]] = defaultdict(list)
     for link in links:
         needed[link.station] += link.held_s
@@ -102,16 +112,27 @@ def turn_rounds(work: Workspace, trains: Sequence[Scheduled]) -> list[Link]:
     return [link._replace(min_s=max(0, min(least.get(link.station, link.min_s), link.planned_s))) for link in links]
 
 
-def _by_unit(trains: Sequence[Scheduled], termini: _Termini) -> Iterator[Link]:
-    """A unit that starts elsewhere than it ended has made a move that the timetable does not show."""
+def _by_unit(trains: Sequence[Scheduled]) -> Iterator[tuple[Scheduled, Scheduled]]:
     workings: dict[tuple[str, str], list[Scheduled]] = defaultdict(list)
     for one in trains:
         if one.train.unit:
             workings[one.train.day_kind, one.train.unit].append(one)
     for working in workings.values():
-        for arriving, leaving in pairwise(working):
-            if arriving.stations[-1] == leaving.stations[0]:
-                yield termini.link("unit", arriving, leaving)
+        yield from pairwise(working)
+
+
+def _by_logged_unit(
+    trains: Sequence[Scheduled], works_next: Mapping[_Key, _Key]
+) -> Iterator[tuple[Scheduled, Scheduled]]:
+    """``works_next`` starts with the commonest pairs. One that today's times do not allow is of an older timetable."""
+    known: dict[_Key, Scheduled] = {one.key: one for one in trains}
+    formed = set()
+    for key, next_key in works_next.items():
+        if (arriving := known.get(key)) and (leaving := known.get(next_key)) and next_key not in formed:
+            in_turn = arriving.path.arrive[arriving.path.last] <= leaving.path.depart[leaving.path.first]
+            if in_turn and arriving.train.day_kind == leaving.train.day_kind:
+                formed.add(next_key)
+                yield arriving, leaving
 
 
 def _chained(trains: Sequence[Scheduled], termini: _Termini) -> Iterator[Link]:

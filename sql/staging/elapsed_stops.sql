@@ -47,7 +47,7 @@ SELECT
     planned_departure - coalesce(offsets[2] - first_offset, 0) AS planned_departure_s,
     actual_arrival - coalesce(offsets[3] - first_offset, 0) AS actual_arrival_s,
     actual_departure - coalesce(offsets[4] - first_offset, 0) AS actual_departure_s,
-    passes, cancelled,
+    passes, cancelled, unit,
     clocks.is_unclear IS TRUE AS is_ambiguous
 FROM unwrapped_stops AS stops
 JOIN runs USING (run)

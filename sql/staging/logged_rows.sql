@@ -17,7 +17,7 @@ SELECT
         WHEN coalesce(planned_pass, actual_pass) IS NOT NULL THEN true
     END) AS passes,
     coalesce(cancelled, lower(schedule_relationship) IN ('canceled', 'cancelled'), false) AS cancelled,
-    NULL::VARCHAR AS unit
+    unit
 FROM staged_running_times
 JOIN (SELECT file, max(precedence) AS precedence FROM running_times_files GROUP BY file) USING (file)
 WHERE service_date BETWEEN $first_date AND $last_date

@@ -43,3 +43,18 @@ def test_listed_connections_join_lines_and_a_wrong_one_is_explained(tmp_path):
         "7 does not call at C.",
         "on no day does 1 leave B in the six hours after 7 arrives.",
     ]
+
+
+def test_a_logs_units_give_the_usual_turn_rounds_though_each_day_has_other_units(tmp_path):
+    rows = []
+    for day in range(14):
+        first, second = f"u{day % 3}", f"v{day % 3}"
+        # By the times alone, 3 would form 2. It does on one day only.
+        for name, stations, leaves, unit in (
+            ("1", "AB", EIGHT - 1800, first),
+            ("3", "AB", EIGHT, second),
+            ("2", "BA", EIGHT + 1200, second if day == 13 else first),
+        ):
+            rows.append([f"{row},{unit}" for row in run(day, name, stations, leaves)])
+    text = log(*rows).replace("actual_departure", "actual_departure,unit")
+    assert inferred(tmp_path, text)(LINKS) == [("1", "2", "B", "unit", 300)]

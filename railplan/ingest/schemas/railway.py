@@ -65,6 +65,7 @@ _SEQUENCE = Field("sequence", "number", required=False, aliases=("trip_stop_sequ
 _LINE = Field("line", "line", required=False, aliases=("line_name", "خط"))
 _TRAIN_CLASS = Field("train_class", "text", required=False, aliases=("train_type", "نوع قطار"))
 _PASSES = Field("passes", "flag", required=False)
+_UNIT = Field("unit", "text", required=False, aliases=("block_id",))
 _EVENT = Field("event", "text", required=False, aliases=("event_type",), choices=event_words(), unless=_PLANNED[:2])
 _PLANNED_TIME = _event_time("planned", "scheduled_time", "planned", "scheduled")
 _POSITION = (
@@ -96,6 +97,7 @@ RUNNING_TIMES = Kind(
         _LINE,
         _TRAIN_CLASS,
         _PASSES,
+        _UNIT,
         Field("cancelled", "flag", required=False, aliases=("canceled", "is_cancelled")),
         Field("schedule_relationship", "text", required=False, aliases=("status", "train_status", "stop_status")),
     ),
@@ -138,7 +140,7 @@ TIMETABLE = Kind(
         _LINE,
         _TRAIN_CLASS,
         _PASSES,
-        Field("unit", "text", required=False, aliases=("block_id",)),
+        _UNIT,
         *_POSITION,
     ),
     any_of=((*_PLANNED, "planned_time"),),

@@ -55,7 +55,7 @@ def plan_clear(
         return None
     caveat = (
         f" It does not keep {len(faults)} of the turn-rounds that were guessed from today's times, so units must be "
-        "worked anew; give `unit` in the timetable to make them binding."
+        "worked anew; give `unit` in the timetable or the log to make them binding."
     )
     work.notice(problem.model, str(corridor), *[caveat.strip()] * bool(faults))
     return Cleared(problem, plan, caveat if faults else "")

@@ -15,6 +15,7 @@ from railplan.warehouse.tables.common import (
 )
 
 _PASSES = Column("passes", "BOOLEAN", "The train runs through without a call; null where the input does not say")
+_UNIT = Column("unit", "VARCHAR", "The physical train or block that works the run, where it is given")
 
 LOGGED_STOPS = Table(
     "logged_stops",
@@ -36,6 +37,7 @@ LOGGED_STOPS = Table(
         Column("actual_departure_s", "INTEGER", "Actual departure, or the actual passing time"),
         _PASSES,
         Column("cancelled", "BOOLEAN", "The log marks this stop as cancelled"),
+        _UNIT,
         Column("lost_time", "BOOLEAN", "An impossible time of this stop was dropped"),
     ),
 )
@@ -68,7 +70,7 @@ PLANNED_STOPS = Table(
         ARRIVE_S,
         DEPART_S,
         _PASSES,
-        Column("unit", "VARCHAR", "The physical train or block that works the run, where it is given"),
+        _UNIT,
     ),
     key=("line", "day_kind", "train", "stop_sequence"),
 )
