@@ -113,6 +113,6 @@ def load_history(work: Workspace, timetable: Timetable) -> History:
     stop, times = rows["stop"], (rows["arrive"], rows["depart"])
     lines, resolution_s = timetable.grouped("line_number").of(stop), np.ones(len(stop))
     for step in (15, 30, 60):
-        between = sum(lines.total(own % step > 0) for own in times)
-        resolution_s[(between < 0.05 * sum(map(lines.count, times)))[lines.label]] = step
+        between = np.add(*(lines.total(own % step > 0) for own in times))
+        resolution_s[(between < 0.05 * np.add(*map(lines.count, times)))[lines.label]] = step
     return History(**rows, first=timetable.first[stop], last=timetable.last[stop], resolution_s=resolution_s)

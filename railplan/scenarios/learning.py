@@ -71,7 +71,8 @@ def learn(work: Workspace, lines: list[str]) -> None:
     needs, habits = draw_needs(timetable, history, paths, held, logged, work.settings.scenarios)
 
     kept = _enough_runs(timetable, history, ~np.isnan(logged.run_s), work.settings.scenarios.least_sample)
-    min_run = _minimum_runs(timetable, history, where(kept, needs.needed_run_s), work.settings.scenarios.least_sample)
+    runs = (where(kept, run_s) for run_s in (needs.needed_run_s, logged.run_s))
+    min_run = _minimum_runs(timetable, history, work.settings.scenarios.least_sample, *runs)
     min_dwell = _minimum_dwells(timetable, history, where(kept & ~held.on_entry, needs.needed_dwell_s), hurried)
     work.write("current_stops", _stop_rows(timetable, min_run, min_dwell))
     work.write("stop_timings", _timing_rows(timetable, history, kept & ~np.isnan(paths.arrive), logged, needs))
@@ -106,13 +107,17 @@ def _enough_runs(timetable: Timetable, history: History, has_run: Flags, least_s
     return np.asarray(~training | (runs >= np.minimum(least_sample, days / 2)))[run.label]
 
 
-def _minimum_runs(timetable: Timetable, history: History, run_s: Floats, least_sample: int) -> Floats:
-    """Minimum running times, capped at today's planned times so that today's timetable stays feasible."""
+def _minimum_runs(timetable: Timetable, history: History, least_sample: int, run_s: Floats, logged_s: Floats) -> Floats:
+    """Minimum running times, capped at today's planned times so that today's timetable stays feasible.
+
+    A needed time is only drawn where a wait or pacing hides it, so none is below the fastest that a like train logged.
+    """
     run_s = history.learnable(run_s)
     own, peers = (Groups(label, len(timetable)) for label in (history.stop, timetable.peer[history.stop]))
     borrowed = peers.quantile(run_s, _MINIMUM_QUANTILE)[timetable.peer]
     least = np.where(own.count(run_s) < least_sample, borrowed, own.quantile(run_s, _MINIMUM_QUANTILE))
-    return np.fmin(np.floor(least), timetable.run)
+    fastest = peers.quantile(history.learnable(logged_s), 0)[timetable.peer]
+    return np.fmin(np.floor(np.where(fastest > least, fastest, least)), timetable.run)
 
 
 def _minimum_dwells(timetable: Timetable, history: History, dwell_s: Floats, hurried: Floats) -> Floats:
@@ -120,8 +125,8 @@ def _minimum_dwells(timetable: Timetable, history: History, dwell_s: Floats, hur
     when_late = history.learnable(where(history.arrive >= history.planned_depart, dwell_s))
     alike = timetable.like_dwells.of(history.stop)
     least = where(alike.count(when_late) >= 1 / _MINIMUM_QUANTILE, alike.quantile(when_late, _MINIMUM_QUANTILE))
-    least = np.round(np.fmin(least[timetable.like_dwells.label], hurried))
-    return np.minimum(np.maximum(least, _SHORTEST_CALL_S), timetable.dwell)
+    by_stop = np.round(np.fmin(least[timetable.like_dwells.label], hurried))
+    return np.minimum(np.maximum(by_stop, _SHORTEST_CALL_S), timetable.dwell)
 
 
 def _with_columns(rows: pa.Table, **columns: NDArray[Any] | pa.Array) -> pa.Table:

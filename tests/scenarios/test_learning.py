@@ -45,6 +45,11 @@ def test_unseen_days_shape_no_state_and_no_limit(tmp_path):
     ]
 
 
+def test_no_minimum_is_faster_than_any_logged_run_where_a_wait_hides_the_need(tmp_path):
+    runs = (run(day, "1", "ABC", EIGHT, dwell=0, actual_runs=[600 + day % 4 * 60, 540]) for day in range(20))
+    assert learnt(tmp_path, log(*runs))("SELECT min_run_s FROM current_stops") == [(600,), (540,), (None,)]
+
+
 def test_waiting_for_the_clock_is_not_dwell(tmp_path):
     row = "2025-01-{:02},1,{}".format
     rows = []
