@@ -97,10 +97,13 @@ def _rows(window: Window, stations: list[Row]) -> Iterator[Row]:
 
 
 def _too_short(windows: list[Window], stations: list[Row], settings: Settings) -> list[str]:
-    needs_s = {
-        k: settings.prayer.stop_s + (station["crossing_s"] or 0) if settings.prayer.finish_inside else 0
-        for k, station in enumerate(stations)
-        if station["prayer_room"]
-    }
+    def needs_s(window: Window) -> dict[int, int]:
+        stop_s = settings.prayer.seconds("stop", window.prayer)
+        return {
+            k: stop_s + (station["crossing_s"] or 0) if settings.prayer.finish_inside else 0
+            for k, station in enumerate(stations)
+            if station["prayer_room"]
+        }
+
     names = [station["station"] for station in stations]
-    return [message for one in windows if one.days_later == 0 for message in too_short(one, needs_s, names)]
+    return [message for one in windows if one.days_later == 0 for message in too_short(one, needs_s(one), names)]

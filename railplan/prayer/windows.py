@@ -45,9 +45,9 @@ class Window(NamedTuple):
             id=self.id,
             opens=self.opens,
             closes=self.closes,
-            stop=settings.stop_s,
-            grace_origin=settings.grace_origin_s,
-            grace_destination=settings.grace_destination_s,
+            stop=settings.seconds("stop", self.prayer),
+            grace_origin=settings.seconds("grace_origin", self.prayer),
+            grace_destination=settings.seconds("grace_destination", self.prayer),
             finish_inside=settings.finish_inside,
         )
 

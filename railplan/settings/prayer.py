@@ -10,6 +10,8 @@ from railplan.notation.values import CalendarDate
 from railplan.settings.section import Section
 
 PrayerName = Literal["dawn", "noon", "evening"]
+AnyPrayerName = Literal["dawn", "noon", "afternoon", "evening", "night"]
+"""The railway's own table may have all five."""
 Seconds = Annotated[int, Field(ge=0, le=DAY_S)]
 
 _LONGEST_PERIOD_DAYS = 400
@@ -31,6 +33,15 @@ class PrayerSettings(Section):
     grace_destination_s: Seconds = Field(
         1200, description="A train that ends its journey at least this long before a window closes need not stop"
     )
+    stop_for_s: dict[AnyPrayerName, Seconds] = Field(
+        {}, description="Replaces `stop_s` for the prayers that it names", examples=[{"dawn": 900}]
+    )
+    grace_origin_for_s: dict[AnyPrayerName, Seconds] = Field(
+        {}, description="Replaces `grace_origin_s` for the prayers that it names", examples=[{"dawn": 600}]
+    )
+    grace_destination_for_s: dict[AnyPrayerName, Seconds] = Field(
+        {}, description="Replaces `grace_destination_s` for the prayers that it names", examples=[{"dawn": 600}]
+    )
     finish_inside: bool = Field(True, description="The stop must end inside the window, and not only start there")
     opens_after_s: dict[PrayerName, Seconds] = Field(
         {}, description="Margin after dawn, noon or maghrib before a window opens", examples=[{"dawn": 600}]
@@ -47,6 +58,10 @@ class PrayerSettings(Section):
     @property
     def period(self) -> tuple[date, date] | None:
         return (self.valid_from, self.valid_to or self.valid_from) if self.valid_from else None
+
+    def seconds(self, setting: Literal["stop", "grace_origin", "grace_destination"], prayer: str) -> int:
+        """The prayer's own value, or else the general one."""
+        return int(getattr(self, f"{setting}_for_s").get(prayer, getattr(self, f"{setting}_s")))
 
     @model_validator(mode="after")
     def _is_a_period(self) -> Self:
