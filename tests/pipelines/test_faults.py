@@ -29,7 +29,7 @@ def test_a_run_waits_for_another_and_takes_over_when_that_is_killed(branch, webh
             output = second.stdout.read()
         assert dashboard.execute(RED).fetchall() == [(1,)]
     assert second.returncode == 0, output
-    assert "1 new version." in output and "less weighted delay" in output and "126 rows read, 0 rejected" in output
+    assert "1 new version." in output and "on 5 unseen days" in output and "126 rows read, 0 rejected" in output
     assert not any(noise in output for noise in ("Warning", "DEBUG", "Traceback"))
     assert published(branch, RED) == [(2,)]
     with open_history(branch) as instance:

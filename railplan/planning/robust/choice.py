@@ -24,6 +24,7 @@ _NEAR_ENOUGH_S = 1.5
 _MOST_TRIES, _STOPS_TO_TRY = 5, 100_000
 """The search for the price of time stops at so many plans, or sooner if their stops add up to so many."""
 _MOST_SEASONS, _DAYS_IN_A_SEASON = 4, 40
+_ONLY_LATER = "every plan with less delay made passengers arrive later than [robust] later_arrival_s allows"
 
 
 class Candidate(NamedTuple):
@@ -63,10 +64,10 @@ class Chooser:
                 return Choice(tried[methods[0]], "no plan had less delay on the validation days", kpis)
             optimism_s = self._optimism_s(tried[method]) if self.guards_passengers else 0.0
         best, is_sparing = self._at_lowest_price(method, optimism_s)
-        return Choice(best, None if is_sparing else "every plan with less delay made passengers arrive later", kpis)
+        return Choice(best, None if is_sparing else _ONLY_LATER, kpis)
 
     def solve(self, method: str, time_price: float, days: Days) -> Candidate:
-        problem = priced(self.outline, self.study.passengers, self.study.work.settings.robust, time_price)
+        problem = priced(self.outline, self.study, self.study.work.settings.robust, time_price)
         return Candidate(method, time_price, days, *self.study.solve(problem, days))
 
     @property

@@ -57,7 +57,7 @@ def test_an_older_version_is_only_listed_until_it_is_approved(tmp_path):
     retime_red(project, run_s=660)
     build_and_publish(project, "timetable_conflicts")
     refresh_report(project)
-    assert sections_of(project) == ["decision", "train-graph", "data-quality", "lineage"]
+    assert sections_of(project) == ["decision", "train-graph", "network", "data-quality", "lineage"]
     [(older,)] = published(project, "SELECT version_id FROM versions WHERE NOT is_latest")
     assert older in page_of(project) and f"show-{older}" not in page_of(project)
     assert chart(project, "timetable")["distances"] == [0, 11, 22]
