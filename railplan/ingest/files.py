@@ -20,6 +20,7 @@ from railplan.files.digests import code_digest, digest, file_digest
 from railplan.ingest.containers import check_size, is_clutter, open_sheets, readable
 from railplan.ingest.discovery import Input
 from railplan.ingest.effects import option
+from railplan.ingest.grids.words import CHANGE_LIST_TITLE
 from railplan.ingest.kinds import Kind
 from railplan.ingest.reading import SheetReader
 from railplan.ingest.recognition.matching import NoMatch
@@ -141,6 +142,8 @@ def sheet_readers(
     else:
         sheets, kinds, source = open_sheets(given.path, given.source, settings.input), given.kinds(), given.source
     for sheet in sheets:
+        if sheet.head and sheet.head[0][:1] == [CHANGE_LIST_TITLE]:
+            continue
         # Skip empty sheets, and workbook sheets that have only a header.
         if sum(any(map(str.strip, row)) for row in sheet.head) > sheet.may_be_notes:
             try:

@@ -32,3 +32,8 @@ def weekdays_of(label: str) -> frozenset[int]:
         start = WEEKDAYS.index(first)
         days.update((start + step) % 7 for step in range((WEEKDAYS.index(last or first) - start) % 7 + 1))
     return frozenset(days)
+
+
+def overlap(label: str, other: str) -> bool:
+    """Whether two kinds of day have a day in common."""
+    return label.casefold() == other.casefold() or bool(weekdays_of(label) & weekdays_of(other))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
 from functools import lru_cache
 
 from railplan.notation.values import normalise
@@ -66,3 +67,8 @@ def find_name(typed: str, known: Iterable[str], aliases: Mapping[str, str] | Non
 def some_of(names: Sequence[str], most: int = 8) -> str:
     """A list for a message, cut short where it is long."""
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def did_you_mean(typed: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known one, if any is near."""
+    return "".join(f"; did you mean {one}?" for one in get_close_matches(typed, sorted(known), n=1))

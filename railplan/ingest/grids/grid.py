@@ -129,14 +129,19 @@ def _find_stations(cells: list[list[str]], times: np.ndarray, header: int) -> li
     timed = [int(column) for column in np.flatnonzero(~np.isnan(body).all(axis=0))]
     events = max(cells[: header + 4], key=lambda line: sum(bool(event_of(line[column])) for column in timed))
     stations: list[StationColumns] = []
+
+    def is_name(cell: str) -> bool:
+        """Where arrivals and departures are marked in a line of their own, a station may be called A or D."""
+        return _is_name(cell) or (events is not cells[header] and bool(event_of(cell)))
+
     for column in timed:
         label = cells[header][column]
         name = station_of(label)
         if meaning_of(label) or not np.isnan(times[header, column]) or _are_running_times(body, column):
             continue
-        if not _is_name(name) and not name.isdecimal():
+        if not is_name(name) and not name.isdecimal():
             # The name may be above the previous column: an arrival column that no train uses.
-            above = next((one for one in cells[header][column::-1][:2] if _is_name(one)), "")
+            above = next((one for one in cells[header][column::-1][:2] if is_name(one)), "")
             name = station_of(above)
         last = stations[-1] if stations else None
         if last and name_key(name) == name_key(last.name) and len(last.columns) == 1:

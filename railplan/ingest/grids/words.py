@@ -13,6 +13,9 @@ from railplan.notation.values import normalise, parse_clock
 PASS_MARK = "|"
 """In an arrival cell, this marks the departure as a passing time."""
 
+CHANGE_LIST_TITLE = "Changes from today's timetable"
+"""It heads the sheet of an exported workbook that is only for people to read."""
+
 
 def _meanings(**words: str) -> dict[str, str]:
     return {header_key(word): meaning for meaning, listed in words.items() for word in listed.split(",")}

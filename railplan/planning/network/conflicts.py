@@ -8,7 +8,7 @@ from typing import Any
 from railplan.models.network import checker
 from railplan.models.network.checker import Fault
 from railplan.planning.network.prayers import with_network_prayers
-from railplan.planning.network.today import Group, Member, load_network
+from railplan.planning.network.today import Group, Network, load_network
 from railplan.warehouse.workspace import Workspace
 
 _ROUNDING_S = 120
@@ -20,8 +20,7 @@ Row = dict[str, Any]
 def list_conflicts(work: Workspace, group: Group) -> None:
     network = with_network_prayers(work, load_network(work, group))
     found = checker.faults(network.problem.model_copy(update={"tolerate_conflicts": False}), network.times)
-    members = {train.id: member for train, member in zip(network.problem.trains, network.members, strict=True)}
-    rows = list(_rows(work, group, found, members)) if found else []
+    rows = [row for _, row in conflict_rows(work, network, found)]
     work.write("timetable_conflicts", rows)
     if rows:
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in Counter(row["kind"] for row in rows).most_common())
@@ -30,9 +29,16 @@ def list_conflicts(work: Workspace, group: Group) -> None:
         work.notice("timetable_conflicts", str(group), message)
 
 
-def _rows(work: Workspace, group: Group, faults: list[Fault], members: dict[str, Member]) -> Iterator[Row]:
-    """A limit that was only inferred is not said to be broken by interpolated times, nor by rounding."""
-    guessed = work.table("current_stops", day_kind=group.day_kind, interpolated=True)
+def conflict_rows(
+    work: Workspace, network: Network, faults: list[Fault], *, even_doubtful: bool = False
+) -> Iterator[tuple[Fault, Row]]:
+    """A conflict is doubtful if its limit was only inferred, and interpolated times or rounding may explain it."""
+    if not faults:
+        return
+    members = {train.id: member for train, member in zip(network.problem.trains, network.members, strict=True)}
+    by_class = {(rule.ahead, rule.behind, frozenset(rule.between or ())) for rule in network.problem.class_headways}
+    classes = {train.id: train.train_class for train in network.problem.trains}
+    guessed = work.table("current_stops", day_kind=network.group.day_kind, interpolated=True)
     interpolated = set(guessed.select("line, train, stop_sequence - 1").fetchall())
     given = {(kind, *stations) for kind, stations in work.query("derived/given_limits").fetchall()}
     as_listed = {frozenset(ends): ends for ends in pairwise(row["station"] for row in work.records("network_stations"))}
@@ -46,9 +52,13 @@ def _rows(work: Workspace, group: Group, faults: list[Fault], members: dict[str,
         is_inferred = (
             fault.kind in ("following", "opposing", "tracks") and (fault.kind, *sorted(fault.stations)) not in given
         )
-        if is_inferred and (is_interpolated or (fault.kind != "following" and fault.short_s <= _ROUNDING_S)):
+        if fault.kind == "following":
+            pair = [classes[name] for name in fault.trains]
+            is_inferred &= by_class.isdisjoint((*pair, frozenset(place)) for place in (fault.stations, ()))
+        is_doubtful = is_interpolated or (fault.kind != "following" and fault.short_s <= _ROUNDING_S)
+        if is_inferred and is_doubtful and not even_doubtful:
             continue
-        yield trains[-1].corridor._asdict() | {
+        row = trains[-1].corridor._asdict() | {
             "conflict": fault.sentence + " (this limit was inferred, not given)" * is_inferred,
             "kind": fault.kind,
             "trains": ", ".join(train.name for train in trains),
@@ -60,3 +70,4 @@ def _rows(work: Workspace, group: Group, faults: list[Fault], members: dict[str,
             "short_s": fault.short_s,
             "interpolated": is_interpolated,
         }
+        yield fault, row

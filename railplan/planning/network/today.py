@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 from railplan.models.network.problem import Link, NetworkProblem, Section, Station, Train, TrainTimes
 from railplan.planning.corridor.today import CORRIDOR_TABLES, Corridor
+from railplan.planning.limits.given import LIMIT_TABLES, NO_LIMITS, TrainLimits, load_class_headways, load_limits
 from railplan.warehouse.database import records
 from railplan.warehouse.workspace import Workspace
 
-NETWORK_TABLES = (*CORRIDOR_TABLES, "plan_groups", "sections", "station_tracks", "train_links")
+NETWORK_TABLES = (*CORRIDOR_TABLES, *LIMIT_TABLES, "plan_groups", "sections", "station_tracks", "train_links")
 """What a step must read in order to load groups."""
 
 Row = dict[str, Any]
@@ -48,6 +49,8 @@ class Network:
     problem: NetworkProblem
     members: tuple[Member, ...]
     """By train. Its id in the problem is its name, followed by its line where two lines have that name."""
+    limits: tuple[TrainLimits, ...]
+    """By train, from the table of limits. They are not in ``problem``, but for its headways."""
 
     @property
     def times(self) -> tuple[TrainTimes, ...]:
@@ -112,13 +115,15 @@ def load_network(work: Workspace, group: Group) -> Network:
     }
     problem = NetworkProblem(
         stations=_stations(work, stops),
-        sections=_sections(runs),
+        sections=(sections := _sections(runs)),
+        class_headways=load_class_headways(work, {section.between for section in sections}),
         trains=tuple(_train(name, run) for name, run in zip(ids.values(), runs, strict=True)),
         links=tuple(_link(row, ids) for row in work.records("train_links", **group._asdict())),
         reference=tuple(_times(name, run) for name, run in zip(ids.values(), runs, strict=True)),
         tolerate_conflicts=True,
     )
-    return Network(group, problem, members)
+    limits = load_limits(work, group.day_kind)
+    return Network(group, problem, members, tuple(limits.get(train, NO_LIMITS) for train in ids))
 
 
 def _stations(work: Workspace, stops: list[Row]) -> tuple[Station, ...]:

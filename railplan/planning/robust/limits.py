@@ -8,6 +8,7 @@ import numpy as np
 
 from railplan.models.network.problem import NetworkProblem, Train, TrainTimes
 from railplan.planning.network.today import Network
+from railplan.planning.robust import given
 from railplan.planning.robust.study import Study
 from railplan.settings.corridors import RobustSettings
 
@@ -52,11 +53,15 @@ def limited(start: Network, today: Network, settings: RobustSettings, *, any_shi
 
     ``start`` must be valid, and is always a plan of the problem. With ``any_shift``, calls may move any distance.
     """
+    start, trains = given.with_given_times(start, today), []
     patterns = _patterns(start) if settings.keep_patterns else [None] * len(start.times)
-    trains = (
-        train.model_copy(update=_train_limits(train, times, now, settings, any_shift) | {"pattern": pattern})
-        for train, times, now, pattern in zip(start.problem.trains, start.times, today.times, patterns, strict=True)
-    )
+    for train, times, now, own, pattern in zip(
+        start.problem.trains, start.times, today.times, today.limits, patterns, strict=True
+    ):
+        limits = _train_limits(train, times, now, given.own_settings(settings, own, times), any_shift)
+        trains.append(
+            given.with_limits_at_places(train.model_copy(update=limits | {"pattern": pattern}), own, times, now)
+        )
     return start.problem.model_copy(update={"trains": tuple(trains)})
 
 

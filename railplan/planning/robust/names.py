@@ -1,8 +1,7 @@
 """The check of the stations and trains that the settings name."""
 
-from difflib import get_close_matches
-
 from railplan.errors import BadInput
+from railplan.notation.names import did_you_mean
 from railplan.warehouse.workspace import Workspace
 
 
@@ -12,5 +11,6 @@ def require_known_names(work: Workspace) -> None:
     for kind, names in (("station", settings.fixed_stations), ("train", settings.fixed_trains)):
         known = [name for (name,) in work.table("current_stops").select(kind).distinct().fetchall()] if names else []
         for name in sorted(set(names) - set(known)):
-            near = "".join(f"; did you mean {one}?" for one in get_close_matches(name, sorted(known), n=1))
-            raise BadInput(f"[robust] fixed_{kind}s: today's timetable has no {kind} {name!r}{near}")
+            raise BadInput(
+                f"[robust] fixed_{kind}s: today's timetable has no {kind} {name!r}{did_you_mean(name, known)}"
+            )

@@ -3,7 +3,8 @@
 from typing import Any
 
 from railplan.models.network.problem import Leg, NetworkProblem, Train
-from railplan.scenarios.evaluation import Passengers
+from railplan.planning.robust.given import with_given_prices
+from railplan.planning.robust.study import Study
 from railplan.settings.corridors import RobustSettings
 
 _MOVE_PRICE = 0.03
@@ -12,12 +13,10 @@ _JOURNEY_SHARE = 0.05
 """Of the price of passengers' time, the share that is also put on leaving a call earlier, which lengthens a journey."""
 
 
-def priced(
-    outline: NetworkProblem, passengers: Passengers, settings: RobustSettings, time_price: float
-) -> NetworkProblem:
+def priced(outline: NetworkProblem, study: Study, settings: RobustSettings, time_price: float) -> NetworkProblem:
     """``time_price`` is the cost of a passenger really arriving a second later, in seconds of delay."""
     scale, first_stops = settings.delay_penalty or 1.0, outline.first_stops()
-    boarding, alighting = ((scale * weights).round(6).tolist() for weights in passengers[:2])
+    boarding, alighting = ((scale * weights).round(6).tolist() for weights in study.passengers[:2])
     trains = (
         train.model_copy(
             update={"weight": float(settings.delay_penalty is not None), "delay_weight": tuple(alighting[first:end])}
@@ -26,7 +25,8 @@ def priced(
         for train, first, end in zip(outline.trains, first_stops, first_stops[1:], strict=False)
     )
     mean_call = sum(alighting) / max(sum(map(bool, alighting)), 1)
-    return outline.model_copy(update={"trains": tuple(trains), "move_weight": round(_MOVE_PRICE * mean_call, 8)})
+    problem = outline.model_copy(update={"trains": tuple(trains), "move_weight": round(_MOVE_PRICE * mean_call, 8)})
+    return with_given_prices(problem, study.today.limits, scale)
 
 
 def _time_prices(train: Train, boarding: list[float], alighting: list[float], price: float) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from railplan.models.network.checker import Fault
 from railplan.models.network.problem import NetworkPlan
 from railplan.models.network.repair import least_change
 from railplan.planning.network.today import Network
+from railplan.planning.robust.given import rows_behind, with_given_times
 from railplan.planning.robust.limits import MAX_SHIFT_S
 from railplan.warehouse.workspace import Workspace
 
@@ -18,10 +19,11 @@ def valid_start(work: Workspace, today: Network) -> tuple[Network, list[str]]:
     A train must keep its own rules, such as a prayer stop, whatever that moves. Conflicts between trains are cleared if
     all break given limits and no call need move too far. Otherwise they stay, and no plan may make one worse.
     """
-    start, remarks = today, []
-    if broken := checker.faults(today.problem, today.times):
+    start, remarks = with_given_times(today, today), []
+    if broken := checker.faults(start.problem, today.times):
         if not (plan := _nearest(start)).found:
-            raise NoPlan("\n".join(["No timetable near today's keeps the line's limits.", *plan.explanation]))
+            reasons = [*plan.explanation, *rows_behind(today, plan.explanation)]
+            raise NoPlan("\n".join(["No timetable near today's keeps the line's limits.", *reasons]))
         start = start.with_problem(reference=plan.trains)
     conflicts, shift_s = checker.conflicts(start.problem, start.times), work.settings.robust.max_shift_s
     if conflicts and all(map(_breaks_given_limit(work, today), conflicts)):
@@ -61,5 +63,7 @@ def _breaks_given_limit(work: Workspace, today: Network) -> Callable[[Fault], bo
         "tracks": {row["station"] for row in work.records("station_tracks") if row["source"] in given},
         "opposing": {row["from_station"] for row in work.records("sections") if row["source"] in given},
     }
+    if today.problem.class_headways:
+        places["following"] = {station.id for station in today.problem.stations}
     # An inferred link is never broken today.
     return lambda fault: fault.kind not in places or not places[fault.kind].isdisjoint(fault.stations)

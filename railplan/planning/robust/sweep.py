@@ -34,7 +34,7 @@ def sweep_rows(work: Workspace, group: Group) -> Iterator[Row]:
     for parameter, values in points.items():
         for value in sorted(set(map(float, values))):
             changed, uncapped = settings.model_copy(update={parameter: value}), parameter == "delay_penalty"
-            problem = priced(limited(start, study.today, changed, any_shift=uncapped), study.passengers, changed, 0)
+            problem = priced(limited(start, study.today, changed, any_shift=uncapped), study, changed, 0)
             if uncapped:
                 trains = tuple(train.model_copy(update={"max_journey": None}) for train in problem.trains)
                 problem = problem.model_copy(update={"trains": trains})

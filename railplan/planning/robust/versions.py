@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from railplan.models.network.problem import NetworkPlan, NetworkProblem
+from railplan.planning.corridor.changes import change_rows
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS
 from railplan.planning.corridor.today import Corridor
 from railplan.planning.network.today import Group, Network, group_of
@@ -91,6 +92,9 @@ def _propose(
             kpis=found.kpis | kpis,
             tables={
                 "timetable": start.timetable_rows(corridor, plan.trains),
+                "timetable_changes": change_rows(
+                    study.today.timetable_rows(corridor, study.today.times), start.timetable_rows(corridor, plan.trains)
+                ),
                 "supplements": supplement_rows(start, plan.trains, trains),
                 "unseen_days": found.days,
             },

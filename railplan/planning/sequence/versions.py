@@ -8,10 +8,12 @@ from railplan.models.corridor.capacity import Capacity, compress
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Train, TrainTimes
 from railplan.notation.clock import clock
 from railplan.notation.names import some_of
+from railplan.planning.corridor.changes import change_rows
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS, propose_current
 from railplan.planning.corridor.prayers import line_prayers, with_prayers
 from railplan.planning.corridor.today import Corridor, Today, corridors, load_today, mean_journey_s
 from railplan.planning.corridor.track import tracks
+from railplan.planning.limits.corridor import limits_missed, within_limits
 from railplan.planning.network.clearance import can_plan_alone, plan_clear
 from railplan.settings.sequence import SequenceSettings
 from railplan.warehouse.versions import Draft, Kpi, propose, solve_once
@@ -70,10 +72,13 @@ def plan_sequence(work: Workspace, corridor: Corridor) -> str | None:
         return None
     settings, as_loaded = work.settings.sequence, load_today(work, corridor)
     today, solver = with_prayers(work, as_loaded), settings.solver(_DEFAULT_EFFORT)
-    cleared = plan_clear(work, corridor, _problem(work, today), lambda one: solve_once(work.project, one, solver))
+    problem = within_limits(work, today, _problem(work, today))
+    cleared = plan_clear(work, corridor, problem, lambda one: solve_once(work.project, one, solver))
     if cleared is None:
         return None
     problem, plan, caveat = cleared
+    caveat += limits_missed(work, today, "sequence", plan.trains)
+    rows = list(today.timetable_rows(plan.trains))
     capacity = compress(problem, plan.trains)
     kpis = _order_kpis(problem, plan) | _capacity_kpis(capacity, compress(today.problem, today.times), settings)
     draft = Draft(
@@ -84,7 +89,8 @@ def plan_sequence(work: Workspace, corridor: Corridor) -> str | None:
         summary=_summary(plan, {name: kpi.value for name, kpi in kpis.items()}) + caveat,
         kpis=kpis,
         tables={
-            "timetable": list(today.timetable_rows(plan.trains)),
+            "timetable": rows,
+            "timetable_changes": change_rows(today.timetable_rows(today.times), rows),
             "sequence_block_capacity": list(_block_rows(problem, capacity, settings)),
         },
         folders=(*CORRIDOR_FOLDERS, "prayer"),

@@ -6,9 +6,11 @@ from railplan.errors import BadInput, NoPlan
 from railplan.models.corridor import checker
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Train, TrainTimes
 from railplan.models.solving.settings import SolveSettings
+from railplan.planning.corridor.changes import change_rows
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS, propose_current
 from railplan.planning.corridor.prayers import with_prayers
 from railplan.planning.corridor.today import Corridor, Today, corridors, load_today, mean_journey_s
+from railplan.planning.limits.corridor import limits_missed, within_limits
 from railplan.planning.network.clearance import can_plan_alone, plan_clear
 from railplan.settings.timetable import TimetableSettings
 from railplan.warehouse.versions import Draft, Kpi, propose, solve_once
@@ -34,7 +36,7 @@ def plan_timetable(work: Workspace, corridor: Corridor) -> str | None:
         return None
     as_run = load_today(work, corridor)
     today, solver = with_prayers(work, as_run), work.settings.timetable.solver(_DEFAULT_EFFORT_S)
-    problem = timetable_problem(today, work.settings.timetable)
+    problem = within_limits(work, today, timetable_problem(today, work.settings.timetable))
     baseline = _first_station_plan(work, corridor, problem, solver)
     if baseline and not _is_better(problem, today.times, baseline):
         # A search is never worse than its start, so the time saved is never negative by chance.
@@ -44,6 +46,8 @@ def plan_timetable(work: Workspace, corridor: Corridor) -> str | None:
     if cleared.problem is not problem:
         baseline = _first_station_plan(work, corridor, cleared.problem, solver)
     problem, plan, caveat = cleared
+    caveat += limits_missed(work, today, "timetable", plan.trains)
+    rows = list(today.timetable_rows(plan.trains))
     kpis = _kpis(today, plan, baseline)
     draft = Draft(
         series=corridor.series("timetable"),
@@ -52,7 +56,7 @@ def plan_timetable(work: Workspace, corridor: Corridor) -> str | None:
         settings=solver,
         summary=_summary({name: kpi.value for name, kpi in kpis.items()}, work.settings.timetable) + caveat,
         kpis=kpis,
-        tables={"timetable": list(today.timetable_rows(plan.trains))},
+        tables={"timetable": rows, "timetable_changes": change_rows(today.timetable_rows(today.times), rows)},
         folders=(*CORRIDOR_FOLDERS, "prayer"),
         parent=propose_current(work, as_run),
     )

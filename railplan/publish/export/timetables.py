@@ -47,6 +47,8 @@ class Timetable:
     """In the order of the line."""
     trains: list[Train]
     """In the order of departure."""
+    changes: Sequence[dict[str, Any]] = ()
+    """Rows of ``timetable_changes``."""
 
     @property
     def day_kind(self) -> str:
@@ -80,7 +82,9 @@ def read_timetable(folder: Path, settings: Settings, tables: Mapping[str, Sequen
     rows = sorted(parquet_records(folder / "tables" / "timetable.parquet"), key=itemgetter("train", "stop_sequence"))
     trains = [_train(name, list(own)) for name, own in groupby(rows, itemgetter("train"))]
     trains.sort(key=lambda train: train.stops[0].depart_s - DAY_S * train.days_earlier)
-    return Timetable(manifest, settings, line_stations(manifest.series.line, names, network, timetabled), trains)
+    stations = line_stations(manifest.series.line, names, network, timetabled)
+    changes = parquet_records(*folder.glob("tables/timetable_changes.parquet"))
+    return Timetable(manifest, settings, stations, trains, changes)
 
 
 def _train(name: str, rows: list[dict[str, Any]]) -> Train:

@@ -12,6 +12,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from railplan.ingest.grids.words import PASS_MARK
 from railplan.notation.clock import DAY_S
+from railplan.publish.export.change_sheet import plain, write_changes
 from railplan.publish.export.stations import Station
 from railplan.publish.export.timetables import GENERATED, Stop, Timetable, Train
 
@@ -40,6 +41,8 @@ def write_workbook(timetable: Timetable, path: Path) -> list[str]:
                 if trains := [train for train in timetable.trains if timetable.runs_outward(train) == outward]:
                     stations = list(timetable.stations.values())[:: 1 if outward else -1]
                     _DirectionSheet(book, timetable, stations, trains).write()
+            if timetable.changes:
+                write_changes(book, timetable, _HEADING)
     except FileCreateError as error:
         raise error.args[0] from None
     return []
@@ -109,7 +112,13 @@ class _DirectionSheet:
                 else:
                     self._text(down, column, cell or "", bold=column == 0, **rule)
             self._text(down, self.first_train - 1, event, font_color="#6B7280", **rule)
-            self._times(down, stops, event, rule)
+            # A train has one time at each of its ends, so that a planner need not edit two.
+            end = 0 if event == "arr" else -1
+            timed = [
+                None if paired and stop is train.stops[end] else stop
+                for stop, train in zip(stops, self.trains, strict=True)
+            ]
+            self._times(down, timed, event, rule)
         return row + len(events)
 
     def _times(self, row: int, stops: list[Stop | None], event: str, rule: dict[str, Any]) -> None:
@@ -144,9 +153,9 @@ class _DirectionSheet:
         self.sheet.set_landscape()
 
     def _text(self, row: int, column: int, text: str, **style: Any) -> None:
-        """Write plain text, never a formula or a link. A space stops XlsxWriter taking ``<r>...</r>`` for markup."""
+        """Write plain text, never a formula or a link."""
         if text:
-            self.sheet.write_string(row, column, f"{text} " if text.startswith("<r>") else text, self._format(**style))
+            self.sheet.write_string(row, column, plain(text), self._format(**style))
         else:
             self.sheet.write_blank(row, column, None, self._format(**style))
 

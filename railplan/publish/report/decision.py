@@ -45,6 +45,7 @@ def decide(published: Published) -> Decision:
         "robust": ("Timetables that absorb delay, tested on unseen days", robust_proposal),
         "timetable": ("Timetables of least journey time", lambda one: _timetable(one, retimed[one.version_id][0])),
         "sequence": ("Dispatch orders", lambda one: _sequence(one, retimed[one.version_id][0])),
+        "draft": ("Planners' drafts", _draft),
         "recovery": ("Recovery from disruptions", lambda one: _recovery(one, disruptions[one.version_id][0])),
         "freight": ("Freight", lambda one: _freight(one, savings.get(one.version_id))),
     }
@@ -124,6 +125,15 @@ def robust_proposal(version: Version) -> Proposal:
     return Proposal(version, "no-better", verdict, gain, cost)
 
 
+def _draft(version: Version) -> Proposal:
+    """Judged as a robust timetable is, unless it cannot be run."""
+    tested = robust_proposal(version)
+    if not (added := version.kpis["joint_new_conflicts"]):
+        return tested
+    cost = Claim(counted(added, "new conflict"), f"It cannot be run as it stands. {tested.cost.words}")
+    return tested._replace(tone="no-better", verdict="It has conflicts", cost=cost)
+
+
 def _delay(kpi: dict[str, float]) -> Claim:
     spread = "too few days for an interval"
     if "gain_low_pct" in kpi:
@@ -133,7 +143,13 @@ def _delay(kpi: dict[str, float]) -> Claim:
     return Claim(
         _change(-kpi["gain_pct"], "{} less delay", "{} more delay", "The same delay"),
         f"Weighted delay goes from {duration(kpi['current_weighted_delay_s'])} to {duration(kpi['weighted_delay_s'])} "
-        f"on {counted(kpi['unseen_days'], 'unseen day')} ({spread}).",
+        f"on {_days_tested(kpi)} ({spread}).",
+    )
+
+
+def _days_tested(kpi: dict[str, float]) -> str:
+    return (
+        counted(kpi["unseen_days"], "unseen day") if kpi["unseen_days"] else counted(kpi["tested_days"], "logged day")
     )
 
 
@@ -232,7 +248,7 @@ def _freight(version: Version, saving: Row | None) -> Proposal:
 
 def quality(version: Version) -> str:
     """A plan's optimality gap in words. A robust plan's bound covers all train orders, and is too weak to show."""
-    if version.model == "current":
+    if version.model in ("current", "draft"):
         return "Given, not solved"
     if version.status == "optimal":
         return "Proved best"

@@ -23,12 +23,13 @@ MOST_RECOVERIES = 12
 MOST_LINES = 12
 """A national network has hundreds, whose charts would make the page slow to write and too large to send."""
 
-TIMETABLE_MODELS = ("robust", "timetable", "sequence")
+TIMETABLE_MODELS = ("robust", "timetable", "sequence", "draft")
 
 _PLAN_NAMES = {
     "robust": "Robust timetable",
     "timetable": "New timetable",
     "sequence": "Dispatch order",
+    "draft": "Draft",
     "recovery": "Recovery plan",
     "freight": "Freight plan",
     "current": "Today's timetable",

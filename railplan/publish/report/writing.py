@@ -11,6 +11,7 @@ from railplan.publish.report import rendering
 from railplan.publish.report.decision import decide
 from railplan.publish.report.published import Published
 from railplan.publish.report.sections import (
+    changes,
     freight,
     joint_plans,
     network,
@@ -28,6 +29,8 @@ from railplan.warehouse.versions import published_folder, read_manifest
 _SECTIONS = (
     joint_plans.joint_plans,
     train_graphs.train_graphs,
+    changes.drafts,
+    changes.change_lists,
     network.network,
     timetables.supplements,
     timetables.running_times,

@@ -95,7 +95,7 @@ def test_a_robust_bound_is_not_shown_as_solver_quality():
 
 
 def test_a_full_project_has_every_section_and_says_that_it_is_generated(reported):
-    timetables = ["train-graph", "network", "supplements", "running-times", "trade-off", "capacity"]
+    timetables = ["train-graph", "changes", "network", "supplements", "running-times", "trade-off", "capacity"]
     others = ["trips", "loads", "recovery", "freight", "data-quality", "lineage"]
     assert sections_of(reported) == ["decision", *timetables, *others]
     page = page_of(reported)

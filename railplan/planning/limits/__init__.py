@@ -1,0 +1,1 @@
+"""The planner's table of limits: which trains its rows name, and what it asks of each."""
