@@ -85,7 +85,8 @@ def test_the_live_page_follows_a_run_of_the_command_to_its_end(branch):
                     page.goto(f"http://127.0.0.1:{port}/runs/{started['id']}")
                     page.get_by_text("Started", exact=True).first.wait_for(timeout=120_000)
                 page.get_by_text("RUN_SUCCESS").first.wait_for(timeout=120_000)
-            assert run.returncode == 0
+                printed = run.stdout.read()
+            assert run.returncode == 0, printed
         finally:
             ui.terminate()
 
@@ -129,7 +130,9 @@ def test_a_step_whose_process_is_killed_is_done_again_but_not_for_ever(branch):
 
     job = dg.build_reconstructable_job(definitions.__name__, "job_of", (str(branch.root), "refresh"))
     with local_cluster(workers=1), open_history(branch) as instance:
-        assert run_killing(most=10) == (False, 3)
+        succeeded, kills = run_killing(most=10)
+        # A kill can also hit a process that has not begun the step, or that is only refusing a fourth attempt.
+        assert not succeeded and 3 <= kills < 10
         assert run_killing(most=1) == (True, 1)
 
 

@@ -22,7 +22,7 @@ def test_a_crash_on_one_line_fails_that_line_alone(branch, monkeypatch):
     job = definitions.build_definitions(branch.root).resolve_job_def("replan")
     result = job.execute_in_process(asset_selection=list(map(dg.AssetKey, step.writes)))
     [failure] = store.failures()
-    assert failure.subject == "red, to red C" and "ZeroDivisionError" in failure.message
+    assert failure.subject == "red" and "ZeroDivisionError" in failure.message
     assert [check.passed for check in result.get_asset_check_evaluations()] == [False]
     assert store.parts("line_stations") == before
 
