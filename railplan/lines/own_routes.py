@@ -31,9 +31,17 @@ class OwnRoutes:
         patterns = {*map(stations_of, self._filled.values()), *self.network.lines.values()}
         patterns.update(interleaved(list(self._filled.values())))
         sections = {ends_of(*pair) for line in self.network.lines.values() for pair in pairwise(line)}
-        self.skips = Skips(
-            sorted(patterns), self._run_s, dict.fromkeys(sections | self.network.disputed, self.network.stations)
-        )
+        elsewhere = self._on_other_lines()
+        barred = dict.fromkeys(self.network.disputed, self.network.stations)
+        barred |= dict.fromkeys(sections, self.network.stations | elsewhere)
+        self.skips = Skips(sorted(patterns), self._run_s, barred)
+
+    def _on_other_lines(self) -> set[str]:
+        """The stations that only lines which the network file lacks serve. They do not lie on the file's sections."""
+        stations: dict[bool, set[str]] = defaultdict(set)
+        for (line, is_named, _), stops in self._filled.items():
+            stations[is_named and line not in self.network.lines].update(stations_of(stops))
+        return stations[True] - stations[False]
 
     def of(self, line: str | None, train: RegularTrain) -> Stops:
         """The stations that the train does not list have no times. Empty if it goes nowhere."""

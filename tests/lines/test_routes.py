@@ -88,6 +88,12 @@ def test_a_train_runs_on_over_another_line_of_the_network_file(tmp_path):
     assert (own_routes(query), query(ROUTES)) == ({"1": "AbCxY"}, [("Branch", "to Y", "ABCXY")])
 
 
+def test_another_line_between_two_neighbours_of_the_network_file_is_a_way_of_its_own(tmp_path):
+    trains = train("1", "ABCD", 0, line="Red"), train("2", "BXC", 60, 6, line="Blue")
+    query = inferred(tmp_path, given(*trains, network="line,station\n" + line("ABCD")))
+    assert own_routes(query) == {"1": "ABCD", "2": "BXC"}
+
+
 @pytest.mark.parametrize(("in_file", "spelt", "offered"), [("PQABZD", "C", "Z"), ("PQABCZ", "D", "Z")])
 def test_a_call_that_the_network_file_spells_otherwise_stays_a_call(tmp_path, in_file, spelt, offered):
     trains = (
