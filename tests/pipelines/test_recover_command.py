@@ -172,9 +172,9 @@ def other_line(line, stations, offset=0, headway=300):
 
 def test_an_overfull_platform_and_a_crossing_line_are_in_the_summary_and_the_tables(tmp_path):
     demand = "service_date,period_start,origin,destination,passengers\n"
-    demand += "".join(
-        f"2024-05-20,{hour}:00,{trip}\n" for hour in ("08", "09") for trip in ("A,D,1200", "X,A,600", "B,A,3600")
-    )
+    # Without passengers of its own, the far side would get no train for those who go round to take.
+    trips = ("A,D,1200", "X,A,600", "B,A,3600", "C,D,900")
+    demand += "".join(f"2024-05-20,{hour}:00,{trip}\n" for hour in ("08", "09") for trip in trips)
     files = {"timetable/m.csv": timetable(), "timetable/x.csv": other_line("x", "BXC"), "network/m.csv": NETWORK}
     project = make_project(tmp_path / "project", files | {"afc/od.csv": demand}, f"{SETTINGS}platform_capacity = 250\n")
     version_id, _ = recover(project, requested(**BLOCKAGE))

@@ -107,6 +107,7 @@ SINGLE_TRACK = {
 TRIPS = {
     "afc/od.csv": "service_date,period_start,period_end,origin,destination,passengers\n"
     "2024-03-04,08:00,09:00,A,D,600\n2024-03-04,08:00,09:00,C,B,200\n2024-03-04,09:00,10:00,A,B,50\n"
+    "2024-03-04,08:00,09:00,D,C,900\n"
 }
 FREIGHT = {
     "freight/links.csv": table("from to km", [["X", YARD, 100], [YARD, "Z", 100]]),
