@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from railplan.ingest.arrays import EMPTY, NEVER_A_NAME, distinct, is_empty, mapped, mask
 from railplan.ingest.conventions import Conventions
 from railplan.ingest.kinds import Field
+from railplan.ingest.recognition.durations import worded_duration_s
 from railplan.ingest.recognition.matching import TOTALS
 from railplan.ingest.times import NONE, SECONDS_IN, on_local_clock, read_days, read_times
 from railplan.notation.clock import DAY_S
@@ -24,7 +25,6 @@ _FARTHEST_FROM_DATE_S = 10 * DAY_S
 _DEFAULT_BOUNDS = {"count": (0, 1e18), "duration": (0, 2**31 - 1)}
 _WHOLE_WITH_POINT = r"^(\d+)\.0$"
 """Data frames export integer ids as 123.0 when the column has missing values."""
-_WITH_UNIT = re.compile(r"([+-]?\d{1,9}) ?(?:(m|mins?|minutes?|')|s|secs?|seconds?)", re.ASCII)
 _SPREADSHEET_DAMAGE = r"^(\d[.,]\d+[Ee]\+\d\d|#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|#+))$"
 
 
@@ -87,8 +87,8 @@ class Converter:
             if field.type == "duration" and ":" in cell:
                 sign = -1 if normalise(cell).startswith("-") else 1
                 numbers[index] = sign * _duration_s(cell.lstrip("+-−"), mapping) / unit_s
-            elif field.type == "duration" and (with_unit := _WITH_UNIT.fullmatch(normalise(cell))):
-                numbers[index] = int(with_unit[1]) * (60 if with_unit[2] else 1) / unit_s
+            elif field.type == "duration" and (seconds := worded_duration_s(cell)) is not None:
+                numbers[index] = seconds / unit_s
             elif (number := self.conventions.number(cell, whole=field.type == "count")) is not None:
                 numbers[index] = number
         numbers *= unit_s * mapping.scale

@@ -19,10 +19,11 @@ from railplan.ingest.effects import effects_of_types
 from railplan.ingest.kinds import Field, FieldType, Kind
 from railplan.ingest.recognition.matching import TOTALS
 from railplan.ingest.recognition.recognise import recognise
-from railplan.ingest.recognition.vocabulary import DELAY_UNITS, meanings_of
+from railplan.ingest.recognition.vocabulary import SECONDS_IN_UNIT, meanings_of
 from railplan.ingest.shapes import SIDES, as_stops, sides_of
 from railplan.ingest.sheets import SET_ASIDE, Sheet, prefetch
 from railplan.notation.names import header_key
+from railplan.notation.values import unix_unit
 from railplan.settings import Settings
 from railplan.settings.sources import FieldMapping, Source, Unit
 from railplan.warehouse.database import Connection, arrow_schema
@@ -67,6 +68,8 @@ class SheetReader:
         self.kind, self.source = self.match.kind, self.match.source
         sheet.effects.update(effects_of_types(self.kind, self.match.mappings, settings.project.stated_time_zone))
         self.conventions = Conventions(self.source, self._survey, sheet.decimal, settings.project.calendar)
+        self._moments = self._fields_of_moments()
+        self._unix_unit = unix_unit(self.match.first_cells([n for own in self._moments.values() for n in own]))
         self.doubts = Doubts()
         self._converter = Converter(self.conventions, settings.project.stated_time_zone, database)
         self.rows_used = self.uneven_rows = 0
@@ -106,8 +109,9 @@ class SheetReader:
         limit = self.source.max_rejected_share
         limit = self.settings.input.max_rejected_share if limit is None else limit
         if (share := faults.total() / (faults.total() - faults[TIME_DROPPED] + self.rows_used)) > limit:
+            what = "are rejected" + " or lose a time" * (TIME_DROPPED in faults)
             raise BadInput(
-                f"{share:.1%} of its rows are rejected, and `max_rejected_share` in [input] allows {limit:.1%}: {why}"
+                f"{share:.1%} of its rows {what}, and `max_rejected_share` in [input] allows {limit:.1%}: {why}"
             )
 
     def notes(self) -> list[str]:
@@ -118,6 +122,8 @@ class SheetReader:
             notes.append(f"Its delays are taken to be {unit}, by their size. If they are not, give their `unit`.")
         if (zone := self.match.railway_time_zone) and not self.settings.project.stated_time_zone:
             notes.append(f'Its times stay in UTC. For local times, set `time_zone = "{zone}"` in [project].')
+        if self._unix_unit and not self.settings.project.stated_time_zone:
+            notes.append("Its times are Unix times, and stay in UTC. For local times, set `time_zone` in [project].")
         faults = {reason: count for reason, count in self.reasons.most_common() if reason not in HARMLESS_REASONS}
         if dropped := faults.pop(TIME_DROPPED, 0):
             notes.append(f"Rows that are used without an unreadable time: {dropped:,} ({self.examples[TIME_DROPPED]}).")
@@ -179,21 +185,29 @@ class SheetReader:
         listed = [rows, [TIME_DROPPED] * len(rows), [details[record] for record in sorted(details)]]
         return self._listed(pa.table(listed, schema=SET_ASIDE))
 
+    def _fields_of_moments(self) -> dict[str, list[int]]:
+        """The columns of each time that has no unit, and of a date that is taken from them."""
+        names = {one.name for one in self.kind.fields if one.type in ("time", "timestamp")} | self.match.derived
+        columns = self.match.columns
+        return {name: columns[name] for name in names & columns.keys() if not self.match.mappings[name].unit}
+
     def _mapping(self, field: Field) -> FieldMapping:
         """The field's mapping, with the unit that its header names or, for a delay, that its values show."""
         mapping = self.match.mappings[field.name]
         if field.name.endswith("delay") and not mapping.unit:
             words = meanings_of(" ".join(self.match.headers[n] for n in self.match.columns.get(field.name, ())))
-            named = next((unit for unit in DELAY_UNITS if unit in words), None)
+            named = next((unit for unit in SECONDS_IN_UNIT if unit in words), None)
             if named == "milliseconds":
                 return mapping.model_copy(update={"unit": "seconds", "scale": mapping.scale / 1000})
             return mapping.model_copy(update={"unit": named or self.conventions.delay_unit})
+        if self._unix_unit and field.name in self._moments:
+            return mapping.model_copy(update={"unit": self._unix_unit})
         if mapping.unit or field.type not in ("time", "duration") or field.name not in self.match.columns:
             return mapping
         column = self.match.columns[field.name][0]
         unit = next((u for p, u in _UNITS_IN_HEADERS.items() if re.search(p, self.match.headers[column].lower())), None)
         # "Hour" is also the word for a time of day, which may be written 0830 or 8.30.
-        cells = (row[column].strip() for row in self.match.sample if column < len(row))
+        cells = self.match.first_cells([column])
         like_clock = any(re.fullmatch(r"\d{3,}|\d+[.,]\d*[1-9]\d*", cell) for cell in cells)
         if unit == "hours" and field.type == "time" and like_clock:
             return mapping

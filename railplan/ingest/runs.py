@@ -107,6 +107,9 @@ def _assemble_runs(work: Workspace, first_date: dt.date, last_date: dt.date) -> 
         work.prepare("staging/given_events")
         _load_stops(work, "staging/joined_stops")
         set_aside.append(work.query("staging/events_set_aside", first_date=first_date, last_date=last_date))
+    work.prepare("staging/scattered_trains")
+    if _has_rows(work, "scattered_trains"):
+        _load_stops(work, "staging/gathered_stops")
     work.prepare("staging/unordered_trains")
     if _has_rows(work, "unordered_trains"):
         _load_stops(work, "staging/ordered_stops")

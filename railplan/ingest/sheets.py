@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from railplan.errors import BadInput
+from railplan.notation.clock import clock_with_seconds
 
 _Item = TypeVar("_Item")
 HEAD_ROWS = 60
@@ -34,9 +35,7 @@ class Batch(NamedTuple):
         cells = self.columns[column]
         if pa.types.is_duration(cells.type):
             cells = pc.cast(pc.cast(cells, pa.duration("s"), safe=False), pa.int64())
-            return pa.array(
-                ["" if s is None else f"{s // 3600}:{s // 60 % 60:02}:{s % 60:02}" for s in cells.to_pylist()]
-            )
+            return pa.array(["" if s is None else clock_with_seconds(s) for s in cells.to_pylist()], pa.string())
         try:
             cells = pc.cast(cells, pa.string())
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError):

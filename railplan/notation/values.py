@@ -6,6 +6,7 @@ Each parser raises ``ValueError`` for text that it cannot read, and ``Ambiguous`
 import datetime as dt
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ValidationInfo
@@ -91,6 +92,16 @@ def parse_clock(text: str) -> int:
         if not half_day and hours < _LONGEST_RUN_H and minutes < 60 and seconds < 60:
             return hours * 3600 + minutes * 60 + seconds
     raise ValueError(f"{text!r} is not a time such as 09:05 or 25:10:30")
+
+
+def unix_unit(cells: Iterable[str]) -> Literal["unix", "unix_ms"] | None:
+    """The unit of cells that all count from 1970 to the years 2001 to 2033, unless all could be `yymmddhhmm`."""
+    numbers = {cell.strip().removesuffix(".0") for cell in cells} - {"", "0"}
+    if all(re.fullmatch(r"\d\d(0\d|1[012])[0-3]\d[012]\d[0-5]\d", number) for number in numbers):
+        return None
+    if all(re.fullmatch(r"1\d{9}(\.\d+)?", number) for number in numbers):
+        return "unix"
+    return "unix_ms" if all(re.fullmatch(r"1\d{12}", number) for number in numbers) else None
 
 
 def parse_date(text: str, order: DateOrder | None = None, calendar: Calendar | None = None) -> dt.date:

@@ -75,6 +75,8 @@ SELECT
     * EXCLUDE (file_train, run_date, later_s) REPLACE (
         run_date AS service_date,
         time_s + later_s AS time_s,
+        -- A later date's rows follow the earlier one's, wherever in the file they are.
+        place + later_s * 1000000::BIGINT AS place,
         planned_arrival + later_s AS planned_arrival,
         planned_departure + later_s AS planned_departure,
         actual_arrival + later_s AS actual_arrival,

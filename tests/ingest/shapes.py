@@ -183,7 +183,40 @@ def _by_values():
     return _table("c1,c2,c3,c4,c5,c6,c7", rows)
 
 
-PLAIN = _stops(f"{_KEYS},{_TIMES}", Stop.times)
+def _unix(per_second, actual=False):
+    def moments(stop):
+        stamps = stop.times(f"{STAMP}+00:00")[2 * actual :]
+        return [stamp and int(dt.datetime.fromisoformat(stamp).timestamp()) * per_second for stamp in stamps]
+
+    return moments
+
+
+def _undated(header, cells, stops=LOG):
+    return _table(f"train,station,{header}", [[*stop[1:3], *cells(stop)] for stop in stops])
+
+
+def _worded(word):
+    header = f"{_KEYS},Przyjazd,Odjazd,Opóźnienie przyjazdu,Opóźnienie odjazdu"
+    return _stops(header, lambda s: s.times()[:2] + ["" if late == "" else word(late) for late in s.delays()])
+
+
+def _typed():
+    columns = dict(zip(_KEYS.split(","), zip(*(stop[:3] for stop in LOG), strict=True), strict=True))
+    for side in ("arrival", "departure"):
+        columns[f"planned_{side}"] = [s.planned.get(side) for s in LOG]
+        columns[f"{side}_delay"] = [dt.timedelta(minutes=s.late_min.get(side, 0)) for s in LOG]
+    return parquet(columns)
+
+
+def _by_file(name, table):
+    return {f"log {key}.csv": table([stop for stop in LOG if name(stop) == key]) for key in set(map(name, LOG))}
+
+
+def _plain(stops):
+    return _stops(f"{_KEYS},{_TIMES}", Stop.times, stops)
+
+
+PLAIN = _plain(LOG)
 _DELAYS = f"{_KEYS},planned_arrival,planned_departure,arrival_delay_UNIT,departure_delay_UNIT"
 SHAPES = {
     "delays in minutes": _stops(_DELAYS.replace("UNIT", "min"), lambda s: s.times()[:2] + s.delays()),
@@ -199,8 +232,27 @@ SHAPES = {
     "two files told apart by name": {
         f"{side}s.csv": _one_side(side, f"{_KEYS},scheduled,actual") for side in ("arrival", "departure")
     },
-    "sorted by station": _stops(f"{_KEYS},{_TIMES}", Stop.times, sorted(LOG, key=lambda stop: stop.station)),
-    "last row first": _stops(f"{_KEYS},{_TIMES}", Stop.times, LOG[::-1]),
+    "sorted by station": _plain(sorted(LOG, key=lambda stop: stop.station)),
+    "last row first": _plain(LOG[::-1]),
+    "timestamps in any order": _undated(_TIMES, lambda s: s.times(STAMP), _shuffled(LOG)),
+    "a file for each station": _by_file(lambda stop: stop.station, _plain),
+    "rows dealt among files": {f"part-{n}.csv": _plain(_shuffled(LOG)[n::3]) for n in range(3)},
+    "dates in the names of files": _by_file(lambda stop: stop.day, lambda own: _undated(_TIMES, Stop.times, own)),
+    "a date for each time": _undated(
+        f"dep_date,arr_date,{_TIMES}", lambda s: [*s.times("%Y-%m-%d")[1::-1], *s.times()]
+    ),
+    "year, month and day": _undated(f"Year,Month,Day,{_TIMES}", lambda s: [*s.day.timetuple()[:3], *s.times()]),
+    "a header of two rows": _stops("Date,Train,Station,Planned,,Actual,", Stop.times).replace(
+        "\n", "\n,,,Arr,Dep,Arr,Dep\n", 1
+    ),
+    "Unix times": _undated(_TIMES, _unix(1000)),
+    "times that include their delays": _undated(
+        "arrival_time,departure_time,arrival_delay,departure_delay", lambda s: _unix(1, True)(s) + s.delays(60)
+    ),
+    "delays in words": _worded(
+        lambda late: f"{abs(late)} min {'late' if late > 0 else 'early'}" if late else "On time"
+    ),
+    "delays as durations": {"log.parquet": _typed()},
     "nested JSON": {"log.json": json.dumps({"count": 12, "data": {"trains": _nested()}})},
     "JSON lines": {"log.jsonl.gz": gzipped("\n".join(map(json.dumps, _nested())))},
     "dates inside ids": {"log.parquet": _with_dates_in_ids()},

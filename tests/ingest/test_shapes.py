@@ -146,3 +146,26 @@ def test_a_delay_is_not_added_to_a_midnight_that_stands_for_no_time_and_a_status
 def test_the_first_and_last_events_may_have_names_of_their_own(tmp_path):
     text = f"{EVENTS}2025-02-11,1,A,Originate,08:00,08:00\n2025-02-11,1,B,Terminate,08:10,08:11\n"
     assert column(read(tmp_path, text, "running_times")[0], "event") == ["departure", "arrival"]
+
+
+@pytest.mark.parametrize("marked", [True, False])
+def test_two_lines_that_number_their_trains_alike_stay_apart(tmp_path, marked):
+    def line(first, last, hour):
+        before, after = ("", "") if marked else (f"{hour}:00", f"{hour}:30")
+        return f"2025-02-11,1,{first},{before},{hour}:00,,\n2025-02-11,1,{last},{hour}:30,{after},,\n"
+
+    assert len(runs(logged(tmp_path, line("A", "B", 10), line("C", "D", 11)))) == 2
+
+
+def test_the_date_of_an_export_is_not_that_of_its_many_days(tmp_path):
+    title = "Exported on 2025-03-01\ntrain,station,planned_departure,actual_departure\n"
+    day = "1,A,08:00,08:01\n1,B,08:10,08:12\n"
+    assert {str(row["service_date"]) for row in read(tmp_path, title + day, "running_times")[0]} == {"2025-03-01"}
+    with pytest.raises(BadInput, match="no column for service_date"):
+        read(tmp_path, title + day * 2, "running_times")
+
+
+def test_digits_that_may_be_a_date_and_time_are_not_taken_for_unix_time(tmp_path):
+    text = "date,train,station,planned_departure,actual_departure\n2019-02-11,1,A,1902110800,1902110801\n"
+    with pytest.raises(BadInput, match="its times are plain numbers"):
+        read(tmp_path, text, "running_times")

@@ -9,18 +9,20 @@ from railplan.ingest.recognition.samples import Column
 from railplan.ingest.recognition.time_columns import find_times
 from railplan.ingest.recognition.vocabulary import meanings_of
 from railplan.ingest.shapes import SIDES
-from railplan.notation.values import DateOrder, date_readings
+from railplan.notation.values import DateOrder, date_readings, unix_unit
 from railplan.settings.sources import FieldMapping, Source
 
 _DATES_IN_IDS = (r"\d{4}-\d\d-\d\d", r"^\d{8}", r"\D(\d{8})(?:\D|$)", r"\D(\d{6})$", r"^(\d{6})\D")
-_NOT_A_NAME = {"other", "date", "time", "delay", "sequence", "class", "cancelled", "line", *SIDES}
+_NOT_A_NAME = {"other", "year", "month", "date", "time", "delay", "sequence", "class", "cancelled", "line", *SIDES}
 _CLEAR_LEAD = 0.25
 _NEAR_DAYS = 3
 _MOST_RIVALS = 4
 _NEARLY_ALL = 0.9
 
 
-def guess_source(columns: list[Column], known: dict[str, Column], titles: Sequence[str], by_values: bool) -> Source:
+def guess_source(
+    columns: list[Column], known: dict[str, Column], titles: Sequence[str], titled_date: str | None, by_values: bool
+) -> Source:
     """A mapping for the fields that are not yet ``known``. ``titles`` name the sheet, its file and its folder.
 
     Without ``by_values``, a column is taken only if its header has a telling word.
@@ -45,13 +47,39 @@ def guess_source(columns: list[Column], known: dict[str, Column], titles: Sequen
     sides = next(filter(None, (meanings_of(title) & set(SIDES) for title in titles)), frozenset())
     if "planned_time" in found and "event" not in found and len(sides) == 1:
         mappings["event"] = FieldMapping(value=min(sides))
-    settings: dict[str, Any] = {}
-    is_dated = any(one.look == "timestamps" for field, one in found.items() if field.startswith(("planned", "actual")))
-    if "service_date" not in found and not is_dated and (dated := next(_ids_with_dates(columns), None)):
-        column, pattern = dated
-        mappings["service_date"] = FieldMapping(column=(column.name,), pattern=pattern)
-        settings["date_order"] = _order_near_timestamps(column, pattern, columns)
-    return Source(files=(), columns=mappings, **settings)
+    dating = Source(files=()) if "service_date" in known else _dating(columns, found, titled_date)
+    return dating.over(Source(files=(), columns=mappings))
+
+
+def _dating(columns: list[Column], found: dict[str, Column], titled_date: str | None) -> Source:
+    """Where the date is, if it is not simply in the column that was found or in the timestamps."""
+
+    def dated_by(date_order: DateOrder | None = None, **mapping: Any) -> Source:
+        return Source(files=(), columns={"service_date": FieldMapping(**mapping)}, date_order=date_order)
+
+    times = [one for field, one in found.items() if field.startswith(("planned", "actual"))]
+    if date := found.get("service_date"):
+        # The date of a departure is empty at the terminus.
+        sided = [one for one in columns if one.meanings & {*SIDES} and _rank_as_date(one)]
+        sided.sort(key=lambda one: ("actual" in one.meanings, "departure" in one.meanings))
+        if date in sided and not all(date.cells):
+            return dated_by(column=tuple(one.name for one in sided))
+    elif not any(one.look == "timestamps" or unix_unit(one.values) for one in times):
+        if parts := _date_parts(columns):
+            return dated_by(join=parts)
+        for column, pattern in _ids_with_dates(columns):
+            return dated_by(_order_near_timestamps(column, pattern, columns), column=(column.name,), pattern=pattern)
+        # Where rows recur, the date in the title is that of the export.
+        if titled_date and _rows_told_apart(found) >= _NEARLY_ALL * len(columns[0].cells):
+            return dated_by(value=titled_date)
+    return Source(files=())
+
+
+def _date_parts(columns: list[Column]) -> tuple[str, ...]:
+    """The columns of the year, the month and the day, if there are all three."""
+    numbers = [one for one in columns if one.look == "numbers"]
+    parts = [[one.name for one in numbers if one.meanings - {"other"} == {part}] for part in ("year", "month", "date")]
+    return tuple(names[0] for names in parts) if all(parts) else ()
 
 
 def _rank_as_date(column: Column) -> float:

@@ -1,17 +1,20 @@
 """Finds a sheet's header row, its kind, and the column of each field, by usual headers and a source's mapping."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from railplan.errors import BadInput
+from railplan.ingest.arrays import EMPTY
 from railplan.ingest.kinds import Field, Kind
+from railplan.ingest.recognition.durations import worded_duration_s
+from railplan.ingest.recognition.headers import header_candidates
 from railplan.ingest.recognition.vocabulary import meanings_of
 from railplan.ingest.shapes import SIDES, lacking_times
 from railplan.ingest.sheets import Sheet
 from railplan.notation.names import header_key, name_key
-from railplan.notation.values import normalise
+from railplan.notation.values import normalise, unix_unit
 from railplan.settings.sources import FieldMapping, Source
 
 TOTALS = frozenset(
@@ -94,6 +97,11 @@ class Match:
             f"Map them under `columns` in a [[source]]; `railplan inspect` writes one to start from{grid_hint}"
         )
 
+    def first_cells(self, columns: Collection[int]) -> list[str]:
+        """What these columns hold in the sample, without the empty cells."""
+        cells = (row[index].strip() for row in self.sample for index in columns if index < len(row))
+        return [cell for cell in cells if cell not in EMPTY]
+
     def name_of(self, index: int) -> str:
         """How a mapping names a column: by its header or, where that is empty or repeated, by its number."""
         header = self.headers[index]
@@ -138,14 +146,6 @@ def match_sheet(sheet: Sheet, kinds: Sequence[Kind], source: Source) -> Match:
     first_full = next(attempt for attempt in attempts if 2 * sum(map(bool, attempt.headers)) > widest)
     nearest = max(attempts, key=lambda attempt: attempt.score)
     raise NoMatch(nearest if nearest.score[1] > max(first_full.score[1], 1) else first_full)
-
-
-def header_candidates(sheet: Sheet, source: Source) -> list[tuple[int, list[str]]]:
-    if source.header_row == 0:
-        width = max(map(len, sheet.head), default=0)
-        return [(0, [str(n + 1) for n in range(width)])] if width else []
-    rows = [(n, [" ".join(cell.split()) for cell in cells]) for n, cells in enumerate(sheet.head, 1)]
-    return [(n, cells) for n, cells in rows if any(cells) and source.header_row in (None, n)]
 
 
 def match_row(kind: Kind, sheet: Sheet, row: int, headers: list[str], source: Source, whole: bool = False) -> Match:
@@ -212,11 +212,11 @@ def _map_by_header(match: Match, one: Field, mapping: FieldMapping, usual: Seque
 
 def _may_hold(match: Match, index: int, one: Field) -> bool:
     """Whether the first values fit a field whose header, such as `event` or `planned`, could mean something else."""
-    cells = {row[index].strip() for row in match.sample if index < len(row)} - {""}
+    cells = match.first_cells([index])
     if one.choices:
         allowed = {header_key(word) for words in one.choices.values() for word in words}
         return any(header_key(cell) in allowed for cell in cells)
-    return not cells or any(re.search(r"\d", cell) for cell in cells)
+    return not cells or any(re.search(r"\d", cell) or worded_duration_s(cell) == 0 for cell in cells)
 
 
 def _map_across(match: Match, one: Field, mapping: FieldMapping, taken: set[int]) -> None:
@@ -256,5 +256,5 @@ def _require_fields(match: Match, given: dict[str, FieldMapping], whole: bool) -
 
 
 def _holds_timestamps(match: Match, index: int) -> bool:
-    cells = (row[index] for row in match.sample if index < len(row))
-    return any(re.search(r"\d[ T]+\d\d?:\d", cell) for cell in cells)
+    cells = match.first_cells([index])
+    return bool(unix_unit(cells)) or any(re.search(r"\d[ T]+\d\d?:\d", cell) for cell in cells)

@@ -1,19 +1,19 @@
 """Matrices with the same names down and across: where one is in its sheet, which way it reads, and its totals."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from railplan.errors import BadInput
-from railplan.ingest.arrays import EMPTY
 from railplan.ingest.kinds import Kind
-from railplan.ingest.recognition.matching import TOTALS, Match, header_candidates, match_row
+from railplan.ingest.recognition.headers import date_in_titles, header_candidates
+from railplan.ingest.recognition.matching import TOTALS, Match, match_row
 from railplan.ingest.sheets import Sheet
 from railplan.notation.names import header_key, name_key
-from railplan.notation.values import Ambiguous, date_readings, normalise, parse_number
+from railplan.notation.values import Ambiguous, normalise, parse_number
 from railplan.settings.sources import FieldMapping, Source
 
 _MAX_CELLS = 25_000_000
@@ -25,10 +25,6 @@ _ORIGIN += "|von|start|de|van|مبدا|مبدأ|از|ورود\\w*"
 _DESTINATION = "to|destinations?|destino|destinazione|bestemming|till?|dest|d|exits?|alight\\w*"
 _DESTINATION += "|nach|ziel|vers|naar|مقصد|به|خروج\\w*"
 _END = re.compile(rf"\b(?:(?P<origin>{_ORIGIN})|(?P<destination>{_DESTINATION}))\b")
-_DATE = re.compile(
-    r"\d{4}[-/._]\d\d?[-/._]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|(?<!\d)\d{8}(?!\d)"
-    r"|\d\d?(?:st|nd|rd|th)?[ -][^\W\d]+[ -]\d{4}|[^\W\d]+ \d\d?, \d{4}"
-)
 
 
 class _Place(NamedTuple):
@@ -57,8 +53,7 @@ def as_matrix(sheet: Sheet, kind: Kind, source: Source, file: str) -> Match | No
     match = match_row(kind, sheet, place.row, place.headers, source.over(Source(files=(), columns=columns)))
     dated = next((one.name for one in kind.fields if one.type == "date" and one.required), None)
     if dated and dated not in match.mappings:
-        titles = [cell for line in sheet.head[: place.row] for cell in line]
-        if date := _date_in([*titles, sheet.name, file]):
+        if date := date_in_titles(sheet, place.row, file):
             columns[dated] = FieldMapping(value=date)
             match = match_row(kind, sheet, place.row, place.headers, source.over(Source(files=(), columns=columns)))
             match.notes.append(f"Its date is taken to be {date}, from its title or name.")
@@ -85,7 +80,7 @@ def _places(sheet: Sheet, source: Source) -> Iterator[_Place]:
 
 def _is_remark(match: Match, column: int) -> bool:
     """Whether a column holds words rather than figures."""
-    text = "".join(line[column] for line in match.sample if column < len(line) and line[column].strip() not in EMPTY)
+    text = "".join(match.first_cells([column]))
     return sum(map(str.isalpha, text)) > sum(map(str.isdigit, text)) + 1
 
 
@@ -106,15 +101,6 @@ def _has_destinations_down(sheet: Sheet, place: _Place) -> bool:
     if labels := list(filter(is_label, above)):
         return ends(labels[0]) == ["origin"]
     return bool(last) and ends(last[0]) == ["destination"] and not re.match("to|d", normalise(last[0]))
-
-
-def _date_in(titles: Sequence[str]) -> str | None:
-    """The date in the first title that has exactly one."""
-    for title in titles:
-        dates = {found.replace("_", "-") for found in _DATE.findall(normalise(title))}
-        if len(dates := set(filter(date_readings, dates))) == 1:
-            return dates.pop()
-    return None
 
 
 def leave_out_totals(sheet: Sheet, match: Match) -> None:

@@ -5,7 +5,8 @@ from pathlib import PurePath
 
 from railplan.ingest.kinds import Kind
 from railplan.ingest.recognition.guessing import guess_source
-from railplan.ingest.recognition.matching import Match, NoMatch, header_candidates, match_row, match_sheet
+from railplan.ingest.recognition.headers import date_in_titles, header_candidates
+from railplan.ingest.recognition.matching import Match, NoMatch, match_row, match_sheet
 from railplan.ingest.recognition.matrices import as_matrix, leave_out_totals
 from railplan.ingest.recognition.published import layouts
 from railplan.ingest.recognition.samples import sample_columns
@@ -96,7 +97,8 @@ def _guessed(
     known = {field: columns[indices[0]] for field, indices in plain.columns.items() if field not in plain.derived}
     # Values alone are not trusted in a file that may be of any kind: a card id repeats as a train number does.
     by_values = kind.observed and not any(one.has_secret for one in kinds)
-    guess = guess_source(columns, known, (sheet.name, path.name, path.parent.name), by_values)
+    titled_date = date_in_titles(sheet, plain.header_row, path.name) if kind.observed else None
+    guess = guess_source(columns, known, (sheet.name, path.name, path.parent.name), titled_date, by_values)
     fields = (wanted or {one.name for one in kind.fields}) - (plain.mappings.keys() - plain.derived)
     found = {field: mapping for field, mapping in guess.columns.items() if field in fields}
     if not found:
@@ -112,4 +114,5 @@ def _guessed(
 
 
 def _origin(mapping: FieldMapping) -> str:
-    return ("part of " if mapping.pattern else "") + repr(mapping.column[0] if mapping.column else mapping.value)
+    named = " and ".join(map(repr, mapping.join)) or " or ".join(map(repr, mapping.column))
+    return "part of " * bool(mapping.pattern) + (named or f"{mapping.value!r} (from a name or title)")

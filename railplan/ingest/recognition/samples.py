@@ -12,8 +12,9 @@ from railplan.ingest.arrays import EMPTY, trimmed
 from railplan.ingest.recognition.matching import Match
 from railplan.ingest.recognition.vocabulary import event_words, meanings_of
 from railplan.ingest.sheets import Sheet
+from railplan.notation.clock import DAY_S
 from railplan.notation.names import header_key, unaccented
-from railplan.notation.values import date_readings, is_flag, normalise
+from railplan.notation.values import date_readings, is_flag, normalise, unix_unit
 
 Look = Literal["empty", "dates", "timestamps", "times", "numbers", "text"]
 
@@ -56,6 +57,8 @@ class Column:
     @cached_property
     def seconds(self) -> np.ndarray:
         """Each cell's time of day; NaN where it has none."""
+        if unit := unix_unit(self.values):
+            return np.array([float(cell or "nan") for cell in self.cells]) // (1 if unit == "unix" else 1000) % DAY_S
         found = (_CLOCK.search(normalise(cell)) for cell in self.cells)
         return np.array([int(t[1]) * 3600 + int(t[2]) * 60 + int(t[3] or 0) if t else np.nan for t in found])
 

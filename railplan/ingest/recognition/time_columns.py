@@ -1,16 +1,19 @@
 """Tells which columns of a log hold planned and actual arrivals and departures: by their headers, then their values."""
 
+import re
 from itertools import permutations
 
 import numpy as np
 
+from railplan.ingest.recognition.durations import worded_duration_s
 from railplan.ingest.recognition.samples import Column
-from railplan.ingest.recognition.vocabulary import DELAY_UNITS
+from railplan.ingest.recognition.vocabulary import SECONDS_IN_UNIT
 from railplan.ingest.shapes import SIDES, time_fields
 from railplan.notation.clock import DAY_S
 
 _CLEAR_LEAD = 0.3
 """How much better than the next one an assignment by values must score. Each piece of evidence scores up to 1."""
+_FEWEST_COMPARED = 20
 _EVENTS = (*SIDES, "pass")
 
 
@@ -55,8 +58,11 @@ def _holds_times(column: Column) -> bool:
 
 def _holds_delays(column: Column) -> bool:
     """Ones and zeros with no unit say only whether the train was late."""
-    about_else = column.meanings & {"code", "date"} or (column.holds_flags and not column.meanings & {*DELAY_UNITS})
-    return "delay" in column.meanings and column.look in ("numbers", "times") and not about_else
+    about_else = column.meanings & {"code", "date"} or (column.holds_flags and not column.meanings & {*SECONDS_IN_UNIT})
+    if about_else or "delay" not in column.meanings:
+        return False
+    worded = sum(worded_duration_s(value) is not None for value in column.values)
+    return column.look in ("numbers", "times") or 2 * worded > len(column.values)
 
 
 def _of_one_event(
@@ -76,11 +82,28 @@ def _of_one_event(
     alike = len({"estimated" in one.meanings for one in unnamed}) == 1
     if len(vacant) == 2 and len(unnamed) > 1 and alike:
         found |= _by_values(unnamed, vacant) if len(unnamed) == 2 else {}
+    elif len(vacant) == 2 and len(unnamed) == 1 and (late := known.get(delay) or next(iter(delays), None)):
+        found[actual if _includes_delay(unnamed[0], late) else planned] = unnamed[0]
     elif not (delays and vacant == [actual]):
         found |= dict(zip(vacant, unnamed, strict=False))
     if delays and event != "pass" and delay not in known and len({planned, actual} & {*found, *known}) == 1:
         found[delay] = delays[0]
     return found
+
+
+def _includes_delay(times: Column, delays: Column) -> bool:
+    """Whether the times look more like a plan once their delays, as minutes or as seconds, are taken off."""
+    late = np.array([float(cell) if re.fullmatch(r"[+-]?\d{1,6}(\.\d+)?", cell) else np.nan for cell in delays.cells])
+    known = ~np.isnan(times.seconds + late)
+    if known.sum() < _FEWEST_COMPARED:
+        return False
+    given, *less_delays = ((times.seconds - late * unit_s)[known] % DAY_S for unit_s in (0, 1, 60))
+    return max(map(_likeness_to_plan, less_delays)) > _likeness_to_plan(given) + _CLEAR_LEAD
+
+
+def _likeness_to_plan(seconds: np.ndarray) -> float:
+    """A plan repeats from day to day, and is round."""
+    return float(2 * (1 - len(set(seconds)) / len(seconds)) + np.mean(seconds % 30 == 0))
 
 
 def _by_values(columns: list[Column], fields: list[str]) -> dict[str, Column]:
@@ -101,14 +124,13 @@ def _by_values(columns: list[Column], fields: list[str]) -> dict[str, Column]:
 
 
 def _is_plan_of(planned: Column, actual: Column) -> float:
-    """A plan repeats from day to day, is rounder, is seldom later than the outcome, and is given wherever that is."""
+    """A plan is seldom later than the outcome, and is given wherever that is."""
     plans, outcomes = (one.seconds[~np.isnan(one.seconds)] for one in (planned, actual))
     if not len(plans) or not len(outcomes):
         return 0
-    repeats = 1 - len(set(plans)) / len(plans) - (1 - len(set(outcomes)) / len(outcomes))
-    rounder = np.mean(plans % 30 == 0) - np.mean(outcomes % 30 == 0)
+    likeness = _likeness_to_plan(plans) - _likeness_to_plan(outcomes)
     unplanned = np.mean(np.isnan(planned.seconds) & ~np.isnan(actual.seconds))
-    return float(2 * repeats + rounder + _comes_before(planned, actual) / 2 - 4 * unplanned)
+    return float(likeness + _comes_before(planned, actual) / 2 - 4 * unplanned)
 
 
 def _comes_before(first: Column, second: Column) -> float:

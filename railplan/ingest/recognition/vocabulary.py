@@ -16,7 +16,7 @@ _ONLY_IN_CELLS = {
     "departure": ("d", "v", "originate", "originates", "origin"),
     "pass": ("p",),
 }
-DELAY_UNITS = ("hours", "minutes", "seconds", "milliseconds")
+SECONDS_IN_UNIT = {"hours": 3600, "minutes": 60, "seconds": 1, "milliseconds": 0.001}
 """The meanings that are units. Of two in one header, as in `min:sec`, the larger counts."""
 
 
