@@ -33,8 +33,8 @@ def drop_bad_times(stops: pa.Table) -> tuple[pa.Table, list[dict[str, Any]]]:
     lost: dict[int, list[str]] = {}
     for status, own in times.items():
         bad = sorted(_bad_times(runs, own, times["actual"] - times["planned"], is_plan=status == "planned"))
-        for event in bad:
-            lost.setdefault(event // 2, []).append(f"{status}_{SIDES[event % 2]} {clock(own[event])}")
+        for event, seconds in zip(bad, own[bad].tolist(), strict=True):
+            lost.setdefault(event // 2, []).append(f"{status}_{SIDES[event % 2]} {clock(seconds)}")
         own[bad] = np.nan
         for n, side in enumerate(SIDES if bad else ()):
             column = pa.array(own[n::2], from_pandas=True).cast(pa.int32())

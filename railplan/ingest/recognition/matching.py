@@ -103,15 +103,22 @@ class Match:
         return [cell for cell in cells if cell not in EMPTY]
 
     def name_of(self, index: int) -> str:
-        """How a mapping names a column: by its header or, where that is empty or repeated, by its number."""
-        header = self.headers[index]
-        return header if header and self.headers.count(header) == 1 else str(index + 1)
+        """How a mapping names a column: by its header or, where that is empty or repeated, by its number.
+
+        If that number is another column's header, it is written as `#1`.
+        """
+        header, number = self.headers[index], str(index + 1)
+        if header and self.headers.count(header) == 1:
+            return header
+        return f"#{number}" if number in map(header_key, self.headers) else number
 
     def find_columns(self, header: str) -> list[int]:
         """The columns with that header: exact matches, or else ignoring case and spacing, or else punctuation too.
 
         Failing those, it may be the end of a JSON path, or the number of a column that has no header of its own.
         """
+        if re.fullmatch(r"#[1-9]\d{0,5}", header) and header not in self.headers:
+            return list(range(len(self.headers))[int(header[1:]) - 1 :][:1])
         for key in (str.strip, name_key, header_key):
             if key(header) and (found := [n for n, one in enumerate(self.headers) if key(one) == key(header)]):
                 return found

@@ -35,6 +35,11 @@ class _Place(NamedTuple):
     cells: range
     """The columns beside them: to their right or, in a sheet that runs right to left, to their left."""
 
+    @property
+    def is_numbered(self) -> bool:
+        """Whether its headers are numbers, which may have the names below them."""
+        return 2 * sum(self.headers[n].isdecimal() for n in self.cells) > len(self.cells)
+
 
 def as_matrix(sheet: Sheet, kind: Kind, source: Source, file: str) -> Match | None:
     """Match a table whose headers repeat the names in one of its first columns."""
@@ -42,6 +47,9 @@ def as_matrix(sheet: Sheet, kind: Kind, source: Source, file: str) -> Match | No
         return None
     if (place := next(_places(sheet, source), None)) is None:
         return None
+    if place.is_numbered and source.header_row is None:
+        below = _places(sheet, source.model_copy(update={"header_row": place.row + 1}))
+        place = next((one for one in below if not one.is_numbered), place)
     origin, destination, cells = kind.matrix
     down, across = (destination, origin) if _has_destinations_down(sheet, place) else (origin, destination)
     plain = Match(kind, place.row, place.headers, [])
@@ -96,6 +104,10 @@ def _has_destinations_down(sheet: Sheet, place: _Place) -> bool:
     above = sheet.head[place.row - 2][place.names + 1 :] if place.row > 1 else []
     down = {name_key(line[place.names]) for line in sheet.head[place.row :] if place.names < len(line)}
     last = [header for header in place.headers[-1:] if name_key(header) not in down and is_label(header)]
+    # A pivot table may name the columns in its corner, and the rows in a line of their own below that.
+    below = [cell for line in sheet.head[place.row : place.row + 1] for cell in line if cell.strip()]
+    if len(below) == 1 and is_label(below[0]) and below[0] not in place.headers:
+        return ends(below[0]) == ["destination"]
     if named := ends(" ".join(one for n, one in enumerate(place.headers) if n not in place.cells)):
         return named[0] == "destination"
     if labels := list(filter(is_label, above)):
@@ -184,7 +196,9 @@ def _sums(figures: np.ndarray) -> list[int]:
 
     def is_sum(column: int, total: np.ndarray, parts: int) -> bool:
         own = figures[:, column]
-        return bool(parts > 1 and np.count_nonzero(own) > 1 and np.allclose(own, total, rtol=_ROUNDING))
+        misses = own[~np.isclose(own, total, rtol=_ROUNDING)]
+        # The corner, where the totals of rows and columns meet, is often left empty.
+        return bool(parts > 1 and not misses.any() and len(misses) <= 1 and np.count_nonzero(own) > 1 + len(misses))
 
     sums: list[int] = []
     whole, block = np.zeros((2, len(figures)))

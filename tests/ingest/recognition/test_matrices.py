@@ -80,3 +80,29 @@ def test_shares_after_the_totals_are_no_station(tmp_path, total):
 def test_matrices_below_one_another_do_not_share_the_first_date(tmp_path):
     with pytest.raises(BadInput, match="run down more than once"):
         read(tmp_path, f"2025-03-13\n,A,B,C\n{SMALL}\n2025-03-14\n,A,B,C\n{SMALL}", "od")
+
+
+def dated_trips(tmp_path, text):
+    used, _ = read(tmp_path, f"2025-03-13\n{text}", "od")
+    return {(row["origin"], row["destination"]): row["passengers"] for row in used if row["passengers"]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",A,B,C,Out\nA,0,1,2,3\nB,4,0,5,9\nC,6,7,0,13\nIn,10,8,7,\n",
+        ",,1,2,3\nNo,Station,A,B,C\n1,A,0,1,2\n2,B,4,0,5\n3,C,6,7,0\n",
+        f"destination,A,B,C\norigin,,,\n{SMALL}",
+    ],
+    ids=["no grand total", "numbers above the names", "the rows' label below the corner"],
+)
+def test_other_layouts_give_the_same_trips(tmp_path, text):
+    assert dated_trips(tmp_path, text) == dated_trips(tmp_path, f",A,B,C\n{SMALL}")
+
+
+def test_numbered_stations_under_an_empty_corner(tmp_path):
+    assert dated_trips(tmp_path, ",1,2\n1,0,30\n2,40,0\n") == {("1", "2"): 30, ("2", "1"): 40}
+
+
+def test_equal_figures_around_an_empty_diagonal_are_no_totals(tmp_path):
+    assert sum(dated_trips(tmp_path, ",A,B,C\nA,,10,10\nB,10,,10\nC,10,10,\n").values()) == 60
