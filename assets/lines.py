@@ -1,8 +1,7 @@
 """Lines, today's timetables, and the limits and running-time statistics estimated from the logs."""
 
 from assets.factory import table_asset
-from railplan.lines.inference import infer_lines
-from railplan.scenarios.learning import JoinedLines, joined_lines, learn
+from railplan.scenarios.joined_lines import JoinedLines, joined_lines
 from railplan.warehouse.workspace import Workspace
 
 
@@ -16,6 +15,8 @@ from railplan.warehouse.workspace import Workspace
 def lines_and_timetables(work: Workspace) -> None:
     """Find today's trains with their routes, tracks and links, and reject cancelled, diverted and impossible runs."""
     if work.has_rows("logged_stops", "planned_stops"):
+        from railplan.lines.inference import infer_lines
+
         infer_lines(work)
 
 
@@ -38,4 +39,6 @@ def lines_and_timetables(work: Workspace) -> None:
 )
 def limits_and_states(work: Workspace, joined: JoinedLines) -> None:
     """Estimate the headways, minimum times, timings and delay states of lines that share track."""
+    from railplan.scenarios.learning import learn
+
     learn(work, list(joined.lines))

@@ -8,8 +8,9 @@ import logging
 import sqlite3
 import threading
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,21 +18,47 @@ import sqlalchemy
 
 _UNWATCHED = ("index.db", "runs.db")
 """The UI's live page watches each run's own file, so what is written there must not wait in the write-ahead log."""
+_CHECKPOINT_S = 0.25
 
 
 class _Reusable(sqlite3.Connection):
-    """Closing it hands it back to ``idle``."""
+    """Closing it hands it back."""
 
-    idle: list["_Reusable"]
-    is_watched: bool
+    hand_back: Callable[["_Reusable"], None]
 
     def close(self) -> None:
         self.rollback()
-        if self.is_watched:
+        self.hand_back(self)
+
+
+@contextmanager
+def _checkpointing() -> Iterator[set[str]]:
+    """The write-ahead log of a file that is added to the set soon moves into the file, while the run goes on."""
+    written, ended = set[str](), threading.Event()
+
+    def checkpoint() -> None:
+        for path in written.copy():
+            written.discard(path)
             # On a full disk the events stay in the log, and the next write reports the fault.
-            with suppress(sqlite3.OperationalError):
-                self.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
-        self.idle.append(self)
+            with suppress(sqlite3.Error), closing(_open_existing(path)) as connection:
+                connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+
+    def watch() -> None:
+        while not ended.wait(_CHECKPOINT_S):
+            checkpoint()
+        checkpoint()
+
+    (thread := threading.Thread(target=watch, daemon=True)).start()
+    try:
+        yield written
+    finally:
+        ended.set()
+        thread.join()
+
+
+def _open_existing(path: str) -> sqlite3.Connection:
+    """The file of a run that has been pruned must not come back."""
+    return sqlite3.connect(f"{Path(path).absolute().as_uri()}?mode=rw", uri=True)
 
 
 @contextmanager
@@ -49,10 +76,15 @@ def reusing_connections(folder: Path) -> Iterator[None]:
         if idle[path]:
             return idle[path].pop()
         connection = sqlite3.connect(path, factory=_Reusable, **options)
-        connection.idle, connection.is_watched = idle[path], Path(path).name not in _UNWATCHED
+        connection.hand_back = partial(hand_back, path)
         # With a write-ahead log, a power cut can then lose the last events, but cannot damage the file.
         connection.execute("PRAGMA synchronous = NORMAL")
         return connection
+
+    def hand_back(path: str, connection: _Reusable) -> None:
+        idle[path].append(connection)
+        if Path(path).name not in _UNWATCHED:
+            written.add(path)
 
     def share_statements(connection: sqlalchemy.Connection) -> None:
         if applies(connection.engine.url.database):
@@ -66,6 +98,7 @@ def reusing_connections(folder: Path) -> Iterator[None]:
 
     with ExitStack() as stack:
         stack.callback(close_all)
+        written = stack.enter_context(_checkpointing())
         # SQLAlchemy would print a traceback for a Ctrl-C that comes while it closes a connection.
         logging.getLogger("sqlalchemy.pool").addHandler(silent := logging.NullHandler())
         stack.callback(logging.getLogger("sqlalchemy.pool").removeHandler, silent)

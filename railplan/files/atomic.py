@@ -5,13 +5,15 @@ import os
 import shutil
 import sys
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 PARTIAL_SUFFIX = ".partial"
 
 _AT_FDCWD, _RENAME_EXCHANGE, _RENAME_SWAP = -100, 2, 2
+_SYNCS_AT_ONCE = 16
 
 
 @contextmanager
@@ -35,6 +37,17 @@ def replacing(target: Path) -> Iterator[Path]:
 
 
 @contextmanager
+def replacing_all(targets: Collection[Path], durable: bool = True) -> Iterator[list[Path]]:
+    """Like ``replacing``, for files that are replaced in this order. A power cut may empty one that is not durable."""
+    with ExitStack() as stack:
+        paths = [stack.enter_context(scratch_path(target.parent)) for target in targets]
+        yield paths
+        _sync_all(paths if durable else [])
+        for path, target in zip(paths, targets, strict=True):
+            path.replace(target)
+
+
+@contextmanager
 def creating_folder(target: Path) -> Iterator[Path]:
     """A folder to fill, which becomes the target unless another process got there first."""
     with scratch_path(target.parent) as path:
@@ -48,9 +61,14 @@ def creating_folder(target: Path) -> Iterator[Path]:
                 raise
 
 
-def write_text(target: Path, text: str) -> None:
-    with replacing(target) as path:
-        path.write_text(text, encoding="utf-8")
+def write_text(target: Path, text: str, durable: bool = True) -> None:
+    write_texts({target: text}, durable)
+
+
+def write_texts(texts: Mapping[Path, str], durable: bool = True) -> None:
+    with replacing_all(texts, durable) as paths:
+        for path, text in zip(paths, texts.values(), strict=True):
+            path.write_text(text, encoding="utf-8")
 
 
 def swap_folder(folder: Path, target: Path) -> None:
@@ -69,10 +87,7 @@ def swap_folder(folder: Path, target: Path) -> None:
 
 def flush(path: Path) -> None:
     """Sync a file, or a folder's files, to disk. Otherwise a renamed file could be empty after a power cut."""
-    for one in path.rglob("*") if path.is_dir() else [path]:
-        if one.is_file():
-            with one.open("rb+") as file:
-                os.fsync(file.fileno())
+    _sync_all([one for one in (path.rglob("*") if path.is_dir() else [path]) if one.is_file()])
 
 
 def remove(path: Path) -> None:
@@ -85,6 +100,17 @@ def remove(path: Path) -> None:
 def leftovers(folder: Path) -> list[Path]:
     """The scratch paths in and under a folder: work in progress, or what a killed process left."""
     return sorted(folder.rglob(f".*{PARTIAL_SUFFIX}"))
+
+
+def _sync_all(files: Sequence[Path]) -> None:
+    """Each sync waits for the disk, but those that are asked for together share the wait."""
+    with ThreadPoolExecutor(_SYNCS_AT_ONCE) as pool:
+        list(pool.map(_sync, files) if len(files) > 1 else map(_sync, files))
+
+
+def _sync(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
 
 
 def _exchange(one: Path, other: Path) -> bool:

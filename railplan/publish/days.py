@@ -4,6 +4,7 @@ import json
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from functools import partial
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -17,14 +18,14 @@ from railplan.project import Project
 from railplan.publish.publishing import publish_lock
 from railplan.warehouse import database
 from railplan.warehouse.catalog import catalog_in
-from railplan.warehouse.database import Relation
+from railplan.warehouse.database import Connection, Relation
 from railplan.warehouse.registry import tables_of
 from railplan.warehouse.schema import Table
 from railplan.warehouse.workspace import Workspace
 
 _ROWS_AT_ONCE = 250_000
 """A query for each day would be slow, and one for all days would hold a whole table in memory."""
-_WRITERS = 4
+_TABLES_AT_ONCE = 3
 
 
 class DayFile(NamedTuple):
@@ -47,19 +48,29 @@ def write_days(project: Project, force: Collection[str] = ()) -> Days:
         if revision == 0 or (revision == indexed and not force):
             return {}
         days: Days = {}
-        had_days = {folder.name for folder in project.output.glob("days/*/")}
-        with Workspace(project) as work:
-            for table in tables_of("published", "versioned", "mart"):
-                path = project.output / "tables" / f"{table.name}.parquet"
-                if "service_date" in table.column_names and (table.name in had_days or pq.read_metadata(path).num_rows):
-                    rows = database.read_files(work.db, table, [path])
-                    found = _day_files(rows)
-                    changed = [d for d in found if d in force or before.get(d, {}).get(table.name) != found[d]]
-                    _write(project.output / "days" / table.name, table, rows, sorted(changed), found)
-                    for day, file in found.items():
-                        days.setdefault(day, {})[table.name] = file
+        tables = [one for one in tables_of("published", "versioned", "mart") if "service_date" in one.column_names]
+        with Workspace(project) as work, ThreadPoolExecutor(_TABLES_AT_ONCE) as pool:
+            written = pool.map(partial(_write_table, project, work.db, before, force), tables)
+            for table, found in zip(tables, written, strict=True):
+                for day, file in found.items():
+                    days.setdefault(day, {})[table.name] = file
         atomic.write_text(_index_path(project), json.dumps({"revision": revision, "days": days}, sort_keys=True))
         return {day: days.get(day, {}) for day in sorted({*days, *before}) if days.get(day) != before.get(day)}
+
+
+def _write_table(
+    project: Project, db: Connection, before: Days, force: Collection[str], table: Table
+) -> dict[str, DayFile]:
+    path, folder = project.output / "tables" / f"{table.name}.parquet", project.output / "days" / table.name
+    if not folder.is_dir() and not pq.read_metadata(path).num_rows:
+        return {}
+    with db.cursor() as own:
+        own.execute("SET enable_progress_bar = false")
+        rows = database.read_files(own, table, [path])
+        found = _day_files(rows)
+        changed = [day for day in found if day in force or before.get(day, {}).get(table.name) != found[day]]
+        _write(folder, table, rows, sorted(changed), found)
+    return found
 
 
 def _day_files(rows: Relation) -> dict[str, DayFile]:
@@ -79,14 +90,10 @@ def _write(folder: Path, table: Table, rows: Relation, changed: list[str], found
         dates = (duckdb.ConstantExpression(date.fromisoformat(day)) for day in days)
         batch = rows.filter(duckdb.ColumnExpression("service_date").isin(*dates)).order(order).to_arrow_table()
         starts = accumulate((found[day].rows for day in days), initial=0)
-        slices = [batch.slice(first, end - first) for first, end in pairwise(starts)]
-        with ThreadPoolExecutor(_WRITERS) as pool:
-            list(pool.map(_write_day, (folder / f"{day}.parquet" for day in days), slices))
-
-
-def _write_day(target: Path, rows: pa.Table) -> None:
-    with atomic.replacing(target) as path:
-        pq.write_table(rows, path)
+        with atomic.replacing_all([folder / f"{day}.parquet" for day in days]) as paths:
+            for path, (first, end) in zip(paths, pairwise(starts), strict=True):
+                with pa.OSFile(str(path), "wb") as file:
+                    pq.write_table(batch.slice(first, end - first), file)
 
 
 def _index_path(project: Project) -> Path:

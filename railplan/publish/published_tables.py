@@ -2,15 +2,17 @@
 
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from railplan.warehouse import database
 from railplan.warehouse.catalog import Catalog
-from railplan.warehouse.database import Relation, identifier, literal
+from railplan.warehouse.database import Rows, identifier, literal
 from railplan.warehouse.registry import tables_of
 from railplan.warehouse.schema import Table
 from railplan.warehouse.versions import Manifest
@@ -35,18 +37,20 @@ def build_tables(
     tables = tables_of("published", "versioned") + tables_of("mart")
     work.db.execute(";".join(["BEGIN", *(one for table in tables for one in _definition(table)), "COMMIT"]))
     work.db.execute(";".join(f"CREATE VIEW {identifier(one.name)} AS FROM {_target(one)}" for one in tables))
-    for table in tables:
-        parquet, sources = folder / "tables" / f"{table.name}.parquet", files.get(table.name, ())
-        if table.name == "versions":
-            rows = [_version_row(manifest, catalog) for manifest in manifests]
-            _fill(work, table, database.conform(work.db, table, rows), parquet)
-        elif table.kind == "mart":
-            _fill(work, table, database.conform(work.db, table, work.query(f"marts/{table.name}")), parquet)
-        elif not sources:
-            pq.write_table(database.arrow_schema(table).empty_table(), parquet)
-        else:
-            work.db.execute(f"INSERT INTO {_target(table)} {database.select_files(table, sources)}")
-            _copy(work, table, sources, parquet)
+    given = [table for table in tables if table.kind != "mart" and table.name != "versions"]
+    with ThreadPoolExecutor(1) as thread:
+        copies = [thread.submit(_copy, table, files.get(table.name, ()), _parquet(folder, table)) for table in given]
+        for table in given:
+            if sources := files.get(table.name):
+                work.db.execute(f"INSERT INTO {_target(table)} {database.select_files(table, sources)}")
+        for table in tables:
+            if table.name == "versions":
+                _insert(work, table, [_version_row(manifest, catalog) for manifest in manifests])
+            elif table.kind == "mart":
+                _insert(work, table, work.query(f"marts/{table.name}"))
+    copied = {table.name for table, copy in zip(given, copies, strict=True) if copy.result()}
+    for table in (one for one in tables if one.name not in copied):
+        work.db.execute(f"COPY {_target(table)} TO {literal(_parquet(folder, table))} (FORMAT parquet)")
     # Closing a database hides a failure to write it, such as a full disk; a checkpoint reports it.
     work.db.execute("CHECKPOINT published; DETACH published")
 
@@ -75,14 +79,26 @@ def _definition(table: Table) -> Iterator[str]:
         yield f"COMMENT ON COLUMN {_target(table)}.{identifier(column.name)} IS {literal(text)}"
 
 
-def _fill(work: Workspace, table: Table, rows: Relation, parquet: Path) -> None:
-    rows.insert_into(f"published.{table.name}")
-    _copy(work, table, (), parquet)
+def _parquet(folder: Path, table: Table) -> Path:
+    return folder / "tables" / f"{table.name}.parquet"
 
 
-def _copy(work: Workspace, table: Table, sources: Sequence[Path], parquet: Path) -> None:
-    """Write the table as Parquet. One that came from a single file of the right shape is that file."""
-    if len(sources) == 1 and pq.read_schema(sources[0]).equals(database.arrow_schema(table)):
+def _insert(work: Workspace, table: Table, rows: Rows) -> None:
+    database.conform(work.db, table, rows).insert_into(f"published.{table.name}")
+
+
+def _copy(table: Table, sources: Sequence[Path], parquet: Path) -> bool:
+    """Write the table as Parquet if that takes no query: if it is empty, or a single file of the right shape."""
+    schema = database.arrow_schema(table)
+    if not sources:
+        pq.write_table(schema.empty_table(), parquet)
+    elif len(sources) == 1 and _shape(pq.read_schema(sources[0])) == _shape(schema):
         shutil.copyfile(sources[0], parquet)
     else:
-        work.db.execute(f"COPY {_target(table)} TO {literal(parquet)} (FORMAT parquet)")
+        return False
+    return True
+
+
+def _shape(schema: pa.Schema) -> list[tuple[str, pa.DataType]]:
+    """DuckDB marks a column that happens to hold no nulls as required, which makes no difference here."""
+    return [(field.name, field.type) for field in schema]

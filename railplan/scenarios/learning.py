@@ -1,12 +1,10 @@
 """Learns lines that share track: their headways and least times, and their trains' timings and delay states."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from railplan.models.solving.arrays import Flags, Floats
 from railplan.scenarios import timings
@@ -28,28 +26,6 @@ _TRAIN_KEY = ["line", "direction", "day_kind", "train"]
 _LINE_SETTINGS = pa.schema(
     {"line": pa.string(), "signalling": pa.string()} | dict.fromkeys(("headway_s", "tracks", "min_dwell_s"), pa.int32())
 )
-
-
-class JoinedLines(NamedTuple):
-    """Lines whose trains can affect each other, on some kind of day."""
-
-    lines: tuple[str, ...]
-
-    def __str__(self) -> str:
-        return (
-            " and ".join(self.lines) if len(self.lines) < 3 else f"{self.lines[0]} and {len(self.lines) - 1} more lines"
-        )
-
-
-def joined_lines(work: Workspace) -> list[JoinedLines]:
-    if not work.has_rows("plan_groups"):
-        return []
-    rows = work.table("plan_groups").fetchnumpy()
-    names, line = np.unique(rows["line"], return_inverse=True)
-    group = Groups.by(rows["plan_group"], rows["day_kind"])
-    member_of = coo_array((np.ones(len(line)), (line, group.label)))
-    count, part = connected_components(member_of @ member_of.T)
-    return [JoinedLines(tuple(names[part == one])) for one in range(count)]
 
 
 def learn(work: Workspace, lines: list[str]) -> None:

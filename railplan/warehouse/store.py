@@ -71,13 +71,15 @@ class Store:
     def commit(self, step: str, parts: Mapping[str, list[Part]], writes: Iterable[str]) -> None:
         """Make these parts the content of the step's own tables, and its contribution to the shared tables."""
         shared = [table.name for table in registry().values() if table.shared]
+        pointers = {}
         # Shared tables go first, so that after a kill no table names a version that was not proposed.
         for name in (*shared, *writes):
             pointer = self.root / "tables" / name / f"{step if name in shared else name}.json"
             if parts.get(name) or name not in shared:
-                _write_if_changed(pointer, json.dumps(self._compacted(parts.get(name, []))))
+                pointers[pointer] = self._compacted(parts.get(name, []))
             else:
                 pointer.unlink(missing_ok=True)
+        _write_changed(pointers)
 
     def is_built(self, name: str) -> bool:
         """Whether a step has committed the table, if only as empty."""
@@ -112,12 +114,12 @@ class Store:
             # Record the last use as the modification time, by which unused entries expire.
             os.utime(memo)
             return json.loads(memo.read_bytes())
-        except FileNotFoundError:
+        except (FileNotFoundError, ValueError):
             return None
 
     def write_memo(self, key: str, value: object) -> None:
-        """Any part that the value names is kept for as long as the value is."""
-        atomic.write_text(self.root / "memos" / f"{key}.json", json.dumps(value))
+        """Any part that the value names is kept for as long as the value is. A power cut may lose the value."""
+        atomic.write_text(self.root / "memos" / f"{key}.json", json.dumps(value), durable=False)
 
     def cached(self, key: str, make: Callable[[], Parts]) -> Parts:
         """The parts cached under the key, or else ``make()``. The key must cover everything that they depend on."""
@@ -132,7 +134,7 @@ class Store:
                 memo.unlink(missing_ok=True)
 
     def record_subject_parts(self, step: str, shares: Mapping[str, Parts]) -> None:
-        _write_if_changed(self.root / "shares" / f"{step}.json", json.dumps(shares))
+        _write_or_remove(self.root / "shares" / f"{step}.json", shares)
 
     def subject_parts(self, step: str, subject: str) -> Parts | None:
         """What one subject added to the tables when the step was last committed."""
@@ -141,11 +143,7 @@ class Store:
         return None if stored is None else self.if_present(stored)
 
     def record_failures(self, step: str, failures: list[Failure]) -> None:
-        path = self.root / "failures" / f"{step}.json"
-        if failures:
-            _write_if_changed(path, json.dumps(failures))
-        else:
-            path.unlink(missing_ok=True)
+        _write_or_remove(self.root / "failures" / f"{step}.json", failures)
 
     def failures(self) -> list[Failure]:
         """What failed when each step last ran."""
@@ -192,6 +190,14 @@ def _are_distinct(rows: pa.Table) -> bool:
     return len(set(zip(*rows.to_pydict().values(), strict=True))) == len(rows)
 
 
-def _write_if_changed(path: Path, text: str) -> None:
-    if not path.is_file() or path.read_text(encoding="utf-8") != text:
-        atomic.write_text(path, text)
+def _write_changed(values: Mapping[Path, object]) -> None:
+    texts = {path: json.dumps(value) for path, value in values.items()}
+    same = {path for path, text in texts.items() if path.is_file() and path.read_text(encoding="utf-8") == text}
+    atomic.write_texts({path: text for path, text in texts.items() if path not in same})
+
+
+def _write_or_remove(path: Path, value: Collection[object]) -> None:
+    if value:
+        _write_changed({path: value})
+    else:
+        path.unlink(missing_ok=True)

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import dagster as dg
 import yaml
 
@@ -18,3 +21,10 @@ def test_the_workspace_loads_before_there_is_a_demo(tmp_path, monkeypatch, pytes
             assert spec.description and spec.code_version
             assert [column.name for column in spec.metadata["dagster/column_schema"].columns] == table.column_names
     assert list(tmp_path.iterdir()) == []
+
+
+def test_listing_the_steps_loads_no_solver():
+    """Every run lists them before it can start, whichever models have data."""
+    program = "import sys, assets.steps; assets.steps.all_steps(); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert "assets.robust" in loaded and {"numba", "scipy", "pyomo", "highspy", "dagster"}.isdisjoint(loaded)

@@ -1,9 +1,11 @@
 from datetime import date
 
+import duckdb
 import jdatetime
 import pytest
 
 import railplan
+from railplan.warehouse import database
 from railplan.warehouse.workspace import Workspace
 from tests.logs import log, run, slack_in_the_wrong_place
 from tests.projects import build_and_publish, examples, make_project
@@ -70,3 +72,9 @@ def test_jalali_dates_agree_with_jdatetime_over_a_century(project):
     for day, written in days:
         jalali = jdatetime.GregorianToJalali(day.year, day.month, day.day).getJalaliList()
         assert tuple(map(int, written.split("/"))) == tuple(jalali)
+
+
+def test_clock_times_run_on_before_and_after_the_day():
+    seconds = "unnest([-61, 0, 3599, 86399, 86400, 90061, NULL]) AS given(seconds)"
+    found = duckdb.sql(f"SELECT {database.statement('marts/clock')} FROM {seconds}").fetchall()
+    assert [one for (one,) in found] == ["-00:01:01", "00:00:00", "00:59:59", "23:59:59", "24:00:00", "25:01:01", None]

@@ -27,6 +27,13 @@ def test_a_step_is_done_again_for_other_inputs(two_lines):
     assert not PLAN.cached_result(two_lines, "red")
 
 
+def test_a_cache_entry_that_a_power_cut_emptied_is_a_miss(two_lines):
+    for memo in (Store(two_lines.state).root / "memos").rglob("*.json"):
+        memo.write_bytes(b"")
+    assert not PLAN.cached_result(two_lines, "red")
+    assert PLAN.run_here(two_lines) == [] and PLAN.cached_result(two_lines, "red")
+
+
 def test_proposing_a_version_does_not_tie_a_step_to_the_settings_in_its_manifest(two_lines):
     assert PLAN.cached_result(with_settings(two_lines, "[exports]\nagency_url = 'https://example.com/'"), "red")
 
