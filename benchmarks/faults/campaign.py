@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from benchmarks.faults.command import Command, preload
 from benchmarks.faults.snapshots import Snapshot, snapshot
 from benchmarks.harness import Skipped, print_table
+from railplan.files import atomic
 from railplan.files.digests import code_digest
 from railplan.notation.clock import clock
 from railplan.project.scaffold import create_project
@@ -138,7 +139,7 @@ def run_campaign(folder: Path, numbers: range, minutes: float = math.inf) -> boo
         if number not in results and time.monotonic() < ends:
             scenario = _SCENARIOS[number % len(_SCENARIOS)]
             if scenario not in references:
-                references[scenario] = _reference(folder / scenario.name, scenario)
+                references[scenario] = _reference(folder / code / scenario.name, scenario)
             results[number] = {"code": code, **_one_fault(folder, number, scenario, references[scenario])}
             with log.open("a", encoding="utf-8") as file:
                 print(json.dumps(results[number]), file=file)
@@ -159,20 +160,25 @@ def _print_results(results: list[dict[str, Any]]) -> None:
 
 
 def _reference(root: Path, scenario: Scenario) -> Reference:
+    """It is kept in that folder for when the campaign resumes."""
+
     def run(project: Path) -> int:
         status, printed = (command := Command(project, scenario.options)).finish()
         if status != 0:
             raise RuntimeError(f"An undisturbed run ended with {status}:\n{printed}")
         return command.opened
 
-    shutil.rmtree(root, ignore_errors=True)
-    create_project(start := root / "start", _SETTINGS)
-    if scenario.days_before:
-        _write_log(start, scenario.days_before)
-        run(start)
-    _write_log(start, scenario.days)
-    opened = run(end := shutil.copytree(start, root / "end"))
-    return Reference(start, snapshot(start), snapshot(end), opened)
+    start, kept = root / "start", root / "reference.json"
+    if not kept.is_file():
+        shutil.rmtree(root, ignore_errors=True)
+        create_project(start, _SETTINGS)
+        if scenario.days_before:
+            _write_log(start, scenario.days_before)
+            run(start)
+        _write_log(start, scenario.days)
+        opened = run(end := shutil.copytree(start, root / "end"))
+        atomic.write_text(kept, json.dumps([snapshot(start), snapshot(end), opened]))
+    return Reference(start, *json.loads(kept.read_bytes()))
 
 
 def _write_log(root: Path, days: int) -> None:
