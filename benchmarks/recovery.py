@@ -27,8 +27,8 @@ from railplan.models.recovery.problem import RecoveryProblem, Working
 from railplan.models.recovery.rule import controllers_rule
 from railplan.models.registry import solve
 from railplan.models.solving.settings import SolveSettings
+from railplan.planning.recovery.lateness import attainable
 from railplan.planning.recovery.line import load_line
-from railplan.planning.recovery.problem import attainable
 from railplan.planning.recovery.versions import EFFORT_S
 from railplan.project import Project
 from railplan.warehouse.workspace import Workspace

@@ -22,7 +22,7 @@ from railplan.warehouse.versions import published_folder, read_problem_and_plan
 from railplan.warehouse.workspace import Workspace
 
 if TYPE_CHECKING:
-    from railplan.planning.recovery.versions import Revision
+    from railplan.planning.recovery.lateness import Revision
 
 
 def requested(**options: Any) -> DisruptionSettings:
@@ -40,7 +40,7 @@ def requested(**options: Any) -> DisruptionSettings:
 def revised(project: Project, revise: str, now: str | None, **options: Any) -> tuple[DisruptionSettings, "Revision"]:
     """The disruption of a published plan with the end that the options give, and that plan as followed until now."""
     from railplan.models.recovery.problem import InForce
-    from railplan.planning.recovery.versions import Revision
+    from railplan.planning.recovery.lateness import Revision
 
     given = {name: value for name, value in options.items() if value is not None}
     if fixed := sorted(given.keys() - {"end", "recovery_s", "crowding_weight"}):

@@ -14,8 +14,8 @@ from pipelines.recovery_job import recover_job
 from railplan.errors import BadInput, NoPlan
 from railplan.models.recovery.instances import regular_trips
 from railplan.models.solving.settings import SolveSettings
+from railplan.planning.recovery.lateness import attainable
 from railplan.planning.recovery.line import load_line
-from railplan.planning.recovery.problem import attainable
 from railplan.publish.report.writing import refresh_report
 from railplan.warehouse.workspace import Workspace
 from tests import logs

@@ -330,8 +330,18 @@ class RecoveryProblem(Problem):
             ordered = [trips[name] for name in TopologicalSorter(follows).static_order()]
         except CycleError as error:
             names = " and ".join(sorted(set(error.args[1])))
-            raise ValueError(f"trips {names} overtake; recovery needs trains that keep their order") from None
+            place = self._place_of_overtaking([trips[name] for name in error.args[1]])
+            raise ValueError(f"trips {names} overtake{place}; recovery needs trains that keep their order") from None
         return sorted(ordered, key=lambda trip: -self.route(trip).step)
+
+    def _place_of_overtaking(self, trips: list[Trip]) -> str:
+        for one, other in pairwise(trips):
+            theirs = dict(zip(self.route(other), other.depart, strict=True))
+            shared = [(at, time) for at, time in zip(self.route(one), one.depart, strict=True) if at in theirs]
+            for (here, left), (there, leaves) in pairwise(shared):
+                if (left < theirs[here]) != (leaves < theirs[there]):
+                    return f" between {self.stations[here].id} and {self.stations[there].id} by {clock(leaves)}"
+        return ""
 
     def _affected_trips(self) -> list[Trip]:
         now, restored = self.span

@@ -38,6 +38,8 @@ class RulePlan(NamedTuple):
     keeps_limits: bool
     """If not, it takes a greater delay or a longer recovery than the problem allows."""
     choices: Records
+    holding_s: float
+    """The added time if trains are only held, however late that leaves them."""
 
 
 def controllers_rule(problem: RecoveryProblem) -> RulePlan | None:
@@ -58,11 +60,17 @@ def _rule_for(problem: RecoveryProblem) -> RulePlan | None:
         except ValueError:  # Later in the day trains overtake.
             break
         pricer = Pricer(trial)
-        tried = [*(_priced(pricer, choices) for choices in _holding(pricer.grid)), *applications(pricer)]
-        if valid := [one for one in tried if one.score.valid]:
+        held = _holdings(pricer)
+        if valid := [one for one in (*held, *applications(pricer)) if one.score.valid]:
             best = min(valid, key=lambda one: (round(one.score.added_s), one.score.objective))
-            return RulePlan(pricer.runs(best), best.score.added_s, best.score.peak, not easing, best.choices)
+            score, holding_s = best.score, min(one.score.added_s for one in held)
+            return RulePlan(pricer.runs(best), score.added_s, score.peak, not easing, best.choices, holding_s)
     return None
+
+
+def holding_keeps_limits(problem: RecoveryProblem) -> bool:
+    """Whether the better way to hold is a valid plan."""
+    return min(_holdings(Pricer(problem)), key=lambda one: one.score.added_s).score.valid
 
 
 def applications(
@@ -114,13 +122,13 @@ def _mended(grid: Grid, plan: Candidate, random: np.random.Generator) -> Records
     return circulation.best(benefit[circulation.sections], 1 / _SECONDS_FOR_A_SECTION[0], random, ~runs)
 
 
-def _holding(grid: Grid) -> Iterator[Records]:
+def _holdings(pricer: Pricer) -> list[Candidate]:
     """Trains queue behind the disruption, or the whole line stands still."""
+    grid = pricer.grid
     assert grid.problem.disruption is not None
-    yield grid.planned_choices()
     standstill = grid.planned_choices()
     standstill["hold"][grid.cells["trip"] & ~grid.cells["left"]] = grid.problem.disruption.end - grid.params.now
-    yield standstill
+    return [_priced(pricer, choices) for choices in (grid.planned_choices(), standstill)]
 
 
 def _decisions(grid: Grid, lead_s: int) -> tuple[Flags, Flags, Flags]:

@@ -6,10 +6,11 @@ lateness, to the rule's added time, to the rule's peak and to the platforms' cap
 """
 
 from collections.abc import Iterator
+from enum import IntEnum
 
 import numpy as np
 
-from railplan.models.recovery.annealing import IMPOSSIBLE, OVERFULL
+from railplan.models.recovery.annealing import IMPOSSIBLE, OVERFULL, SLOWER
 from railplan.models.recovery.circulation import Circulation
 from railplan.models.recovery.pricing import Candidate, Pricer
 from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working
@@ -36,6 +37,12 @@ _PRESSURE = 2.0
 _LONGEST_RECOVERY_S = 4 * 3600
 
 
+class Outlook(IntEnum):
+    NO_PLAN = 0
+    WORSE_THAN_THE_RULE = 1
+    AS_GOOD_AS_THE_RULE = 2
+
+
 def solve(problem: RecoveryProblem, settings: SolveSettings) -> RecoveryPlan:
     if plan := undisturbed(problem):
         return plan
@@ -59,13 +66,16 @@ def by_rule(problem: RecoveryProblem, _: SolveSettings) -> RecoveryPlan:
     return search.plan_of(search.pricer.price(rule.choices))
 
 
-def finds_a_plan(problem: RecoveryProblem, settings: SolveSettings) -> bool:
-    """Whether the rule or a short search finds any valid plan."""
+def look_for_a_plan(problem: RecoveryProblem, settings: SolveSettings) -> Outlook:
+    """What the rule or a short search finds."""
     if undisturbed(problem) or ((rule := controllers_rule(problem)) and rule.keeps_limits):
-        return True
+        return Outlook.AS_GOOD_AS_THE_RULE
     budget = Budget(settings.work_s(DEFAULT_EFFORT_S) / 4, Deadline(settings.time_limit))
     search = Annealer(problem, settings.seed, budget)
-    return any(start.score.valid for start in search.starts(budget.work_s / 2)) or search.run() is not None
+    search.begin_with_known_plans()
+    if (found := search.run()) is None:
+        return Outlook.NO_PLAN
+    return Outlook.WORSE_THAN_THE_RULE if found.score.faults & SLOWER else Outlook.AS_GOOD_AS_THE_RULE
 
 
 def why_no_plan(problem: RecoveryProblem, settings: SolveSettings, deadline: Deadline) -> tuple[str, ...]:

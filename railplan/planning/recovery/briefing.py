@@ -44,8 +44,9 @@ def _other_lines(rows: list[Row]) -> Iterator[str]:
                 for prefix in ("", "undisturbed_")
             )
             yield (
-                f"  {line} carries up to {more:,} more, from {row['from_station']} to {row['to_station']}. Its fullest "
-                f"train has {fullest:,.0f} of {row['train_capacity']:,.0f}, against {usual:,.0f} undisturbed."
+                f"  Line {line} carries up to {more:,} more, from {row['from_station']} to {row['to_station']}. "
+                f"Its fullest train has {fullest:,.0f} of {row['train_capacity']:,.0f}, "
+                f"against {usual:,.0f} undisturbed."
             )
 
 
@@ -53,7 +54,7 @@ def _interchanges(rows: list[Row]) -> Iterator[str]:
     for row in sorted(rows, key=lambda row: row["undisturbed_peak_waiting"] - row["peak_waiting"])[:_MOST_INTERCHANGES]:
         if round(row["peak_waiting"]) > round(row["undisturbed_peak_waiting"]):
             yield (
-                f"  At {row['station']} {row['changing']:,.0f} change to {row['line']} and up to "
-                f"{row['peak_waiting']:,.0f} wait for it, against {row['undisturbed_changing']:,.0f} and "
+                f"  At {row['station']} {row['changing']:,.0f} change to line {row['line']} and up to "
+                f"{row['peak_waiting']:,.0f} wait for it both ways, against {row['undisturbed_changing']:,.0f} and "
                 f"{row['undisturbed_peak_waiting']:,.0f} undisturbed."
             )

@@ -35,6 +35,8 @@ class Interchanges:
             demand = problem.demand if demand_day is None else list(self._demand(work, demand_day))
             change_s, walk_s = work.settings.demand.transfer_min * 60, work.settings.recovery.walk_s
             self.network = Network(self._sections(line, graph), demand, self._closure(), change_s, walk_s)
+            if demand_day is None:
+                self.notes.append("The other lines' own passengers are not known, so their trains start empty.")
             self.usual = self.play(problem.trips, disrupted=False)
         else:
             self.notes = []

@@ -15,7 +15,7 @@ from railplan.errors import BadInput
 from railplan.models.recovery.problem import Limits, RecoveryProblem, Station, Trip, unknown
 from railplan.models.recovery.units import chain_units, successions
 from railplan.notation.day_kinds import weekdays_of
-from railplan.notation.names import find_name
+from railplan.notation.names import find_name, some_of
 from railplan.planning.recovery.branches import LeftOut, join_lines
 from railplan.warehouse.workspace import Workspace
 
@@ -86,10 +86,17 @@ def line_setting(given: float | dict[str, float] | None, line: str) -> float | N
 
 
 def known_name(kind: str, typed: str, known: Iterable[str], aliases: Mapping[str, str] | None = None) -> str:
+    """A name's first words are enough if no other begins with them: Palo Alto for Palo Alto Station."""
     names = list(known)
-    if (name := typed if typed in names else find_name(typed, names, aliases)) is None:
+    if (name := typed if typed in names else find_name(typed, names, aliases)) is not None:
+        return name
+    length = len(typed.split())
+    begun = [one for one in names if length and find_name(typed, [" ".join(one.split()[:length])])]
+    if len(begun) > 1:
+        raise BadInput(f"the {kind} {typed!r} could be {some_of(begun)}: give more of its name")
+    if not begun:
         raise BadInput(unknown(kind, typed, names))
-    return name
+    return begun[0]
 
 
 def _day_kind(labels: list[str], typed: str | None) -> str:

@@ -9,7 +9,6 @@ from railplan.models.files import validated
 from railplan.models.recovery.problem import Disruption, InForce, Limits, RecoveryProblem, Weights
 from railplan.models.recovery.units import quick_turns
 from railplan.models.recovery.warm_start import require_sound_past
-from railplan.models.solving.settings import SolveSettings
 from railplan.planning.recovery.demand import line_demand
 from railplan.planning.recovery.line import MetroLine, known_name, line_setting
 from railplan.settings import Settings
@@ -17,7 +16,6 @@ from railplan.settings.recovery import DisruptionSettings
 from railplan.warehouse.workspace import Workspace
 
 _ASSUMED_TRAIN_CAPACITY = 1200
-_LIMITS_IN_WORDS = {"max_delay": "greatest delay", "recovery": "recovery time"}
 
 
 class Posed(NamedTuple):
@@ -28,33 +26,10 @@ class Posed(NamedTuple):
     """What had to be assumed."""
 
 
-def attainable(
-    work: Workspace, line: MetroLine, asked: DisruptionSettings, solver: SolveSettings, in_force: InForce | None = None
-) -> Posed:
-    """A train that is trapped between crossovers can be late by the whole length of the disruption, beyond any default.
-
-    So if no plan is found, each limit on lateness that the user has not set grows by that length, then by twice that.
-    """
-    from railplan.models.recovery.search import finds_a_plan
-
-    given = work.settings.recovery.model_fields_set | ({"recovery_s"} if asked.recovery_s is not None else set())
-    strict = _disrupted(work, line, asked, in_force, {})
-    unset = [name for name in _LIMITS_IN_WORDS if f"{name}_s" not in given]
-    if not unset or finds_a_plan(strict.problem, solver):
-        return strict
-    for more in (asked.end - asked.start, 2 * (asked.end - asked.start)):
-        eased = {name: getattr(strict.problem.limits, name) + more for name in unset}
-        posed = _disrupted(work, line, asked, in_force, eased)
-        if finds_a_plan(posed.problem, solver):
-            allowed = " and ".join(f"a {_LIMITS_IN_WORDS[name]} of {value} s" for name, value in eased.items())
-            posed.notes.append(f"No plan was found within the default limits, so this one is allowed {allowed}.")
-            return posed
-    return strict
-
-
-def _disrupted(
+def pose(
     work: Workspace, line: MetroLine, asked: DisruptionSettings, in_force: InForce | None, eased: dict[str, int]
 ) -> Posed:
+    """``eased`` has limits that take the place of the settings'."""
     notes, settings = list(line.notes), work.settings.recovery
     problem = line.planned.model_copy(
         update={

@@ -143,13 +143,14 @@ class Results:
         hours = {name: f"{round(one / 3600):,}" for name, one in value.items()}
         cancelled, restored = round(value["cancelled_trips"]), self.disruption.end + value["time_to_recover_s"]
         trips = {0: "No trip is", 1: "1 trip is"}.get(cancelled, f"{cancelled} trips are")
+        lost = round(value["added_time_s"] / 3600)
+        outcome = f"lose {lost:,} hours" if lost >= 0 else f"lose no time, and gain {-lost:,} hours"
         minute = -(-restored // 60) * 60
         sentences = [
-            f"Passengers lose {hours['added_time_s']} hours in all, against {self._against(value, hours)}.",
+            f"Passengers {outcome} in all, against {self._against(value, hours)}.",
+            *self._extra_service(value, hours),
             f"{trips} cancelled wholly or in part, and the timetable holds again from {clock(minute)}.",
         ]
-        if value["extra_trains"]:
-            sentences.append(f"Its extra trains would save {hours['extra_trains_usual_saving_s']} hours on any day.")
         if self.changes:
             few = "change alone saves" if len(self.changes) == 1 else f"{len(self.changes)} changes alone save"
             sentences.append(f"The most valuable {few} {hours['valuable_changes_saved_s']} hours on the rule.")
@@ -166,9 +167,20 @@ class Results:
         if "rule_" not in self.runs:
             return f"{holding}; the controller's rule does not restore the timetable"
         saved = value.get("added_time_saved_pct", 0)
-        change = f" ({abs(saved):.0f}% {'less' if saved > 0 else 'more'})" if round(saved) else ""
+        change = f" ({abs(saved):.0f}% {'less' if saved > 0 else 'more'})" if round(saved) and saved <= 100 else ""
         breaks = "" if value["rule_keeps_limits"] else ", which breaks the limits on lateness,"
         return f"{hours['rule_added_time_s']} under the controller's rule{change}{breaks} and {holding}"
+
+    @staticmethod
+    def _extra_service(value: dict[str, float], hours: dict[str, str]) -> Iterator[str]:
+        """The rule may not add service, so the part of the gain that comes from that is set apart."""
+        if round(value["extra_trains_usual_saving_s"] / 3600) > 0:
+            usual = f"The plan's extra trains would save {hours['extra_trains_usual_saving_s']} hours on any day"
+            if (net := value.get("net_added_time_saved_pct")) is None:
+                yield f"{usual}."
+            else:
+                gain = f"it saves {net:.0f}%" if round(net) > 0 else "it saves nothing"
+                yield f"{usual}, and the rule adds no service: apart from those hours {gain} on the rule."
 
     def _kpis(self) -> dict[str, Kpi]:
         kpis = {
@@ -192,7 +204,9 @@ class Results:
             kpis["rule_keeps_limits"] = Kpi(rule.keeps_limits, "yes or no")
             kpis["valuable_changes_saved_s"] = Kpi(round(sum(one.saved_s for one in self.changes)), "passenger-s")
             if (by_rule := kpis["rule_added_time_s"].value) > 0:
-                kpis["added_time_saved_pct"] = Kpi(round(100 * (1 - kpis["added_time_s"].value / by_rule), 1), "%")
+                added, service = (kpis[name].value for name in ("added_time_s", "extra_trains_usual_saving_s"))
+                for prefix, lost in (("", added), ("net_", added + max(0, service))):
+                    kpis[f"{prefix}added_time_saved_pct"] = Kpi(round(100 * (1 - lost / by_rule), 1), "%")
         return kpis
 
     def _usual_saving_s(self) -> float:

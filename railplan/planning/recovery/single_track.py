@@ -7,6 +7,7 @@ from itertools import pairwise, product
 from railplan.errors import NoPlan
 from railplan.models.recovery.problem import RecoveryProblem, Run, Working
 from railplan.notation.clock import clock
+from railplan.notation.names import some_of
 from railplan.warehouse.workspace import Workspace
 
 _GIVEN = ("setting", "network")
@@ -27,8 +28,14 @@ def head_on_notes(work: Workspace, problem: RecoveryProblem, runs: Sequence[Work
                     f"Recovery does not plan single track, and in the best plan {meet}, where there is one track."
                 )
             warned.setdefault(section, meet)
-    for meet in warned.values():
-        yield f"{meet}, where today's trains never do. Check that it has two tracks, and say so with tracks_to_next."
+    if warned:
+        first, *_ = warned.values()
+        others = [" to ".join(section) for section in warned][1:]
+        more = f" So do trains on the sections {some_of(others, 3)}." if others else ""
+        yield (
+            f"{first}, where today's trains never do.{more} "
+            "Check that there are two tracks, and say so with tracks_to_next."
+        )
 
 
 def _meets(

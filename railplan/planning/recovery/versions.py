@@ -5,12 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from railplan.errors import BadInput, NoPlan
-from railplan.models.recovery.problem import InForce, RecoveryPlan, RecoveryProblem, Working
+from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working
 from railplan.models.solving.settings import SolveSettings
 from railplan.notation.clock import clock
 from railplan.planning.recovery.interchanges import Interchanges
+from railplan.planning.recovery.lateness import Revision, attainable
 from railplan.planning.recovery.line import MetroLine, load_line
-from railplan.planning.recovery.problem import attainable
 from railplan.planning.recovery.results import Baselines, Results, timetable_rows
 from railplan.planning.recovery.single_track import head_on_notes
 from railplan.project import Project
@@ -20,14 +20,6 @@ from railplan.warehouse.workspace import Workspace
 
 EFFORT_S = 2.2
 _FOLDERS = ("running_times", "timetable", "network")
-
-
-class Revision(NamedTuple):
-    """A published plan that has been followed until now, when its disruption turns out to end at another time."""
-
-    version_id: str
-    problem: RecoveryProblem
-    in_force: InForce
 
 
 class Recovery(NamedTuple):
@@ -42,7 +34,7 @@ def plan_recovery(work: Workspace, asked: DisruptionSettings, revision: Revision
     if revision and revision.problem.trips != line.planned.trips:
         raise BadInput(f"The timetable of {line.name} has changed since {revision.version_id}, which cannot be revised")
     solver = settings.solver(EFFORT_S)
-    base, demand_day, notes = attainable(work, line, asked, solver, revision.in_force if revision else None)
+    base, demand_day, notes = attainable(work, line, asked, solver, revision)
     parent = revision.version_id if revision else _propose_planned(work, line)
     revised = f", revised at {clock(base.now)}" if revision else ""
     weights, version_ids = sorted(set(asked.crowding_weights or [settings.crowding_weight])), []
