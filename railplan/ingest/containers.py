@@ -34,6 +34,10 @@ _DATA_SUFFIXES |= {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".jsonl", ".ndjson
 _DATA_SUFFIXES |= _GENERAL_SUFFIXES
 _UNFINISHED = (".partial", ".part", ".tmp", ".crdownload", ".filepart", ".lock", ".swp", "~")
 _NOT_DATA_STEMS = {"readme", "license", "licence", "thumbs", "desktop"}
+_OTHER_TIDES_TABLES = {
+    *("devices", "operators", "passenger_events", "train_cars"),
+    *("vehicle_locations", "vehicle_train_cars", "vehicles"),
+}
 
 
 def is_clutter(path: PurePath) -> bool:
@@ -44,6 +48,10 @@ def is_clutter(path: PurePath) -> bool:
 
 def is_data(path: PurePath) -> bool:
     return path.suffix.lower() in _DATA_SUFFIXES
+
+
+def is_other_tides_table(path: PurePath) -> bool:
+    return path.name.lower().partition(".")[0] in _OTHER_TIDES_TABLES
 
 
 def may_be_other(path: PurePath) -> bool:
@@ -131,7 +139,7 @@ class _Unpacker:
                 return
             check_unpacked(unpacked, self.limits)
             members = [one for one in members if not one.is_dir() and not is_clutter(PurePath(one.filename))]
-            others = [one.filename for one in members if not is_data(PurePath(one.filename))]
+            others = [one.filename for one in members if not self._is_read(PurePath(one.filename))]
             notes = [f"Not read from this archive: {', '.join(others[:10])}."] if others else []
             for member in members:
                 if member.filename in others or not self._wanted(member.filename):
@@ -155,6 +163,9 @@ class _Unpacker:
         for sheet in workbook_sheets(content, self._wanted, self.source.decimal):
             sheet.name = f"{name}/{sheet.name}" if name else sheet.name
             yield sheet
+
+    def _is_read(self, member: PurePath) -> bool:
+        return is_data(member) and bool(self.source.sheet or self.source.columns or not is_other_tides_table(member))
 
     def _wanted(self, name: str) -> bool:
         return is_wanted(name, self.source, self.effects)

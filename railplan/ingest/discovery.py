@@ -8,17 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from railplan.errors import BadInput
-from railplan.ingest.containers import is_clutter, is_data, may_be_other
+from railplan.ingest.containers import is_clutter, is_data, is_other_tides_table, may_be_other
 from railplan.ingest.kinds import FileFormat, Kind
 from railplan.ingest.schemas import file_formats, kinds
 from railplan.project import DATA_FOLDERS, Project
 from railplan.settings.sources import Source
 
 DEFAULT_SOURCE = Source(files=())
-_OTHER_TIDES_TABLES = {
-    *("devices", "operators", "passenger_events", "train_cars"),
-    *("vehicle_locations", "vehicle_train_cars", "vehicles"),
-}
 
 
 class Input(NamedTuple):
@@ -82,7 +78,7 @@ def find_inputs(project: Project) -> Discovery:
         if one.folder is None:
             folders = ", ".join(DATA_FOLDERS)
             found.skipped.append((one.name, f"Not read: move it to one of {folders}, or name it in a [[source]]."))
-        elif one.folder in ("running_times", "afc") and path.stem.lower() in _OTHER_TIDES_TABLES:
+        elif one.folder in ("running_times", "afc") and is_other_tides_table(path):
             found.skipped.append((one.name, "Not read: this TIDES table holds nothing that railplan uses."))
         elif path.is_dir() or is_data(path):
             found.inputs.append(one)

@@ -25,29 +25,43 @@ WITH cleared AS NOT MATERIALIZED (
 timed AS NOT MATERIALIZED (
     SELECT
         * EXCLUDE (rowid, by_day),
-        hash(precedence, day_kind, train, line) AS file_train,
+        hash(day_kind, train, line) AS named_train,
         coalesce(planned_arrival, planned_departure, actual_arrival, actual_departure) AS time_s,
         coalesce(planned_arrival, actual_arrival) IS NULL AND time_s IS NOT NULL AS starts,
         coalesce(planned_departure, actual_departure) IS NULL AND time_s IS NOT NULL AS ends
     FROM cleared
 ),
 
-days AS (
-    SELECT file_train, service_date, arg_min(time_s, place) AS first_s, arg_max(time_s, place) AS last_s
+file_days AS (
+    SELECT named_train, precedence, service_date, arg_min(time_s, place) AS first_s, arg_max(time_s, place) AS last_s
     FROM timed
     GROUP BY ALL
 ),
 
+-- A run may go on in the next day's file, unless the files overlap: then each is followed by itself.
+days AS (
+    SELECT
+        *,
+        count(DISTINCT service_date) OVER whole_train < count(*) OVER whole_train AS files_overlap,
+        hash(named_train, if(files_overlap, precedence, 0)) AS file_train
+    FROM file_days
+    WINDOW whole_train AS (PARTITION BY named_train)
+),
+
 overnight AS (
-    SELECT file_train
-    FROM days AS eve
-    JOIN days AS morning USING (file_train)
-    WHERE morning.service_date = eve.service_date + 1 AND 86400 + morning.first_s - eve.last_s BETWEEN 0 AND 3 * 3600
+    SELECT DISTINCT named_train, precedence, file_train
+    FROM days
+    WHERE file_train IN (
+        SELECT file_train
+        FROM days AS eve
+        JOIN days AS morning USING (file_train)
+        WHERE morning.service_date = eve.service_date + 1 AND 86400 + morning.first_s - eve.last_s BETWEEN 0 AND 3 * 3600
+    )
 ),
 
 stepped AS (
     SELECT
-        stop_id, file_train, service_date, place,
+        stop_id, file_train, precedence, service_date, place,
         service_date - lag(service_date) OVER in_order AS days,
         days * 86400 + time_s - lag(time_s IGNORE NULLS) OVER in_order AS gap_s,
         NOT lag(ends) OVER in_order
@@ -56,23 +70,30 @@ stepped AS (
             AND if(days = 0, coalesce(gap_s BETWEEN -600 AND 6 * 3600, true), days = 1 AND gap_s BETWEEN 0 AND 3 * 3600)
             AS carries_on
     FROM timed
-    SEMI JOIN overnight USING (file_train)
+    JOIN overnight USING (named_train, precedence)
     WINDOW in_order AS (PARTITION BY file_train ORDER BY service_date, place)
 ),
 
 begun AS (
-    SELECT stop_id, max(if(carries_on, NULL, service_date)) OVER (PARTITION BY file_train ORDER BY service_date, place) AS began
+    SELECT
+        stop_id,
+        max(if(carries_on, NULL, service_date)) OVER in_order AS began,
+        last_value(if(carries_on, NULL, precedence) IGNORE NULLS) OVER in_order AS began_in
     FROM stepped
+    WINDOW in_order AS (PARTITION BY file_train ORDER BY service_date, place)
 ),
 
 dated AS (
-    SELECT timed.*, coalesce(began, service_date) AS run_date, coalesce(service_date - began, 0)::INTEGER * 86400 AS later_s
+    SELECT
+        timed.* REPLACE (coalesce(began_in, precedence) AS precedence),
+        coalesce(began, service_date) AS run_date,
+        coalesce(service_date - began, 0)::INTEGER * 86400 AS later_s
     FROM timed
     LEFT JOIN begun USING (stop_id)
 )
 
 SELECT
-    * EXCLUDE (file_train, run_date, later_s) REPLACE (
+    * EXCLUDE (named_train, run_date, later_s) REPLACE (
         run_date AS service_date,
         time_s + later_s AS time_s,
         -- A later date's rows follow the earlier one's, wherever in the file they are.

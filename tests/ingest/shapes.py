@@ -6,7 +6,7 @@ import random
 from itertools import groupby
 from typing import NamedTuple
 
-from tests.ingest.samples import delimited, gzipped, parquet
+from tests.ingest.samples import delimited, gzipped, parquet, zipped
 
 STATIONS = ("Quay", "Mill Lane", "Zoo", "Abbey", "Heath")
 TRAINS = {"7": (8 * 60, 1), "12": (9 * 60 + 30, -1), "415": (23 * 60 + 37, 1)}
@@ -236,6 +236,9 @@ SHAPES = {
     "last row first": _plain(LOG[::-1]),
     "timestamps in any order": _undated(_TIMES, lambda s: s.times(STAMP), _shuffled(LOG)),
     "a file for each station": _by_file(lambda stop: stop.station, _plain),
+    "a file for each calendar day": _by_file(
+        lambda stop: min(stop.planned.values()).date(), lambda own: _undated(_TIMES, lambda s: s.times(STAMP), own)
+    ),
     "rows dealt among files": {f"part-{n}.csv": _plain(_shuffled(LOG)[n::3]) for n in range(3)},
     "dates in the names of files": _by_file(lambda stop: stop.day, lambda own: _undated(_TIMES, Stop.times, own)),
     "a date for each time": _undated(
@@ -264,4 +267,5 @@ SHAPES = {
     "Digitraffic": {"trains.json": json.dumps(_digitraffic())},
     "Rijden de Treinen": _dutch(),
     "TIDES": _tides(),
+    "TIDES, zipped": {"tides.zip": zipped(_tides())},
 }
