@@ -1,14 +1,15 @@
 """Where today's timetable breaks the rules of the track, of its links, and of single trains."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
 from railplan.models.network import checker
 from railplan.models.network.checker import Fault
+from railplan.planning.network.overnight import overnight_conflicts
 from railplan.planning.network.prayers import with_network_prayers
-from railplan.planning.network.today import Group, Network, load_network
+from railplan.planning.network.today import Group, Member, Network, load_network
 from railplan.warehouse.workspace import Workspace
 
 _ROUNDING_S = 120
@@ -20,7 +21,8 @@ Row = dict[str, Any]
 def list_conflicts(work: Workspace, group: Group) -> None:
     network = with_network_prayers(work, load_network(work, group))
     found = checker.faults(network.problem.model_copy(update={"tolerate_conflicts": False}), network.times)
-    rows = [row for _, row in conflict_rows(work, network, found)]
+    overnight, earlier = overnight_conflicts(work, network)
+    rows = [row for _, row in conflict_rows(work, network, found + overnight, outsiders=earlier)]
     work.write("timetable_conflicts", rows)
     if rows:
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in Counter(row["kind"] for row in rows).most_common())
@@ -30,12 +32,21 @@ def list_conflicts(work: Workspace, group: Group) -> None:
 
 
 def conflict_rows(
-    work: Workspace, network: Network, faults: list[Fault], *, even_doubtful: bool = False
+    work: Workspace,
+    network: Network,
+    faults: list[Fault],
+    *,
+    even_doubtful: bool = False,
+    outsiders: Mapping[str, Member] | None = None,
 ) -> Iterator[tuple[Fault, Row]]:
-    """A conflict is doubtful if its limit was only inferred, and interpolated times or rounding may explain it."""
+    """A conflict is doubtful if its limit was only inferred, and interpolated times or rounding may explain it.
+
+    ``outsiders`` are the faults' trains that are not of the network, by their ids.
+    """
     if not faults:
         return
     members = {train.id: member for train, member in zip(network.problem.trains, network.members, strict=True)}
+    members.update(outsiders or {})
     by_class = {(rule.ahead, rule.behind, frozenset(rule.between or ())) for rule in network.problem.class_headways}
     classes = {train.id: train.train_class for train in network.problem.trains}
     guessed = work.table("current_stops", day_kind=network.group.day_kind, interpolated=True)

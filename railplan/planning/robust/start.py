@@ -7,10 +7,16 @@ from railplan.models.network import checker
 from railplan.models.network.checker import Fault
 from railplan.models.network.problem import NetworkPlan
 from railplan.models.network.repair import least_change
+from railplan.planning.network.overnight import with_overnight_windows
 from railplan.planning.network.today import Network
 from railplan.planning.robust.given import rows_behind, with_given_times
 from railplan.planning.robust.limits import MAX_SHIFT_S
 from railplan.warehouse.workspace import Workspace
+
+_NOT_CLEAR_OVERNIGHT = (
+    "The plan is not checked against the trains of the day before or after: to keep their own rules, its trains must "
+    "move more than half way towards those."
+)
 
 
 def valid_start(work: Workspace, today: Network) -> tuple[Network, list[str]]:
@@ -19,9 +25,14 @@ def valid_start(work: Workspace, today: Network) -> tuple[Network, list[str]]:
     A train must keep its own rules, such as a prayer stop, whatever that moves. Conflicts between trains are cleared if
     all break given limits and no call need move too far. Otherwise they stay, and no plan may make one worse.
     """
-    start, remarks = with_given_times(today, today), []
-    if broken := checker.faults(start.problem, today.times):
-        if not (plan := _nearest(start)).found:
+    alone = with_given_times(today, today)
+    start, remarks = with_overnight_windows(work, alone), []
+    if broken := checker.faults(alone.problem, today.times):
+        if not (plan := _nearest(start)).found and start != alone and (plan := _nearest(alone)).found:
+            start = alone
+            remarks.append(_NOT_CLEAR_OVERNIGHT)
+            work.notice("robust", str(today.group), _NOT_CLEAR_OVERNIGHT)
+        if not plan.found:
             reasons = [*plan.explanation, *rows_behind(today, plan.explanation)]
             raise NoPlan("\n".join(["No timetable near today's keeps the line's limits.", *reasons]))
         start = start.with_problem(reference=plan.trains)
