@@ -4,6 +4,7 @@ A worker only writes content-addressed parts, and the run commits them in a fixe
 on any number of cores, and the run can repeat the task of a worker that dies.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -173,6 +174,7 @@ def _initialise_worker(load_steps: StepLoader) -> None:
     # What solvers print must not garble the run's progress display.
     for descriptor in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+    gc.set_threshold(100_000)  # As in the command: a large problem is millions of small objects that form no cycles.
     _worker_steps.update(load_steps())
 
 

@@ -89,3 +89,4 @@ class RobustSettings(SolverSection):
         (1, 2, 4, 8), description="Delay penalties to sweep, with no cap on journey time"
     )
     sweep_allowances_pct: tuple[NonNegativeFloat, ...] = Field((4,), description="Journey allowances to sweep")
+    sweep_max_trains: int = Field(1000, ge=0, description="A larger group of trains is not swept, to save time")

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from railplan.models.events.network import EventNetwork, Rule
 from railplan.models.events.objective import Costs, Objective
-from railplan.models.solving.arrays import Floats, Ints
+from railplan.models.solving.arrays import Flags, Floats, Ints
 from railplan.models.solving.budget import Budget
 
 _ROUNDS = 10
@@ -26,6 +26,7 @@ _FIXED, _BINDING, _ON_PATH, _NEARLY_BINDING, _WINDOW, _SLACK = 100.0, 2.0, 1.0, 
 """The stiffness of each kind of arc."""
 _LEAST_WEIGHT = 0.2
 """As a share of the mean train's."""
+_MANY_EVENTS = 5000
 _STEP_S, _PLAYS_A_STEP, _EVENT_S, _STEPS_A_FACTORING = 5e-5, 2, 1.2e-7, 6
 
 
@@ -76,8 +77,9 @@ class _Admm:
     def round(self, size: float, passes: int) -> Descent:
         """Steps of one size; returns the mean of their times and of their tangents."""
         objective, steps = self.objective, passes * len(self.objective.batches)
-        stiffness = self.weight * self._stiffness(size)
-        factors, spring = _laplacian(self.network, stiffness, len(self.at)), stiffness / size
+        stiffness = self.weight * (of_kind := self._stiffness(size))
+        loose = (of_kind == _SLACK) & (len(self.at) > _MANY_EVENTS)
+        factors, spring = _laplacian(self.network, stiffness, loose, len(self.at)), stiffness / size
         level, slopes, times, active = 0.0, np.zeros(len(self.at)), np.zeros(len(self.at)), np.zeros(len(spring))
         for batch in passes * objective.batches:
             delay, slope = objective.tangent(self.at, batch)
@@ -115,11 +117,16 @@ def _train_weights(costs: Costs) -> Floats:
     return np.maximum(weights, _LEAST_WEIGHT * weights.mean() or 1.0)
 
 
-def _laplacian(network: EventNetwork, stiffness: Floats, count: int) -> SuperLU:
-    """The factors of the weighted Laplacian, without midnight's row and column, since midnight does not move."""
-    tail, head = network.tail, network.head
-    cells = np.concatenate([tail, head, tail, head]), np.concatenate([tail, head, head, tail])
-    matrix = csc_array((np.concatenate([stiffness, stiffness, -stiffness, -stiffness]), cells), shape=(count, count))
+def _laplacian(network: EventNetwork, stiffness: Floats, loose: Flags, count: int) -> SuperLU:
+    """The factors of the weighted Laplacian, without midnight's row and column, since midnight does not move.
+
+    The factors of a large network fill in, mostly through slack arcs. So each end of a ``loose`` arc is tied to midnight
+    instead, twice as stiffly. That resists any move at least as much, and so no step grows.
+    """
+    tail, head, ends = network.tail, network.head, network.only(~loose)
+    held = np.where(loose & (np.maximum(tail, head) < count - 1), 2 * stiffness, stiffness)
+    cells = np.concatenate([tail, head, ends.tail, ends.head]), np.concatenate([tail, head, ends.head, ends.tail])
+    matrix = csc_array((np.concatenate([held, held, *[-stiffness[~loose]] * 2]), cells), shape=(count, count))
     # The factors are too sparse to gain from SuperLU's dense blocks.
     options = {"diag_pivot_thresh": 0, "relax": 1, "panel_size": 1, "options": {"SymmetricMode": True}}
     return splu(matrix[:-1, :-1], permc_spec="MMD_AT_PLUS_A", **options)

@@ -23,8 +23,17 @@ Row = dict[str, Any]
 
 
 def sweep_rows(work: Workspace, group: Group) -> Iterator[Row]:
-    study, settings = Study.of(work, group), work.settings.robust
-    plans = versions_in(work, "robust_plans")
+    settings = work.settings.robust
+    if (
+        count := sum(row["trains"] for row in work.records("plan_groups", **group._asdict()))
+    ) > settings.sweep_max_trains:
+        message = (
+            f"Delay is not swept against journey time for these {count:,} trains, because each point means planning "
+            "them all again. To have the sweep, raise `sweep_max_trains` under [robust]."
+        )
+        work.notice("sweep", str(group), message)
+        return
+    study, plans = Study.of(work, group), versions_in(work, "robust_plans")
     published, _ = read_problem_and_plan(proposed_folder(work.project, plans[study.today.members[0].corridor]))
     start = with_standing_limits(study).with_problem(
         reference=published.reference, scenarios=published.scenarios, meets_pass_delay=published.meets_pass_delay
