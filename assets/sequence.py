@@ -2,8 +2,9 @@
 
 from assets.factory import table_asset
 from railplan.planning.corridor.prayers import PRAYER_TABLES
-from railplan.planning.corridor.today import CORRIDOR_TABLES, Corridor
+from railplan.planning.corridor.today import CORRIDOR_TABLES
 from railplan.planning.network.today import NETWORK_TABLES
+from railplan.planning.network.turns import Turns, in_turns
 from railplan.planning.sequence.versions import measure_capacity, plan_sequence, require_known_lines, selected_corridors
 from railplan.warehouse.workspace import Workspace
 
@@ -16,10 +17,13 @@ def capacity(work: Workspace) -> None:
         require_known_lines(work)
 
 
-@table_asset(
-    reads=[*NETWORK_TABLES, *PRAYER_TABLES], writes=["sequence_plans"], subjects=selected_corridors, solves=True
-)
-def dispatch_orders(work: Workspace, corridor: Corridor) -> None:
+def _turns(work: Workspace) -> list[Turns]:
+    return in_turns(work, selected_corridors(work))
+
+
+@table_asset(reads=[*NETWORK_TABLES, *PRAYER_TABLES], writes=["sequence_plans"], subjects=_turns, solves=True)
+def dispatch_orders(work: Workspace, turns: Turns) -> None:
     """Find the order of trains, and their prayer stations, with the earliest last arrival (makespan)."""
-    if version_id := plan_sequence(work, corridor):
-        work.write("sequence_plans", [corridor._asdict() | {"version_id": version_id}])
+    for corridor in turns.corridors:
+        if version_id := plan_sequence(work, corridor):
+            work.write("sequence_plans", [corridor._asdict() | {"version_id": version_id}])

@@ -2,7 +2,10 @@
 SELECT
     'input' AS topic,
     file AS subject,
-    format('Rows set aside as {}: {:,}, the first in row {}. `rejected_rows` lists them.', reason, count(*), min("row")) AS message
+    format(
+        'Rows set aside as {}: {:,}, the first in row {}{}. `rejected_rows` lists them.',
+        reason, count(*), min("row"), coalesce(' (' || left(first(detail ORDER BY "row", detail), 200) || ')', '')
+    ) AS message
 FROM rejected_rows
 WHERE reason <> 'impossible_time_dropped'
 GROUP BY file, reason

@@ -120,8 +120,8 @@ def _train_weights(costs: Costs) -> Floats:
 def _laplacian(network: EventNetwork, stiffness: Floats, loose: Flags, count: int) -> SuperLU:
     """The factors of the weighted Laplacian, without midnight's row and column, since midnight does not move.
 
-    The factors of a large network fill in, mostly through slack arcs. So each end of a ``loose`` arc is tied to midnight
-    instead, twice as stiffly. That resists any move at least as much, and so no step grows.
+    The factors of a large network fill in, mostly through slack arcs. So each end of a ``loose`` arc is tied to
+    midnight instead, twice as stiffly. That resists any move at least as much, and so no step grows.
     """
     tail, head, ends = network.tail, network.head, network.only(~loose)
     held = np.where(loose & (np.maximum(tail, head) < count - 1), 2 * stiffness, stiffness)

@@ -1,7 +1,7 @@
 """Keeps a plan for one direction of one line clear of the trains that its model does not see."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from railplan.errors import NoPlan
@@ -9,9 +9,13 @@ from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, Trai
 from railplan.models.network import checker
 from railplan.models.network.checker import Fault
 from railplan.models.network.problem import Link
+from railplan.notation.names import some_of
 from railplan.planning.corridor.today import Corridor
 from railplan.planning.corridor.track import tracks
+from railplan.planning.network.overnight import added_by_repeating
 from railplan.planning.network.today import group_of, load_network
+from railplan.planning.network.versions import versions_in
+from railplan.warehouse.versions import proposed_folder, read_problem_and_plan
 from railplan.warehouse.workspace import Workspace
 
 _CONFIRMING_DAYS = 2
@@ -21,7 +25,7 @@ class Cleared(NamedTuple):
     problem: CorridorProblem
     plan: CorridorPlan
     caveat: str
-    """For the version's summary; empty if it keeps every link."""
+    """For the version's summary; empty if it keeps every link, and can be run day after day."""
 
 
 def can_plan_alone(work: Workspace, corridor: Corridor, model: str) -> bool:
@@ -38,6 +42,8 @@ def plan_clear(
 
     A plan that breaks a link is made again within what the links allow. A turn-round that was only guessed from today's
     times does not bind a dispatch order, which moves trains by hours, nor a timetable that cannot keep it.
+
+    It must be clear both of today's trains and of the plans that this step has already written to its table of plans.
     """
     others, plan = _Others(work, corridor), solve(problem)
     faults = others.conflicts_with(plan.trains)
@@ -48,17 +54,25 @@ def plan_clear(
             except NoPlan:
                 continue
             problem, faults = held, others.conflicts_with(plan.trains)
+    earlier = versions_in(work, table) if (table := f"{problem.model}_plans") in work.written else {}
+    plans = {one: read_problem_and_plan(proposed_folder(work.project, own))[1].trains for one, own in earlier.items()}
+    if crowded := others.conflicts_with_plans(plan.trains, plans):
+        first = some_of(list(map(str, plans)), 3)
+        _refuse(work, corridor, problem.model, f"it cannot keep clear of the new plan for {first}. {crowded[0]}")
+        return None
     if blocking := [fault for fault in faults if others.link_of(fault) in (None, *others.binding)]:
         _refuse(
             work, corridor, problem.model, f"it cannot keep clear of the trains that it does not plan. {blocking[0]}"
         )
         return None
-    caveat = (
-        f" It does not keep {len(faults)} of the turn-rounds that were guessed from today's times, so units must be "
+    caveats = [
+        f"It does not keep {len(faults)} of the turn-rounds that were guessed from today's times, so units must be "
         "worked anew; give `unit` in the timetable or the log to make them binding."
-    )
-    work.notice(problem.model, str(corridor), *[caveat.strip()] * bool(faults))
-    return Cleared(problem, plan, caveat if faults else "")
+    ] * bool(faults)
+    if overnight := others.conflicts_overnight(plan.trains):
+        caveats.append(f"As it stands, it cannot be run on two days in a row: {overnight[0]}.")
+    work.notice(problem.model, str(corridor), *caveats)
+    return Cleared(problem, plan, "".join(f" {one}" for one in caveats))
 
 
 def _refuse(work: Workspace, corridor: Corridor, model: str, reason: str) -> None:
@@ -91,6 +105,20 @@ class _Others:
         problem = self._network.problem.model_copy(update={"links": tuple(self.links)})
         found = checker.added_conflicts(problem, self._network.times_with(self._corridor, planned))
         return [fault for fault in found if self.link_of(fault) or not self._names.keys() >= set(fault.trains)]
+
+    def conflicts_with_plans(
+        self, planned: Sequence[TrainTimes], plans: Mapping[Corridor, Sequence[TrainTimes]]
+    ) -> list[Fault]:
+        """The conflicts that it adds at stations, once the other corridors that have new plans run to them."""
+        network, theirs = self._network, set[str]()
+        for corridor in plans.keys() & network.corridors.keys():
+            network = network.with_problem(reference=network.times_with(corridor, plans[corridor]))
+            theirs.update(network.problem.trains[i].id for i in network.corridors[corridor])
+        found = checker.added_conflicts(network.problem, network.times_with(self._corridor, planned)) if theirs else []
+        return [fault for fault in found if fault.kind == "tracks" and not theirs.isdisjoint(fault.trains)]
+
+    def conflicts_overnight(self, planned: Sequence[TrainTimes]) -> list[Fault]:
+        return added_by_repeating(self._network, self._network.times_with(self._corridor, planned))
 
     def link_of(self, fault: Fault) -> Link | None:
         same = (

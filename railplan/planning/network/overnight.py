@@ -1,14 +1,15 @@
 """Trains that run past midnight share the track with the next day's, which are in no problem with them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 import pyarrow as pa
 
+from railplan.models.network import checker
 from railplan.models.network.checker import Fault
-from railplan.models.network.problem import Window
-from railplan.notation.clock import clock
+from railplan.models.network.problem import TrainTimes, Window
+from railplan.notation.clock import DAY_S, clock
 from railplan.notation.day_kinds import weekdays_of
 from railplan.planning.corridor.today import Corridor
 from railplan.planning.network.today import Member, Network, Row
@@ -66,6 +67,27 @@ def overnight_conflicts(work: Workspace, network: Network) -> tuple[list[Fault],
             stops = pair["other_stop"], pair["start_stop"]
             faults.append(Fault("opposing", (other, ids[member]), place, time, -pair["slack_s"], sentence, stops))
     return faults, earlier
+
+
+def added_by_repeating(network: Network, timetable: Sequence[TrainTimes]) -> list[Fault]:
+    """The conflicts between one day's trains and the next day's that today's timetable does not have."""
+    problem, kind = network.problem, network.group.day_kind
+    span_s = max(times.arrive[-1] for times in timetable) - min(times.depart[0] for times in timetable)
+    if span_s < DAY_S - _REACH_S or not _can_follow(kind, kind, 1):
+        return []
+    names = {train.id: f"the next day's {train.id}" for train in problem.trains}
+
+    def twice(day: Sequence[TrainTimes]) -> tuple[TrainTimes, ...]:
+        later = (
+            TrainTimes(id=names[one.id], arrive=[t + DAY_S for t in one.arrive], depart=[t + DAY_S for t in one.depart])
+            for one in day
+        )
+        return (*day, *later)
+
+    trains = (*problem.trains, *(train.model_copy(update={"id": names[train.id]}) for train in problem.trains))
+    both = problem.model_copy(update={"trains": trains, "reference": twice(network.times)})
+    found = checker.added_conflicts(both, twice(timetable))
+    return [fault for fault in found if 0 < len(names.keys() & fault.trains) < len(fault.trains)]
 
 
 def _pairs(work: Workspace, network: Network) -> Iterator[tuple[Member, Row]]:

@@ -81,3 +81,23 @@ def test_a_plan_that_overfills_a_shared_station_is_not_published(tmp_path):
     assert published(project, DEPARTURES) == []
     [(message,)] = published(project, "SELECT message FROM notices WHERE topic = 'sequence'")
     assert "cannot keep clear" in message and "need a track at B" in message
+
+
+@pytest.mark.parametrize(("tracks", "leaving"), [(1, 1), (2, 2)])
+def test_two_plans_that_are_each_clear_of_today_are_checked_against_each_other(tmp_path, tracks, leaving):
+    files = given(
+        *on_line(("1", "ABC", 0), ("2", "CBA", 300)), network=f"line,station,total_tracks\nL,A,\nL,B,{tracks}\nL,C,\n"
+    )
+    project = planned(tmp_path, files, BOTH_MODELS + "first_departure = '10:00'\n" + DOUBLE)
+    assert [minute for _, minute in published(project, DEPARTURES)] == [600] * leaving
+    refusals = published(project, "SELECT message FROM notices WHERE contains(message, 'clear of the new plan for')")
+    assert ["1, 2 each need a track at B" in message for (message,) in refusals] == [True] * (2 - leaving)
+
+
+@pytest.mark.parametrize("count", [12, 13])
+def test_a_plan_that_runs_into_the_next_days_trains_says_so(tmp_path, count):
+    trains = on_line(*((str(k), "AB", 60 * k) for k in range(count)))
+    settings = "[sequence]\nlines = ['L']\neffort = 0.05\n" + DOUBLE + "signalling = 'headway'\nheadway_s = 7200\n"
+    project = planned(tmp_path, given(*trains), settings)
+    [(summary,)] = published(project, "SELECT summary FROM versions WHERE model = 'sequence'")
+    assert ("two days in a row" in summary and "the next day's" in summary) == (count == 13)
