@@ -71,7 +71,10 @@ class Study:
 
     def outcome(self, timetable: Sequence[TrainTimes], trial: Trial) -> Outcome:
         """Test any timetable of the group's trains, valid or not. ``evaluation.compare`` sets two side by side."""
-        return self._judge(by_stop(timetable), self.arrivals(timetable, trial), trial)
+        if (key := (id(timetable), id(trial))) not in self._tested:
+            outcome = self._judge(by_stop(timetable), self.arrivals(timetable, trial), trial)
+            self._tested[key] = outcome, timetable, trial
+        return self._tested[key][0]
 
     def observed(self, delays: Floats, trial: Trial) -> Outcome:
         """The measures of delay for what really happened."""
@@ -107,6 +110,11 @@ class Study:
     def _replay(self, timetable: Sequence[TrainTimes], trial: Trial, patience_s: float) -> Floats:
         problem, pacing = self.today.problem, self.observations.pacing
         return replay(problem, timetable, trial.days, trial.ran, pacing=pacing, patience=patience_s).arrive
+
+    @cached_property
+    def _tested(self) -> dict[tuple[int, int], tuple[Outcome, Sequence[TrainTimes], Trial]]:
+        """By the identities of timetable and trial. Both are kept, so that no other object gets their identity."""
+        return {}
 
     @cached_property
     def _planned_today(self) -> Planned:
