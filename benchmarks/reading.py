@@ -1,16 +1,22 @@
-"""Reading speed beside a bare DuckDB load, the cost of adding a day, and of refusing files. All data is generated."""
+"""Reading speed beside a bare DuckDB load, the cost of adding a day, and of refusing files, all on generated data.
+
+If ``RAILPLAN_BASELINE`` names a checkout of another release, it and this one also read operators' logs in turn.
+"""
 
 import datetime as dt
+import os
+import shutil
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 import xlsxwriter
 
-from benchmarks.harness import RAILPLAN, measure, print_table
+from benchmarks.harness import MAPPINGS, RAILPLAN, Measured, measure, print_table, reference_folder
 from railplan.project.scaffold import create_project
 
 _TAPS = """
@@ -49,6 +55,39 @@ def main(scale: float = 1) -> None:
         header = ("files", "rows", "first s", "unchanged s", "one more day s", "share of first", "peak MB")
         print_table("A year of running logs, from CSV to runs", header, logs)
         refusals(Path(folder))
+        if baseline := os.environ.get("RAILPLAN_BASELINE"):
+            beside_baseline(Path(folder), Path(baseline).resolve())
+
+
+def beside_baseline(folder: Path, baseline: Path, repeats: int = 3) -> None:
+    """This release finds the columns itself. The other is given a mapping."""
+    data, rows = reference_folder() / "data", []
+    norwich, hungary = data / "norwich-london", data / "hungary"
+    logs = {
+        "Norwich": (norwich, "*.csv.gz", MAPPINGS / "norwich.toml", next(baseline.rglob("norwich.toml"))),
+        "Hungary": (hungary, "*.parquet", None, hungary / "mapping.toml"),
+    }
+    for name, (source, pattern, *settings) in logs.items():
+        runs: dict[Path, list[Measured]] = {MAPPINGS.parent.parent: [], baseline: []}
+        for _ in range(repeats):
+            for (checkout, own), toml in zip(runs.items(), settings, strict=True):
+                create_project(root := folder / name, toml.read_text(encoding="utf-8") if toml else "\n")
+                for file in source.glob(pattern):
+                    shutil.copy(file, root / "data" / "running_times")
+                own.append(measure("env", f"PYTHONPATH={checkout}", sys.executable, "-P", "-c", _INGEST, root))
+                shutil.rmtree(root)
+        medians = ([median(run[n] for run in own) for own in runs.values()] for n in range(3))
+        rows.append(
+            (
+                name,
+                *(
+                    f"{ours:.{digits}f} / {other:.{digits}f}"
+                    for (ours, other), digits in zip(medians, (2, 2, 0), strict=True)
+                ),
+            )
+        )
+    title = f"Operators' logs, from files to runs: now / baseline, with start-up, the median of {repeats}"
+    print_table(title, ("log", "wall s", "CPU s", "peak MB"), rows)
 
 
 def refusals(folder: Path) -> None:
