@@ -4,7 +4,7 @@ from assets.factory import table_asset
 from railplan.planning.corridor.prayers import PRAYER_TABLES
 from railplan.planning.corridor.today import Corridor
 from railplan.planning.network.today import NETWORK_TABLES, Group, group_of
-from railplan.planning.network.versions import versions_in
+from railplan.planning.network.versions import new_timetables
 from railplan.planning.robust.names import require_known_names
 from railplan.warehouse.workspace import Workspace
 
@@ -23,7 +23,8 @@ def _observed_groups(work: Workspace) -> list[Group]:
 
 
 def _replanned_corridors(work: Workspace) -> list[Corridor]:
-    replanned = sorted(versions_in(work, "timetable_plans"))
+    """The first corridor of a joint plan stands for all its parts."""
+    replanned = [min(parts) for parts in new_timetables(work)]
     observed = _observed_groups(work) if replanned else []
     return [corridor for corridor in replanned if group_of(work, corridor) in observed]
 
@@ -52,7 +53,8 @@ def chained_timetables(work: Workspace, corridor: Corridor) -> None:
     """Make a new timetable robust by adding supplements, keeping its order of trains and its prayer stops."""
     from railplan.planning.robust.versions import plan_chain
 
-    work.write("chained_plans", [corridor._asdict() | {"version_id": plan_chain(work, corridor)}])
+    planned = plan_chain(work, corridor)
+    work.write("chained_plans", [part._asdict() | {"version_id": one} for part, one in planned.items()])
 
 
 @table_asset(reads=[*STUDY_TABLES, "robust_plans"], writes=["delay_sweep"], subjects=_swept_groups, solves=True)

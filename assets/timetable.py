@@ -3,15 +3,18 @@
 from assets.factory import table_asset
 from railplan.planning.corridor.prayers import PRAYER_TABLES
 from railplan.planning.corridor.today import Corridor
-from railplan.planning.network.today import NETWORK_TABLES
-from railplan.planning.timetable.versions import chosen_corridors, plan_timetable
+from railplan.planning.network.today import NETWORK_TABLES, Group
+from railplan.planning.timetable.versions import plan_timetables, planned_together
 from railplan.warehouse.workspace import Workspace
 
 
 @table_asset(
-    reads=[*NETWORK_TABLES, *PRAYER_TABLES], writes=["timetable_plans"], subjects=chosen_corridors, solves=True
+    reads=[*NETWORK_TABLES, *PRAYER_TABLES, "current_plans"],
+    writes=["timetable_plans"],
+    subjects=planned_together,
+    solves=True,
 )
-def timetables(work: Workspace, corridor: Corridor) -> None:
-    """Choose when each train leaves, where it is overtaken and where it prays, for the least journey time."""
-    if version_id := plan_timetable(work, corridor):
-        work.write("timetable_plans", [corridor._asdict() | {"version_id": version_id}])
+def timetables(work: Workspace, subject: Corridor | Group) -> None:
+    """Choose when each train leaves, where it meets or is overtaken, and where it prays, for the least journey time."""
+    planned = plan_timetables(work, subject)
+    work.write("timetable_plans", [corridor._asdict() | {"version_id": one} for corridor, one in planned.items()])

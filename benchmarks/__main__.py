@@ -19,6 +19,7 @@ NAMES = (
     "recovery",
     "freight",
     "displib",
+    "reschedule",
     "reading",
     "starting",
     "operations",

@@ -15,7 +15,7 @@ _TIMETABLE = """
         train, station,
         format('{}:{:02}:{:02}', arrive_s // 3600, arrive_s // 60 % 60, arrive_s % 60) AS planned_arrival,
         format('{}:{:02}:{:02}', depart_s // 3600, depart_s // 60 % 60, depart_s % 60) AS planned_departure
-    FROM plans WHERE model = 'robust' ORDER BY train, stop_sequence
+    FROM plans WHERE model = $model ORDER BY train, stop_sequence
 """
 _OVERALL = """
     SELECT
@@ -34,15 +34,15 @@ def main() -> None:
     for title, network in (("With", [line / "network.csv"]), ("Without", [])):
         with planned({"running_times": [line / "generated-log.csv.gz"], "network": network}) as (database, run):
             [(trains, *others)] = database.sql(_OVERALL).fetchall()
-            faults = _referee(database, line / "network.csv")
+            faults = referee(database, line / "network.csv", "robust")
             rows.append((title, trains, faults, f"{stated_gain_pct(database):.1f}%", *others, cost(run)))
     header = ["Network file", "Trains", "Referee", "Less weighted delay", "The same for the mean-day plan"]
     print_table("On the unseen days", [*header, "Passengers arrive", "Replay against observed", "`railplan run`"], rows)
 
 
-def _referee(database: duckdb.DuckDBPyConnection, network: Path) -> str:
-    """It always has the true track."""
+def referee(database: duckdb.DuckDBPyConnection, network: Path, model: str) -> str:
+    """On that model's rows of the view ``plans``. It always has the true track."""
     with tempfile.TemporaryDirectory() as folder:
-        database.sql(_TIMETABLE).write_csv(str(path := Path(folder) / "timetable.csv"))
+        database.sql(_TIMETABLE, params={"model": model}).write_csv(str(path := Path(folder) / "timetable.csv"))
         words = [sys.executable, str(reference_folder() / "track_referee.py"), str(network), str(path)]
         return subprocess.run(words, capture_output=True, text=True, check=False).stdout.splitlines()[0]

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from pipelines.commands import drafts, history, problems, projects, recovery, services
+from pipelines.commands import drafts, history, problems, projects, recovery, reschedule, services
 from railplan.errors import BadInput, RailplanError, system_fault
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for group in (projects, drafts, recovery, history, services, problems):
+for group in (projects, drafts, reschedule, recovery, history, services, problems):
     app.add_typer(group.commands)
 
 

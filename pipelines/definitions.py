@@ -19,6 +19,7 @@ from pipelines.cluster import on_cluster
 from pipelines.executor import project_executor
 from pipelines.lenient import open_leniently
 from pipelines.recovery_job import recover_job
+from pipelines.reschedule_job import reschedule_job
 from railplan.project import Project
 
 PROJECT = "RAILPLAN_PROJECT"
@@ -31,7 +32,7 @@ def build_definitions(root: Path) -> dg.Definitions:
     jobs = _jobs(dg.AssetSelection.all() - _DAYS)
     return dg.Definitions(
         assets=[*_assets(), daily_tables_asset(project)],
-        jobs=[*jobs.values(), recover_job],
+        jobs=[*jobs.values(), recover_job, reschedule_job],
         schedules=triggers.schedules(project, jobs),
         sensors=triggers.sensors(project, jobs),
         resources={"project": ProjectFolder(path=str(project.root)), "stages": _stages},

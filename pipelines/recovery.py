@@ -9,32 +9,26 @@ from typing import TYPE_CHECKING, Any
 from pydantic import TypeAdapter, ValidationError
 
 from assets.recovery import RECOVERY_TABLES
-from assets.steps import run_steps
-from railplan.errors import BadInput, RailplanError, explain
+from pipelines.on_request import as_listed, plan_and_publish
+from railplan.errors import BadInput
 from railplan.notation.clock import clock
 from railplan.notation.values import ClockTime
-from railplan.progress import progress
 from railplan.project import Project
-from railplan.publish.publishing import publish
 from railplan.settings.recovery import DisruptionSettings
-from railplan.warehouse.catalog import find_version, require_known_format
+from railplan.warehouse.catalog import find_version
 from railplan.warehouse.versions import published_folder, read_problem_and_plan
 from railplan.warehouse.workspace import Workspace
 
 if TYPE_CHECKING:
     from railplan.planning.recovery.lateness import Revision
+    from railplan.planning.recovery.versions import Recovery
 
 
 def requested(**options: Any) -> DisruptionSettings:
     """The options of the command or the job as a disruption. Options that are None take their defaults."""
-    given = {name.removesuffix("_station"): value for name, value in options.items() if value is not None}
-    if "crowding_weight" in given:
-        given["crowding_weights"] = [given.pop("crowding_weight")]
-    given.setdefault("kind", "delay" if "train" in given else "blockage")
-    try:
-        return DisruptionSettings.model_validate(given)
-    except ValidationError as error:
-        raise BadInput(explain(error, "", given)) from None
+    weight, kind = options.pop("crowding_weight", None), options.pop("kind", None)
+    kind = ("blockage" if options.get("train") is None else "delay") if kind is None else kind
+    return as_listed(DisruptionSettings, **options, kind=kind, crowding_weights=None if weight is None else [weight])
 
 
 def revised(project: Project, revise: str, now: str | None, **options: Any) -> tuple[DisruptionSettings, "Revision"]:
@@ -92,16 +86,9 @@ def recover(
     """Plan and publish. Returns the version, and what the controller should know about its inputs."""
     from railplan.planning.recovery.versions import plan_recovery
 
-    require_known_format(project)
-    # A file that cannot be read may have nothing to do with this line, so it only gives a note.
-    unread = [f"Not up to date: {one.subject}: {one.message}" for one in run_steps(project, RECOVERY_TABLES)]
-    progress.info(f"planning: {asked}")
-    await_kernels()
-    with Workspace(project, RECOVERY_TABLES, run_id) as work:
-        try:
-            made = plan_recovery(work, asked, revision)
-        except RailplanError as error:
-            raise type(error)("\n".join([str(error), *unread])) from None
-        work.store.commit("recover", work.written, ())
-    publish(project)
+    def plan(work: Workspace) -> "Recovery":
+        await_kernels()
+        return plan_recovery(work, asked, revision)
+
+    made, unread = plan_and_publish(project, "recover", RECOVERY_TABLES, f"planning: {asked}", plan, run_id)
     return made.version_ids[0], [*made.notes, *unread]

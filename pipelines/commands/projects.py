@@ -1,7 +1,7 @@
 """Commands that make and run a project, and inspect its files."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,6 +11,10 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folde
 Workers = Annotated[
     int, typer.Option(min=0, show_default=False, help="Start a local cluster: Redis, PostgreSQL and this many workers.")
 ]
+
+
+def option(text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, show_default=False)
 
 
 @commands.command()

@@ -1,45 +1,39 @@
 """The command that plans for a disruption."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from pipelines.commands.projects import Folder
+from pipelines.commands.projects import Folder, option
 from railplan.models.recovery.compiling import compiling_aside
 
 commands = typer.Typer()
 
 
-def _option(text: str, *names: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar, show_default=False)
-
-
 @commands.command()
 def recover(
     end: Annotated[
-        str, _option("When the line clears, or the train can move; 24:20 is after midnight.", metavar="HH:MM")
+        str, option("When the line clears, or the train can move; 24:20 is after midnight.", metavar="HH:MM")
     ],
     folder: Folder = Path(),
-    line: Annotated[str | None, _option("The line.")] = None,
-    start: Annotated[str | None, _option("When the disruption starts.", metavar="HH:MM")] = None,
-    from_station: Annotated[str | None, _option("Where the blockage starts.", "--from", metavar="STATION")] = None,
-    to_station: Annotated[str | None, _option("Where it ends.", "--to", metavar="STATION")] = None,
-    train: Annotated[str | None, _option("The train that cannot move, in place of --from and --to.")] = None,
-    kind: Annotated[
-        str | None, _option("blockage (default), one_way, delay (default with --train) or failure.")
-    ] = None,
+    line: Annotated[str | None, option("The line.")] = None,
+    start: Annotated[str | None, option("When the disruption starts.", metavar="HH:MM")] = None,
+    from_station: Annotated[str | None, option("Where the blockage starts.", "--from", metavar="STATION")] = None,
+    to_station: Annotated[str | None, option("Where it ends.", "--to", metavar="STATION")] = None,
+    train: Annotated[str | None, option("The train that cannot move, in place of --from and --to.")] = None,
+    kind: Annotated[str | None, option("blockage (default), one_way, delay (default with --train) or failure.")] = None,
     day_kind: Annotated[
-        str | None, _option("Which timetable, as Mon-Fri or a weekday. Default: the one that runs on most days.")
+        str | None, option("Which timetable, as Mon-Fri or a weekday. Default: the one that runs on most days.")
     ] = None,
     recovery_s: Annotated[
-        int | None, _option("Seconds after --end by which trains must be back on the timetable.")
+        int | None, option("Seconds after --end by which trains must be back on the timetable.")
     ] = None,
-    crowding_weight: Annotated[float | None, _option("Weight of the peak platform load in the objective.")] = None,
+    crowding_weight: Annotated[float | None, option("Weight of the peak platform load in the objective.")] = None,
     revise: Annotated[
-        str | None, _option("The plan in force, to plan again for another --end. Needs --now.", metavar="VERSION")
+        str | None, option("The plan in force, to plan again for another --end. Needs --now.", metavar="VERSION")
     ] = None,
-    now: Annotated[str | None, _option("Until when the plan in force has been followed.", metavar="HH:MM")] = None,
+    now: Annotated[str | None, option("Until when the plan in force has been followed.", metavar="HH:MM")] = None,
 ) -> None:
     """Plan for a blockage, or a delayed or failed train, and publish the version."""
     from pipelines.console import showing_progress

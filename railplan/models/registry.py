@@ -53,6 +53,7 @@ MODELS = {
     "recovery": Model("recovery", "RecoveryProblem", "recovery"),
     "freight": Model("freight", "FreightProblem", "freight"),
     "dispatch": Model("dispatch", "DispatchProblem", "dispatch"),
+    "reschedule": Model("reschedule", "RescheduleProblem", "reschedule", also_uses=("dispatch", "events", "network")),
 }
 
 _CLAIM_TOLERANCE = 1e-6

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from railplan.notation.names import find_name, known_name
+
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 DAILY = "daily"
 
@@ -37,3 +39,12 @@ def weekdays_of(label: str) -> frozenset[int]:
 def overlap(label: str, other: str) -> bool:
     """Whether two kinds of day have a day in common."""
     return label.casefold() == other.casefold() or bool(weekdays_of(label) & weekdays_of(other))
+
+
+def chosen_kind(labels: list[str], typed: str | None) -> str:
+    """The kind of day that a user means by its label or by a weekday; by default, the one with most days."""
+    if typed is None:
+        return max(labels, key=lambda label: len(weekdays_of(label)))
+    wanted = weekdays_of(typed)
+    covering = [label for label in labels if wanted and wanted <= weekdays_of(label)]
+    return find_name(typed, labels) or next(iter(covering), None) or known_name("kind of day", typed, labels)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from functools import lru_cache
 
+from railplan.errors import BadInput
 from railplan.notation.values import normalise
 
 _LETTER_FORMS = str.maketrans("أإٱآةۀہھئؤ‘`ʼ‐—", "ااااههههیو'''--")
@@ -72,3 +73,25 @@ def some_of(names: Sequence[str], most: int = 8) -> str:
 def did_you_mean(typed: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, if any is near."""
     return "".join(f"; did you mean {one}?" for one in get_close_matches(typed, sorted(known), n=1))
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """The message for a name that is not known, with the nearest that is."""
+    names = list(known)
+    near = get_close_matches(name, names, n=1)
+    listed = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
+    return f"unknown {kind} {name!r}; " + (f"did you mean {near[0]!r}?" if near else f"choose from {listed}")
+
+
+def known_name(kind: str, typed: str, known: Iterable[str], aliases: Mapping[str, str] | None = None) -> str:
+    """A name's first words are enough if no other begins with them: Palo Alto for Palo Alto Station."""
+    names = list(known)
+    if (name := typed if typed in names else find_name(typed, names, aliases)) is not None:
+        return name
+    length = len(typed.split())
+    begun = [one for one in names if length and find_name(typed, [" ".join(one.split()[:length])])]
+    if len(begun) > 1:
+        raise BadInput(f"the {kind} {typed!r} could be {some_of(begun)}: give more of its name")
+    if not begun:
+        raise BadInput(unknown(kind, typed, names))
+    return begun[0]

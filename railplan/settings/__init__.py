@@ -10,6 +10,7 @@ from railplan.settings.general import ProjectSettings
 from railplan.settings.operations import OperationsSettings
 from railplan.settings.prayer import PrayerSettings
 from railplan.settings.recovery import RecoverySettings
+from railplan.settings.reschedule import RescheduleSettings
 from railplan.settings.section import Section
 from railplan.settings.sequence import SequenceSettings
 from railplan.settings.sources import InputSettings, Source
@@ -26,6 +27,7 @@ class Settings(Section):
     prayer: PrayerSettings = Field(default_factory=PrayerSettings)
     timetable: TimetableSettings = Field(default_factory=TimetableSettings)
     sequence: SequenceSettings = Field(default_factory=SequenceSettings)
+    reschedule: RescheduleSettings = Field(default_factory=RescheduleSettings)
     demand: DemandSettings = Field(default_factory=DemandSettings)
     recovery: RecoverySettings = Field(default_factory=RecoverySettings)
     freight: FreightSettings = Field(default_factory=FreightSettings)

@@ -27,4 +27,6 @@ class TimetableSettings(SolverSection):
     slower_pct: float = Field(
         30, ge=0, le=1000, description="How much slower than `running_times` a train may run; today's is allowed"
     )
-    overtaking: bool = Field(True, description="Whether a train may overtake another at a station")
+    overtaking: bool = Field(
+        True, description="Whether a train may overtake another at a station; lines that share track need it"
+    )

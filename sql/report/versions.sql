@@ -14,8 +14,9 @@ todays AS (
 shown AS (
     FROM versions
     WHERE is_latest OR is_approved
-    QUALIFY is_approved OR model <> 'recovery'
-        OR row_number() OVER (PARTITION BY model ORDER BY created_at DESC, version_id) <= $most_recoveries
+    QUALIFY is_approved OR model NOT IN ('recovery', 'reschedule')
+        OR dense_rank() OVER (PARTITION BY model ORDER BY created_at DESC, coalesce(joint_plan_id, version_id))
+        <= $most_recoveries
 ),
 
 measures AS (
@@ -34,5 +35,5 @@ JOIN measures USING (version_id)
 LEFT JOIN todays USING (version_id)
 ORDER BY
     list_position($models, shown.model),
-    if(shown.model = 'recovery', shown.created_at, NULL) DESC,
+    if(shown.model IN ('recovery', 'reschedule'), shown.created_at, NULL) DESC,
     shown.line, shown.direction, shown.day_kind, shown.label NULLS FIRST, shown.is_latest DESC

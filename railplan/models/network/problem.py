@@ -220,6 +220,8 @@ class NetworkProblem(Problem):
     scenarios: Scenarios | None = optional()
     reference: tuple[TrainTimes, ...] | None = optional()
     """Today's timetable, for each train in the problem's order. It may break the rules."""
+    start_from: tuple[TrainTimes, ...] | None = optional()
+    """A timetable whose order is kept in place of the reference's, if any valid times have that order."""
     tolerate_conflicts: bool = False
     """A plan may keep each conflict between trains that the reference has, but make none worse."""
     time_step: int = Field(1, ge=1, le=3600)
@@ -289,6 +291,8 @@ class NetworkProblem(Problem):
 
     @model_validator(mode="after")
     def _reference_fits_the_trains(self) -> Self:
+        if self.start_from is not None:
+            require_same_trains(self.start_from, [(one.id, len(one.stations)) for one in self.trains], "start_from")
         if self.reference is None:
             if need := self._needs_reference():
                 raise ValueError(f"{need} needs a reference")
@@ -343,10 +347,12 @@ def require_length(name: str, values: Sized | None, length: int, each: str) -> N
         raise ValueError(f"{name} has {len(values)} values but needs {length}, one for each {each}")
 
 
-def require_same_trains(reference: tuple[TrainTimes, ...], trains: list[tuple[str, int]]) -> None:
+def require_same_trains(
+    reference: tuple[TrainTimes, ...], trains: list[tuple[str, int]], key: str = "reference"
+) -> None:
     """``trains`` gives each train's id and its number of stations."""
     if [times.id for times in reference] != [name for name, _ in trains]:
-        raise ValueError("reference must list the same trains as trains, in the same order")
+        raise ValueError(f"{key} must list the same trains as trains, in the same order")
     for (name, count), times in zip(trains, reference, strict=True):
         for values in (times.arrive, times.depart):
-            require_length(f"reference of {name}", values, count, "of its stations")
+            require_length(f"{key} of {name}", values, count, "of its stations")

@@ -43,21 +43,24 @@ def wanted_times(rules: Rules) -> Ints:
 def start_of(rules: Rules) -> Start | NetworkPlan:
     """The reference's choices if a valid timetable has them, or else a controller's. A plan says why there is none."""
     events, reference = rules.events, rules.events.network_problem.reference
+    given = events.network_problem.start_from
+    if given and isinstance(start := start_for(rules, rules.choices_of(given)), Start):
+        return start
     wanted, named = wanted_times(rules), rules.prayers.named_in(reference or ())
-    first = _start(rules, Choices(events.order_of(wanted), rules.prayers.choices(wanted, named), wanted))
+    first = start_for(rules, Choices(events.order_of(wanted), rules.prayers.choices(wanted, named), wanted))
     if isinstance(first, Start):
         return first
     alone = rules.in_any_order(rules.prayers.undecided())
     if isinstance(bounds := time_bounds(alone, events.midnight), Conflict):
         return NetworkPlan(status="infeasible", explanation=describe(events, alone, bounds))
     for choices in _dispatches(rules, nearest_valid(alone, bounds, wanted), named):
-        if isinstance(start := _start(rules, choices), Start):
+        if isinstance(start := start_for(rules, choices), Start):
             return start._replace(explanation=(_ORDER_CHANGED,) if reference else ())
     return NetworkPlan(status="unknown", explanation=(_NOT_FOUND, "In the first order that was tried:", *first))
 
 
-def _start(rules: Rules, choices: Choices) -> Start | tuple[str, ...]:
-    """Or why no times suit the choices."""
+def start_for(rules: Rules, choices: Choices) -> Start | tuple[str, ...]:
+    """Valid times with these choices, or why there are none."""
     events, network, step = rules.events, rules.network(choices), rules.events.network_problem.time_step
     if isinstance(bounds := time_bounds(network, events.midnight), Conflict):
         return describe(events, network, bounds)

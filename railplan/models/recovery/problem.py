@@ -1,8 +1,7 @@
 """The recovery problem and its plan. Times are whole seconds from the start of the service day."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from difflib import get_close_matches
+from collections.abc import Iterator
 from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import count, pairwise
@@ -12,6 +11,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from railplan.models.solving.values import Duration, Plan, Problem, Time, Value, require_distinct
 from railplan.notation.clock import clock
+from railplan.notation.names import unknown
 
 MOST_STATIONS = 2_000
 MOST_TRIPS = 10_000
@@ -434,11 +434,3 @@ def unused(name: str, taken: set[str]) -> str:
     while name in taken:
         name += "'"
     return name
-
-
-def unknown(kind: str, name: str, known: Iterable[str]) -> str:
-    """The message for a name that is not known, with the nearest that is."""
-    names = list(known)
-    near = get_close_matches(name, names, n=1)
-    listed = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
-    return f"unknown {kind} {name!r}; " + (f"did you mean {near[0]!r}?" if near else f"choose from {listed}")

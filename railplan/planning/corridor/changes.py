@@ -5,6 +5,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
+from railplan.notation.clock import span
+
 Row = dict[str, Any]
 
 _NEW_KINDS = {"wait": "now waits here", "prayer": "now stops for prayer", "pass": "no longer stops"}
@@ -42,16 +44,11 @@ def _in_words(old: Row, new: Row, arrives: bool, departs: bool) -> str:
     elif arrival_s != departure_s:
         clauses.append(f"arrives {_moved(arrival_s)} and leaves {_moved(departure_s)}")
         if dwell_s := new["depart_s"] - new["arrive_s"]:
-            clauses[-1] += f", so stands {_span(dwell_s)}"
+            clauses[-1] += f", so stands {span(dwell_s)}"
     elif arrival_s:
         clauses.append(f"arrives and leaves {_moved(arrival_s)}")
     return "; ".join(clauses)
 
 
 def _moved(shift_s: int) -> str:
-    return f"{_span(abs(shift_s))} {'later' if shift_s > 0 else 'earlier'}" if shift_s else "as today"
-
-
-def _span(seconds: int) -> str:
-    parts = ((seconds // 3600, "h"), (seconds // 60 % 60, "min"), (seconds % 60, "s"))
-    return " ".join(f"{count} {unit}" for count, unit in parts if count)
+    return f"{span(abs(shift_s))} {'later' if shift_s > 0 else 'earlier'}" if shift_s else "as today"

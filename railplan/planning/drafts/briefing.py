@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from railplan.notation.columns import aligned
 from railplan.scenarios.evaluation import MEASURES
 from railplan.warehouse.database import parquet_records
 from railplan.warehouse.versions import read_manifest
@@ -26,9 +27,7 @@ def briefing(folder: Path) -> Iterator[str]:
     if len(new) > _MOST_CONFLICTS:
         yield f"  ... and {len(new) - _MOST_CONFLICTS:,} more, in the table draft_conflicts"
     if rows := side_by_side(kpis):
-        width = max(len(row["Measure"]) for row in rows)
-        for words, *figures in (list(rows[0]), *(list(row.values()) for row in rows)):
-            yield f"  {words:<{width}}" + "".join(f"{figure:>13}" for figure in figures)
+        yield from aligned(rows)
 
 
 def side_by_side(kpis: Mapping[str, float]) -> list[dict[str, str]]:

@@ -41,7 +41,7 @@ def limits_missed(work: Workspace, today: Today, model: str, planned: Sequence[T
 def _limited(
     train: Train, as_run: Train, today: TrainTimes, limits: TrainLimits, calls: Sequence[bool], is_priced: bool
 ) -> Train:
-    earliest, latest = _departures(train, today, limits)
+    earliest, latest = departure_window(train.earliest, train.latest, today, limits)
     changes: dict[str, object] = {"earliest": earliest, "latest": latest}
     if is_priced:
         changes["weight"] = limits.value("priority", train.weight) * limits.value("journey_penalty", 1)
@@ -63,8 +63,11 @@ def _limited(
     return train.model_copy(update=changes)
 
 
-def _departures(train: Train, today: TrainTimes, limits: TrainLimits) -> tuple[int, int | None]:
-    earliest, latest, leaves = train.earliest, train.latest, today.depart[0]
+def departure_window(
+    earliest: int, latest: int | None, today: TrainTimes, limits: TrainLimits
+) -> tuple[int, int | None]:
+    """The window that the settings give a train, as its limits change it."""
+    leaves = today.depart[0]
     if window := limits.find("departure_window_s"):
         earliest, latest = max(min(0, leaves), leaves - int(window.value)), leaves + int(window.value)
     if limits.departure_window:

@@ -103,8 +103,10 @@ def group_of(work: Workspace, corridor: Corridor) -> Group:
     return Group(row["plan_group"], row["day_kind"])
 
 
-def load_network(work: Workspace, group: Group) -> Network:
-    stops = records(work.query("derived/group_stops", **group._asdict()))
+def load_network(work: Workspace, group: Group, *others: Group) -> Network:
+    """``others`` are groups of the same kind of day, which something other than today's timetable ties to it."""
+    stops = [stop for one in (group, *others) for stop in records(work.query("derived/group_stops", **one._asdict()))]
+    links = [row for one in (group, *others) for row in work.records("train_links", **one._asdict())]
     runs = [list(run) for _, run in groupby(stops, itemgetter("line", "direction", "train"))]
     members = tuple(
         Member(Corridor(run[0]["line"], run[0]["direction"], group.day_kind), run[0]["train"]) for run in runs
@@ -118,7 +120,7 @@ def load_network(work: Workspace, group: Group) -> Network:
         sections=(sections := _sections(runs)),
         class_headways=load_class_headways(work, {section.between for section in sections}),
         trains=tuple(_train(name, run) for name, run in zip(ids.values(), runs, strict=True)),
-        links=tuple(_link(row, ids) for row in work.records("train_links", **group._asdict())),
+        links=tuple(_link(row, ids) for row in links),
         reference=tuple(_times(name, run) for name, run in zip(ids.values(), runs, strict=True)),
         tolerate_conflicts=True,
     )

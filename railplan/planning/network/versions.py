@@ -6,13 +6,23 @@ from dataclasses import replace
 
 from railplan.planning.corridor.today import Corridor
 from railplan.planning.network.today import Network
-from railplan.warehouse.versions import Draft, propose_together
+from railplan.warehouse.versions import Draft, propose_together, proposed_folder, read_manifest
 from railplan.warehouse.workspace import Workspace
 
 
 def versions_in(work: Workspace, table: str) -> dict[Corridor, str]:
     """From a table such as ``robust_plans``."""
     return {Corridor(row["line"], row["direction"], row["day_kind"]): row["version_id"] for row in work.records(table)}
+
+
+def new_timetables(work: Workspace) -> list[dict[Corridor, str]]:
+    """The versions of ``timetable_plans``, with the parts of each joint plan together."""
+    plans: dict[str, dict[Corridor, str]] = defaultdict(dict)
+    for corridor, version_id in sorted(versions_in(work, "timetable_plans").items()):
+        plans[read_manifest(proposed_folder(work.project, version_id)).joint_plan_id or version_id][corridor] = (
+            version_id
+        )
+    return list(plans.values())
 
 
 def propose_network_plan(work: Workspace, network: Network, drafts: Mapping[Corridor, Draft]) -> dict[Corridor, str]:

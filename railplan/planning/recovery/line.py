@@ -4,7 +4,7 @@ Its branches, and the other lines that use its track, are part of the problem.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from operator import itemgetter
@@ -12,10 +12,10 @@ from typing import Any
 
 from railplan.demand.typical import nearest_kind
 from railplan.errors import BadInput
-from railplan.models.recovery.problem import Limits, RecoveryProblem, Station, Trip, unknown
+from railplan.models.recovery.problem import Limits, RecoveryProblem, Station, Trip
 from railplan.models.recovery.units import chain_units, successions
-from railplan.notation.day_kinds import weekdays_of
-from railplan.notation.names import find_name, some_of
+from railplan.notation.day_kinds import chosen_kind, weekdays_of
+from railplan.notation.names import find_name, known_name
 from railplan.planning.recovery.branches import LeftOut, join_lines
 from railplan.warehouse.workspace import Workspace
 
@@ -48,7 +48,7 @@ def load_line(work: Workspace, typed_line: str, typed_days: str | None) -> Metro
     if not served:
         raise BadInput("The project has no timetable: put one in data/timetable, or logs in data/running_times")
     line = known_name("line", typed_line, served)
-    day_kind = _day_kind(list(served[line]), typed_days)
+    day_kind = chosen_kind(list(served[line]), typed_days)
     days = {name: label for name, labels in served.items() if (label := _same_days(day_kind, labels))}
     network = work.records("network_stations")
     routes = _routes(work.records("line_stations"), line, [row["station"] for row in network if row["line"] == line])
@@ -83,28 +83,6 @@ def line_setting(given: float | dict[str, float] | None, line: str) -> float | N
     if not isinstance(given, dict):
         return given
     return next((value for typed, value in given.items() if typed == line or find_name(typed, [line])), None)
-
-
-def known_name(kind: str, typed: str, known: Iterable[str], aliases: Mapping[str, str] | None = None) -> str:
-    """A name's first words are enough if no other begins with them: Palo Alto for Palo Alto Station."""
-    names = list(known)
-    if (name := typed if typed in names else find_name(typed, names, aliases)) is not None:
-        return name
-    length = len(typed.split())
-    begun = [one for one in names if length and find_name(typed, [" ".join(one.split()[:length])])]
-    if len(begun) > 1:
-        raise BadInput(f"the {kind} {typed!r} could be {some_of(begun)}: give more of its name")
-    if not begun:
-        raise BadInput(unknown(kind, typed, names))
-    return begun[0]
-
-
-def _day_kind(labels: list[str], typed: str | None) -> str:
-    if typed is None:
-        return max(labels, key=lambda label: len(weekdays_of(label)))
-    wanted = weekdays_of(typed)
-    covering = [label for label in labels if wanted and wanted <= weekdays_of(label)]
-    return find_name(typed, labels) or next(iter(covering), None) or known_name("kind of day", typed, labels)
 
 
 def _same_days(day_kind: str, labels: dict[str, float]) -> str | None:

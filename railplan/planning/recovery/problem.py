@@ -9,8 +9,9 @@ from railplan.models.files import validated
 from railplan.models.recovery.problem import Disruption, InForce, Limits, RecoveryProblem, Weights
 from railplan.models.recovery.units import quick_turns
 from railplan.models.recovery.warm_start import require_sound_past
+from railplan.notation.names import known_name
 from railplan.planning.recovery.demand import line_demand
-from railplan.planning.recovery.line import MetroLine, known_name, line_setting
+from railplan.planning.recovery.line import MetroLine, line_setting
 from railplan.settings import Settings
 from railplan.settings.recovery import DisruptionSettings
 from railplan.warehouse.workspace import Workspace

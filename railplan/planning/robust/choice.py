@@ -70,6 +70,14 @@ class Chooser:
         problem = priced(self.outline, self.study, self.study.work.settings.robust, time_price)
         return Candidate(method, time_price, days, *self.study.solve(problem, days))
 
+    def trial_delay(self) -> float:
+        """The delay of a first plan on the validation days; without any, on the days that it is made for."""
+        count, wanted = self.study.observations.count, self.study.work.settings.scenarios.method
+        fit, tried = (["fit"], ["validation"]) if count(["validation"]) and count(["fit"]) else (TRAINING_ROLES,) * 2
+        method = _METHODS[0] if wanted == "auto" else wanted
+        plan = self.solve(method, self._first_price, self.study.days(method, fit)).plan
+        return self.study.outcome(plan.trains, self.study.observations.trial(tried)).means()[HEADLINE]
+
     @property
     def _first_price(self) -> float:
         return _FIRST_PRICE if self.guards_passengers else 0.0

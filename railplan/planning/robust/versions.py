@@ -7,11 +7,12 @@ from railplan.planning.corridor.changes import change_rows
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS
 from railplan.planning.corridor.today import Corridor
 from railplan.planning.network.today import Group, Network, group_of
-from railplan.planning.network.versions import propose_network_plan, versions_in
+from railplan.planning.network.versions import new_timetables, propose_network_plan, versions_in
 from railplan.planning.robust import verdicts
 from railplan.planning.robust.choice import Choice, Chooser
 from railplan.planning.robust.evidence import Evidence, HeldOut
 from railplan.planning.robust.limits import limited, with_standing_limits
+from railplan.planning.robust.meets import moved_meets, with_better_meets
 from railplan.planning.robust.start import valid_start
 from railplan.planning.robust.study import Study
 from railplan.planning.robust.supplements import supplement_rows
@@ -31,32 +32,33 @@ def plan_robust(work: Workspace, group: Group) -> dict[Corridor, str]:
     # Whoever allows longer journeys, or prices them, has already chosen to trade passengers' time for punctuality.
     guards_passengers = not settings.journey_allowance_pct and settings.delay_penalty is None
     chooser = Chooser(study, limited(start, study.today, settings), guards_passengers)
+    if any(train.earliest != train.latest for train in chooser.outline.trains):
+        chooser = with_better_meets(chooser)
     parents = versions_in(work, "current_plans")
     return _propose(chooser, start, {corridor: parents.get(corridor) for corridor in start.corridors}, None, remarks)
 
 
-def plan_chain(work: Workspace, corridor: Corridor) -> str:
-    """Give a corridor's new timetable its supplements, keeping its order, its prayer stops and every other train."""
+def plan_chain(work: Workspace, corridor: Corridor) -> dict[Corridor, str]:
+    """Give a new timetable its supplements, keeping its order, its prayer stops and every other train.
+
+    If the corridor's timetable is part of a joint plan, the other parts get theirs with it.
+    """
     study = Study.of(work, group_of(work, corridor))
-    today, own = with_standing_limits(study), study.today.corridors[corridor]
-    parent = versions_in(work, "timetable_plans")[corridor]
-    _, plan = read_problem_and_plan(proposed_folder(work.project, parent))
+    today, parents = with_standing_limits(study), next(one for one in new_timetables(work) if corridor in one)
+    own = {i for one in parents for i in today.corridors[one]}
+    problem, plan = read_problem_and_plan(proposed_folder(work.project, parents[corridor]))
+    planned = plan.trains if isinstance(problem, NetworkProblem) else today.times_with(corridor, plan.trains)
     start = today.with_problem(
-        reference=today.times_with(corridor, plan.trains),
+        reference=tuple(
+            times if i in own else times.model_copy(update={"prayer_stops": {}}) for i, times in enumerate(planned)
+        ),
         trains=tuple(
             train if i in own else train.model_copy(update={"fixed": True, "prays": False})
             for i, train in enumerate(today.problem.trains)
         ),
     )
-    start = start.with_problem(
-        reference=tuple(
-            times if i in own else times.model_copy(update={"prayer_stops": {}}) for i, times in enumerate(start.times)
-        )
-    )
     outline = limited(start, today, work.settings.robust, any_shift=True)
-    return _propose(Chooser(study, outline, guards_passengers=False), start, {corridor: parent}, CHAIN_LABEL, [])[
-        corridor
-    ]
+    return _propose(Chooser(study, outline, guards_passengers=False), start, parents, CHAIN_LABEL, [])
 
 
 def _propose(
@@ -74,6 +76,9 @@ def _propose(
     }
     if refusal:
         remarks = [f"The times are left as they are, because {refusal}.", *remarks]
+    elif problem.start_from:
+        kpis["meets_moved"] = Kpi(moved := moved_meets(problem, plan.trains), "meets")
+        remarks = [f"The order of trains changes (meets moved: {moved}).", *remarks]
     if len(parents) > 1:
         together = f"It is one of {len(parents)} parts of a joint plan"
         kpis |= {f"joint_{name}": kpi for name, kpi in evidence.about(range(len(plan.trains))).kpis.items()}

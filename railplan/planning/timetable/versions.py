@@ -10,8 +10,11 @@ from railplan.planning.corridor.changes import change_rows
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS, propose_current
 from railplan.planning.corridor.prayers import with_prayers
 from railplan.planning.corridor.today import Corridor, Today, corridors, load_today, mean_journey_s
+from railplan.planning.corridor.track import tracks
 from railplan.planning.limits.corridor import limits_missed, within_limits
 from railplan.planning.network.clearance import can_plan_alone, plan_clear
+from railplan.planning.network.today import Group, group_of
+from railplan.planning.timetable.measures import journey_kpis, summary
 from railplan.settings.timetable import TimetableSettings
 from railplan.warehouse.versions import Draft, Kpi, propose, solve_once
 from railplan.warehouse.workspace import Workspace
@@ -19,7 +22,31 @@ from railplan.warehouse.workspace import Workspace
 _DEFAULT_EFFORT_S = 2.0
 
 
-def chosen_corridors(work: Workspace) -> list[Corridor]:
+def planned_together(work: Workspace) -> list[Corridor | Group]:
+    """Each corridor that has its track to itself, and the groups of those that do not."""
+    chosen = _chosen_corridors(work)
+    joint = _sharing_track(work, chosen)
+    return [*(one for one in chosen if one not in joint), *sorted({group_of(work, one) for one in joint})]
+
+
+def plan_timetables(work: Workspace, subject: Corridor | Group) -> dict[Corridor, str]:
+    """Propose the ``timetable`` version of each of its corridors. Where there is none, a notice says why."""
+    if isinstance(subject, Corridor):
+        return {subject: version_id} if (version_id := _plan_corridor(work, subject)) else {}
+    from railplan.planning.timetable.joint import plan_joint_timetable
+
+    own = [one for one in _sharing_track(work, _chosen_corridors(work)) if group_of(work, one) == subject]
+    _check_names(work, own[0])
+    return plan_joint_timetable(work, subject, own)
+
+
+def _sharing_track(work: Workspace, chosen: list[Corridor]) -> list[Corridor]:
+    """The model that plans them together cannot forbid overtaking."""
+    known = tracks(work) if chosen and work.settings.timetable.overtaking else {}
+    return [corridor for corridor in chosen if corridor in known and known[corridor].obstacle()]
+
+
+def _chosen_corridors(work: Workspace) -> list[Corridor]:
     """A line that the settings name but the data lacks is listed too, so that it fails alone and says why."""
     known, named = corridors(work), work.settings.timetable.lines
     if named is None:
@@ -29,10 +56,10 @@ def chosen_corridors(work: Workspace) -> list[Corridor]:
     return [corridor for corridor in known if corridor.line in named] + [Corridor(line, "", "") for line in unknown]
 
 
-def plan_timetable(work: Workspace, corridor: Corridor) -> str | None:
-    """Propose the corridor's ``timetable`` version, and return its id. Where there is none, a notice says why."""
+def _plan_corridor(work: Workspace, corridor: Corridor) -> str | None:
     _check_names(work, corridor)
     if not can_plan_alone(work, corridor, "timetable"):
+        work.notice("timetable", str(corridor), "With overtaking = true, trains that share track are planned together.")
         return None
     as_run = load_today(work, corridor)
     today, solver = with_prayers(work, as_run), work.settings.timetable.solver(_DEFAULT_EFFORT_S)
@@ -54,7 +81,7 @@ def plan_timetable(work: Workspace, corridor: Corridor) -> str | None:
         problem=problem,
         plan=plan,
         settings=solver,
-        summary=_summary({name: kpi.value for name, kpi in kpis.items()}, work.settings.timetable) + caveat,
+        summary=summary(kpis, work.settings.timetable) + caveat,
         kpis=kpis,
         tables={"timetable": rows, "timetable_changes": change_rows(today.timetable_rows(today.times), rows)},
         folders=(*CORRIDOR_FOLDERS, "prayer"),
@@ -113,32 +140,10 @@ def _is_better(problem: CorridorProblem, trains: Sequence[TrainTimes], plan: Cor
 
 
 def _kpis(today: Today, plan: CorridorPlan, baseline: CorridorPlan | None) -> dict[str, Kpi]:
-    journey_s, current_s = mean_journey_s(plan.trains), mean_journey_s(today.times)
-    kpis = {
-        "trains": Kpi(len(plan.trains), "trains"),
-        "journey_time_s": Kpi(journey_s, "s"),
-        "current_journey_time_s": Kpi(current_s, "s"),
-        "journey_change_pct": Kpi(100 * (journey_s - current_s) / max(current_s, 1), "%"),
-        "prayer_stops": Kpi(sum(len(times.prayer_stops) for times in plan.trains), "stops"),
-        "gap_pct": Kpi(100 * (plan.gap or 0), "%"),
-    }
+    kpis = journey_kpis(today.times, plan.trains, plan)
     if baseline and baseline.objective and plan.objective is not None:
         saved_s = baseline.objective - plan.objective
         kpis["first_station_journey_time_s"] = Kpi(mean_journey_s(baseline.trains), "s")
         kpis["saved_against_first_station_s"] = Kpi(saved_s, "s")
         kpis["saved_against_first_station_pct"] = Kpi(100 * saved_s / baseline.objective, "%")
     return kpis
-
-
-def _summary(kpis: dict[str, float], settings: TimetableSettings) -> str:
-    running_times = "the same" if settings.running_times == "today" else "the least"
-    summary = (
-        f"A journey takes {kpis['journey_time_s'] / 60:.0f} minutes against {kpis['current_journey_time_s'] / 60:.0f} "
-        f"today, with {running_times} running times, within {kpis['gap_pct']:.1f}% of the least possible."
-    )
-    if (saved_s := kpis.get("saved_against_first_station_s")) is None:
-        return summary
-    return (
-        f"{summary} Choosing where the {kpis['prayer_stops']:.0f} prayer stops are made saves {saved_s / 60:.0f} "
-        "weighted minutes a day against praying at the first station."
-    )

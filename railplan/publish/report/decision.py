@@ -46,6 +46,7 @@ def decide(published: Published) -> Decision:
         "timetable": ("Timetables of least journey time", lambda one: _timetable(one, retimed[one.version_id][0])),
         "sequence": ("Dispatch orders", lambda one: _sequence(one, retimed[one.version_id][0])),
         "draft": ("Planners' drafts", _draft),
+        "reschedule": ("Rescheduling", _reschedule),
         "recovery": ("Recovery from disruptions", lambda one: _recovery(one, disruptions[one.version_id][0])),
         "freight": ("Freight", lambda one: _freight(one, savings.get(one.version_id))),
     }
@@ -53,6 +54,9 @@ def decide(published: Published) -> Decision:
         model: [judge(one) for one in published.of_model(model) if model != "robust" or not one.joint_plan_id]
         for model, (_, judge) in judges.items()
     }
+    judged["reschedule"] = [
+        _reschedule(one.whole)._replace(parts=one.parts, title=one.title) for one in published.plans("reschedule")
+    ]
     judged["robust"][:0] = map(_joint, published.joint_plans)
     judged["robust"].sort(key=lambda one: one.tone != "better")
     groups = [Group(judges[model][0], proposals) for model, proposals in judged.items() if proposals]
@@ -182,6 +186,28 @@ def _sequence(version: Version, retimed: Row) -> Proposal:
     if ends_s >= today_s:
         return Proposal(version, "no-better", "No better than today", gain, cost)
     return Proposal(version, "unsure", "Not tested against delay", gain, cost)
+
+
+def _reschedule(version: Version) -> Proposal:
+    kpi = version.kpis
+    if not kpi["trains_changed"]:
+        return Proposal(version, "plain", "No change is needed", Claim("No conflict", ""), Claim("No train moves", ""))
+    cost = Claim(
+        f"{duration(kpi['delay_s'])} of delay",
+        f"In all, for {counted(kpi['trains_late'], 'train')}. The latest arrives {duration(kpi['largest_delay_s'])} "
+        "after its time.",
+    )
+    cleared = f"It clears {counted(kpi['joint_conflicts_cleared'], 'conflict')}." * bool(kpi["joint_conflicts_cleared"])
+    if (theirs := kpi.get("first_come_weighted_delay_s")) is None:
+        gain = Claim("A plan that can be run", f"First come, first served finds none. {cleared}")
+        return Proposal(version, "better", quality(version), gain, cost)
+    change_pct = 100 * (kpi["weighted_delay_s"] - theirs) / max(theirs, 1)
+    gain = Claim(
+        _change(change_pct, "{} less delay", "{} more delay", "The same delay"),
+        f"Weighted delay, against first come, first served, under which trains arrive "
+        f"{duration(kpi['first_come_delay_s'])} late in all. {cleared}",
+    )
+    return Proposal(version, "better" if change_pct <= -0.05 else "plain", quality(version), gain, cost)
 
 
 def _recovery(version: Version, disruption: Row) -> Proposal:

@@ -18,18 +18,19 @@ from railplan.warehouse.registry import tables_of
 Row = dict[str, Any]
 
 MOST_RECOVERIES = 12
-"""Every disruption is a series of its own and stays the latest for ever, so only the newest are shown in full."""
+"""Each disruption or rescheduled case is a series that stays the latest for ever, so only the newest are shown."""
 
 MOST_LINES = 12
 """A national network has hundreds, whose charts would make the page slow to write and too large to send."""
 
-TIMETABLE_MODELS = ("robust", "timetable", "sequence", "draft")
+TIMETABLE_MODELS = ("robust", "timetable", "sequence", "draft", "reschedule")
 
 _PLAN_NAMES = {
     "robust": "Robust timetable",
     "timetable": "New timetable",
     "sequence": "Dispatch order",
     "draft": "Draft",
+    "reschedule": "Rescheduled",
     "recovery": "Recovery plan",
     "freight": "Freight plan",
     "current": "Today's timetable",
@@ -95,7 +96,7 @@ class JointPlan:
         first = self.parts[0]
         return replace(
             first,
-            version_id=first.joint_plan_id or "",
+            version_id=first.joint_plan_id or first.version_id,
             summary="Its parts say what is worse.",
             is_latest=any(one.is_latest for one in self.parts),
             kpis=first.kpis | {name[6:]: value for name, value in first.kpis.items() if name.startswith("joint_")},
@@ -149,6 +150,13 @@ class Published:
     def of_model(self, *models: str) -> list[Version]:
         return [one for one in self.versions if one.model in models]
 
+    def plans(self, model: str) -> list[JointPlan]:
+        """A model's versions, with the parts of each joint plan together."""
+        parts = defaultdict(list)
+        for one in self.of_model(model):
+            parts[one.joint_plan_id or one.version_id].append(one)
+        return list(map(JointPlan, parts.values()))
+
     def drawn(self, *models: str) -> list[Version]:
         """The timetable versions of those models whose lines get charts."""
         return [one for one in self.of_model(*models) if one.direction and one.line in self.drawn_lines]
@@ -188,11 +196,7 @@ class Published:
 
     @cached_property
     def joint_plans(self) -> list[JointPlan]:
-        parts = defaultdict(list)
-        for one in self.of_model("robust"):
-            if one.joint_plan_id:
-                parts[one.joint_plan_id].append(one)
-        return list(map(JointPlan, parts.values()))
+        return [plan for plan in self.plans("robust") if plan.parts[0].joint_plan_id]
 
     @cached_property
     def routes(self) -> dict[str, list[Row]]:

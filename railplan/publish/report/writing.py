@@ -18,6 +18,7 @@ from railplan.publish.report.sections import (
     passengers,
     provenance,
     recovery,
+    reschedule,
     timetables,
     train_graphs,
 )
@@ -29,6 +30,7 @@ from railplan.warehouse.versions import published_folder, read_manifest
 _SECTIONS = (
     joint_plans.joint_plans,
     train_graphs.train_graphs,
+    reschedule.reschedulings,
     changes.drafts,
     changes.change_lists,
     network.network,

@@ -19,7 +19,11 @@ FILE = Column("file", "VARCHAR", "The input file, relative to the project")
 ROW = Column("row", "BIGINT", "The row of the file, counted from 1 as an editor or a spreadsheet shows it")
 
 SERIES = (
-    Column("model", "VARCHAR", "`current`, `robust`, `timetable`, `sequence`, `draft`, `recovery` or `freight`"),
+    Column(
+        "model",
+        "VARCHAR",
+        "`current`, `robust`, `timetable`, `sequence`, `draft`, `reschedule`, `recovery` or `freight`",
+    ),
     LINE,
     DIRECTION,
     DAY_KIND,

@@ -169,7 +169,12 @@ FACT_PLAN_KPIS = Table(
         VERSION_ID,
         LINE,
         *KPIS.columns[1:],
-        Column("baseline", "DOUBLE", "The value for today's timetable; in a recovery, for holding every train"),
+        Column(
+            "baseline",
+            "DOUBLE",
+            "The value for today's timetable; in a recovery, for holding every train; in a rescheduling, for "
+            "first come, first served",
+        ),
         Column("change_pct", "DOUBLE", "The change from the baseline"),
     ),
     key=("version_id", "name"),

@@ -32,7 +32,8 @@ def on_line(*trains, line="L", **columns):
     ],
 )
 def test_a_line_that_they_cannot_serve_gets_a_notice_and_no_plan(tmp_path, trains, settings, reason):
-    project = planned(tmp_path, given(*trains), BOTH_MODELS + settings)
+    in_order = BOTH_MODELS.replace("[timetable]", "[timetable]\novertaking = false")
+    project = planned(tmp_path, given(*trains), in_order + settings)
     assert published(project, "SELECT * FROM versions WHERE model <> 'current'") == []
     assert published(project, "FROM line_capacity") == []
     told = published(project, "SELECT DISTINCT topic FROM notices WHERE contains(message, ?) ORDER BY ALL", reason)

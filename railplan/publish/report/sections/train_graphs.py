@@ -8,7 +8,7 @@ from typing import NamedTuple
 from railplan.notation.clock import clock
 from railplan.publish.report import encounters
 from railplan.publish.report.axis import Axis, Ends, Run
-from railplan.publish.report.content import Figure, Section, SingleTrack, View
+from railplan.publish.report.content import Closure, Figure, Section, SingleTrack, View
 from railplan.publish.report.graphs import Graphs
 from railplan.publish.report.occupation import occupation
 from railplan.publish.report.published import TIMETABLE_MODELS, Published, Row, Version, grouped
@@ -77,6 +77,7 @@ class _Drawer:
             for row in published.rows("single_sections")
         }
         self._tracks = {row["station"]: row for row in published.rows("station_tracks")}
+        self._closures = published.by_version("closures", published.of_model("reschedule"))
         self._conflicts = grouped(published.rows("placed_conflicts"), "day_kind")
 
     def view(self, scene: _Scene) -> View:
@@ -97,6 +98,7 @@ class _Drawer:
             by_importance=sorted(graph.by_importance, key=lambda k: k not in loops),
             others=[path for run in others for path in axis.paths(run, name(run))],
             single_track=self._single_track(axis),
+            closure=_closure(axis, self._closures.get(first.version_id, [])),
             meets=meets,
             conflicts=[mark for _, mark in conflicts],
             note=_note(scene, axis, own, others),
@@ -108,6 +110,8 @@ class _Drawer:
             occupation(graph, axis.stations, own + others, self._tracks, name),
         ]
         summaries = [f"{one.corridor}. {one.summary}" for one in scene.planned]
+        if len(summaries) > 1 and len({one.summary for one in scene.planned}) == 1:
+            summaries = [first.summary]
         return View((scene.name, first.name), figures, summaries, [f"show-{one.version_id}" for one in scene.planned])
 
     def _single_track(self, axis: Axis) -> list[SingleTrack]:
@@ -117,6 +121,14 @@ class _Drawer:
                 places = list(members)
                 stretches.append(SingleTrack(places[0], places[-1] + 1, is_given))
         return stretches
+
+
+def _closure(axis: Axis, rows: Sequence[Row]) -> Closure | None:
+    closed = {frozenset((row["from_station"], row["to_station"])) for row in rows}
+    if not (places := [k for k, ends in enumerate(axis.sections) if ends in closed]):
+        return None
+    name = "One track closed" if rows[0]["one_track"] else "Closed"
+    return Closure(name, rows[0]["start_s"], rows[0]["end_s"], places[0], places[-1] + 1)
 
 
 def _note(scene: _Scene, axis: Axis, own: Sequence[Run], others: Sequence[Run]) -> str:

@@ -1,0 +1,1 @@
+"""Rescheduling: conflicts, closures, late trains and extra trains, from a request to its versions."""

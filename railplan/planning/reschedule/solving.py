@@ -1,0 +1,79 @@
+"""Solving a case, and saying why where it cannot be met."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from railplan.errors import NoPlan
+from railplan.models.network.problem import NetworkPlan
+from railplan.models.reschedule import checker
+from railplan.models.reschedule.problem import RescheduleProblem
+from railplan.models.solving.settings import SolveSettings
+from railplan.planning.network.settled import as_of, holding
+from railplan.planning.reschedule.problem import Asked, problem_of
+from railplan.project import Project
+from railplan.warehouse.versions import solve_once
+
+_MOST_CAUSES = 5
+
+
+class Solved(NamedTuple):
+    problem: RescheduleProblem
+    plan: NetworkPlan
+
+
+def solve_case(project: Project, asked: Asked, destination_share: float, solver: SolveSettings) -> Solved:
+    """The times in the table of limits are for an undisturbed day, so they hold only if some plan keeps them all."""
+    limited, free = (problem_of(asked, destination_share, with_limits=kept) for kept in (True, False))
+    if limited != free:
+        try:
+            return _solve(project, asked, limited, solver, explain=False)
+        except NoPlan:
+            pass
+    return _solve(project, asked, free, solver, explain=solver.method != "first-come")
+
+
+def _solve(project: Project, asked: Asked, whole: RescheduleProblem, solver: SolveSettings, explain: bool) -> Solved:
+    """Unless the others may move for extra trains, they are planned first, and then held."""
+    case, problem = asked.case, _without(whole, asked.extra)
+    problem = problem if case.now is None else as_of(problem, case.now)
+    trains = {train.id: train for train in (*whole.trains, *problem.trains)}
+    whole = problem.model_copy(update={"trains": tuple(trains.values()), "reference": whole.reference})
+    if asked.extra and not case.move_others:
+        is_disturbed = problem.closures or asked.late
+        whole = holding(whole, _plan(project, problem, solver, explain).trains if is_disturbed else problem.reference)
+    try:
+        return Solved(whole, _plan(project, whole, solver, explain))
+    except NoPlan as error:
+        advice = ["No other train may be moved for it; allow that with move_others (--move-others)."]
+        raise NoPlan("\n".join([str(error), *advice * bool(asked.extra and not case.move_others)])) from None
+
+
+def _without(problem: RescheduleProblem, names: Collection[str]) -> RescheduleProblem:
+    trains, reference = (
+        tuple(one for one in own if one.id not in names) for own in (problem.trains, problem.reference)
+    )
+    return problem.model_copy(update={"trains": trains, "reference": reference})
+
+
+def _plan(project: Project, problem: RescheduleProblem, solver: SolveSettings, explain: bool) -> NetworkPlan:
+    try:
+        return solve_once(project, problem, solver)
+    except NoPlan as error:
+        reasons = str(error).splitlines()[1:]
+        if explain and not any(reason.startswith("Even alone") for reason in reasons):
+            reasons += _missed_at_best(project, problem, solver)
+        raise NoPlan("\n".join(["The request cannot be met.", *reasons])) from None
+
+
+def _missed_at_best(project: Project, problem: RescheduleProblem, solver: SolveSettings) -> list[str]:
+    """What goes wrong in a plan that ignores the latest times; or, if even that has none, the prayers too."""
+    trains = (train.model_copy(update={"latest": None}) for train in problem.trains)
+    lenient = problem.model_copy(update={"trains": tuple(trains), "max_shift": None})
+    for one in (lenient, lenient.model_copy(update={"prayers": ()})):
+        try:
+            plan = solve_once(project, one, solver)
+        except NoPlan:
+            continue
+        faults = checker.faults(problem, plan.trains)[:_MOST_CAUSES]
+        return [f"In the best plan without them, {fault.sentence}." for fault in faults]
+    return []

@@ -1,0 +1,1 @@
+FROM closures WHERE version_id IN (SELECT unnest($versions))

@@ -1,0 +1,1 @@
+FROM rescheduled_trains WHERE version_id IN (SELECT unnest($versions))
