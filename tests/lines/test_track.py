@@ -78,6 +78,20 @@ def test_a_network_file_that_contradicts_itself_or_the_timetable_is_told_where(t
     assert "timetabled there at once: A - B" in found and "B (2 trains, total_tracks 1)" in found
 
 
+@pytest.mark.parametrize(
+    ("rows", "told"),
+    [
+        ("L,1,A,0,,\nL,2,B,5,,\nM,1,A,0,,\nM,2,B,50,,", "A - B a length in km of 5 on L and 50 on M"),
+        ("L,1,A,,,\nL,2,B,,,1\nL,3,C,,,2", "for C, where the line ends, and none for A"),
+        ("L,1,A,,2,\nL,2,B,,,\nL,3,C,,,\nL,4,A,,4,", "A a total_tracks of 2 on L and 4 on L"),
+    ],
+)
+def test_other_slips_in_a_network_file_are_told_where(tmp_path, rows, told):
+    network = f"line,sequence,station,km,total_tracks,tracks_to_next\n{rows}\n"
+    [message] = notices(inferred(tmp_path, given(train("1", "AB", 0), network=network)), "network_file")
+    assert told in message
+
+
 def test_an_express_meets_an_opposing_train_at_the_loop_where_that_one_waits(tmp_path):
     network = "line,station,km,total_tracks,tracks_to_next\nL,A,0,2,1\nL,B,10,1,1\nL,C,20,2,1\nL,D,30,2,\n"
     trains = train("slow", "DCBA", 8, dwell_min=[5, 1]), train("fast", "AD", 0, 24)
