@@ -23,7 +23,7 @@ def _observed_groups(work: Workspace) -> list[Group]:
 
 
 def _replanned_corridors(work: Workspace) -> list[Corridor]:
-    """The first corridor of a joint plan stands for all its parts."""
+    """The first corridor with a new timetable stands for all of its group."""
     replanned = [min(parts) for parts in new_timetables(work)]
     observed = _observed_groups(work) if replanned else []
     return [corridor for corridor in replanned if group_of(work, corridor) in observed]

@@ -2,8 +2,8 @@
 
 from assets.factory import table_asset
 from railplan.planning.corridor.prayers import PRAYER_TABLES
-from railplan.planning.corridor.today import Corridor
-from railplan.planning.network.today import NETWORK_TABLES, Group
+from railplan.planning.network.today import NETWORK_TABLES
+from railplan.planning.network.turns import Turns
 from railplan.planning.timetable.versions import plan_timetables, planned_together
 from railplan.warehouse.workspace import Workspace
 
@@ -14,7 +14,7 @@ from railplan.warehouse.workspace import Workspace
     subjects=planned_together,
     solves=True,
 )
-def timetables(work: Workspace, subject: Corridor | Group) -> None:
+def timetables(work: Workspace, turns: Turns) -> None:
     """Choose when each train leaves, where it meets or is overtaken, and where it prays, for the least journey time."""
-    planned = plan_timetables(work, subject)
-    work.write("timetable_plans", [corridor._asdict() | {"version_id": one} for corridor, one in planned.items()])
+    for corridor, version_id in plan_timetables(work, turns):
+        work.write("timetable_plans", [corridor._asdict() | {"version_id": version_id}])

@@ -60,5 +60,5 @@ def test_the_network_in_order_with_its_faults_set_aside(tmp_path):
         (3, "C", 3.5),
     ]
     assert stored(project, "rejected_rows", "row", "reason") == [(2, "duplicate_row"), (5, "repeated_sequence")]
-    told = " ".join(row[-1] for row in stored(project, "notices", "message"))
+    told = " ".join(stored(project, "notices", "message"))
     assert "row 6 lists it again, and is used" in told and "(X on East; B has the same sequence)" in told

@@ -14,8 +14,7 @@ from railplan.planning.corridor.today import Corridor
 from railplan.planning.corridor.track import tracks
 from railplan.planning.network.overnight import added_by_repeating
 from railplan.planning.network.today import group_of, load_network
-from railplan.planning.network.versions import versions_in
-from railplan.warehouse.versions import proposed_folder, read_problem_and_plan
+from railplan.planning.network.turns import earlier_plans
 from railplan.warehouse.workspace import Workspace
 
 _CONFIRMING_DAYS = 2
@@ -43,7 +42,7 @@ def plan_clear(
     A plan that breaks a link is made again within what the links allow. A turn-round that was only guessed from today's
     times does not bind a dispatch order, which moves trains by hours, nor a timetable that cannot keep it.
 
-    It must be clear both of today's trains and of the plans that this step has already written to its table of plans.
+    It must be clear both of today's trains and of the plans whose turn came before.
     """
     others, plan = _Others(work, corridor), solve(problem)
     faults = others.conflicts_with(plan.trains)
@@ -54,8 +53,7 @@ def plan_clear(
             except NoPlan:
                 continue
             problem, faults = held, others.conflicts_with(plan.trains)
-    earlier = versions_in(work, table) if (table := f"{problem.model}_plans") in work.written else {}
-    plans = {one: read_problem_and_plan(proposed_folder(work.project, own))[1].trains for one, own in earlier.items()}
+    plans = earlier_plans(work, f"{problem.model}_plans")
     if crowded := others.conflicts_with_plans(plan.trains, plans):
         first = some_of(list(map(str, plans)), 3)
         _refuse(work, corridor, problem.model, f"it cannot keep clear of the new plan for {first}. {crowded[0]}")
@@ -110,10 +108,8 @@ class _Others:
         self, planned: Sequence[TrainTimes], plans: Mapping[Corridor, Sequence[TrainTimes]]
     ) -> list[Fault]:
         """The conflicts that it adds at stations, once the other corridors that have new plans run to them."""
-        network, theirs = self._network, set[str]()
-        for corridor in plans.keys() & network.corridors.keys():
-            network = network.with_problem(reference=network.times_with(corridor, plans[corridor]))
-            theirs.update(network.problem.trains[i].id for i in network.corridors[corridor])
+        network = self._network.running_to(plans)
+        theirs = {network.problem.trains[i].id for corridor in plans for i in network.corridors[corridor]}
         found = checker.added_conflicts(network.problem, network.times_with(self._corridor, planned)) if theirs else []
         return [fault for fault in found if fault.kind == "tracks" and not theirs.isdisjoint(fault.trains)]
 

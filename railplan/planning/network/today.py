@@ -1,7 +1,7 @@
 """A group's tables as a network problem."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby, pairwise
@@ -74,6 +74,13 @@ class Network:
             new[member].model_copy(update={"id": times.id}) if member in new else times
             for member, times in zip(self.members, self.times, strict=True)
         )
+
+    def running_to(self, plans: Mapping[Corridor, Iterable[TrainTimes]]) -> "Network":
+        """With those corridors' plans in place of today's times."""
+        network = self
+        for corridor, planned in plans.items():
+            network = network.with_problem(reference=network.times_with(corridor, planned))
+        return network
 
     def timetable_rows(self, corridor: Corridor, timetable: Sequence[TrainTimes]) -> Iterator[Row]:
         """One corridor's part of a timetable of the group, as rows of ``timetable``."""

@@ -1,11 +1,14 @@
-"""Corridors that share a station's tracks are planned in turn, so that each plan is checked against those before."""
+"""Corridors that share tracks are planned in turn, so that each plan is checked against those before."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from railplan.lines.grouping import connected
+from railplan.models.corridor.problem import TrainTimes
 from railplan.planning.corridor.today import Corridor
+from railplan.planning.network.versions import versions_in
+from railplan.warehouse.versions import proposed_folder, read_problem_and_plan
 from railplan.warehouse.workspace import Workspace
 
 
@@ -13,11 +16,12 @@ class Turns(NamedTuple):
     corridors: tuple[Corridor, ...]
 
     def __str__(self) -> str:
-        return "; ".join(map(str, self.corridors))
+        first, *others = self.corridors
+        return f"{first} and {len(others)} more" if others else str(first)
 
 
-def in_turns(work: Workspace, corridors: Sequence[Corridor]) -> list[Turns]:
-    """The corridors in their order. Most share no station with another, and have no turn to wait for."""
+def in_turns(work: Workspace, corridors: Sequence[Corridor], tied: Iterable[Sequence[Corridor]] = ()) -> list[Turns]:
+    """The corridors in their order, together if they share a station's tracks or are ``tied``. Most are alone."""
     if not corridors:
         return []
     shared = work.table("station_tracks").filter("total_tracks IS NOT NULL").select("station")
@@ -26,5 +30,11 @@ def in_turns(work: Workspace, corridors: Sequence[Corridor]) -> list[Turns]:
     for *key, station in visits.fetchall():
         if (corridor := Corridor(*key)) in corridors:
             users[corridor.day_kind, station].append(corridor)
-    sharing = connected([*([one] for one in corridors), *users.values()])
+    sharing = connected([*([one] for one in corridors), *users.values(), *tied])
     return [Turns(tuple(one for one in corridors if one in members)) for members in sharing]
+
+
+def earlier_plans(work: Workspace, table: str) -> dict[Corridor, Sequence[TrainTimes]]:
+    """Those that this step has already written to its table of plans."""
+    versions = versions_in(work, table) if table in work.written else {}
+    return {one: read_problem_and_plan(proposed_folder(work.project, own))[1].trains for one, own in versions.items()}

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from railplan.planning.corridor.today import Corridor
-from railplan.planning.network.today import Network
-from railplan.warehouse.versions import Draft, propose_together, proposed_folder, read_manifest
+from railplan.planning.network.today import Group, Network, group_of
+from railplan.warehouse.versions import Draft, propose_together
 from railplan.warehouse.workspace import Workspace
 
 
@@ -16,12 +16,10 @@ def versions_in(work: Workspace, table: str) -> dict[Corridor, str]:
 
 
 def new_timetables(work: Workspace) -> list[dict[Corridor, str]]:
-    """The versions of ``timetable_plans``, with the parts of each joint plan together."""
-    plans: dict[str, dict[Corridor, str]] = defaultdict(dict)
+    """The versions of ``timetable_plans``, group by group."""
+    plans: dict[Group, dict[Corridor, str]] = defaultdict(dict)
     for corridor, version_id in sorted(versions_in(work, "timetable_plans").items()):
-        plans[read_manifest(proposed_folder(work.project, version_id)).joint_plan_id or version_id][corridor] = (
-            version_id
-        )
+        plans[group_of(work, corridor)][corridor] = version_id
     return list(plans.values())
 
 

@@ -41,13 +41,17 @@ def plan_robust(work: Workspace, group: Group) -> dict[Corridor, str]:
 def plan_chain(work: Workspace, corridor: Corridor) -> dict[Corridor, str]:
     """Give a new timetable its supplements, keeping its order, its prayer stops and every other train.
 
-    If the corridor's timetable is part of a joint plan, the other parts get theirs with it.
+    The other new timetables of the corridor's group get theirs with it, so that none takes another's room.
     """
     study = Study.of(work, group_of(work, corridor))
     today, parents = with_standing_limits(study), next(one for one in new_timetables(work) if corridor in one)
     own = {i for one in parents for i in today.corridors[one]}
-    problem, plan = read_problem_and_plan(proposed_folder(work.project, parents[corridor]))
-    planned = plan.trains if isinstance(problem, NetworkProblem) else today.times_with(corridor, plan.trains)
+    planned = list(today.times)
+    for part, parent in parents.items():
+        problem, plan = read_problem_and_plan(proposed_folder(work.project, parent))
+        times = plan.trains if isinstance(problem, NetworkProblem) else today.times_with(part, plan.trains)
+        for i in today.corridors[part]:
+            planned[i] = times[i]
     start = today.with_problem(
         reference=tuple(
             times if i in own else times.model_copy(update={"prayer_stops": {}}) for i, times in enumerate(planned)

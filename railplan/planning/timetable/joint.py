@@ -3,8 +3,10 @@
 from collections.abc import Collection, Iterator
 
 from railplan.errors import NoPlan
+from railplan.models.network import checker
 from railplan.models.network.problem import NetworkPlan, Train, TrainTimes
 from railplan.models.reschedule.problem import RescheduleProblem
+from railplan.notation.names import some_of
 from railplan.planning.corridor.changes import change_rows
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS
 from railplan.planning.corridor.today import Corridor
@@ -13,6 +15,7 @@ from railplan.planning.limits.given import TrainLimits
 from railplan.planning.network.prayers import with_network_prayers
 from railplan.planning.network.settled import holding
 from railplan.planning.network.today import Group, Network, load_network
+from railplan.planning.network.turns import earlier_plans
 from railplan.planning.network.versions import propose_network_plan, versions_in
 from railplan.planning.timetable.measures import journey_kpis, summary
 from railplan.settings.timetable import TimetableSettings
@@ -25,7 +28,8 @@ _MOST_SHIFT_S = 6 * 3600
 
 def plan_joint_timetable(work: Workspace, group: Group, corridors: Collection[Corridor]) -> dict[Corridor, str]:
     """Plan those corridors of the group, round its other trains. Where there is no plan, a notice says why."""
-    settings, today = work.settings.timetable, with_network_prayers(work, load_network(work, group))
+    settings, as_run = work.settings.timetable, with_network_prayers(work, load_network(work, group))
+    today = as_run.running_to(earlier := earlier_plans(work, "timetable_plans"))
     problem, solver = joint_problem(today, corridors, settings), settings.solver(_DEFAULT_EFFORT_S)
     try:
         plan = solve_once(work.project, problem, solver)
@@ -34,6 +38,9 @@ def plan_joint_timetable(work: Workspace, group: Group, corridors: Collection[Co
         work.notice("timetable", str(group), f"No timetable version is made. {reasons} Widen departure_window_s.")
         return {}
     caveats = list(_beyond_caps(today, problem, plan, settings))
+    if earlier and _conflicts_with_todays(as_run, corridors, plan):
+        names = some_of(list(map(str, earlier)), 3)
+        caveats.append(f"It fits the new timetable of {names}, not today's, so they must be adopted together.")
     work.notice("timetable", str(group), *caveats)
     together = [f"It is one of {len(corridors)} parts of a joint plan."] * (len(corridors) > 1)
     parents, drafts = versions_in(work, "current_plans"), {}
@@ -84,6 +91,14 @@ def _freed(train: Train, times: TrainTimes, limits: TrainLimits, settings: Timet
         "windows": tuple(window for window, _ in limits.windows(times)),
     }
     return train.model_copy(update=changes)
+
+
+def _conflicts_with_todays(today: Network, corridors: Collection[Corridor], plan: NetworkPlan) -> bool:
+    times = (
+        new if member.corridor in corridors else old
+        for member, new, old in zip(today.members, plan.trains, today.times, strict=True)
+    )
+    return bool(checker.added_conflicts(today.problem, tuple(times)))
 
 
 def _planned(problem: RescheduleProblem, timetable: tuple[TrainTimes, ...]) -> list[TrainTimes]:

@@ -1,6 +1,6 @@
 """A corridor's timetable of least journey time, measured against today's and against praying at the first room."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from railplan.errors import BadInput, NoPlan
 from railplan.models.corridor import checker
@@ -13,7 +13,8 @@ from railplan.planning.corridor.today import Corridor, Today, corridors, load_to
 from railplan.planning.corridor.track import tracks
 from railplan.planning.limits.corridor import limits_missed, within_limits
 from railplan.planning.network.clearance import can_plan_alone, plan_clear
-from railplan.planning.network.today import Group, group_of
+from railplan.planning.network.today import group_of
+from railplan.planning.network.turns import Turns, in_turns
 from railplan.planning.timetable.measures import journey_kpis, summary
 from railplan.settings.timetable import TimetableSettings
 from railplan.warehouse.versions import Draft, Kpi, propose, solve_once
@@ -22,22 +23,29 @@ from railplan.warehouse.workspace import Workspace
 _DEFAULT_EFFORT_S = 2.0
 
 
-def planned_together(work: Workspace) -> list[Corridor | Group]:
-    """Each corridor that has its track to itself, and the groups of those that do not."""
+def planned_together(work: Workspace) -> list[Turns]:
+    """Corridors that share their track are planned jointly, after the others of their group and round those plans."""
     chosen = _chosen_corridors(work)
-    joint = _sharing_track(work, chosen)
-    return [*(one for one in chosen if one not in joint), *sorted({group_of(work, one) for one in joint})]
+    groups = {group_of(work, one) for one in _sharing_track(work, chosen)}
+    known = [one for one in chosen if one.direction] if groups else []
+    members = ([one for one in known if group_of(work, one) == group] for group in sorted(groups))
+    return in_turns(work, chosen, members)
 
 
-def plan_timetables(work: Workspace, subject: Corridor | Group) -> dict[Corridor, str]:
-    """Propose the ``timetable`` version of each of its corridors. Where there is none, a notice says why."""
-    if isinstance(subject, Corridor):
-        return {subject: version_id} if (version_id := _plan_corridor(work, subject)) else {}
-    from railplan.planning.timetable.joint import plan_joint_timetable
+def plan_timetables(work: Workspace, turns: Turns) -> Iterator[tuple[Corridor, str]]:
+    """Propose each corridor's ``timetable`` version, to be written to ``timetable_plans`` before the next is made.
 
-    own = [one for one in _sharing_track(work, _chosen_corridors(work)) if group_of(work, one) == subject]
-    _check_names(work, own[0])
-    return plan_joint_timetable(work, subject, own)
+    Where there is none, a notice says why.
+    """
+    joint = _sharing_track(work, list(turns.corridors))
+    for corridor in turns.corridors:
+        if corridor not in joint and (version_id := _plan_corridor(work, corridor)):
+            yield corridor, version_id
+    if joint:
+        from railplan.planning.timetable.joint import plan_joint_timetable
+
+        _check_names(work, joint[0])
+        yield from plan_joint_timetable(work, group_of(work, joint[0]), joint).items()
 
 
 def _sharing_track(work: Workspace, chosen: list[Corridor]) -> list[Corridor]:

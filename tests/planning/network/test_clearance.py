@@ -95,6 +95,17 @@ def test_two_plans_that_are_each_clear_of_today_are_checked_against_each_other(t
     assert ["1, 2 each need a track at B" in message for (message,) in refusals] == [True] * (2 - leaving)
 
 
+def test_a_branch_is_planned_round_the_main_lines_new_timetable(tmp_path):
+    # Each may leave at any time within an hour, and the two lines share A - B.
+    trains = on_line(("1", "ABCDE", 100)) + on_line(("x", "ABXY", 200), ("y", "YX", 600), line="M")
+    network = "line,station,tracks_to_next\nM,A,2\nM,B,1\nM,X,1\nM,Y,\n"
+    limits = "train,earliest_departure,latest_departure\n1,02:30,02:30\nx,02:30,03:00\n"
+    settings = "[timetable]\nlines = ['L', 'M']\neffort = 0.05\n" + DOUBLE + "signalling = 'absolute'"
+    project = planned(tmp_path, given(*trains, network=network) | {"network/limits.csv": limits}, settings)
+    leaves = dict(published(project, DEPARTURES.replace("'sequence'", "'timetable'")))
+    assert leaves["1"] == 150 and leaves["x"] >= 160
+
+
 @pytest.mark.parametrize("count", [12, 13])
 def test_a_plan_that_runs_into_the_next_days_trains_says_so(tmp_path, count):
     trains = on_line(*((str(k), "AB", 60 * k) for k in range(count)))
