@@ -41,6 +41,7 @@ DISRUPTIONS = (
     {"from_station": "Ostad Moin", "to_station": "Meydan-e Azadi", "start": "21:40", "end": "22:10"},
     {"from_station": "Meydan-e Azadi", "to_station": "Eram-e Sabz", "start": "17:10", "end": "17:55"},
     {"from_station": "Shahid Kolahdooz", "to_station": "Nabard", "start": "13:05", "end": "13:25"},
+    {"from_station": "Teatr-e Shahr", "to_station": "Meydan-e Enghelab", "start": "12:33", "end": "12:58"},
     {"kind": "one_way", "from_station": "Teatr-e Shahr", "to_station": "Towhid", "start": "11:00", "end": "11:30"},
     {"kind": "delay", "train": "E060", "start": "11:05", "end": "11:20"},
     {"kind": "failure", "train": "W049", "start": "10:00", "end": "10:20"},
@@ -49,13 +50,14 @@ FEEDS = {
     "caltrain": (
         {"caltrain-gtfs": "timetable"},
         {"from_station": "Palo Alto", "to_station": "Menlo Park", "start": "08:00", "end": "08:30"},
+        {"from_station": "Millbrae", "to_station": "San Bruno", "start": "17:10", "end": "17:40"},
     ),
     "tehran": (
         {"tehran-metro/train_timetable_4.xls": "timetable", "tehran-metro/stations.json": "network"},
         PUBLISHED,
     ),
 }
-"""By the name of its mapping: each reference file's folder under ``data/``, and a blockage."""
+"""By the name of its mapping: each reference file's folder under ``data/``, and blockages."""
 SMALL_CASES = 14
 _PROOF_LIMIT_S = 12
 _HEADER = (
@@ -145,7 +147,7 @@ def _command(root: Path) -> None:
 
 def _feeds(root: Path) -> None:
     rows = []
-    for name, (sources, disruption) in FEEDS.items():
+    for name, (sources, *disruptions) in FEEDS.items():
         for source, folder in sources.items():
             given, target = reference_folder() / "data" / source, root / name / "data" / folder / Path(source).name
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -154,9 +156,11 @@ def _feeds(root: Path) -> None:
         run_steps(project := Project.open(root / name), RECOVERY_TABLES)
         with Workspace(project, RECOVERY_TABLES) as work:
             [(busiest,)] = work.table("current_stops").aggregate("mode(line)").fetchall()
-        said = _recover(root / name, {"line": busiest, **disruption}).output.splitlines()
-        rows.append([name, next((line for line in said if line.startswith("Passengers lose")), said[-1])])
-    print_table("Real feeds, with assumed demand", ["Feed", "Outcome"], rows)
+        for disruption in disruptions:
+            said = _recover(root / name, {"line": busiest, **disruption}).output.splitlines()
+            outcome = next((line for line in said if line.startswith("Passengers lose")), said[-1])
+            rows.append([name, disruption["start"], outcome])
+    print_table("Real feeds, with assumed demand", ["Feed", "Blocked at", "Outcome"], rows)
 
 
 def _small(_: Path) -> None:

@@ -77,8 +77,8 @@ def applications(
     pricer: Pricer, lead_s: int = LEAD_S, seconds: Sequence[int] = _SECONDS_FOR_A_SECTION
 ) -> Iterator[Candidate]:
     """The distinct ways to apply the rule with that lead."""
-    grid, random, seen = pricer.grid, np.random.default_rng(0), set()
-    circulation, (turned, waiting, may_turn) = Circulation(grid), _decisions(grid, lead_s)
+    grid, random, possible = pricer.grid, np.random.default_rng(0), dict[bytes, bool]()
+    circulation, (turned, waiting, turning_places) = Circulation(grid), _decisions(grid, lead_s)
     barred, benefit = turned | ~(grid.cells["trip"] | grid.cells["empty"]), np.where(waiting, _MUST, 1.0)
     for cell in np.flatnonzero(grid.cells["stranded"]).tolist():
         # Beyond a train that cannot move, another unit may stand in for it on the extra path just behind.
@@ -86,16 +86,21 @@ def applications(
         stand_in = slice(cell + width + 1, cell - cell % width + 2 * width)
         barred[stand_in] &= grid.cells["trip"][stand_in]
     for worth in seconds:
-        if (flow := circulation.best(benefit[circulation.sections], 1 / worth, random, barred, ~may_turn)) is None:
-            return
-        if (sections := flow["run"].tobytes()) not in seen:
-            seen.add(sections)
-            plan = _priced(pricer, flow)
-            yield plan
-            for _ in range(_MENDINGS):
-                if plan.score.valid or (flow := _mended(grid, plan, random)) is None:
-                    break
-                yield (plan := _priced(pricer, flow))
+        # A flow may take a unit over a crossover and back to let a train by, which no plan can do.
+        for may_turn in turning_places:
+            flow = circulation.best(benefit[circulation.sections], 1 / worth, random, barred, ~may_turn)
+            if flow is None:
+                break
+            if (sections := flow["run"].tobytes()) not in possible:
+                plan = _priced(pricer, flow)
+                possible[sections] = plan.score.faults < IMPOSSIBLE
+                yield plan
+                for _ in range(_MENDINGS):
+                    if plan.score.valid or (flow := _mended(grid, plan, random)) is None:
+                        break
+                    yield (plan := _priced(pricer, flow))
+            if possible[sections]:
+                break
 
 
 def _priced(pricer: Pricer, choices: Records) -> Candidate:
@@ -131,12 +136,13 @@ def _holdings(pricer: Pricer) -> list[Candidate]:
     return [_priced(pricer, choices) for choices in (grid.planned_choices(), standstill)]
 
 
-def _decisions(grid: Grid, lead_s: int) -> tuple[Flags, Flags, Flags]:
-    """The cells at which trains are turned, those from which they go on to wait, and those at which units may turn."""
+def _decisions(grid: Grid, lead_s: int) -> tuple[Flags, Flags, list[Flags]]:
+    """The cells at which trains are turned, those from which they go on to wait, and those at which units may turn:
+    first either way at the nearest crossovers, then only back from the disruption."""
     assert grid.problem.disruption is not None
     cells, width, reopens = grid.cells, grid.params.width, grid.problem.disruption.end
     turned, waiting = np.zeros((2, len(cells)), bool)
-    able, stations = cells["sidings"] | cells["crossover"], set()
+    able, facing = cells["sidings"] | cells["crossover"], set()
     for first in range(0, grid.params.paths * width, width):
         row = np.arange(first, first + width)
         closed = row[cells["closed"][row] & cells["trip"][row]]
@@ -145,8 +151,11 @@ def _decisions(grid: Grid, lead_s: int) -> tuple[Flags, Flags, Flags]:
         # A platform at which a train is stranded is no use for turning the trains behind it.
         last_before = closed[0] - (grid.problem.disruption.train is not None)
         before, beyond = row[able[row] & (row <= last_before)][-1:], row[able[row] & (row > closed[-1])][:1]
-        stations |= {grid.station_of(cell) for cell in (*before, *beyond)}
+        direction = grid.path_of(first).direction
+        facing |= {(direction, grid.station_of(cell)) for cell in before}
+        facing |= {(1 - direction, grid.station_of(cell)) for cell in beyond}
         turned[before] = (cells["depart"][before] < reopens - lead_s) & (cells["depart"][closed[0]] < reopens)
         waiting[before] = ~turned[before]
-    platforms = [grid.platform_of(direction, station) for station in stations for direction in (0, 1)]
-    return turned, waiting, np.isin(cells["platform"], platforms)
+    either_way = {(direction, station) for _, station in facing for direction in (0, 1)}
+    places = ([grid.platform_of(*platform) for platform in platforms] for platforms in (either_way, facing))
+    return turned, waiting, [np.isin(cells["platform"], platforms) for platforms in places]

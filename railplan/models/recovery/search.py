@@ -10,7 +10,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from railplan.models.recovery.annealing import IMPOSSIBLE, OVERFULL, SLOWER
+from railplan.models.recovery.annealing import HIGHER_PEAK, IMPOSSIBLE, OVERFULL, SLOWER
 from railplan.models.recovery.circulation import Circulation
 from railplan.models.recovery.pricing import Candidate, Pricer
 from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working
@@ -49,7 +49,12 @@ def solve(problem: RecoveryProblem, settings: SolveSettings) -> RecoveryPlan:
     deadline = Deadline(settings.time_limit)
     search = Annealer(problem, settings.seed, Budget(settings.work_s(DEFAULT_EFFORT_S), deadline))
     search.begin_with_known_plans()
-    if (found := search.run()) is None:
+    found = search.run()
+    if _outlook(found) < Outlook.AS_GOOD_AS_THE_RULE:
+        # The limits may have been chosen for what the short search found.
+        short = _short_search(problem, settings, deadline)
+        found = min(filter(None, (found, short)), key=lambda one: one.rank, default=None)
+    if found is None:
         explanation = why_no_plan(problem, settings, deadline)
         return RecoveryPlan(status="unknown", cut_short=deadline.hit, explanation=explanation)
     return search.plan_of(found)
@@ -70,12 +75,19 @@ def look_for_a_plan(problem: RecoveryProblem, settings: SolveSettings) -> Outloo
     """What the rule or a short search finds."""
     if undisturbed(problem) or ((rule := controllers_rule(problem)) and rule.keeps_limits):
         return Outlook.AS_GOOD_AS_THE_RULE
-    budget = Budget(settings.work_s(DEFAULT_EFFORT_S) / 4, Deadline(settings.time_limit))
-    search = Annealer(problem, settings.seed, budget)
+    return _outlook(_short_search(problem, settings, Deadline(settings.time_limit)))
+
+
+def _short_search(problem: RecoveryProblem, settings: SolveSettings, deadline: Deadline) -> Candidate | None:
+    search = Annealer(problem, settings.seed, Budget(settings.work_s(DEFAULT_EFFORT_S) / 4, deadline))
     search.begin_with_known_plans()
-    if (found := search.run()) is None:
+    return search.run()
+
+
+def _outlook(found: Candidate | None) -> Outlook:
+    if found is None:
         return Outlook.NO_PLAN
-    return Outlook.WORSE_THAN_THE_RULE if found.score.faults & SLOWER else Outlook.AS_GOOD_AS_THE_RULE
+    return Outlook.WORSE_THAN_THE_RULE if found.score.faults & (SLOWER | HIGHER_PEAK) else Outlook.AS_GOOD_AS_THE_RULE
 
 
 def why_no_plan(problem: RecoveryProblem, settings: SolveSettings, deadline: Deadline) -> tuple[str, ...]:

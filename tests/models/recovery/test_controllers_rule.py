@@ -3,12 +3,15 @@
 import pytest
 
 from railplan.models.recovery.actions import actions
+from railplan.models.recovery.annealing import IMPOSSIBLE
 from railplan.models.recovery.checker_passengers import simulate
 from railplan.models.recovery.gates import gate_limits, with_limits
-from railplan.models.recovery.instances import random_case
+from railplan.models.recovery.instances import random_case, regular_trips
 from railplan.models.recovery.measures import cancellations, disturbance
-from railplan.models.recovery.problem import Disruption
-from railplan.models.recovery.rule import controllers_rule
+from railplan.models.recovery.pricing import Pricer
+from railplan.models.recovery.problem import Disruption, Flow, RecoveryProblem, Station
+from railplan.models.recovery.rule import applications, controllers_rule
+from railplan.models.recovery.units import chain_units
 from railplan.models.recovery.worth import most_valuable
 from railplan.models.registry import solve
 from railplan.models.solving.settings import SolveSettings
@@ -121,3 +124,18 @@ def test_the_milp_proves_nothing_about_simulated_time():
     problem = simulated(random_case(9))
     plan = solve(problem, SolveSettings(method="exact"))
     assert (plan.status, plan.bound) == ("feasible", None)
+
+
+@pytest.mark.parametrize("start_s", range(0, 360, 60))
+def test_the_rule_turns_trains_while_one_is_trapped_beyond_the_crossover(start_s):
+    names = "ABCDEFGHIJ"
+    problem = RecoveryProblem(
+        stations=[Station(id=name, turnback=name in "ADFJ") for name in names],
+        trips=chain_units(regular_trips(names, [150] * 9, 360, 4, 60), 180),
+        demand=[
+            Flow(origin=a, destination=b, start=T, end=T + 7200, passengers=900) for a, b in ("AD", "DA", "FJ", "JF")
+        ],
+        disruption=Disruption(from_station="E", to_station="F", start=T + 1800 + start_s, end=T + 3300 + start_s),
+        objective="passenger_time",
+    )
+    assert any(one.score.faults < IMPOSSIBLE for one in applications(Pricer(problem)))
