@@ -14,7 +14,7 @@ from benchmarks.single_track import referee
 from railplan.notation.clock import clock
 
 _LINES = ("a", "a-with-conflicts", "b")
-_CLOSURE_S, _EXACT_LIMIT_S = 45 * 60, 30
+_CLOSURE_S, _EXACT_LIMIT_S = 45 * 60, 25
 
 _BUSIEST = """
     WITH passages AS (

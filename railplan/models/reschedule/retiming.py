@@ -78,14 +78,14 @@ class Retiming:
             network = joined(network, *waits)
         return None
 
-    def _passages(self, closure: Closure) -> Ints:
+    def passages_of(self, closure: Closure) -> Ints:
         """The departures into the closed section."""
         ends = np.isin(self.events.station, [self.events.place[name] for name in closure.between])
         return 2 * np.flatnonzero(ends[::2] & ends[1::2])
 
     def _waits(self, closure: Closure, at: Ints, guide: Ints) -> EventNetwork:
         """What a closure asks of the trains that are on its section in its period, at these times."""
-        events, own = self.events, self._passages(closure)
+        events, own = self.events, self.passages_of(closure)
         own = own[(at[own] < closure.end) & (at[own + 1] > closure.start)]
         is_free = ~self.ranges.settled
         shares = closure.one_track & (guide[own] < closure.end)
@@ -99,7 +99,7 @@ class Retiming:
 
     def _closure_rules(self, closure: Closure, at: Ints) -> Iterator[EventNetwork]:
         """Arcs that keep each train on its side of a closure, for valid times."""
-        own, midnight = self._passages(closure), self.events.midnight
+        own, midnight = self.passages_of(closure), self.events.midnight
         yield arcs(Rule.WINDOW, midnight, own[at[own + 1] <= closure.start] + 1, -NO_LIMIT, closure.start)
         yield arcs(Rule.WINDOW, midnight, own[at[own] >= closure.end], closure.end)
         yield self._waits(closure, at, at)

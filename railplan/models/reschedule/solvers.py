@@ -1,12 +1,11 @@
-"""The methods. A dispatching solver chooses order, tracks and prayer stops, and the network's rules then time them."""
+"""The fast methods. A dispatching solver chooses order, tracks and prayer stops; the network's rules time them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from railplan.models.dispatch import fast
 from railplan.models.dispatch import first_come as first_come_rule
-from railplan.models.dispatch.problem import DispatchPlan, DispatchProblem
 from railplan.models.network.problem import NetworkPlan
 from railplan.models.reschedule.conversion import Conversion
 from railplan.models.reschedule.problem import RescheduleProblem
@@ -20,24 +19,16 @@ from railplan.notation.clock import clock
 _MOST_NAMED = 8
 _NO_ORDER = "No order of the trains was found in which each keeps its time limits and its prayer stops."
 
-Dispatcher = Callable[[DispatchProblem, SolveSettings], DispatchPlan]
-
 
 def search(problem: RescheduleProblem, settings: SolveSettings) -> NetworkPlan:
-    return _solve(problem, settings, fast.solve)
-
-
-def exact(problem: RescheduleProblem, settings: SolveSettings) -> NetworkPlan:
-    from railplan.models.dispatch.exact import solve
-
-    return _solve(problem, settings, solve)
+    return _solve(problem, settings, improve=True)
 
 
 def first_come(problem: RescheduleProblem, settings: SolveSettings) -> NetworkPlan:
-    return _solve(problem, settings, None)
+    return _solve(problem, settings, improve=False)
 
 
-def _solve(problem: RescheduleProblem, settings: SolveSettings, improve: Dispatcher | None) -> NetworkPlan:
+def _solve(problem: RescheduleProblem, settings: SolveSettings, *, improve: bool) -> NetworkPlan:
     """A search is never worse than the reference's order, nor, for delay, than first come, first served."""
     deadline, retiming = Deadline(settings.time_limit), Retiming(problem)
     events, ranges = retiming.events, retiming.ranges
@@ -48,17 +39,17 @@ def _solve(problem: RescheduleProblem, settings: SolveSettings, improve: Dispatc
     if ranges.settled.all() or (
         problem.minimise == "delay" and as_planned is not None and np.array_equal(as_planned, alone)
     ):
-        return _plan(retiming, [alone], retiming.cost(alone), False)
+        return plan_of(retiming, [alone], retiming.cost(alone), False)
     guide = np.append(np.clip(events.today[:-1], *ranges[:2]), 0) if as_planned is None else as_planned
     conversion = Conversion(problem, retiming.rules, ranges, guide, retiming.prayer_stops(guide))
     if conversion.stranded:
         return NetworkPlan(status="infeasible", explanation=_without_prayer(problem, conversion.stranded))
     converted, plans = conversion.dispatch_problem(), []
-    for solver in ([first_come_rule.solve] if problem.minimise == "delay" or not improve else []) + [improve]:
-        if solver:
-            limit = settings.time_limit and max(deadline.left_s, 0.01)
-            plans.append(plan := solver(converted, settings.model_copy(update={"time_limit": limit})))
-            converted = converted.model_copy(update={"reference": plan.events or converted.reference})
+    solvers = [first_come_rule.solve] * (problem.minimise == "delay" or not improve) + [fast.solve] * improve
+    for solver in solvers:
+        limit = settings.time_limit and max(deadline.left_s, 0.01)
+        plans.append(plan := solver(converted, settings.model_copy(update={"time_limit": limit})))
+        converted = converted.model_copy(update={"reference": plan.events or converted.reference})
     found = [conversion.times(plan) for plan in plans if plan.found]
     timetables = [at if (better := retiming.best(at)) is None else better for at in found]
     timetables += [as_planned] if as_planned is not None and improve else []
@@ -70,10 +61,10 @@ def _solve(problem: RescheduleProblem, settings: SolveSettings, improve: Dispatc
         )
     if conversion.loses_nothing and plans[-1].found:
         bound = max(bound, conversion.objective(plans[-1].bound or 0))
-    return _plan(retiming, timetables, bound, cut_short)
+    return plan_of(retiming, timetables, bound, cut_short)
 
 
-def _plan(retiming: Retiming, timetables: Sequence[Ints], bound: float, cut_short: bool) -> NetworkPlan:
+def plan_of(retiming: Retiming, timetables: Sequence[Ints], bound: float, cut_short: bool) -> NetworkPlan:
     """The cheapest timetable; of equals, the one that moves times least."""
     at = min(timetables, key=lambda at: (round(retiming.cost(at), 3), np.abs(at - retiming.events.today).sum()))
     objective, trains = retiming.cost(at), retiming.rules.trains(at, retiming.prayer_stops(at))

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
-from railplan.models.network.problem import TrainTimes
-from railplan.models.registry import solve
-from railplan.models.reschedule import checker
+from railplan.models.network.problem import NetworkPlan
+from railplan.models.registry import check, solve
+from railplan.models.reschedule.exact import prove
 from railplan.models.reschedule.instances import disturbed_line
 from railplan.models.reschedule.problem import RescheduleProblem, event_times
+from railplan.models.solving.budget import Deadline
 from railplan.models.solving.settings import SolveSettings
 from railplan.planning.network.settled import as_of, holding
 
@@ -15,31 +16,15 @@ SEARCH = SolveSettings(effort=0.05)
 FIRST_COME = SEARCH.model_copy(update={"method": "first-come"})
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_search_equals_the_exact_solver(seed):
-    problem = disturbed_line(seed, 3, 4, plain=True)
-    found, best = solve(problem, SEARCH), solve(problem, SolveSettings(method="exact", effort=0.001))
-    assert best.status == "optimal"
-    assert found.bound - 1e-6 <= best.objective == pytest.approx(found.objective)
-
-
 @pytest.mark.parametrize("seed", range(6))
-def test_no_timetable_that_the_checker_accepts_beats_the_bound(seed):
-    """The timetables are made without the solvers' model: trains are held at random, or not, at each station."""
-    problem, random = (
-        disturbed_line(seed, 3, 4, plain=True).model_copy(update={"prayers": ()}),
-        np.random.default_rng(0),
-    )
-    plan, valid = solve(problem, SEARCH), []
-    for _ in range(150):
-        trains = []
-        for best, today in zip(plan.trains, problem.reference, strict=True):
-            held = random.integers(-900, 900, len(best.depart)) * (random.random(len(best.depart)) < 0.15)
-            depart = np.maximum(today.depart, best.depart + np.cumsum(held))
-            arrive = [depart[0], *np.maximum(today.arrive[1:], depart[:-1] + best.runs)]
-            trains.append(TrainTimes(id=best.id, arrive=arrive, depart=[*depart[:-1], arrive[-1]]))
-        valid += [checker.objective(problem, trains)] * (not checker.faults(problem, trains))
-    assert len(valid) > 10 and min(valid) >= plan.bound - 1e-6
+@pytest.mark.parametrize("plain", [True, False])
+def test_the_search_is_as_good_as_the_exact_solver_wherever_the_conversion_loses_nothing(seed, plain):
+    """The exact solver starts from nothing, and shares no part of the conversion."""
+    problem = disturbed_line(seed, 4, 5, plain=plain)
+    found, best = solve(problem, SEARCH), prove(problem, NetworkPlan(status="unknown"), Deadline(None))
+    assert (best.status, check(problem, best).faults) == ("optimal", [])
+    assert found.bound - 1e-3 <= best.objective <= found.objective + 1e-3
+    assert found.objective <= best.objective * (1 if plain else 1.02) + 1e-3
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -6,7 +6,7 @@ import railplan
 from pipelines.recovery import recover, request, requested
 from railplan.errors import BadInput, NoPlan
 from railplan.models.recovery.instances import regular_trips
-from railplan.planning.recovery.line import known_name
+from railplan.notation.names import known_name
 from tests import logs
 from tests.pipelines.test_recover_command import kpis
 from tests.projects import make_project, published
