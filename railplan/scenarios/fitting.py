@@ -80,7 +80,7 @@ def sweeps(
             needs = _need_histograms(centre, events.need_pool[has_need], draws.need[has_need])
             lags = _lag_histograms(events, has_lag, draws.lag)
         if sweep and habits.pacing and not habits.foresight:
-            driving = driving._replace(usual=_usual_runs(events, has_need, draws, needs, driving))
+            driving = driving._replace(usual=quantiles(needs, 0.5))
         draw(events, edges, needs, lags, driving, random.random((len(guess), 4)), draws)
         yield draws, driving
 
@@ -96,18 +96,6 @@ def _first_guess(evidence: Evidence, habits: Habits) -> tuple[Floats, Floats]:
     need -= np.minimum(habits.pacing / (1 - habits.pacing) * np.fmax(early, 0)[pools.label], need / 4)
     centre = np.nan_to_num(coalesce(pools.winsorised_mean(where(evidence.training, need)), pools.mean(need)))
     return centre[1:], need - 0.5 * np.clip(need - centre[pools.label], 1 - events.width, events.width - 1)
-
-
-def _usual_runs(events: Events, learnt: Flags, draws: Draws, needs: Histograms, driving: Driving) -> Floats:
-    """By pool: a step towards the usual time at which trains with time in hand need as long as those without."""
-    paced = np.flatnonzero(learnt & events.paced)
-    pools = Groups(events.need_pool[paced], len(driving.usual))
-    fast, slow = (quantiles(needs, share) for share in (0.02, 0.9))
-    need = np.clip(draws.need[paced], fast[pools.label], slow[pools.label])
-    in_hand = events.due[paced] - draws.time[paced - 1] > driving.usual[pools.label]
-    contrast = in_hand - pools.mean(in_hand.astype(float))[pools.label]
-    longer_s = pools.total(contrast * need) / (pools.total(contrast**2) + 2)
-    return np.clip(driving.usual - longer_s / driving.pacing, fast, slow)
 
 
 def _need_histograms(centre: Floats, pool: Ints, values: Floats) -> Histograms:

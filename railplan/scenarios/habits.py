@@ -1,4 +1,4 @@
-"""Finds how a log's times were rounded and its trains driven, by which habits best explain days left out of a fit."""
+"""Finds how a log's times were rounded and its trains driven, by which habits best explain its training days."""
 
 from collections.abc import Iterable
 
@@ -9,70 +9,73 @@ from railplan.scenarios.fitting import Evidence, Habits, sweeps
 from railplan.scenarios.samples import Groups
 
 _MOST_EVENTS = 24_000
-_SWEEPS = 12
+_SWEEPS, _EVENTS_A_SWEEP = (12, 84), 250
+"""A fit to whole minutes settles slowly, the more so with more events and pacing. Stopping early understates pacing."""
 _FEWEST_DAYS = 4
-_PACINGS = (0.25, 0.5, 0.7, 0.9)
+_PACINGS = (0.3, 0.45, 0.6, 0.75, 0.9)
 _CLEARLY_BETTER = 2.5
 """In standard errors."""
+_NOISE = 10
+"""By about this much a fit's log-likelihood depends on its random draws."""
 
 
 def find_habits(evidence: Evidence, day: Ints, rounded: bool | None, pacing: float | None) -> Habits:
     """None is for a habit that was not given. Unless something else is clearly better, the log is taken as truncated
     and its drivers as not pacing themselves."""
     assumed, kept = Habits(bool(rounded), pacing or 0.0), _sample(evidence)
-    days, order = np.unique(day[kept], return_inverse=True)
-    if len(days) < _FEWEST_DAYS:
+    if len(np.unique(day[kept])) < _FEWEST_DAYS:
         return assumed
-    sample, scores = evidence.only(kept), dict[Habits, Floats]()
-
-    def best_of(options: Iterable[Habits]) -> Habits:
-        """Among these and all that were tried before."""
-        scores.update({one: _scores(sample, order % 2 == 0, one) for one in options if one not in scores})
-        return max(scores, key=lambda one: scores[one].sum())
-
-    def paced(habits: Habits, *shares: float) -> list[Habits]:
-        return [habits._replace(pacing=share, foresight=sight) for share in shares for sight in (True, False)]
-
-    def unless_chance(found: Habits, otherwise: Habits) -> Habits:
-        best_of([otherwise])
-        gains = scores[found] - scores[otherwise]
-        return found if gains.sum() > _CLEARLY_BETTER * gains.std() * np.sqrt(len(gains)) else otherwise
-
-    best = assumed
-    if pacing:
-        best = best_of(paced(assumed, pacing))
-    elif pacing is None and _slower_with_time_in_hand(sample, assumed):
-        best = unless_chance(best_of(paced(assumed, *_PACINGS)), assumed)
-    if rounded is None and sample.events.width.max() > 1:
-        options = [own._replace(rounded=True) for own in (assumed, best)]
-        best_of(options)
-        best = unless_chance(max(options, key=lambda one: scores[one].sum()), best)
-    return best
+    fits, best = _Fits(evidence.only(kept)), assumed
+    if pacing or (pacing is None and fits.best([assumed, assumed._replace(pacing=_PACINGS[0])]) != assumed):
+        seeing, blind = (
+            own if pacing else fits.with_best_pacing(own) for own in (assumed, assumed._replace(foresight=False))
+        )
+        # Foresight credits a plan with more, so it needs clear evidence.
+        paced = fits.unless_chance(seeing, blind)
+        best = paced if pacing or fits.unless_chance(fits.best([seeing, blind]), assumed) != assumed else assumed
+    if rounded is None and fits.sample.events.width.max() > 1:
+        best = fits.unless_chance(fits.best(own._replace(rounded=True) for own in (assumed, best)), best)
+    return best._replace(pacing=fits.likely_pacing(best)) if best.pacing and pacing is None else best
 
 
-def _slower_with_time_in_hand(sample: Evidence, habits: Habits) -> bool:
-    """Whether like runs clearly take longer when they start earlier. Without that, nothing shows pacing."""
-    *_, (draws, _) = sweeps(sample, habits, _SWEEPS // 3, prompt_departures=True)
-    paced = np.flatnonzero(sample.events.paced & ~sample.events.held)
-    pools = Groups.by(sample.events.need_pool[paced])
+class _Fits:
+    """A sample's log-likelihood under various habits. Every fit has as many parameters, so they compare fairly."""
 
-    def deviations(values: Floats) -> Floats:
-        values = np.clip(values, *(pools.quantile(values, share)[pools.label] for share in (0.1, 0.9)))
-        return values - pools.mean(values)[pools.label]
+    def __init__(self, sample: Evidence) -> None:
+        self.sample, self._known = sample, dict[Habits, Floats]()
+        self._runs = Groups(np.cumsum(sample.events.starts) - 1, int(sample.events.starts.sum()))
 
-    together = deviations(draws.need[paced]) * deviations(sample.events.due[paced] - draws.time[paced - 1])
-    return bool(together.sum() > _CLEARLY_BETTER * np.sqrt(1 + np.sum(together**2)))
+    def best(self, options: Iterable[Habits]) -> Habits:
+        return max(options, key=lambda one: self._by_run(one).sum())
 
+    def unless_chance(self, found: Habits, otherwise: Habits) -> Habits:
+        gains = self._by_run(found) - self._by_run(otherwise)
+        chance = np.hypot(gains.std() * np.sqrt(len(gains)), _NOISE * (len(self.sample.training) / _MOST_EVENTS) ** 0.5)
+        return found if gains.sum() > _CLEARLY_BETTER * chance else otherwise
 
-def _scores(sample: Evidence, half: Flags, habits: Habits) -> Floats:
-    """By run: its log-likelihood under a fit to the other half of the days, averaged over the later sweeps."""
-    runs = Groups(np.cumsum(sample.events.starts) - 1, int(sample.events.starts.sum()))
-    scores = np.zeros(runs.size)
-    for training in (half, ~half):
-        fits = sweeps(sample._replace(training=training), habits, _SWEEPS, prompt_departures=True)
-        by_sweep = [runs.total(draws.log_likelihood * ~training) for draws, _ in fits]
-        scores += np.mean(by_sweep[-len(by_sweep) // 3 :], axis=0)
-    return scores
+    def with_best_pacing(self, habits: Habits) -> Habits:
+        """The share rises until the fit is clearly past its best."""
+        best = habits._replace(pacing=_PACINGS[0])
+        for share in _PACINGS[1:]:
+            best = self.best([best, tried := habits._replace(pacing=share)])
+            if self._by_run(tried).sum() < self._by_run(best).sum() - 2 * _NOISE:
+                break
+        return best
+
+    def likely_pacing(self, habits: Habits) -> float:
+        """The mean of the shares that fit about as well as the best."""
+        shares = [share for share in _PACINGS if habits._replace(pacing=share) in self._known]
+        scores = np.array([self._by_run(habits._replace(pacing=share)).sum() for share in shares])
+        return round(float(np.average(shares, weights=np.exp((scores - scores.max()) / _NOISE))), 2)
+
+    def _by_run(self, habits: Habits) -> Floats:
+        """The mean over the later sweeps."""
+        if habits not in self._known:
+            count = int(np.clip(len(self.sample.training) / _EVENTS_A_SWEEP, *_SWEEPS))
+            fits = sweeps(self.sample, habits, count, prompt_departures=True)
+            by_sweep = [self._runs.total(draws.log_likelihood) for draws, _ in fits]
+            self._known[habits] = np.mean(by_sweep[-len(by_sweep) // 3 :], axis=0)
+        return self._known[habits]
 
 
 def _sample(evidence: Evidence) -> Flags:

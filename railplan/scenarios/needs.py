@@ -21,7 +21,7 @@ from railplan.settings.corridors import ScenarioSettings
 
 _SAME_PLANNED_S = 20
 """Runs are pooled only if their planned times agree to this. A faster train would otherwise look like a hurried one."""
-_SWEEPS, _MOST_DRAWS = (8, 40), 4_000_000
+_SWEEPS, _MOST_DRAWS = (8, 80), 4_000_000
 """A fit has as many sweeps in this range as that many draws allow."""
 _FASTEST_SHARE = 0.5
 """No run is drawn below this share of the usual time."""

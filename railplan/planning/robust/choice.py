@@ -19,7 +19,7 @@ from railplan.warehouse.versions import Kpi
 _METHODS = ("shared", "days", "states")
 _ENOUGH_VALIDATION_DAYS = 3
 """Fewer cannot tell the methods apart. They still decide between a plan and today's timetable."""
-_FIRST_PRICE, _HIGHEST_PRICE = 0.3, 2.7
+_FIRST_PRICE, _HIGHEST_PRICE = 0.1, 2.7
 _NEAR_ENOUGH_S = 1.5
 _MOST_TRIES, _STOPS_TO_TRY = 5, 100_000
 """The search for the price of time stops at so many plans, or sooner if their stops add up to so many."""
@@ -55,16 +55,15 @@ class Chooser:
         wanted, count = self.study.work.settings.scenarios.method, self.study.observations.count
         methods: tuple[str, ...] = _METHODS if wanted == "auto" else (wanted,)
         methods = methods if count(["validation"]) >= _ENOUGH_VALIDATION_DAYS and count(["fit"]) else methods[:1]
-        method, kpis, optimism_s = methods[0], {}, 0.0
-        if count(["validation"]) and count(["fit"]):
-            tried = {name: self.solve(name, self._first_price, self.study.days(name, ["fit"])) for name in methods}
-            delays = self._validation_delays(tried)
-            kpis = {f"validation_{name}_delay_s": Kpi(delay_s, "s") for name, delay_s in delays.items()}
-            if (method := min(delays, key=delays.__getitem__)) == "current":
-                return Choice(tried[methods[0]], "no plan had less delay on the validation days", kpis)
-            optimism_s = self._optimism_s(tried[method]) if self.guards_passengers else 0.0
-        best, is_sparing = self._at_lowest_price(method, optimism_s)
-        return Choice(best, None if is_sparing else _ONLY_LATER, kpis)
+        if not (count(["validation"]) and count(["fit"])):
+            return self._for_training_days(methods[0], None, {})
+        # A price on time buys earlier arrivals with more delay, so the methods are compared without one.
+        tried = {name: self.solve(name, 0.0, self.study.days(name, ["fit"])) for name in methods}
+        delays = self._validation_delays(tried)
+        kpis = {f"validation_{name}_delay_s": Kpi(delay_s, "s") for name, delay_s in delays.items()}
+        if (method := min(delays, key=delays.__getitem__)) == "current":
+            return Choice(tried[methods[0]], "no plan had less delay on the validation days", kpis)
+        return self._for_training_days(method, tried[method], kpis)
 
     def solve(self, method: str, time_price: float, days: Days) -> Candidate:
         problem = priced(self.outline, self.study, self.study.work.settings.robust, time_price)
@@ -75,12 +74,8 @@ class Chooser:
         count, wanted = self.study.observations.count, self.study.work.settings.scenarios.method
         fit, tried = (["fit"], ["validation"]) if count(["validation"]) and count(["fit"]) else (TRAINING_ROLES,) * 2
         method = _METHODS[0] if wanted == "auto" else wanted
-        plan = self.solve(method, self._first_price, self.study.days(method, fit)).plan
+        plan = self.solve(method, 0.0, self.study.days(method, fit)).plan
         return self.study.outcome(plan.trains, self.study.observations.trial(tried)).means()[HEADLINE]
-
-    @property
-    def _first_price(self) -> float:
-        return _FIRST_PRICE if self.guards_passengers else 0.0
 
     def _validation_delays(self, tried: dict[str, Candidate]) -> dict[str, float]:
         """The starting timetable comes first, so that it wins a tie."""
@@ -88,26 +83,29 @@ class Chooser:
         timetables = {"current": self.outline.reference or ()} | {name: one.plan.trains for name, one in tried.items()}
         return {name: self.study.outcome(times, trial).means()[HEADLINE] for name, times in timetables.items()}
 
-    def _at_lowest_price(self, method: str, optimism_s: float) -> tuple[Candidate, bool]:
-        """The plan for the training days at about the lowest price of time that spares passengers, if any does."""
-        days, price = self.study.days(method, TRAINING_ROLES), self._first_price
+    def _for_training_days(self, method: str, fitted: Candidate | None, kpis: dict[str, Kpi]) -> Choice:
+        """The plan with least delay among those that spare passengers, from a search over the price of their time.
+
+        ``fitted`` is the method's plan for the fit days, at no price.
+        """
+        days = self.study.days(method, TRAINING_ROLES)
+        if not self.guards_passengers:
+            return Choice(self.solve(method, 0.0, days), None, kpis)
+        optimism_s, plans = self._optimism_s(fitted) if fitted else 0.0, dict[float, Candidate]()
+        excess_s = {0.0: too_late_s} if fitted and (too_late_s := self._excess_s(fitted, optimism_s)) > 0 else {}
         tries = min(_MOST_TRIES, _STOPS_TO_TRY // len(self.study.observations.train))
-        plans, excess_s = dict[float, Candidate](), dict[float, float]()
-        while price not in plans:
+        while (price := _next_price(excess_s, may_refine=len(plans) < tries)) is not None:
             plans[price] = self.solve(method, price, days)
-            excess_s[price] = self._excess_s(plans[price], optimism_s) if self.guards_passengers else 0
-            low = max((one for one in plans if excess_s[one] > 0), default=None)
-            high = min((one for one in plans if excess_s[one] <= 0), default=None)
-            if high is None:
-                price = round(min(3 * price, _HIGHEST_PRICE), 3)
-            elif len(plans) >= tries or excess_s[high] > -_NEAR_ENOUGH_S:
-                break
-            elif low is None:
-                price = 0.0
-            else:
-                share = (excess_s[low] + _NEAR_ENOUGH_S / 2) / (excess_s[low] - excess_s[high])
-                price = round(low + share * (high - low), 3)
-        return plans[price if high is None else high], high is not None
+            excess_s[price] = self._excess_s(plans[price], optimism_s)
+        trial, before = self._training
+        delays = {
+            price: self.study.outcome(one.plan.trains, trial).means()[HEADLINE]
+            for price, one in plans.items()
+            if excess_s[price] <= 0
+        }
+        price = min(delays, key=delays.__getitem__, default=max(plans))
+        helps = price in delays and (not price or delays[price] < before.means()[HEADLINE])
+        return Choice(plans[price], None if helps else _ONLY_LATER, kpis)
 
     def _excess_s(self, candidate: Candidate, optimism_s: float) -> float:
         """How much later than allowed passengers arrive: on new days, or in the worst season of the training days.
@@ -134,3 +132,19 @@ class Chooser:
     def _training(self) -> tuple[Trial, Outcome]:
         trial = self.study.observations.trial(TRAINING_ROLES)
         return trial, self.study.outcome(self.outline.reference or (), trial)
+
+
+def _next_price(excess_s: dict[float, float], *, may_refine: bool) -> float | None:
+    """The price to try after these, each with how much too late passengers arrive at it. None ends the search."""
+    if not excess_s:
+        return 0.0
+    high = min((price for price, excess in excess_s.items() if excess <= 0), default=None)
+    if high is None:
+        return None if max(excess_s) >= _HIGHEST_PRICE else round(3 * max(excess_s), 3) or _FIRST_PRICE
+    if not (high and may_refine) or excess_s[high] > -_NEAR_ENOUGH_S:
+        return None
+    low = max(price for price in excess_s if price < high)
+    # On a grid the excess falls in steps, so interpolation alone would creep up on one of them.
+    share = np.clip((excess_s[low] + _NEAR_ENOUGH_S / 2) / (excess_s[low] - excess_s[high]), 0.35, 0.65)
+    price = round(float(low + share * (high - low)), 3)
+    return None if price in excess_s else price
