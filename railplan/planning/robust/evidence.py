@@ -108,6 +108,7 @@ class Evidence:
             "journey_change_pct": Kpi(100 * (journey_s[""] / max(journey_s["current_"], 1) - 1), "%"),
             "scenarios": Kpi(len(self.problem.scenarios.probability) if self.problem.scenarios else 0, "scenarios"),
             "controller_patience_s": Kpi(self.study.patience_s, "s"),
+            "replayed_with_more_track": Kpi(self.study.has_more_track, "flag"),
             "seen_days": Kpi(self.study.observations.count(TRAINING_ROLES), "days"),
             "unseen_days": Kpi(0, "days"),
             "weighted_by_passengers": Kpi(self.study.passengers.counted, "flag"),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +27,15 @@ from railplan.warehouse.workspace import Workspace
 _EFFORT_S, _EFFORT_A_STOP_S = 0.3, 1e-4
 _LOST_TURN_S = 300
 _PATIENCES_S = (60.0, 300.0, 1200.0)
+_CLEARLY_NEARER = 0.9
+_NOT_GIVEN = ("assumed", "inferred")
+
+
+class _Working(NamedTuple):
+    """How a railway is run in a replay."""
+
+    railway: NetworkProblem
+    patience_s: float
 
 
 @dataclass(frozen=True)
@@ -67,7 +77,7 @@ class Study:
 
     def arrivals(self, timetable: Sequence[TrainTimes], trial: Trial) -> Floats:
         """By day and stop, when the group's trains would have arrived. The timetable lists them in today's order."""
-        return self._replay(timetable, trial, self.patience_s)
+        return self._replay(timetable, trial, self._working)
 
     def outcome(self, timetable: Sequence[TrainTimes], trial: Trial) -> Outcome:
         """Test any timetable of the group's trains, valid or not. ``evaluation.compare`` sets two side by side."""
@@ -80,23 +90,39 @@ class Study:
         """The measures of delay for what really happened."""
         return self._judge(self._planned_today, self._planned_today.arrive + delays, trial)
 
-    @cached_property
+    @property
     def patience_s(self) -> float:
-        """How much delay it must save for the controller to move a meet or an overtaking.
+        """How much delay it must save for the controller to move a meet or an overtaking."""
+        return self._working.patience_s
 
-        Railways differ, so it is the value with which today's timetable best replays the training days.
+    @property
+    def has_more_track(self) -> bool:
+        """Whether the trains run as if there were more track than plans may assume."""
+        return self._working.railway is not self.today.problem
+
+    @cached_property
+    def _working(self) -> _Working:
+        """Railways differ, so this is the one with which today's timetable best replays the training days.
+
+        Tracks that nobody gave are assumed to be few, which is safe for a plan but can invent waits in a replay.
         """
         trial = self.observations.trial(TRAINING_ROLES)
-        known, errors = ~np.isnan(trial.observed_delay), {}
-        for patience_s in _PATIENCES_S:
-            late = self._replay(self.today.times, trial, patience_s) - self._planned_today.arrive
-            errors[patience_s] = np.abs(np.fmax(late, 0) - np.fmax(trial.observed_delay, 0))[known].sum()
-        return min(errors, key=errors.__getitem__)
+
+        def error(working: _Working) -> float:
+            late = self._replay(self.today.times, trial, working) - self._planned_today.arrive
+            known = ~np.isnan(trial.observed_delay)
+            return float(np.abs(np.fmax(late, 0) - np.fmax(trial.observed_delay, 0))[known].sum())
+
+        railway, roomy = self.today.problem, _without_assumed_limits(self.work, self.today.problem)
+        errors = {patience_s: error(_Working(railway, patience_s)) for patience_s in _PATIENCES_S}
+        if roomy is not None and error(_Working(roomy, _PATIENCES_S[0])) < _CLEARLY_NEARER * min(errors.values()):
+            railway, errors = roomy, {patience_s: error(_Working(roomy, patience_s)) for patience_s in _PATIENCES_S}
+        return _Working(railway, min(errors, key=errors.__getitem__))
 
     @cached_property
     def _keeps_meets(self) -> bool:
         """The optimiser cannot move a meet. Whether its scenarios are nearer the replay with meets kept, or ignored."""
-        if all(section.tracks > 1 for section in self.today.problem.sections):
+        if self.has_more_track or all(section.tracks > 1 for section in self.today.problem.sections):
             return False
         days, times, weights = self.days("days", TRAINING_ROLES), self.today.times, self.passengers.alighting
         problem = self.today.problem.model_copy(update={"scenarios": self.observations.scenarios(days)})
@@ -107,8 +133,8 @@ class Study:
         )
         return bool(abs(kept - moved) <= abs(ignored - moved))
 
-    def _replay(self, timetable: Sequence[TrainTimes], trial: Trial, patience_s: float) -> Floats:
-        problem, pacing = self.today.problem, self.observations.pacing
+    def _replay(self, timetable: Sequence[TrainTimes], trial: Trial, working: _Working) -> Floats:
+        (problem, patience_s), pacing = working, self.observations.pacing
         return replay(problem, timetable, trial.days, trial.ran, pacing=pacing, patience=patience_s).arrive
 
     @cached_property
@@ -124,6 +150,25 @@ class Study:
         origins, known = self.observations.origins, ~np.isnan(trial.observed_delay)
         punctual_s = self.work.settings.robust.punctual_within_s
         return evaluation.outcome(origins, planned, self._planned_today, arrive, known, self.passengers, punctual_s)
+
+
+def _without_assumed_limits(work: Workspace, problem: NetworkProblem) -> NetworkProblem | None:
+    """With two tracks on the sections that are only assumed to be single, and room at every station whose tracks were
+    not given. None if no such section is used both ways."""
+    rows = work.records("sections", source="assumed", both_ways=True)
+    assumed = {frozenset((row["from_station"], row["to_station"])) for row in rows}
+    if not any(frozenset(one.between) in assumed for one in problem.sections):
+        return None
+    open_stations = {row["station"] for row in work.records("station_tracks") if row["source"] in _NOT_GIVEN}
+    sections = (
+        one.model_copy(update={"tracks": 2, "signalling": "headway"}) if frozenset(one.between) in assumed else one
+        for one in problem.sections
+    )
+    stations = (
+        one.model_copy(update={"tracks": None, "total_tracks": None}) if one.id in open_stations else one
+        for one in problem.stations
+    )
+    return problem.model_copy(update={"sections": tuple(sections), "stations": tuple(stations)})
 
 
 def by_stop(timetable: Sequence[TrainTimes]) -> Planned:
