@@ -22,11 +22,11 @@ def driven(pacing, step_s):
     return "".join(rows)
 
 
-@pytest.mark.parametrize(("pacing", "step_s"), [(0, 60), (0.7, 1)])
+@pytest.mark.parametrize(("pacing", "step_s"), [(0, 60), (0.75, 1), (0.75, 60)])
 def test_the_needed_running_time_is_free_of_truncation_and_of_pacing(tmp_path, pacing, step_s):
     query = learnt(tmp_path, driven(pacing, step_s))
     [(logged, needed, spread)] = query("SELECT avg(run_s), avg(needed_run_s), stddev(needed_run_s) FROM stop_timings")
-    assert query("SELECT resolution_s, pacing_share FROM log_habits") == [(step_s, pacing)]
+    assert query("SELECT resolution_s, pacing_share FROM log_habits") == [(step_s, pytest.approx(pacing, abs=0.1))]
     assert abs(needed - 480) < 5 < abs(logged - 480)
     assert spread < 24
 

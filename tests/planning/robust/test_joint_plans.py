@@ -60,3 +60,14 @@ def test_the_parts_are_approved_and_withdrawn_together(project):
     assert [one for (one,) in published(project, approved)] == parts(project)
     approve(project, parts(project)[1], withdraw=True)
     assert published(project, approved) == []
+
+
+@pytest.mark.parametrize(("given", "more_track"), [("", True), ("[line.M]\ntracks_to_next = 1", False)])
+def test_track_that_is_only_assumed_single_invents_no_waits_in_the_replay(tmp_path, given, more_track):
+    runs = [run(day, "1", "AB", EIGHT, late=401 * (day % 2)) for day in range(16)]
+    runs += [run(day, "2", "BA", EIGHT + 720, late=1) for day in range(16)]
+    made = make_project(tmp_path, {"running_times/log.csv": log(*runs, line="M")}, given)
+    build_and_publish(made, "robust_plans")
+    joint = dict(published(made, "SELECT name, value FROM kpis WHERE name LIKE 'joint_replay%'"))
+    assert joint["joint_replayed_with_more_track"] == more_track
+    assert (abs(joint["joint_replay_error_pct"]) < 2) == more_track
