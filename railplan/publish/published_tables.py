@@ -3,8 +3,10 @@
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from datetime import UTC
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pyarrow as pa
@@ -27,10 +29,29 @@ def build_tables(
 ) -> None:
     """``files`` holds the rows of each published and versioned table; the marts are built from those."""
     (folder / "tables").mkdir()
-    path = folder / work.project.database.name
-    # An unfinished database is thrown away, so it needs no write-ahead log.
-    options = f"STORAGE_VERSION {literal(STORAGE_VERSION)}, RECOVERY_MODE no_wal_writes"
-    work.db.execute(f"ATTACH {literal(path)} AS published ({options})")
+    with _new_database(work, folder / work.project.database.name):
+        _fill_tables(work, folder, files, catalog, manifests)
+
+
+@contextmanager
+def _new_database(work: Workspace, target: Path) -> Iterator[None]:
+    """It is attached as ``published``."""
+    with ExitStack() as stack:
+        # DuckDB takes a question mark for the start of an address's query, and so cannot write to such a path.
+        path = Path(stack.enter_context(TemporaryDirectory())) / target.name if "?" in str(target) else target
+        # An unfinished database is thrown away, so it needs no write-ahead log.
+        options = f"STORAGE_VERSION {literal(STORAGE_VERSION)}, RECOVERY_MODE no_wal_writes"
+        work.db.execute(f"ATTACH {literal(path)} AS published ({options})")
+        yield
+        # Closing a database hides a failure to write it, such as a full disk; a checkpoint reports it.
+        work.db.execute("CHECKPOINT published; DETACH published")
+        if path != target:
+            shutil.move(path, target)
+
+
+def _fill_tables(
+    work: Workspace, folder: Path, files: Mapping[str, Sequence[Path]], catalog: Catalog, manifests: Sequence[Manifest]
+) -> None:
     # For speed: vacuuming would recompress large tables, and repeated names always compress better without FSST.
     work.db.execute("SET max_vacuum_tasks = 0; SET disabled_compression_methods = 'fsst'")
     work.db.execute(f"CREATE MACRO clock(seconds) AS {database.statement('marts/clock')}")
@@ -51,8 +72,6 @@ def build_tables(
     copied = {table.name for table, copy in zip(given, copies, strict=True) if copy.result()}
     for table in (one for one in tables if one.name not in copied):
         work.db.execute(f"COPY {_target(table)} TO {literal(_parquet(folder, table))} (FORMAT parquet)")
-    # Closing a database hides a failure to write it, such as a full disk; a checkpoint reports it.
-    work.db.execute("CHECKPOINT published; DETACH published")
 
 
 def _version_row(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:

@@ -153,3 +153,10 @@ def test_a_version_is_found_by_the_start_of_its_id(two_lines):
         find_version(two_lines, "current")
     with pytest.raises(BadInput, match="has no version"):
         find_version(two_lines, "../..")
+
+
+@pytest.mark.parametrize("name", ["100%41?", "a*[b] #'c"])
+def test_a_project_in_a_folder_with_an_odd_name_publishes(tmp_path, name):
+    run(project := write_lines(tmp_path / name, red=110))
+    assert published(project, "SELECT objective FROM versions WHERE is_latest") == [(110,)]
+    assert [path.name for path in tmp_path.iterdir()] == [name]
