@@ -8,6 +8,10 @@ least key can always happen, and the day ends:
 - A train takes a station track out of turn only if that leaves room for every train that is due there before it.
 - A train goes ahead of others by *promotion*: its events, as far as the next station where it can stand in nobody's
   way, get keys below all that are not promoted.
+
+On a large network whose tracks are only inferred, queues can spread until most trains stand for hours, which the real
+railway avoids with tracks that no timetable shows. So once very many trains are blocked at once, no train waits long
+for the rest of that day: it is taken to find another track. That too ends the day.
 """
 
 import heapq
@@ -22,6 +26,7 @@ from railplan.models.solving.kernels import inlined, inner, kernel
 PENDING, CANCELLED = np.inf, -np.inf
 NOBODY = -1
 _RECONSIDER_S = 30.0
+_MANY_BLOCKED, _LONGEST_WAIT_S = 32, 900.0
 _LONGEST_DAY_S = 1e8
 
 EVENT_STATE = record_type(float64=["at", "need", "not_before", "aim", "knock_on"], int64=["key", "caused_by"])
@@ -68,7 +73,7 @@ def run_day(railway: Railway, day: Day) -> bool:
     events, trains = railway.events, day.trains
     agenda = [(train.due, events[train.next].rank, i) for i, train in enumerate(trains) if train.due < PENDING]
     heapq.heapify(agenda)
-    blocked = [0][:0]
+    blocked, is_jammed = [0][:0], False
     while agenda:
         now, rank, i = heapq.heappop(agenda)
         train = trains[i]
@@ -79,6 +84,9 @@ def run_day(railway: Railway, day: Day) -> bool:
         if train.blocked:
             blocked.remove(i)
         e, wait = train.next, _wait(railway, day, train.next, now)
+        is_jammed = is_jammed or len(blocked) > _MANY_BLOCKED
+        if is_jammed and now - train.ready > _LONGEST_WAIT_S:
+            wait = Wait(now, wait.train)
         promoted = wait.until == PENDING and _go_ahead(railway, day, e, now)
         train.blocked = wait.until == PENDING and not promoted
         if wait.until <= now:

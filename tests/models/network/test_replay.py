@@ -102,3 +102,12 @@ def test_a_controller_who_never_changes_the_order_plays_the_optimisers_scenarios
     problem, planned = changed(problem, stations=roomy), np.concatenate([one.arrive for one in problem.reference])
     arrive = replay(problem, problem.reference, days_of(problem), patience=math.inf).arrive
     assert np.array_equal(arrive - planned, lateness(problem, problem.reference))
+
+
+@pytest.mark.parametrize(("count", "waits"), [(10, True), (40, False)])
+def test_in_a_jam_of_very_many_trains_they_are_taken_to_find_another_track(count, waits):
+    opposing = (("BA", path(f"down {k}", 600 * k, 600 * k + 300)) for k in range(1, count))
+    problem = railway(("AB", path("stuck", 0, 300)), *opposing)
+    run = np.array([[50_000, 0, *[300, 0] * (count - 1)]])
+    depart = replay(problem, problem.reference, Days(np.zeros((1, count)), run, 0 * run)).depart[0]
+    assert (depart[2] >= 50_000) == waits
