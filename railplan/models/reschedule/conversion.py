@@ -52,12 +52,16 @@ class Conversion:
         ranges, today = self._railway.ranges, self._railway.events.today[:-1]
         return dispatch_objective / SCALE + float((self._prices * (ranges.earliest - today))[ranges.settled].sum())
 
-    def dispatch_problem(self) -> DispatchProblem:
+    def dispatch_problem(self, guide_is_valid: bool) -> DispatchProblem:
+        """Trains that have not started follow only a valid guide. Otherwise they would displace the settled ones."""
         self._tie_links()
         routes = list(self._routes.values())
         since = max(self._now, min(steps[0].earliest for steps in routes) - DAY_S)
         booked = list(self._railway.bookings.as_trains(since, self._zero))
-        guided = [event for n, steps in enumerate(routes) for event in self._guided(n, steps)]
+        railway = self._railway
+        started = railway.ranges.settled[railway.events.origin[list(self._routes)]]
+        follows = started | (guide_is_valid or not railway.ranges.settled.any())
+        guided = [event for n, steps in enumerate(routes) if follows[n] for event in self._guided(n, steps)]
         guided += [
             (operation.start_lb, 4 if operation.resources else -1, n, k)
             for n, operations in enumerate(booked, len(routes))

@@ -44,7 +44,7 @@ def _solve(problem: RescheduleProblem, settings: SolveSettings, *, improve: bool
     conversion = Conversion(problem, retiming.rules, ranges, guide, retiming.prayer_stops(guide))
     if conversion.stranded:
         return NetworkPlan(status="infeasible", explanation=_without_prayer(problem, conversion.stranded))
-    converted, plans = conversion.dispatch_problem(), []
+    converted, plans = conversion.dispatch_problem(as_planned is not None), []
     solvers = [first_come_rule.solve] * (problem.minimise == "delay" or not improve) + [fast.solve] * improve
     for solver in solvers:
         limit = settings.time_limit and max(deadline.left_s, 0.01)
