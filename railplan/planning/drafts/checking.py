@@ -1,6 +1,7 @@
 """The rules that a draft breaks, and which of them today's timetable breaks too."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from railplan.models.network import checker
@@ -8,8 +9,11 @@ from railplan.models.network.checker import Fault
 from railplan.models.network.checker_conflicts import beyond
 from railplan.models.network.prayers import PrayerRule
 from railplan.models.network.problem import NetworkProblem, Train, TrainTimes
+from railplan.planning.corridor.today import Corridor
+from railplan.planning.drafts.matching import Extra
+from railplan.planning.limits.given import NO_LIMITS
 from railplan.planning.network.conflicts import conflict_rows
-from railplan.planning.network.today import Network
+from railplan.planning.network.today import Member, Network
 from railplan.warehouse.workspace import Workspace
 
 Row = dict[str, Any]
@@ -34,16 +38,35 @@ def with_prayer_stops(problem: NetworkProblem, train: Train, times: TrainTimes) 
     return times.model_copy(update={"prayer_stops": stops})
 
 
-def draft_conflicts(work: Workspace, today: Network, draft: Sequence[TrainTimes]) -> list[tuple[set[str], Row]]:
-    """Rows of ``draft_conflicts``, the new ones first, each with the ids of its trains."""
-    found = _faults(today, draft)
+def draft_conflicts(
+    work: Workspace, today: Network, draft: Sequence[TrainTimes], extras: Sequence[Extra]
+) -> list[tuple[set[Corridor], Row]]:
+    """Rows of ``draft_conflicts``, the new ones first, each with the corridors of its trains."""
+    whole = _with_extras(today, extras)
+    corridors = {train.id: one.corridor for train, one in zip(whole.problem.trains, whole.members, strict=True)}
+    found = _faults(whole, (*draft, *whole.times[len(draft) :]))
     new = beyond(_faults(today, today.times), found)
     inherited = sorted(set(found) - set(new), key=lambda fault: (fault.time, fault.sentence))
     return [
-        (set(fault.trains), row | {"is_new": is_new})
+        ({corridors[name] for name in fault.trains}, row | {"is_new": is_new})
         for faults, is_new in ((new, True), (inherited, False))
-        for fault, row in conflict_rows(work, today, faults, even_doubtful=is_new)
+        for fault, row in conflict_rows(work, whole, faults, even_doubtful=is_new)
     ]
+
+
+def _with_extras(today: Network, extras: Sequence[Extra]) -> Network:
+    trains, times = list(today.problem.trains), list(today.times)
+    for _, train, own in extras:
+        taken, name = {one.id for one in trains}, train.id
+        while name in taken:
+            name += " (another)"
+        trains.append(train.model_copy(update={"id": name}))
+        times.append(with_prayer_stops(today.problem, train, own).model_copy(update={"id": name}))
+    return replace(
+        today.with_problem(trains=tuple(trains), reference=tuple(times)),
+        members=(*today.members, *(Member(one.corridor, one.train.id) for one in extras)),
+        limits=(*today.limits, *[NO_LIMITS] * len(extras)),
+    )
 
 
 def _faults(today: Network, timetable: Sequence[TrainTimes]) -> list[Fault]:

@@ -1,14 +1,14 @@
 """Finds which of today's trains each train of a draft is, and gives it a time at every station of its route."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 from railplan.errors import BadInput
-from railplan.models.network.problem import TrainTimes
+from railplan.models.network.problem import Train, TrainTimes
 from railplan.notation import day_kinds
 from railplan.notation.clock import DAY_S, clock
 from railplan.notation.names import did_you_mean, find_name, loose_key, name_key, some_of
@@ -28,11 +28,20 @@ class _Known(NamedTuple):
     stops: list[Row]
 
 
+class Extra(NamedTuple):
+    """A train that does not run today, in the corridor of one whose route it follows. Its id is its name."""
+
+    corridor: Corridor
+    train: Train
+    times: TrainTimes
+
+
 @dataclass
 class Matched:
     trains: dict[Member, Stated] = field(default_factory=dict)
+    extras: list[Extra] = field(default_factory=list)
     unknown: list[str] = field(default_factory=list)
-    """The trains that today's timetable lacks."""
+    """The trains that today's timetable lacks, and whose route none of its trains has."""
     notes: list[str] = field(default_factory=list)
 
 
@@ -43,20 +52,22 @@ def match_trains(work: Workspace, stops: list[Row], day_kind: str | None) -> Mat
     for run in matcher.on_wanted_days(runs):
         try:
             found = matcher.match(run)
+            extras = [] if found else list(matcher.as_extra(run))
             for member, stated in found.items():
                 if matched.trains.setdefault(member, stated) != stated:
                     raise BadInput(f"it has two sets of times for {member.corridor.day_kind}; choose with --day-kind")
         except BadInput as error:
             faults.append(f"{run[0]['file']}, train {run[0]['train']}: {error}")
         else:
-            matched.unknown += [] if found or run[0]["train"] in matched.unknown else [run[0]["train"]]
+            matched.extras += [one for one in extras if one not in matched.extras]
+            matched.unknown += [] if found or extras or run[0]["train"] in matched.unknown else [run[0]["train"]]
     if faults:
         more = [f"... and {len(faults) - _MOST_SHOWN:,} more"] * (len(faults) > _MOST_SHOWN)
         raise BadInput("\n".join([*faults[:_MOST_SHOWN], *more]))
-    if not matched.trains:
+    if not (matched.trains or matched.extras):
         raise BadInput(
-            f"None of the draft's trains ({some_of(matched.unknown, 5)}) runs today on its days. Trains are matched "
-            f"by name, and today's are {some_of(matcher.train_names, 5)}"
+            f"None of the draft's trains ({some_of(matched.unknown, 5)}) runs today on its days, or on a route of "
+            f"today's. Trains are matched by name, and today's are {some_of(matcher.train_names, 5)}"
         )
     if matcher.strange_stations:
         names = some_of(sorted(matcher.strange_stations))
@@ -120,6 +131,22 @@ class _Matcher:
             )
         return dict(self._on_one_line(run, candidates) for candidates in by_kind.values())
 
+    def as_extra(self, run: list[Row]) -> Iterator[Extra]:
+        """For each kind of day, along the train of today that has its stations and is nearest to it in speed."""
+        days, rows = self._wanted or run[0]["day_kind"], [row for row in run if row["arrive_s"] is not None]
+        stations, guides = [self._station(row["station"]) for row in rows], defaultdict(list)
+        if len(rows) < 2:
+            return
+        for known in (one for named in self._by_name.values() for one in named):
+            kind, places = known.member.corridor.day_kind, _places(known.stops, stations)
+            if places and (days == day_kinds.DAILY or day_kinds.overlap(days, kind)):
+                takes_s = known.stops[places[-1]]["arrive_s"] - known.stops[places[0]]["depart_s"]
+                guides[kind].append((abs(takes_s - rows[-1]["arrive_s"] + rows[0]["depart_s"]), known, places))
+        for options in guides.values():
+            _, guide, places = min(options, key=itemgetter(0))
+            timed = {j - places[0]: row for j, row in zip(places, rows, strict=True)}
+            yield _extra(guide.member.corridor, guide.stops[places[0] : places[-1] + 1], timed)
+
     def _on_one_line(self, run: list[Row], candidates: Iterable[_Known]) -> tuple[Member, Stated]:
         fitting, misfits = [], []
         for known in candidates:
@@ -165,6 +192,29 @@ class _Matcher:
             exact = typed if typed in self._stations else find_name(typed, self._stations, self._aliases)
             self._spellings[typed] = exact or (near[0] if len(near) == 1 else None)
         return self._spellings[typed]
+
+
+def _places(stops: Sequence[Row], stations: Sequence[str | None]) -> list[int]:
+    """Where a route has those stations in that order. It is empty if the route does not."""
+    ahead = iter(enumerate(stops))
+    places = [next((j for j, stop in ahead if stop["station"] == station), -1) for station in stations]
+    return places if min(places) >= 0 else []
+
+
+def _extra(corridor: Corridor, guide: Sequence[Row], timed: Mapping[int, Row]) -> Extra:
+    """It passes the stations for which it has no time. Nothing is known of how fast it can run."""
+    name, route = timed[0]["train"], tuple(stop["station"] for stop in guide)
+    passing = (0, *accumulate(there["arrive_s"] - here["depart_s"] for here, there in pairwise(guide)))
+    times = completed(TrainTimes(id=name, arrive=passing, depart=passing), _stated(timed, route, timed[0]["depart_s"]))
+    train = Train(
+        id=name,
+        stations=route,
+        calls=tuple(j in (0, len(route) - 1) or (j in timed and not timed[j]["passes"]) for j in range(len(route))),
+        min_run=times.runs,
+        min_dwell=(0,) * len(route),
+        train_class=timed[0]["train_class"],
+    )
+    return Extra(corridor, train, times)
 
 
 def _stated(timed: Mapping[int, Row], route: Sequence[str], leaves_today_s: int) -> Stated:

@@ -1,7 +1,7 @@
 """A draft as versions: one for each line, direction and kind of day that it changes."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from railplan.planning.corridor.current import CORRIDOR_FOLDERS
 from railplan.planning.corridor.today import Corridor, mean_journey_s
 from railplan.planning.drafts import bases
 from railplan.planning.drafts.checking import draft_conflicts, with_prayer_stops
-from railplan.planning.drafts.matching import Stated, completed, match_trains
+from railplan.planning.drafts.matching import Extra, Stated, completed, match_trains
 from railplan.planning.drafts.testing import UNTESTED, DraftTest
 from railplan.planning.network.prayers import with_network_prayers
 from railplan.planning.network.today import Group, Member, Network, load_network
@@ -49,11 +49,14 @@ def evaluate_draft(
     by_group: dict[Group, dict[Member, Stated]] = defaultdict(dict)
     for member, stated in matched.trains.items():
         by_group[group_of[member.corridor]][member] = stated
+    for extra in matched.extras:
+        by_group.setdefault(group_of[extra.corridor], {})
     remarks = [*matched.notes]
     if matched.unknown:
-        remarks.append(f"Left out, unchecked, as today's timetable has no such train: {some_of(matched.unknown)}.")
+        remarks.append(f"Left out, unchecked, as no train of today has such a route: {some_of(matched.unknown)}.")
     logged = work.query("derived/observed_groups").fetchall() if work.has_rows("stop_timings") else []
-    request = _Request(work, ", ".join(dict.fromkeys(path.name for path in paths)), under, robust, remarks)
+    label = ", ".join(dict.fromkeys(path.name for path in paths))
+    request = _Request(work, label, under, robust, matched.extras, remarks)
     made = [one for group in sorted(by_group) for one in request.propose(group, by_group[group], group in logged)]
     return Evaluated(made, files.notes)
 
@@ -64,6 +67,7 @@ class _Request:
     label: str
     under: list[Manifest]
     robust: list[Manifest]
+    extras: list[Extra]
     remarks: list[str]
 
     def propose(self, group: Group, stated: Mapping[Member, Stated], is_logged: bool) -> list[str]:
@@ -72,14 +76,18 @@ class _Request:
         base, robust = (bases.first_in(today, manifests) for manifests in (self.under, self.robust))
         draft = _laid_over(today, bases.times_of(work.project, today, base) if base else today.times, stated)
         test = study and DraftTest(study, draft, bases.times_of(work.project, today, robust) if robust else None)
-        conflicts, (problem, plan) = draft_conflicts(work, today, draft), _as_given(today.problem, draft)
+        extras = [one for one in self.extras if one.corridor in today.corridors]
+        conflicts, (problem, plan) = draft_conflicts(work, today, draft, extras), _as_given(today.problem, draft)
         parents, parts, remarks = versions_in(work, "current_plans"), {}, list(self.remarks)
         if len(stated) < len(draft):
             whose = f"the times of {base.version_id} and its plan" if base else "today's times"
             remarks.append(f"The trains that the draft does not have keep {whose}.")
-        for corridor in _parts(today, draft, stated):
+        if extras:
+            names = some_of([one.train.id for one in extras])
+            remarks.append(f"Checked for conflicts, but neither replayed nor exported, as new trains: {names}.")
+        for corridor in _parts(today, draft, [*stated, *extras]):
             trains = today.corridors[corridor]
-            own = [row for ids, row in conflicts if not ids.isdisjoint(draft[i].id for i in trains)]
+            own = [row for corridors, row in conflicts if corridor in corridors]
             sentences, tested = test.about(trains) if test else ([UNTESTED], {})
             kpis = _planned_kpis(today, draft, trains) | tested | _conflict_kpis(own, conflicts, tested)
             journeys = verdicts.journeys(kpis["journey_change_pct"].value)
@@ -106,9 +114,9 @@ def _laid_over(today: Network, base: Sequence[TrainTimes], stated: Mapping[Membe
     )
 
 
-def _parts(today: Network, draft: Sequence[TrainTimes], stated: Mapping[Member, Stated]) -> list[Corridor]:
+def _parts(today: Network, draft: Sequence[TrainTimes], drafted: Iterable[Member | Extra]) -> list[Corridor]:
     """The draft's own corridors, and then the other direction of their lines, where that is not as today."""
-    own = dict.fromkeys(member.corridor for member in stated)
+    own = dict.fromkeys(one.corridor for one in drafted)
     lines = {corridor.line for corridor in own}
     changed = (
         corridor
@@ -144,7 +152,7 @@ def _planned_kpis(today: Network, draft: Sequence[TrainTimes], trains: range) ->
 
 
 def _conflict_kpis(
-    own: list[dict[str, Any]], conflicts: list[tuple[set[str], dict[str, Any]]], tested: Mapping[str, Kpi]
+    own: list[dict[str, Any]], conflicts: list[tuple[set[Corridor], dict[str, Any]]], tested: Mapping[str, Kpi]
 ) -> dict[str, Kpi]:
     """No part of a draft is better than today while any part adds a conflict."""
     added = sum(row["is_new"] for _, row in conflicts)

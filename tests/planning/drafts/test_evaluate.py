@@ -126,19 +126,36 @@ def test_a_mistyped_time_is_refused(project, robust, tmp_path, typo):
 
 
 def test_other_trains_keep_todays_times_unless_a_base_is_named(project, robust, tmp_path):
-    path = written(tmp_path, planned("1", "ABC", LATER), planned("9", "AB", ["12:00", "12:10"]))
+    path = written(tmp_path, planned("1", "ABC", LATER), planned("9", "AZ", ["12:00", "12:10"]))
     [draft] = tried(project, path)
     assert [(row["train"], row["change"]) for row in rows(draft, "timetable_changes")] == [
         ("1", "arrives and leaves 1 min later")
     ]
-    assert "today's timetable has no such train: 9." in read_manifest(draft).summary
+    assert "no train of today has such a route: 9." in read_manifest(draft).summary
     assert [kpis(one)["trains_changed"] for one in tried(project, path, base=robust.name)] == [2, 2]
+
+
+@pytest.mark.parametrize(
+    ("route", "times", "opposed_on"),
+    [
+        ("BA", ["08:03", "08:09"], ["A - B"]),
+        ("CA", ["07:50", "08:08"], ["A - B"]),
+        ("CBA", ["03:00", ("03:10", "03:12"), "03:22"], []),
+    ],
+)
+def test_a_train_that_does_not_run_today_is_checked_for_conflicts(project, tmp_path, route, times, opposed_on):
+    [draft] = tried(project, written(tmp_path, planned("9", route, times)))
+    found = [row for row in rows(draft, "draft_conflicts") if row["is_new"]]
+    with_the_first = [row for row in found if {row["train"], row["other_train"]} == {"1", "9"}]
+    assert [row["place"] for row in with_the_first if row["kind"] == "opposing"] == opposed_on
+    assert (kpis(draft)["new_conflicts"], bool(found)) == (len(found), bool(opposed_on))
+    assert "neither replayed nor exported, as new trains: 9." in read_manifest(draft).summary
 
 
 @pytest.mark.parametrize(
     ("train", "words"),
     [
-        (planned("7", "ABC", LATER), r"None of the draft's trains \(7\)"),
+        (planned("7", "ACB", LATER), r"None of the draft's trains \(7\)"),
         (planned("1", ["A", "Bb", "C"], LATER), "train 1: today's timetable has no station 'Bb'"),
         (planned("1", "ACB", LATER), r"train 1: it comes to B \(row 4\), in another order"),
         (planned("1", "AB", LATER[:2]), "train 1: it has no time at C"),
