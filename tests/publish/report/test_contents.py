@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from railplan.publish.report import decision, text
-from railplan.publish.report.published import JointPlan, Version
+from railplan.publish.report.published import JointPlan, Published, Version
 from railplan.publish.report.writing import refresh_report
 from railplan.publish.report.yard_map import yard_positions
 from tests.projects import build_and_publish, make_project, published
@@ -33,8 +33,7 @@ class OnlyVersions:
         self.versions = versions
         self.joint_plans = [JointPlan(parts)] if (parts := [one for one in versions if one.joint_plan_id]) else []
 
-    def of_model(self, *models):
-        return [one for one in self.versions if one.model in models]
+    of_model, plans = Published.of_model, Published.plans
 
     def rows(self, *_):
         return []
