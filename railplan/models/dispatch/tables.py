@@ -64,7 +64,7 @@ def tables_of(problem: DispatchProblem) -> Tables:
             rows.append((operation.start_lb, latest, operation.min_duration, train, *spans))
     table = np.array(rows, _OPERATION)
     costs = _costs(problem, table, outside)
-    penalty = 1 + 100 * costs["coeff"].sum() + costs["increment"].sum()
+    penalty = 1 + problem.longest_wait * costs["coeff"].sum() + costs["increment"].sum()
     clock_count = len(problem.trains) + len(clocks)
     return Tables(table, np.array(uses, _USE), np.array(successors, np.uint32), costs, outside, clock_count, penalty)
 

@@ -71,6 +71,8 @@ class Conversion:
             trains=(*map(self._operations, routes), *map(tuple, booked)),
             objective=tuple(cost for n, steps in enumerate(routes) for cost in self._costs(n, steps)),
             reference=tuple(Event(time=time, train=n, operation=k) for time, _, n, k in sorted(guided)),
+            # A gap between settled trains that is a second too short can mean a wait of hours for the next.
+            longest_wait=DAY_S,
         )
 
     def times(self, plan: DispatchPlan) -> Ints:

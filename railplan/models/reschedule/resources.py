@@ -67,10 +67,13 @@ class Sections:
                 for k in range(len(self._shares[way])):
                     yield self._name("both tracks" if one.one_track else "open", way, k), one.start, one.end
 
-    def _blocks(self, way: Way, train_class: str | None, sharing: bool) -> list[Block]:
-        """With ``sharing``, the train runs as on single track, and so need not avoid the closure of one track."""
+    def _blocks(self, way: Way, train_class: str | None, sharing: bool, has_entered: bool = False) -> list[Block]:
+        """With ``sharing``, the train runs as on single track, and so need not avoid the closure of one track.
+
+        One that ``has_entered`` already runs on, whatever closes.
+        """
         section, shares, blocks = self.of[way], self._shares[way], []
-        needs = {"both tracks" if one.one_track else "open" for one in self._closures[way]}
+        needs = {"both tracks" if one.one_track else "open" for one in self._closures[way] if not has_entered}
         for k, (begins, ends) in enumerate(shares):
             release = self._headway(way, train_class) if k in (0, len(shares) - 1) else 0
             uses = {self._name("block", way, k): release}

@@ -120,7 +120,7 @@ class Route:
             is_guided = fits and sharing == shares
             if is_under_way and not is_guided:
                 continue
-            blocks = sections.blocks(way, railway.problem.trains[self._train].train_class, sharing)
+            blocks = sections.blocks(way, railway.problem.trains[self._train].train_class, sharing, is_under_way)
             for k, (uses, begins, finishes) in enumerate(blocks[-1 - trains_ahead :] if is_under_way else blocks):
                 step = Step(departure, self._earliest(departure), uses=uses + track, is_event=k == 0)
                 step.duration = round(finishes * run) - round(begins * run)

@@ -5,7 +5,7 @@ from pydantic import ValidationError
 
 from railplan.models.network.problem import ClassHeadway, Link, NetworkPlan, Prayer, Window
 from railplan.models.registry import check, solve
-from railplan.models.reschedule.problem import Closure
+from railplan.models.reschedule.problem import Closure, event_times
 from railplan.models.solving.settings import SolveSettings
 from tests.models.reschedule.line import line, minutes, train
 
@@ -77,6 +77,33 @@ def test_a_train_on_a_section_goes_on_though_another_has_priority():
     trains = train("1", "ABC", 0), train("2", "BA", 4, priority=9)
     assert minutes(solve(line(*trains), QUICK))["2"][0] == 4
     assert minutes(solve(line(*trains, now=60, settled={"1": (0,)}), QUICK))["2"][0] == 10
+
+
+def among_many(*trains, **more):
+    """With enough later trains that the search is not finished by HiGHS. They are settled."""
+    later = [train(f"later {n}", "ABC", 300 + 30 * n) for n in range(60)]
+    settled = more.pop("settled", {}) | {times.id: event_times(times) for _, times in later}
+    return line(*trains, *later, settled=settled, **more)
+
+
+def test_a_train_waits_long_for_a_gap_if_the_first_is_a_second_too_short():
+    problem = among_many(train("X", "AB", 0), train("2", "BA", 10), settled={"2": (599, 3000)})
+    assert minutes(solve(problem, QUICK))["X"] == [50, 60]
+
+
+def test_a_train_waits_out_a_closure_that_it_would_miss_by_a_second():
+    problem = among_many(train("X", "BC", 0), closures=[Closure(between=("B", "C"), start=599, end=7200)])
+    assert minutes(solve(problem, QUICK))["X"] == [120, 130]
+
+
+@pytest.mark.parametrize("signalling", ["absolute", "headway"])
+@pytest.mark.parametrize("start", [1, 2])
+def test_a_train_that_is_on_a_section_as_it_closes_leaves_the_others_free_to_change_order(signalling, start):
+    """In the planned order 2 would wait at A for 3, which is 30 minutes late."""
+    late = train("3", "BA", 1, windows=[Window(stop=0, earliest=1860)])
+    trains = train("1", "BC", 0), late, train("2", "AB", 11)
+    problem = line(*trains, section={"signalling": signalling}, closures=closed(start, 45), now=60, settled={"1": (0,)})
+    assert minutes(solve(problem, QUICK)) == {"1": [0, 10], "3": [31, 41], "2": [11, 21]}
 
 
 def test_a_late_train_stops_for_a_prayer_from_which_it_was_exempt():
