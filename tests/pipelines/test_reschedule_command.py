@@ -89,6 +89,8 @@ def test_a_meet_moves_for_a_late_train_unless_it_is_too_late_for_that(project):
     assert changes(project, late=["12=25"], now="08:05")[0][1].startswith("15 waits at B for 12, until 08:36")
     said, notes = changes(project, late=["12=20"], now="08:25")
     assert "which has held 15" in notes and said[1].startswith("15 waits at C")
+    said, _ = changes(project, late=["12=40@A"], now="08:25")
+    assert said[1].startswith("15 waits at C for its turn in the planned order, until 08:25")
 
 
 def test_priorities_come_from_the_table_of_limits(tmp_path):
@@ -117,6 +119,33 @@ def test_an_extra_train_moves_others_only_if_allowed(project):
         "X leaves B at 08:21; reaches A at 08:31",
     ]
     assert len(changes(project, extra=extra, **CLOSURE)[0]) == 3
+
+
+def test_an_extra_train_may_go_further_than_any_one_train_does(tmp_path):
+    project = project_with(tmp_path, run("12", "ABC", 0), planned("14", "BCD", ["09:00", "09:12", "09:27"], line="L"))
+    assert changes(project, extra=["X,A,D,11:00"]) == (
+        ["X leaves A at 11:00; reaches D at 11:35"],
+        "X has the running times, calls and priority of 12, and further on of 14.",
+    )
+
+
+@pytest.mark.parametrize("is_given", [False, True])
+def test_an_overlap_that_rounding_explains_moves_no_train_unless_the_track_is_given(tmp_path, is_given):
+    """12 and 15 seem to share C - D for a minute. 18 runs hours later."""
+    files = {} if is_given else {"network/l.csv": "line,station\nL,A\nL,B\nL,C\nL,D\n"}
+    project = project_with(tmp_path, run("12", "ABCD", 0), run("15", "DCBA", 29), run("18", "ABCD", 300), **files)
+    cleared = ["15 waits at D for 12, until 08:30; arrives 1 min late"] * is_given
+    said, notes = changes(project)
+    assert (said, "rounded" in notes) == (cleared, not is_given)
+    assert changes(project, late=["18=5"])[0] == [*cleared, "18 is 5 min late at A; arrives 5 min late"]
+    assert changes(project, late=["12=5"])[0][1].endswith("arrives 6 min late")
+
+
+def test_a_wait_for_a_unit_that_is_only_guessed_says_so(tmp_path):
+    project = project_with(tmp_path, run("12", "ABCD", 0), run("15", "DCBA", 40))
+    said, notes = changes(project, late=["12=20"])
+    assert "for its unit from 12" in said[1] and "Which unit works 15 is a guess" in notes
+    assert changes(project, late=["12=2"])[1] == ""
 
 
 def test_a_request_that_cannot_be_met_says_what_would_be_possible(project):

@@ -12,7 +12,7 @@ from railplan.planning.network.prayers import with_network_prayers
 from railplan.planning.network.today import Group, Member, Network, load_network
 from railplan.warehouse.workspace import Workspace
 
-_ROUNDING_S = 120
+ROUNDING_S = 120
 """Times in whole minutes can seem to miss a limit by this much."""
 
 Row = dict[str, Any]
@@ -66,7 +66,7 @@ def conflict_rows(
         if fault.kind == "following":
             pair = [classes[name] for name in fault.trains]
             is_inferred &= by_class.isdisjoint((*pair, frozenset(place)) for place in (fault.stations, ()))
-        is_doubtful = is_interpolated or (fault.kind != "following" and fault.short_s <= _ROUNDING_S)
+        is_doubtful = is_interpolated or (fault.kind != "following" and fault.short_s <= ROUNDING_S)
         if is_inferred and is_doubtful and not even_doubtful:
             continue
         row = trains[-1].corridor._asdict() | {

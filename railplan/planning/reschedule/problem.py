@@ -1,21 +1,24 @@
 """A case as a rescheduling problem."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from railplan.errors import BadInput
+from railplan.models.network import checker
+from railplan.models.network.checker import Fault
 from railplan.models.network.problem import Train, TrainTimes, Window
 from railplan.models.reschedule.problem import Closure, RescheduleProblem, event_times
 from railplan.notation.clock import clock
 from railplan.notation.names import find_name
 from railplan.planning.limits.given import NO_LIMITS
+from railplan.planning.network.conflicts import conflict_rows
 from railplan.planning.network.today import Member, Network
 from railplan.planning.reschedule.requests import Extra, Late
 from railplan.planning.reschedule.scope import Scope
-from railplan.settings import Settings
 from railplan.settings.reschedule import RescheduleCase
+from railplan.warehouse.workspace import Workspace
 
 MOST_DELAY_S = 6 * 3600
 """No train is later than this, beyond the longest that the case itself can hold one up."""
@@ -30,6 +33,8 @@ class Asked(NamedTuple):
     extra: dict[str, str]
     """By id, the train that each extra one runs like."""
     late: dict[str, Window]
+    doubtful: frozenset[Fault]
+    """Today's conflicts that may be no more than rounded or interpolated times."""
 
     @property
     def label(self) -> str:
@@ -49,11 +54,11 @@ class Asked(NamedTuple):
         return ", ".join(parts if case.now is None else [*parts, f"as of {clock(case.now)}"])
 
 
-def ask(today: Network, scope: Scope, case: RescheduleCase, settings: Settings) -> Asked:
+def ask(work: Workspace, today: Network, scope: Scope, case: RescheduleCase) -> Asked:
     trains = (
         train.model_copy(update={"weight": own.value("priority", by_class)})
         for train, own in zip(today.problem.trains, today.limits, strict=True)
-        for by_class in [settings.timetable.priorities.get(train.train_class or "", 1)]
+        for by_class in [work.settings.timetable.priorities.get(train.train_class or "", 1)]
     )
     network, extra, late = today.with_problem(trains=tuple(trains)), dict[str, str](), dict[str, Window]()
     for line, one in scope.late:
@@ -65,7 +70,9 @@ def ask(today: Network, scope: Scope, case: RescheduleCase, settings: Settings) 
         if case.now is not None and wanted.earliest < case.now:
             raise BadInput(f"extra train {wanted.train}: {clock(wanted.earliest)} is before now, {clock(case.now)}")
         network, extra[wanted.train] = _with_extra(network, line, wanted, set(extra))
-    return Asked(network, scope, case, extra, late)
+    conflicts = checker.conflicts(today.problem, today.times)
+    doubtful = frozenset(conflicts) - {fault for fault, _ in conflict_rows(work, today, conflicts)}
+    return Asked(network, scope, case, extra, late, doubtful)
 
 
 def problem_of(asked: Asked, destination_share: float, *, with_limits: bool) -> RescheduleProblem:
@@ -130,22 +137,27 @@ def _late_window(train: Train, times: TrainTimes, late: Late, now: int | None) -
 
 
 def _with_extra(network: Network, line: str, extra: Extra, others: set[str]) -> tuple[Network, str]:
-    """The network with the extra train last among those of its corridor, and the name of the train that it is like."""
+    """The network with the extra train last among those of its corridor, and the trains that it is like, in words."""
     if taken := find_name(extra.train, [member.name for member in network.members]):
         raise BadInput(f"extra train {extra.train}: there is a train {taken} already; give it another name")
-    i, first, last = _model_for(network, line, extra, others)
-    model, times, own = network.problem.trains[i], network.times[i], slice(first, last + 1)
-    calls = (True, *(model.calls or (True,) * len(model.stations))[first + 1 : last], True)
-    dwells, runs = (0, *model.min_dwell[first + 1 : last], 0), times.runs[first:last]
+    models = list(_models_for(network, line, extra, others))
+    stations, calls, dwells, runs = [extra.origin], [True], [0], list[int]()
+    for i, first, last in models:
+        like, own = network.problem.trains[i], slice(first + 1, last + 1)
+        stations += like.stations[own]
+        calls += (like.calls or (True,) * len(like.stations))[own]
+        dwells += like.min_dwell[own]
+        runs += network.times[i].runs[first:last]
+    calls[-1], dwells[-1], i = True, 0, models[0][0]
     arrive = [extra.earliest + sum(runs[:j]) + sum(dwells[:j]) for j in range(len(dwells))]
     train = Train(
         id=extra.train,
-        stations=model.stations[own],
-        calls=calls,
-        min_run=runs,
-        min_dwell=dwells,
+        stations=tuple(stations),
+        calls=tuple(calls),
+        min_run=tuple(runs),
+        min_dwell=tuple(dwells),
         latest=extra.latest,
-        **model.model_dump(include={"weight", "prays", "train_class"}),
+        **network.problem.trains[i].model_dump(include={"weight", "prays", "train_class"}),
     )
     path = TrainTimes(id=train.id, arrive=tuple(arrive), depart=tuple(map(sum, zip(arrive, dwells, strict=True))))
     corridor = network.members[i].corridor
@@ -157,25 +169,38 @@ def _with_extra(network: Network, line: str, extra: Extra, others: set[str]) -> 
         ),
         members=(*network.members[:k], Member(corridor, train.id), *network.members[k:]),
         limits=(*network.limits[:k], NO_LIMITS, *network.limits[k:]),
-    ), network.members[i].name
+    ), ", and further on of ".join(network.members[one].name for one, _, _ in models)
 
 
-def _model_for(network: Network, line: str, extra: Extra, others: set[str]) -> tuple[int, int, int]:
-    """The train that it is like, by default that with the median time over its way; and the stops at its ends."""
+def _models_for(network: Network, line: str, extra: Extra, others: set[str]) -> Iterator[tuple[int, int, int]]:
+    """The trains that it is like, each with the stops between which it is.
+
+    By default that is the one with the median time over its way. If none runs all the way, it is the median of those
+    that go furthest, and so on from there.
+    """
     places = [_place(network, line, extra.like)] if extra.like else range(len(network.members))
-    found = sorted(
+    places = [i for i in places if network.members[i].corridor.line == line and network.times[i].id not in others]
+    way = (extra.origin, extra.destination) if extra.like else extra.way
+    while len(way) > 1:
+        for end in range(len(way) - 1, 0, -1):
+            if found := _runs_between(network, places, way[0], way[end]):
+                break
+        else:
+            who = f"{extra.like} does not run" if extra.like else f"no {network.group.day_kind} train runs"
+            raise BadInput(
+                f"extra train {extra.train}: {who} from {way[0]} to {way[1]}, so its running times are not known"
+            )
+        yield found[len(found) // 2][1:]
+        way = way[end:]
+
+
+def _runs_between(network: Network, places: Iterable[int], start: str, end: str) -> list[tuple[int, int, int, int]]:
+    """The quickest first: the time that it takes, the train, and its stops at those stations."""
+    return sorted(
         (network.times[i].arrive[last] - network.times[i].depart[first], i, first, last)
         for i in places
-        if network.members[i].corridor.line == line and network.times[i].id not in others
         for route in [network.problem.trains[i].stations]
         for first, station in enumerate(route)
-        if station == extra.origin and extra.destination in route[first:]
-        for last in [route.index(extra.destination, first)]
+        if station == start and end in route[first + 1 :]
+        for last in [route.index(end, first + 1)]
     )
-    if not found:
-        who = f"{extra.like} does not run" if extra.like else f"on {network.group.day_kind} no train runs all the way"
-        raise BadInput(
-            f"extra train {extra.train}: {who} from {extra.origin} to {extra.destination}, so its running times are "
-            "not known"
-        )
-    return found[len(found) // 2][1:]

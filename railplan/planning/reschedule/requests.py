@@ -26,6 +26,8 @@ class Extra(NamedTuple):
     latest: int | None
     like: str | None
     """The train whose running times, calls and priority it has."""
+    way: tuple[str, ...] = ()
+    """The line's stations from its origin to its destination, once they are known."""
 
 
 def parse_late(text: str) -> Late:

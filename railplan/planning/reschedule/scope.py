@@ -115,7 +115,7 @@ class _Railway:
                 f"extra train {extra.train}: there are several ways from {origin} to {destination}. Name a train that "
                 f"it runs like, or the line, one of {some_of(sorted(ways))}"
             )
-        return line, extra._replace(origin=origin, destination=destination, like=like)
+        return line, extra._replace(origin=origin, destination=destination, like=like, way=ways.get(line, ()))
 
     def _ways(self, start: str, end: str) -> dict[str, tuple[str, ...]]:
         """By line, the shortest way from one station to another."""

@@ -1,13 +1,17 @@
 """Solving a case, and saying why where it cannot be met."""
 
+from collections import Counter
 from collections.abc import Collection
+from operator import sub
 from typing import NamedTuple
 
 from railplan.errors import NoPlan
-from railplan.models.network.problem import NetworkPlan
+from railplan.models.network.checker import Fault
+from railplan.models.network.problem import NetworkPlan, TrainTimes
 from railplan.models.reschedule import checker
-from railplan.models.reschedule.problem import RescheduleProblem
+from railplan.models.reschedule.problem import RescheduleProblem, event_times
 from railplan.models.solving.settings import SolveSettings
+from railplan.planning.network.conflicts import ROUNDING_S
 from railplan.planning.network.settled import as_of, holding
 from railplan.planning.reschedule.problem import Asked, problem_of
 from railplan.project import Project
@@ -40,12 +44,42 @@ def _solve(project: Project, asked: Asked, whole: RescheduleProblem, solver: Sol
     whole = problem.model_copy(update={"trains": tuple(trains.values()), "reference": whole.reference})
     if asked.extra and not case.move_others:
         is_disturbed = problem.closures or asked.late
-        whole = holding(whole, _plan(project, problem, solver, explain).trains if is_disturbed else problem.reference)
+        others = _sparing(project, asked, problem, solver, explain).plan.trains if is_disturbed else problem.reference
+        whole = holding(whole, others)
     try:
-        return Solved(whole, _plan(project, whole, solver, explain))
+        return _sparing(project, asked, whole, solver, explain)
     except NoPlan as error:
         advice = ["No other train may be moved for it; allow that with move_others (--move-others)."]
         raise NoPlan("\n".join([str(error), *advice * bool(asked.extra and not case.move_others)])) from None
+
+
+def _sparing(
+    project: Project, asked: Asked, problem: RescheduleProblem, solver: SolveSettings, explain: bool
+) -> Solved:
+    """Trains that only a doubtful conflict would move keep their times, unless that delays the others more."""
+    strict = Solved(problem, _plan(project, problem, solver, explain))
+    if not asked.doubtful or not (spared := _only_in_doubt(strict, asked.doubtful)):
+        return strict
+    held = holding(problem, spared)
+    try:
+        return min(strict, Solved(held, solve_once(project, held, solver)), key=lambda one: one.plan.objective or 0)
+    except NoPlan:
+        return strict
+
+
+def _only_in_doubt(strict: Solved, doubtful: frozenset[Fault]) -> list[TrainTimes]:
+    """Today's times of the trains that have only doubtful faults, and that are moved no more than those explain."""
+    problem, plan = strict
+    faults, explained_s = checker.faults(problem, problem.reference), Counter[str]()
+    for fault in doubtful.intersection(faults):
+        explained_s.update(dict.fromkeys(fault.trains, fault.short_s + ROUNDING_S))
+    at_fault = {name for fault in faults if fault not in doubtful for name in fault.trains}
+    return [
+        today
+        for today, times in zip(problem.reference, plan.trains, strict=True)
+        if today.id in explained_s and today.id not in at_fault
+        if not at_fault or max(map(sub, event_times(times), event_times(today))) <= explained_s[today.id]
+    ]
 
 
 def _without(problem: RescheduleProblem, names: Collection[str]) -> RescheduleProblem:

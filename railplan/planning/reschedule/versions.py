@@ -39,7 +39,7 @@ def plan_reschedule(work: Workspace, case: RescheduleCase) -> Rescheduled:
     settings, made = work.settings.reschedule, Rescheduled([], [])
     solver, share = settings.solver(EFFORT_S), settings.destination_share
     for scope in scopes_of(work, case):
-        asked = ask(with_network_prayers(work, load_network(work, *scope.groups)), scope, case, work.settings)
+        asked = ask(work, with_network_prayers(work, load_network(work, *scope.groups)), scope, case)
         solved = solve_case(work.project, asked, share, solver)
         try:
             first_come = solve_case(
@@ -49,7 +49,7 @@ def plan_reschedule(work: Workspace, case: RescheduleCase) -> Rescheduled:
             first_come = None
         result = _Result(asked, solved, first_come)
         made.plans.append(propose_network_plan(work, asked.network, dict(result.drafts(work, solver))))
-        made.notes.extend(result.notes())
+        made.notes.extend((*result.notes(), *result.guessed_units(work)))
     return made
 
 
@@ -59,9 +59,11 @@ class _Result:
         self._problem, self._plan = solved
         self._wording, self._trains = Wording(asked, self._problem, self._plan.trains), self._plan.trains
         self._sentences = [self._wording.sentence(i) for i in range(len(self._trains))]
-        today = self._network.problem
-        self._conflicts = [one for one in checker.conflicts(today, self._network.times) if self._is_todays(one.trains)]
-        self._left = checker.conflicts(self._problem, self._trains)
+        todays = checker.conflicts(self._network.problem, self._network.times)
+        self._conflicts = [one for one in todays if self._is_todays(one.trains) and one not in asked.doubtful]
+        left = checker.conflicts(self._problem, self._trains)
+        self._left = [one for one in left if one not in asked.doubtful]
+        self._doubts = [one for one in left if one in asked.doubtful]
 
     def drafts(self, work: Workspace, solver: SolveSettings) -> Iterator[tuple[Corridor, Draft]]:
         network, parents = self._network, versions_in(work, "current_plans")
@@ -129,12 +131,32 @@ class _Result:
             yield f"No plan was found that keeps the table of limits. This one misses {len(missed)} times: {missed[0]}."
         if self._left:
             yield f"Conflicts stay among trains that could not be moved ({len(self._left)}). One: {self._left[0]}."
+        if self._doubts:
+            yield (
+                f"Conflicts that may be only rounded or interpolated times are left ({len(self._doubts)}). One: "
+                f"{self._doubts[0].sentence}. Give the limits in the network file to have them cleared."
+            )
         if unprayed := [
             one.id
             for one, own in zip(network.problem.trains, self._problem.trains, strict=True)
             if one.prays > own.prays
         ]:
             yield f"The prayer rules are not applied to {some_of(unprayed)}, whose settled times break them."
+
+    def guessed_units(self, work: Workspace) -> Iterator[str]:
+        """A controller who knows that a train has another unit should not hold it."""
+        links = work.records("train_links", day_kind=self._network.group.day_kind, source="chained")
+        guessed = {(row["to_line"], row["to_train"]) for row in links}
+        waiting = [
+            member.name
+            for i, member in enumerate(self._network.members)
+            if (member.corridor.line, member.name) in guessed and self._wording.waits_for_its_unit(i)
+        ]
+        if waiting:
+            yield (
+                f"Which unit works {some_of(waiting)} is a guess from the times at the terminus. Give the column unit "
+                "in the timetable if it is another."
+            )
 
     def _is_todays(self, trains: Iterable[str]) -> bool:
         return self._asked.extra.keys().isdisjoint(trains)

@@ -11,6 +11,7 @@ from railplan.notation.clock import clock, span
 from railplan.planning.reschedule.problem import Asked
 
 _WORTH_SAYING_S = 30
+_ITS_UNIT = "its unit"
 
 
 class Wait(NamedTuple):
@@ -66,6 +67,9 @@ class Wording:
                 found.append(Wait(j + 1, held_s, words))
         return found
 
+    def waits_for_its_unit(self, i: int) -> bool:
+        return any(wait.cause.startswith(f" for {_ITS_UNIT} from ") for wait in self.waits(i))
+
     def _at_station(self, train: Train, times: TrainTimes, today: TrainTimes, j: int, ready: int) -> Iterator[Wait]:
         station, leaves = train.stations[j], times.depart[j]
         late = self._asked.late.get(train.id)
@@ -79,6 +83,8 @@ class Wording:
             ready = max(ready, times.arrive[j] + prayer.stop + crossing)
         if leaves > ready:
             cause = max(self._causes(train, times, j, ready), default=(0, ""))[1]
+            if not cause and self._problem.now is not None and leaves <= self._problem.now:
+                cause = " for its turn in the planned order"
             yield Wait(j, leaves - ready, f"waits at {station}{cause}, until {clock(leaves)}", cause)
 
     def _causes(self, train: Train, times: TrainTimes, j: int, ready: int) -> Iterator[tuple[int, str]]:
@@ -99,7 +105,7 @@ class Wording:
                 found.append((clears + section.margin, f" for {other}"))
         for link in self._problem.links:
             if (link.departing, link.departing_stop) == (train.id, j):
-                what = "its unit" if link.kind == "turn_round" else "the connection"
+                what = _ITS_UNIT if link.kind == "turn_round" else "the connection"
                 arrives = self._times[link.arriving].arrive[link.arriving_stop or -1]
                 found.append((arrives + link.least, f" for {what} from {link.arriving}"))
         yield from (one for one in found if ready < one[0] <= leaves)
