@@ -44,15 +44,14 @@ def _measurable(work: Workspace) -> list[Corridor]:
             if single := track.inferred_single:
                 left_out[corridor.line, f"the opposing trains on {some_of(single, 3)}, which seem single"] = None
             if track.branches:
-                left_out[corridor.line, f"the trains of {some_of(track.branches, 3)} on the track that they share"] = (
-                    None
-                )
+                branches = some_of(track.branches, 3)
+                left_out[corridor.line, f"the trains of {branches} on the track that they share"] = None
     if refused:
         line, obstacle = next(iter(refused.items()))
         reason = f"it compresses one direction of one line alone, and {line} {obstacle}"
         work.notice("capacity", line, f"Capacity is not measured on {some_of(list(refused), 3)}, because {reason}.")
     for line, trains in left_out:
-        work.notice("capacity", line, f"It leaves out {trains}.")
+        work.notice("capacity", line, f"The capacity figures leave out {trains}.")
     return measurable
 
 

@@ -55,7 +55,7 @@ def test_a_main_line_is_planned_if_it_keeps_clear_of_a_single_track_branch(tmp_p
     project = planned(tmp_path, given(*trains, network=network), BOTH_MODELS + DOUBLE + "signalling = 'absolute'")
     assert bool(published(project, DEPARTURES)) == is_planned
     told = " ".join(message for (message,) in published(project, "SELECT message FROM notices"))
-    assert ("cannot keep clear" in told) != is_planned and "It leaves out the trains of M" in told
+    assert ("cannot keep clear" in told) != is_planned and "figures leave out the trains of M" in told
 
 
 def shuttle(*units):
