@@ -65,6 +65,11 @@ def find_name(typed: str, known: Iterable[str], aliases: Mapping[str, str] | Non
     return spellings.get(name_key(meant))
 
 
+def counted(number: float, noun: str) -> str:
+    """The number with its noun: 1 train, or 1,200 trains."""
+    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
+
+
 def some_of(names: Sequence[str], most: int = 8) -> str:
     """A list for a message, cut short where it is long."""
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -5,6 +5,7 @@ from itertools import pairwise
 from railplan.models.corridor import checker
 from railplan.models.corridor.problem import Block, CorridorPlan, CorridorProblem, Station, Train
 from railplan.models.network import problem as network
+from railplan.notation.names import counted
 from railplan.planning.corridor.prayers import with_prayers
 from railplan.planning.corridor.today import Today
 from railplan.warehouse.versions import Draft, Kpi, propose
@@ -24,13 +25,13 @@ def current_draft(work: Workspace, today: Today) -> Draft:
     # A corridor problem cannot have a station twice, nor one train overtake another between two stations.
     is_corridor = not today.has_recurring_station and not checker.broken_rules(pinned, times)
     plan_type = CorridorPlan if is_corridor else network.NetworkPlan
-    praying = with_prayers(work, today)
+    praying, mean_minutes = with_prayers(work, today), journeys_s / len(times) / 60
     return Draft(
         series=today.corridor.series("current"),
         problem=pinned if is_corridor else _as_network(pinned, today),
         plan=plan_type(status="feasible", objective=journeys_s, method="given", trains=times),
         settings=None,
-        summary=f"Today's timetable: {len(times)} trains, {journeys_s / len(times) / 60:.0f} minutes a journey.",
+        summary=f"Today's timetable: {counted(len(times), 'train')}, {mean_minutes:.0f} minutes a journey.",
         kpis={"trains": Kpi(len(times), "trains"), "journey_time_s": Kpi(journeys_s / len(times), "s")},
         tables={
             "timetable": [row | {"unit": today.units[row["train"]]} for row in praying.timetable_rows(praying.times)]

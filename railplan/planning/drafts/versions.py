@@ -10,7 +10,7 @@ from railplan.errors import BadInput
 from railplan.ingest.drafts import read_draft
 from railplan.models.network import checker
 from railplan.models.network.problem import NetworkPlan, NetworkProblem, TrainTimes
-from railplan.notation.names import some_of
+from railplan.notation.names import counted, some_of
 from railplan.planning.corridor.changes import change_rows
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS
 from railplan.planning.corridor.today import Corridor, mean_journey_s
@@ -170,4 +170,4 @@ def _on_conflicts(kpis: Mapping[str, Kpi]) -> str:
     if not in_all:
         return f"It adds no conflict{kept}."
     elsewhere = f" ({in_all - new} among other trains than these)" * (in_all > new)
-    return f"It cannot be run as it stands: it adds {in_all} conflict{'s' * (in_all > 1)}{elsewhere}{kept}."
+    return f"It cannot be run as it stands: it adds {counted(in_all, 'conflict')}{elsewhere}{kept}."

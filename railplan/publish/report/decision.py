@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 from railplan.notation.clock import clock
+from railplan.notation.names import counted
 from railplan.publish.report.published import JointPlan, Published, Row, Version
-from railplan.publish.report.text import counted, duration
+from railplan.publish.report.text import duration
 
 
 class Claim(NamedTuple):

@@ -49,10 +49,6 @@ def duration(seconds: float) -> str:
     return f"{hours}\xa0h\xa0{minutes:02}\xa0min"
 
 
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
-
-
 def file_name(title: str) -> str:
     """Letters and digits of any script, joined by hyphens: safe and short enough on every file system."""
     return "-".join(re.findall(r"[^\W_]+", title.lower())).encode()[:120].decode(errors="ignore")

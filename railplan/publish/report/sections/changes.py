@@ -4,10 +4,11 @@ from itertools import groupby
 from operator import itemgetter
 
 from railplan.notation.clock import clock
+from railplan.notation.names import counted
 from railplan.planning.drafts.briefing import side_by_side
 from railplan.publish.report.content import Section, View
 from railplan.publish.report.published import TIMETABLE_MODELS, Published, Row, grouped
-from railplan.publish.report.text import counted, duration
+from railplan.publish.report.text import duration
 
 _MOST_TRAINS, _MOST_CONFLICTS = 60, 100
 

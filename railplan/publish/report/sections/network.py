@@ -1,8 +1,8 @@
 """What was inferred about the track and the links between trains, and which fact would free the plan most."""
 
+from railplan.notation.names import counted
 from railplan.publish.report.content import Section
 from railplan.publish.report.published import Published
-from railplan.publish.report.text import counted
 
 _MOST_FINDINGS = 6
 _MOST_ROWS = 60

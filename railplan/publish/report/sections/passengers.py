@@ -3,9 +3,9 @@
 from collections import Counter
 
 from railplan.notation.clock import clock
+from railplan.notation.names import counted
 from railplan.publish.report.content import Figure, Matrix, Section, View
 from railplan.publish.report.published import Published, Row, column, grouped
-from railplan.publish.report.text import counted
 
 _MOST_STATIONS = 120
 _METHODS = {

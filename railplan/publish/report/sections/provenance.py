@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from railplan.notation.names import counted
 from railplan.publish.report.content import Listing, Section, View
 from railplan.publish.report.decision import quality
 from railplan.publish.report.published import Published, Row, Version, column
-from railplan.publish.report.text import counted, with_days
+from railplan.publish.report.text import with_days
 from railplan.warehouse.versions import Manifest
 
 _MOST_INPUTS = 30

@@ -1,8 +1,8 @@
 """Supplements, running times, the trade-off between delay and journey time, and capacity."""
 
+from railplan.notation.names import counted
 from railplan.publish.report.content import Figure, Plot, Role, Section, Series, View
 from railplan.publish.report.published import TIMETABLE_MODELS, Published, Row, Version, column, grouped
-from railplan.publish.report.text import counted
 
 _CORRIDOR = ("line", "direction", "day_kind")
 _STATES: dict[str, Role] = {"pessimistic": "alert", "average": "proposed", "optimistic": "calm"}

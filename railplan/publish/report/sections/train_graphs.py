@@ -6,13 +6,13 @@ from itertools import groupby
 from typing import NamedTuple
 
 from railplan.notation.clock import clock
+from railplan.notation.names import counted
 from railplan.publish.report import encounters
 from railplan.publish.report.axis import Axis, Ends, Run
 from railplan.publish.report.content import Closure, Figure, Section, SingleTrack, View
 from railplan.publish.report.graphs import Graphs
 from railplan.publish.report.occupation import occupation
 from railplan.publish.report.published import TIMETABLE_MODELS, Published, Row, Version, grouped
-from railplan.publish.report.text import counted
 
 _MOST_CONFLICTS = 50
 
