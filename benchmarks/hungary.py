@@ -47,6 +47,12 @@ _SIZE = """
     SELECT count(DISTINCT version_id), count(DISTINCT (version_id, train)), (SELECT sum(trains_changed) FROM corridors)
     FROM plans WHERE model = 'robust'
 """
+_JOINT_PLANS = """
+    SELECT DISTINCT
+        day_kind, joint_trains::INT AS trains, joint_unseen_days::INT, format('{:.0f} s', joint_observed_mean_delay_s),
+        format('{:+.1f}%', joint_replay_error_pct), format('{:.1f}%', joint_gain_pct), if(joint_is_better, 'yes', 'no')
+    FROM corridors ORDER BY trains DESC
+"""
 
 
 def main() -> None:
@@ -56,6 +62,8 @@ def main() -> None:
         print_table(
             "The whole network", ["Measure", "Value"], [*findings(database, log), ("`railplan run`", cost(run))]
         )
+        header = ["Days", "Trains", "Unseen days", "Observed delay", "Replay against observed", "Gain", "Claimed"]
+        print_table("Each joint plan on its unseen days", header, database.sql(_JOINT_PLANS).fetchall())
 
 
 def findings(database: duckdb.DuckDBPyConnection, log: Path) -> Iterator[tuple[str, str]]:
@@ -67,10 +75,11 @@ def findings(database: duckdb.DuckDBPyConnection, log: Path) -> Iterator[tuple[s
     joined = {frozenset(pair) for routes in logged.values() for route in routes for pair in pairwise(route)}
     published = database.sql(_PUBLISHED_ROUTES).fetchall()
     strays = sum(not any(_in_order(calls, run) for run in logged[name.split()[0]]) for name, _, calls in published)
-    invented = sum(not joined.issuperset(map(frozenset, pairwise(route))) for _, route, _ in published)
+    unlogged = [set(map(frozenset, pairwise(route))) - joined for _, route, _ in published]
+    invented = f"{sum(map(bool, unlogged)):,}; {len(set().union(*unlogged))}"
     yield "Robust versions; their trains; trains changed", f"{versions:,}; {trains:,}; {changed:,.0f}"
     yield "Trains whose calls no logged run of that number makes, in that order", f"{strays:,}"
-    yield "Trains routed over a section that no logged run takes", f"{invented:,}"
+    yield "Trains routed over a section that no logged run lists; such sections", invented
     yield "Sections with no opposing overlap today that have one in the plan", f"{sections:,}"
     yield "New opposing overlaps on sections published as single track", f"{pairs:,}"
 

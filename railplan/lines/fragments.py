@@ -70,6 +70,17 @@ def complete_runs(runs: Sequence[Run]) -> list[Run]:
     return [run._replace(stops=whole.get(run.run_id, run.stops)) for run in runs]
 
 
+def within_own_numbers(completed: Sequence[Run], logged: Sequence[Run]) -> list[Run]:
+    """Without the restored stops at stations that no run of that number lists. Another may have a longer route."""
+    listed: dict[str, set[str]] = defaultdict(set)
+    for run in logged:
+        listed[run.logged_as].update(stop.station for stop in run.stops)
+    return [
+        run._replace(stops=tuple(stop for stop in run.stops if stop.station in listed[run.logged_as]))
+        for run in completed
+    ]
+
+
 def _families(runs: Sequence[Run]) -> list[_Family]:
     plans: dict[int, list[Run]] = defaultdict(list)
     for run in runs:

@@ -8,7 +8,7 @@ from statistics import median_high
 import numpy as np
 
 from railplan.lines.calendars import Plans
-from railplan.lines.fragments import complete_runs
+from railplan.lines.fragments import complete_runs, within_own_numbers
 from railplan.lines.trains import RegularTrain, Run, departure_s
 from railplan.notation.clock import clock
 from railplan.notation.day_kinds import label_of
@@ -28,8 +28,9 @@ class Log:
     """The planned trains of one service on each logged day."""
 
     def __init__(self, runs: Sequence[Run]) -> None:
-        runs = complete_runs(runs)
-        self.numbered = _ids_are_train_numbers(runs)
+        completed = complete_runs(runs)
+        self.numbered = _ids_are_train_numbers(completed)
+        runs = within_own_numbers(completed, runs) if self.numbered else completed
         self.days = _without_scraps(_days(runs, self.numbered))
 
     def plans(self) -> Plans:

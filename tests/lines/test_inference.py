@@ -173,3 +173,12 @@ def test_lines_that_meet_share_their_kinds_of_day_and_others_keep_theirs(tmp_pat
         ("main", "Mon-Fri"),
         ("main", "Sat-Sun"),
     ]
+
+
+def test_a_train_gets_no_stop_from_another_number_that_has_its_times_on_other_days(tmp_path):
+    runs = [run(day, "1", "ABCDE", EIGHT) for day in range(5)] + [run(5, "9", "ABCDE", EIGHT)[1:]]
+    runs += [run(day, "3", "ABCDE", 2 * EIGHT) for day in range(5)]
+    query = inferred(tmp_path, log(*runs))
+    assert query("SELECT string_agg(station, '' ORDER BY stop_sequence) FROM scheduled_stops WHERE train = '9'") == [
+        ("BCDE",)
+    ]
