@@ -57,6 +57,7 @@ class Observations:
         *needs, logged = arrays = np.full((len(Needs._fields) + 1, len(dates), problem.first_stops()[-1]), np.nan)
         for name, values in zip((*Needs._fields, "logged_delay_s"), arrays, strict=True):
             values[day, rows["stop"]] = rows[name]
+        _start_as_first_seen(Needs(*needs), logged, np.array(problem.first_stops()))
         trains = work.table("group_trains")
         peers = trains.join(work.table("peer_groups"), "line, direction, day_kind, train").order("first_stop")
         [(pacing,)] = trains.join(work.table("log_habits"), "line").aggregate("max(pacing_share)").fetchall()
@@ -179,6 +180,18 @@ def capped(days: Days, most_s: float) -> Days:
 
 def mean_day(days: Days) -> Days:
     return Days._make(None if values is None else values.mean(axis=0, keepdims=True) for values in days)
+
+
+def _start_as_first_seen(needs: Needs, logged_delay: Floats, first_stops: Ints) -> None:
+    """Give each run whose log begins on its way the delay with which it is first seen, as its delay at the origin.
+
+    Another day's would be a delay that this day's log refutes.
+    """
+    origins, delay = first_stops[:-1], coalesce(needs.arrival_delay_s, logged_delay)
+    stops = np.where(np.isnan(delay), first_stops[-1], np.arange(first_stops[-1]))
+    first = np.minimum.reduceat(stops, origins, axis=1)
+    day, train = np.nonzero(np.isnan(needs.departure_lag_s[:, origins]) & (first < first_stops[-1]))
+    needs.departure_lag_s[day, origins[train]] = np.maximum(delay[day, first[day, train]], 0)
 
 
 def _mean(values: Floats) -> Floats:

@@ -8,10 +8,6 @@ least key can always happen, and the day ends:
 - A train takes a station track out of turn only if that leaves room for every train that is due there before it.
 - A train goes ahead of others by *promotion*: its events, as far as the next station where it can stand in nobody's
   way, get keys below all that are not promoted.
-
-On a large network whose tracks are only inferred, queues can spread until most trains stand for hours, which the real
-railway avoids with tracks that no timetable shows. So once very many trains are blocked at once, no train waits long
-for the rest of that day: it is taken to find another track. That too ends the day.
 """
 
 import heapq
@@ -26,7 +22,6 @@ from railplan.models.solving.kernels import inlined, inner, kernel
 PENDING, CANCELLED = np.inf, -np.inf
 NOBODY = -1
 _RECONSIDER_S = 30.0
-_MANY_BLOCKED, _LONGEST_WAIT_S = 32, 900.0
 _LONGEST_DAY_S = 1e8
 
 EVENT_STATE = record_type(float64=["at", "need", "not_before", "aim", "knock_on"], int64=["key", "caused_by"])
@@ -68,29 +63,27 @@ class Wait(NamedTuple):
 
 
 @kernel
-def run_day(railway: Railway, day: Day) -> bool:
-    """Fill in when each event happens. Returns whether all did."""
+def run_day(railway: Railway, day: Day, most_knock_on: float) -> float:
+    """Fill in when each event happens, and return the total knock-on delay. It stops once that is over the limit."""
     events, trains = railway.events, day.trains
     agenda = [(train.due, events[train.next].rank, i) for i, train in enumerate(trains) if train.due < PENDING]
     heapq.heapify(agenda)
-    blocked, is_jammed = [0][:0], False
-    while agenda:
+    blocked, knock_on = [0][:0], 0.0
+    while agenda and knock_on <= most_knock_on:
         now, rank, i = heapq.heappop(agenda)
         train = trains[i]
         if now != train.due or rank != events[train.next].rank:
             continue
         if now > _LONGEST_DAY_S:
-            return False
+            break
         if train.blocked:
             blocked.remove(i)
         e, wait = train.next, _wait(railway, day, train.next, now)
-        is_jammed = is_jammed or len(blocked) > _MANY_BLOCKED
-        if is_jammed and now - train.ready > _LONGEST_WAIT_S:
-            wait = Wait(now, wait.train)
         promoted = wait.until == PENDING and _go_ahead(railway, day, e, now)
         train.blocked = wait.until == PENDING and not promoted
         if wait.until <= now:
             _happen(railway, day, e, now)
+            knock_on += day.events[e].knock_on
         else:
             train.blocker, train.due = wait.train, now if promoted else wait.until
         for other in blocked if promoted or wait.until <= now else blocked[:0]:
@@ -102,7 +95,7 @@ def run_day(railway: Railway, day: Day) -> bool:
             train.due = now + _RECONSIDER_S
         if train.due < PENDING:
             heapq.heappush(agenda, (train.due, events[train.next].rank, i))
-    return True
+    return knock_on
 
 
 @inlined

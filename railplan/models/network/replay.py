@@ -29,6 +29,10 @@ from railplan.models.solving.arrays import Flags, Floats, Ints, Records, records
 PATIENCE_S = 60.0
 
 
+class Jam(RailplanError):
+    """A replay was given up, because its trains waited too long for each other."""
+
+
 class Days(NamedTuple):
     """How each day goes, in seconds and with no NaN. ``start_delay`` is by day and train; the rest by day and stop."""
 
@@ -62,11 +66,13 @@ def replay(
     *,
     pacing: float = 0.0,
     patience: float = PATIENCE_S,
+    most_knock_on: float = np.inf,
 ) -> Replayed:
     """Run any complete timetable. Two trains that it has on one track at once take no heed of each other there.
 
     ``ran``, by day and train, is false for a cancelled train. Drivers use up the share ``pacing`` of the time by which
-    they would reach a stop early. The order changes only to save more than ``patience`` seconds.
+    they would reach a stop early. The order changes only to save more than ``patience`` seconds. A day whose
+    knock-on delay adds up to more than ``most_knock_on`` seconds raises ``Jam``.
     """
     rules = Rules(events := Events(problem))
     at = events.times_of(trains)
@@ -84,7 +90,7 @@ def replay(
         state["not_before"] = np.where(waits, at[:-1] + lag[d] * ~events.arrives, CANCELLED)
         state["not_before"][events.origin] = at[events.origin] + days.start_delay[d]
         state["aim"] = np.where(stops & events.arrives, at[:-1] + arrival_lag[d], CANCELLED)
-        _run(events, railway, state, np.ones(len(events.origin), np.bool_) if ran is None else ran[d])
+        _run(events, railway, state, np.ones(len(events.origin), np.bool_) if ran is None else ran[d], most_knock_on)
     arrive, depart = events.to_stops(np.where(played["at"] > CANCELLED, played["at"], np.nan))
     (coming, going), causes = events.to_stops(played["knock_on"]), events.to_stops(played["caused_by"])
     on_the_way = np.not_equal(*events.to_stops(np.arange(events.midnight)))
@@ -103,15 +109,16 @@ def dispatched(rules: Rules, wanted: Ints, prays_at: Ints) -> Ints:
     return np.append(state["at"], 0).astype(np.int64)
 
 
-def _run(events: Events, railway: Railway, state: Records, ran: Flags) -> None:
+def _run(events: Events, railway: Railway, state: Records, ran: Flags, most_knock_on: float = np.inf) -> None:
     state["at"], state["caused_by"] = np.where(ran[events.train], PENDING, CANCELLED), NOBODY
     state["key"] = events.midnight + railway.events["rank"]
     trains = np.zeros(len(ran), TRAIN_STATE)
     trains["next"], trains["ready"], trains["blocker"] = events.origin, state["not_before"][events.origin], NOBODY
     trains["due"] = np.where(ran, trains["ready"], PENDING)
     tracks, groups = _queues(railway.events["track"][railway.order]), _queues(railway.holds["group"])
-    ended = run_day(railway, Day(state, trains, tracks, groups, np.zeros(1, np.int64)))
-    if not ended or (state["at"] == PENDING).any():
+    if run_day(railway, Day(state, trains, tracks, groups, np.zeros(1, np.int64)), most_knock_on + 0.0) > most_knock_on:
+        raise Jam(f"In a replayed day, trains waited for each other for over {most_knock_on:.0f} s in all")
+    if (state["at"] == PENDING).any():
         raise RailplanError("A replayed day did not end: one of its delays or running times is absurd, or no number")
 
 

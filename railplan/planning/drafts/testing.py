@@ -19,6 +19,7 @@ class DraftTest:
         self._held_out = bool(study.observations.count(["test"]))
         self._trial = trial = study.observations.trial(["test"] if self._held_out else TRAINING_ROLES)
         self._current, self._draft = (study.outcome(times, trial) for times in (study.today.times, draft))
+        self._observed = study.observed(trial.observed_delay, trial)
         self._robust = study.outcome(robust, trial) if robust else None
 
     def about(self, trains: Sequence[int]) -> tuple[list[str], dict[str, Kpi]]:
@@ -26,10 +27,11 @@ class DraftTest:
         if not self._trial.ran[:, trains].any():
             return [UNTESTED], {}
         current, draft = self._current.of(trains), self._draft.of(trains)
-        comparison = compare(current, draft)
-        kpis = verdicts.comparison_kpis(comparison) | {"unseen_days": Kpi(comparison.days * self._held_out, "days")}
+        comparison, fidelity = compare(current, draft), verdicts.Fidelity.of(current, self._observed.of(trains))
+        kpis = verdicts.comparison_kpis(comparison, fidelity)
+        kpis["unseen_days"] = Kpi(comparison.days * self._held_out, "days")
         kpis["tested_days"] = Kpi(comparison.days, "days")
-        sentences = [verdicts.verdict(comparison)]
+        sentences = [verdicts.verdict(comparison, fidelity), *fidelity.warnings]
         if self._robust is not None:
             robust = compare(current, self._robust.of(trains))
             kpis |= {f"robust_{name}": Kpi(one.after, MEASURES[name].unit) for name, one in robust.changes.items()}

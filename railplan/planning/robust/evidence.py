@@ -20,8 +20,6 @@ from railplan.scenarios.evaluation import MEASURES, Comparison, Outcome, compare
 from railplan.scenarios.learning import TRAINING_ROLES
 from railplan.warehouse.versions import Kpi
 
-_FAITHFUL_REPLAY_PCT = 10
-
 
 class HeldOut(NamedTuple):
     """The test days, with today's timetable replayed on them, and as it really ran."""
@@ -70,24 +68,16 @@ class Evidence:
             return Findings([untested, journeys], kpis | {"is_better": Kpi(False, "flag")}, [])
         current, observed, logged, proposed, mean_value = (one.of(trains) for one in (*self.test[1:], *self._outcomes))
         comparison = compare(current, proposed)
-        replayed_s, observed_s = comparison.changes["mean_delay_s"].before, observed.means()["mean_delay_s"]
-        error_pct = 100 * (replayed_s - observed_s) / max(observed_s, 1)
+        fidelity = verdicts.Fidelity.of(current, observed)
         by_mean_s, by_plan_s = (one.daily_weighted_delay.sum() for one in (mean_value, proposed))
-        kpis |= verdicts.comparison_kpis(comparison)
+        kpis |= verdicts.comparison_kpis(comparison, fidelity)
         kpis |= {f"mean_value_{name}": Kpi(value, MEASURES[name].unit) for name, value in mean_value.means().items()}
         kpis |= {
             "unseen_days": Kpi(comparison.days, "days"),
             "gain_over_mean_value_pct": Kpi(100 * (by_mean_s - by_plan_s) / max(by_mean_s, 1), "%"),
-            "observed_mean_delay_s": Kpi(observed_s, "s"),
             "logged_mean_delay_s": Kpi(logged.means()["mean_delay_s"], "s"),
-            "replay_error_pct": Kpi(error_pct, "%"),
         }
-        sentences = [verdicts.verdict(comparison), journeys]
-        if abs(error_pct) > _FAITHFUL_REPLAY_PCT:
-            sentences.append(
-                f"Take these figures with care: replayed within the line's limits, today's timetable is "
-                f"{replayed_s:.0f} s late on average, and it really was {observed_s:.0f} s."
-            )
+        sentences = [verdicts.verdict(comparison, fidelity), journeys, *fidelity.warnings]
         return Findings(sentences, kpis, _day_rows(self.test.trial, trains, current, proposed))
 
     @cached_property

@@ -1,12 +1,45 @@
 """A timetable's test on logged days, as KPIs and in words."""
 
-from railplan.scenarios.evaluation import HEADLINE, Change, Comparison
+from typing import NamedTuple
+
+from railplan.scenarios.evaluation import HEADLINE, Change, Comparison, Outcome
 from railplan.warehouse.versions import Kpi
 
 _DECIMALS = {"s": 0, "%": 1}
+_FAITHFUL_PCT, _FAR_OFF_PCT = 10, 25
+_FAR_OFF_S = 15
+"""A smaller difference can come from the rounding of logged times alone."""
 
 
-def comparison_kpis(comparison: Comparison) -> dict[str, Kpi]:
+class Fidelity(NamedTuple):
+    """The mean delay of today's timetable on the days of a test."""
+
+    replayed_s: float
+    observed_s: float
+
+    @classmethod
+    def of(cls, replayed: Outcome, observed: Outcome) -> "Fidelity":
+        return cls(*(one.means()["mean_delay_s"] for one in (replayed, observed)))
+
+    @property
+    def error_pct(self) -> float:
+        return 100 * (self.replayed_s - self.observed_s) / max(self.observed_s, 1)
+
+    @property
+    def is_far_off(self) -> bool:
+        """Then a gain in the replay says too little of the railway to be claimed."""
+        return abs(self.error_pct) > _FAR_OFF_PCT and abs(self.replayed_s - self.observed_s) > _FAR_OFF_S
+
+    @property
+    def warnings(self) -> list[str]:
+        warning = (
+            f"Take these figures with care: replayed within the line's limits, today's timetable is "
+            f"{self.replayed_s:.0f} s late on average, and it really was {self.observed_s:.0f} s."
+        )
+        return [warning] * (abs(self.error_pct) > _FAITHFUL_PCT)
+
+
+def comparison_kpis(comparison: Comparison, fidelity: Fidelity) -> dict[str, Kpi]:
     """Each measure, with today's under ``current_``, and the gain."""
     kpis = {
         f"{whose}{name}": Kpi(value, change.measure.unit)
@@ -18,13 +51,21 @@ def comparison_kpis(comparison: Comparison) -> dict[str, Kpi]:
         kpis |= {"gain_low_pct": Kpi(gain.interval[0], "%"), "gain_high_pct": Kpi(gain.interval[1], "%")}
     return kpis | {
         "gain_pct": Kpi(gain.pct, "%"),
-        "is_better": Kpi(comparison.is_better, "flag"),
+        "is_better": Kpi(comparison.is_better and not fidelity.is_far_off, "flag"),
+        "observed_mean_delay_s": Kpi(fidelity.observed_s, "s"),
+        "replay_error_pct": Kpi(fidelity.error_pct, "%"),
+        "replay_is_far_off": Kpi(fidelity.is_far_off, "flag"),
         "worse_measures": Kpi(worse, "measures"),
     }
 
 
-def verdict(comparison: Comparison) -> str:
+def verdict(comparison: Comparison, fidelity: Fidelity) -> str:
     """The headline, and then every other measure that is worse."""
+    if fidelity.is_far_off and comparison.gain.pct > 0:
+        return (
+            "No gain is claimed, as the replay is far from what was observed. "
+            f"In it, weighted delay goes from {from_to(comparison)} {on_days(comparison)}."
+        )
     others = [change for name, change in comparison.changes.items() if name != HEADLINE]
     worse = [change for change in others if round(change.worse_by, _DECIMALS[change.measure.unit]) > 0]
     sentences = [headline(comparison)]

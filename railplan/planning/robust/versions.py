@@ -89,6 +89,8 @@ def _propose(
         if overall := evidence.overall:
             together += f", whose weighted delay goes from {verdicts.from_to(overall)}"
         remarks = [*remarks, f"{together}."]
+    if test and label is None:
+        _warn_if_far_off(study, verdicts.Fidelity.of(test.current, test.observed))
     drafts = {}
     for corridor, parent in parents.items():
         found = evidence.about(trains := start.corridors[corridor])
@@ -111,6 +113,16 @@ def _propose(
             parent=parent,
         )
     return propose_network_plan(study.work, start, drafts)
+
+
+def _warn_if_far_off(study: Study, fidelity: verdicts.Fidelity) -> None:
+    if fidelity.is_far_off:
+        message = (
+            f"No gain is claimed for these trains as a whole. Replayed on the unseen days, today's timetable is "
+            f"{fidelity.replayed_s:.0f} s late on average, and it really was {fidelity.observed_s:.0f} s. "
+            "Check the limits that were given or inferred: `sections`, `station_tracks`, `train_links` and headways."
+        )
+        study.work.notice("replay", str(study.today.group), message)
 
 
 def _refusal(study: Study, test: HeldOut | None, start: Network, choice: Choice) -> tuple[str | None, dict[str, Kpi]]:

@@ -120,6 +120,10 @@ def robust_proposal(version: Version) -> Proposal:
     if "rejected_gain_pct" in kpi:
         cost = cost.also(f"The plan that was made had {-kpi['rejected_gain_pct']:.1f}% more delay on those days.")
         return Proposal(version, "no-better", "The plan was worse: today's times are kept", gain, cost)
+    if kpi.get("replay_is_far_off") and kpi["gain_pct"] > 0:
+        error = f"{abs(kpi['replay_error_pct']):.0f}% {'more' if kpi['replay_error_pct'] > 0 else 'less'}"
+        unfounded = Claim("No gain claimed", f"Replayed, today's timetable has {error} delay than was observed.")
+        return Proposal(version, "unsure", "The replay is far from what happened", unfounded, cost)
     if kpi["is_better"]:
         return Proposal(version, "better", "Better than today", gain, cost)
     if kpi.get("gain_low_pct", 0) > 0:

@@ -6,7 +6,7 @@ import pytest
 
 from railplan.models.network import checker
 from railplan.models.network.problem import TrainTimes
-from railplan.models.network.replay import Days, replay
+from railplan.models.network.replay import Days, Jam, replay
 from railplan.models.network.stage_two import lateness
 from tests.models.network.strategies import days_of, generated, path, railway, shifted, tangled
 from tests.railways import changed
@@ -104,10 +104,13 @@ def test_a_controller_who_never_changes_the_order_plays_the_optimisers_scenarios
     assert np.array_equal(arrive - planned, lateness(problem, problem.reference))
 
 
-@pytest.mark.parametrize(("count", "waits"), [(10, True), (40, False)])
-def test_in_a_jam_of_very_many_trains_they_are_taken_to_find_another_track(count, waits):
-    opposing = (("BA", path(f"down {k}", 600 * k, 600 * k + 300)) for k in range(1, count))
+def test_a_jam_is_played_to_its_end_unless_its_knock_on_delay_is_limited():
+    opposing = (("BA", path(f"down {k}", 600 * k, 600 * k + 300)) for k in range(1, 40))
     problem = railway(("AB", path("stuck", 0, 300)), *opposing)
-    run = np.array([[50_000, 0, *[300, 0] * (count - 1)]])
-    depart = replay(problem, problem.reference, Days(np.zeros((1, count)), run, 0 * run)).depart[0]
-    assert (depart[2] >= 50_000) == waits
+    run = np.array([[50_000, 0, *[300, 0] * 39]])
+    days = Days(np.zeros((1, 40)), run, 0 * run)
+    whole = replay(problem, problem.reference, days)
+    assert whole.depart[0, 2:].min() >= 50_000
+    assert np.array_equal(replay(problem, problem.reference, days, most_knock_on=whole.knock_on.sum()), whole)
+    with pytest.raises(Jam):
+        replay(problem, problem.reference, days, most_knock_on=whole.knock_on.sum() - 1)

@@ -71,3 +71,20 @@ def test_track_that_is_only_assumed_single_invents_no_waits_in_the_replay(tmp_pa
     joint = dict(published(made, "SELECT name, value FROM kpis WHERE name LIKE 'joint_replay%'"))
     assert joint["joint_replayed_with_more_track"] == more_track
     assert (abs(joint["joint_replay_error_pct"]) < 2) == more_track
+
+
+@pytest.mark.parametrize("stands_s", [1900, 30_000], ids=["waits", "jam"])
+@pytest.mark.parametrize(("given", "more_track"), [("", True), ("total_tracks = 1", False)])
+def test_a_station_that_is_only_assumed_to_hold_one_train_invents_no_waits(tmp_path, stands_s, given, more_track):
+    """On every other day train 0 stands at B, where the others pass it on time."""
+    runs = [run(day, str(i), "ABC", EIGHT + 300 * i, late=1) for day in range(16) for i in range(1, 6)]
+    for day in range(16):
+        on_time, late = (run(day, "0", "ABC", EIGHT, late=late_s) for late_s in (1, 1 + stands_s * (day % 2)))
+        runs.append([on_time[0], f"{on_time[1].rpartition(',')[0]},{late[1].rpartition(',')[2]}", late[2]])
+    made = make_project(tmp_path, {"running_times/log.csv": log(*runs, line="M")}, f"[line.M]\n{given}")
+    build_and_publish(made, "robust_plans")
+    found = dict(published(made, "SELECT name, value FROM kpis WHERE name LIKE 'replay%'"))
+    assert found["replayed_with_more_track"] == more_track
+    assert (abs(found["replay_error_pct"]) < 5) == more_track
+    assert found["replay_is_far_off"] != more_track
+    assert published(made, "SELECT count(*) FROM notices WHERE topic = 'replay'") == [(not more_track,)]

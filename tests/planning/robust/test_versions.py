@@ -146,3 +146,24 @@ def test_a_misspelt_fixed_station_is_refused(tmp_path):
     files = {"running_times/log.csv": log(run(0, "1", ["Alder", "Birch"], EIGHT))}
     [failure] = build(make_project(tmp_path, files, '[robust]\nfixed_stations = ["Brich"]'), "robust_plans")
     assert "no station 'Brich'; did you mean Birch?" in failure.message
+
+
+def test_a_run_that_is_first_logged_on_its_way_takes_no_other_days_delay_from_its_origin(tmp_path):
+    """The log has the origin only on the days when the train left it late."""
+    runs = [run(day, "1", "ABCDE", EIGHT, late=1201) if day % 3 else None for day in range(24)]
+    runs = [rows or run(day, "1", "ABCDE", EIGHT, late=61)[1:] for day, rows in enumerate(runs)]
+    assert abs(kpis(planned(tmp_path, log(*runs)))["replay_error_pct"]) < 2
+
+
+def test_no_gain_is_claimed_where_the_replay_is_far_from_what_was_observed(tmp_path):
+    """The trains really follow each other more closely than the headway that is given."""
+    runs = [
+        run(day, str(i), "ABCD", EIGHT + 600 * i, runs=[900, 600, 600], actual_runs=[601, 600, 600 + lost])
+        for day in range(24)
+        for i, lost in enumerate((400 + day, 10, 10))
+    ]
+    project = planned(tmp_path, log(*runs), "[line.A-D]\nheadway_s = 600\nsignalling = 'headway'")
+    measured = kpis(project)
+    assert measured["gain_low_pct"] > 0 and measured["replay_error_pct"] > 25
+    assert not measured["is_better"]
+    assert summary(project).startswith("No gain is claimed") and "% less" not in summary(project)

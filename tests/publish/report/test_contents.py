@@ -46,6 +46,12 @@ class OnlyVersions:
     [
         ({"gain_pct": 12, "is_better": 1}, "Better than today", "12.0% less delay", "Journeys 1.0% longer"),
         ({"gain_pct": 2}, "The gain may be chance", "2.0% less delay", "Journeys 1.0% longer"),
+        (
+            {"gain_pct": 12, "replay_is_far_off": 1, "replay_error_pct": 60},
+            "The replay is far from what happened",
+            "No gain claimed",
+            "Journeys 1.0% longer",
+        ),
         ({"gain_pct": 0}, "No better than today", "The same delay", "Journeys 1.0% longer"),
         ({"gain_pct": -5}, "Worse than today", "Nothing", "5.0% more delay"),
         (
