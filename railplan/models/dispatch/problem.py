@@ -52,6 +52,9 @@ class Event(Value):
     operation: Whole
 
 
+USUAL_LONGEST_WAIT = 100
+
+
 class DispatchProblem(Problem):
     model: Literal["dispatch"] = "dispatch"
     trains: tuple[tuple[Operation, ...], ...]
@@ -60,7 +63,7 @@ class DispatchProblem(Problem):
     """What messages call each train, in place of its number."""
     reference: tuple[Event, ...] | None = _optional()
     """A plan to start from. It may leave trains out and break the rules: the trains at fault are pathed afresh."""
-    longest_wait: int = Field(100, exclude=True)
+    longest_wait: int = Field(USUAL_LONGEST_WAIT, exclude=True)
     """The search would rather delay every train by this long than start one operation a second after its window."""
     displib: bool = Field(False, exclude=True)
     """It was read from one of DISPLIB's files, so it and its plan are written with DISPLIB's keys alone."""

@@ -5,7 +5,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from railplan.models.dispatch.problem import DelayCost, DispatchPlan, DispatchProblem, Event, Operation
+from railplan.models.dispatch.problem import (
+    USUAL_LONGEST_WAIT,
+    DelayCost,
+    DispatchPlan,
+    DispatchProblem,
+    Event,
+    Operation,
+)
 from railplan.models.network.rules import Rules
 from railplan.models.reschedule.bookings import Bookings
 from railplan.models.reschedule.problem import RescheduleProblem
@@ -17,6 +24,8 @@ from railplan.notation.clock import DAY_S
 
 SCALE = 1000
 """The dispatching model's prices are whole numbers, so they are in thousandths."""
+_LONGEST_WAIT_ALONE_S = 3600
+"""However few trains may move, a gap that is a second too short can mean so long a wait for the next."""
 
 
 class Conversion:
@@ -71,8 +80,7 @@ class Conversion:
             trains=(*map(self._operations, routes), *map(tuple, booked)),
             objective=tuple(cost for n, steps in enumerate(routes) for cost in self._costs(n, steps)),
             reference=tuple(Event(time=time, train=n, operation=k) for time, _, n, k in sorted(guided)),
-            # A gap between settled trains that is a second too short can mean a wait of hours for the next.
-            longest_wait=DAY_S,
+            longest_wait=max(USUAL_LONGEST_WAIT, _LONGEST_WAIT_ALONE_S // len(routes)),
         )
 
     def times(self, plan: DispatchPlan) -> Ints:

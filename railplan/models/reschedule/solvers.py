@@ -14,7 +14,7 @@ from railplan.models.solving.arrays import Ints
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.settings import SolveSettings
 from railplan.models.solving.values import status_of
-from railplan.notation.clock import clock
+from railplan.notation.clock import DAY_S, clock
 
 _MOST_NAMED = 8
 _NO_ORDER = "No order of the trains was found in which each keeps its time limits and its prayer stops."
@@ -47,8 +47,13 @@ def _solve(problem: RescheduleProblem, settings: SolveSettings, *, improve: bool
     converted, plans = conversion.dispatch_problem(as_planned is not None), []
     solvers = [first_come_rule.solve] * (problem.minimise == "delay" or not improve) + [fast.solve] * improve
     for solver in solvers:
-        limit = settings.time_limit and max(deadline.left_s, 0.01)
-        plans.append(plan := solver(converted, settings.model_copy(update={"time_limit": limit})))
+        # A search that may miss windows on its way finds better plans. Only if it finds none are they made dear.
+        for longest_wait in sorted({converted.longest_wait, DAY_S}):
+            converted = converted.model_copy(update={"longest_wait": longest_wait})
+            limit = settings.time_limit and max(deadline.left_s, 0.01)
+            if (plan := solver(converted, settings.model_copy(update={"time_limit": limit}))).status != "unknown":
+                break
+        plans.append(plan)
         converted = converted.model_copy(update={"reference": plan.events or converted.reference})
     found = [conversion.times(plan) for plan in plans if plan.found]
     timetables = [at if (better := retiming.best(at)) is None else better for at in found]
