@@ -121,6 +121,13 @@ def test_an_extra_train_moves_others_only_if_allowed(project):
     assert len(changes(project, extra=extra, **CLOSURE)[0]) == 3
 
 
+def test_a_plan_that_is_made_in_two_steps_is_not_called_the_best(tmp_path):
+    project = project_with(tmp_path)
+    result = CliRunner().invoke(app, ["reschedule", str(project.root), "--late", "12=5", "--extra", "X,A,D,11:00"])
+    page = project.report.read_text(encoding="utf-8")
+    assert (result.exit_code, "The best found" in page, "Proved best" in page) == (0, True, False)
+
+
 def test_an_extra_train_may_go_further_than_any_one_train_does(tmp_path):
     project = project_with(tmp_path, run("12", "ABC", 0), planned("14", "BCD", ["09:00", "09:12", "09:27"], line="L"))
     assert changes(project, extra=["X,A,D,11:00"]) == (

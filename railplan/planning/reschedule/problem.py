@@ -37,6 +37,11 @@ class Asked(NamedTuple):
     """Today's conflicts that may be no more than rounded or interpolated times."""
 
     @property
+    def plans_others_first(self) -> bool:
+        """Whether the plan is made in two steps, so that its bound is only that of the extra trains' paths."""
+        return bool(self.extra and not self.case.move_others and (self.scope.closed or self.late))
+
+    @property
     def label(self) -> str:
         case, closed, parts = self.case, self.scope.closed, []
         if closed:

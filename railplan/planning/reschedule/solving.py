@@ -43,9 +43,8 @@ def _solve(project: Project, asked: Asked, whole: RescheduleProblem, solver: Sol
     trains = {train.id: train for train in (*whole.trains, *problem.trains)}
     whole = problem.model_copy(update={"trains": tuple(trains.values()), "reference": whole.reference})
     if asked.extra and not case.move_others:
-        is_disturbed = problem.closures or asked.late
-        others = _sparing(project, asked, problem, solver, explain).plan.trains if is_disturbed else problem.reference
-        whole = holding(whole, others)
+        first = _sparing(project, asked, problem, solver, explain) if asked.plans_others_first else None
+        whole = holding(whole, first.plan.trains if first else problem.reference)
     try:
         return _sparing(project, asked, whole, solver, explain)
     except NoPlan as error:

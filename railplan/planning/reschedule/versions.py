@@ -71,6 +71,7 @@ class _Result:
         whole = self._kpis(range(len(self._trains))) | {
             "conflicts_cleared": Kpi(max(0, len(self._conflicts) - len(self._left)), "conflicts"),
             "conflicts_left": Kpi(len(self._left), "conflicts"),
+            "others_planned_first": Kpi(self._asked.plans_others_first, "flag"),
         }
         closures = [
             {

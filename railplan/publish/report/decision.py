@@ -281,6 +281,8 @@ def quality(version: Version) -> str:
     """A plan's optimality gap in words. A robust plan's bound covers all train orders, and is too weak to show."""
     if version.model in ("current", "draft"):
         return "Given, not solved"
+    if version.kpis.get("joint_others_planned_first"):
+        return "The best found"
     if version.status == "optimal":
         return "Proved best"
     if version.model == "robust" or not version.bound or not version.objective:
