@@ -15,6 +15,7 @@ from railplan.notation.clock import clock
 
 _LINES = ("a", "a-with-conflicts", "b")
 _CLOSURE_S, _EXACT_LIMIT_S = 45 * 60, 25
+_EVENING_HOURS = (19, 21)
 
 _BUSIEST = """
     WITH passages AS (
@@ -54,7 +55,10 @@ class Case(NamedTuple):
 
 
 def cases() -> Iterator[Case]:
-    """The sections at a third and two thirds of each line close for their busiest 45 minutes."""
+    """The sections at a third and two thirds of each line close for their busiest 45 minutes.
+
+    On the two lines as they are, they also close in the evening, when few enough trains are left for the exact solver.
+    """
     for folder in (reference_folder() / "data" / "single-track" / name for name in _LINES):
         if folder.name != "a":
             yield Case(folder)
@@ -63,6 +67,8 @@ def cases() -> Iterator[Case]:
         for one, other in (sections[len(sections) * third // 3] for third in (1, 2)):
             given = {"file": str(folder / "timetable.csv"), "one": one, "other": other, "length": _CLOSURE_S}
             yield Case(folder, (one, other), duckdb.execute(_BUSIEST, given).fetchall()[0][0])
+            if folder.name != "a-with-conflicts":
+                yield from (Case(folder, (one, other), 3600 * hour) for hour in _EVENING_HOURS)
 
 
 def rescheduled(case: Case, root: Path) -> Measured:
