@@ -1,6 +1,7 @@
 """The main job on a year of real logs: National Rail's Darwin feed between Norwich and London."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from pathlib import Path
 
 import duckdb
 import numpy as np
@@ -8,6 +9,11 @@ import numpy as np
 from benchmarks import plain_replay
 from benchmarks.harness import MAPPINGS, print_table, reference_folder
 from benchmarks.projects import cost, planned, stated_gain_pct
+from railplan.models.network import checker
+from railplan.models.network.problem import NetworkProblem
+from railplan.planning.drafts.matching import completed
+from railplan.project import Project
+from railplan.warehouse.versions import published_folder, read_problem_and_plan
 
 _STEP_S, _MAX_SHIFT_S = 30, 180
 _ROWS = """
@@ -42,6 +48,7 @@ def main() -> None:
             "Each part on its unseen days", [*header, "Replay against observed"], database.sql(_ROWS).fetchall()
         )
         header = ["Timetable", "Less weighted delay", "Passengers arrive", "Times off the grid", "Largest shift"]
+        header += ["Conflicts added"]
         print_table("By a plain second replay of the unseen days", header, second_opinions(database))
         [(looser_gain, longer)] = database.sql(_WITH_LONGER_JOURNEYS).fetchall()
         [(read,)] = database.sql("SELECT sum(rows_read) FROM source_files").fetchall()
@@ -70,4 +77,25 @@ def second_opinions(database: duckdb.DuckDBPyConnection) -> Iterator[tuple[objec
         gain_pct, later_s = plain_replay.judge(trains, timetable, "test")
         off_grid = sum(np.count_nonzero(times % _STEP_S) for times in timetable.values())
         shift_s = max(np.abs(timetable[key] - train.today).max() for key, train in trains.items())
-        yield title, f"{gain_pct:.1f}%", f"{later_s:+.1f} s", off_grid, f"{shift_s:.0f} s"
+        added = _added_conflicts(database, trains, None if title == "Ours" else timetable)
+        yield title, f"{gain_pct:.1f}%", f"{later_s:+.1f} s", off_grid, f"{shift_s:.0f} s", added
+
+
+def _added_conflicts(
+    database: duckdb.DuckDBPyConnection,
+    trains: Mapping[plain_replay.Key, plain_replay.Train],
+    timetable: Mapping[plain_replay.Key, plain_replay.Array] | None,
+) -> int:
+    """Those that today's timetable does not have: of the published plans, or of a timetable with times at calls."""
+    [(path,)] = database.sql("SELECT path FROM duckdb_databases() WHERE path IS NOT NULL").fetchall()
+    project, added = Project.open(Path(path).parents[1]), 0
+    calls = {
+        key[1:]: {j - 1: (int(a), int(d)) for j, (a, d) in zip(trains[key].stops, times, strict=True)}
+        for key, times in (timetable or {}).items()
+    }
+    for day_kind, version_id in database.sql("SELECT day_kind, min(version_id) FROM corridors GROUP BY 1").fetchall():
+        problem, plan = read_problem_and_plan(published_folder(project, version_id))
+        assert isinstance(problem, NetworkProblem) and problem.reference
+        times = [completed(now, calls[day_kind, now.id]) for now in problem.reference] if calls else plan.trains
+        added += len(checker.added_conflicts(problem, times))
+    return added

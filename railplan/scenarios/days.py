@@ -21,6 +21,9 @@ _RUNS_TO_TRUST = 60
 """When evidence is shared, a train with this many runs keeps its own in half of the scenarios."""
 _MOST_CELLS, _FEWEST_SCENARIOS = 1_000_000, 32
 """A large group gets fewer scenarios, so that scenarios times stops stay within this."""
+_SHARE_AS_LOGGED = 0.75
+"""Of hedged scenarios. With this share a plan gains about as much by either reading of the log."""
+_AT_FACE_VALUE = ("run_s", "dwell_s", "logged_lag_s", "arrival_lag_s", "logged_delay_s")
 
 
 class Trial(NamedTuple):
@@ -30,6 +33,8 @@ class Trial(NamedTuple):
     days: Days
     ran: Flags
     """By day and train."""
+    unlinked: Flags
+    """By day and stop: the train left without waiting for its links."""
     observed_delay: Floats
     """By day and stop: how late the train really was at a call, where that is known."""
     logged_delay: Floats
@@ -45,25 +50,35 @@ class Observations:
     dates: NDArray[np.datetime64]
     roles: NDArray[Any]
     needs: Needs
-    logged_delay: Floats
+    logged: Needs
+    """The same, with the logged times taken at face value."""
+    unlinked: Flags
     peers: Ints
     """By train. The trains of one peer group have the same stops."""
     pacing: float
+    is_exact: bool
+    """Times are logged to the second."""
 
     @classmethod
     def load(cls, work: Workspace, problem: NetworkProblem) -> "Observations":
         rows = work.query("derived/group_timings").fetchnumpy()
         dates, first_row, day = np.unique(rows["service_date"], return_index=True, return_inverse=True)
-        *needs, logged = arrays = np.full((len(Needs._fields) + 1, len(dates), problem.first_stops()[-1]), np.nan)
-        for name, values in zip((*Needs._fields, "logged_delay_s"), arrays, strict=True):
-            values[day, rows["stop"]] = rows[name]
-        _start_as_first_seen(Needs(*needs), logged, np.array(problem.first_stops()))
+
+        def by_day(column: str) -> Floats:
+            values = np.full((len(dates), problem.first_stops()[-1]), np.nan)
+            values[day, rows["stop"]] = rows[column]
+            return values
+
+        needs, logged = (Needs._make(map(by_day, columns)) for columns in (Needs._fields, _AT_FACE_VALUE))
+        unlinked = by_day("left_unlinked") == 1
+        _start_as_first_seen(needs, logged.arrival_delay_s, np.array(problem.first_stops()))
         trains = work.table("group_trains")
         peers = trains.join(work.table("peer_groups"), "line, direction, day_kind, train").order("first_stop")
-        [(pacing,)] = trains.join(work.table("log_habits"), "line").aggregate("max(pacing_share)").fetchall()
+        habits = trains.join(work.table("log_habits"), "line")
+        [(pacing, step_s)] = habits.aggregate("max(pacing_share), max(resolution_s)").fetchall()
         like = Groups.by(*peers.select("line, direction, peer_group").fetchnumpy().values())
-        roles = np.asarray(rows["role"])[first_row]
-        return cls(work, problem, dates.astype("datetime64[D]"), roles, Needs(*needs), logged, like.label, pacing or 0)
+        when = dates.astype("datetime64[D]"), np.asarray(rows["role"])[first_row]
+        return cls(work, problem, *when, needs, logged, unlinked, like.label, pacing or 0, step_s == 1)
 
     @cached_property
     def origins(self) -> Ints:
@@ -75,13 +90,19 @@ class Observations:
         """By stop."""
         return np.repeat(np.arange(len(self.origins)), np.diff(self.problem.first_stops()))
 
+    @property
+    def has_two_readings(self) -> bool:
+        """Whether the logged times might be taken at face value, though the drawn needs differ from them."""
+        return not (self.is_exact or self.pacing)
+
     def count(self, roles: list[str]) -> int:
         return int(np.isin(self.roles, roles).sum())
 
     def trial(self, roles: list[str]) -> Trial:
         chosen = np.isin(self.roles, roles)
-        delays = self.needs.arrival_delay_s[chosen], self.logged_delay[chosen]
-        return Trial(self.dates[chosen], self._drawn(chosen, np.flatnonzero(chosen)), self._ran[chosen], *delays)
+        delays = self.needs.arrival_delay_s[chosen], self.logged.arrival_delay_s[chosen]
+        days = self._drawn(self.needs, chosen, np.flatnonzero(chosen))
+        return Trial(self.dates[chosen], days, self._ran[chosen], self.unlinked[chosen], *delays)
 
     def days(self, method: str, roles: list[str]) -> Days:
         """Days to plan for, made by that method from the logged days that have those roles."""
@@ -90,9 +111,14 @@ class Observations:
         if method == "states":
             return self._sampled_states(roles, count)
         if method == "days":
-            return self._drawn(chosen, latest[:count])
-        runs = self._ran[chosen].sum(axis=0)
-        return self._drawn(chosen, np.resize(latest, count), borrowing=_RUNS_TO_TRUST / (_RUNS_TO_TRUST + runs))
+            return self._drawn(self.needs, chosen, latest[:count])
+        borrowing = _RUNS_TO_TRUST / (_RUNS_TO_TRUST + self._ran[chosen].sum(axis=0))
+        shared = self._drawn(self.needs, chosen, np.resize(latest, count), borrowing)
+        if method == "shared":
+            return shared
+        logged = self._drawn(self.logged, chosen, np.resize(latest, count))
+        as_logged = self._random().permutation(count)[:, None] < _SHARE_AS_LOGGED * count
+        return Days._make(np.where(as_logged, *np.array(pair)) for pair in zip(logged, shared, strict=True))
 
     def scenarios(self, days: Days) -> Scenarios:
         """The optimiser cannot have each driver use a share of the time in hand. So that share of them uses it all."""
@@ -117,7 +143,7 @@ class Observations:
     def _random(self) -> np.random.Generator:
         return np.random.default_rng(self.work.settings.robust.seed)
 
-    def _drawn(self, chosen: Flags, days: Ints, borrowing: Floats | float = 0) -> Days:
+    def _drawn(self, needs: Needs, chosen: Flags, days: Ints, borrowing: Floats | float = 0) -> Days:
         """Those days. Each train is replaced by a like train's run with the chance ``borrowing``.
 
         A missing value comes from another of the train's runs, or a like train's if it has few, and else is the mean.
@@ -128,7 +154,7 @@ class Observations:
         alike, itself = (self._random_runs(chosen, like, len(days), random) for like in (self.peers, own[1]))
         first = np.where(random.random(shape) < borrowing, alike, np.broadcast_arrays(*own))
         sources = [self._cells(*runs) for runs in (first, np.where(few, alike, itself))]
-        return self._days(*(coalesce(*(one[at] for at in sources), _mean(one[chosen])) for one in self.needs[:4]))
+        return self._days(*(coalesce(*(one[at] for at in sources), _mean(one[chosen])) for one in needs[:4]))
 
     def _random_runs(self, chosen: Flags, like: Ints, count: int, random: np.random.Generator) -> Ints:
         """The day and the train, each by draw and train, of a run by a train of the same group in ``like``."""

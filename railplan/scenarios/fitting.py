@@ -27,6 +27,8 @@ _SWEEPS_IF_EXACT = 4
 _NEED_SCALE_S, _LAG_SCALE_S = 90.0, 20.0
 _THIN_POOL = 20
 """A pool of this many values takes half of its shape from a broad guess."""
+_ROUNDS = 3
+"""Which trains had no time in hand depends on the usual time, and that on them."""
 
 
 class Habits(NamedTuple):
@@ -93,9 +95,27 @@ def _first_guess(evidence: Evidence, habits: Habits) -> tuple[Floats, Floats]:
     need = evidence.logged_need + np.where(events.lag_pool == NO_POOL, unlogged - np.roll(unlogged, 1), 0)
     pools = Groups(events.need_pool + 1, events.need_pool.max() + 2)
     early = pools.quantile(where(events.paced & evidence.training, events.due - events.earliest - unlogged), 0.5)
-    need -= np.minimum(habits.pacing / (1 - habits.pacing) * np.fmax(early, 0)[pools.label], need / 4)
+    eased = np.minimum(habits.pacing / (1 - habits.pacing) * np.fmax(early, 0)[pools.label], need / 4)
+    if habits.pacing:
+        allowed = events.due - np.roll(events.earliest + unlogged, 1)
+        eased = coalesce(_eased_by(evidence, pools, need, allowed), eased)
+    need -= eased
     centre = np.nan_to_num(coalesce(pools.winsorised_mean(where(evidence.training, need)), pools.mean(need)))
     return centre[1:], need - 0.5 * np.clip(need - centre[pools.label], 1 - events.width, events.width - 1)
+
+
+def _eased_by(evidence: Evidence, pools: Groups, taken: Floats, allowed: Floats) -> Floats:
+    """By event: how much longer the trains with time in hand took than those with none. NaN if those are few.
+
+    The fit must start from this. The more drivers pace, the more slowly it corrects the centre of a pool.
+    """
+    free = evidence.training & evidence.events.paced & ~evidence.events.held
+    usual = pools.winsorised_mean(where(free, taken))
+    for _ in range(_ROUNDS):
+        hurried = allowed < usual[pools.label] - evidence.events.width / 2
+        in_a_hurry = where(free & hurried, taken)
+        usual = where(pools.count(in_a_hurry) >= _THIN_POOL, pools.winsorised_mean(in_a_hurry))
+    return np.asarray(~hurried * (pools.winsorised_mean(where(free & ~hurried, taken)) - usual)[pools.label])
 
 
 def _need_histograms(centre: Floats, pool: Ints, values: Floats) -> Histograms:

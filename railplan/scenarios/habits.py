@@ -13,7 +13,7 @@ _SWEEPS, _EVENTS_A_SWEEP = (12, 84), 250
 """A fit to whole minutes settles slowly, the more so with more events and pacing. Stopping early understates pacing."""
 _FEWEST_DAYS = 4
 _PACINGS = (0.3, 0.45, 0.6, 0.75, 0.9)
-_CLEARLY_BETTER = 2.5
+_CLEARLY_BETTER, _LIKELY_BETTER = 2.5, 1.3
 """In standard errors."""
 _NOISE = 10
 """By about this much a fit's log-likelihood depends on its random draws."""
@@ -30,8 +30,8 @@ def find_habits(evidence: Evidence, day: Ints, rounded: bool | None, pacing: flo
         seeing, blind = (
             own if pacing else fits.with_best_pacing(own) for own in (assumed, assumed._replace(foresight=False))
         )
-        # Foresight credits a plan with more, so it needs clear evidence.
-        paced = fits.unless_chance(seeing, blind)
+        # Foresight credits a plan with more, so it does not win a near tie.
+        paced = fits.unless_chance(seeing, blind, _LIKELY_BETTER)
         best = paced if pacing or fits.unless_chance(fits.best([seeing, blind]), assumed) != assumed else assumed
     if rounded is None and fits.sample.events.width.max() > 1:
         best = fits.unless_chance(fits.best(own._replace(rounded=True) for own in (assumed, best)), best)
@@ -48,10 +48,10 @@ class _Fits:
     def best(self, options: Iterable[Habits]) -> Habits:
         return max(options, key=lambda one: self._by_run(one).sum())
 
-    def unless_chance(self, found: Habits, otherwise: Habits) -> Habits:
+    def unless_chance(self, found: Habits, otherwise: Habits, errors: float = _CLEARLY_BETTER) -> Habits:
         gains = self._by_run(found) - self._by_run(otherwise)
         chance = np.hypot(gains.std() * np.sqrt(len(gains)), _NOISE * (len(self.sample.training) / _MOST_EVENTS) ** 0.5)
-        return found if gains.sum() > _CLEARLY_BETTER * chance else otherwise
+        return found if gains.sum() > errors * chance else otherwise
 
     def with_best_pacing(self, habits: Habits) -> Habits:
         """The share rises until the fit is clearly past its best."""

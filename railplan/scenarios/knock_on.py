@@ -28,6 +28,8 @@ class Held(NamedTuple):
 
     on_entry: Flags
     on_the_way: Flags
+    unlinked: Flags
+    """It left without the train that it should wait for, as when another unit was found, or that train never came."""
 
 
 def held_by_others(history: History, paths: Paths, gaps: Gaps, limits: Limits, links: Links, ready: Floats) -> Held:
@@ -49,13 +51,15 @@ def held_by_others(history: History, paths: Paths, gaps: Gaps, limits: Limits, l
     # If the log has one time for a station, a wait there appears as a slow run towards it.
     waited_unseen = np.roll(on_entry & (paths.depart == paths.arrive) & ~history.first, -1)
     on_the_way = waited_unseen | (~absolute & binds(gaps.exit, headway_s))
-    return Held(on_entry | _waited_for_link(history, paths, links, ready), on_the_way)
+    waited, went_first = _at_links(history, paths, links, ready)
+    return Held(on_entry | waited, on_the_way, went_first & ~waited)
 
 
-def _waited_for_link(history: History, paths: Paths, links: Links, ready: Floats) -> Flags:
-    held = np.zeros(len(history.stop), dtype=bool)
+def _at_links(history: History, paths: Paths, links: Links, ready: Floats) -> tuple[Flags, Flags]:
+    """By row: whether the train waited for a link, and whether it left before one had come."""
+    held, went_first = np.zeros((2, len(history.stop)), dtype=bool)
     if not len(held) or not len(links.min_s):
-        return held
+        return held, went_first
     stops, own = np.unique(np.append(links.from_stop, links.to_stop), return_inverse=True)
     rows = np.flatnonzero(np.isin(history.stop, stops))
     days, day = np.unique(history.date[rows], return_inverse=True)
@@ -66,4 +70,5 @@ def _waited_for_link(history: History, paths: Paths, links: Links, ready: Floats
     left = of_other(paths.depart, waiting)
     soon_after = np.abs(left - released - _SLOW_LINK_S / 2) < _SLOW_LINK_S / 2 + history.resolution_s[waiting]
     held[waiting[soon_after & (released > ready[waiting])]] = True
-    return held
+    went_first[waiting[(feeder >= 0) & ~np.isnan(left) & ~(left > released - history.resolution_s[waiting])]] = True
+    return held, went_first

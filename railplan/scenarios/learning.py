@@ -41,7 +41,9 @@ def learn(work: Workspace, lines: list[str]) -> None:
     ready = np.fmax(
         where(~history.first, paths.arrive + hurried[history.stop]), timings.due_departures(timetable, history)
     )
-    held = held_by_others(history, paths, gaps, limits, links, ready)
+    # On a line that is largely double, a close meet on a section that is only assumed to be single held nobody up.
+    meets = where(~timetable["likely_double"][history.stop], gaps.meet)
+    held = held_by_others(history, paths, gaps._replace(meet=meets), limits, links, ready)
     hurried = timings.hurried_dwells(timetable, history, paths, ~held.on_entry)
     logged = timings.decompose(timetable, history, paths, held, hurried)
     needs, habits = draw_needs(timetable, history, paths, held, logged, work.settings.scenarios)
@@ -51,7 +53,9 @@ def learn(work: Workspace, lines: list[str]) -> None:
     min_run = _minimum_runs(timetable, history, work.settings.scenarios.least_sample, *runs)
     min_dwell = _minimum_dwells(timetable, history, where(kept & ~held.on_entry, needs.needed_dwell_s), hurried)
     work.write("current_stops", _stop_rows(timetable, min_run, min_dwell))
-    work.write("stop_timings", _timing_rows(timetable, history, kept & ~np.isnan(paths.arrive), logged, needs))
+    shown = kept & ~np.isnan(paths.arrive)
+    rows = _timing_rows(timetable, history, shown, logged, needs)
+    work.write("stop_timings", _with_columns(rows, left_unlinked=held.unlinked[shown]))
     work.write("peer_groups", _peer_rows(timetable))
     work.write("log_habits", _habit_rows(timetable, history, habits))
     prepare_states(work, lines, TRAINING_ROLES)

@@ -23,6 +23,7 @@ class Timings(NamedTuple):
     start_delay_s: Floats
     dwell_s: Floats
     run_s: Floats
+    logged_lag_s: Floats
 
 
 def hurried_dwells(timetable: Timetable, history: History, paths: Paths, free: Flags | bool = True) -> Floats:
@@ -57,11 +58,10 @@ def decompose(timetable: Timetable, history: History, paths: Paths, held: Held, 
         usual = by_stop.quantile(history.learnable(where(~is_held, times)), 0.5)[history.stop]
         return np.where(is_held & (times > usual), usual, times)
 
-    return Timings(
-        without_knock_on(where(history.first, np.maximum(late, 0)), held.on_entry),
-        without_knock_on(where(~history.first & ~history.last & paths.comparable, dwell), held.on_entry),
-        without_knock_on(run, held.on_the_way),
-    )
+    late_away = without_knock_on(where(history.first, late), held.on_entry)
+    dwell = without_knock_on(where(~history.first & ~history.last & paths.comparable, dwell), held.on_entry)
+    lag = coalesce(late_away, dwell - hurried[history.stop])
+    return Timings(np.maximum(late_away, 0), dwell, without_knock_on(run, held.on_the_way), lag)
 
 
 def _without_hidden_waits(run: Floats, late: Floats, timetable: Timetable, history: History) -> Floats:

@@ -30,10 +30,10 @@ class LineSettings(Section):
 class ScenarioSettings(Section):
     """What is learnt from the running logs."""
 
-    method: Literal["auto", "days", "shared", "states"] = Field(
+    method: Literal["auto", "days", "shared", "hedged", "states"] = Field(
         "auto",
-        description="Plan for the observed `days`, for those days `shared` among like trains, or for sampled `states`; "
-        "`auto` picks the best on validation days",
+        description="Plan for the observed `days`, for those days `shared` among like trains, for those `hedged` with "
+        "the logged times at face value, or for sampled `states`; `auto` picks on validation days",
     )
     count: int = Field(200, ge=1, le=5000, description="Maximum number of scenarios in one problem")
     history_days: int | None = Field(

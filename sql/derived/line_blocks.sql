@@ -36,6 +36,13 @@ SELECT
     coalesce(setting.tracks, here.tracks) AS tracks,
     if(bool_or(is_own) OVER route, 'network', 'inferred') AS order_from,
     coalesce(sections.tracks = 1 AND both_ways, false) AS single,
+    coalesce(
+        sections.source = 'assumed'
+        AND count_if(sections.tracks = 2) OVER route > greatest(
+            count(sections.tracks) OVER route / 3, count_if(sections.tracks = 1 AND sections.source <> 'assumed') OVER route
+        ),
+        false
+    ) AS likely_double,
     coalesce(setting.min_dwell_s, here.min_dwell_s) AS given_min_dwell_s,
     filed_blocks.min_run_s AS given_min_run_s,
     coalesce(setting.headway_s, filed_blocks.headway_s) AS given_headway_s,

@@ -2,7 +2,7 @@
 -- A `section` is the way from a station to the next, and its `track` is the same for both directions.
 SELECT
     scheduled_stops.*,
-    block, single, given_min_dwell_s, given_min_run_s, given_headway_s, given_absolute,
+    block, single, likely_double, given_min_dwell_s, given_min_run_s, given_headway_s, given_absolute,
     row_number() OVER (ORDER BY line, direction, day_kind, train, stop_sequence) - 1 AS stop,
     dense_rank() OVER (ORDER BY line, direction, day_kind, train) - 1 AS train_number,
     dense_rank() OVER (ORDER BY line) - 1 AS line_number,

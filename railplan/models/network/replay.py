@@ -64,6 +64,7 @@ def replay(
     days: Days,
     ran: Flags | None = None,
     *,
+    unlinked: Flags | None = None,
     pacing: float = 0.0,
     patience: float = PATIENCE_S,
     most_knock_on: float = np.inf,
@@ -72,7 +73,8 @@ def replay(
 
     ``ran``, by day and train, is false for a cancelled train. Drivers use up the share ``pacing`` of the time by which
     they would reach a stop early. The order changes only to save more than ``patience`` seconds. A day whose
-    knock-on delay adds up to more than ``most_knock_on`` seconds raises ``Jam``.
+    knock-on delay adds up to more than ``most_knock_on`` seconds raises ``Jam``. Where ``unlinked`` is true, by day
+    and stop, a train leaves without waiting for its links.
     """
     rules = Rules(events := Events(problem))
     at = events.times_of(trains)
@@ -84,12 +86,14 @@ def replay(
     waits = stops & ~(events.arrives & problem.arrive_early)
     needs = event_needs(events, days.start_delay, days.run, days.extra_dwell)
     lag, arrival_lag = (np.zeros((len(needs), 1)) if one is None else one[:, events.stop] for one in days[3:])
-    played = np.zeros((len(needs), events.midnight), EVENT_STATE)
+    played, end_link = np.zeros((len(needs), events.midnight), EVENT_STATE), railway.events["end_link"].copy()
     for d, state in enumerate(played):
         state["need"] = np.maximum(needs[d] + least * ~events.arrives, 0)
         state["not_before"] = np.where(waits, at[:-1] + lag[d] * ~events.arrives, CANCELLED)
         state["not_before"][events.origin] = at[events.origin] + days.start_delay[d]
         state["aim"] = np.where(stops & events.arrives, at[:-1] + arrival_lag[d], CANCELLED)
+        if unlinked is not None:
+            railway.events["end_link"] = np.where(unlinked[d, events.stop], railway.events["first_link"], end_link)
         _run(events, railway, state, np.ones(len(events.origin), np.bool_) if ran is None else ran[d], most_knock_on)
     arrive, depart = events.to_stops(np.where(played["at"] > CANCELLED, played["at"], np.nan))
     (coming, going), causes = events.to_stops(played["knock_on"]), events.to_stops(played["caused_by"])

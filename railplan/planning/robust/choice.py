@@ -19,6 +19,8 @@ from railplan.warehouse.versions import Kpi
 _METHODS = ("shared", "days", "states")
 _ENOUGH_VALIDATION_DAYS = 3
 """Fewer cannot tell the methods apart. They still decide between a plan and today's timetable."""
+_HEDGE = 1 / 3
+"""The share of the gain that is given up for a plan that also suits the logged times at face value."""
 _FIRST_PRICE, _HIGHEST_PRICE = 0.1, 2.7
 _NEAR_ENOUGH_S = 1.5
 _MOST_TRIES, _STOPS_TO_TRY = 5, 100_000
@@ -53,7 +55,8 @@ class Chooser:
 
     def choose(self) -> Choice:
         wanted, count = self.study.work.settings.scenarios.method, self.study.observations.count
-        methods: tuple[str, ...] = _METHODS if wanted == "auto" else (wanted,)
+        hedged = ("hedged",) * self.study.observations.has_two_readings
+        methods: tuple[str, ...] = (*_METHODS, *hedged) if wanted == "auto" else (wanted,)
         methods = methods if count(["validation"]) >= _ENOUGH_VALIDATION_DAYS and count(["fit"]) else methods[:1]
         if not (count(["validation"]) and count(["fit"])):
             return self._for_training_days(methods[0], None, {})
@@ -63,6 +66,8 @@ class Chooser:
         kpis = {f"validation_{name}_delay_s": Kpi(delay_s, "s") for name, delay_s in delays.items()}
         if (method := min(delays, key=delays.__getitem__)) == "current":
             return Choice(tried[methods[0]], "no plan had less delay on the validation days", kpis)
+        if "hedged" in delays and delays["hedged"] - delays[method] <= _HEDGE * (delays["current"] - delays[method]):
+            method = "hedged"
         return self._for_training_days(method, tried[method], kpis)
 
     def solve(self, method: str, time_price: float, days: Days) -> Candidate:

@@ -69,7 +69,7 @@ class Study:
 
     def arrivals(self, timetable: Sequence[TrainTimes], trial: Trial) -> Floats:
         """By day and stop, when the group's trains would have arrived. The timetable lists them in today's order."""
-        return self._working.replay(timetable, trial.days, trial.ran).arrive
+        return self._working.replay(timetable, trial).arrive
 
     def outcome(self, timetable: Sequence[TrainTimes], trial: Trial) -> Outcome:
         """Test any timetable of the group's trains, valid or not. ``evaluation.compare`` sets two side by side."""

@@ -11,8 +11,8 @@ import numpy as np
 
 from railplan.models.network.problem import NetworkProblem, TrainTimes
 from railplan.models.network.replay import Days, Jam, Replayed, replay
-from railplan.models.solving.arrays import Flags, Floats
-from railplan.scenarios.days import Observations
+from railplan.models.solving.arrays import Floats
+from railplan.scenarios.days import Observations, Trial
 from railplan.scenarios.learning import TRAINING_ROLES
 from railplan.warehouse.workspace import Workspace
 
@@ -27,11 +27,19 @@ class Working(NamedTuple):
     pacing: float
     patience_s: float
 
-    def replay(
-        self, timetable: Sequence[TrainTimes], days: Days, ran: Flags | None = None, most_knock_on: float = np.inf
-    ) -> Replayed:
+    def replay(self, timetable: Sequence[TrainTimes], on: Trial | Days, most_knock_on: float = np.inf) -> Replayed:
         railway, pacing, patience_s = self
-        return replay(railway, timetable, days, ran, pacing=pacing, patience=patience_s, most_knock_on=most_knock_on)
+        days, ran, unlinked = (on.days, on.ran, on.unlinked) if isinstance(on, Trial) else (on, None, None)
+        return replay(
+            railway,
+            timetable,
+            days,
+            ran,
+            unlinked=unlinked,
+            pacing=pacing,
+            patience=patience_s,
+            most_knock_on=most_knock_on,
+        )
 
 
 def best_working(work: Workspace, today: NetworkProblem, observations: Observations, planned: Floats) -> Working:
@@ -44,7 +52,7 @@ def best_working(work: Workspace, today: NetworkProblem, observations: Observati
 
     def error_of(working: Working, most_knock_on: float) -> float:
         try:
-            return error(working.replay(times, trial.days, trial.ran, most_knock_on))
+            return error(working.replay(times, trial, most_knock_on))
         except Jam:
             return np.inf
 
@@ -55,7 +63,7 @@ def best_working(work: Workspace, today: NetworkProblem, observations: Observati
 
     if (roomy := _without_assumed_limits(work, today)) is None:
         return best_on(today)[1]
-    with_room = Working(roomy, observations.pacing, _PATIENCES_S[0]).replay(times, trial.days, trial.ran)
+    with_room = Working(roomy, observations.pacing, _PATIENCES_S[0]).replay(times, trial)
     # The assumed limits are refuted once they add more waiting than twice all the delay that the trains really had.
     real_s = np.maximum.reduceat(observed, observations.origins, axis=1).sum(axis=1)
     least, working = best_on(today, max(_LEAST_JAM_S, (with_room.knock_on.sum(axis=1) + 2 * real_s).max()))

@@ -58,6 +58,7 @@ STOP_TIMINGS = Table(
         Column("start_delay_s", "INTEGER", "At the origin: how late the train left, by the logged time"),
         Column("dwell_s", "INTEGER", "The logged dwell, excluding waits for the departure time or for other trains"),
         Column("run_s", "INTEGER", "The logged running time to the next station, without delay from other trains"),
+        Column("logged_lag_s", "INTEGER", "How long after it was both ready and due it left, by the logged times"),
         Column("needed_run_s", "DOUBLE", "The running time drawn to the second, also without a driver's pacing"),
         Column("needed_dwell_s", "DOUBLE", "The dwell drawn to the second, also where the train then waited"),
         Column("departure_lag_s", "DOUBLE", "How long after its planned time the train would leave if it was ready"),
@@ -66,6 +67,7 @@ STOP_TIMINGS = Table(
             "arrival_delay_s", "DOUBLE", "At a call: how late it arrived against that day's plan, drawn to the second"
         ),
         Column("logged_delay_s", "INTEGER", "The same by the logged time"),
+        Column("left_unlinked", "BOOLEAN", "It left without waiting for its usual unit or its connection"),
     ),
 )
 

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -52,6 +54,23 @@ def test_the_gain_is_measured_on_unseen_days_with_its_interval(improved):
     assert abs(measured["replay_error_pct"]) < 5
     assert "less weighted delay on 6 unseen days" in summary(improved)
     assert "with care" not in summary(improved)
+
+
+def test_a_train_that_left_with_another_unit_does_not_wait_for_its_own_in_the_replay(tmp_path):
+    runs = []
+    for day in range(24):
+        late, waits = [(1, 1), (700, 400), (1, 1), (3000, 1)][day % 4]
+        runs += [run(day, "1", "AB", EIGHT, late=late), run(day, "2", "BA", EIGHT + 1200, late=waits)]
+    text = log(*([f"{row},U1" for row in rows] for rows in runs)).replace("actual_departure", "actual_departure,unit")
+    project = planned(tmp_path, text, "[line.A-B]\ntracks_to_next = 2\n")
+    errors = published(project, "SELECT abs(value) FROM kpis WHERE name = 'replay_error_pct'")
+    assert len(errors) == 2 and max(errors) < (5,)
+
+
+def test_whole_minutes_are_also_planned_for_at_face_value(tmp_path):
+    in_minutes = re.sub(r"(\d\d:\d\d):\d\d", r"\1:00", slack_in_the_wrong_place())
+    measured = kpis(planned(tmp_path, in_minutes, "[scenarios]\npacing_share = 0\n"))
+    assert measured["validation_hedged_delay_s"] < measured["validation_current_delay_s"] / 2
 
 
 def test_the_parent_is_todays_timetable(improved):
