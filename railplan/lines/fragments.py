@@ -71,12 +71,15 @@ def complete_runs(runs: Sequence[Run]) -> list[Run]:
 
 
 def within_own_numbers(completed: Sequence[Run], logged: Sequence[Run]) -> list[Run]:
-    """Without the restored stops at stations that no run of that number lists. Another may have a longer route."""
-    listed: dict[str, set[str]] = defaultdict(set)
+    """Without the restored stops that no run of that number lists. Another number may have a longer route.
+
+    Times count too, because one number may serve both directions, and reach a station in only one of them.
+    """
+    listed: dict[str, set[_Timed]] = defaultdict(set)
     for run in logged:
-        listed[run.logged_as].update(stop.station for stop in run.stops)
+        listed[run.logged_as].update(stop[:3] for stop in run.stops)
     return [
-        run._replace(stops=tuple(stop for stop in run.stops if stop.station in listed[run.logged_as]))
+        run._replace(stops=tuple(stop for stop in run.stops if stop[:3] in listed[run.logged_as]))
         for run in completed
     ]
 

@@ -182,3 +182,11 @@ def test_a_train_gets_no_stop_from_another_number_that_has_its_times_on_other_da
     assert query("SELECT string_agg(station, '' ORDER BY stop_sequence) FROM scheduled_stops WHERE train = '9'") == [
         ("BCDE",)
     ]
+
+
+def test_a_number_that_serves_both_directions_gets_no_stop_from_its_way_back(tmp_path):
+    runs = [run(day, "1", "ABCDE", EIGHT) for day in range(5)] + [run(5, "9", "ABCDE", EIGHT)[1:]]
+    runs += [run(day, "3", "ABCDE", 2 * EIGHT) for day in range(5)] + [run(6, "9", "EDCBA", 2 * EIGHT)]
+    query = inferred(tmp_path, log(*runs))
+    routes = "SELECT string_agg(station, '' ORDER BY stop_sequence) FROM scheduled_stops WHERE train = '9'"
+    assert sorted(query(f"{routes} GROUP BY direction")) == [("BCDE",), ("EDCBA",)]
