@@ -79,8 +79,7 @@ def within_own_numbers(completed: Sequence[Run], logged: Sequence[Run]) -> list[
     for run in logged:
         listed[run.logged_as].update(stop[:3] for stop in run.stops)
     return [
-        run._replace(stops=tuple(stop for stop in run.stops if stop[:3] in listed[run.logged_as]))
-        for run in completed
+        run._replace(stops=tuple(stop for stop in run.stops if stop[:3] in listed[run.logged_as])) for run in completed
     ]
 
 
