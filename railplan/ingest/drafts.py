@@ -1,7 +1,6 @@
 """Reads timetable files that are no part of a project, as its own are read, and leaves its tables unchanged."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +11,7 @@ from railplan.ingest.containers import open_sheets, readable
 from railplan.ingest.discovery import DEFAULT_SOURCE, find_inputs
 from railplan.ingest.intake import read_inputs
 from railplan.ingest.runs import assemble_timetables
+from railplan.notation.names import first_lines
 from railplan.project import SETTINGS_FILE, Project
 from railplan.settings.sources import Source
 from railplan.warehouse.workspace import Workspace
@@ -68,12 +68,11 @@ def _read(project: Project, paths: Sequence[Path], source: Source) -> tuple[list
 
 def _require_every_row(rejected: list[dict[str, Any]]) -> None:
     """A mistyped time must not be tested as if it were today's."""
-    faults = Counter(
+    faults = dict.fromkeys(
         f"{row['file']}, row {row['row']}: {row['reason'].replace('_', ' ')} ({row['detail']})" for row in rejected
     )
     if faults:
-        more = [f"... and {len(faults) - _MOST_SHOWN:,} more"] * (len(faults) > _MOST_SHOWN)
-        raise BadInput("\n".join(["The draft has rows that cannot be read:", *list(faults)[:_MOST_SHOWN], *more]))
+        raise BadInput("\n".join(["The draft has rows that cannot be read:", *first_lines(list(faults), _MOST_SHOWN)]))
 
 
 def _versions_named(project: Project, path: Path) -> list[str]:

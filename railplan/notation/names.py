@@ -75,6 +75,12 @@ def some_of(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
+def first_lines(lines: Sequence[str], most: int, table: str | None = None) -> list[str]:
+    """The lines of a message, cut short where they are many. ``table`` has them all."""
+    where = f", in the table {table}" if table else ""
+    return [*lines[:most], f"... and {len(lines) - most:,} more{where}"] if len(lines) > most else list(lines)
+
+
 def did_you_mean(typed: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, if any is near."""
     return "".join(f"; did you mean {one}?" for one in get_close_matches(typed, sorted(known), n=1))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from railplan.lines.grouping import connected
 from railplan.warehouse.workspace import Workspace
 
 
@@ -21,8 +22,4 @@ def joined_lines(work: Workspace) -> list[JoinedLines]:
     groups: dict[tuple[str, str], set[str]] = defaultdict(set)
     for row in work.records("plan_groups"):
         groups[row["plan_group"], row["day_kind"]].add(row["line"])
-    joined: dict[str, frozenset[str]] = {}
-    for lines in groups.values():
-        together = frozenset(lines).union(*{joined[line] for line in lines if line in joined})
-        joined |= dict.fromkeys(together, together)
-    return sorted(JoinedLines(tuple(sorted(lines))) for lines in set(joined.values()))
+    return sorted(JoinedLines(tuple(sorted(lines))) for lines in connected(groups.values()))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from railplan.notation.columns import aligned
+from railplan.notation.names import first_lines
 from railplan.scenarios.evaluation import MEASURES
 from railplan.warehouse.database import parquet_records
 from railplan.warehouse.versions import read_manifest
@@ -23,9 +24,7 @@ def briefing(folder: Path) -> Iterator[str]:
     new = [row["conflict"] for row in parquet_records(tables / "draft_conflicts.parquet") if row["is_new"]]
     if new:
         yield "New conflicts"
-        yield from (f"  {sentence}" for sentence in new[:_MOST_CONFLICTS])
-    if len(new) > _MOST_CONFLICTS:
-        yield f"  ... and {len(new) - _MOST_CONFLICTS:,} more, in the table draft_conflicts"
+        yield from (f"  {sentence}" for sentence in first_lines(new, _MOST_CONFLICTS, "draft_conflicts"))
     if rows := side_by_side(kpis):
         yield from aligned(rows)
 

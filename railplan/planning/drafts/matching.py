@@ -11,7 +11,7 @@ from railplan.errors import BadInput
 from railplan.models.network.problem import Train, TrainTimes
 from railplan.notation import day_kinds
 from railplan.notation.clock import DAY_S, clock
-from railplan.notation.names import did_you_mean, find_name, loose_key, name_key, some_of
+from railplan.notation.names import did_you_mean, find_name, first_lines, loose_key, name_key, some_of
 from railplan.planning.corridor.today import Corridor
 from railplan.planning.network.today import Member
 from railplan.warehouse.workspace import Workspace
@@ -62,8 +62,7 @@ def match_trains(work: Workspace, stops: list[Row], day_kind: str | None) -> Mat
             matched.extras += [one for one in extras if one not in matched.extras]
             matched.unknown += [] if found or extras or run[0]["train"] in matched.unknown else [run[0]["train"]]
     if faults:
-        more = [f"... and {len(faults) - _MOST_SHOWN:,} more"] * (len(faults) > _MOST_SHOWN)
-        raise BadInput("\n".join([*faults[:_MOST_SHOWN], *more]))
+        raise BadInput("\n".join(first_lines(faults, _MOST_SHOWN)))
     if not (matched.trains or matched.extras):
         raise BadInput(
             f"None of the draft's trains ({some_of(matched.unknown, 5)}) runs today on its days, or on a route of "

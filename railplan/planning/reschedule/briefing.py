@@ -6,6 +6,7 @@ from pathlib import Path
 
 from railplan.notation.clock import clock
 from railplan.notation.columns import aligned
+from railplan.notation.names import first_lines
 from railplan.warehouse.database import parquet_records
 from railplan.warehouse.versions import read_manifest
 
@@ -26,9 +27,8 @@ def briefing(folders: Sequence[Path]) -> Iterator[str]:
     yield manifests[0].summary
     trains = parquet_records(*(folder / "rescheduled_trains.parquet" for folder in tables))
     changed = sorted((row for row in trains if row["change"]), key=itemgetter("time_s", "train"))
-    yield from (f"  {clock(row['time_s'] // 60 * 60)}  {row['change']}" for row in changed[:_MOST_TRAINS])
-    if len(changed) > _MOST_TRAINS:
-        yield f"  ... and {len(changed) - _MOST_TRAINS:,} more, in the table rescheduled_trains"
+    lines = [f"{clock(row['time_s'] // 60 * 60)}  {row['change']}" for row in changed]
+    yield from (f"  {line}" for line in first_lines(lines, _MOST_TRAINS, "rescheduled_trains"))
     if changed:
         yield from aligned(
             side_by_side({row["name"]: row["value"] for row in parquet_records(tables[0] / "kpis.parquet")})

@@ -9,7 +9,7 @@ from railplan.models.network.problem import TrainTimes
 from railplan.models.reschedule.problem import event_times
 from railplan.models.solving.settings import SolveSettings
 from railplan.notation.clock import span
-from railplan.notation.names import some_of
+from railplan.notation.names import counted, some_of
 from railplan.planning.corridor.changes import change_rows
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS
 from railplan.planning.corridor.today import Corridor
@@ -73,6 +73,7 @@ class _Result:
             "conflicts_left": Kpi(len(self._left), "conflicts"),
             "others_planned_first": Kpi(self._asked.plans_others_first, "flag"),
         }
+        summary = _summary({name: kpi.value for name, kpi in whole.items()})
         closures = [
             {
                 "from_station": here,
@@ -101,7 +102,7 @@ class _Result:
                     problem=self._problem,
                     plan=self._plan,
                     settings=solver,
-                    summary=_summary({name: kpi.value for name, kpi in whole.items()}),
+                    summary=summary,
                     kpis=self._kpis(trains) | {f"joint_{name}": kpi for name, kpi in whole.items()},
                     tables=tables,
                     folders=(*CORRIDOR_FOLDERS, "prayer"),
@@ -216,7 +217,7 @@ def _summary(kpis: dict[str, float]) -> str:
     if not changed:
         return "Every train can keep its times."
     extra = f", {kpis['extra_trains']:.0f} of them extra" * bool(kpis["extra_trains"])
-    clears = f" It clears {cleared} conflict{'s' * (cleared > 1)} of today's timetable." * bool(cleared)
+    clears = f" It clears {counted(cleared, 'conflict')} of today's timetable." * bool(cleared)
     delay = f"Trains arrive {_minutes(kpis['delay_s'])} late in all"
     if "first_come_delay_s" in kpis:
         delay += f", against {_minutes(kpis['first_come_delay_s'])} under first come, first served"

@@ -51,17 +51,18 @@ def decide(published: Published) -> Decision:
         "recovery": ("Recovery from disruptions", lambda one: _recovery(one, disruptions[one.version_id][0])),
         "freight": ("Freight", lambda one: _freight(one, savings.get(one.version_id))),
     }
-    judged = {
-        model: [judge(one) for one in published.of_model(model) if model != "robust" or not one.joint_plan_id]
-        for model, (_, judge) in judges.items()
-    }
-    judged["reschedule"] = [
-        _reschedule(one.whole)._replace(parts=one.parts, title=one.title) for one in published.plans("reschedule")
-    ]
+    judged = {model: _judged(published, model, judge) for model, (_, judge) in judges.items()}
     judged["robust"][:0] = map(_joint, published.joint_plans)
     judged["robust"].sort(key=lambda one: one.tone != "better")
     groups = [Group(judges[model][0], proposals) for model, proposals in judged.items() if proposals]
     return Decision(_headline([one for one in judged["robust"] if one.version.is_latest], groups), groups)
+
+
+def _judged(published: Published, model: str, judge: Callable[[Version], Proposal]) -> list[Proposal]:
+    """A rescheduling is judged as a whole. The joint robust plans are left out."""
+    if model == "reschedule":
+        return [judge(one.whole)._replace(parts=one.parts, title=one.title) for one in published.plans(model)]
+    return [judge(one) for one in published.of_model(model) if model != "robust" or not one.joint_plan_id]
 
 
 def _headline(robust: list[Proposal], groups: list[Group]) -> str:
