@@ -1,7 +1,7 @@
 """Lines, today's timetables, and the limits and running-time statistics estimated from the logs."""
 
 from assets.factory import table_asset
-from railplan.scenarios.joined_lines import JoinedLines, joined_lines
+from railplan.lines.joined_lines import JoinedLines, joined_lines
 from railplan.warehouse.workspace import Workspace
 
 

@@ -1,6 +1,6 @@
 from types import SimpleNamespace
 
-from railplan.scenarios.joined_lines import joined_lines
+from railplan.lines.joined_lines import joined_lines
 
 
 def test_lines_are_joined_through_others_and_across_kinds_of_day():
