@@ -14,6 +14,7 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from itertools import groupby
+from math import inf
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
@@ -135,8 +136,8 @@ def _family_row(family: str, instances: list[Instance], runs: list[Run]) -> list
     gaps = [_gap(one.best_2025, run) for one, run in zip(instances, runs, strict=True)]
     return [
         family,
-        f"{mean(gaps):+.2%}",
-        f"{max(gaps):+.2%}",
+        _percent(mean(gaps)),
+        _percent(max(gaps)),
         f"{sum(gap <= 0 for gap in gaps)} of {len(gaps)}",
         sum(_gap(one.best_known, run) < 0 for one, run in zip(instances, runs, strict=True)),
         sum(run.objective is not None and run.objective == run.bound for run in runs),
@@ -146,11 +147,18 @@ def _family_row(family: str, instances: list[Instance], runs: list[Run]) -> list
 
 
 def _gap(best: int, run: Run) -> float:
-    return float("inf") if run.objective is None else (run.objective - best) / max(best, 1)
+    """Infinite without a plan, and for any plan above a record of nothing."""
+    if run.objective is None or best == 0:
+        return 0.0 if run.objective == 0 else inf
+    return (run.objective - best) / best
+
+
+def _percent(gap: float) -> str:
+    return "missed" if gap == inf else f"{gap:+.2%}"
 
 
 def _gap_text(instance: Instance, run: Run) -> str:
-    return "no plan" if run.objective is None else f"{_gap(instance.best_2025, run):+.2%} in {run.wall_s:.0f} s"
+    return "no plan" if run.objective is None else f"{_percent(_gap(instance.best_2025, run))} in {run.wall_s:.0f} s"
 
 
 if __name__ == "__main__":

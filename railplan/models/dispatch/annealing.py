@@ -12,8 +12,9 @@ import numpy as np
 
 from railplan.models.dispatch import moves, windows
 from railplan.models.dispatch.choice import MOST_CHOSEN
+from railplan.models.dispatch.focus import Focus
 from railplan.models.dispatch.moves import Stage
-from railplan.models.dispatch.tables import EVENT, NOBODY, Tables, mean_duration
+from railplan.models.dispatch.tables import EVENT, Tables, mean_duration
 from railplan.models.dispatch.timing import Timed, timed
 from railplan.models.solving.arrays import Records
 from railplan.models.solving.budget import Budget
@@ -24,15 +25,11 @@ SEARCHERS = 2
 _LEAST_HOT, _MOST_HOT, _COLD, _FROZEN = 0.5, 5.0, 0.15, 0.01
 """A temperature of 1 is the cost of a mean train's waiting for one mean operation."""
 _HEAT_S = 5e-4
-"""The work for each event that a unit of starting temperature needs. A search with less must not melt its plan."""
+"""The work for each event in view that a unit of starting temperature needs. With less, a plan must not be melted."""
 _COOLING = 0.92
 """The share of the work before the plan is frozen."""
-_NARROWEST, _WIDEST = 0.15, 2.0
-"""Windows, in mean journeys."""
-_FEWEST_EVENTS = 40
 _ROUND_STEPS, _STEPS_FOR_EACH_EVENT, _MERGING_STEPS = 600_000, 300, 5
 """A round is long enough to hide Python's share of it, and to give a wide window some dozens of moves."""
-_CHANCE_WITHOUT_WAIT = 0.002
 
 _RAW_EVENT = np.dtype((np.void, EVENT.itemsize))
 """numpy copies these as blocks of memory, but records field by field."""
@@ -64,12 +61,12 @@ class Annealing:
         self._current = self.best = start
         self._unit, slopes = mean_duration(self._tables.operations), self._tables.costs["slope"]
         self._wait_cost = self._unit * (float(slopes[slopes > 0].mean()) if slopes.any() else 1.0)
-        self._span = self._journey_span()
+        self.focus = Focus(self._tables, start, self._random)
 
     def cool(self, budget: Budget, enough: float, pace: Callable[[Budget], None]) -> None:
         """Search from the best plan until the budget is spent, or the cost is down to ``enough``."""
         self._current = self.best
-        hot = min(max(_LEAST_HOT, budget.work_s / (_HEAT_S * len(self.best.events))), _MOST_HOT)
+        hot = min(max(_LEAST_HOT, budget.work_s / (_HEAT_S * self.focus.events_in_view(self.best))), _MOST_HOT)
         while budget.lasts() and self.best.merit > (False, enough):
             cooled = budget.spent_s / (_COOLING * budget.work_s)
             temperature = hot * (_COLD / hot) ** cooled if cooled < 1 else _FROZEN
@@ -79,7 +76,7 @@ class Annealing:
     def _run_round(self, temperature: float) -> int:
         """Returns the steps taken."""
         plan, (own, other) = self._current.events, self._searchers
-        size, firsts = self._windows()
+        size, firsts = self.focus.windows(self._current)
         steps = max(min(_ROUND_STEPS, 6 * _STEPS_FOR_EACH_EVENT * len(plan)), _STEPS_FOR_EACH_EVENT * size)
         seeds, gains = self._random.integers(2**31, size=2).tolist(), self._unit * self._random.random(2)
         one, two = (
@@ -91,24 +88,6 @@ class Annealing:
         if self._current.merit <= self.best.merit:
             self.best = self._current
         return sum(int(searcher.window.steps[0]) + _MERGING_STEPS * len(plan) for searcher in self._searchers)
-
-    def _windows(self) -> tuple[int, list[int]]:
-        """The size of two windows, and where they begin: around waits, and apart if the plan has room for that.
-
-        A long wait is often chosen, and its window is wide enough for the train that causes it to go elsewhere.
-        """
-        plan, chance = self._current.events, self._random
-        waits = np.cumsum(plan["wait"] + self._unit * ((plan["blocker"] != NOBODY) + _CHANCE_WITHOUT_WAIT))
-        centres = np.searchsorted(waits, chance.random(32) * waits[-1]).clip(max=len(plan) - 1)
-        if self._current.late:
-            late = plan["time"] > self._tables.operations["latest"][plan["operation"]]
-            centres[0] = chance.choice(np.flatnonzero(late))
-        reach = plan["time"][centres[0]] + (np.array([-3, 3]) * plan["wait"][centres[0]]).astype(np.int64)
-        usual = self._span * _NARROWEST * (_WIDEST / _NARROWEST) ** chance.random()
-        size = int(min(len(plan), max(_FEWEST_EVENTS, usual, np.ptp(np.searchsorted(plan["time"], reach)))))
-        firsts = (centres - (size * chance.uniform(0.15, 0.85, len(centres))).astype(int)).clip(0, len(plan) - size)
-        apart = np.abs(firsts[1:] - firsts[0]) >= size
-        return size, sorted([int(firsts[0]), int(firsts[1 + apart.argmax()])])
 
     def _merged(self, changes: list[Change], tolerance: float) -> Timed:
         """Both changes, unless they overlap or together cost more than they do apart."""
@@ -125,11 +104,3 @@ class Annealing:
             parts, done = [*parts, plan[done : change.first], change.events], change.end
         joined = np.concatenate([part.view(_RAW_EVENT) for part in (*parts, plan[done:], plan[:1])])
         return timed(self._tables, joined.view(EVENT))
-
-    def _journey_span(self) -> float:
-        """How many events of all trains pass during a mean journey."""
-        events, operations = self._current.events, self._tables.operations
-        on_track = np.flatnonzero((operations["end_use"] > operations["first_use"])[events["operation"]])
-        trains = operations["train"][events["operation"][on_track]]
-        firsts, lasts = (np.unique(order, return_index=True)[1] for order in (trains, trains[::-1]))
-        return float(np.mean(on_track[::-1][lasts] - on_track[firsts])) if len(on_track) else len(events)

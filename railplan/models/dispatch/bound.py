@@ -15,6 +15,7 @@ import numpy as np
 from railplan.models.dispatch import branching
 from railplan.models.dispatch.relaxation import new_relaxation
 from railplan.models.dispatch.tables import NOBODY, Tables, mean_duration, part_of
+from railplan.models.dispatch.timing import add_train_costs
 from railplan.models.dispatch.visits import visits_of
 from railplan.models.solving.arrays import Floats, Records
 from railplan.models.solving.budget import Budget
@@ -38,10 +39,20 @@ class Group(NamedTuple):
     solved: bool = True
 
 
-def bounded_groups(tables: Tables, alone: Floats, costs: Floats, events: Records, budget: Budget) -> list[Group]:
-    """``alone`` and ``costs`` hold what each train costs on an empty railway, and in the plan with these events."""
-    groups = [Group((train,), float(cost)) for train, cost in enumerate(alone)]
-    waits = _waits(tables, events)
+def train_costs(tables: Tables, events: Records) -> Floats:
+    costs = np.full(len(tables.outside) - 1, 0.0 if len(events) else np.inf)
+    add_train_costs(tables, events, costs)
+    return costs.clip(max=UNBOUNDED)
+
+
+def each_alone(costs: Floats) -> list[Group]:
+    """From what each train costs on an empty railway."""
+    return [Group((train,), float(cost)) for train, cost in enumerate(costs)]
+
+
+def bounded_groups(tables: Tables, alone: Floats, events: Records, budget: Budget) -> list[Group]:
+    """``alone`` holds what each train costs on an empty railway, and ``events`` are those of a good plan."""
+    groups, costs, waits = each_alone(alone), train_costs(tables, events), _waits(tables, events)
     while budget.lasts() and (merges := list(_merges(groups, waits, costs))):
         for parts in merges:
             if budget.lasts():

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from railplan.models.dispatch import bound, outcomes, timing
+from railplan.models.dispatch import bound, outcomes
 from railplan.models.dispatch.alone import by_first_need, free_runs
 from railplan.models.dispatch.annealing import SEARCHERS, STEPS_PER_S, Annealing, Searcher
 from railplan.models.dispatch.first_plan import first_plan, without_obstructions
@@ -67,18 +67,20 @@ def search_plan(
         annealing = Annealing(searchers, start, settings.seed, second_core)
         size = len(start.events) * len(problem.trains)
         enough = 0.0 if improve else np.inf
+        annealing.focus.know(bound.each_alone(alone))
         annealing.cool(budget.share(_MOST_FOR_FIRST_LOOK, most_s=_FIRST_LOOK_S * size), max(alone.sum(), enough), pace)
         share = _BOUNDING_SMALL if len(start.events) <= _SMALL_PLAN else _BOUNDING_LARGE
         share *= improve or annealing.best.late > 0
         groups = _groups(tables, alone, annealing.best.events, budget.share(share))
         least = sum(group.bound for group in groups)
+        annealing.focus.know(groups)
         useful = budget.share(1, most_s=_ENOUGH_S * size)
         for cycles_left in range(max(1, round(useful.work_s / (_ONE_CYCLE_S * size))), 0, -1):
             if least < bound.UNBOUNDED:
                 annealing.cool(useful.share(1 / cycles_left), max(least, enough), pace)
     best, cut_short = annealing.best, searching.hit or pace.gave_up
     if best.late:
-        late = np.flatnonzero(_train_costs(tables, best.events) >= bound.UNBOUNDED).tolist()
+        late = np.flatnonzero(bound.train_costs(tables, best.events) >= bound.UNBOUNDED).tolist()
         return outcomes.no_plan(problem, groups, late, cut_short)
     return outcomes.plan_of(problem, best, tables, least, cut_short)
 
@@ -97,12 +99,6 @@ def _work_s(settings: SolveSettings, overhead_s: float) -> float:
 def _groups(tables: Tables, alone: Floats, events: Records, budget: Budget) -> list[bound.Group]:
     """The bound uses one core, and the other's idle time is charged too."""
     one_core = Budget(budget.left_s / SEARCHERS, budget.deadline)
-    groups = bound.bounded_groups(tables, alone, _train_costs(tables, events), events, one_core)
+    groups = bound.bounded_groups(tables, alone, events, one_core)
     budget.spend(SEARCHERS * one_core.spent_s)
     return groups
-
-
-def _train_costs(tables: Tables, events: Records) -> Floats:
-    costs = np.full(len(tables.outside) - 1, 0.0 if len(events) else np.inf)
-    timing.add_train_costs(tables, events, costs)
-    return costs.clip(max=bound.UNBOUNDED)

@@ -41,6 +41,15 @@ def test_the_fast_train_goes_first_unless_the_slow_one_matters_more_or_it_is_fir
     assert railplan.solve(slow_then_fast(), method="first-come").objective == 100 + 110
 
 
+def test_a_fast_train_passes_one_that_it_follows_for_a_journey_much_longer_than_the_others():
+    def along(line, block_s, ready):
+        return train(operation(duration=ready), *(operation(f"{line}{block}", block_s) for block in range(100)))
+
+    pairs = [along(line, *run) for line in "abcdef" for run in ((11, 0), (10, 1))]
+    shuttles = [train(operation(f"siding{k}")) for k in range(100)]
+    assert railplan.solve(problem(*pairs, *shuttles), effort=2).objective == 6 * (1001 + 11 + 1100)
+
+
 def test_first_come_is_decided_at_each_resource_and_not_by_departure():
     leaves_first = train(operation("a", 50), operation("s", 10))
     arrives_first = train(operation(duration=20), operation("b", 20), operation("s", 100))
