@@ -5,7 +5,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from railplan.models.solving.arrays import Flags, Floats, Ints
 
@@ -163,6 +162,9 @@ def compare(before: Outcome, after: Outcome) -> Comparison:
 
 def _ratios(above: Floats, below: Floats, least: float) -> list[tuple[float, tuple[float, float] | None]]:
     """For each row, the ratio of its sums over the days, and that ratio's interval."""
+    # Imported here because it is slow to load, and every report imports this module for its measures.
+    from scipy.special import ndtri, stdtrit
+
     ratios, days = above.sum(axis=1) / np.maximum(below.sum(axis=1), least), above.shape[1]
     if days < _FEWEST_DAYS:
         return [(ratio, None) for ratio in ratios.tolist()]
