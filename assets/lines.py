@@ -35,6 +35,7 @@ def lines_and_timetables(work: Workspace) -> None:
         "origin_delay_states",
         "dwell_states",
     ],
+    needs=["plan_groups"],
     subjects=joined_lines,
 )
 def limits_and_states(work: Workspace, joined: JoinedLines) -> None:

@@ -16,8 +16,6 @@ STUDY_TABLES = (
 
 
 def _observed_groups(work: Workspace) -> list[Group]:
-    if not work.has_rows("stop_timings"):
-        return []
     require_known_names(work)
     return [Group(*row) for row in work.query("derived/observed_groups").fetchall()]
 
@@ -31,13 +29,19 @@ def _replanned_corridors(work: Workspace) -> list[Corridor]:
 
 def _swept_groups(work: Workspace) -> list[Group]:
     settings = work.settings.robust
-    if not work.has_rows("robust_plans") or not (settings.sweep_penalties or settings.sweep_allowances_pct):
+    if not (settings.sweep_penalties or settings.sweep_allowances_pct):
         return []
     planned = work.table("plan_groups").join(work.table("robust_plans"), ", ".join(Corridor._fields))
     return sorted(Group(*row) for row in planned.select(*Group._fields).distinct().fetchall())
 
 
-@table_asset(reads=[*STUDY_TABLES, "current_plans"], writes=["robust_plans"], subjects=_observed_groups, solves=True)
+@table_asset(
+    reads=[*STUDY_TABLES, "current_plans"],
+    needs=["stop_timings"],
+    writes=["robust_plans"],
+    subjects=_observed_groups,
+    solves=True,
+)
 def robust_timetables(work: Workspace, group: Group) -> None:
     """Move the supplements of trains that affect each other to where they absorb most delay; test on unseen days."""
     from railplan.planning.robust.versions import plan_robust
@@ -47,7 +51,11 @@ def robust_timetables(work: Workspace, group: Group) -> None:
 
 
 @table_asset(
-    reads=[*STUDY_TABLES, "timetable_plans"], writes=["chained_plans"], subjects=_replanned_corridors, solves=True
+    reads=[*STUDY_TABLES, "timetable_plans"],
+    needs=["stop_timings"],
+    writes=["chained_plans"],
+    subjects=_replanned_corridors,
+    solves=True,
 )
 def chained_timetables(work: Workspace, corridor: Corridor) -> None:
     """Make a new timetable robust by adding supplements, keeping its order of trains and its prayer stops."""
@@ -57,7 +65,13 @@ def chained_timetables(work: Workspace, corridor: Corridor) -> None:
     work.write("chained_plans", [part._asdict() | {"version_id": one} for part, one in planned.items()])
 
 
-@table_asset(reads=[*STUDY_TABLES, "robust_plans"], writes=["delay_sweep"], subjects=_swept_groups, solves=True)
+@table_asset(
+    reads=[*STUDY_TABLES, "robust_plans"],
+    needs=["robust_plans"],
+    writes=["delay_sweep"],
+    subjects=_swept_groups,
+    solves=True,
+)
 def sweep(work: Workspace, group: Group) -> None:
     """Solve a robust plan again at other delay penalties and journey allowances."""
     from railplan.planning.robust.sweep import sweep_rows

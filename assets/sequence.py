@@ -21,7 +21,13 @@ def _turns(work: Workspace) -> list[Turns]:
     return in_turns(work, selected_corridors(work))
 
 
-@table_asset(reads=[*NETWORK_TABLES, *PRAYER_TABLES], writes=["sequence_plans"], subjects=_turns, solves=True)
+@table_asset(
+    reads=[*NETWORK_TABLES, *PRAYER_TABLES],
+    needs=["current_stops"],
+    writes=["sequence_plans"],
+    subjects=_turns,
+    solves=True,
+)
 def dispatch_orders(work: Workspace, turns: Turns) -> None:
     """Find the order of trains, and their prayer stations, with the earliest last arrival (makespan)."""
     for corridor in turns.corridors:

@@ -37,10 +37,11 @@ def steps_of_job(job: str) -> list[Step]:
 
 
 def idle_tables(empty: Collection[str]) -> set[str]:
-    """The tables whose steps will have nothing to do, given that these others are empty."""
+    """The tables whose steps will have nothing to do, given that there are no files for these others."""
     idle = set[str]()
     for step in all_steps().values():
-        if step.needs and idle.union(empty).issuperset(step.needs):
+        needs = step.reads if step.reads_files else step.needs
+        if needs and idle.union(empty).issuperset(needs):
             idle.update(step.writes)
     return idle
 
