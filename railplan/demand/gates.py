@@ -1,7 +1,5 @@
 """Turns fare-gate files of every kind into station counts and observed trips."""
 
-import math
-
 from railplan.errors import BadInput
 from railplan.ingest.schemas.fare_gates import COUNTERS, COUNTS, OBSERVED_OD, TAPS
 from railplan.ingest.staging import staged
@@ -28,8 +26,7 @@ def read_gates(work: Workspace) -> None:
     work.prepare("staging/counter_readings")
     work.prepare("staging/counter_steps", max_gap_h=settings.max_counter_gap_h, max_rate=settings.max_gate_rate)
     work.prepare("staging/taps_set_aside")
-    journey_s, slot_s = round(60 * settings.max_journey_min), math.gcd(*clock.values())
-    work.prepare("staging/tap_flows", max_journey_s=journey_s, slot_s=slot_s, **clock)
+    work.prepare("staging/tap_flows", max_journey_s=round(60 * settings.max_journey_min), **clock)
     work.prepare("staging/repeated_taps")
     work.prepare("staging/rejected_gate_rows")
     work.write("rejected_rows", work.table("rejected_gate_rows"))

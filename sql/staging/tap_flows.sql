@@ -22,37 +22,29 @@ followed AS (
 
 totals AS (
     SELECT
-        service_date,
-        (event >> 21) // $slot_s AS slot,
-        event & 2097151 AS passage,
+        coalesce(service_date, DATE '1970-01-01' + CAST(((event >> 21) - $day_start_s) // 86400 AS INTEGER)) AS day,
+        CAST((event >> 21) // $period_s AS INTEGER) AS period,
+        CAST(event & 2097151 AS INTEGER) AS passage,
         CASE
             WHEN card IS NOT NULL AND event & ~next_event & 1048576 > 0
                 AND (next_event >> 21) - (event >> 21) <= $max_journey_s
-                THEN next_event & 1048575
+                THEN CAST(next_event & 1048575 AS INTEGER)
         END AS next_place,
         CASE WHEN next_event = event THEN card END AS repeated_card,
         sum(CAST(coalesce(riders, 1) AS DOUBLE)) AS riders
     FROM followed
     GROUP BY ALL
-),
-
-dated AS (
-    SELECT
-        * EXCLUDE (service_date),
-        coalesce(service_date, DATE '1970-01-01' + CAST((slot * $slot_s - $day_start_s) // 86400 AS INTEGER)) AS day,
-        slot * $slot_s // $period_s * $period_s - 86400 * (day - DATE '1970-01-01') AS start_s
-    FROM totals
 )
 
 SELECT
     day AS service_date,
-    start_s AS period_start_s,
-    start_s + $period_s AS period_end_s,
+    CAST(period AS BIGINT) * $period_s - 86400 * (day - DATE '1970-01-01') AS period_start_s,
+    period_start_s + $period_s AS period_end_s,
     passage & 1048576 > 0 AS enters,
     here.station,
     there.station AS destination,
     repeated_card,
     riders
-FROM (SELECT day, start_s, passage, next_place, repeated_card, sum(riders) AS riders FROM dated GROUP BY ALL)
+FROM totals
 JOIN places AS here ON here.place = passage & 1048575
 LEFT JOIN places AS there ON there.place = next_place
