@@ -19,7 +19,18 @@ EMPTY = (*NEVER_A_NAME, "NA", "na", "N.A.", "n.a.", "none", "NONE", "nil", "NaT"
 
 
 def trimmed(text: pa.Array) -> pa.Array:
-    return pc.utf8_trim(text, _PADDING)
+    return pc.utf8_trim(text, _PADDING) if _may_be_padded(text) else text
+
+
+def _may_be_padded(text: pa.Array) -> bool:
+    """Looking at each cell's first and last byte is several times quicker than trimming, and usually enough."""
+    if text.type != pa.string() or not text.buffers()[2]:
+        return True
+    _, offsets, content = text.buffers()
+    starts = np.frombuffer(offsets, np.int32)[text.offset : text.offset + len(text) + 1]
+    # As signed bytes, those of characters beyond ASCII are negative.
+    letters = np.frombuffer(content, np.int8)
+    return any((letters.take(ends, mode="clip") <= ord(" ")).any() for ends in (starts[:-1], starts[1:] - 1))
 
 
 def distinct(text: pa.Array) -> tuple[pa.Array, np.ndarray]:

@@ -29,7 +29,7 @@ _LONGEST_CELL_LINES = 200
 
 def delimited_sheet(name: str, chunks: Callable[[], Iterable[bytes]], source: Source) -> Sheet:
     decoder = Decoder(source.encoding)
-    start = next(_whole_lines(decoder.utf8(chunks())), b"")
+    start = next(_whole_lines(decoder.utf8(chunks)), b"")
     if b"\0" in start[:_HEAD_BYTES].rstrip(b"\0"):
         raise BadInput("it is not delimited text, a workbook or Parquet")
     if re.match(rb"\s*(<[?!]?[A-Za-z]+[ >]|[\[{]\s*[\[{\"]|%PDF)", start):
@@ -47,7 +47,7 @@ def delimited_sheet(name: str, chunks: Callable[[], Iterable[bytes]], source: So
 
     def batches(header_row: int, width: int) -> Iterator[Batch]:
         row = header_row + 1
-        for index, text in enumerate(_whole_lines(decoder.utf8(chunks()))):
+        for index, text in enumerate(_whole_lines(decoder.utf8(chunks))):
             if index == 0 and header_row:
                 above = _records(lines, delimiter, strict=False)
                 list(itertools.islice(above, header_row))
@@ -135,7 +135,7 @@ def _parse_regular(text: bytes, delimiter: str, first_row: int, width: int) -> B
         table = pyarrow.csv.read_csv(
             pa.BufferReader(text),
             pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 22),
-            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, quote_char=quoted and '"', ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:

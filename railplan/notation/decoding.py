@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
 from railplan.errors import BadInput
 
@@ -31,13 +32,14 @@ class Decoder:
         self.inferred_from = ""
         """A decoded word for the user to check, if a legacy code page had to be inferred."""
 
-    def utf8(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
-        decoder, lines = None, 1
-        for index, chunk in enumerate(chunks):
+    def utf8(self, chunks: Callable[[], Iterable[bytes]]) -> Iterator[bytes]:
+        """The lines of an ASCII start are counted only for an error's message, by reading them again."""
+        decoder, ascii_chunks, lines = None, 0, 1
+        for index, chunk in enumerate(chunks()):
             if index == 0:
                 self.encoding = _encoding_from_bom(chunk) or self.encoding or _unmarked_utf16(chunk)
             if decoder is None and self.encoding in (None, "utf-8") and chunk.isascii():
-                lines += chunk.count(b"\n")
+                ascii_chunks += 1
                 yield chunk
                 continue
             self.encoding = self.encoding or self._infer(chunk)
@@ -45,6 +47,7 @@ class Decoder:
             try:
                 text = decoder.decode(chunk)
             except UnicodeError as error:
+                lines += sum(earlier.count(b"\n") for earlier in islice(chunks(), ascii_chunks))
                 lines += chunk.count(b"\n", 0, getattr(error, "start", 0))
                 raise BadInput(f"line {lines} is not {self.encoding} text; set `encoding` in its [[source]]") from None
             lines += text.count("\n")
@@ -74,7 +77,7 @@ class Decoder:
 
 def decode(content: bytes) -> str:
     """The text of a small file."""
-    return b"".join(Decoder().utf8([content])).decode()
+    return b"".join(Decoder().utf8(lambda: [content])).decode()
 
 
 def _encoding_from_bom(start: bytes) -> str | None:
