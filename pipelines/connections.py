@@ -10,7 +10,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -67,8 +67,12 @@ def reusing_connections(folder: Path) -> Iterator[None]:
     idle: dict[str, list[_Reusable]] = defaultdict(list)
     thread, statements, dialects = threading.get_ident(), dict[Any, Any](), dict[str, Any]()
 
+    @cache
+    def is_inside(path: object) -> bool:
+        return Path(str(path)).is_relative_to(folder)
+
     def applies(path: object) -> bool:
-        return threading.get_ident() == thread and Path(str(path)).is_relative_to(folder)
+        return threading.get_ident() == thread and is_inside(path)
 
     def connect(dialect: Any, record: Any, arguments: list[Any], options: dict[str, Any]) -> _Reusable | None:
         if dialect.name != "sqlite" or not applies(path := arguments[0]):
@@ -83,7 +87,7 @@ def reusing_connections(folder: Path) -> Iterator[None]:
 
     def hand_back(path: str, connection: _Reusable) -> None:
         idle[path].append(connection)
-        if Path(path).name not in _UNWATCHED:
+        if not path.endswith(_UNWATCHED):
             written.add(path)
 
     def share_statements(connection: sqlalchemy.Connection) -> None:

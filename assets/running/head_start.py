@@ -81,10 +81,19 @@ class _Forwarder(logging.Handler):
             self._messages.send(message)
 
 
+class _WithoutPandas:
+    """Arrow and DuckDB load pandas wherever it is installed, which takes 0.2 s. railplan makes no use of it."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name=name)
+
+
 def _work(project: Project, job: str, run_id: str, messages: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=exit_with_parent, daemon=True).start()
+    sys.meta_path.insert(0, _WithoutPandas())
     forwarder = _Forwarder(messages)
     progress.handlers, progress.propagate = [forwarder], False
     progress.setLevel(logging.INFO)

@@ -26,9 +26,9 @@ def file_digest(path: Path) -> str:
 def code_digest(*folders: str) -> str:
     """A short digest of the source in folders such as ``railplan/ingest``, whatever its line endings."""
     sources = {
-        f"{folder}/{path.relative_to(installed(folder)).as_posix()}": path.read_text(encoding="utf-8")
-        for folder in folders
-        for path in installed(folder).rglob("*")
+        f"{folder}/{path.relative_to(root).as_posix()}": path.read_text(encoding="utf-8")
+        for folder, root in zip(folders, map(installed, folders), strict=True)
+        for path in root.rglob("*")
         if path.suffix in _SOURCE_SUFFIXES
     }
     return digest(sources)[:12]

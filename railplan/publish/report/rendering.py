@@ -37,9 +37,9 @@ def page(header: Header, decision: Decision, sections: Sequence[Section], stamp:
 
 def sheets(header: Header, sections: Sequence[Section]) -> Iterator[tuple[list[str], str]]:
     """The file names and the SVG text of each train graph."""
-    template = _templates().get_template("train-graph.svg")
     for figure in (figure for section in sections for view in section.views for figure in view.figures):
         if isinstance(figure, TrainGraph):
+            template = _templates().get_template("train-graph.svg")
             yield figure.files, template.render(header=header, graph=figure, sheet=Sheet(figure))
 
 
