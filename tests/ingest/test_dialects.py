@@ -109,6 +109,14 @@ def test_rows_keep_their_numbers_across_blocks(tmp_path, monkeypatch, chunk_byte
     assert column(rejected, "row", "reason", "detail") == [(40, "too_many_cells", None), (55, "unreadable_km", "far")]
 
 
+@pytest.mark.parametrize("chunk_bytes", [64, 1 << 20])
+def test_an_undecodable_line_is_named_after_any_amount_of_ascii(tmp_path, monkeypatch, chunk_bytes):
+    monkeypatch.setattr(containers, "CHUNK_BYTES", chunk_bytes)
+    content = b"line,station\n" + b"L,Plain\n" * 40 + "L,Köln\n".encode() * 20 + b"L,K\xf6ln\n"
+    with pytest.raises(BadInput, match="line 62 is not utf-8"):
+        read(tmp_path, content, "network", encoding="utf-8")
+
+
 def test_a_workbooks_own_dates_times_and_numbers(tmp_path):
     day, time = (dt.date(2024, 5, 20), "dd/mm/yyyy"), "hh:mm"
     rows = [
