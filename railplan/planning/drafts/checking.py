@@ -13,6 +13,7 @@ from railplan.planning.corridor.today import Corridor
 from railplan.planning.drafts.matching import Extra
 from railplan.planning.limits.given import NO_LIMITS
 from railplan.planning.network.conflicts import conflict_rows
+from railplan.planning.network.other_days import OtherDays
 from railplan.planning.network.today import Member, Network
 from railplan.warehouse.workspace import Workspace
 
@@ -44,13 +45,18 @@ def draft_conflicts(
     """Rows of ``draft_conflicts``, the new ones first, each with the corridors of its trains."""
     whole = _with_extras(today, extras)
     corridors = {train.id: one.corridor for train, one in zip(whole.problem.trains, whole.members, strict=True)}
-    found = _faults(whole, (*draft, *whole.times[len(draft) :]))
-    new = beyond(_faults(today, today.times), found)
+    timetable, days = (*draft, *whole.times[len(draft) :]), OtherDays(work, today)
+    clashes = days.clashes(timetable, whole)
+    # A conflict with the draft's own repetition is listed once, for the train of the later day.
+    clashes = [one for one in clashes if one.day.later < 0 or one.day.kind != today.group.day_kind]
+    corridors |= {one.train.id: one.member.corridor for clash in clashes for one in clash.neighbours}
+    found = [*_faults(whole, timetable), *(one.fault for one in clashes)]
+    new = beyond([*_faults(today, today.times), *(one.fault for one in days.todays)], found)
     inherited = sorted(set(found) - set(new), key=lambda fault: (fault.time, fault.sentence))
     return [
         ({corridors[name] for name in fault.trains}, row | {"is_new": is_new})
         for faults, is_new in ((new, True), (inherited, False))
-        for fault, row in conflict_rows(work, whole, faults, even_doubtful=is_new)
+        for fault, row in conflict_rows(work, whole, faults, even_doubtful=is_new, clashes=clashes)
     ]
 
 

@@ -1,15 +1,15 @@
 """Where today's timetable breaks the rules of the track, of its links, and of single trains."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
 from railplan.models.network import checker
 from railplan.models.network.checker import Fault
-from railplan.planning.network.overnight import overnight_conflicts
+from railplan.planning.network.other_days import Clash, OtherDays
 from railplan.planning.network.prayers import with_network_prayers
-from railplan.planning.network.today import Group, Member, Network, load_network
+from railplan.planning.network.today import Group, Network, load_network
 from railplan.warehouse.workspace import Workspace
 
 ROUNDING_S = 120
@@ -21,8 +21,8 @@ Row = dict[str, Any]
 def list_conflicts(work: Workspace, group: Group) -> None:
     network = with_network_prayers(work, load_network(work, group))
     found = checker.faults(network.problem.model_copy(update={"tolerate_conflicts": False}), network.times)
-    overnight, earlier = overnight_conflicts(work, network)
-    rows = [row for _, row in conflict_rows(work, network, found + overnight, outsiders=earlier)]
+    overnight = [clash for clash in OtherDays(work, network).todays if clash.day.later < 0]
+    rows = [row for _, row in conflict_rows(work, network, found + [one.fault for one in overnight], clashes=overnight)]
     work.write("timetable_conflicts", rows)
     if rows:
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in Counter(row["kind"] for row in rows).most_common())
@@ -37,18 +37,22 @@ def conflict_rows(
     faults: list[Fault],
     *,
     even_doubtful: bool = False,
-    outsiders: Mapping[str, Member] | None = None,
+    clashes: Iterable[Clash] = (),
 ) -> Iterator[tuple[Fault, Row]]:
     """A conflict is doubtful if its limit was only inferred, and interpolated times or rounding may explain it.
 
-    ``outsiders`` are the faults' trains that are not of the network, by their ids.
+    ``clashes`` has those of the faults that are with trains of other days. Headways and station tracks are inferred
+    from one day's trains, so a train of another day leaves them in doubt too.
     """
     if not faults:
         return
     members = {train.id: member for train, member in zip(network.problem.trains, network.members, strict=True)}
-    members.update(outsiders or {})
+    outsiders = {one.train.id: one for clash in clashes for one in clash.neighbours}
+    members |= {name: one.member for name, one in outsiders.items()}
     by_class = {(rule.ahead, rule.behind, frozenset(rule.between or ())) for rule in network.problem.class_headways}
-    classes = {train.id: train.train_class for train in network.problem.trains}
+    classes = {
+        train.id: train.train_class for train in (*network.problem.trains, *(one.train for one in outsiders.values()))
+    }
     guessed = work.table("current_stops", day_kind=network.group.day_kind, interpolated=True)
     interpolated = set(guessed.select("line, train, stop_sequence - 1").fetchall())
     given = {(kind, *stations) for kind, stations in work.query("derived/given_limits").fetchall()}
@@ -67,8 +71,10 @@ def conflict_rows(
             pair = [classes[name] for name in fault.trains]
             is_inferred &= by_class.isdisjoint((*pair, frozenset(place)) for place in (fault.stations, ()))
         is_doubtful = is_interpolated or (fault.kind != "following" and fault.short_s <= ROUNDING_S)
+        is_doubtful |= fault.kind != "opposing" and not outsiders.keys().isdisjoint(fault.trains)
         if is_inferred and is_doubtful and not even_doubtful:
             continue
+        trains = [members[name] for name in sorted(fault.trains, key=lambda name: name not in outsiders)]
         row = trains[-1].corridor._asdict() | {
             "conflict": fault.sentence + " (this limit was inferred, not given)" * is_inferred,
             "kind": fault.kind,

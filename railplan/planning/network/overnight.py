@@ -1,107 +1,132 @@
-"""Trains that run past midnight share the track with the next day's, which are in no problem with them."""
+"""Keeps a plan that is run day after day clear of the trains of other days, by windows on its times."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Literal
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple, TypeVar
 
-import pyarrow as pa
+from railplan.errors import NoPlan
+from railplan.models.network.checker_conflicts import Occupation, Spacing, Use
+from railplan.models.network.checker_paths import paths_of
+from railplan.models.network.problem import NetworkProblem, Train, TrainTimes, Window
+from railplan.planning.network.other_days import REACH_S, Clash, OtherDays
+from railplan.planning.network.today import Network
 
-from railplan.models.network import checker
-from railplan.models.network.checker import Fault
-from railplan.models.network.problem import TrainTimes, Window
-from railplan.notation.clock import DAY_S, clock
-from railplan.notation.day_kinds import weekdays_of
-from railplan.planning.corridor.today import Corridor
-from railplan.planning.network.today import Member, Network, Row
-from railplan.warehouse.database import records
-from railplan.warehouse.workspace import Workspace
-
-_REACH_S = 2 * 3600
-_DAYS_LATER = (-3, -2, -1, 1, 2, 3)
+_ROUNDS = 3
+_ONE_AT_A_TIME = Spacing("tracks", 0, exclusive=True)
 
 _Event = tuple[int, Literal["arrive", "depart"]]
+_Solved = TypeVar("_Solved")
+Windows = Mapping[str, tuple[Window, ...]]
+"""By train."""
 
 
-def with_overnight_windows(work: Workspace, network: Network) -> Network:
-    """Keep each train clear of those of other days, which may be planned anew too.
+class NotClear(NoPlan):
+    """Every plan that was found conflicts with a train of another day."""
 
-    It may use half of the slack between them. Where there is none, as at a meet, it keeps today's times.
+
+class Hold(NamedTuple):
+    """What a model is asked to keep when it plans again."""
+
+    windows: Windows
+    at_fault: set[str]
+    """The trains that have been in a conflict."""
+    is_last: bool
+
+
+def keep_clear(
+    days: OtherDays,
+    start: Sequence[TrainTimes],
+    solve: Callable[[Hold | None], _Solved],
+    clashes: Callable[[_Solved], list[Clash]],
+) -> _Solved:
+    """Plan freely, and if that adds a conflict with another day, again in the order that ``start`` has with its trains.
+
+    Kinds of day must be planned in turn, since a plan may use all the room that one of another kind has left.
     """
-    earliest: dict[Member, dict[_Event, int]] = defaultdict(dict)
-    latest: dict[Member, dict[_Event, int]] = defaultdict(dict)
-    for member, pair in _pairs(work, network):
-        spare_s, is_second = max(0, pair["slack_s"]) // 2, pair["other_start_s"] < pair["start_s"]
-        for end in ("start", "end") if pair["slack_s"] < 0 else ("start",) if is_second else ("end",):
-            event, time = (pair[f"{end}_stop"], pair[f"{end}_event"]), pair[f"{end}_s"]
-            if is_second or pair["slack_s"] < 0:
-                earliest[member][event] = max(time - spare_s, earliest[member].get(event, time - spare_s))
-            if not is_second or pair["slack_s"] < 0:
-                latest[member][event] = min(time + spare_s, latest[member].get(event, time + spare_s))
+    seen = clashes(solved := solve(None))
+    if not seen:
+        return solved
+    for number in range(1, _ROUNDS + 1):
+        windows = _windows(days, start, seen)
+        try:
+            solved = solve(Hold(windows, {name for clash in seen for name in clash.own}, number == _ROUNDS))
+        except NoPlan:
+            continue
+        if not (found := clashes(solved)):
+            return solved
+        seen += found
+    raise NotClear(f"no plan was found that keeps clear of the trains of other days. In the best, {seen[0].fault}")
 
-    def windows(member: Member) -> tuple[Window, ...]:
-        low, high = earliest[member], latest[member]
-        return tuple(
-            Window(stop=event[0], event=event[1], earliest=low.get(event), latest=high.get(event))
-            for event in sorted(low.keys() | high.keys())
-        )
 
-    trains = zip(network.problem.trains, map(windows, network.members), strict=True)
-    return network.with_problem(
-        trains=tuple(train.model_copy(update={"windows": train.windows + own}) for train, own in trains)
+def with_overnight_windows(days: OtherDays, network: Network) -> Network:
+    """For a plan that moves trains by minutes, beside the plans for other days that are made at the same time."""
+    return network.with_problem(trains=within(network.problem.trains, _windows(days, network.times)))
+
+
+def within(trains: Sequence[Train], windows: Windows) -> tuple[Train, ...]:
+    return tuple(
+        train.model_copy(update={"windows": train.windows + windows[train.id]}) if train.id in windows else train
+        for train in trains
     )
 
 
-def overnight_conflicts(work: Workspace, network: Network) -> tuple[list[Fault], dict[str, Member]]:
-    """Where a train shares a single section with an opposing one of an earlier day; and those trains, by their ids."""
-    ids = {member: train.id for member, train in zip(network.members, network.problem.trains, strict=True)}
-    faults, earlier = [], {}
-    for member, pair in _pairs(work, network):
-        if pair["opposing"] and pair["slack_s"] < 0 and pair["days_later"] < 0:
-            corridor = Corridor(pair["other_line"], pair["other_direction"], pair["other_day_kind"])
-            other = f"{pair['other_train']} of an earlier day ({corridor.line}, {corridor.day_kind})"
-            earlier[other] = Member(corridor, pair["other_train"])
-            time, place = max(pair["start_s"], pair["other_start_s"]), tuple(pair["place"])
-            sentence = (
-                f"{ids[member]} is on the single track {' - '.join(place)} at {clock(time)} with the opposing {other}"
-            )
-            stops = pair["other_stop"], pair["start_stop"]
-            faults.append(Fault("opposing", (other, ids[member]), place, time, -pair["slack_s"], sentence, stops))
-    return faults, earlier
+def _windows(days: OtherDays, start: Sequence[TrainTimes], clashes: Collection[Clash] = ()) -> Windows:
+    """A train may use half of the slack to one that may move too. Where there is none, as at a meet, it stays.
 
-
-def added_by_repeating(network: Network, timetable: Sequence[TrainTimes]) -> list[Fault]:
-    """The conflicts between one day's trains and the next day's that today's timetable does not have."""
-    problem, kind = network.problem, network.group.day_kind
-    span_s = max(times.arrive[-1] for times in timetable) - min(times.depart[0] for times in timetable)
-    if span_s < DAY_S - _REACH_S or not _can_follow(kind, kind, 1):
-        return []
-    names = {train.id: f"the next day's {train.id}" for train in problem.trains}
-
-    def twice(day: Sequence[TrainTimes]) -> tuple[TrainTimes, ...]:
-        later = (
-            TrainTimes(id=names[one.id], arrive=[t + DAY_S for t in one.arrive], depart=[t + DAY_S for t in one.depart])
-            for one in day
+    After ``clashes``, only their days and their stations count, but however far apart the trains are.
+    """
+    earliest: dict[str, dict[_Event, int]] = defaultdict(dict)
+    latest: dict[str, dict[_Event, int]] = defaultdict(dict)
+    reach_s = max(times.arrive[-1] for times in start) + REACH_S if clashes else REACH_S
+    crowded = {clash.fault.stations[0] for clash in clashes if clash.fault.kind == "tracks"} if clashes else None
+    for near in days.around(start, reach_s):
+        if clashes and near[0].day not in {clash.day for clash in clashes}:
+            continue
+        parts = 1 if clashes and near[0].day.kind != days.network.group.day_kind else 2
+        for own, ends, other, spacing in _pairs(
+            days.facing(days.network.with_problem(reference=start), near, reach_s), len(near), crowded
+        ):
+            for event, slack_s, sign in _slacks(own, ends, other, spacing):
+                if slack_s < reach_s:
+                    time = getattr(own.path.times, event[1])[event[0]] + sign * (slack_s // parts)
+                    bounds, tighter = (latest[own.name], min) if sign > 0 else (earliest[own.name], max)
+                    bounds[event] = tighter(time, bounds.get(event, time))
+    return {
+        name: tuple(
+            Window(stop=event[0], event=event[1], earliest=earliest[name].get(event), latest=latest[name].get(event))
+            for event in sorted(earliest[name].keys() | latest[name].keys())
         )
-        return (*day, *later)
-
-    trains = (*problem.trains, *(train.model_copy(update={"id": names[train.id]}) for train in problem.trains))
-    both = problem.model_copy(update={"trains": trains, "reference": twice(network.times)})
-    found = checker.added_conflicts(both, twice(timetable))
-    return [fault for fault in found if 0 < len(names.keys() & fault.trains) < len(fault.trains)]
+        for name in sorted(earliest.keys() | latest.keys())
+    }
 
 
-def _pairs(work: Workspace, network: Network) -> Iterator[tuple[Member, Row]]:
-    own, members = network.group.day_kind, set(network.members)
-    kinds = [kind for (kind,) in work.table("plan_groups").select("day_kind").distinct().fetchall()]
-    days = [{"day_kind": kind, "days_later": n} for kind in kinds for n in _DAYS_LATER if _can_follow(own, kind, n)]
-    schema = pa.schema({"day_kind": pa.string(), "days_later": pa.int32()})
-    work.db.register("other_days", pa.Table.from_pylist(days, schema))
-    for pair in records(work.query("derived/overnight_pairs", day_kind=own, reach_s=_REACH_S)):
-        if (member := Member(Corridor(pair["line"], pair["direction"], own), pair["train"])) in members:
-            yield member, pair
+def _pairs(
+    both: NetworkProblem, neighbours: int, stations: Collection[str] | None
+) -> Iterator[tuple[Use, tuple[_Event, _Event], Use, Spacing]]:
+    """Each use of a track and the events at its two ends, with each neighbour's use and the spacing between them."""
+    occupation, count = Occupation(both, paths_of(both, both.reference or ())), len(both.trains) - neighbours
+
+    def across(uses: list[Use]) -> Iterator[tuple[Use, Use]]:
+        others = [use for use in uses if use.path.number >= count]
+        return ((own, other) for own in uses if own.path.number < count for other in others)
+
+    for track, uses in occupation.on_track.items():
+        for own, other in across(uses):
+            spacing = occupation.spacing(track, *sorted((own, other)))
+            yield own, ((own.j, "depart"), (own.j + 1, "arrive")), other, spacing
+    for (station, _), uses in occupation.at_station.items():
+        for own, other in across(uses) if stations is None or station in stations else ():
+            takes: _Event = (own.j, "arrive") if own.start == own.path.times.arrive[own.j] else (own.j - 1, "depart")
+            yield own, (takes, (own.j, "depart")), other, _ONE_AT_A_TIME
 
 
-def _can_follow(kind: str, other: str, days_later: int) -> bool:
-    """A kind of day that names no weekdays, such as a holiday, may fall on any."""
-    own, others = (weekdays_of(label) or range(7) for label in (kind, other))
-    return any((day + days_later) % 7 in others for day in own)
+def _slacks(own: Use, ends: tuple[_Event, _Event], other: Use, spacing: Spacing) -> list[tuple[_Event, int, int]]:
+    """The events that the other train limits: by how much each can move towards it, and 1 if that is later, or -1."""
+    (ahead, behind), sign = sorted((own, other)), 1 if own < other else -1
+    if spacing.exclusive:
+        gaps = {ends[sign > 0]: behind.start - ahead.end}
+    else:
+        gaps = {ends[0]: behind.start - ahead.start, ends[1]: behind.end - ahead.end}
+    if min(gaps.values()) < spacing.least:
+        return [(event, 0, either) for event in ends for either in (-1, 1)]
+    return [(event, gap - spacing.least, sign) for event, gap in gaps.items()]

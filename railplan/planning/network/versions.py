@@ -1,18 +1,33 @@
 """A plan for a whole group as versions: one for each line, direction and kind of day."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from railplan.models.network.problem import TrainTimes
 from railplan.planning.corridor.today import Corridor
 from railplan.planning.network.today import Group, Network, group_of
-from railplan.warehouse.versions import Draft, propose_together
+from railplan.warehouse.versions import Draft, propose_together, proposed_folder, read_problem_and_plan
 from railplan.warehouse.workspace import Workspace
 
 
 def versions_in(work: Workspace, table: str) -> dict[Corridor, str]:
     """From a table such as ``robust_plans``."""
     return {Corridor(row["line"], row["direction"], row["day_kind"]): row["version_id"] for row in work.records(table)}
+
+
+def planned_times(work: Workspace, versions: Mapping[Corridor, str]) -> dict[Corridor, Sequence[TrainTimes]]:
+    """The trains of each proposed version's plan. Those of its own corridor go by their names."""
+    return {
+        corridor: [
+            times.model_copy(
+                update={"id": times.id.removesuffix(f" ({corridor.line})" * (problem.model == "reschedule"))}
+            )
+            for times in plan.trains
+        ]
+        for corridor, version_id in versions.items()
+        for problem, plan in [read_problem_and_plan(proposed_folder(work.project, version_id))]
+    }
 
 
 def new_timetables(work: Workspace) -> list[dict[Corridor, str]]:

@@ -14,6 +14,7 @@ from railplan.notation.clock import clock
 from railplan.notation.names import find_name
 from railplan.planning.limits.given import NO_LIMITS
 from railplan.planning.network.conflicts import conflict_rows
+from railplan.planning.network.other_days import Neighbour, OtherDays
 from railplan.planning.network.today import Member, Network
 from railplan.planning.reschedule.requests import Extra, Late
 from railplan.planning.reschedule.scope import Scope
@@ -35,6 +36,10 @@ class Asked(NamedTuple):
     late: dict[str, Window]
     doubtful: frozenset[Fault]
     """Today's conflicts that may be no more than rounded or interpolated times."""
+    days: OtherDays
+    """Around today's trains, without the extra ones."""
+    neighbours: tuple[Neighbour, ...] = ()
+    """The trains of other days that the plan is made round."""
 
     @property
     def plans_others_first(self) -> bool:
@@ -77,7 +82,7 @@ def ask(work: Workspace, today: Network, scope: Scope, case: RescheduleCase) -> 
         network, extra[wanted.train] = _with_extra(network, line, wanted, set(extra))
     conflicts = checker.conflicts(today.problem, today.times)
     doubtful = frozenset(conflicts) - {fault for fault, _ in conflict_rows(work, today, conflicts)}
-    return Asked(network, scope, case, extra, late, doubtful)
+    return Asked(network, scope, case, extra, late, doubtful, OtherDays(work, today))
 
 
 def problem_of(asked: Asked, destination_share: float, *, with_limits: bool) -> RescheduleProblem:

@@ -13,6 +13,7 @@ from railplan.models.reschedule.problem import RescheduleProblem, event_times
 from railplan.models.solving.settings import SolveSettings
 from railplan.planning.network.conflicts import ROUNDING_S
 from railplan.planning.network.settled import as_of, holding
+from railplan.planning.reschedule.overnight import in_the_way, with_neighbours
 from railplan.planning.reschedule.problem import Asked, problem_of
 from railplan.project import Project
 from railplan.warehouse.versions import solve_once
@@ -26,6 +27,15 @@ class Solved(NamedTuple):
 
 
 def solve_case(project: Project, asked: Asked, destination_share: float, solver: SolveSettings) -> Solved:
+    """A plan that runs into the trains of another day is made again round them. They keep their times."""
+    while True:
+        solved = _solve_within_limits(project, asked, destination_share, solver)
+        if not (more := in_the_way(asked, solved.plan.trains[: len(asked.network.members)])):
+            return solved
+        asked = asked._replace(neighbours=(*asked.neighbours, *more))
+
+
+def _solve_within_limits(project: Project, asked: Asked, destination_share: float, solver: SolveSettings) -> Solved:
     """The times in the table of limits are for an undisturbed day, so they hold only if some plan keeps them all."""
     limited, free = (problem_of(asked, destination_share, with_limits=kept) for kept in (True, False))
     if limited != free:
@@ -42,6 +52,7 @@ def _solve(project: Project, asked: Asked, whole: RescheduleProblem, solver: Sol
     problem = problem if case.now is None else as_of(problem, case.now)
     trains = {train.id: train for train in (*whole.trains, *problem.trains)}
     whole = problem.model_copy(update={"trains": tuple(trains.values()), "reference": whole.reference})
+    problem, whole = (with_neighbours(asked, one) for one in (problem, whole))
     if asked.extra and not case.move_others:
         first = _sparing(project, asked, problem, solver, explain) if asked.plans_others_first else None
         whole = holding(whole, first.plan.trains if first else problem.reference)
@@ -49,7 +60,9 @@ def _solve(project: Project, asked: Asked, whole: RescheduleProblem, solver: Sol
         return _sparing(project, asked, whole, solver, explain)
     except NoPlan as error:
         advice = ["No other train may be moved for it; allow that with move_others (--move-others)."]
-        raise NoPlan("\n".join([str(error), *advice * bool(asked.extra and not case.move_others)])) from None
+        advice *= bool(asked.extra and not case.move_others)
+        advice += ["The trains of the days before and after keep their times."] * bool(asked.neighbours)
+        raise NoPlan("\n".join([str(error), *advice])) from None
 
 
 def _sparing(

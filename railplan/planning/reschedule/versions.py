@@ -16,6 +16,7 @@ from railplan.planning.corridor.today import Corridor
 from railplan.planning.network.prayers import with_network_prayers
 from railplan.planning.network.today import load_network
 from railplan.planning.network.versions import propose_network_plan, versions_in
+from railplan.planning.reschedule.overnight import overnight_notes
 from railplan.planning.reschedule.problem import Asked, ask
 from railplan.planning.reschedule.scope import scopes_of
 from railplan.planning.reschedule.solving import Solved, solve_case
@@ -57,11 +58,13 @@ class _Result:
     def __init__(self, asked: Asked, solved: Solved, first_come: Sequence[TrainTimes] | None) -> None:
         self._asked, self._network, self._first_come = asked, asked.network, first_come
         self._problem, self._plan = solved
-        self._wording, self._trains = Wording(asked, self._problem, self._plan.trains), self._plan.trains
+        self._wording = Wording(asked, self._problem, self._plan.trains)
+        self._trains = self._plan.trains[: len(asked.network.members)]
         self._sentences = [self._wording.sentence(i) for i in range(len(self._trains))]
         todays = checker.conflicts(self._network.problem, self._network.times)
         self._conflicts = [one for one in todays if self._is_todays(one.trains) and one not in asked.doubtful]
-        left = checker.conflicts(self._problem, self._trains)
+        own = {times.id for times in self._trains}
+        left = [one for one in checker.conflicts(self._problem, self._plan.trains) if not own.isdisjoint(one.trains)]
         self._left = [one for one in left if one not in asked.doubtful]
         self._doubts = [one for one in left if one in asked.doubtful]
 
@@ -131,6 +134,7 @@ class _Result:
         ]
         if missed:
             yield f"No plan was found that keeps the table of limits. This one misses {len(missed)} times: {missed[0]}."
+        yield from overnight_notes(asked, self._problem, self._trains)
         if self._left:
             yield f"Conflicts stay among trains that could not be moved ({len(self._left)}). One: {self._left[0]}."
         if self._doubts:
@@ -140,7 +144,7 @@ class _Result:
             )
         if unprayed := [
             one.id
-            for one, own in zip(network.problem.trains, self._problem.trains, strict=True)
+            for one, own in zip(network.problem.trains, self._problem.trains, strict=False)
             if one.prays > own.prays
         ]:
             yield f"The prayer rules are not applied to {some_of(unprayed)}, whose settled times break them."

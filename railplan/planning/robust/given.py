@@ -19,7 +19,7 @@ def with_given_times(start: Network, today: Network) -> Network:
         train.model_copy(
             update={"fixed": True}
             if limits.is_fixed(len(train.stations))
-            else {"windows": tuple(window for window, _ in limits.windows(times))}
+            else {"windows": tuple(dict.fromkeys([*(window for window, _ in limits.windows(times)), *train.windows]))}
         )
         if limits
         else train

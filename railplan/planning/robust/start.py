@@ -7,39 +7,46 @@ from railplan.models.network import checker
 from railplan.models.network.checker import Fault
 from railplan.models.network.problem import NetworkPlan
 from railplan.models.network.repair import least_change
+from railplan.planning.network.other_days import OtherDays
 from railplan.planning.network.overnight import with_overnight_windows
 from railplan.planning.network.today import Network
 from railplan.planning.robust.given import rows_behind, with_given_times
 from railplan.planning.robust.limits import MAX_SHIFT_S
 from railplan.warehouse.workspace import Workspace
 
-_NOT_CLEAR_OVERNIGHT = (
-    "The plan is not checked against the trains of the day before or after: to keep their own rules, its trains must "
-    "move more than half way towards those."
+_MORE_THAN_HALF = (
+    "It is clear of today's trains of the days before and after, but not checked against their robust plans: to keep "
+    "their own rules, its trains must move more than half way towards those."
 )
 
 
-def valid_start(work: Workspace, today: Network) -> tuple[Network, list[str]]:
+def valid_start(work: Workspace, today: Network, days: OtherDays) -> tuple[Network, list[str]]:
     """With sentences on what differs from today, and on the conflicts that stay.
 
     A train must keep its own rules, such as a prayer stop, whatever that moves. Conflicts between trains are cleared if
     all break given limits and no call need move too far. Otherwise they stay, and no plan may make one worse.
     """
     alone = with_given_times(today, today)
-    start, remarks = with_overnight_windows(work, alone), []
+    start, remarks = with_overnight_windows(days, alone), []
     if broken := checker.faults(alone.problem, today.times):
         if not (plan := _nearest(start)).found and start != alone and (plan := _nearest(alone)).found:
-            start = alone
-            remarks.append(_NOT_CLEAR_OVERNIGHT)
-            work.notice("robust", str(today.group), _NOT_CLEAR_OVERNIGHT)
+            start = with_overnight_windows(days, alone.with_problem(reference=plan.trains))
+            if any(near[0].day.kind != today.group.day_kind for near in days.around(plan.trains)):
+                remarks.append(_MORE_THAN_HALF)
+                work.notice("robust", str(today.group), _MORE_THAN_HALF)
         if not plan.found:
             reasons = [*plan.explanation, *rows_behind(today, plan.explanation)]
             raise NoPlan("\n".join(["No timetable near today's keeps the line's limits.", *reasons]))
+        if clashes := days.added(plan.trains):
+            reason = f"In the nearest that does, {clashes[0].fault}."
+            raise NoPlan(
+                f"No timetable near today's keeps the line's limits and is clear of other days' trains.\n{reason}"
+            )
         start = start.with_problem(reference=plan.trains)
     conflicts, shift_s = checker.conflicts(start.problem, start.times), work.settings.robust.max_shift_s
     if conflicts and all(map(_breaks_given_limit(work, today), conflicts)):
         strict = start.with_problem(tolerate_conflicts=False, max_shift=MAX_SHIFT_S if shift_s is None else shift_s)
-        if (plan := _nearest(strict)).found:
+        if (plan := _nearest(strict)).found and not days.added(plan.trains):
             start, broken, conflicts = start.with_problem(reference=plan.trains), broken + conflicts, []
     if broken:
         remarks.append(f"It keeps rules that today's timetable breaks (conflicts: {len(broken)}).")

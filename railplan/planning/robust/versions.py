@@ -6,8 +6,10 @@ from railplan.models.network.problem import NetworkPlan, NetworkProblem
 from railplan.planning.corridor.changes import change_rows
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS
 from railplan.planning.corridor.today import Corridor
+from railplan.planning.network.other_days import OtherDays
+from railplan.planning.network.overnight import with_overnight_windows
 from railplan.planning.network.today import Group, Network, group_of
-from railplan.planning.network.versions import new_timetables, propose_network_plan, versions_in
+from railplan.planning.network.versions import new_timetables, planned_times, propose_network_plan, versions_in
 from railplan.planning.robust import verdicts
 from railplan.planning.robust.choice import Choice, Chooser
 from railplan.planning.robust.evidence import Evidence, HeldOut
@@ -18,7 +20,7 @@ from railplan.planning.robust.study import Study
 from railplan.planning.robust.supplements import supplement_rows
 from railplan.scenarios.days import mean_day
 from railplan.scenarios.evaluation import compare
-from railplan.warehouse.versions import Draft, Kpi, proposed_folder, read_problem_and_plan
+from railplan.warehouse.versions import Draft, Kpi
 from railplan.warehouse.workspace import Workspace
 
 CHAIN_LABEL = "with new prayer stops"
@@ -27,7 +29,8 @@ CHAIN_LABEL = "with new prayer stops"
 def plan_robust(work: Workspace, group: Group) -> dict[Corridor, str]:
     """Move today's supplements to where they absorb most delay. Returns the version of each corridor."""
     study = Study.of(work, group)
-    start, remarks = valid_start(work, with_standing_limits(study))
+    days = OtherDays(work, today := with_standing_limits(study))
+    start, remarks = valid_start(work, today, days)
     settings = work.settings.robust
     # Whoever allows longer journeys, or prices them, has already chosen to trade passengers' time for punctuality.
     guards_passengers = not settings.journey_allowance_pct and settings.delay_penalty is None
@@ -35,7 +38,9 @@ def plan_robust(work: Workspace, group: Group) -> dict[Corridor, str]:
     if any(train.earliest != train.latest for train in chooser.outline.trains):
         chooser = with_better_meets(chooser)
     parents = versions_in(work, "current_plans")
-    return _propose(chooser, start, {corridor: parents.get(corridor) for corridor in start.corridors}, None, remarks)
+    return _propose(
+        chooser, start, days, {corridor: parents.get(corridor) for corridor in start.corridors}, None, remarks
+    )
 
 
 def plan_chain(work: Workspace, corridor: Corridor) -> dict[Corridor, str]:
@@ -46,12 +51,8 @@ def plan_chain(work: Workspace, corridor: Corridor) -> dict[Corridor, str]:
     study = Study.of(work, group_of(work, corridor))
     today, parents = with_standing_limits(study), next(one for one in new_timetables(work) if corridor in one)
     own = {i for one in parents for i in today.corridors[one]}
-    planned = list(today.times)
-    for part, parent in parents.items():
-        problem, plan = read_problem_and_plan(proposed_folder(work.project, parent))
-        times = plan.trains if isinstance(problem, NetworkProblem) else today.times_with(part, plan.trains)
-        for i in today.corridors[part]:
-            planned[i] = times[i]
+    plans = planned_times(work, versions_in(work, "timetable_plans"))
+    planned = today.running_to({part: plans[part] for part in parents}).times
     start = today.with_problem(
         reference=tuple(
             times if i in own else times.model_copy(update={"prayer_stops": {}}) for i, times in enumerate(planned)
@@ -61,17 +62,25 @@ def plan_chain(work: Workspace, corridor: Corridor) -> dict[Corridor, str]:
             for i, train in enumerate(today.problem.trains)
         ),
     )
-    outline = limited(start, today, work.settings.robust, any_shift=True)
-    return _propose(Chooser(study, outline, guards_passengers=False), start, parents, CHAIN_LABEL, [])
+    days = OtherDays(work, start, plans)
+    outline = limited(with_overnight_windows(days, start), today, work.settings.robust, any_shift=True)
+    return _propose(Chooser(study, outline, guards_passengers=False), start, days, parents, CHAIN_LABEL, [])
 
 
 def _propose(
-    chooser: Chooser, start: Network, parents: Mapping[Corridor, str | None], label: str | None, remarks: list[str]
+    chooser: Chooser,
+    start: Network,
+    days: OtherDays,
+    parents: Mapping[Corridor, str | None],
+    label: str | None,
+    remarks: list[str],
 ) -> dict[Corridor, str]:
     study, choice = chooser.study, chooser.choose()
     best, test = choice.candidate, HeldOut.of(study)
     for_the_mean = chooser.solve(best.method, best.time_price, mean_day(best.days)).plan.trains
     refusal, kpis = _refusal(study, test, start, choice)
+    if refusal is None and (clashes := days.added(best.plan.trains)):
+        refusal = f"in the plan that was made, {clashes[0].fault}"
     problem, plan = (best.problem, best.plan) if refusal is None else _unchanged(study, best.problem)
     evidence = Evidence(study, test, problem, plan.trains, for_the_mean)
     kpis |= choice.kpis | {

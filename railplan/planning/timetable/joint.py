@@ -12,6 +12,8 @@ from railplan.planning.corridor.current import CORRIDOR_FOLDERS
 from railplan.planning.corridor.today import Corridor
 from railplan.planning.limits.corridor import departure_window
 from railplan.planning.limits.given import TrainLimits
+from railplan.planning.network.other_days import OtherDays
+from railplan.planning.network.overnight import Hold, NotClear, keep_clear, within
 from railplan.planning.network.prayers import with_network_prayers
 from railplan.planning.network.settled import holding
 from railplan.planning.network.today import Group, Network, load_network
@@ -29,10 +31,20 @@ _MOST_SHIFT_S = 6 * 3600
 def plan_joint_timetable(work: Workspace, group: Group, corridors: Collection[Corridor]) -> dict[Corridor, str]:
     """Plan those corridors of the group, round its other trains. Where there is no plan, a notice says why."""
     settings, as_run = work.settings.timetable, with_network_prayers(work, load_network(work, group))
-    today = as_run.running_to(earlier := earlier_plans(work, "timetable_plans"))
-    problem, solver = joint_problem(today, corridors, settings), settings.solver(_DEFAULT_EFFORT_S)
+    plans = earlier_plans(work, "timetable_plans")
+    today = as_run.running_to(earlier := {one: times for one, times in plans.items() if one in as_run.corridors})
+    free, solver = joint_problem(today, corridors, settings), settings.solver(_DEFAULT_EFFORT_S)
+    days = OtherDays(work, today, plans)
+
+    def solve(hold: Hold | None) -> tuple[RescheduleProblem, NetworkPlan]:
+        problem = free.model_copy(update={"trains": within(free.trains, hold.windows)}) if hold else free
+        return problem, solve_once(work.project, problem, solver)
+
     try:
-        plan = solve_once(work.project, problem, solver)
+        problem, plan = keep_clear(days, today.times, solve, lambda solved: days.added(solved[1].trains))
+    except NotClear as error:
+        work.notice("timetable", str(group), f"No timetable version is made, because {error}.")
+        return {}
     except NoPlan as error:
         reasons = " ".join(str(error).splitlines()[1:])
         work.notice("timetable", str(group), f"No timetable version is made. {reasons} Widen departure_window_s.")

@@ -45,7 +45,9 @@ def plan_timetables(work: Workspace, turns: Turns) -> Iterator[tuple[Corridor, s
         from railplan.planning.timetable.joint import plan_joint_timetable
 
         _check_names(work, joint[0])
-        yield from plan_joint_timetable(work, group_of(work, joint[0]), joint).items()
+        groups = {corridor: group_of(work, corridor) for corridor in joint}
+        for group in dict.fromkeys(groups.values()):
+            yield from plan_joint_timetable(work, group, [one for one in joint if groups[one] == group]).items()
 
 
 def _sharing_track(work: Workspace, chosen: list[Corridor]) -> list[Corridor]:

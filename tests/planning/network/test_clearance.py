@@ -107,9 +107,11 @@ def test_a_branch_is_planned_round_the_main_lines_new_timetable(tmp_path):
 
 
 @pytest.mark.parametrize("count", [12, 13])
-def test_a_plan_that_runs_into_the_next_days_trains_says_so(tmp_path, count):
+def test_an_order_that_would_run_into_its_own_repetition_is_not_published(tmp_path, count):
+    # Two hours apart, twelve trains fill a day.
     trains = on_line(*((str(k), "AB", 60 * k) for k in range(count)))
     settings = "[sequence]\nlines = ['L']\neffort = 0.05\n" + DOUBLE + "signalling = 'headway'\nheadway_s = 7200\n"
     project = planned(tmp_path, given(*trains), settings)
-    [(summary,)] = published(project, "SELECT summary FROM versions WHERE model = 'sequence'")
-    assert ("two days in a row" in summary and "the next day's" in summary) == (count == 13)
+    assert len(published(project, DEPARTURES)) == (12 if count == 12 else 0)
+    refusals = published(project, "SELECT message FROM notices WHERE topic = 'sequence'")
+    assert ["of the day before" in message for (message,) in refusals] == [True] * (count == 13)
