@@ -79,9 +79,7 @@ class OtherDays:
         """
         first_s, last_s = _span(timetable, reach_s)
         kinds = dict.fromkeys([self._kind, *(group.day_kind for group in self._groups)])
-        for day in (
-            Day(kind, later) for later in _DAYS_LATER for kind in kinds if _can_follow(self._kind, kind, later)
-        ):
+        for day in days_around(self._kind, kinds):
             start, end = first_s - DAY_S * day.later, last_s - DAY_S * day.later
             if day.kind != self._kind:
                 ways = self._ways_to_run(day.kind, start, end)
@@ -166,6 +164,11 @@ class OtherDays:
         if kind not in self._loaded:
             self._loaded[kind] = load_network(self._work, *groups)
         return [self._loaded[kind], *[self._loaded[kind].running_to(plans)] * bool(plans)]
+
+
+def days_around(kind: str, kinds: Collection[str]) -> list[Day]:
+    """The days of those kinds that can come before or after one of this kind, the nearest first."""
+    return [Day(other, later) for later in _DAYS_LATER for other in kinds if _can_follow(kind, other, later)]
 
 
 def _neighbour(day: Day, member: Member, train: Train, times: TrainTimes) -> Neighbour:

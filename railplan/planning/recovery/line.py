@@ -28,6 +28,7 @@ class MetroLine:
     day_kind: str
     lines: list[str]
     """The line itself, and those that are planned with it."""
+    routes: dict[str, list[str]]
     left_out: list[LeftOut]
     planned: RecoveryProblem
     local_names: dict[str, str]
@@ -69,6 +70,7 @@ def load_line(work: Workspace, typed_line: str, typed_days: str | None) -> Metro
         name=line,
         day_kind=day_kind,
         lines=joined.lines,
+        routes=routes,
         left_out=joined.left_out,
         planned=RecoveryProblem(stations=stations, trips=_with_units(trips, limits.turn_round, notes), limits=limits),
         local_names={row["local_name"]: row["station"] for row in network if row["local_name"]},
@@ -76,6 +78,11 @@ def load_line(work: Workspace, typed_line: str, typed_days: str | None) -> Metro
         other_trains=[stops for name, listed in trains.items() if name not in joined.lines for stops in listed],
         notes=tuple(notes),
     )
+
+
+def trips_on(work: Workspace, line: MetroLine, name: str, day_kind: str) -> list[Trip]:
+    """Those of one of its ``lines`` on any kind of day, between the stations of its problem."""
+    return _trips(_trains(work, name, day_kind), line.routes)
 
 
 def line_setting(given: float | dict[str, float] | None, line: str) -> float | None:

@@ -242,7 +242,9 @@ class Results:
 
     def _platform_loads(self) -> Iterator[Row]:
         minutes = np.arange(self.arrivals.start // 60, -(-self.arrivals.end // 60)) * 60
-        for platform in sorted(one for one, loads in self.journeys["undisturbed_"].loads.items() if loads):
+        for platform in sorted(
+            one for one, loads in self.journeys["undisturbed_"].loads.items() if loads and minutes.size
+        ):
             place = {
                 "station": self.problem.stations[platform[1]].id,
                 "direction": direction_name(self.problem, platform),

@@ -38,14 +38,20 @@ def head_on_notes(work: Workspace, problem: RecoveryProblem, runs: Sequence[Work
         )
 
 
-def _meets(
-    problem: RecoveryProblem, runs: Sequence[Run], sections: set[tuple[str, str]]
-) -> Iterator[tuple[tuple[str, str], str, str, int]]:
+def passages_of(problem: RecoveryProblem, runs: Sequence[Run]) -> dict[tuple[str, str], list[tuple[int, int, str]]]:
+    """By section and direction: when each train enters and leaves it, and its trip or path."""
     passages = defaultdict(list)
     for run in runs:
         names = [problem.stations[at].id for at in problem.route(run)]
         for section, enters, leaves in zip(pairwise(names), run.depart, run.arrive[1:], strict=False):
             passages[section].append((enters, leaves, getattr(run, "path", run.id)))
+    return passages
+
+
+def _meets(
+    problem: RecoveryProblem, runs: Sequence[Run], sections: set[tuple[str, str]]
+) -> Iterator[tuple[tuple[str, str], str, str, int]]:
+    passages = passages_of(problem, runs)
     for section in sorted(sections):
         for one, other in product(passages[section], passages[section[::-1]]):
             if max(one[0], other[0]) < min(one[1], other[1]):

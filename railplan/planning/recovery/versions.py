@@ -11,6 +11,7 @@ from railplan.notation.clock import clock
 from railplan.planning.recovery.interchanges import Interchanges
 from railplan.planning.recovery.lateness import Revision, attainable
 from railplan.planning.recovery.line import MetroLine, load_line
+from railplan.planning.recovery.overnight import other_days_trips, require_clear, require_unblocked
 from railplan.planning.recovery.results import Baselines, Results, timetable_rows
 from railplan.planning.recovery.single_track import head_on_notes
 from railplan.project import Project
@@ -35,6 +36,7 @@ def plan_recovery(work: Workspace, asked: DisruptionSettings, revision: Revision
         raise BadInput(f"The timetable of {line.name} has changed since {revision.version_id}, which cannot be revised")
     solver = settings.solver(EFFORT_S)
     base, demand_day, notes = attainable(work, line, asked, solver, revision)
+    require_unblocked(base, others := other_days_trips(work, line, base))
     parent = revision.version_id if revision else _propose_planned(work, line)
     revised = f", revised at {clock(base.now)}" if revision else ""
     weights, version_ids = sorted(set(asked.crowding_weights or [settings.crowding_weight])), []
@@ -43,6 +45,8 @@ def plan_recovery(work: Workspace, asked: DisruptionSettings, revision: Revision
         working_out = aside.submit(lambda: Baselines(base, Interchanges(work, line, base, demand_day)))
         solved = list(_solved(work.project, base, weights, solver))
     baselines = working_out.result()
+    for problem, plan in solved:
+        require_clear(problem, plan.runs, others)
     for weight, (problem, plan) in zip(weights, solved, strict=True):
         runs = plan.runs
         notes += [*head_on_notes(work, problem, runs), *baselines.interchanges.notes, *plan.explanation]
