@@ -1,5 +1,6 @@
 """Compares the delay of the runs that were set aside with that of the runs that were kept."""
 
+from railplan.warehouse.periods import Periods
 from railplan.warehouse.workspace import Workspace
 
 _NOTABLE_S = 120
@@ -9,6 +10,7 @@ _WHAT = {"set aside": "that were set aside", "lost a time": "that lost an imposs
 
 def compare_delays(work: Workspace) -> None:
     """Write ``set_aside_delays``, and warn if what is missing is the late running."""
+    Periods(work, "logged_stops").prepare("staging/run_delays")
     work.build("staging/set_aside_delays")
     groups = {row["outcome"]: row for row in work.records("set_aside_delays")}
     if (kept := groups.pop("kept", None)) is None:

@@ -45,8 +45,9 @@ class _Family:
         dates: dict[_Timed, set[date]] = defaultdict(set)
         calls: Counter[_Timed] = Counter()
         for plan in self.plans:
+            ran_on = {run.service_date for run in plan}
             for stop in plan[0].stops:
-                dates[stop[:3]].update(run.service_date for run in plan)
+                dates[stop[:3]] |= ran_on
                 calls[stop[:3]] += stop.calls * len(plan)
         order = sorted(dates, key=lambda timed: timed[2] or 0)
         return {Stop(*timed, 2 * calls[timed] >= len(dates[timed])): dates[timed] for timed in order}
@@ -67,7 +68,9 @@ def complete_runs(runs: Sequence[Run]) -> list[Run]:
             for stop, dates in listings.items()
         }
         whole |= _completed(family, expected)
-    return [run._replace(stops=whole.get(run.run_id, run.stops)) for run in runs]
+    return [
+        run._replace(stops=whole[run.run_id]) if whole.get(run.run_id, run.stops) != run.stops else run for run in runs
+    ]
 
 
 def within_own_numbers(completed: Sequence[Run], logged: Sequence[Run]) -> list[Run]:
@@ -76,10 +79,13 @@ def within_own_numbers(completed: Sequence[Run], logged: Sequence[Run]) -> list[
     Times count too, because one number may serve both directions, and reach a station in only one of them.
     """
     listed: dict[str, set[_Timed]] = defaultdict(set)
-    for run in logged:
+    for run in {(run.logged_as, run.plan_id): run for run in logged}.values():
         listed[run.logged_as].update(stop[:3] for stop in run.stops)
     return [
-        run._replace(stops=tuple(stop for stop in run.stops if stop[:3] in listed[run.logged_as])) for run in completed
+        run
+        if run.stops is as_logged.stops
+        else run._replace(stops=tuple(stop for stop in run.stops if stop[:3] in listed[run.logged_as]))
+        for run, as_logged in zip(completed, logged, strict=True)
     ]
 
 

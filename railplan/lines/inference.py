@@ -18,6 +18,7 @@ from railplan.lines.stations import known_loops, station_rows
 from railplan.lines.timetable import Scheduled
 from railplan.notation.names import some_of
 from railplan.warehouse.database import records
+from railplan.warehouse.periods import Periods
 from railplan.warehouse.workspace import Workspace
 
 _VALIDATION_SHARE = 0.25
@@ -29,7 +30,7 @@ _LINE_NETWORKS = pa.schema({"line": pa.string(), "network": pa.int32()})
 
 
 def infer_lines(work: Workspace) -> None:
-    work.prepare("derived/runs", **PLAUSIBLE_TIMES)
+    Periods(work, "logged_stops").prepare("derived/runs", **PLAUSIBLE_TIMES)
     given = given_track(work.records("network_stations"))
     services, own_routes = find_services(work, given)
     trains = [one for service in services for one in service.trains]
@@ -58,8 +59,10 @@ def _write_observed(work: Workspace, services: Sequence[Service], timing_points:
     networks = {one.route.line: service.network for service in services for one in service.trains}
     work.db.register("placed_runs", pa.Table.from_pylist(placed, schema=_PLACED_RUNS))
     work.db.register("line_networks", pa.table([list(networks), list(networks.values())], schema=_LINE_NETWORKS))
-    work.prepare("derived/placed_stops")
-    work.build("derived/observed_stops")
+    work.prepare("derived/judged_runs")
+    logged = Periods(work, "logged_stops")
+    logged.build("derived/placed_stops", "derived/observed_stops", using=["judged_runs"])
+    logged.prepare("derived/placed_stops", "derived/unused_stops", using=["judged_runs"])
     work.write("rejected_rows", work.query("derived/stops_set_aside"))
     work.build(
         "derived/service_days",

@@ -71,8 +71,9 @@ def _ids_are_train_numbers(runs: Sequence[Run]) -> bool:
         return True
     recurring = 0
     for own in seen.values():
-        dates_at = Counter(start for start, _ in {(departure_s(run.stops), run.service_date) for run in own})
-        recurring += sum(dates_at[departure_s(run.stops)] > 1 for run in own)
+        starts = [(departure_s(run.stops), run.service_date) for run in own]
+        dates_at = Counter(start for start, _ in set(starts))
+        recurring += sum(dates_at[start] > 1 for start, _ in starts)
     return 2 * recurring > len(runs)
 
 
@@ -80,8 +81,7 @@ def _days(runs: Sequence[Run], numbered: bool) -> dict[date, Day]:
     days: dict[date, Day] = defaultdict(dict)
     repeats: Counter[Hashable] = Counter()
     for run in sorted(runs, key=lambda run: (departure_s(run.stops), run.run_id)):
-        ends = (run.stops[0].station, departure_s(run.stops), run.stops[-1].station)
-        train = run.logged_as if numbered else ends
+        train = run.logged_as if numbered else (run.stops[0].station, departure_s(run.stops), run.stops[-1].station)
         repeats[run.service_date, train] += 1
         days[run.service_date][train, repeats[run.service_date, train]] = run
     return days

@@ -12,6 +12,8 @@ from railplan.lines.given import GivenTrack
 from railplan.lines.routes import Route
 from railplan.lines.timetable import Scheduled
 from railplan.lines.trains import Ends, ends_of
+from railplan.warehouse.database import statement
+from railplan.warehouse.periods import Periods
 from railplan.warehouse.workspace import Workspace
 
 _CLOSE_S = 180
@@ -131,7 +133,11 @@ def _with_evidence(work: Workspace, trains: Sequence[Scheduled]) -> dict[Ends, S
             if k in timed and k + 1 in timed:
                 passages.append((one.train.day_kind, here, there, path.depart[k], path.arrive[k + 1], one.train.ran_on))
     columns = list(zip(*passages, strict=True)) or [()] * len(_PASSAGES)
-    work.db.register("planned_passages", pa.table(list(map(list, columns)), schema=_PASSAGES))
+    work.db.register("passages", pa.table(list(map(list, columns)), schema=_PASSAGES))
+    work.db.execute(f"CREATE TEMP TABLE planned_meets AS {statement('derived/meets')}", {"close_s": _CLOSE_S})
+    Periods(work, "observed_stops").prepare(
+        "derived/passages", "derived/meets", using=["service_days"], close_s=_CLOSE_S
+    )
     for here, there, planned, *counts in work.query("derived/section_evidence", close_s=_CLOSE_S).fetchall():
         if section := sections.get(ends_of(here, there)):
             setattr(section, "planned" if planned else "logged", Overlaps(*counts))

@@ -15,6 +15,7 @@ from railplan.lines.regular import Log, regular_trains
 from railplan.lines.routes import Lines
 from railplan.lines.timetable import Scheduled, check_size, named
 from railplan.lines.trains import RegularTrain, Run, Stop, Stops, stations_of
+from railplan.warehouse.periods import Periods
 from railplan.warehouse.workspace import Workspace
 
 
@@ -69,6 +70,7 @@ def find_services(work: Workspace, given: GivenTrack) -> tuple[list[Service], Ow
 
 
 def _grouped(work: Workspace, given: GivenTrack) -> list[Service]:
+    Periods(work, "logged_stops").prepare("derived/plan_stops", using=["runs"])
     plans = {plan_id: _stops(stops) for plan_id, stops in work.query("derived/logged_plans").fetchall()}
     listed = work.table("runs").filter("plan_fault IS NULL").order("service_date, run_id")
     runs = [

@@ -56,4 +56,4 @@ def stations_of(stops: Stops) -> Stations:
 
 
 def departure_s(stops: Stops) -> int:
-    return next(stop.depart_s for stop in stops if stop.depart_s is not None)
+    return stops[0].depart_s or next(stop.depart_s for stop in stops if stop.depart_s is not None)

@@ -6,6 +6,7 @@ import threading
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -122,10 +123,25 @@ def select_files(table: Table, files: Sequence[Path]) -> str:
     )
     if not files:
         return f"SELECT {columns} LIMIT 0"
+    return f"SELECT {columns} FROM {scan(files, by_name=len(shapes) > 1)}"
+
+
+def scan(files: Sequence[Path], by_name: bool = False) -> str:
+    """Parquet files, for a FROM clause."""
     # A folder's name may hold characters that DuckDB would read as a glob pattern.
     patterns = ", ".join(literal(re.sub(r"[*?[]", r"[\g<0>]", str(file))) for file in files)
-    options = f"union_by_name = {len(shapes) > 1}, hive_partitioning = false"
-    return f"SELECT {columns} FROM read_parquet([{patterns}], {options})"
+    return f"read_parquet([{patterns}], union_by_name = {by_name}, hive_partitioning = false)"
+
+
+def date_range(files: Iterable[Path]) -> tuple[date, date] | None:
+    """The first and last service date in Parquet files, from the statistics in their footers."""
+    days: list[date] = []
+    for footer in map(pq.read_metadata, files):
+        column = footer.schema.names.index("service_date")
+        for group in range(footer.num_row_groups):
+            if (found := footer.row_group(group).column(column).statistics) and found.has_min_max:
+                days += found.min, found.max
+    return (min(days), max(days)) if days else None
 
 
 @lru_cache(maxsize=20_000)

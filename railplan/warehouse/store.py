@@ -27,6 +27,7 @@ from railplan.warehouse.registry import registry
 from railplan.warehouse.schema import Table
 
 _SMALL_ROWS, _MOST_SMALL_PARTS, _ROW_GROUP = 2_000, 8, 16_384
+_PERIOD_ROW_GROUP = 122_880
 
 
 class DuplicateKey(Exception):
@@ -67,6 +68,19 @@ class Store:
                 pq.write_table(from_records(table, rows), scratch, store_schema=False)
             _require_key(connection, table, scratch)
             return self._keep(scratch)
+
+    def save_period(self, connection: Connection, table: Table | None, rows: Relation) -> Part:
+        """Like ``save``, also for rows of no declared table. Such parts are encoded alike, whatever nulls they have."""
+        whole = (conform(connection, table, rows) if table else rows).to_arrow_table().combine_chunks()
+        with atomic.scratch_path(self.root / "parts") as scratch:
+            pq.write_table(whole, scratch, store_schema=False, row_group_size=_PERIOD_ROW_GROUP)
+            if table:
+                _require_key(connection, table, scratch)
+            return self._keep(scratch)
+
+    def digest_of(self, file: Path) -> str:
+        """What names a file's content. A part need not be read for it."""
+        return file.stem if file.parent == self.root / "parts" else file_digest(file)
 
     def commit(self, step: str, parts: Mapping[str, list[Part]], writes: Iterable[str]) -> None:
         """Make these parts the content of the step's own tables, and its contribution to the shared tables."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Self
 
 import duckdb
@@ -57,6 +58,9 @@ class Workspace:
     def has_rows(self, *names: str) -> bool:
         """Whether any of these tables has rows. Asking opens no database."""
         return any(self._visible[name] for name in names)
+
+    def files(self, name: str) -> list[Path]:
+        return [self.store.path(part) for part in self._visible[name]]
 
     def query(self, name: str, **parameters: Any) -> Relation:
         """Run a file of ``sql/``, such as ``derived/runs``. It names its parameters as ``$name``."""
@@ -115,5 +119,5 @@ class Workspace:
         return "db" in vars(self)
 
     def _view(self, name: str) -> str:
-        rows = database.select_files(registry()[name], [self.store.path(part) for part in self._visible[name]])
+        rows = database.select_files(registry()[name], self.files(name))
         return f"CREATE OR REPLACE VIEW {database.identifier(name)} AS {rows}"

@@ -1,7 +1,7 @@
 -- Lines whose logged stops were all rejected. Stops on no known line form one group, reported only if no stop is used.
 WITH stops AS (
-    SELECT placed_stops.*, coalesce(placed_stops.line, runs.line) AS named_line
-    FROM placed_stops
+    SELECT unused_stops.*, coalesce(unused_stops.line, runs.line) AS named_line
+    FROM unused_stops
     JOIN runs USING (run_id)
 )
 
@@ -11,5 +11,5 @@ SELECT
     arg_min(concat(file, ', row ', "row"), (file, "row")) AS example
 FROM stops
 GROUP BY named_line
-HAVING count(reason) = count(*) AND (named_line IS NOT NULL OR NOT EXISTS (FROM observed_stops))
+HAVING NOT EXISTS (FROM (SELECT DISTINCT line FROM observed_stops) WHERE line = named_line OR named_line IS NULL)
 ORDER BY subject

@@ -10,8 +10,6 @@ SELECT
     placed.first_position,
     placed.last_position,
     coalesce(
-        runs.plan_fault,
-        runs.actual_fault,
         placed.fault,
         CASE
             WHEN position IS NULL THEN 'not_on_line'
@@ -19,5 +17,4 @@ SELECT
         END
     ) AS reason
 FROM logged_stops AS logged
-JOIN runs USING (run_id)
-LEFT JOIN placed_runs AS placed USING (run_id)
+JOIN judged_runs AS placed USING (run_id)

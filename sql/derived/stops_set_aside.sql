@@ -1,4 +1,1 @@
-SELECT file, "row", reason, concat(logged_train, ' on ', service_date, ' at ', station) AS detail
-FROM placed_stops
-WHERE reason IS NOT NULL
-ORDER BY file, "row"
+SELECT file, "row", reason, detail FROM unused_stops ORDER BY file, "row"

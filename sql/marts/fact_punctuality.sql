@@ -15,8 +15,7 @@ SELECT
 FROM observed_stops AS observed
 JOIN ends USING (run_id)
 LEFT JOIN dim_train USING (line, direction, day_kind, train)
-LEFT JOIN (SELECT line, direction, day_kind, train, station, bool_or(calls) AS calls FROM current_stops GROUP BY ALL) AS today
-    USING (line, direction, day_kind, train, station)
+LEFT JOIN train_calls AS today USING (line, direction, day_kind, train, station)
 WHERE position > ends.origin
     AND (position = ends.destination OR coalesce(observed.calls, today.calls, true))
     AND actual_arrival_s - planned_arrival_s IS NOT NULL

@@ -1,0 +1,71 @@
+"""The published database, loaded from the published tables' Parquet files."""
+
+import shutil
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from railplan.files import atomic
+from railplan.files.digests import digest, pipeline_code_version
+from railplan.warehouse import database
+from railplan.warehouse.database import identifier, literal
+from railplan.warehouse.schema import Table
+from railplan.warehouse.workspace import Workspace
+
+STORAGE_VERSION = "v1.0.0"
+"""BI drivers embed DuckDB 1.x, which cannot open a later format."""
+
+Files = Mapping[str, Sequence[Path]]
+
+
+def build_database(work: Workspace, target: Path, tables: Sequence[Table], settled: Files, rest: Files) -> None:
+    """Each table gets the rows of its ``settled`` files, and then those of the ``rest``.
+
+    A database of the settled rows alone is kept under ``.railplan/``, and copied for as long as they are the same.
+    """
+    # For speed: vacuuming would recompress large tables, and repeated names always compress better without FSST.
+    work.db.execute("SET max_vacuum_tasks = 0; SET disabled_compression_methods = 'fsst'")
+    contents = {name: list(map(work.store.digest_of, files)) for name, files in settled.items()}
+    kept = work.project.state / "settled" / f"{digest(pipeline_code_version(), contents)}.duckdb"
+    with ExitStack() as stack:
+        # DuckDB takes a question mark for the start of an address's query, and so cannot write to such a path.
+        path = Path(stack.enter_context(TemporaryDirectory())) / target.name if "?" in str(target) else target
+        if kept.is_file():
+            shutil.copyfile(kept, path)
+        else:
+            atomic.remove(kept.parent)
+            if any(settled.values()):
+                _load(work, path, tables, settled)
+                with atomic.replacing(kept) as copy:
+                    shutil.copyfile(path, copy)
+        _load(work, path, tables, rest)
+        if path != target:
+            shutil.move(path, target)
+
+
+def _load(work: Workspace, path: Path, tables: Sequence[Table], files: Files) -> None:
+    """Add rows to the database, which is created if need be."""
+    # An unfinished database is thrown away, so it needs no write-ahead log.
+    options, is_new = f"STORAGE_VERSION {literal(STORAGE_VERSION)}, RECOVERY_MODE no_wal_writes", not path.exists()
+    work.db.execute(f"ATTACH {literal(path)} AS published ({options})")
+    if is_new:
+        work.db.execute(";".join(["BEGIN", *(one for table in tables for one in _definition(table)), "COMMIT"]))
+    for table in tables:
+        if sources := files.get(table.name):
+            work.db.execute(f"INSERT INTO {_target(table)} {database.select_files(table, sources)}")
+    # Closing a database hides a failure to write it, such as a full disk; a checkpoint reports it.
+    work.db.execute("CHECKPOINT published; DETACH published")
+
+
+def _target(table: Table) -> str:
+    return f"published.{identifier(table.name)}"
+
+
+def _definition(table: Table) -> Iterator[str]:
+    target = _target(table)
+    yield f"CREATE TABLE {target} ({', '.join(f'{identifier(c.name)} {c.type}' for c in table.columns)})"
+    yield f"COMMENT ON TABLE {target} IS {literal(table.description)}"
+    for column in table.columns:
+        text = f"{column.description} ({column.unit})" if column.unit else column.description
+        yield f"COMMENT ON COLUMN {target}.{identifier(column.name)} IS {literal(text)}"
