@@ -4,26 +4,18 @@ The fit is stochastic expectation-maximisation: draw the true times, make histog
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from railplan.models.solving.arrays import Flags, Floats, Ints
 from railplan.scenarios.samples import Groups, coalesce, where
-from railplan.scenarios.sampling import (
-    BINS,
-    NO_POOL,
-    Draws,
-    Driving,
-    Events,
-    Histograms,
-    bins_of,
-    cell_edges,
-    draw,
-    quantiles,
-)
+from railplan.scenarios.sampling import BINS, NO_POOL, Draws, Driving, Events, Histograms, draw, quantiles, tally
+from railplan.warehouse.database import THREADS
 
 _SWEEPS_IF_EXACT = 4
+_BATCH = 12_000
 _NEED_SCALE_S, _LAG_SCALE_S = 90.0, 20.0
 _THIN_POOL = 20
 """A pool of this many values takes half of its shape from a broad guess."""
@@ -67,24 +59,39 @@ def sweeps(
 
     With ``prompt_departures``, the lags after the origin keep their prior, in which most trains leave on the second.
     """
-    events, random = evidence.events, np.random.default_rng(0)
+    events = evidence.events
     events = events._replace(earliest=events.earliest - habits.rounded * (events.width // 2))
     has_need, has_lag = (evidence.training & (pool != NO_POOL) for pool in (events.need_pool, events.lag_pool))
     origins = has_lag & evidence.is_origin
     has_lag = origins if prompt_departures else has_lag
     centre, guess = _first_guess(evidence._replace(events=events), habits)
-    needs = _need_histograms(centre, events.need_pool[has_need], guess[has_need])
+    needs = _need_histograms(centre, events.need_pool, guess, has_need)
     lags = _lag_histograms(events, origins, np.maximum(events.earliest - events.due, 0))
     driving = Driving(habits.pacing, float(habits.foresight), quantiles(needs, 0.5))
-    edges, draws = cell_edges(events), Draws(*np.empty((4, len(guess))))
+    draws = Draws(*np.empty((4, len(guess))))
     for sweep in range(count if events.width.max() > 1 else _SWEEPS_IF_EXACT):
         if sweep:
-            needs = _need_histograms(centre, events.need_pool[has_need], draws.need[has_need])
+            needs = _need_histograms(centre, events.need_pool, draws.need, has_need)
             lags = _lag_histograms(events, has_lag, draws.lag)
         if sweep and habits.pacing and not habits.foresight:
             driving = driving._replace(usual=quantiles(needs, 0.5))
-        draw(events, edges, needs, lags, driving, random.random((len(guess), 4)), draws)
+        _draw_all(events, needs, lags, driving, sweep, draws)
         yield draws, driving
+
+
+def _draw_all(events: Events, needs: Histograms, lags: Histograms, driving: Driving, sweep: int, draws: Draws) -> None:
+    """In batches of runs, which fit a core's cache. Each takes its own stretch of one stream of random numbers."""
+
+    def draw_batch(first: int, end: int) -> None:
+        stream = np.random.PCG64(0).advance(4 * (sweep * len(events.due) + first))
+        chance = np.random.Generator(stream).random((end - first, 4))
+        own = Events._make(column[first:end] for column in events)
+        draw(own, needs, lags, driving, chance, Draws._make(column[first:end] for column in draws))
+
+    firsts = np.flatnonzero(events.starts)
+    firsts = firsts[np.diff(firsts // _BATCH, prepend=-1) > 0].tolist()
+    with ThreadPoolExecutor(THREADS) as pool:
+        list(pool.map(draw_batch, firsts, [*firsts[1:], len(events.due)]))
 
 
 def _first_guess(evidence: Evidence, habits: Habits) -> tuple[Floats, Floats]:
@@ -94,9 +101,10 @@ def _first_guess(evidence: Evidence, habits: Habits) -> tuple[Floats, Floats]:
     unlogged = np.where(on_time, np.minimum(events.due - events.earliest, events.width - 1), events.width // 2)
     need = evidence.logged_need + np.where(events.lag_pool == NO_POOL, unlogged - np.roll(unlogged, 1), 0)
     pools = Groups(events.need_pool + 1, events.need_pool.max() + 2)
-    early = pools.quantile(where(events.paced & evidence.training, events.due - events.earliest - unlogged), 0.5)
-    eased = np.minimum(habits.pacing / (1 - habits.pacing) * np.fmax(early, 0)[pools.label], need / 4)
+    eased = np.minimum(0, need / 4)
     if habits.pacing:
+        early = pools.quantile(where(events.paced & evidence.training, events.due - events.earliest - unlogged), 0.5)
+        eased = np.minimum(habits.pacing / (1 - habits.pacing) * np.fmax(early, 0)[pools.label], need / 4)
         allowed = events.due - np.roll(events.earliest + unlogged, 1)
         eased = coalesce(_eased_by(evidence, pools, need, allowed), eased)
     need -= eased
@@ -118,9 +126,9 @@ def _eased_by(evidence: Evidence, pools: Groups, taken: Floats, allowed: Floats)
     return np.asarray(~hurried * (pools.winsorised_mean(where(free & ~hurried, taken)) - usual)[pools.label])
 
 
-def _need_histograms(centre: Floats, pool: Ints, values: Floats) -> Histograms:
+def _need_histograms(centre: Floats, pool: Ints, values: Floats, learnt: Flags) -> Histograms:
     """The counts are blurred, the more so the fewer they are. Every value stays possible."""
-    counts = _counts(centre, _NEED_SCALE_S, pool, values)
+    counts = tally(centre, _NEED_SCALE_S, pool, values, learnt)
     thin = _THIN_POOL / (_THIN_POOL + counts.sum(axis=1, keepdims=True))
     broad = _blur(3)
     guess = 0.5 * broad[BINS // 2] + np.repeat([0.01, 0.2], BINS // 2) / BINS
@@ -130,14 +138,7 @@ def _need_histograms(centre: Floats, pool: Ints, values: Floats) -> Histograms:
 def _lag_histograms(events: Events, learnt: Flags, lags: Floats) -> Histograms:
     centre, prior = np.zeros(events.lag_pool.max() + 1), np.repeat([0.05, 0.45], BINS // 2) / (BINS // 2)
     prior[BINS // 2] += 4.5
-    return _histograms(
-        centre, _LAG_SCALE_S, _counts(centre, _LAG_SCALE_S, events.lag_pool[learnt], lags[learnt]) + prior
-    )
-
-
-def _counts(centre: Floats, scale_s: float, pool: Ints, values: Floats) -> Floats:
-    cells = pool * BINS + bins_of(values - centre[pool], scale_s)
-    return np.bincount(cells, minlength=len(centre) * BINS).reshape(-1, BINS).astype(float)
+    return _histograms(centre, _LAG_SCALE_S, tally(centre, _LAG_SCALE_S, events.lag_pool, lags, learnt) + prior)
 
 
 def _histograms(centre: Floats, scale_s: float, weights: Floats) -> Histograms:

@@ -109,10 +109,33 @@ def at_next(values: NDArray[Any], last: Flags) -> Floats:
 
 
 def load_history(work: Workspace, timetable: Timetable) -> History:
-    rows = work.query("derived/observed_history").fetchnumpy()
+    rows = _whole_runs(timetable, work.query("derived/observed_history").fetchnumpy())
     stop, times = rows["stop"], (rows["arrive"], rows["depart"])
-    lines, resolution_s = timetable.grouped("line_number").of(stop), np.ones(len(stop))
+    lines = timetable.grouped("line_number").of(stop)
+    seconds = [np.where(np.isnan(own), 0, own).astype(np.int32) for own in times]
+    logged, steps = np.add(*map(lines.count, times)), np.ones(lines.size)
     for step in (15, 30, 60):
-        between = np.add(*(lines.total(own % step > 0) for own in times))
-        resolution_s[(between < 0.05 * np.add(*map(lines.count, times)))[lines.label]] = step
-    return History(**rows, first=timetable.first[stop], last=timetable.last[stop], resolution_s=resolution_s)
+        steps[np.add(*(lines.total(own // step * step != own) for own in seconds)) < 0.05 * logged] = step
+    return History(**rows, first=timetable.first[stop], last=timetable.last[stop], resolution_s=steps[lines.label])
+
+
+def _whole_runs(timetable: Timetable, logged: dict[str, Any]) -> dict[str, Any]:
+    """The logged rows in order of train, date and stop, with a row too for each stop that a run's log lacks."""
+    starts, stop, day = np.flatnonzero(timetable.first), logged.pop("stop"), logged.pop("day")
+    train, days = timetable["train_number"][stop], int(day.max(initial=0)) + 1
+    keys = np.unique(train * days + day)
+    run = np.searchsorted(keys, train * days + day)
+    trains, training = keys // days, np.zeros(len(keys), dtype=bool)
+    training[run] = logged.pop("training")
+    lengths = np.diff(starts, append=len(timetable))[trains]
+    shift = np.cumsum(lengths) - lengths - starts[trains]
+    rows = {
+        "stop": np.arange(lengths.sum()) - np.repeat(shift, lengths),
+        "date": np.repeat(np.datetime64("0001-01-01") + keys % days, lengths),
+        "training": np.repeat(training, lengths),
+    }
+    place = shift[run] + stop
+    for name, values in logged.items():
+        rows[name] = np.full(lengths.sum(), -1 if name == "calls" else np.nan, values.dtype)
+        rows[name][place] = values
+    return rows

@@ -143,7 +143,8 @@ def _stop_rows(timetable: Timetable, min_run: Floats, min_dwell: Floats) -> pa.T
 def _timing_rows(
     timetable: Timetable, history: History, kept: Flags, logged: timings.Timings, needs: Needs
 ) -> pa.Table:
-    stops = timetable.rows.select([*_TRAIN_KEY, "position", "stop_sequence"]).take(history.stop[kept])
+    names = {name: timetable.rows[name].combine_chunks().dictionary_encode() for name in _TRAIN_KEY}
+    stops = pa.table(names | {name: timetable[name] for name in ("position", "stop_sequence")}).take(history.stop[kept])
     columns = logged._asdict() | needs._asdict() | {"logged_delay_s": history.arrive - history.planned_arrive}
     return _with_columns(
         stops,
@@ -159,8 +160,8 @@ def _peer_rows(timetable: Timetable) -> pa.Table:
 
 
 def _habit_rows(timetable: Timetable, history: History, habits: Habits) -> list[dict[str, Any]]:
-    stops, rows = np.unique(history.stop, return_index=True)
-    steps = dict(zip(timetable["line"][stops], history.resolution_s[rows].astype(int).tolist(), strict=True))
+    lines = timetable["line"][history.stop[history.first]]
+    steps = dict(zip(lines, history.resolution_s[history.first].astype(int).tolist(), strict=True))
     return [
         {
             "line": line,

@@ -65,12 +65,13 @@ def _events(history: History, stands: Flags) -> Floats:
 
 def _filled(events: Floats, steps: Floats, first: Flags) -> Floats:
     """Interpolate missing events in proportion to the steps that follow each. Those at a run's ends stay NaN."""
-    times, shape, run = events.ravel(), np.cumsum(steps) - steps.ravel(), np.repeat(np.cumsum(first), 2)
-    index, known = np.arange(len(times)), ~np.isnan(times)
-    before = np.maximum.accumulate(np.where(known, index, 0))
-    after = np.minimum.accumulate(np.where(known, index, len(index) - 1)[::-1])[::-1]
-    part = (shape - shape[before]) / np.maximum(shape[after] - shape[before], 1e-3)
-    return where(run[before] == run[after], times[before] + (times[after] - times[before]) * part).reshape(-1, 2)
+    times, shape, run = events.flatten(), np.cumsum(steps) - steps.ravel(), np.cumsum(first)
+    missing, known = np.flatnonzero(np.isnan(times)), np.r_[0, np.flatnonzero(~np.isnan(times)), len(times) - 1]
+    known_before = missing - np.arange(len(missing))
+    before, after = known[known_before], known[known_before + 1]
+    part = (shape[missing] - shape[before]) / np.maximum(shape[after] - shape[before], 1e-3)
+    times[missing] = where(run[before // 2] == run[after // 2], times[before] + (times[after] - times[before]) * part)
+    return times.reshape(-1, 2)
 
 
 def _usual_steps(history: History, actual: Floats, planned: Floats) -> Floats:

@@ -30,7 +30,9 @@ class Groups:
         return Groups(self.label[members], self.size)
 
     def total(self, values: Floats | Flags) -> Floats:
-        return np.bincount(self.label, np.nan_to_num(values), self.size).astype(float)
+        if values.dtype == bool:
+            return np.bincount(self.label[values], minlength=self.size).astype(float)
+        return np.bincount(self.label, np.where(np.isnan(values), 0, values), self.size).astype(float)
 
     def count(self, values: Floats) -> Floats:
         return self.total(~np.isnan(values))
@@ -40,19 +42,27 @@ class Groups:
         return self.total(values) / np.where(count > 0, count, np.nan)
 
     def quantile(self, values: Floats, share: float) -> Floats:
-        """The lower quantile, to a sixteenth. One sort of group and value together is several times faster than two."""
-        known = ~np.isnan(values)
-        label, own = self.label[known], np.rint(16 * values[known]).astype(np.int64)
-        least = own.min(initial=0)
-        spread = own.max(initial=0) - least + 1
-        ordered = np.append(np.sort(label * spread + own - least) % spread + least, np.nan) / 16
-        count = np.bincount(label, minlength=self.size)
-        rank = np.cumsum(count) - count + (share * (count - 1)).astype(int)
-        return ordered[np.where(count > 0, rank, -1)]
+        """The lower quantile, to a sixteenth."""
+        return self._quantiles(values, share)[0]
 
     def winsorised_mean(self, values: Floats) -> Floats:
         """The mean after clipping to the 10% and 90% quantiles. Unlike a median, it averages out rounded minutes."""
-        return self.mean(np.clip(values, *(self.quantile(values, share)[self.label] for share in (0.1, 0.9))))
+        known = ~np.isnan(values)
+        own, values = self.of(known), values[known]
+        return own.mean(np.clip(values, *(bound[own.label] for bound in own._quantiles(values, 0.1, 0.9))))
+
+    def _quantiles(self, values: Floats, *shares: float) -> list[Floats]:
+        """One sort of group and value together is several times faster than two."""
+        known = ~np.isnan(values)
+        label, own = self.label[known], np.rint(16 * values[known]).astype(np.int64)
+        if not len(own):
+            return [np.full(self.size, np.nan) for _ in shares]
+        least, spread = own.min(), np.ptp(own) + 1
+        own += label * spread - least
+        own.sort()
+        count = np.bincount(label, minlength=self.size)
+        ranks = (np.cumsum(count) - count + (share * (count - 1)).astype(int) for share in shares)
+        return [where(count > 0, own.take(rank, mode="clip") % spread + least) / 16 for rank in ranks]
 
 
 def where(kept: Flags, values: Floats) -> Floats:

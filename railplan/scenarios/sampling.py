@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railplan.models.solving.arrays import Flags, Floats, Ints
-from railplan.models.solving.kernels import inlined, inner, kernel
+from railplan.models.solving.kernels import inlined, kernel
 
 BINS = 48
 NO_POOL = -1
@@ -66,23 +66,11 @@ class Draws(NamedTuple):
     """These add up to the log-likelihood of each run."""
 
 
-def cell_edges(events: Events) -> Floats:
-    """By event and edge. Many trains leave on the second, so that second is a cell. An exact time is one cell."""
-    even = np.linspace(0, 1, _CELLS + 1) * events.width[:, None]
-    due = events.due + 1 - events.earliest
-    apart = (events.lag_pool != NO_POOL) & (due > 0) & (due < events.width)
-    even[apart] = np.sort(np.column_stack([np.linspace(0, 1, _CELLS) * events.width[apart, None], due[apart]]))
-    even[events.width <= 1, 1] = 1
-    return np.asarray(events.earliest[:, None] + even)
-
-
 @kernel
-def draw(
-    events: Events, edges: Floats, needs: Histograms, lags: Histograms, driving: Driving, chance: Floats, draws: Draws
-) -> None:
+def draw(events: Events, needs: Histograms, lags: Histograms, driving: Driving, chance: Floats, draws: Draws) -> None:
     """Fill ``draws``. ``chance`` has four uniform random numbers for each event, and a cell stands for its middle."""
     count = len(events.due)
-    onward, by_lag = np.ones((count, _CELLS)), np.empty((count, _CELLS + 1))
+    onward, by_lag, edges = np.ones((count, _CELLS)), np.empty((count, _CELLS + 1)), np.empty((count, _CELLS + 1))
     by_need, weights = np.empty(_CELLS + 1), np.empty(_CELLS)
 
     def cells(e: int) -> int:
@@ -106,11 +94,16 @@ def draw(
             total += weights[cell]
         return total
 
+    def follows_known_time(e: int) -> bool:
+        """Then the backward pass has nothing to weigh."""
+        return bool(events.starts[e]) or cells(e - 1) == 1
+
+    for e in range(count):
+        _cut_into_cells(events, e, edges)
     for e in range(count - 1, -1, -1):
         for edge in range(cells(e) + 1):
             by_lag[e, edge] = _below(lags, events.lag_pool[e], edges[e, edge] - events.due[e])
-        if events.starts[e]:
-            draws.log_likelihood[e] = np.log(weigh(e, 0.0))
+        if follows_known_time(e):
             continue
         total = 0.0
         for cell in range(cells(e - 1)):
@@ -121,18 +114,37 @@ def draw(
         draws.log_likelihood[e] = np.log(total)
     for e in range(count):
         before = 0.0 if events.starts[e] else draws.time[e - 1]
-        cell, left = 0, chance[e, 0] * weigh(e, before)
+        total = weigh(e, before)
+        if follows_known_time(e):
+            draws.log_likelihood[e] = np.log(total)
+        cell, left = 0, chance[e, 0] * total
         while cell + 1 < cells(e) and left > weights[cell]:
             cell, left = cell + 1, left - weights[cell]
         need, lag = (by_need[cell], by_need[cell + 1]), (by_lag[e, cell], by_lag[e, cell + 1])
         need_binds, lag_binds = _which_binds(need, lag, events.held[e], chance[e, 1])
         draws.time[e] = time = time_of(e, cell)
-        draws.need[e] = _value(needs, events.need_pool[e], _within(need, need_binds, chance[e, 2]))
-        draws.lag[e] = _value(lags, events.lag_pool[e], _within(lag, lag_binds, chance[e, 3]))
         if events.width[e] <= 1 and need_binds:
             draws.need[e] = _need_to_reach(events, driving, e, before, time)
+        else:
+            draws.need[e] = _value(needs, events.need_pool[e], _within(need, need_binds, chance[e, 2]))
         if events.width[e] <= 1 and lag_binds:
             draws.lag[e] = time - events.due[e]
+        else:
+            draws.lag[e] = _value(lags, events.lag_pool[e], _within(lag, lag_binds, chance[e, 3]))
+
+
+@inlined
+def _cut_into_cells(events: Events, e: int, edges: Floats) -> None:
+    """Many trains leave on the second, so that second is a cell. An exact time is one cell."""
+    start, width, due = events.earliest[e], events.width[e], events.due[e] + 1 - events.earliest[e]
+    if width <= 1:
+        edges[e, 0], edges[e, 1] = start, start + 1
+    elif events.lag_pool[e] != NO_POOL and 0 < due < width:
+        for edge in range(_CELLS + 1):
+            edges[e, edge] = start + min(max(due, (edge - 1) / (_CELLS - 1) * width), edge / (_CELLS - 1) * width)
+    else:
+        for edge in range(_CELLS + 1):
+            edges[e, edge] = start + edge * (1 / _CELLS) * width
 
 
 @inlined
@@ -170,21 +182,29 @@ def _below(histograms: Histograms, pool: int, value: float) -> float:
     return float(low + (place - int(place)) * (high - low))
 
 
-@inner
+@inlined
 def _value(histograms: Histograms, pool: int, probability: float) -> float:
     """The inverse of ``_below``."""
     if pool == NO_POOL:
         return np.nan
     edge = 0
-    while edge + 1 < BINS and histograms.below[pool, edge + 1] < probability:
-        edge += 1
+    for step in (32, 16, 8, 4, 2, 1):
+        edge += step * (histograms.below[pool, min(edge + step, BINS)] < probability)
+    edge = min(edge, BINS - 1)
     low, high = histograms.below[pool, edge], histograms.below[pool, edge + 1]
     squeezed = (edge + (probability - low) / (high - low)) * 2 / BINS - 1
     return float(histograms.centre[pool] + histograms.scale_s * squeezed / max(1 - abs(squeezed), 1e-3))
 
 
-def bins_of(offset: Floats, scale_s: float) -> Ints:
-    return ((offset / (np.abs(offset) + scale_s) + 1) * BINS / 2).astype(np.int64)
+@kernel
+def tally(centre: Floats, scale_s: float, pool: Ints, values: Floats, kept: Flags) -> Floats:
+    """By pool and bin: how many of the kept values lie in it."""
+    counts = np.zeros((len(centre), BINS))
+    for e in range(len(values)):
+        if kept[e]:
+            offset = values[e] - centre[pool[e]]
+            counts[pool[e], int((offset / (abs(offset) + scale_s) + 1) * BINS / 2)] += 1
+    return counts
 
 
 def quantiles(histograms: Histograms, share: float) -> Floats:

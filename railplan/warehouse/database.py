@@ -33,6 +33,8 @@ _ARROW_TYPES = {
     "TIMESTAMP": pa.timestamp("us"),
 }
 _MEMORY_LIMIT = "2GB"
+THREADS = min(os.cpu_count() or 1, 4)
+"""For a step that shares its work among threads of its own."""
 
 started = threading.Event()
 """Set once this process has started DuckDB. It cannot safely fork after that, since DuckDB has threads."""

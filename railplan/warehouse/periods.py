@@ -1,6 +1,5 @@
 """Queries that run on one period of the logs at a time, and are cached, so that a new day costs only its own period."""
 
-import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -20,7 +19,6 @@ from railplan.warehouse.store import Part
 from railplan.warehouse.workspace import Workspace
 
 _DATE = "service_date"
-_MOST_AT_ONCE = 4
 _LEAST_ROWS = 20_000
 """With fewer, planning a query takes longer than running it."""
 
@@ -84,7 +82,7 @@ class Periods:
 
         periods = _periods(self.work.files(self.table) if self.files is None else self.files)
         # A period is too small for DuckDB to share among its threads.
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_AT_ONCE)) as pool:
+        with ThreadPoolExecutor(database.THREADS) as pool:
             return list(pool.map(part_for, periods))
 
     def _set_up(self, own: Connection, files: list[Path], beside: Mapping[str, pa.Table], views: Sequence[str]) -> None:
