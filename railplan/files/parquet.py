@@ -90,7 +90,7 @@ def _encoded(kind: int, value: Any) -> bytes:
         size = bytes([len(items) << 4 | of]) if len(items) < 15 else bytes([0xF0 | of]) + _varint(len(items))
         return size + b"".join(_encoded(of, item) for item in items)
     if kind == _STRUCT:
-        pieces, last = [], 0
+        pieces, last = list[bytes](), 0
         for number, (of, own) in value.items():
             header = (
                 bytes([number - last << 4 | of]) if 0 < number - last < 16 else bytes([of]) + _encoded(_I16, number)

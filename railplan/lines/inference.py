@@ -22,15 +22,11 @@ from railplan.warehouse.periods import Periods
 from railplan.warehouse.workspace import Workspace
 
 _VALIDATION_SHARE = 0.25
-_PLACED_RUNS = pa.schema(
-    {"run_id": pa.int64(), "positions": pa.list_(pa.int32()), "first_position": pa.int32(), "last_position": pa.int32()}
-    | dict.fromkeys(("line", "direction", "day_kind", "train", "fault"), pa.string())
-)
 _LINE_NETWORKS = pa.schema({"line": pa.string(), "network": pa.int32()})
 
 
 def infer_lines(work: Workspace) -> None:
-    Periods(work, "logged_stops").prepare("derived/runs", **PLAUSIBLE_TIMES)
+    Periods(work, "logged_stops").prepare("derived/runs", using=(), **PLAUSIBLE_TIMES)
     given = given_track(work.records("network_stations"))
     services, own_routes = find_services(work, given)
     trains = [one for service in services for one in service.trains]
@@ -55,9 +51,9 @@ def infer_lines(work: Workspace) -> None:
 
 def _write_observed(work: Workspace, services: Sequence[Service], timing_points: Collection[str]) -> None:
     settings = work.settings.scenarios
-    placed = [row for one in services if one.runs for row in Matcher(one.trains, timing_points).rows(one.runs)]
+    placed = [Matcher(one.trains, timing_points).rows(one.runs) for one in services if one.runs]
     networks = {one.route.line: service.network for service in services for one in service.trains}
-    work.db.register("placed_runs", pa.Table.from_pylist(placed, schema=_PLACED_RUNS))
+    work.db.register("placed_runs", pa.concat_tables(placed or [Matcher([], ()).rows([])]))
     work.db.register("line_networks", pa.table([list(networks), list(networks.values())], schema=_LINE_NETWORKS))
     work.prepare("derived/judged_runs")
     logged = Periods(work, "logged_stops")

@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from typing import Any
 
+import pyarrow as pa
+
 from railplan.lines.placing import Placement, place
 from railplan.lines.routes import Route
 from railplan.lines.timetable import Scheduled
@@ -15,6 +17,10 @@ from railplan.notation.day_kinds import weekdays_of
 _MAX_MATCH_COST_S = 1800
 _CALL_MISMATCH_COST_S = 120
 _SAME_NUMBER = 10**6
+_PLACED = pa.schema(
+    {"positions": pa.list_(pa.int32()), "first_position": pa.int32(), "last_position": pa.int32()}
+    | dict.fromkeys(("line", "direction", "day_kind", "train", "fault"), pa.string())
+)
 
 _Option = tuple[int, int, Placement]
 """The cost of taking a run for a train, the train's index, and the run on that train's route."""
@@ -44,8 +50,21 @@ class Matcher:
         self._options: dict[tuple[int, str, str | None], list[_Option]] = {}
         self._unmatched: dict[int, Placement | None] = {}
 
-    def rows(self, runs: Sequence[Run]) -> Iterator[dict[str, Any]]:
-        """Rows of ``placed_runs``. A train gets at most one run a day: the closest in number, time and calls."""
+    def rows(self, runs: Sequence[Run]) -> pa.Table:
+        """Rows of ``placed_runs``. The runs of one plan that are taken for one train are placed once for all."""
+        numbers: dict[tuple[int, str | None, int | None], int] = {}
+        distinct, run_ids, places = list[dict[str, Any]](), [], []
+        for run, kind, option in self._matched(runs):
+            if (key := (run.plan_id, kind, option[1] if option else None)) not in numbers:
+                numbers[key] = len(distinct)
+                distinct.append(self._row(run, kind, option))
+            run_ids.append(run.run_id)
+            places.append(numbers[key])
+        placed = pa.Table.from_pylist(distinct, _PLACED).take(pa.array(places, pa.int64()))
+        return placed.append_column("run_id", pa.array(run_ids, pa.int64()))
+
+    def _matched(self, runs: Sequence[Run]) -> Iterator[tuple[Run, str | None, _Option | None]]:
+        """With each run's kind of day. A train gets at most one run a day: the closest in number, time and calls."""
         days: dict[date, list[Run]] = defaultdict(list)
         for run in runs:
             days[run.service_date].append(run)
@@ -56,7 +75,7 @@ class Matcher:
             pairings = {kind: self._pair(day, kind) for kind in possible}
             kind = max(pairings, key=lambda kind: len(pairings[kind]), default=None)
             for run in day:
-                yield {"run_id": run.run_id} | self._row(run, kind, pairings[kind].get(run.run_id) if kind else None)
+                yield run, kind, pairings[kind].get(run.run_id) if kind else None
 
     def _row(self, run: Run, kind: str | None, option: _Option | None) -> dict[str, Any]:
         placement = option[2] if option else self._on_best_route(run)
@@ -80,13 +99,13 @@ class Matcher:
             number = run.logged_as if run.logged_as in self._numbered else None
             if (key := (run.plan_id, kind, number)) not in self._options:
                 self._options[key] = list(self._possible(run.stops, kind, number))
-            options += [(option, run.run_id) for option in self._options[key]]
+            options += [(option[0], option[1], run.run_id, option) for option in self._options[key]]
         paired: dict[int, _Option] = {}
         taken = set()
-        for option, run_id in sorted(options, key=lambda one: (*one[0][:2], one[1])):
-            if run_id not in paired and option[1] not in taken:
+        for _, train, run_id, option in sorted(options):
+            if run_id not in paired and train not in taken:
                 paired[run_id] = option
-                taken.add(option[1])
+                taken.add(train)
         return paired
 
     def _possible(self, stops: Stops, kind: str, number: str | None) -> Iterator[_Option]:

@@ -33,12 +33,11 @@ def build_database(work: Workspace, target: Path, tables: Sequence[Table], settl
         path = Path(stack.enter_context(TemporaryDirectory())) / target.name if "?" in str(target) else target
         if kept.is_file():
             shutil.copyfile(kept, path)
-        else:
+        elif any(settled.values()):
             atomic.remove(kept.parent)
-            if any(settled.values()):
-                _load(work, path, tables, settled)
-                with atomic.replacing(kept) as copy:
-                    shutil.copyfile(path, copy)
+            _load(work, path, tables, settled)
+            with atomic.replacing(kept) as copy:
+                shutil.copyfile(path, copy)
         _load(work, path, tables, rest)
         if path != target:
             shutil.move(path, target)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railplan.models.solving.arrays import Floats, Ints
+from railplan.models.solving.arrays import Flags, Floats, Ints
 from railplan.scenarios.fitting import Evidence, Habits, sweeps
 from railplan.scenarios.habits import find_habits
 from railplan.scenarios.history import History, Timetable
@@ -48,7 +48,7 @@ def draw_needs(
     habits = find_habits(evidence, history.day[row], rounded, settings.pacing_share)
     *_, (draws, driving) = sweeps(evidence, habits, int(np.clip(_MOST_DRAWS / len(row), *_SWEEPS)))
     usual = np.append(driving.usual, np.nan)[evidence.events.need_pool]
-    arrives, stop = np.flatnonzero(leaves == 0), history.stop
+    arrives, stop = np.flatnonzero(~leaves), history.stop
 
     def by_row(values: Floats, events: Ints, rows: Ints | None = None) -> Floats:
         spread = np.full(len(stop), np.nan)
@@ -70,8 +70,8 @@ def draw_needs(
 
 def _evidence(
     timetable: Timetable, history: History, paths: Paths, held: Held, timings: Timings
-) -> tuple[Evidence, Ints, Ints]:
-    """The events at the ends of spans, with the row of each, and 1 if it is a departure or else 0.
+) -> tuple[Evidence, Ints, Flags]:
+    """The events at the ends of spans, with the row of each, and whether it is a departure.
 
     A pass is one event, and so is a stop with one time, at which a train both ends its run and waits until it is due.
     """
@@ -79,7 +79,8 @@ def _evidence(
     stands, one_time = timetable.stands[stop], has_one_time(timetable, history)[stop]
     apart = ~history.last & ((stands & ~one_time) | (paths.depart > paths.arrive))
     times = np.stack([where(~history.first, paths.arrive), where(apart, paths.depart)], axis=1)
-    row, leaves = np.nonzero(spans.ends[stop, None] & ~np.isnan(times))
+    events_at = np.flatnonzero(spans.ends[stop, None] & ~np.isnan(times))
+    row, leaves = events_at >> 1, (events_at & 1).astype(bool)
     starts, own = np.diff(np.cumsum(history.first)[row], prepend=0) > 0, stop[row]
     span = Groups(np.cumsum(spans.ends[stop]) - 1, int(spans.ends[stop].sum()))
     came_by = span.label[row - 1]
@@ -88,7 +89,7 @@ def _evidence(
     waits = ~np.isnan(due) & (~starts | history.first[row])
     logged = np.where(leaves, timings.dwell_s[row], span.total(timings.run_s)[came_by])
     known = np.where(leaves, stands[row] & ~np.isnan(logged), paths.comparable[row - 1] & (logged > 0)) & ~starts
-    paced = known & ~waits & (leaves == 0) & stands[row] & ~np.isnan(history.planned_arrive[row])
+    paced = known & ~waits & ~leaves & stands[row] & ~np.isnan(history.planned_arrive[row])
     runs, dwells = _like_runs(timetable, paths), timetable.like_dwells
     lags = Groups.by(timetable["section"], np.where(timetable.first, timetable.peer, -1))
     waits &= known | history.first[row]
@@ -97,15 +98,15 @@ def _evidence(
     )
     events = Events(
         starts=starts,
-        earliest=times[row, leaves],
+        earliest=times.ravel()[events_at],
         width=history.resolution_s[row],
-        due=np.where(paced, history.planned_arrive[row], np.nan_to_num(due)),
+        due=np.where(paced, history.planned_arrive[row], coalesce(due, 0)),
         need_pool=np.where(known, np.where(leaves, runs.size + dwells.label[own], runs.label[own - 1]), NO_POOL),
         lag_pool=np.where(waits, lags.label[own], NO_POOL),
         paced=paced,
         held=is_held | ~(known | waits),
     )
-    return Evidence(events, np.nan_to_num(logged), history.training[row], history.first[row]), row, leaves
+    return Evidence(events, coalesce(logged, 0), history.training[row], history.first[row]), row, leaves
 
 
 def _like_runs(timetable: Timetable, paths: Paths) -> Groups:

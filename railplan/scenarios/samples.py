@@ -31,7 +31,7 @@ class Groups:
 
     def total(self, values: Floats | Flags) -> Floats:
         if values.dtype == bool:
-            return np.bincount(self.label[values], minlength=self.size).astype(float)
+            return np.bincount(self.label[np.asarray(values, bool)], minlength=self.size).astype(float)
         return np.bincount(self.label, np.where(np.isnan(values), 0, values), self.size).astype(float)
 
     def count(self, values: Floats) -> Floats:

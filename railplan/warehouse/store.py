@@ -71,9 +71,11 @@ class Store:
 
     def save_period(self, connection: Connection, table: Table | None, rows: Relation) -> Part:
         """Like ``save``, also for rows of no declared table. Such parts are encoded alike, whatever nulls they have."""
-        whole = (conform(connection, table, rows) if table else rows).to_arrow_table().combine_chunks()
+        batches = (conform(connection, table, rows) if table else rows).to_arrow_reader(_PERIOD_ROW_GROUP)
         with atomic.scratch_path(self.root / "parts") as scratch:
-            pq.write_table(whole, scratch, store_schema=False, row_group_size=_PERIOD_ROW_GROUP)
+            with pq.ParquetWriter(scratch, batches.schema, store_schema=False) as writer:
+                for batch in batches:
+                    writer.write_batch(batch)
             if table:
                 _require_key(connection, table, scratch)
             return self._keep(scratch)
