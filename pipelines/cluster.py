@@ -51,29 +51,10 @@ def celery_settings() -> dict[str, Any]:
 
 
 def celery_app() -> Any:
-    from dagster_celery.make_app import make_app
-    from dagster_celery.tasks import create_task
+    """A client of the workers, which can ask them what they are doing."""
+    from celery import Celery
 
-    app = make_app({"broker": os.environ[BROKER], "backend": os.environ[BROKER]})
-    # Steps take minutes, so workers do not prefetch. A step is acknowledged when it is done, so it is queued again if
-    # its worker, or only the process that runs it, dies.
-    app.conf.update(worker_prefetch_multiplier=1, task_acks_late=True, task_reject_on_worker_lost=True)
-    app.conf.update(task_default_queue="dagster")
-
-    class StepTask(app.Task):  # type: ignore[name-defined]
-        """If a task raises, dagster-celery waits for ever. One that returns no events fails its step and the run."""
-
-        def __call__(self, *arguments: Any, **options: Any) -> Any:
-            attempts, key = app.backend.client, f"railplan-attempts-{self.request.id}"
-            try:
-                if attempts.pipeline().incr(key).expire(key, _DAY_S).execute()[0] <= _MOST_ATTEMPTS:
-                    return self.run(*arguments, **options)
-            except Exception:
-                logging.getLogger(__name__).exception("A step could not be executed")
-            return []
-
-    create_task(app, base=StepTask)
-    return app
+    return Celery(broker=os.environ[BROKER], set_as_current=False)
 
 
 def require_workers(count: int = 1, pings: int = _PINGS) -> None:
@@ -93,5 +74,23 @@ def work() -> None:
     if not on_cluster():
         raise BadInput(f"A worker needs {BROKER} (redis://...) and {POSTGRES} (postgresql://...) to be set")
     name_postgres_driver()
+    from dagster_celery.app import app
+
+    app.conf.update(broker_url=os.environ[BROKER], result_backend=os.environ[BROKER], broker_transport_options={})
+    # Steps take minutes, so workers do not prefetch. A step is acknowledged when it is done, so it is queued again if
+    # its worker, or only the process that runs it, dies.
+    app.conf.update(worker_prefetch_multiplier=1, task_acks_late=True, task_reject_on_worker_lost=True)
+    app.conf.update(task_annotations={"*": {"__call__": _attempt_step}})
     name = f"railplan-{os.getpid()}@%h"
-    celery_app().worker_main(["--quiet", "worker", "--concurrency=1", f"--hostname={name}", "--without-mingle"])
+    app.worker_main(["--quiet", "worker", "--concurrency=1", f"--hostname={name}", "--without-mingle"])
+
+
+def _attempt_step(task: Any, *arguments: Any, **options: Any) -> Any:
+    """If a task raises, dagster-celery waits for ever. One that returns no events fails its step and the run."""
+    attempts, key = task.backend.client, f"railplan-attempts-{task.request.id}"
+    try:
+        if attempts.pipeline().incr(key).expire(key, _DAY_S).execute()[0] <= _MOST_ATTEMPTS:
+            return task.run(*arguments, **options)
+    except Exception:
+        logging.getLogger(__name__).exception("A step could not be executed")
+    return []
