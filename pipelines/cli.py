@@ -22,7 +22,7 @@ for group in (projects, drafts, reschedule, recovery, history, services, problem
 
 
 def main() -> None:
-    # Importing Dagster creates so many long-lived objects that garbage collection at the default rate slows it down.
+    # Imports and problems create so many long-lived objects that garbage collection at the default rate slows them.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):

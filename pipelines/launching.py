@@ -1,5 +1,6 @@
 """Starting a run from the command line, and finding what it came to."""
 
+import gc
 import uuid
 from typing import NamedTuple
 
@@ -38,6 +39,8 @@ def launch(project: Project, job: str, workers: int, allow_loss: bool) -> Launch
             with prepared_run(project, job, run_id := str(uuid.uuid4())):
                 try:
                     with head_start(project, job, run_id) as stages:
+                        # Dagster's objects last as long as this process, so looking for garbage among them is wasted.
+                        gc.set_threshold(1_000_000)
                         from pipelines.recording import record_run
 
                         run = record_run(project, job, run_id, stages)
