@@ -8,6 +8,7 @@ from railplan.errors import NoPlan
 from railplan.models.network.checker_conflicts import Occupation, Spacing, Use
 from railplan.models.network.checker_paths import paths_of
 from railplan.models.network.problem import NetworkProblem, Train, TrainTimes, Window
+from railplan.notation.clock import DAY_S
 from railplan.planning.network.other_days import REACH_S, Clash, OtherDays
 from railplan.planning.network.today import Network
 
@@ -77,15 +78,14 @@ def _windows(days: OtherDays, start: Sequence[TrainTimes], clashes: Collection[C
     """
     earliest: dict[str, dict[_Event, int]] = defaultdict(dict)
     latest: dict[str, dict[_Event, int]] = defaultdict(dict)
-    reach_s = max(times.arrive[-1] for times in start) + REACH_S if clashes else REACH_S
+    reach_s = 2 * DAY_S if clashes else REACH_S
     crowded = {clash.fault.stations[0] for clash in clashes if clash.fault.kind == "tracks"} if clashes else None
     for near in days.around(start, reach_s):
         if clashes and near[0].day not in {clash.day for clash in clashes}:
             continue
         parts = 1 if clashes and near[0].day.kind != days.network.group.day_kind else 2
-        for own, ends, other, spacing in _pairs(
-            days.facing(days.network.with_problem(reference=start), near, reach_s), len(near), crowded
-        ):
+        both = days.facing(days.network.with_problem(reference=start), near, reach_s)
+        for own, ends, other, spacing in _pairs(both, len(near), reach_s, crowded):
             for event, slack_s, sign in _slacks(own, ends, other, spacing):
                 if slack_s < reach_s:
                     time = getattr(own.path.times, event[1])[event[0]] + sign * (slack_s // parts)
@@ -101,14 +101,16 @@ def _windows(days: OtherDays, start: Sequence[TrainTimes], clashes: Collection[C
 
 
 def _pairs(
-    both: NetworkProblem, neighbours: int, stations: Collection[str] | None
+    both: NetworkProblem, neighbours: int, reach_s: int, stations: Collection[str] | None
 ) -> Iterator[tuple[Use, tuple[_Event, _Event], Use, Spacing]]:
     """Each use of a track and the events at its two ends, with each neighbour's use and the spacing between them."""
     occupation, count = Occupation(both, paths_of(both, both.reference or ())), len(both.trains) - neighbours
 
     def across(uses: list[Use]) -> Iterator[tuple[Use, Use]]:
         others = [use for use in uses if use.path.number >= count]
-        return ((own, other) for own in uses if own.path.number < count for other in others)
+        for own in (use for use in uses if use.path.number < count):
+            since, until = own.start - reach_s, own.end + reach_s
+            yield from ((own, other) for other in others if other.end > since and other.start < until)
 
     for track, uses in occupation.on_track.items():
         for own, other in across(uses):
