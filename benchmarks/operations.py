@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from railplan.project.scaffold import create_project
 
 _STATIONS = 25
 _INGESTING_STEPS = ("input files", "running logs")
+_LEARNING_STEPS = ("limits and states",)
 _ONE_DAY = """
     WITH stops AS (
         SELECT train, stop, TIMESTAMP '2024-01-01 05:00' + to_seconds(train * 57600 // $trains + stop * 300) AS due,
@@ -29,7 +31,8 @@ _ONE_DAY = """
 
 class Refresh(NamedTuple):
     command: Measured
-    ingesting_s: float
+    ingesting_s: int
+    learning_s: int
 
 
 def main(days: int = 365, trains: int = 200) -> None:
@@ -51,9 +54,16 @@ def main(days: int = 365, trains: int = 200) -> None:
     ]
     print_table(
         f"`railplan run --refresh` on {days} daily files of generated running logs",
-        ("run", "rows", "whole command s", "of which ingesting s", "peak MB"),
+        ("run", "rows", "whole command s", "of which ingesting s", "learning s", "peak MB"),
         [
-            (name, f"{count:,}", f"{run.command.wall_s:.1f}", f"{run.ingesting_s:.0f}", f"{run.command.peak_mb:.0f}")
+            (
+                name,
+                f"{count:,}",
+                f"{run.command.wall_s:.1f}",
+                run.ingesting_s,
+                run.learning_s,
+                f"{run.command.peak_mb:.0f}",
+            )
             for name, count, run in runs
         ],
     )
@@ -70,8 +80,9 @@ def _write_day(root: Path, day: int, trains: int) -> None:
 
 
 def _refresh(root: Path) -> Refresh:
-    """Ingesting lasts from the first line of progress until the first that belongs to a later step."""
+    """A step lasts from its line of progress until the next."""
     command = measure(RAILPLAN, "run", "--refresh", root)
     started = re.findall(r"(?m)^ *(\d+) s  (.*)", command.output)
-    later = [int(at) for at, title in started if title not in _INGESTING_STEPS]
-    return Refresh(command, later[0] - int(started[0][0]) if later else 0)
+    steps = [(title, int(end) - int(start)) for (start, title), (end, _) in pairwise(started)]
+    spent = (sum(s for title, s in steps if title.startswith(own)) for own in (_INGESTING_STEPS, _LEARNING_STEPS))
+    return Refresh(command, *spent)

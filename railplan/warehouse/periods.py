@@ -41,7 +41,7 @@ class _Beside:
 
 @dataclass(frozen=True)
 class Periods:
-    """A table each of whose files holds whole service days, as ``logged_stops`` and what is built from it here do.
+    """A table whose files each hold whole days of a line, as ``logged_stops`` and what is built from it here do.
 
     A query must treat each day on its own. It sees the period's rows under the table's name, the small tables that it
     is ``using``, and nothing else. Where several queries are named, the last reads the others as views.
