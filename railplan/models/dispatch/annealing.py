@@ -26,6 +26,8 @@ _LEAST_HOT, _MOST_HOT, _COLD, _FROZEN = 0.5, 5.0, 0.15, 0.01
 """A temperature of 1 is the cost of a mean train's waiting for one mean operation."""
 _HEAT_S = 5e-4
 """The work for each event in view that a unit of starting temperature needs. With less, a plan must not be melted."""
+_HOTTER, _HOTTEST, _A_GAIN = 3.0, 27.0, 0.005
+"""After a cooling that gains less than this share, the next starts so much hotter, to leave the plan's order behind."""
 _COOLING = 0.92
 """The share of the work before the plan is frozen."""
 _ROUND_STEPS, _STEPS_FOR_EACH_EVENT, _MERGING_STEPS = 600_000, 300, 5
@@ -61,17 +63,21 @@ class Annealing:
         self._current = self.best = start
         self._unit, slopes = mean_duration(self._tables.operations), self._tables.costs["slope"]
         self._wait_cost = self._unit * (float(slopes[slopes > 0].mean()) if slopes.any() else 1.0)
+        self._reheat = 1.0
         self.focus = Focus(self._tables, start, self._random)
 
     def cool(self, budget: Budget, enough: float, pace: Callable[[Budget], None]) -> None:
         """Search from the best plan until the budget is spent, or the cost is down to ``enough``."""
-        self._current = self.best
-        hot = min(max(_LEAST_HOT, budget.work_s / (_HEAT_S * self.focus.events_in_view(self.best))), _MOST_HOT)
+        self._current = start = self.best
+        affordable = budget.work_s / (_HEAT_S * self.focus.events_in_view(start))
+        hot = self._reheat * min(max(_LEAST_HOT, affordable), _MOST_HOT)
         while budget.lasts() and self.best.merit > (False, enough):
             cooled = budget.spent_s / (_COOLING * budget.work_s)
             temperature = hot * (_COLD / hot) ** cooled if cooled < 1 else _FROZEN
             budget.spend(self._run_round(temperature * self._wait_cost) / STEPS_PER_S)
             pace(budget)
+        is_stuck = affordable >= _MOST_HOT and self.best.cost > (1 - _A_GAIN) * start.cost
+        self._reheat = min(_HOTTER * self._reheat, _HOTTEST) if is_stuck else 1.0
 
     def _run_round(self, temperature: float) -> int:
         """Returns the steps taken."""

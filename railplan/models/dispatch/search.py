@@ -21,6 +21,8 @@ _OVERHEAD_S, _OVERHEAD_S_FOR_EACH_OPERATION = 2.0, 4e-5
 """A command must also start, read, check and write within the time limit."""
 _ENOUGH_S, _ONE_CYCLE_S, _FIRST_LOOK_S = 5e-3, 4e-4, 2e-5
 """Work for each train and each event of a plan: beyond which more gains nothing, of one cooling, and of the first."""
+_FEW_TRAINS = 8
+"""With more trains than this, more work is of use in proportion."""
 _MOST_FOR_FIRST_LOOK = 0.1
 _SMALL_PLAN = 1_500
 _BOUNDING_SMALL, _BOUNDING_LARGE = 0.3, 0.03
@@ -74,7 +76,7 @@ def search_plan(
         groups = _groups(tables, alone, annealing.best.events, budget.share(share))
         least = sum(group.bound for group in groups)
         annealing.focus.know(groups)
-        useful = budget.share(1, most_s=_ENOUGH_S * size)
+        useful = budget.share(1, most_s=_ENOUGH_S * size * max(1, len(problem.trains) / _FEW_TRAINS))
         for cycles_left in range(max(1, round(useful.work_s / (_ONE_CYCLE_S * size))), 0, -1):
             if least < bound.UNBOUNDED:
                 annealing.cool(useful.share(1 / cycles_left), max(least, enough), pace)
