@@ -4,7 +4,13 @@ from assets.factory import table_asset
 from railplan.warehouse.workspace import Workspace
 
 _GIVEN = ("given_yards", "given_links", "given_demand", "given_services", "given_itineraries")
-_ANALYSES = ("freight_bottlenecks", "freight_transit_costs", "freight_train_lengths", "freight_variants")
+_ANALYSES = (
+    "freight_bottlenecks",
+    "freight_transit_costs",
+    "freight_train_lengths",
+    "freight_variants",
+    "freight_yard_delays",
+)
 
 
 # Never cached, because it also depends on unreadable rows and files, which `freight_files` does not list.

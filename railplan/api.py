@@ -21,9 +21,10 @@ def solve(
     seed: int = 0,
     effort: float | None = None,
     time_limit: float | None = None,
+    alpha: float | None = None,
 ) -> PlanType:
     """Solve a problem of any model. Where there is no plan, its ``status`` and ``explanation`` say why."""
-    given = {"method": method, "seed": seed, "effort": effort, "time_limit": time_limit}
+    given = {"method": method, "seed": seed, "effort": effort, "time_limit": time_limit, "alpha": alpha}
     try:
         settings = SolveSettings.model_validate(given)
     except ValidationError as error:

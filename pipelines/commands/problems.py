@@ -21,6 +21,7 @@ def solve(
     time_limit: Annotated[float | None, typer.Option(help="Seconds after which solving is cut short.")] = None,
     effort: Annotated[float | None, typer.Option(help="Work budget in nominal seconds; else set by the limit.")] = None,
     seed: Annotated[int, typer.Option(help="Seed of the search.")] = 0,
+    alpha: Annotated[float | None, typer.Option(help="For grasp-fixed: 0 is greedy, 1 random; default 0.2.")] = None,
 ) -> None:
     """Solve one problem file."""
     if out.is_dir() or out.resolve() == problem_file.resolve():
@@ -28,7 +29,7 @@ def solve(
             f"--out {out} is {'a folder' if out.is_dir() else 'the problem itself'}: name a file for the plan"
         )
     plan = railplan.solve(
-        railplan.read_problem(problem_file), method=method, seed=seed, effort=effort, time_limit=time_limit
+        railplan.read_problem(problem_file), method=method, seed=seed, effort=effort, time_limit=time_limit, alpha=alpha
     )
     railplan.write(plan, out)
     if not plan.found:

@@ -19,6 +19,9 @@ fuel_km_cost = 481
 maintenance_km_cost = 1340
 max_wagons = 30
 train_lengths = [17, 22, 27, 37, 47]
+sort_train_min = 60
+sort_wagon_min = 2.8
+sorting_tracks = { Ahvaz = 2, Bafq = 2, Mashhad = 2, Tabriz = 2, Tehran = 3 }
 analysis_effort = 3
 """
 

@@ -9,8 +9,8 @@ from typing import Any
 from railplan.errors import BadInput
 from railplan.ingest.schemas.prayer import PRAYER_TABLE
 from railplan.ingest.staging import staged
-from railplan.prayer.table import TableRow, table_windows
-from railplan.prayer.windows import Place, Window, computed_windows, distances, interpolate, too_short
+from railplan.prayer.table import TableRow, table_calendar
+from railplan.prayer.windows import Calendar, Place, Window, computed_days, distances, interpolate, too_short
 from railplan.settings import Settings
 from railplan.warehouse.workspace import Workspace
 
@@ -72,22 +72,37 @@ def _given_table(work: Workspace) -> list[TableRow]:
 def _build_line(work: Workspace, line: str, stations: list[Row], table: list[TableRow]) -> None:
     names, settings = [station["station"] for station in stations], work.settings
     if entries := [entry for entry in table if entry.station in names]:
-        windows, source = table_windows(entries, names, [one["km"] for one in stations], settings.prayer), "table"
+        calendar, source = table_calendar(entries, names, [one["km"] for one in stations], settings.prayer), "table"
     elif settings.prayer.period:
-        windows, source = _computed(line, stations, *settings.prayer.period, settings), "computed"
+        calendar, source = _computed(line, stations, *settings.prayer.period, settings), "computed"
     else:
         advice = "Set valid_from under [prayer], or put the railway's table in data/prayer/."
         work.notice("prayer", line, f"The line has prayer rooms but is planned without prayer stops. {advice}")
         return
+    windows = calendar.common()
+    work.write("prayer_days", _day_rows(calendar, stations, settings.prayer.look_ahead_days))
     work.write("prayer_windows", [{**row, "source": source} for one in windows for row in _rows(one, stations)])
     work.notice("prayer", line, *_too_short(windows, stations, settings))
 
 
-def _computed(line: str, stations: list[Row], first_day: date, last_day: date, settings: Settings) -> list[Window]:
+def _computed(line: str, stations: list[Row], first_day: date, last_day: date, settings: Settings) -> Calendar:
     if settings.project.stated_time_zone is None:
         raise BadInput(f"Prayer times for {line} need the railway's time_zone under [project], such as Asia/Tehran")
     places = [Place(station["km"], station["latitude"], station["longitude"]) for station in stations]
-    return computed_windows(places, first_day, last_day, settings.project.time_zone, settings.prayer)
+    return Calendar(computed_days(places, settings.project.time_zone, settings.prayer), first_day, last_day)
+
+
+def _day_rows(calendar: Calendar, stations: list[Row], more_days: int) -> Iterator[Row]:
+    for day, windows in calendar.days(more_days):
+        for prayer, spans in windows.items():
+            for station, (opens, closes) in zip(stations, spans, strict=True):
+                place = {column: station[column] for column in ("line", "sequence", "station")}
+                when = {
+                    "service_date": day,
+                    "in_period": calendar.first_day <= day <= calendar.last_day,
+                    "prayer": prayer,
+                }
+                yield place | when | {"opens_s": opens, "closes_s": closes}
 
 
 def _rows(window: Window, stations: list[Row]) -> Iterator[Row]:

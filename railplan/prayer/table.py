@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from railplan.errors import BadInput
-from railplan.prayer.windows import DayWindows, Span, Window, common_windows, distances, interpolate
+from railplan.prayer.windows import Calendar, DayWindows, Span, distances, interpolate
 from railplan.settings.prayer import PrayerSettings
 
 _ANY_DAY = date(2000, 1, 1)
@@ -21,9 +22,9 @@ class TableRow(NamedTuple):
     closes: int
 
 
-def table_windows(
+def table_calendar(
     entries: Sequence[TableRow], stations: Sequence[str], kms: Sequence[float | None], settings: PrayerSettings
-) -> list[Window]:
+) -> Calendar:
     """The windows for the configured period, or else for the table's dates. Missing stations are interpolated."""
     given: dict[str, dict[date | None, dict[str, Span]]] = defaultdict(lambda: defaultdict(dict))
     for entry in entries:
@@ -46,4 +47,8 @@ def table_windows(
     def on(day: date) -> DayWindows:
         return {prayer: spans(prayer, day) for prayer in sorted(given)}
 
-    return common_windows(on, first_day, last_day)
+    def knows(day: date) -> bool:
+        nearest = min(max(day, first_day), last_day)
+        return first_day != _ANY_DAY and all(day in days or nearest not in days for days in given.values())
+
+    return Calendar(cache(on), first_day, last_day, knows)

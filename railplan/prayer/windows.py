@@ -1,6 +1,7 @@
-"""The part of each prayer window that is common to all the days of a period, at each station of a line."""
+"""Prayer windows at each station of a line: day by day, and the part that is common to all the days of a period."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import cache
 from typing import NamedTuple
@@ -25,6 +26,31 @@ class Place(NamedTuple):
     km: float | None
     latitude: float | None = None
     longitude: float | None = None
+
+
+class Calendar(NamedTuple):
+    """A line's windows on any day, and its period of validity."""
+
+    on: Callable[[date], DayWindows]
+    first_day: date
+    last_day: date
+    knows: Callable[[date], bool] = lambda day: True
+    """Whether ``on`` gives that day's own windows, and not those of the nearest day of a table."""
+
+    def common(self) -> "list[Window]":
+        return common_windows(self.on, self.first_day, self.last_day)
+
+    def days(self, more: int) -> Iterator[tuple[date, DayWindows]]:
+        """Those that the trains of the period can meet, and of ``more`` days after it.
+
+        They end sooner if the table does, or if the nights get too light.
+        """
+        with suppress(BadInput):
+            for n in range(DAYS_LATER[0], (self.last_day - self.first_day).days + 1 + more + DAYS_LATER[-1]):
+                if self.knows(day := self.first_day + timedelta(n)):
+                    yield day, self.on(day)
+                elif n >= 0:
+                    return
 
 
 class Window(NamedTuple):
@@ -62,14 +88,19 @@ def corridor_prayers(
 def computed_windows(
     places: Sequence[Place], first_day: date, last_day: date, zone: str, settings: PrayerSettings
 ) -> list[Window]:
+    return common_windows(computed_days(places, zone, settings), first_day, last_day)
+
+
+def computed_days(places: Sequence[Place], zone: str, settings: PrayerSettings) -> Callable[[date], DayWindows]:
     located = _coordinates(places)
 
+    @cache
     def on(day: date) -> DayWindows:
         times = [prayer_times(*at, day, zone, settings.dawn_angle, settings.maghrib_angle) for at in located]
         spans = [_spans(one, settings) for one in times]
         return {name: [station[name] for station in spans] for name in spans[0]}
 
-    return common_windows(on, first_day, last_day)
+    return on
 
 
 def common_windows(on: Callable[[date], DayWindows], first_day: date, last_day: date) -> list[Window]:

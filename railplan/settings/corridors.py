@@ -86,7 +86,7 @@ class RobustSettings(SolverSection):
     )
     punctual_within_s: int = Field(300, ge=0, description="An arrival at most this late is punctual")
     sweep_penalties: tuple[PositiveFloat, ...] = Field(
-        (1, 2, 4, 8), description="Delay penalties to sweep, with no cap on journey time"
+        (1, 1.2, 1.5, 2, 4, 8), description="Delay penalties to sweep, with no cap on journey time"
     )
     sweep_allowances_pct: tuple[NonNegativeFloat, ...] = Field((4,), description="Journey allowances to sweep")
     sweep_max_trains: int = Field(1000, ge=0, description="A larger group of trains is not swept, to save time")

@@ -41,6 +41,13 @@ class FreightSettings(SolverSection):
     max_detour_pct: float = Field(
         50, ge=0, description="How much longer than the shortest route a generated one may be"
     )
+    sort_train_min: float = Field(
+        0, ge=0, le=1440, description="Minutes to sort an arriving train of any length, for the economic train length"
+    )
+    sort_wagon_min: float = Field(0, ge=0, le=1440, description="Minutes more for each of its wagons")
+    sorting_tracks: dict[str, _Length] = Field(
+        {}, description="How many trains a yard sorts at once, where it is more than one", examples=[{"Tehran": 2}]
+    )
     analysis_effort: float = Field(15, ge=0, description="Work budget of all the analyses together; 0 leaves them out")
     train_lengths: tuple[_Length, ...] = Field(
         (), description="Train lengths to compare; by default from half to twice today's", examples=[[27, 37, 47]]

@@ -26,6 +26,12 @@ class PrayerSettings(Section):
     valid_to: CalendarDate | None = Field(
         None, description="Last day of the period; by default the same as `valid_from`", examples=["2025-04-20"]
     )
+    look_ahead_days: int = Field(
+        30, ge=0, le=_LONGEST_PERIOD_DAYS, description="Days after the period on which prayer stops are checked too"
+    )
+    notice_days: int = Field(
+        7, ge=0, description="Warn of a prayer stop that fails in the period, or within this many days after it"
+    )
     stop_s: Seconds = Field(1200, description="Length of a prayer stop")
     grace_origin_s: Seconds = Field(
         1200, description="A train that departs at least this long after a window opens need not stop"

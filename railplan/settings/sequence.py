@@ -1,10 +1,15 @@
 """Settings of dispatch order and line capacity."""
 
-from pydantic import Field
+from typing import Annotated, Self
 
+from pydantic import Field, model_validator
+
+from railplan.models.solving.settings import SolveSettings, require_method_for
 from railplan.notation.clock import DAY_S
 from railplan.notation.values import ClockTime
 from railplan.settings.general import SolverSection
+
+_Alpha = Annotated[float, Field(ge=0, le=1)]
 
 
 class SequenceSettings(SolverSection):
@@ -21,3 +26,19 @@ class SequenceSettings(SolverSection):
     capacity_buffer_pct: float = Field(
         0, ge=0, le=200, description="Added to the occupation time for buffers and maintenance"
     )
+    alpha: _Alpha | None = Field(
+        None, description="For the method `grasp-fixed`: from 0, greedy, to 1, random; by default 0.2", examples=[0.4]
+    )
+    sweep_alphas: tuple[_Alpha, ...] = Field(
+        (), description="Alphas at which to compare GRASP with the other methods", examples=[[0, 0.2, 0.4, 0.6, 0.8, 1]]
+    )
+    sweep_effort: float = Field(1, gt=0, description="Work budget of each search in that comparison")
+    sweep_seeds: int = Field(3, ge=1, le=100, description="How many seeds each of its methods and alphas is run with")
+
+    def solver(self, default_effort: float) -> SolveSettings:
+        return super().solver(default_effort).model_copy(update={"alpha": self.alpha})
+
+    @model_validator(mode="after")
+    def _alpha_has_its_method(self) -> Self:
+        require_method_for(self.alpha, self.method)
+        return self

@@ -4,7 +4,7 @@ import pytest
 
 from railplan.errors import BadInput
 from railplan.notation.clock import DAY_S, clock
-from railplan.prayer.table import TableRow, table_windows
+from railplan.prayer.table import TableRow, table_calendar
 from railplan.prayer.windows import Place, corridor_prayers
 from railplan.settings.prayer import PrayerSettings
 
@@ -55,7 +55,7 @@ def test_a_line_with_no_coordinates_is_refused():
 
 def test_a_dated_table_gives_the_part_common_to_its_days():
     entries = [TableRow(date(2025, 3, day), "A", "noon", 100 + day, 500 + day) for day in (1, 2, 3)]
-    today, tomorrow, *_ = table_windows(entries, ["A"], [0], PrayerSettings())
+    today, tomorrow, *_ = table_calendar(entries, ["A"], [0], PrayerSettings()).common()
     assert (today.opens, today.closes) == ((103,), (501,))
     assert (tomorrow.id, tomorrow.closes) == ("noon+1", (DAY_S + 502,))
 
@@ -63,7 +63,7 @@ def test_a_dated_table_gives_the_part_common_to_its_days():
 def test_a_day_of_the_period_that_the_table_lacks_is_named():
     entries = [TableRow(date(2025, 3, day), "A", "noon", 100, 500) for day in (1, 3)]
     with pytest.raises(BadInput, match="no noon window on 2025-03-02"):
-        table_windows(entries, ["A"], [0], PrayerSettings())
+        table_calendar(entries, ["A"], [0], PrayerSettings()).common()
 
 
 def test_a_period_may_be_jalali_but_not_backwards():

@@ -10,7 +10,7 @@ from typing import get_args
 import numpy as np
 
 from railplan.models.freight.bottlenecks import least_limits
-from railplan.models.freight.findings import Analyses, TrainLength, TransitCost, Variant
+from railplan.models.freight.findings import Analyses, Arrivals, TrainLength, TransitCost, Variant
 from railplan.models.freight.itineraries import Router, full_train_price
 from railplan.models.freight.optimiser import improve, list_candidates, optimise
 from railplan.models.freight.problem import MEAN_WAIT_H, Costs, FreightPlan, FreightProblem
@@ -131,4 +131,8 @@ def _train_lengths(
             fixed_cost=(trains * other.train_cost).sum(),
             wagon_cost=(loads * other.wagon_cost).sum(),
             delay_h=(MEAN_WAIT_H * loads / np.maximum(trains, 1)).sum() + (changing * other.yard_h).sum(),
+            arrivals=tuple(
+                Arrivals(yard=network.problem.yards[other.end[s]].id, trains=int(trains[s]), wagons=int(loads[s]))
+                for s in np.flatnonzero(trains)
+            ),
         )

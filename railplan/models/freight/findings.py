@@ -35,6 +35,14 @@ class TransitCost(Value):
     """None where the budget did not reach the pair."""
 
 
+class Arrivals(Value):
+    """The trains of one service, at the yard where they end."""
+
+    yard: str
+    trains: int
+    wagons: int
+
+
 class TrainLength(Value):
     max_wagons: int
     trains: int | None = None
@@ -42,6 +50,7 @@ class TrainLength(Value):
     fixed_cost: float | None = None
     wagon_cost: float | None = None
     delay_h: float | None = None
+    arrivals: tuple[Arrivals, ...] = ()
 
 
 class Analyses(Value):

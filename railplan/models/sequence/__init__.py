@@ -6,6 +6,7 @@ It is a permutation flow shop: the trains are the jobs, and the blocks are the m
 METHODS = {
     "auto": "fast:solve",
     "exact": "exact:solve",
+    "grasp-fixed": "grasp:solve_fixed",
     "grasp-random": "grasp:solve_random",
     "grasp-falling": "grasp:solve_falling",
     "grasp-reactive": "grasp:solve_reactive",

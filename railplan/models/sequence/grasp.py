@@ -1,4 +1,4 @@
-"""The three GRASP variants of Hassannayebi and Kianfar (2012), section 7.
+"""The GRASP of Hassannayebi and Kianfar (2012): the three variants of section 7, and the fixed alpha of section 10.
 
 A construction fills the positions in turn. It draws the next train from those that add little idle time to blocks and
 tracks (equations 22-26), and its prayer stations from those that raise the makespan little (27). The variants
@@ -18,6 +18,9 @@ from railplan.models.sequence.paths import Requests, send
 from railplan.models.solving.arrays import Floats, Ints
 from railplan.models.solving.budget import Budget, Deadline
 from railplan.models.solving.settings import SolveSettings
+
+DEFAULT_ALPHA = 0.2
+"""The paper's best."""
 
 _MOST_AT_ONCE = 100
 _SLOTS_AT_ONCE = 500_000
@@ -48,6 +51,10 @@ Alphas = Callable[[np.random.Generator, int, float, History], Floats]
 """The alphas for trains and for stations, for a batch of that size, when that share of the budget is spent."""
 
 
+def fixed_alphas(alpha: float) -> Alphas:
+    return lambda random, size, spent, history: np.full((2, size), alpha)
+
+
 def random_alphas(random: np.random.Generator, size: int, spent: float, history: History) -> Floats:
     return random.random((2, size))
 
@@ -63,7 +70,11 @@ def reactive_alphas(random: np.random.Generator, size: int, spent: float, histor
 
 def _solve(alphas: Alphas, problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
     deadline = Deadline(settings.time_limit)
-    return explained(problem, searched(problem, settings, partial(_search, alphas), deadline), deadline)
+    return explained(problem, searched(problem, settings, partial(search, alphas), deadline), deadline)
+
+
+def solve_fixed(problem: CorridorProblem, settings: SolveSettings) -> CorridorPlan:
+    return _solve(fixed_alphas(DEFAULT_ALPHA if settings.alpha is None else settings.alpha), problem, settings)
 
 
 solve_random = partial(_solve, random_alphas)
@@ -71,7 +82,7 @@ solve_falling = partial(_solve, falling_alphas)
 solve_reactive = partial(_solve, reactive_alphas)
 
 
-def _search(draw: Alphas, _: CorridorProblem, shop: FlowShop, bound: int, budget: Budget, seed: int) -> Order | None:
+def search(draw: Alphas, _: CorridorProblem, shop: FlowShop, bound: int, budget: Budget, seed: int) -> Order | None:
     random, history, best = np.random.default_rng(seed), History(), None
     size = int(np.clip(_SLOTS_AT_ONCE // (len(shop.classes) * empty_front(shop).size), 1, _MOST_AT_ONCE))
     while True:

@@ -61,6 +61,7 @@ class PlanTables:
     def tables(self) -> dict[str, list[Row]]:
         return {
             "freight_services": [self._service(service) for service in self.trains],
+            "freight_service_lengths": list(self._least_lengths()),
             "freight_itineraries": [self._itinerary(journey) for journey in self.journeys],
             "freight_make_up": [row for service in self.trains for row in self._make_up(service)],
             "freight_yards": list(self._yards()),
@@ -112,6 +113,22 @@ class PlanTables:
             "train_cost": service.train_cost,
             "economic_wagons": economic_length(wagons, service.train_cost, self.case.settings.wagon_hour_cost),
         }
+
+    def _least_lengths(self) -> Iterator[Row]:
+        """Shorter trains are more trains, and the link with the fewest spare paths limits those."""
+        spare = {link: math.floor(2 * link.train_pairs) for link in self.problem.links}
+        for service, trains in self.trains.items():
+            for link in self.problem.route(service):
+                spare[link] -= trains
+        for service, trains in self.trains.items():
+            fullest, wagons = min(self.problem.route(service), key=spare.__getitem__), self.loads[service]
+            least = math.ceil(wagons / (trains + spare[fullest]))
+            yield {
+                "service": service.id,
+                "least_wagons": least,
+                "trains": math.ceil(wagons / least),
+                "limiting_link": str(fullest) if least > 1 else None,
+            }
 
     def _itinerary(self, journey: _Journey) -> Row:
         return _named(journey) | {

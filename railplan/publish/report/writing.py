@@ -11,11 +11,13 @@ from railplan.publish.report import rendering
 from railplan.publish.report.decision import decide
 from railplan.publish.report.published import Published
 from railplan.publish.report.sections import (
+    alpha_sweep,
     changes,
     freight,
     joint_plans,
     network,
     passengers,
+    prayers,
     provenance,
     recovery,
     reschedule,
@@ -38,6 +40,8 @@ _SECTIONS = (
     timetables.running_times,
     timetables.trade_off,
     timetables.capacity,
+    alpha_sweep.alpha_sweep,
+    prayers.prayer_days,
     passengers.trips,
     passengers.loads,
     recovery.recoveries,

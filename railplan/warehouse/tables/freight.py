@@ -99,6 +99,20 @@ SERVICES = Table(
     key=("version_id", "service"),
 )
 
+SERVICE_LENGTHS = Table(
+    "freight_service_lengths",
+    "versioned",
+    "How short each service's trains could be, if its wagons stay on it and the other services run as planned.",
+    (
+        VERSION_ID,
+        _SERVICE,
+        Column("least_wagons", "INTEGER", "The least length limit at which its trains fit on its links"),
+        Column("trains", "INTEGER", "Trains a day at that length"),
+        Column("limiting_link", "VARCHAR", "The link that has no room for shorter trains; empty if none limits them"),
+    ),
+    key=("version_id", "service"),
+)
+
 ITINERARIES = Table(
     "freight_itineraries",
     "versioned",
@@ -257,12 +271,31 @@ TRAIN_LENGTHS = Table(
         _TRAINS,
         Column("fixed_cost", "DOUBLE", "Cost a day of the trains"),
         Column("wagon_cost", "DOUBLE", "Haulage and yard handling a day"),
-        Column("delay_h", "DOUBLE", "Wagon-hours a day spent waiting for a train, or being reclassified"),
+        Column("delay_h", "DOUBLE", "Wagon-hours a day waiting for a train or in yards; empty if a yard is overloaded"),
         Column("delay_cost", "DOUBLE", "Those hours at `wagon_hour_cost`"),
         Column("total_cost", "DOUBLE", "The three costs together"),
         Column("economic", "BOOLEAN", "The length with the least total"),
+        Column("sorting_h", "DOUBLE", "The part of `delay_h` that is in `freight_yard_delays`"),
     ),
     key=("version_id", "max_wagons"),
+)
+
+YARD_DELAYS = Table(
+    "freight_yard_delays",
+    "published",
+    "Each yard's sorting and queue at each train length, where `sort_train_min` or `sort_wagon_min` is set.",
+    (
+        VERSION_ID,
+        Column("max_wagons", "INTEGER", "The train length, as in `freight_train_lengths`"),
+        _YARD,
+        Column("trains", "INTEGER", "Trains that end here each day"),
+        Column("wagons", "INTEGER", "Their wagons"),
+        Column("busy_pct", "DOUBLE", "The share of the day for which its sorting tracks are in use"),
+        Column("sort_h", "DOUBLE", "The time to sort a train, as a mean over the wagons"),
+        Column("queue_h", "DOUBLE", "A train's mean wait to be sorted; empty if the yard is overloaded"),
+        Column("delay_h", "DOUBLE", "Wagon-hours a day of sorting and queueing"),
+    ),
+    key=("version_id", "max_wagons", "yard"),
 )
 
 VARIANTS = Table(

@@ -51,3 +51,21 @@ SEQUENCE_BLOCK_CAPACITY = Table(
 SEQUENCE_PLANS = Table(
     "sequence_plans", "working", "The dispatch order of each corridor.", (*CORRIDOR, VERSION_ID), key=CORRIDOR_KEY
 )
+
+ALPHA_SWEEP = Table(
+    "alpha_sweep",
+    "published",
+    "A dispatch order searched for again with equal effort: by GRASP at each fixed alpha, and by the other methods.",
+    (
+        Column("version_id", "VARCHAR", "The `sequence` version whose problem was solved again"),
+        *CORRIDOR,
+        Column("trial", "INTEGER", "The search's number, from 1"),
+        Column("method", "VARCHAR", "`grasp-fixed`, `grasp-random`, `grasp-falling`, `grasp-reactive` or `auto`"),
+        Column("alpha", "DOUBLE", "For `grasp-fixed`: from 0, greedy, to 1, random"),
+        Column("seed", "BIGINT", "The seed of the search"),
+        Column("last_arrival_s", "INTEGER", "The last arrival of the best order found; empty if there was none"),
+        Column("makespan_s", "INTEGER", "The same, counted from the earliest time that a train may leave"),
+        Column("above_plan_pct", "DOUBLE", "How much longer that is than the version's own makespan"),
+    ),
+    key=("version_id", "trial"),
+)

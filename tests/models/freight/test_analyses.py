@@ -1,7 +1,9 @@
 import pytest
 
 from railplan.models.freight.analyses import analyse
+from railplan.models.freight.findings import Arrivals
 from railplan.models.freight.routes import RouteMap
+from railplan.models.freight.sorting import yard_delay
 from railplan.models.solving.settings import SolveSettings
 from railplan.planning.freight.tables import economic_length, ranks, share_pct
 from tests.models.freight.networks import line, network, solved, triangle
@@ -50,6 +52,22 @@ def test_longer_trains_are_fewer_and_keep_wagons_waiting():
     found = analysed(problem, lengths=(26, 27, 37, 47)).train_lengths
     assert [one.trains for one in found] == [None, 7, 5, 4]
     assert [one.delay_h for one in found[1:]] == pytest.approx([185 * 12 / 7, 185 * 12 / 5, 185 * 12 / 4])
+
+
+@pytest.mark.parametrize(
+    ("length", "sort_h", "queue_h"), [(26, 2.21, 1.98), (27, 2.26, 2.15), (47, 3.19, 20.14), (48, 3.24, 25.42)]
+)
+def test_the_papers_yard_delays(length, sort_h, queue_h):
+    # Its table 6 has 0.29 trains an hour at every length, which is 696 a day on 100 tracks.
+    found = yard_delay([Arrivals(yard="2", trains=696, wagons=696 * length)], train_h=1, wagon_h=0.0467, tracks=100)
+    assert (found.sort_h, found.queue_h) == pytest.approx((sort_h, queue_h), abs=0.01)
+
+
+def test_trains_of_two_lengths_share_a_yards_queue():
+    arrivals = [Arrivals(yard="A", trains=2, wagons=20), Arrivals(yard="A", trains=2, wagons=40)]
+    # Sorting takes 2 and 4 hours, so the yard is busy half the day, and the wait is (2 * 4 + 2 * 16) / 24.
+    assert yard_delay(arrivals, 0, 0.2) == pytest.approx((4, 60, 50, 10 / 3, 40 / 24))
+    assert yard_delay(arrivals, 0, 0.4).delay_h is None
 
 
 def test_a_services_economic_length():

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from railplan.demo import write_demo
@@ -5,8 +7,14 @@ from railplan.models import files as problem_files
 from railplan.models import registry as models
 from railplan.planning.freight.problem import FreightCase
 from railplan.project import Project
+from railplan.publish.report.published import Published
+from railplan.publish.report.sections.freight import freight
+from railplan.publish.report.writing import refresh_report
+from railplan.warehouse import database
+from railplan.warehouse.registry import tables_of
 from railplan.warehouse.workspace import Workspace
 from tests.projects import build, build_and_publish, make_project, published
+from tests.publish.report.railway import chart
 
 SETTINGS = """\
 [freight]
@@ -91,6 +99,51 @@ def test_the_analyses_are_published(planned):
     assert today(planned, "least_hours, daily_saving", "freight_transit_costs") == [(4, 0)]
     # Ten wagons wait 12 hours for each of two trains, and four spend 3 hours in B.
     assert (10, 4100 + 10 * 252, True) in today(planned, "max_wagons, total_cost, economic", "freight_train_lengths")
+
+
+def test_a_services_trains_can_be_as_short_as_its_links_have_room_for(planned):
+    # A - B has paths for four trains, which ten wagons need at a length of three. B - C has no limit.
+    assert today(planned, "service, least_wagons, trains, limiting_link", "freight_service_lengths") == [
+        ("A-B", 3, 4, "A - B"),
+        ("B-C", 1, 10, None),
+    ]
+
+
+def test_yard_delay_rises_with_train_length_until_a_yard_cannot_keep_up(tmp_path):
+    settings = "train_lengths = [2, 5]\nsort_train_min = 240\nsort_wagon_min = 48\n"
+    project = project_of(tmp_path, settings, demand="from,to,wagons\nA,B,10\n")
+    build_and_publish(project, "freight_yard_delays")
+    # Five trains bring 28 hours of work. Two take 8 hours each, and wait 8. One takes 12, and waits 6.
+    assert today(project, "max_wagons, sort_h, queue_h", "freight_yard_delays") == [
+        (2, 5.6, None),
+        (5, 8, 8),
+        (10, 12, 6),
+    ]
+    assert today(project, "max_wagons, sorting_h, delay_h, economic", "freight_train_lengths") == [
+        (2, None, None, False),
+        (5, 160, 160 + 60, False),
+        (10, 180, 180 + 120, True),  # It saves a train at 1,000, for 80 hours more at 10.
+    ]
+    assert published(project, "SELECT count(*) FROM notices WHERE contains(message, 'B at 2 wagons')") == [(1,)]
+    refresh_report(project)
+    assert chart(project, "Yard delay against train length")["series"][0]["values"] == [None, 16, 18]
+
+
+def test_sorting_tracks_at_an_unknown_yard_are_refused(tmp_path):
+    [failure] = build(project_of(tmp_path, "sorting_tracks = { Z = 2 }\n"), "freight_yard_delays")
+    assert "names Z, but no yard" in failure.message
+
+
+def test_the_report_reads_every_freight_table(planned, monkeypatch):
+    asked, statement = [], database.statement
+    monkeypatch.setattr(database, "statement", lambda name: asked.append(statement(name)) or asked[-1])
+    with database.connect() as connection:
+        figures = freight(Published(planned, connection)).views[0].figures
+    tables = {table.name for table in tables_of("published", "versioned") if table.name.startswith("freight_")}
+    assert tables <= set(re.findall(r"FROM (\w+)", " ".join(asked)))
+    listings = {figure.title: figure.rows for figure in figures if figure.kind == "listing"}
+    assert all(listings.values())
+    assert listings["The make-up of each train"][0] == ["A-B", 1, 10, "6 from A to B; 4 from A to C"]
 
 
 def test_a_proposed_link_is_a_child_version_and_a_saving(planned):

@@ -101,12 +101,18 @@ def test_a_robust_bound_is_not_shown_as_solver_quality():
 
 def test_a_full_project_has_every_section_and_says_that_it_is_generated(reported):
     timetables = ["train-graph", "changes", "network", "supplements", "running-times", "trade-off", "capacity"]
-    others = ["trips", "loads", "recovery", "freight", "data-quality", "lineage"]
+    others = ["prayer-days", "trips", "loads", "recovery", "freight", "data-quality", "lineage"]
     assert sections_of(reported) == ["decision", *timetables, *others]
     page = page_of(reported)
     assert "The data is generated" in page and "Running logs from 14 Esfand 1402 to 4 Farvardin 1403" in page
     assert "unreadable planned arrival" in page and "&lt;i&gt;noon" in page
     assert all(f">{version}<" in page for (version,) in published(reported, "SELECT version_id FROM versions"))
+
+
+def test_supplements_are_drawn_against_the_penalty(reported):
+    query = "SELECT supplement_s FROM delay_sweep WHERE train_class = 'all' AND parameter = 'delay_penalty'"
+    drawn = chart(reported, "Supplements against the delay penalty")["series"][0]
+    assert drawn["x"] == [2] and tuple(drawn["values"]) in published(reported, query)
 
 
 def test_the_train_graph_has_todays_trains_the_window_and_the_prayer_stop(reported):

@@ -10,6 +10,12 @@ _SWEEPS: dict[str, tuple[str, str, Role]] = {
     "journey_allowance_pct": ("With a limit on journey time", "Journeys may be {:g}% longer than today", "ink"),
     "delay_penalty": ("With a price on delay", "Delay penalty {:g}", "calm"),
 }
+_CLASS_ROLES: tuple[Role, ...] = ("ink", "proposed", "alert", "calm", "today")
+_SWEEP_AXES = {
+    "value": "Delay penalty (a second of delay, in seconds of journey)",
+    "supplement_s": "Supplement of a train (seconds)",
+    "expected_delay_s": "Expected weighted delay (seconds)",
+}
 
 
 def supplements(published: Published) -> Section:
@@ -44,7 +50,7 @@ def trade_off(published: Published) -> Section:
     versions = published.drawn("robust")
     sweeps = published.by_version("delay_sweep", versions)
     views = [
-        View((one.corridor, name), [_curve(one, rows, whole=name == "all")])
+        View((one.corridor, name), [_curve(one, rows, whole=name == "all"), *_by_penalty(sweeps[one.version_id], name)])
         for one in versions
         for (name,), rows in grouped(sweeps[one.version_id], "train_class").items()
     ]
@@ -129,3 +135,36 @@ def _curve(version: Version, rows: list[Row], whole: bool) -> Plot:
         ]
     title = "On unseen days" if unseen else "In the scenarios planned for: no days were held out for testing"
     return Plot(title, [], "Journey time against today (%)", "Weighted delay (seconds)", series, "numbers")
+
+
+def _by_penalty(sweep: list[Row], chosen: str) -> list[Plot]:
+    """The chosen class beside all trains; for all trains, the largest classes overlaid."""
+    points = sorted((row for row in sweep if row["parameter"] == "delay_penalty"), key=lambda row: row["value"])
+    classes = {name: rows for (name,), rows in grouped(points, "train_class").items()}
+    if not classes:
+        return []
+    others = sorted(classes.keys() - {"all"}, key=lambda name: (-classes[name][0]["trains"], name))
+    others = [name for name in others if chosen in ("all", name)]
+    shown = dict(zip(["all", *others], _CLASS_ROLES, strict=False))
+    note = "Means for a train, with no cap on journeys, in the scenarios that were planned for."
+    note += " Only the largest classes are drawn: choose another under Trains." * (len(others) >= len(shown))
+
+    def plot(title: str, x: str, y: str) -> Plot:
+        series = [
+            Series(
+                f"{name} ({counted(classes[name][0]['trains'], 'train')})",
+                column(classes[name], y),
+                role,
+                "line and points",
+                column(classes[name], x),
+                [f"Delay penalty {value:g}" for value in column(classes[name], "value")],
+            )
+            for name, role in shown.items()
+        ]
+        return Plot(title, [], _SWEEP_AXES[x], _SWEEP_AXES[y], series, "numbers", note)
+
+    return [
+        plot("Supplements against the delay penalty", "value", "supplement_s"),
+        plot("Delay against the delay penalty", "value", "expected_delay_s"),
+        plot("Delay against supplements", "supplement_s", "expected_delay_s"),
+    ]
