@@ -158,7 +158,7 @@ def _feeds(root: Path) -> None:
             [(busiest,)] = work.table("current_stops").aggregate("mode(line)").fetchall()
         for disruption in disruptions:
             said = _recover(root / name, {"line": busiest, **disruption}).output.splitlines()
-            outcome = next((line for line in said if line.startswith("Passengers lose")), said[-1])
+            outcome = next((line for line in said if "Passengers lose" in line), said[-1])
             rows.append([name, disruption["start"], outcome])
     print_table("Real feeds, with assumed demand", ["Feed", "Blocked at", "Outcome"], rows)
 

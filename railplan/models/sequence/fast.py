@@ -5,7 +5,7 @@ from collections.abc import Callable
 from railplan.models.corridor import impossible
 from railplan.models.corridor.network import is_valid
 from railplan.models.corridor.objectives import makespan
-from railplan.models.corridor.problem import CorridorPlan, CorridorProblem
+from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, TrainTimes
 from railplan.models.sequence.beam import Beam, beam_search
 from railplan.models.sequence.bound import lower_bound
 from railplan.models.sequence.flow_shop import FlowShop, blocks_with_ties, flow_shop_of, without_ties
@@ -55,11 +55,11 @@ def searched(
     return plan_of(min(found, key=makespan), bound, deadline)
 
 
-def makespan_in_reference_order(problem: CorridorProblem) -> int | None:
-    """The makespan with the reference's trains closed up but not reordered, if that is possible."""
+def reference_closed_up(problem: CorridorProblem) -> tuple[TrainTimes, ...] | None:
+    """The reference's trains closed up but not reordered, if that is possible."""
     shop = without_ties(flow_shop_of(problem))
     order = beam_search(shop, Beam(in_reference_order(problem, shop), 0), Budget(0, Deadline(None))).order
-    return order.makespan if order else None
+    return timetable_of(problem, shop, order.classes, order.stops) if order else None
 
 
 def explained(problem: CorridorProblem, plan: CorridorPlan, deadline: Deadline) -> CorridorPlan:

@@ -71,7 +71,8 @@ def _summary(tables: PlanTables, plan: FreightPlan, today: _Planned | None) -> s
     )
     if today and today.plan.objective and plan.objective is not None:
         change = plan.objective / today.plan.objective - 1
-        summary += f" That is {abs(change):.1%} {'more' if change > 0 else 'less'} than on today's network."
+        way = "more" if change > 0 else "less"
+        summary += f" That is {abs(change):.1%} {way} than the best plan found for today's network."
     return summary
 
 

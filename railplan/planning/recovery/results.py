@@ -147,8 +147,8 @@ class Results:
         outcome = f"lose {lost:,} hours" if lost >= 0 else f"lose no time, and gain {-lost:,} hours"
         minute = -(-restored // 60) * 60
         sentences = [
+            *self._gain(value, hours),
             f"Passengers {outcome} in all, against {self._against(value, hours)}.",
-            *self._extra_service(value, hours),
             f"{trips} cancelled wholly or in part, and the timetable holds again from {clock(minute)}.",
         ]
         if self.changes:
@@ -166,21 +166,20 @@ class Results:
         holding = f"{hours['hold_only_added_time_s']} when trains are only held"
         if "rule_" not in self.runs:
             return f"{holding}; the controller's rule does not restore the timetable"
-        saved = value.get("added_time_saved_pct", 0)
-        change = f" ({abs(saved):.0f}% {'less' if saved > 0 else 'more'})" if round(saved) and saved <= 100 else ""
         breaks = "" if value["rule_keeps_limits"] else ", which breaks the limits on lateness,"
-        return f"{hours['rule_added_time_s']} under the controller's rule{change}{breaks} and {holding}"
+        return f"{hours['rule_added_time_s']} under the controller's rule{breaks} and {holding}"
 
     @staticmethod
-    def _extra_service(value: dict[str, float], hours: dict[str, str]) -> Iterator[str]:
+    def _gain(value: dict[str, float], hours: dict[str, str]) -> Iterator[str]:
         """The rule may not add service, so the part of the gain that comes from that is set apart."""
-        if round(value["extra_trains_usual_saving_s"] / 3600) > 0:
-            usual = f"The plan's extra trains would save {hours['extra_trains_usual_saving_s']} hours on any day"
-            if (net := value.get("net_added_time_saved_pct")) is None:
-                yield f"{usual}."
-            else:
-                gain = f"it saves {net:.0f}%" if round(net) > 0 else "it saves nothing"
-                yield f"{usual}, and the rule adds no service: apart from those hours {gain} on the rule."
+        usual = f"extra trains would save {hours['extra_trains_usual_saving_s']} hours on any day"
+        adds_service = round(value["extra_trains_usual_saving_s"] / 3600) > 0
+        if (net := value.get("net_added_time_saved_pct")) is None:
+            yield from [f"The plan's {usual}."] * adds_service
+            return
+        share = "none" if round(net) <= 0 else "all" if net >= 100 else f"{net:.0f}%"
+        yield f"The plan saves {share} of the time that passengers lose under the controller's rule."
+        yield from [f"That leaves out that its {usual}, as the rule adds no service."] * adds_service
 
     def _kpis(self) -> dict[str, Kpi]:
         kpis = {

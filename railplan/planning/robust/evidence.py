@@ -77,7 +77,8 @@ class Evidence:
             "gain_over_mean_value_pct": Kpi(100 * (by_mean_s - by_plan_s) / max(by_mean_s, 1), "%"),
             "logged_mean_delay_s": Kpi(logged.means()["mean_delay_s"], "s"),
         }
-        sentences = [verdicts.verdict(comparison, fidelity), journeys, *fidelity.warnings]
+        rivals = [] if fidelity.is_far_off else verdicts.in_perspective({name: one.value for name, one in kpis.items()})
+        sentences = [verdicts.verdict(comparison, fidelity), *rivals, journeys, *fidelity.warnings]
         return Findings(sentences, kpis, _day_rows(self.test.trial, trains, current, proposed))
 
     @cached_property

@@ -81,6 +81,18 @@ def verdict(comparison: Comparison, fidelity: Fidelity) -> str:
     return " ".join(sentences)
 
 
+def in_perspective(kpi: dict[str, float]) -> list[str]:
+    """What the gain leaves out: a plan for the mean day may have part of it, and a faster plan may be worth a loss."""
+    gain_pct, own_pct = kpi["gain_pct"], kpi["gain_over_mean_value_pct"]
+    if gain_pct > 0 and own_pct < gain_pct - 0.05:
+        own = f"{abs(own_pct):.1f}% {'less' if own_pct >= 0 else 'more'}"
+        return [f"A plan for the mean day also beats today's: this one has {own} weighted delay than that."]
+    earlier_s = round(kpi["current_arrival_time_s"] - kpi["arrival_time_s"])
+    if gain_pct < 0 and earlier_s > 0 and kpi["journey_change_pct"] < 0:
+        return [f"That delay is against a faster timetable: passengers really arrive {earlier_s} s earlier than today."]
+    return []
+
+
 def headline(comparison: Comparison) -> str:
     gain, tested, change = comparison.gain, on_days(comparison), from_to(comparison)
     spread = "too few days for an interval"

@@ -79,7 +79,8 @@ def plan_sequence(work: Workspace, corridor: Corridor) -> str | None:
     caveat += limits_missed(work, today, "sequence", plan.trains)
     rows = list(today.timetable_rows(plan.trains))
     capacity = compress(problem, plan.trains)
-    kpis = _order_kpis(problem, plan) | _capacity_kpis(capacity, compress(today.problem, today.times), settings)
+    kpis = _order_kpis(problem, plan, settings)
+    kpis |= _capacity_kpis(capacity, compress(today.problem, today.times), settings)
     draft = Draft(
         series=corridor.series("sequence"),
         problem=problem,
@@ -123,8 +124,8 @@ def _freed(train: Train, times: TrainTimes, starts: int, window_s: int | None) -
     return train.model_copy(update={"earliest": earliest, "latest": latest, "min_run": train.max_run})
 
 
-def _order_kpis(problem: CorridorProblem, plan: CorridorPlan) -> dict[str, Kpi]:
-    from railplan.models.sequence.fast import makespan_in_reference_order
+def _order_kpis(problem: CorridorProblem, plan: CorridorPlan, settings: SequenceSettings) -> dict[str, Kpi]:
+    from railplan.models.sequence.fast import reference_closed_up
 
     kpis = {
         "trains": Kpi(len(plan.trains), "trains"),
@@ -135,8 +136,10 @@ def _order_kpis(problem: CorridorProblem, plan: CorridorPlan) -> dict[str, Kpi]:
         "prayer_stops": Kpi(sum(len(times.prayer_stops) for times in plan.trains), "stops"),
         "gap_pct": Kpi(100 * (plan.gap or 0), "%"),
     }
-    if (unchanged := makespan_in_reference_order(problem)) is not None:
-        kpis["current_order_last_arrival_s"] = Kpi(unchanged, "s")
+    if closed_up := reference_closed_up(problem):
+        consumed_pct = _consumption_pct(compress(problem, closed_up).occupation_s, settings)
+        kpis["current_order_last_arrival_s"] = Kpi(max(times.arrive[-1] for times in closed_up), "s")
+        kpis["current_order_capacity_consumption_pct"] = Kpi(consumed_pct, "%")
     return kpis
 
 
@@ -151,15 +154,14 @@ def _capacity_kpis(planned: Capacity, current: Capacity, settings: SequenceSetti
 
 
 def _summary(plan: CorridorPlan, kpi: dict[str, float]) -> str:
-    others = f"{clock(kpi['current_last_arrival_s'])} today"
-    if "current_order_last_arrival_s" in kpi:
-        others += f" and {clock(kpi['current_order_last_arrival_s'])} with today's order closed up"
+    """The gain is what the order adds to closing today's trains up."""
+    ends = f"The last of {len(plan.trains)} trains arrives at {clock(kpi['last_arrival_s'])}"
+    consumes = f"It consumes {kpi['capacity_consumption_pct']:.0f}% of the line's capacity"
+    if (theirs_s := kpi.get("current_order_last_arrival_s")) is not None:
+        ends += f", against {clock(theirs_s)} with today's order closed up"
+        consumes += f", against {kpi['current_order_capacity_consumption_pct']:.0f}%"
     bound = "" if plan.bound is None else f"; no order ends before {clock(plan.bound)}"
-    return (
-        f"The last of {len(plan.trains)} trains arrives at {clock(kpi['last_arrival_s'])}, against {others}{bound}. "
-        f"It consumes {kpi['capacity_consumption_pct']:.0f}% of the line's capacity, "
-        f"against {kpi['current_capacity_consumption_pct']:.0f}% today."
-    )
+    return f"{ends}{bound}. {consumes}. Today's timetable ends at {clock(kpi['current_last_arrival_s'])}."
 
 
 def _line_figures(capacity: Capacity, settings: SequenceSettings) -> dict[str, float]:

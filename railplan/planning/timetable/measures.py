@@ -25,12 +25,13 @@ def summary(measures: Mapping[str, Kpi], settings: TimetableSettings) -> str:
     kpis = {name: kpi.value for name, kpi in measures.items()}
     running_times = "the same" if settings.running_times == "today" else "the least"
     words = (
-        f"A journey takes {kpis['journey_time_s'] / 60:.0f} minutes against {kpis['current_journey_time_s'] / 60:.0f} "
-        f"today, with {running_times} running times, within {kpis['gap_pct']:.1f}% of the least possible."
+        f"A journey takes {kpis['journey_time_s'] / 60:.0f} minutes, with {running_times} running times, within "
+        f"{kpis['gap_pct']:.1f}% of the least possible. Today's takes {kpis['current_journey_time_s'] / 60:.0f}, "
+        "with its supplements against delay."
     )
     if (saved_s := kpis.get("saved_against_first_station_s")) is None:
         return words
     return (
-        f"{words} Choosing where the {kpis['prayer_stops']:.0f} prayer stops are made saves {saved_s / 60:.0f} "
-        "weighted minutes a day against praying at the first station."
+        f"Choosing where the {kpis['prayer_stops']:.0f} prayer stops are made saves {saved_s / 60:.0f} "
+        f"weighted minutes a day against praying at the first station. {words}"
     )
