@@ -8,7 +8,7 @@ from railplan.warehouse.workspace import Workspace
 @table_asset(
     reads=["logged_stops", "planned_stops", "network_stations", "listed_connections"],
     writes=[
-        *("route_stations", "scheduled_stops", "observed_stops", "service_days"),
+        *("route_stations", "scheduled_stops", "observed_stops", "service_days", "run_counts"),
         *("sections", "station_tracks", "train_links", "plan_groups"),
     ],
 )
@@ -31,6 +31,7 @@ def lines_and_timetables(work: Workspace) -> None:
         "stop_timings",
         "peer_groups",
         "log_habits",
+        "passed_delays",
         "scenario_states",
         "origin_delay_states",
         "dwell_states",

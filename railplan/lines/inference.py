@@ -56,6 +56,7 @@ def _write_observed(work: Workspace, services: Sequence[Service], timing_points:
     work.db.register("placed_runs", pa.concat_tables(placed or [Matcher([], ()).rows([])]))
     work.db.register("line_networks", pa.table([list(networks), list(networks.values())], schema=_LINE_NETWORKS))
     work.prepare("derived/judged_runs")
+    work.build("derived/run_counts")
     logged = Periods(work, "logged_stops")
     logged.build("derived/placed_stops", "derived/observed_stops", using=["judged_runs"])
     logged.prepare("derived/placed_stops", "derived/unused_stops", using=["judged_runs"])

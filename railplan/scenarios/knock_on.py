@@ -6,13 +6,18 @@ import numpy as np
 
 from railplan.models.solving.arrays import Flags, Floats, Ints
 from railplan.scenarios.headways import Gaps, Limits, of_other
-from railplan.scenarios.history import History
+from railplan.scenarios.history import History, Timetable, at_next
 from railplan.scenarios.paths import Paths
 
 _REACTION_S = 20
 """How long a train that was held may take to move, once it can."""
 _SLOW_LINK_S = 120
 """How much longer than its minimum a hurried turn-round or connection may take."""
+_LEAST_HELD_SHARE = 0.25
+"""Of the trains that another was in the way of on a section. If fewer ran close behind it, they did so by chance."""
+
+CAUSES = ("following", "opposing", "turn_round", "connection")
+_FOLLOWING, _OPPOSING, _TURN_ROUND, _CONNECTION = range(len(CAUSES))
 
 
 class Links(NamedTuple):
@@ -21,6 +26,20 @@ class Links(NamedTuple):
     from_stop: Ints
     to_stop: Ints
     min_s: Floats
+    is_turn_round: Flags
+
+
+class Holds(NamedTuple):
+    """By case: the held train's row, and the row at which the other train cleared its way, by arriving or leaving."""
+
+    row: Ints
+    other: Ints
+    by_leaving: Flags
+    cause: Ints
+    """An index into ``CAUSES``."""
+
+    def only(self, kept: Flags | Ints) -> "Holds":
+        return Holds._make(column[kept] for column in self)
 
 
 class Held(NamedTuple):
@@ -30,9 +49,14 @@ class Held(NamedTuple):
     on_the_way: Flags
     unlinked: Flags
     """It left without the train that it should wait for, as when another unit was found, or that train never came."""
+    at_stations: Holds
+    on_sections: Holds
+    """Who held it, on entry and on the way, where that is not likely to be chance."""
 
 
-def held_by_others(history: History, paths: Paths, gaps: Gaps, limits: Limits, links: Links, ready: Floats) -> Held:
+def held_by_others(
+    timetable: Timetable, history: History, paths: Paths, gaps: Gaps, limits: Limits, links: Links, ready: Floats
+) -> Held:
     """``ready`` is when each train would have left, had nothing gone wrong at that station."""
     absolute, headway_s, margin_s = Limits._make(by_stop[history.stop] for by_stop in limits)
     tolerance_s = np.maximum(history.resolution_s, _REACTION_S)
@@ -45,21 +69,53 @@ def held_by_others(history: History, paths: Paths, gaps: Gaps, limits: Limits, l
         planned_after = of_other(history.planned_depart, other) > history.planned_depart
         return planned_after & (of_other(paths.depart, other) > ready + tolerance_s)
 
-    following = binds(np.where(absolute, gaps.clear, gaps.entry), headway_s)
-    meeting = binds(gaps.meet, margin_s)
-    on_entry = (following & ~lost_its_turn(gaps.ahead)) | (meeting & ~lost_its_turn(gaps.opposing))
+    entry_s = np.where(absolute, gaps.clear, gaps.entry)
+    following = binds(entry_s, headway_s) & ~lost_its_turn(gaps.ahead)
+    meeting = binds(gaps.meet, margin_s) & ~lost_its_turn(gaps.opposing)
+    on_entry = following | meeting
     # If the log has one time for a station, a wait there appears as a slow run towards it.
-    waited_unseen = np.roll(on_entry & (paths.depart == paths.arrive) & ~history.first, -1)
-    on_the_way = waited_unseen | (~absolute & binds(gaps.exit, headway_s))
-    waited, went_first = _at_links(history, paths, links, ready)
-    return Held(on_entry | waited, on_the_way, went_first & ~waited)
+    unseen = on_entry & (paths.depart == paths.arrive) & ~history.first
+    caught_up = ~absolute & binds(gaps.exit, headway_s)
+    waited, went_first, linked = _at_links(history, paths, links, ready)
+
+    def behind(held: Flags, room_s: Floats, lost_s: Floats, others: Ints, by_leaving: Flags, cause: int) -> Holds:
+        """``room_s`` is the gap beyond its limit. A train that lost more than that had the other in its way."""
+        rows, blocked = np.flatnonzero(held), np.flatnonzero(lost_s - room_s > tolerance_s)
+        sections = timetable.grouped("section").of(history.stop[blocked])
+        rows = rows[
+            (sections.mean(held[blocked].astype(float)) >= _LEAST_HELD_SHARE)[timetable["section"][history.stop[rows]]]
+        ]
+        return Holds(rows, others[rows] + ~by_leaving[rows], by_leaving[rows], np.full(len(rows), cause))
+
+    slow_s = at_next(paths.arrive, history.last) - paths.depart - timetable.run[history.stop]
+    stood_s, never = paths.depart - ready, np.zeros_like(absolute)
+    timed_once = np.flatnonzero((paths.depart == paths.arrive) & ~history.first)
+    stood_s[timed_once] = slow_s[timed_once - 1]
+    entering = _one_each(
+        behind(meeting, gaps.meet - margin_s, stood_s, gaps.opposing, never, _OPPOSING),
+        behind(following, entry_s - headway_s, stood_s, gaps.ahead, ~absolute, _FOLLOWING),
+    )
+    hidden = entering.only(unseen[entering.row])
+    on_sections = _one_each(
+        hidden._replace(row=hidden.row - 1),
+        behind(caught_up, gaps.exit - headway_s, slow_s, gaps.ahead, never, _FOLLOWING),
+    )
+    on_the_way = np.roll(unseen, -1) | caught_up
+    return Held(on_entry | waited, on_the_way, went_first & ~waited, _one_each(linked, entering), on_sections)
 
 
-def _at_links(history: History, paths: Paths, links: Links, ready: Floats) -> tuple[Flags, Flags]:
-    """By row: whether the train waited for a link, and whether it left before one had come."""
+def _one_each(*holds: Holds) -> Holds:
+    """The first case of each row."""
+    every = Holds._make(map(np.concatenate, zip(*holds, strict=True)))
+    return every.only(np.unique(every.row, return_index=True)[1])
+
+
+def _at_links(history: History, paths: Paths, links: Links, ready: Floats) -> tuple[Flags, Flags, Holds]:
+    """By row: whether the train waited for a link, and whether it left before one had come. Then, for whom."""
     held, went_first = np.zeros((2, len(history.stop)), dtype=bool)
     if not len(held) or not len(links.min_s):
-        return held, went_first
+        none = np.zeros(0, int)
+        return held, went_first, Holds(none, none, np.zeros(0, bool), none)
     stops, own = np.unique(np.append(links.from_stop, links.to_stop), return_inverse=True)
     rows = np.flatnonzero(np.isin(history.stop, stops))
     days, day = np.unique(history.date[rows], return_inverse=True)
@@ -69,6 +125,8 @@ def _at_links(history: History, paths: Paths, links: Links, ready: Floats) -> tu
     released = of_other(paths.arrive, feeder) + links.min_s
     left = of_other(paths.depart, waiting)
     soon_after = np.abs(left - released - _SLOW_LINK_S / 2) < _SLOW_LINK_S / 2 + history.resolution_s[waiting]
-    held[waiting[soon_after & (released > ready[waiting])]] = True
+    waited = soon_after & (released > ready[waiting])
+    held[waiting[waited]] = True
     went_first[waiting[(feeder >= 0) & ~np.isnan(left) & ~(left > released - history.resolution_s[waiting])]] = True
-    return held, went_first
+    cause = np.where(links.is_turn_round, _TURN_ROUND, _CONNECTION)[np.nonzero(waited)[1]]
+    return held, went_first, Holds(waiting[waited], feeder[waited], np.zeros(len(cause), bool), cause)

@@ -13,6 +13,7 @@ from railplan.scenarios.headways import DEFAULT_HEADWAY_S, DEFAULT_MARGIN_S, Lim
 from railplan.scenarios.history import History, Timetable, load_history
 from railplan.scenarios.knock_on import Links, held_by_others
 from railplan.scenarios.needs import Needs, draw_needs
+from railplan.scenarios.passed_on import passed_cases
 from railplan.scenarios.paths import complete_paths
 from railplan.scenarios.samples import Groups, coalesce, where
 from railplan.warehouse.workspace import Workspace
@@ -43,7 +44,9 @@ def learn(work: Workspace, lines: list[str]) -> None:
     )
     # On a line that is largely double, a close meet on a section that is only assumed to be single held nobody up.
     meets = where(~timetable["likely_double"][history.stop], gaps.meet)
-    held = held_by_others(history, paths, gaps._replace(meet=meets), limits, links, ready)
+    held = held_by_others(timetable, history, paths, gaps._replace(meet=meets), limits, links, ready)
+    work.db.register("passed_cases", passed_cases(timetable, history, paths, held, ready))
+    work.build("derived/passed_delays")
     hurried = timings.hurried_dwells(timetable, history, paths, ~held.on_entry)
     logged = timings.decompose(timetable, history, paths, held, hurried)
     needs, habits = draw_needs(timetable, history, paths, held, logged, work.settings.scenarios)

@@ -1,5 +1,5 @@
 -- Each direction's stations and their distances. The direction that follows the network file comes first.
-SELECT line, list(station ORDER BY position) AS stations, list(own.km ORDER BY position) AS km
+SELECT line, direction, list(station ORDER BY position) AS stations, list(own.km ORDER BY position) AS km
 FROM line_stations AS own
 LEFT JOIN (SELECT line, station, min(sequence) AS sequence FROM network_stations GROUP BY ALL) USING (line, station)
 GROUP BY line, direction

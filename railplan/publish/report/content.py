@@ -44,6 +44,7 @@ class Series:
     """The series' own x values, if they differ from the chart's."""
     notes: Sequence[str] | None = None
     """A tooltip for each value."""
+    joins_gaps: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,13 @@ class Plot:
     """A labelled horizontal line: its name and y."""
     span: tuple[str, float, float] | None = None
     """A labelled, shaded range of x: its name, start and end."""
+    y_range: tuple[float, float] | None = None
+    small: bool = False
+    """Two small ones stand side by side."""
 
     @property
     def height(self) -> int:
-        return 500 if self.x_kind == "names" else 420
+        return 360 if self.small else 500 if self.x_kind == "names" else 420
 
     def __bool__(self) -> bool:
         return any(value is not None for one in self.series for value in one.values)
@@ -84,6 +88,8 @@ class Matrix:
     note: str = ""
     limit: float | None = None
     """Cells above it are marked."""
+    scale_to: float = 0
+    """The colours reach at least this far, so that matrices can share a scale."""
 
     @property
     def height(self) -> int:
@@ -158,7 +164,7 @@ class TrainGraph:
     height: ClassVar = 700
     title: str
     files: list[str]
-    """The names of its SVG file: one for each version in it."""
+    """The names of its SVG file: one for each version in it. Observed runs have none."""
     stations: list[str]
     distances: list[float]
     distance_title: str
@@ -177,6 +183,8 @@ class TrainGraph:
     single_track: list[SingleTrack] = field(default_factory=list)
     meets: list[Mark] = field(default_factory=list)
     conflicts: list[Conflict] = field(default_factory=list)
+    names: tuple[str, str] = ("Today", "Proposed")
+    """What the page calls ``today`` and ``proposed``."""
     note: str = ""
 
 
@@ -226,6 +234,14 @@ class View:
     """The HTML ids that links to this view use."""
 
 
+class Claim(NamedTuple):
+    figure: str
+    words: str
+
+    def also(self, words: str) -> "Claim":
+        return Claim(self.figure, f"{self.words} {words}")
+
+
 @dataclass(frozen=True)
 class Section:
     anchor: str
@@ -236,6 +252,7 @@ class Section:
     figures: Sequence[Figure] = ()
     """Shown after the view, whichever is chosen."""
     remarks: list[str] = field(default_factory=list)
+    headlines: Sequence[Claim] = ()
 
     def __bool__(self) -> bool:
         return bool(self.views or self.remarks) or any(self.figures)

@@ -5,16 +5,11 @@ from typing import Literal, NamedTuple
 
 from railplan.notation.clock import clock
 from railplan.notation.names import counted
+from railplan.publish.report.content import Claim
 from railplan.publish.report.published import JointPlan, Published, Row, Version
 from railplan.publish.report.text import duration
 
-
-class Claim(NamedTuple):
-    figure: str
-    words: str
-
-    def also(self, words: str) -> "Claim":
-        return Claim(self.figure, f"{self.words} {words}")
+_NO_LONGER = "No extra journey time"
 
 
 class Proposal(NamedTuple):
@@ -79,7 +74,25 @@ def _headline(robust: list[Proposal], groups: list[Group]) -> str:
     longest = max(kpi["journey_change_pct"] for kpi in better)
     cost = "no longer than today" if longest < 0.05 else f"{'at most ' * (len(better) > 1)}{longest:.1f}% longer"
     subject = "The robust timetable cuts" if len(robust) == 1 else which
-    return f"{subject} delay on unseen days by {gains}, with journeys {cost}."
+    headline = f"{subject} delay on unseen days by {gains}, with journeys {cost}."
+    if any(map(_mean_day_beats_today, better)):
+        own = _between([f"{pct:.0f}%" for pct in sorted(_own_gain_pct(kpi) for kpi in better)])
+        headline += f" Against a plan for the mean day, where that beats today's, the gain is {own}."
+    return headline
+
+
+def _mean_day_beats_today(kpi: dict[str, float]) -> bool:
+    return kpi.get("gain_over_mean_value_pct", 100) < kpi["gain_pct"] - 0.05
+
+
+def _own_gain_pct(kpi: dict[str, float]) -> float:
+    """Against the better of today's timetable and the plan for the mean day."""
+    return min(kpi["gain_pct"], kpi.get("gain_over_mean_value_pct", 100))
+
+
+def _earlier_s(kpi: dict[str, float]) -> int:
+    """How much earlier than today passengers really arrive."""
+    return round(kpi.get("current_arrival_time_s", 0) - kpi.get("arrival_time_s", 0))
 
 
 def _between(ordered: list[str]) -> str:
@@ -98,6 +111,12 @@ def _joint(plan: JointPlan) -> Proposal:
             f"Delay rises in {len(losers)} of its {len(plan.parts)} parts, most on {losers[0].corridor} "
             f"({-losers[0].kpis['gain_pct']:.1f}%)."
         )
+        if cost.figure == _NO_LONGER:
+            cost = cost._replace(figure=f"More delay in {counted(len(losers), 'part')}")
+        if (earlier_s := _earlier_s(losers[0].kpis)) > 0 and losers[0].kpis["journey_change_pct"] <= -0.05:
+            cost = cost.also(
+                f"That is against a faster timetable: passengers there really arrive {duration(earlier_s)} earlier."
+            )
     return whole._replace(cost=cost, parts=plan.parts, title=plan.title)
 
 
@@ -109,6 +128,8 @@ def robust_proposal(version: Version) -> Proposal:
     gain, cost = _delay(kpi), journeys
     if kpi["gain_pct"] <= -0.05:
         gain, cost = journeys if kpi["journey_change_pct"] <= -0.05 else Claim("Nothing", journeys.words), gain
+    elif kpi["journey_change_pct"] <= -0.05:
+        gain, cost = gain.also(journeys.words), Claim(_NO_LONGER, "")
     before, after = round(kpi["current_punctuality_pct"]), round(kpi["punctuality_pct"])
     if after > before:
         gain = gain.also(f"Punctuality rises from {before}% to {after}%.")
@@ -116,8 +137,10 @@ def robust_proposal(version: Version) -> Proposal:
         cost = cost.also(f"Punctuality falls from {before}% to {after}%.")
     if missed := round(kpi.get("prayer_miss_stops_pct", 0), 1):
         cost = cost.also(f"Delay would make {missed}% of prayer stops miss their window.")
-    if round(later_s := kpi.get("arrival_time_s", 0) - kpi.get("current_arrival_time_s", 0)) > 0:
-        cost = cost.also(f"Passengers really arrive {duration(later_s)} later.")
+    if (earlier_s := _earlier_s(kpi)) < 0:
+        cost = cost.also(f"Passengers really arrive {duration(earlier_s)} later.")
+    elif earlier_s and kpi["journey_change_pct"] <= -0.05:
+        gain = gain.also(f"Delay included, passengers arrive {duration(earlier_s)} earlier.")
     if "rejected_gain_pct" in kpi:
         cost = cost.also(f"The plan that was made had {-kpi['rejected_gain_pct']:.1f}% more delay on those days.")
         return Proposal(version, "no-better", "The plan was worse: today's times are kept", gain, cost)
@@ -131,6 +154,8 @@ def robust_proposal(version: Version) -> Proposal:
         return Proposal(version, "unsure", "Less delay, but worse in another way", gain, cost.also(version.summary))
     if kpi["gain_pct"] > 0:
         return Proposal(version, "unsure", "The gain may be chance", gain, cost)
+    if kpi["gain_pct"] <= -0.05 and earlier_s > 0:
+        return Proposal(version, "unsure", "More delay, but passengers arrive earlier", gain, cost)
     verdict = "Worse than today" if kpi["gain_pct"] <= -0.05 else "No better than today"
     return Proposal(version, "no-better", verdict, gain, cost)
 
@@ -150,11 +175,17 @@ def _delay(kpi: dict[str, float]) -> Claim:
         sign = 1 if kpi["gain_pct"] > -0.05 else -1
         low, high = sorted(sign * kpi[end] for end in ("gain_low_pct", "gain_high_pct"))
         spread = f"95% interval {low:.1f}% to {high:.1f}%"
-    return Claim(
+    claim = Claim(
         _change(-kpi["gain_pct"], "{} less delay", "{} more delay", "The same delay"),
         f"Weighted delay goes from {duration(kpi['current_weighted_delay_s'])} to {duration(kpi['weighted_delay_s'])} "
         f"on {_days_tested(kpi)} ({spread}).",
     )
+    if kpi["gain_pct"] > 0 and _mean_day_beats_today(kpi):
+        own = _change(-_own_gain_pct(kpi), "{} less delay than", "{} more delay than", "The same delay as")
+        return Claim(f"{own} a plan for the mean day", f"{claim.figure} than today. {claim.words}")
+    if "mean_value_weighted_delay_s" in kpi:
+        return claim.also(f"A plan for the mean day has {duration(kpi['mean_value_weighted_delay_s'])}.")
+    return claim
 
 
 def _days_tested(kpi: dict[str, float]) -> str:
@@ -164,33 +195,46 @@ def _days_tested(kpi: dict[str, float]) -> str:
 
 
 def _timetable(version: Version, retimed: Row) -> Proposal:
-    kpi, gain = version.kpis, _journeys(version.kpis)
-    if (saved_s := kpi.get("saved_against_first_station_s")) is not None:
-        saving = (
-            f"Choosing where to make {counted(kpi['prayer_stops'], 'prayer stop')} saves {saved_s / 60:,.0f} "
-            "weighted minutes a day against praying at the first station."
-        )
-        gain = gain.also(saving)
+    """Anyone can shorten journeys by cutting today's supplements, so that is no gain of the plan's."""
+    kpi, journeys = version.kpis, _journeys(version.kpis).words
+    if kpi["journey_change_pct"] <= -0.05:
+        journeys += " That difference includes the cutting of today's supplements."
     cost = _moved(retimed, "Its supplements are not placed to absorb delay.")
-    if kpi["journey_change_pct"] > -0.05:
-        return Proposal(version, "no-better", "No faster than today", gain, cost)
+    if (saved_s := kpi.get("saved_against_first_station_s")) is None:
+        gain = Claim("No gain claimed", f"There is no simpler plan to compare it with. {journeys}")
+        if kpi["journey_change_pct"] > -0.05:
+            return Proposal(version, "no-better", "No faster than today", gain, cost)
+        return Proposal(version, "unsure", "Not tested against delay", gain, cost)
+    gain = Claim(
+        f"{counted(saved_s / 60, 'minute')} a day saved" if saved_s > 30 else "No time saved",
+        f"Weighted, over all trains, by choosing where to make {counted(kpi['prayer_stops'], 'prayer stop')}, against "
+        f"praying at the first station. {journeys}",
+    )
+    if saved_s <= 30:
+        return Proposal(version, "no-better", "No faster than praying at the first station", gain, cost)
     return Proposal(version, "unsure", "Not tested against delay", gain, cost)
 
 
 def _sequence(version: Version, retimed: Row) -> Proposal:
+    """Anyone can end the day earlier by closing the trains up, so the gain is what the order adds to that."""
     kpi = version.kpis
-    ends_s, today_s = kpi["last_arrival_s"], kpi["current_last_arrival_s"]
-    gain = Claim(
-        f"Day ends {duration(today_s - ends_s)} {'later' if ends_s > today_s else 'earlier'}",
-        f"The last train arrives at {_minute(ends_s)}, against {_minute(today_s)} today.",
-    )
-    if compressed_s := kpi.get("current_order_last_arrival_s"):
-        gain = gain.also(f"Compressing today's order would give {_minute(compressed_s)}.")
-    before, after = kpi["current_capacity_consumption_pct"], kpi["capacity_consumption_pct"]
-    gain = gain.also(f"Capacity consumed goes from {before:.0f}% to {after:.0f}%.")
+    ends_s, today = kpi["last_arrival_s"], f"Today's timetable ends at {_minute(kpi['current_last_arrival_s'])}."
     cost = _moved(retimed, "The order takes no account of when passengers travel.")
-    if ends_s >= today_s:
-        return Proposal(version, "no-better", "No better than today", gain, cost)
+    capacity = f"It consumes {kpi['capacity_consumption_pct']:.0f}% of the capacity"
+    if "current_order_capacity_consumption_pct" in kpi:
+        capacity += f", against {kpi['current_order_capacity_consumption_pct']:.0f}%"
+    if (theirs_s := kpi.get("current_order_last_arrival_s")) is None:
+        words = f"Today's order could not be closed up to compare with. The last train arrives at {_minute(ends_s)}."
+        gain = Claim("No gain claimed", f"{words} {capacity}. {today}")
+        return Proposal(version, "unsure", "Not tested against delay", gain, cost)
+    change = f"{duration(theirs_s - ends_s)} {'later' if ends_s > theirs_s else 'earlier'}"
+    gain = Claim(
+        f"Day ends {'no earlier' if ends_s == theirs_s else change}",
+        f"The last train arrives at {_minute(ends_s)}, against {_minute(theirs_s)} with today's order closed up. "
+        f"{capacity}. {today}",
+    )
+    if ends_s >= theirs_s:
+        return Proposal(version, "no-better", "No better than today's order", gain, cost)
     return Proposal(version, "unsure", "Not tested against delay", gain, cost)
 
 
@@ -224,16 +268,21 @@ def _recovery(version: Version, disruption: Row) -> Proposal:
         if "rule_added_time_s" in kpi
         else ("hold_only_", "passenger_wait_s", "waiting", "only holding trains")
     )
-    saved_s = kpi[prefix + measure] - kpi[measure]
-    share = (
-        f", which is {abs(kpi['added_time_saved_pct']):.0f}% of the time lost under it"
-        if "added_time_saved_pct" in kpi
-        else ""
-    )
+    # Extra trains would shorten the waiting on any day, and the rule sends none.
+    service_s = max(kpi.get("extra_trains_usual_saving_s", 0), 0)
+    saved_s, share = kpi[prefix + measure] - kpi[measure] - service_s, ""
+    if "added_time_saved_pct" in kpi:
+        share = f", which is {abs(saved_s) / kpi[prefix + measure]:.0%} of the time lost under it"
     gain = Claim(
         f"{counted(abs(saved_s) / 3600, 'hour')} {'less' if saved_s >= 0 else 'more'} {words}",
-        f"For all passengers together, against {baseline}{share}. "
-        f"Trains are back on the timetable {duration(kpi['time_to_recover_s'])} after the disruption ends.",
+        f"For all passengers together, against {baseline}{share}.",
+    )
+    if round(service_s / 3600):
+        gain = gain.also(
+            f"Not counted: {counted(service_s / 3600, 'hour')} that its extra trains would save on any day."
+        )
+    gain = gain.also(
+        f"Trains are back on the timetable {duration(kpi['time_to_recover_s'])} after the disruption ends."
     )
     cost = Claim(
         f"{counted(kpi['cancelled_trips'], 'trip')} cancelled",
@@ -268,7 +317,7 @@ def _freight(version: Version, saving: Row | None) -> Proposal:
         return Proposal(version, "plain", quality(version), gain, cost)
     gain = Claim(
         _change(-saving["saving_pct"], "{} cheaper", "{} dearer", "The same cost"),
-        f"Against today's network, it saves {saving['annual_saving']:,.0f} {currency} a year.",
+        f"Against the best plan found for today's network, it saves {saving['annual_saving']:,.0f} {currency} a year.",
     )
     cost = cost.also("The cost of building is not counted.")
     if saving["daily_saving"] <= 0:

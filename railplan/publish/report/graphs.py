@@ -62,7 +62,7 @@ class Graphs:
         proposed = self.runs(one for one in versions if one.model != "current")
         every = today + proposed
         times = min(run.arrive[0] for run in every) - _MARGIN_S, max(run.arrive[-1] for run in every) + _MARGIN_S
-        distances, distance_title = axis.distances(self._km(versions[0].line), today or own)
+        distances, distance_title = axis.distances(section_km(self._published, versions[0].line), today or own)
         return TrainGraph(
             title=title,
             files=[f"{file_name(one.corridor)}-{one.version_id}.svg".lstrip("-") for one in _in_front(versions)],
@@ -97,14 +97,6 @@ class Graphs:
             self._outlines[version.version_id] = _Outline.model_validate_json(stored.read_bytes())
         return self._outlines[version.version_id]
 
-    def _km(self, line: str) -> dict[Ends, float]:
-        return {
-            frozenset(ends): abs(km[1] - km[0])
-            for route in self._published.routes.get(line, ())
-            for ends, km in zip(pairwise(route["stations"]), pairwise(route["km"]), strict=True)
-            if None not in km
-        }
-
     def _bands(self, axis: Axis, versions: Sequence[Version]) -> list[Band]:
         """A station that a version does not reach takes the window of the nearest one that it does."""
         windows: dict[str, dict[str, tuple[int, int]]] = {}
@@ -118,6 +110,15 @@ class Graphs:
             along = [known[min(known, key=lambda other: abs(other - k))] for k in range(len(axis.stations))]
             bands.append(Band(name.rstrip("+-0123456789"), *zip(*along, strict=True)))
         return bands
+
+
+def section_km(published: Published, line: str) -> dict[Ends, float]:
+    return {
+        frozenset(ends): abs(km[1] - km[0])
+        for route in published.routes.get(line, ())
+        for ends, km in zip(pairwise(route["stations"]), pairwise(route["km"]), strict=True)
+        if None not in km
+    }
 
 
 def _in_front(versions: Sequence[Version]) -> Sequence[Version]:

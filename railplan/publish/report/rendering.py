@@ -23,16 +23,17 @@ class Header(NamedTuple):
     periods: list[str]
 
 
-def page(header: Header, decision: Decision, sections: Sequence[Section], stamp: str) -> str:
+def page(
+    header: Header, opening: Sequence[Section], decision: Decision, sections: Sequence[Section], stamp: str
+) -> str:
     own = resources.files(__package__) / "page"
     plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
     style = Markup((own / "report.css").read_text(encoding="utf-8"))
     scripts = [Markup(file.read_text(encoding="utf-8")) for file in (plotly, *(own / name for name in _SCRIPTS))]
     template = _templates().get_template("index.html")
     anchors = {anchor for section in sections for view in section.views for anchor in view.anchors}
-    return template.render(
-        header=header, decision=decision, sections=sections, anchors=anchors, stamp=stamp, style=style, scripts=scripts
-    )
+    parts = {"header": header, "opening": opening, "decision": decision, "sections": sections}
+    return template.render(parts, anchors=anchors, stamp=stamp, style=style, scripts=scripts)
 
 
 def sheets(header: Header, sections: Sequence[Section]) -> Iterator[tuple[list[str], str]]:

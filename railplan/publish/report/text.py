@@ -25,6 +25,10 @@ def day(value: date, calendar: str) -> str:
     return f"{value.day} {value:%b %Y}"
 
 
+def month(value: date, calendar: str) -> str:
+    return day(value, calendar).partition(" ")[2]
+
+
 def with_days(message: str, calendar: str) -> str:
     """A message with its ISO dates in that calendar. One that is part of a file's name stays."""
 

@@ -9,6 +9,7 @@ from railplan.project import Project
 from railplan.publish.publishing import publish_lock
 from railplan.publish.report import rendering
 from railplan.publish.report.decision import decide
+from railplan.publish.report.performance import Performance
 from railplan.publish.report.published import Published
 from railplan.publish.report.sections import (
     alpha_sweep,
@@ -16,12 +17,14 @@ from railplan.publish.report.sections import (
     freight,
     joint_plans,
     network,
+    observed_runs,
     passengers,
     prayers,
     provenance,
     recovery,
     reschedule,
     timetables,
+    today,
     train_graphs,
 )
 from railplan.warehouse import database
@@ -88,6 +91,8 @@ def _write(project: Project, folder: Path, stamp: str) -> None:
         }
         sections = [*(build(published) for build in _SECTIONS), provenance.lineage(published, manifests)]
         sections, decision = [section for section in sections if section], decide(published)
+        performance = Performance(published)
+        opening = [one for one in (today.today(performance), observed_runs.observed_runs(performance)) if one]
         periods = [
             f"{row['source']} from {published.shown(row['first_day'])} to {published.shown(row['last_day'])}"
             for row in published.rows("periods")
@@ -95,7 +100,8 @@ def _write(project: Project, folder: Path, stamp: str) -> None:
     generated = project.settings.project.generated or any(one.generated_data for one in manifests.values())
     header = rendering.Header(project.settings.project.name, generated, periods)
     (folder / "graphs").mkdir(parents=True)
-    (folder / report_page(project).name).write_text(rendering.page(header, decision, sections, stamp), encoding="utf-8")
+    page = rendering.page(header, opening, decision, sections, stamp)
+    (folder / report_page(project).name).write_text(page, encoding="utf-8")
     for (name, *other_names), drawing in rendering.sheets(header, sections):
         (folder / "graphs" / name).write_text(drawing, encoding="utf-8")
         for other in other_names:

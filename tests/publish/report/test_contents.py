@@ -95,6 +95,37 @@ def test_a_joint_plan_is_one_decision_whose_losing_parts_are_a_cost():
     assert "Delay rises in 1 of its 3 parts, most on red, to C, daily (3.0%)." in proposal.cost.words
 
 
+def judged(model, row, **kpis):
+    publication = OnlyVersions(replace(robust(**kpis), model=model))
+    publication.by_version = lambda *_: {"robust-1": [row]}
+    [(_, [proposal])] = decision.decide(publication).groups
+    return proposal.gain.figure.replace("\xa0", " ")
+
+
+def test_each_gain_is_against_what_a_competent_planner_would_do():
+    """Versions of release 1 lack the KPIs that are added last."""
+    order = {"last_arrival_s": 50_000, "current_last_arrival_s": 80_000, "capacity_consumption_pct": 40}
+    assert judged("sequence", {"moved": 0}, **order) == "No gain claimed"
+    assert judged("sequence", {"moved": 0}, **order, current_order_last_arrival_s=50_900) == "Day ends 15 min earlier"
+    faster = {"journey_change_pct": -9, "prayer_stops": 4}
+    assert judged("timetable", {"moved": 0}, **faster) == "No gain claimed"
+    assert judged("timetable", {"moved": 0}, **faster, saved_against_first_station_s=720) == "12 minutes a day saved"
+    assert judged("robust", {}, gain_pct=20, gain_over_mean_value_pct=25) == "20.0% less delay"
+    assert judged("robust", {}, gain_pct=20, gain_over_mean_value_pct=8).startswith("8.0% less delay than a plan for")
+    recovery = dict.fromkeys(("time_to_recover_s", "cancelled_trips", "put_off", "peak_platform_load"), 0)
+    recovery |= {"rule_peak_platform_load": 0, "added_time_s": 70 * 3600, "rule_added_time_s": 100 * 3600}
+    row = {"platform_capacity": None}
+    assert judged("recovery", row, **recovery) == "30 hours less lost"
+    assert judged("recovery", row, **recovery, extra_trains_usual_saving_s=20 * 3600) == "10 hours less lost"
+
+
+def test_a_faster_plan_with_more_delay_says_when_passengers_arrive():
+    chained = robust(gain_pct=-13, journey_change_pct=-1.5, arrival_time_s=-400, current_arrival_time_s=100)
+    proposal = decision.robust_proposal(chained)
+    assert (proposal.verdict, proposal.cost.figure) == ("More delay, but passengers arrive earlier", "13.0% more delay")
+    assert "passengers arrive 500\xa0s earlier" in proposal.gain.words
+
+
 def test_a_robust_bound_is_not_shown_as_solver_quality():
     assert decision.quality(robust()) == "The best found"
 
@@ -102,7 +133,7 @@ def test_a_robust_bound_is_not_shown_as_solver_quality():
 def test_a_full_project_has_every_section_and_says_that_it_is_generated(reported):
     timetables = ["train-graph", "changes", "network", "supplements", "running-times", "trade-off", "capacity"]
     others = ["prayer-days", "trips", "loads", "recovery", "freight", "data-quality", "lineage"]
-    assert sections_of(reported) == ["decision", *timetables, *others]
+    assert sections_of(reported) == ["today", "observed-runs", "decision", *timetables, *others]
     page = page_of(reported)
     assert "The data is generated" in page and "Running logs from 14 Esfand 1402 to 4 Farvardin 1403" in page
     assert "unreadable planned arrival" in page and "&lt;i&gt;noon" in page
@@ -130,7 +161,9 @@ def test_the_recovery_graph_has_the_blockage_and_turns_at_its_ends(reported):
     peak = "SELECT round(value) FROM kpis WHERE name = 'peak_platform_load'"
     assert [(max(chart(reported, "minute by minute")["series"][0]["values"]),)] == published(reported, peak)
     crowding = chart(reported, "crowding over time: this plan")
+    by_rule = chart(reported, "crowding over time: controller's rule")
     assert crowding["rows"] == list("ABCD")
+    assert crowding["scale_to"] == by_rule["scale_to"] == max(map(max, crowding["values"] + by_rule["values"]))
     assert [(max(map(max, crowding["values"])),)] == published(reported, peak)
 
 

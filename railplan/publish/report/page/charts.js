@@ -87,7 +87,7 @@ function seriesTrace(plot, series) {
     return { ...shared, type: "bar", marker: { color, pattern } };
   }
   const marker = { color, symbol, size: series.mark === "points" ? 13 : 8 };
-  return { ...shared, mode: MODES[series.mark], line: { color, dash, width: 2 }, marker };
+  return { ...shared, mode: MODES[series.mark], line: { color, dash, width: 2 }, marker, connectgaps: series.joins_gaps };
 }
 
 function guides({ limit, span }) {
@@ -114,9 +114,9 @@ charts.plot = (plot) => {
     traces: plot.series.map((series) => seriesTrace(plot, series)),
     layout: {
       xaxis: axis(plot.x_title, named ? { ...slanted, range: [-0.6, plot.x.length - 0.4] } : {}),
-      yaxis: axis(plot.y_title),
+      yaxis: axis(plot.y_title, plot.y_range ? { range: plot.y_range } : {}),
       shapes: guides(plot),
-      showlegend: true,
+      showlegend: !plot.small || plot.series.length > 1,
     },
     ticks: xTicks && ((x, _, width) => ({ xaxis: xTicks(x, width) })),
   };
@@ -132,7 +132,7 @@ charts.matrix = (matrix) => {
     type: "heatmap",
     z: matrix.values,
     zmin: 0,
-    zmax: cells.reduce((most, { value }) => Math.max(most, value), matrix.limit ?? 1),
+    zmax: cells.reduce((most, { value }) => Math.max(most, value), Math.max(matrix.limit ?? 1, matrix.scale_to)),
     // A few cells are far above the rest, so most of the shades go to the low values.
     colorscale: [[0, "#f7fbff"], [matrix.limit ? 0.3 : 0.1, "#b5d4e9"], [matrix.limit ? 0.65 : 0.4, colour("proposed")],
       [1, "#06213d"]],

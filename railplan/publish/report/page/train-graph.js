@@ -102,9 +102,10 @@ function stationTicks(graph, range, height) {
 
 charts.trainGraph = (graph) => {
   const behind = { color: colour("today"), width: 1, dash: "3px,2px" };
+  const [before, after] = graph.names;
   const trains = graph.proposed.length
-    ? [pathsTrace(graph, graph.today, "Today", behind), ...frontTraces(graph, graph.proposed, "Proposed", ["proposed", "calm"])]
-    : frontTraces(graph, graph.today, "Today", ["ink", "proposed"]);
+    ? [pathsTrace(graph, graph.today, before, behind), ...frontTraces(graph, graph.proposed, after, ["proposed", "calm"])]
+    : frontTraces(graph, graph.today, before, ["ink", "proposed"]);
   const traces = [
     singleTrace(graph, true),
     singleTrace(graph, false),
@@ -121,11 +122,11 @@ charts.trainGraph = (graph) => {
 
   function follow(element, { customdata: train }) {
     if (typeof train !== "string") return;
-    const layers = [[graph.today, "today", "dash"], [graph.proposed, "proposed", "solid"], [graph.others, "shared", "solid"]];
+    const layers = [[graph.today, before, "dash"], [graph.proposed, after, "solid"], [graph.others, "shared", "solid"]];
     const followed = layers.map(([paths, name, dash]) => {
       const line = { color: colour("alert"), width: 3, dash };
       const trace = pathsTrace(graph, paths.filter(([one]) => one === train), name, line);
-      return { ...trace, name: `${label(train)}, ${name}`, hoverinfo: "skip" };
+      return { ...trace, name: `${label(train)}, ${name.toLowerCase()}`, hoverinfo: "skip" };
     });
     Plotly.react(element, [...traces, ...followed.filter((trace) => trace.x.length)], element.layout);
   }

@@ -109,6 +109,7 @@ def _station_crowding(published: Published, version: Version, rows: list[Row], d
     rows = [row for row in rows if first <= row["time_s"] <= last]
     stations, capacity = grouped(rows, "station"), disruption["platform_capacity"]
     closed = f"The disruption lasts from {_minute(disruption['start_s'])} to {_minute(disruption['end_s'])}."
+    shown = {prefix: loads for prefix, loads in _cases(rows).items() if prefix in ("", "rule_")}
     return [
         Matrix(
             title=f"Each station's crowding over time: {CASES[prefix].lower()}",
@@ -120,9 +121,9 @@ def _station_crowding(published: Published, version: Version, rows: list[Row], d
             unit="Passengers on the fuller platform",
             note=f"{closed} A cross marks more than the {capacity:,.0f} that a platform holds.",
             limit=capacity,
+            scale_to=max(map(max, shown.values())),
         )
-        for prefix in ("", "rule_")
-        if prefix in _cases(rows)
+        for prefix in shown
     ]
 
 
