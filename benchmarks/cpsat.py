@@ -1,18 +1,9 @@
-"""A plain CP-SAT model of ``timetable`` and ``sequence`` problems, as a peer for the benchmarks.
+"""A plain CP-SAT model of ``timetable`` and ``sequence`` problems, as a peer for the benchmarks."""
 
-python -m benchmarks.cpsat PROBLEM.json PLAN.json SECONDS [SEED]
-"""
-
-import json
 import math
-import sys
-import tempfile
 from itertools import combinations
-from pathlib import Path
 from typing import Any
 
-from benchmarks import harness
-from railplan.models import files
 from railplan.models.corridor import checker, ranges
 from railplan.models.corridor.prayers import prayer_rule
 from railplan.models.corridor.problem import CorridorPlan, CorridorProblem, TrainTimes
@@ -20,17 +11,6 @@ from railplan.models.corridor.signalling import separated
 
 WORKERS = 8
 """The fewest with which CP-SAT runs its whole portfolio, neighbourhood search included."""
-
-
-def solve_and_judge(problem: Path, time_limit: float, seed: int = 0) -> tuple[dict[str, Any], harness.Measured]:
-    """As ``harness.solve_and_judge``: in a process of its own, and judged by the referee."""
-    with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder) / "plan.json"
-        measured = harness.measure(sys.executable, "-m", __name__, problem, out, time_limit, seed)
-        plan = json.loads(out.read_bytes())
-        if plan["trains"]:
-            harness.measure(sys.executable, harness.reference_folder() / "referee.py", problem, out)
-    return plan, measured
 
 
 def solve(problem: CorridorProblem, time_limit: float, seed: int = 0) -> CorridorPlan:
@@ -163,8 +143,3 @@ class _Peer:
 
     def _span(self, start: Any, end: Any) -> Any:
         return self.model.new_interval_var(start, self.model.new_int_var(0, self.horizon, ""), end, "")
-
-
-if __name__ == "__main__":
-    source, target, seconds, *seed = sys.argv[1:]
-    files.write(solve(files.read_problem(source), float(seconds), *map(int, seed)), target)

@@ -9,7 +9,7 @@ from pathlib import Path
 import duckdb
 import numpy as np
 
-from benchmarks.harness import MAPPINGS, RAILPLAN, Measured, measure, print_table, reference_folder
+from benchmarks.harness import MAPPINGS, RAILPLAN, Measured, data_set, measure, print_table
 from railplan.demand.days import common_part
 from railplan.demand.routing import RoutingGraph
 from railplan.notation.names import name_key
@@ -59,7 +59,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         taps(Path(folder) / "taps", TAPS)
     with tempfile.TemporaryDirectory() as folder:
-        bengaluru(Path(folder), reference_folder() / "data" / "bengaluru")
+        bengaluru(Path(folder), data_set("bengaluru", TRUTH, "*.zip", "bengaluru_metro_network.csv"))
 
 
 def bengaluru(folder: Path, data: Path) -> None:

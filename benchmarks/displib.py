@@ -6,12 +6,10 @@ With ``--rows``, each run is added to the file as it ends, and a run that is the
 """
 
 import argparse
-import csv
 import gzip
 import json
 import re
 import sys
-import tempfile
 from collections.abc import Sequence
 from itertools import groupby
 from math import inf
@@ -19,7 +17,8 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-from benchmarks import harness
+from benchmarks import harness, judges
+from benchmarks.displib_records import BEST_2025, LATER
 
 LIMITS_S = (10, 60)
 PEER_SAMPLE = ("smi_headway_9", "nor1_critical_3", "nor1_full_3", "nor2_1", "nor3_1", "wab_small_1")
@@ -60,20 +59,17 @@ class Runs:
 
 
 def solve_and_judge(name: str, method: str, limit_s: int) -> Run:
-    """The objective is the referee's. A solution that it rejects stops the benchmark."""
-    packed = _folder() / f"{name}.json.gz"
-    with tempfile.TemporaryDirectory() as folder:
-        problem, out = Path(folder) / "problem.json", Path(folder) / "solution.json"
-        problem.write_bytes(gzip.decompress(packed.read_bytes()))
-        command = [harness.RAILPLAN, "solve", packed, "--out", out, "--method", method, "--time-limit", limit_s]
+    given = _file(name)
+    with harness.scratch() as folder:
+        problem, out = folder / "problem.json", folder / "solution.json"
+        problem.write_bytes(gzip.decompress(given.read_bytes()) if given.suffix == ".gz" else given.read_bytes())
+        command = [harness.RAILPLAN, "solve", given, "--out", out, "--method", method, "--time-limit", limit_s]
         if method == "cp-sat":
-            command = [sys.executable, "-m", "benchmarks.displib_cpsat", packed, out, limit_s]
-        measured, objective = harness.measure(*command, allow=(0, 1)), None
-        if "objective_value" in json.loads(out.read_bytes()):
-            verdict = harness.measure(sys.executable, harness.reference_folder() / "displib_referee.py", problem, out)
-            objective = int(verdict.output.split()[1].rstrip(","))
+            command = [sys.executable, "-m", "benchmarks.displib_cpsat", given, out, limit_s]
+        measured = harness.measure(*command, allow=(0, 1))
+        plan = judges.judged(problem, out)
     said = re.search(r"bound ([\d,.]*\d)", measured.output)
-    bound = float(said[1].replace(",", "")) if said else None
+    objective, bound = round(plan.objective) if plan.found else None, float(said[1].replace(",", "")) if said else None
     return Run(name, method, limit_s, objective, bound, measured.wall_s, measured.peak_mb)
 
 
@@ -85,7 +81,7 @@ def main(
     families = [(family, list(members)) for family, members in groupby(instances, key=lambda one: one.family)]
     harness.print_table(
         "The first valid plan. Times are of the whole command.",
-        ["Family", "Instances", "Accepted by the referee", "Slowest s"],
+        ["Family", "Instances", "With a valid plan", "Slowest s"],
         (_first_row(family, [runs.of(one, "first-found", 60) for one in members]) for family, members in families),
     )
     for limit_s in limits_s:
@@ -112,20 +108,26 @@ def main(
         )
 
 
-def _folder() -> Path:
-    return harness.reference_folder() / "data" / "displib"
+def _file(name: str) -> Path:
+    """As the library publishes it, or gzipped."""
+    return min(harness.data_set("displib", f"{name}.json*").glob(f"{name}.json*"))
 
 
 def _instances(only: Sequence[str]) -> list[Instance]:
-    with (_folder() / "best-known.csv").open() as file:
-        every = [
-            Instance(row["instance"], row["family"], int(row["best_2025"]), int(row["best_known"]))
-            for row in csv.DictReader(file)
-        ]
+    """Those that were asked for, less any whose file is missing."""
+    every = [
+        Instance(f"{family}_{number}", family, value, LATER.get(family, {}).get(number, value))
+        for family, values in BEST_2025.items()
+        for number, value in values.items()
+    ]
     chosen = {word: [one for one in every if f"{one.name}_".startswith(f"{word}_")] for word in only}
     if unknown := [word for word, found in chosen.items() if not found]:
         sys.exit(f"No family or instance is called {', '.join(unknown)}")
-    return [one for one in every if not only or any(one in found for found in chosen.values())]
+    wanted = [one for one in every if not only or any(one in found for found in chosen.values())]
+    folder = harness.data_set("displib", "*.json*")
+    if missing := [one.name for one in wanted if not any(folder.glob(f"{one.name}.json*"))]:
+        print(f"\nSkipped, as {folder} lacks their files: {', '.join(missing)}")
+    return [one for one in wanted if one.name not in missing]
 
 
 def _first_row(family: str, runs: list[Run]) -> list[object]:
@@ -168,6 +170,7 @@ if __name__ == "__main__":
     parser.add_argument("--no-peer", dest="peer", action="store_false")
     parser.add_argument("--rows", type=Path, metavar="FILE")
     try:
-        main(**vars(parser.parse_args()))
+        with judges.named():
+            main(**vars(parser.parse_args()))
     except harness.Skipped as reason:
         sys.exit(f"Skipped: {reason}")

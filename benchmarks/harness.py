@@ -1,18 +1,32 @@
-"""Measuring a command, judging a plan, and printing a table."""
+"""Finding a data set, measuring a command, and printing a table."""
 
-import csv
 import json
 import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 RAILPLAN = Path(sys.executable).with_name("railplan")
 MAPPINGS = Path(__file__).parent.parent / "docs" / "mappings"
 _STOPWATCH = Path(__file__).with_name("stopwatch.py")
+
+T = TypeVar("T")
+
+
+class Size(StrEnum):
+    """How much a benchmark runs. The manual's tables are of the usual size."""
+
+    TINY = "tiny"
+    USUAL = "usual"
+    FULL = "full"
+
+    def pick(self, tiny: T, usual: T, full: T | None = None) -> T:
+        return tiny if self is Size.TINY else usual if self is Size.USUAL or full is None else full
 
 
 class Skipped(Exception):
@@ -26,21 +40,28 @@ class Measured(NamedTuple):
     output: str
 
 
-def reference_folder() -> Path:
-    """Operators' files, problem cases and the referee, none of which can be kept in this repository."""
+def reference_folder() -> Path | None:
+    """Where the public data sets and any outside referees are. None of them is kept in this repository."""
     folder = os.environ.get("RAILPLAN_REFERENCE")
-    if not folder or not Path(folder).is_dir():
-        raise Skipped("RAILPLAN_REFERENCE does not name the folder of reference data")
-    return Path(folder).resolve()
+    return Path(folder).resolve() if folder else None
 
 
-def case(name: str) -> Path:
-    return reference_folder() / "cases" / f"{name}.json"
+def data_set(name: str, *patterns: str) -> Path:
+    """The folder of a public data set. The benchmark is skipped unless each pattern finds a file in it."""
+    root = reference_folder()
+    if root is None:
+        lack = "RAILPLAN_REFERENCE is not set"
+    elif missing := [one for one in patterns or ["*"] if not any((root / "data" / name).glob(one))]:
+        lack = f"{root / 'data' / name} has no {', '.join(missing)}"
+    else:
+        return root / "data" / name
+    raise Skipped(f"the data set {name} is missing, as {lack}. See docs/benchmarks.md#public-data-sets")
 
 
-def best_known(name: str) -> float:
-    with (reference_folder() / "cases" / "best-known.csv").open() as file:
-        return next(float(row["best_known"]) for row in csv.DictReader(file) if row["case"] == name)
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
 
 
 def measure(*command: object, allow: Sequence[int] = (0,)) -> Measured:
@@ -51,26 +72,6 @@ def measure(*command: object, allow: Sequence[int] = (0,)) -> Measured:
     if status not in allow:
         raise RuntimeError(f"{' '.join(words)} ended with status {status}:\n{done.stderr}")
     return Measured(*figures, done.stderr)
-
-
-def solve_and_judge(problem: Path, *options: object, referee: bool = True) -> tuple[dict[str, Any], Measured]:
-    """Run ``railplan solve``. A plan that the independent referee rejects stops the benchmark."""
-    with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder) / "plan.json"
-        measured = measure(RAILPLAN, "solve", problem, "--out", out, *options, allow=(0, 1))
-        if not out.is_file():
-            raise RuntimeError(measured.output)
-        plan = json.loads(out.read_bytes())
-        if referee and plan["status"] in ("optimal", "feasible"):
-            measure(sys.executable, reference_folder() / "referee.py", problem, out)
-    return plan, measured
-
-
-def solve_file(problem: Any, *options: object, referee: bool = True) -> tuple[dict[str, Any], Measured]:
-    """``solve_and_judge`` for a problem that is in memory."""
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "problem.json").write_text(problem.model_dump_json())
-        return solve_and_judge(path, *options, referee=referee)
 
 
 def usage(measured: Measured) -> list[str]:

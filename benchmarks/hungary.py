@@ -7,7 +7,7 @@ from pathlib import Path
 
 import duckdb
 
-from benchmarks.harness import print_table, reference_folder
+from benchmarks.harness import data_set, print_table
 from benchmarks.projects import cost, planned
 
 _LOGGED_ROUTES = """
@@ -55,9 +55,13 @@ _JOINT_PLANS = """
 """
 
 
+def log_and_mapping() -> tuple[Path, str]:
+    folder = data_set("hungary", "mav.parquet", "mapping.toml")
+    return folder / "mav.parquet", (folder / "mapping.toml").read_text(encoding="utf-8")
+
+
 def main() -> None:
-    folder = reference_folder() / "data" / "hungary"
-    log, mapping = folder / "mav.parquet", (folder / "mapping.toml").read_text(encoding="utf-8")
+    log, mapping = log_and_mapping()
     with planned({"running_times": [log]}, mapping) as (database, run):
         print_table(
             "The whole network", ["Measure", "Value"], [*findings(database, log), ("`railplan run`", cost(run))]

@@ -1,9 +1,6 @@
 """The network that is inferred from real files, beside what their own km, track counts and referee say."""
 
-import csv
-import shutil
 import sys
-import tempfile
 from collections import Counter
 from itertools import pairwise
 from pathlib import Path
@@ -11,7 +8,11 @@ from typing import Any
 
 import duckdb
 
-from benchmarks.harness import Measured, measure, print_table, reference_folder
+from benchmarks import judges
+from benchmarks.harness import Measured, Size, Skipped, measure, print_table, scratch
+from benchmarks.hungary import log_and_mapping
+from benchmarks.lines import SINTEF_LINES, sintef_line
+from benchmarks.projects import project_of
 from railplan.project import Project
 from railplan.warehouse.workspace import Workspace
 
@@ -38,20 +39,6 @@ _ROUTES = (
 )
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        _single_track(Path(folder))
-        _hungary(Path(folder))
-
-
-def _project(root: Path, files: dict[str, Path], settings: str = "") -> Path:
-    for folder, file in files.items():
-        (root / "data" / folder).mkdir(parents=True)
-        shutil.copyfile(file, root / "data" / folder / file.name)
-    (root / "railplan.toml").write_text(settings, encoding="utf-8")
-    return root
-
-
 def _build(root: Path, table: str) -> Measured:
     return measure(sys.executable, "-c", _BUILD, root, table)
 
@@ -61,20 +48,29 @@ def _rows(root: Path, table: str, query: str) -> list[Any]:
         return work.db.sql(query).fetchall()
 
 
-def _single_track(folder: Path) -> None:
-    lines, rows = reference_folder() / "data" / "single-track", []
-    for name in ("a", "a-with-conflicts", "b"):
-        files = {kind: lines / name / f"{kind}.csv" for kind in ("network", "timetable")}
-        _build(root := _project(folder / name, files), "timetable_conflicts")
-        query = "SELECT concat(kind, ': ', other_train, ' and ', train, ' on ', place) FROM timetable_conflicts"
-        ours = {text for (text,) in _rows(root, "timetable_conflicts", query)}
-        judged = measure(sys.executable, reference_folder() / "track_referee.py", *files.values(), allow=(0, 1))
+def conflicts(_: Size) -> None:
+    lines, rows = [sintef_line(name) for name in SINTEF_LINES], []
+    if (referee := judges.referee("track")) is None:
+        raise Skipped("only the outside track_referee.py can confirm the conflicts, and RAILPLAN_REFERENCE has none")
+    for line in lines:
+        with scratch() as root:
+            _build(project_of(root, {"network": [line.network], "timetable": [line.timetable]}), "timetable_conflicts")
+            query = "SELECT concat(kind, ': ', other_train, ' and ', train, ' on ', place) FROM timetable_conflicts"
+            ours = {text for (text,) in _rows(root, "timetable_conflicts", query)}
+        judged = measure(sys.executable, referee, line.network, line.timetable, allow=(0, 1))
         theirs = set(judged.output.splitlines()[1:])
-        rows.append((name, len(ours), len(theirs), "yes" if ours == theirs else "no"))
+        rows.append((line.name, len(ours), len(theirs), "yes" if ours == theirs else "no"))
     print_table("Today's conflicts", ["Timetable", "Listed", "The referee's", "The same trains and places"], rows)
-    _build(root := _project(folder / "log", {"running_times": lines / "a" / "generated-log.csv.gz"}), "sections")
-    with (lines / "a" / "network.csv").open(encoding="utf-8") as file:
-        given = list(csv.DictReader(file))
+
+
+def tracks(_: Size) -> None:
+    line = sintef_line("a")
+    with scratch() as root:
+        _build(project_of(root, {"running_times": [line.log]}), "sections")
+        _compare_tracks(root, line.stations())
+
+
+def _compare_tracks(root: Path, given: list[dict[str, str]]) -> None:
     sections = {
         frozenset(row[:2]): row[2]
         for row in _rows(root, "sections", "SELECT from_station, to_station, tracks FROM sections")
@@ -94,15 +90,17 @@ def _single_track(folder: Path) -> None:
     print_table("Line a from its log, against its network file", ["", "As many tracks", "Fewer (safe)", "More"], counts)
 
 
-def _hungary(folder: Path) -> None:
-    source, rows = reference_folder() / "data" / "hungary", []
-    log = str(source / "mav.parquet")
-    for count in (1, 2):
+def hungary(size: Size) -> None:
+    with scratch() as folder:
+        _hungary(folder, *log_and_mapping(), size.pick([1], [1, 2]))
+
+
+def _hungary(folder: Path, source: Path, mapping: str, counts: list[int]) -> None:
+    log, rows = str(source), []
+    for count in counts:
         copies = folder / f"copies-{count}.parquet"
         duckdb.sql(_COPIES, params={"file": log, "count": count}).write_parquet(str(copies))
-        root = _project(
-            folder / f"hungary-{count}", {"running_times": copies}, (source / "mapping.toml").read_text("utf-8")
-        )
+        root = project_of(folder / f"hungary-{count}", {"running_times": [copies]}, mapping)
         _build(root, "logged_stops")
         run = _build(root, "scheduled_stops")
         [(lines,)] = _rows(root, "scheduled_stops", "SELECT count(DISTINCT line) FROM scheduled_stops")
@@ -130,3 +128,6 @@ def _verdict(way: tuple[str, ...], km: dict[frozenset[str], float]) -> str:
     if min(whole, *parts) < 0:
         return "No km to check"
     return "As long as the train's own" if abs(sum(parts) - whole) <= 2 + 0.03 * whole else "Of another length"
+
+
+PARTS = (conflicts, tracks, hungary)

@@ -1,13 +1,10 @@
-"""The network solver beside HiGHS, and its cost as trains are added. All problems are generated.
+"""The network solver beside HiGHS, and its cost as trains are added. All problems are generated."""
 
-``python -m benchmarks.network PART`` runs one of ``highs``, ``grid`` and ``scaling``.
-"""
-
-import sys
 import time
 
 from benchmarks.extensive import extensive_optimum
-from benchmarks.harness import print_table, solve_file, usage
+from benchmarks.harness import Size, print_table, usage
+from benchmarks.solving import solved
 from railplan.models import registry
 from railplan.models.network.checker import objective
 from railplan.models.network.events import Events
@@ -17,37 +14,35 @@ from railplan.models.network.replay import Days, replay
 from railplan.models.network.rules import Rules
 from railplan.models.solving.settings import SolveSettings
 
-TRAINS, STATIONS, DAYS, STEP_S = 42, 31, 60, 30
+STEP_S = 30
+_TINY, _REAL = (6, 6, 4), (42, 31, 60)
+"""Trains and stations of a line, and scenarios."""
 
 
-def main() -> None:
-    for part in PARTS.values():
-        part()
-
-
-def highs() -> None:
+def highs(size: Size) -> None:
     compile_kernels()
-    problem = two_way_line(1, TRAINS, STATIONS, DAYS)
-    plan, ours = solve_file(problem, referee=False)
+    trains, stations, days = size.pick(_TINY, _REAL)
+    problem = two_way_line(1, trains, stations, days)
+    plan, ours = solved(problem)
     rules = Rules(events := Events(problem))
     network, started = rules.network(rules.choices_of(problem.reference)), time.process_time()
     optimum = extensive_optimum(events, network, events.in_planned_order(events.today))
     peer_s = time.process_time() - started
-    quality = [f"{objective(problem, problem.reference):.1f}", f"{plan['objective']:.1f}", f"{optimum:.1f}"]
+    quality = [f"{objective(problem, problem.reference):.1f}", f"{plan.objective:.1f}", f"{optimum:.1f}"]
     speed = [f"{ours.cpu_s:.1f} s", f"{peer_s:.1f} s", f"{peer_s / ours.cpu_s:.0f}"]
     print_table(
-        f"A two-way line of {TRAINS} trains, {STATIONS} stations and {DAYS} scenarios: the whole `railplan solve` "
+        f"A two-way line of {trains} trains, {stations} stations and {days} scenarios: the whole `railplan solve` "
         "command, and HiGHS on the extensive form for the same order, in CPU time",
         ["Reference", "Plan", "HiGHS's optimum", "Above it", "Time", "HiGHS", "Times faster"],
-        [[*quality, f"{plan['objective'] / optimum - 1:.4%}", *speed]],
+        [[*quality, f"{plan.objective / optimum - 1:.4%}", *speed]],
     )
 
 
-def grid() -> None:
+def grid(size: Size) -> None:
     print_table(
         f"Two-way lines of 10 trains, 10 stations and 12 scenarios on a grid of {STEP_S} s, beside HiGHS's MILP",
         ["Seed", "Reference", "Plan", "HiGHS's optimum", "Above it"],
-        (grid_row(seed) for seed in range(1, 4)),
+        (grid_row(seed) for seed in size.pick([1], [1, 2, 3])),
     )
 
 
@@ -58,13 +53,14 @@ def grid_row(seed: int) -> list[object]:
     return [seed, *figures, f"{abs(ours / best - 1):.4%}"]
 
 
-def scaling() -> None:
+def scaling(size: Size) -> None:
     compile_kernels()
+    trains, stations, days = size.pick(_TINY, _REAL)
     print_table(
-        f"Networks of branching lines with {DAYS} scenarios, on a grid of {STEP_S} s: solving and checking, the whole "
+        f"Networks of branching lines with {days} scenarios, on a grid of {STEP_S} s: solving and checking, the whole "
         "`railplan solve` command, and the replay",
         ["Trains", "Events", "Less delay", "Solving, CPU", "Command", "Memory", "Replay of all scenarios, CPU"],
-        (scaling_row(branching_network(1, lines, TRAINS, STATIONS, DAYS, time_step=STEP_S)) for lines in (1, 10, 27)),
+        (scaling_row(branching_network(1, lines, trains, stations, days, time_step=STEP_S)) for lines in (1, 10, 27)),
     )
 
 
@@ -75,7 +71,7 @@ def scaling_row(problem: NetworkProblem) -> list[object]:
     replay_scenarios(problem)
     replay_s, gain = time.process_time() - solved, 1 - plan.objective / objective(problem, problem.reference)
     size = len(problem.trains), f"{Events(problem).midnight:,}"
-    command = usage(solve_file(problem, referee=False)[1])
+    command = usage(solved(problem).measured)
     return [*size, f"{gain:.1%}", f"{solved - started:.1f} s", *command, f"{replay_s:.1f} s"]
 
 
@@ -89,10 +85,4 @@ def compile_kernels() -> None:
     replay_scenarios(problem)
 
 
-PARTS = {part.__name__: part for part in (highs, grid, scaling)}
-
-if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(PARTS):
-        sys.exit(f"No part is called {', '.join(unknown)}: choose from {', '.join(PARTS)}")
-    for name in sys.argv[1:] or PARTS:
-        PARTS[name]()
+PARTS = (highs, grid, scaling)

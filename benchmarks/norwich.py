@@ -7,7 +7,7 @@ import duckdb
 import numpy as np
 
 from benchmarks import plain_replay
-from benchmarks.harness import MAPPINGS, print_table, reference_folder
+from benchmarks.harness import MAPPINGS, data_set, print_table
 from benchmarks.projects import cost, planned, stated_gain_pct
 from railplan.models.network import checker
 from railplan.models.network.problem import NetworkProblem
@@ -15,6 +15,7 @@ from railplan.planning.drafts.matching import completed
 from railplan.project import Project
 from railplan.warehouse.versions import published_folder, read_problem_and_plan
 
+LOGS = "*.csv*"
 _STEP_S, _MAX_SHIFT_S = 30, 180
 _ROWS = """
     SELECT
@@ -40,8 +41,8 @@ _TIMES = """
 
 
 def main() -> None:
-    logs, mapping = reference_folder() / "data" / "norwich-london", (MAPPINGS / "norwich.toml").read_text("utf-8")
-    with planned({"running_times": sorted(logs.iterdir())}, mapping) as (database, run):
+    logs, mapping = data_set("norwich-london", LOGS), (MAPPINGS / "norwich.toml").read_text("utf-8")
+    with planned({"running_times": sorted(logs.glob(LOGS))}, mapping) as (database, run):
         header = ["Direction", "Days", "Unseen days", "Weighted delay: today / mean-value / robust (s)"]
         header += ["Gain (95% interval)", "At destinations (s)", "Passengers arrive", "Better than today"]
         print_table(

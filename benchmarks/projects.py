@@ -1,14 +1,13 @@
-"""Running a project made of reference files, and reading the robust timetable that it publishes."""
+"""Running a project made of given files, and reading the robust timetable that it publishes."""
 
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
 
-from benchmarks.harness import RAILPLAN, Measured, measure
+from benchmarks.harness import RAILPLAN, Measured, measure, scratch
 
 _VIEWS = """
     CREATE TEMP VIEW plans AS
@@ -21,21 +20,26 @@ _VIEWS = """
 """
 
 
+def project_of(root: Path, files: Mapping[str, Iterable[Path]], settings: str = "") -> Path:
+    """A project with copies of those files or folders, by their folder under ``data/``."""
+    for name, paths in files.items():
+        (root / "data" / name).mkdir(parents=True)
+        for path in paths:
+            (shutil.copytree if path.is_dir() else shutil.copyfile)(path, root / "data" / name / path.name)
+    (root / "railplan.toml").write_text(settings + "\n", encoding="utf-8")
+    return root
+
+
 @contextmanager
 def planned(
     files: Mapping[str, Iterable[Path]], settings: str = ""
 ) -> Iterator[tuple[duckdb.DuckDBPyConnection, Measured]]:
-    """``railplan run`` on those files, by their folder under ``data/``.
+    """``railplan run`` on a project of those files.
 
     The database also has ``plans``, the rows of the latest timetables, and ``corridors``, the robust versions' KPIs.
     """
-    with tempfile.TemporaryDirectory() as folder:
-        root = Path(folder)
-        for name, paths in files.items():
-            (root / "data" / name).mkdir(parents=True)
-            for path in paths:
-                shutil.copyfile(path, root / "data" / name / path.name)
-        (root / "railplan.toml").write_text(settings + "\n", encoding="utf-8")
+    with scratch() as root:
+        project_of(root, files, settings)
         run = measure(RAILPLAN, "run", root)
         with duckdb.connect(root / "output" / "railplan.duckdb", read_only=True) as database:
             database.execute(_VIEWS)

@@ -5,9 +5,7 @@ If ``RAILPLAN_BASELINE`` names a checkout of another release, it and this one al
 
 import datetime as dt
 import os
-import shutil
 import sys
-import tempfile
 from pathlib import Path
 from statistics import median
 
@@ -16,7 +14,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import xlsxwriter
 
-from benchmarks.harness import MAPPINGS, RAILPLAN, Measured, measure, print_table, reference_folder
+from benchmarks.harness import MAPPINGS, RAILPLAN, Measured, Size, Skipped, data_set, measure, print_table, scratch
+from benchmarks.hungary import log_and_mapping
+from benchmarks.norwich import LOGS
+from benchmarks.projects import project_of
 from railplan.project.scaffold import create_project
 
 _TAPS = """
@@ -46,51 +47,60 @@ _INGEST = _TIMED.format(
 _NEW_YEAR = dt.date(2025, 1, 1)
 
 
-def main(scale: float = 1) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        taps = [_taps(Path(folder) / f"taps-{rows}", int(rows * scale)) for rows in (1_000_000, 10_000_000)]
-        print_table("Taps from CSV to typed rows", ("rows", "railplan s", "bare DuckDB s", "ratio", "peak MB"), taps)
-        trains = max(int(70 * scale), 1)
-        logs = [_year(Path(folder) / f"log-{days}", days, trains) for days in (365, 1)]
-        header = ("files", "rows", "first s", "unchanged s", "one more day s", "share of first", "peak MB")
-        print_table("A year of running logs, from CSV to runs", header, logs)
-        refusals(Path(folder))
-        if baseline := os.environ.get("RAILPLAN_BASELINE"):
-            beside_baseline(Path(folder), Path(baseline).resolve())
+def taps(size: Size) -> None:
+    with scratch() as folder:
+        rows = (_taps(folder / f"taps-{count}", count) for count in size.pick([1000], [1_000_000, 10_000_000]))
+        print_table("Taps from CSV to typed rows", ("rows", "railplan s", "bare DuckDB s", "ratio", "peak MB"), rows)
 
 
-def beside_baseline(folder: Path, baseline: Path, repeats: int = 3) -> None:
+def year(size: Size) -> None:
+    header = ("files", "rows", "first s", "unchanged s", "one more day s", "share of first", "peak MB")
+    with scratch() as folder:
+        rows = (_year(folder / f"log-{days}", days, size.pick(1, 70)) for days in size.pick([365], [365, 1]))
+        print_table("A year of running logs, from CSV to runs", header, rows)
+
+
+def norwich(size: Size) -> None:
+    logs, old_mapping = sorted(data_set("norwich-london", LOGS).glob(LOGS)), next(_baseline().rglob("norwich.toml"))
+    mappings = (path.read_text(encoding="utf-8") for path in (MAPPINGS / "norwich.toml", old_mapping))
+    _beside_baseline("Norwich", logs, *mappings, size.pick(1, 3))
+
+
+def hungary(size: Size) -> None:
+    log, mapping = log_and_mapping()
+    _beside_baseline("Hungary", [log], "", mapping, size.pick(1, 3))
+
+
+def _baseline() -> Path:
+    if not (checkout := os.environ.get("RAILPLAN_BASELINE")):
+        raise Skipped("RAILPLAN_BASELINE does not name a checkout of another release")
+    return Path(checkout).resolve()
+
+
+def _beside_baseline(name: str, logs: list[Path], settings: str, old_settings: str, repeats: int) -> None:
     """This release finds the columns itself. The other is given a mapping."""
-    data, rows = reference_folder() / "data", []
-    norwich, hungary = data / "norwich-london", data / "hungary"
-    logs = {
-        "Norwich": (norwich, "*.csv.gz", MAPPINGS / "norwich.toml", next(baseline.rglob("norwich.toml"))),
-        "Hungary": (hungary, "*.parquet", None, hungary / "mapping.toml"),
-    }
-    for name, (source, pattern, *settings) in logs.items():
-        runs: dict[Path, list[Measured]] = {MAPPINGS.parent.parent: [], baseline: []}
-        for _ in range(repeats):
-            for (checkout, own), toml in zip(runs.items(), settings, strict=True):
-                create_project(root := folder / name, toml.read_text(encoding="utf-8") if toml else "\n")
-                for file in source.glob(pattern):
-                    shutil.copy(file, root / "data" / "running_times")
-                own.append(measure("env", f"PYTHONPATH={checkout}", sys.executable, "-P", "-c", _INGEST, root))
-                shutil.rmtree(root)
-        medians = ([median(run[n] for run in own) for own in runs.values()] for n in range(3))
-        rows.append(
-            (
-                name,
-                *(
-                    f"{ours:.{digits}f} / {other:.{digits}f}"
-                    for (ours, other), digits in zip(medians, (2, 2, 0), strict=True)
-                ),
-            )
-        )
-    title = f"Operators' logs, from files to runs: now / baseline, with start-up, the median of {repeats}"
-    print_table(title, ("log", "wall s", "CPU s", "peak MB"), rows)
+
+    def read(checkout: Path, toml: str) -> Measured:
+        with scratch() as root:
+            project_of(root, {"running_times": logs}, toml)
+            return measure("env", f"PYTHONPATH={checkout}", sys.executable, "-P", "-c", _INGEST, root)
+
+    releases = (MAPPINGS.parents[1], settings), (_baseline(), old_settings)
+    rounds = [[read(*release) for release in releases] for _ in range(repeats)]
+    figures = [
+        " / ".join(f"{median(getattr(run, field) for run in own):.{digits}f}" for own in zip(*rounds, strict=True))
+        for field, digits in (("wall_s", 2), ("cpu_s", 2), ("peak_mb", 0))
+    ]
+    title = f"From files to runs: now / baseline, with start-up, the median of {repeats}"
+    print_table(title, ("log", "wall s", "CPU s", "peak MB"), [(name, *figures)])
 
 
-def refusals(folder: Path) -> None:
+def refusals(_: Size) -> None:
+    with scratch() as folder:
+        _refusals(folder)
+
+
+def _refusals(folder: Path) -> None:
     """Small files that stand for vast tables, beside an ordinary small file."""
     header = ["line", "station"]
     (folder / "two rows.csv").write_text("line,station\nRed,Ash\n")
@@ -135,3 +145,6 @@ def _year(root: Path, days_a_file: int, trains: int) -> tuple[object, ...]:
     added_s, _ = _timed(_INGEST, root)
     seconds = (f"{one:.2f}" for one in (first_s, unchanged_s, added_s))
     return 365 // days_a_file, f"{365 * trains * 30:,}", *seconds, f"{added_s / first_s:.1%}", f"{peak_mb:.0f}"
+
+
+PARTS = (taps, year, refusals, norwich, hungary)

@@ -1,31 +1,29 @@
-"""Recovery on Tehran Line 4 with generated demand, beside the controller's rule and the MILP; and on real feeds.
-
-``python -m benchmarks.recovery PART ...`` runs some of the parts: blockages, command, feeds and small.
-"""
+"""Recovery on Tehran Line 4 with generated demand, beside the controller's rule and the MILP; and on real feeds."""
 
 import runpy
-import shutil
-import sys
-import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import mean
-from typing import Any
 
 from assets.recovery import RECOVERY_TABLES
 from assets.steps import run_steps
-from benchmarks.harness import MAPPINGS, RAILPLAN, Skipped, measure, print_table, reference_folder, solve_and_judge
+from benchmarks import judges
+from benchmarks.harness import MAPPINGS, RAILPLAN, Measured, Size, data_set, measure, print_table, scratch, usage
+from benchmarks.projects import project_of
+from benchmarks.solving import solved
 from pipelines.recovery import requested
 from railplan.demo import write_demo
 from railplan.demo.metro import LINE
+from railplan.models.files import read_problem
 from railplan.models.recovery.actions import actions
+from railplan.models.recovery.checker import check
 from railplan.models.recovery.checker_passengers import simulate
 from railplan.models.recovery.instances import random_case
 from railplan.models.recovery.measures import disturbance
-from railplan.models.recovery.problem import RecoveryProblem, Working
+from railplan.models.recovery.problem import RecoveryPlan, RecoveryProblem, Working
 from railplan.models.recovery.rule import controllers_rule
-from railplan.models.registry import solve
+from railplan.models.registry import AnyProblem, solve
 from railplan.models.solving.settings import SolveSettings
 from railplan.planning.recovery.lateness import attainable
 from railplan.planning.recovery.line import load_line
@@ -46,19 +44,11 @@ DISRUPTIONS = (
     {"kind": "delay", "train": "E060", "start": "11:05", "end": "11:20"},
     {"kind": "failure", "train": "W049", "start": "10:00", "end": "10:20"},
 )
-FEEDS = {
-    "caltrain": (
-        {"caltrain-gtfs": "timetable"},
-        {"from_station": "Palo Alto", "to_station": "Menlo Park", "start": "08:00", "end": "08:30"},
-        {"from_station": "Millbrae", "to_station": "San Bruno", "start": "17:10", "end": "17:40"},
-    ),
-    "tehran": (
-        {"tehran-metro/train_timetable_4.xls": "timetable", "tehran-metro/stations.json": "network"},
-        PUBLISHED,
-    ),
-}
-"""By the name of its mapping: each reference file's folder under ``data/``, and blockages."""
-SMALL_CASES = 14
+_CALTRAIN_BLOCKAGES = (
+    {"from_station": "Palo Alto", "to_station": "Menlo Park", "start": "08:00", "end": "08:30"},
+    {"from_station": "Millbrae", "to_station": "San Bruno", "start": "17:10", "end": "17:40"},
+)
+_DEMO_PARTS = ("metro", "gates", "disruption")
 _PROOF_LIMIT_S = 12
 _HEADER = (
     *("Disruption", "Added hours, rule", "Plan", "Saved", "Saved with no extra train", "Peak, rule", "Plan"),
@@ -66,41 +56,29 @@ _HEADER = (
 )
 
 
-def main(parts: tuple[str, ...] = ("blockages", "command", "feeds", "small")) -> None:
-    solve(random_case(0), SolveSettings(effort=0.1))  # Compiles the kernels.
-    for part in parts:
-        with tempfile.TemporaryDirectory() as folder:
-            try:
-                {"blockages": _blockages, "command": _command, "feeds": _feeds, "small": _small}[part](
-                    Path(folder) / part
-                )
-            except Skipped as reason:
-                print(f"Skipped {part}: {reason}")
-
-
-def _blockages(root: Path) -> None:
-    judge = runpy.run_path(str(reference_folder() / "recovery_referee.py"))["judge"]
-    write_demo(root, ["metro", "gates", "disruption"])
-    run_steps(project := Project.open(root), RECOVERY_TABLES)
+def blockages(size: Size) -> None:
     savings: list[tuple[float, float]] = []
-    print_table(
-        "Against the controller's rule", _HEADER, (beside_the_rule(project, one, judge, savings) for one in DISRUPTIONS)
-    )
+    with scratch() as root:
+        write_demo(root, _DEMO_PARTS)
+        run_steps(project := Project.open(root), RECOVERY_TABLES)
+        solver = size.pick(SolveSettings(effort=0.1), project.settings.recovery.solver(EFFORT_S))
+        rows = (_beside_the_rule(project, one, solver, savings) for one in size.pick(DISRUPTIONS[2:3], DISRUPTIONS))
+        print_table("Against the controller's rule", _HEADER, rows)
     with_extras, without = map(mean, zip(*savings, strict=True))
     print(f"\nMean saving: {with_extras:.1%}, and {without:.1%} with no extra train")
 
 
-def beside_the_rule(
-    project: Project, disruption: dict[str, str], judge: Callable[..., Any], savings: list[tuple[float, float]]
+def _beside_the_rule(
+    project: Project, disruption: dict[str, str], solver: SolveSettings, savings: list[tuple[float, float]]
 ) -> list[object]:
-    """The referee gives the hours and the peaks. The saving with no extra train is by railplan's own simulation."""
-    asked, solver = requested(line=LINE, **disruption), project.settings.recovery.solver(EFFORT_S)
+    """The saving with no extra train is always by railplan's own simulation."""
+    asked = requested(line=LINE, **disruption)
     with Workspace(project, RECOVERY_TABLES) as work:
         problem = attainable(work, load_line(work, LINE, None), asked, solver).problem
     rule, runs = controllers_rule(problem), solve(problem, solver).runs
     assert rule is not None
     (usual, _), (by_rule, rule_peak), (planned, peak) = (
-        _refereed(judge, problem, one, valid)
+        _judged(problem, one, valid)
         for one, valid in ((problem.as_planned(), False), (rule.runs, rule.keeps_limits), (runs, True))
     )
     no_extras = problem.model_copy(update={"weights": problem.weights.model_copy(update={"extra_train": 1e6})})
@@ -116,63 +94,78 @@ def beside_the_rule(
     ]
 
 
-def _refereed(
-    judge: Callable[..., Any], problem: RecoveryProblem, runs: tuple[Working, ...], valid: bool
-) -> tuple[int, int]:
-    """Passengers' total time, and the peak. Runs that should be valid and are not stop the benchmark."""
+def _judged(problem: RecoveryProblem, runs: tuple[Working, ...], valid: bool) -> tuple[float, int]:
+    """Passengers' total time, and the peak: the outside referee's if there is one, or else the checker's.
+
+    Runs that should be valid and are not stop the benchmark.
+    """
+    if valid:
+        judges.accept(judges.CHECKER, check(problem, RecoveryPlan(status="feasible", runs=runs)).faults)
+    if (referee := judges.referee("recovery")) is None:
+        journeys = simulate(problem, runs)
+        return journeys.total_s, round(journeys.peak_platform_load)
+    judge = runpy.run_path(str(referee))["judge"]
     figures, faults = judge(problem.model_dump(), {"runs": [run.model_dump() for run in runs]})
-    if valid and faults:
-        raise RuntimeError(f"The referee rejects a plan for the line {problem.disruption}: {faults[:5]}")
+    judges.accept(referee.name, faults if valid else [])
     return figures["wait_s"] + figures["ride_s"], figures["peak_platform_load"]
 
 
-def _recover(root: Path, disruption: dict[str, str]) -> Any:
+def _recover(root: Path, disruption: dict[str, str]) -> Measured:
     options = [word for name, value in disruption.items() for word in (f"--{name.removesuffix('_station')}", value)]
     return measure(RAILPLAN, "recover", root, *options, allow=(0, 1, 2))
 
 
-def _command(root: Path) -> None:
+def command(size: Size) -> None:
     """The first call has to read the files and estimate the demand too."""
-    write_demo(root, ["metro", "gates", "disruption"])
-    rows = []
-    for project, disruption in (("never run", DISRUPTIONS[1]), ("has run", PUBLISHED), ("has run", DISRUPTIONS[4])):
-        measured, period = _recover(root, {"line": LINE, **disruption}), f"{disruption['start']}-{disruption['end']}"
-        rows.append([project, period, f"{measured.wall_s:.1f}", f"{measured.peak_mb:.0f}"])
-        if disruption is PUBLISHED:
-            problem = max(root.glob("output/versions/recovery-*/problem.json"), key=lambda path: path.stat().st_mtime)
+    calls = [("never run", DISRUPTIONS[1]), ("has run", PUBLISHED), ("has run", DISRUPTIONS[4])]
+    rows, limit_s = [], size.pick(1, 10)
+    solve(random_case(0), SolveSettings(effort=0.1))  # Compiles the kernels.
+    with scratch() as root:
+        write_demo(root, _DEMO_PARTS)
+        for project, disruption in size.pick([("never run", PUBLISHED)], calls):
+            run, period = _recover(root, {"line": LINE, **disruption}), f"{disruption['start']}-{disruption['end']}"
+            rows.append([project, period, f"{run.wall_s:.1f}", f"{run.peak_mb:.0f}"])
+            if disruption is PUBLISHED:
+                written = root.glob("output/versions/recovery-*/problem.json")
+                problem = read_problem(max(written, key=lambda path: path.stat().st_mtime))
     print_table("The whole command", ["Project", "Blocked", "Seconds", "Peak MB"], rows)
-    header = ["Method", "Status", "Objective", "Seconds", "Peak MB"]
-    print_table("The published case, 10 s allowed", header, _at_equal_time(problem))
+    header = ["Method", "Status", "Objective", "Time", "Memory"]
+    print_table(f"The published case, {limit_s} s allowed", header, _at_equal_time(problem, limit_s))
 
 
-def _feeds(root: Path) -> None:
+def caltrain(_: Size) -> None:
+    _on_a_feed("caltrain", {"timetable": [data_set("caltrain-gtfs", "stop_times.txt")]}, _CALTRAIN_BLOCKAGES)
+
+
+def tehran(_: Size) -> None:
+    names = {"timetable": "train_timetable_4.xls", "network": "stations.json"}
+    folder = data_set("tehran-metro", *names.values())
+    _on_a_feed("tehran", {kind: [folder / name] for kind, name in names.items()}, [PUBLISHED])
+
+
+def _on_a_feed(mapping: str, files: Mapping[str, list[Path]], disruptions: Sequence[dict[str, str]]) -> None:
     rows = []
-    for name, (sources, *disruptions) in FEEDS.items():
-        for source, folder in sources.items():
-            given, target = reference_folder() / "data" / source, root / name / "data" / folder / Path(source).name
-            target.parent.mkdir(parents=True, exist_ok=True)
-            (shutil.copytree if given.is_dir() else shutil.copyfile)(given, target)
-        shutil.copyfile(MAPPINGS / f"{name}.toml", root / name / "railplan.toml")
-        run_steps(project := Project.open(root / name), RECOVERY_TABLES)
+    with scratch() as root:
+        project_of(root, files, (MAPPINGS / f"{mapping}.toml").read_text(encoding="utf-8"))
+        run_steps(project := Project.open(root), RECOVERY_TABLES)
         with Workspace(project, RECOVERY_TABLES) as work:
             [(busiest,)] = work.table("current_stops").aggregate("mode(line)").fetchall()
         for disruption in disruptions:
-            said = _recover(root / name, {"line": busiest, **disruption}).output.splitlines()
-            outcome = next((line for line in said if "Passengers lose" in line), said[-1])
-            rows.append([name, disruption["start"], outcome])
-    print_table("Real feeds, with assumed demand", ["Feed", "Blocked at", "Outcome"], rows)
+            said = _recover(root, {"line": busiest, **disruption}).output.splitlines()
+            rows.append([disruption["start"], next((line for line in said if "Passengers lose" in line), said[-1])])
+    print_table("A real feed, with assumed demand", ["Blocked at", "Outcome"], rows)
 
 
-def _small(_: Path) -> None:
+def small(size: Size) -> None:
+    solve(random_case(0), SolveSettings(effort=0.1))  # Compiles the kernels.
     header = ["Seed", "Disruption", "MILP", "Proved bound", "MILP s", "Search", "Search s", "Above the bound"]
-    print_table("Small cases", header, map(_small_case, range(SMALL_CASES)))
+    print_table("Small cases", header, map(_small_case, range(size.pick(1, 14))))
 
 
-def _at_equal_time(problem: Path) -> Iterator[list[object]]:
+def _at_equal_time(problem: AnyProblem, limit_s: float) -> Iterator[list[object]]:
     for method in ("auto", "exact"):
-        plan, measured = solve_and_judge(problem, "--method", method, "--time-limit", 10, referee=False)
-        objective = "no plan" if plan["objective"] is None else f"{plan['objective']:,.0f}"
-        yield [method, plan["status"], objective, f"{measured.wall_s:.1f}", f"{measured.peak_mb:.0f}"]
+        plan, measured = solved(problem, method, limit_s)
+        yield [method, plan.status, f"{plan.objective:,.0f}" if plan.found else "no plan", *usage(measured)]
 
 
 def _small_case(seed: int) -> list[object]:
@@ -196,5 +189,4 @@ def _small_case(seed: int) -> list[object]:
     ]
 
 
-if __name__ == "__main__":
-    main(*[tuple(sys.argv[1:])] if sys.argv[1:] else ())
+PARTS = (blockages, command, small, tehran, caltrain)

@@ -1,21 +1,24 @@
-"""Clearing conflicts and planning round closures on two real single-track lines, before an independent judge."""
+"""Clearing conflicts and planning round closures on single-track lines, beside the exact solver."""
 
-import shutil
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import duckdb
 
-from benchmarks.harness import RAILPLAN, Measured, measure, print_table, reference_folder, solve_and_judge, usage
-from benchmarks.single_track import referee
+from benchmarks import judges
+from benchmarks.harness import RAILPLAN, Size, measure, print_table, scratch, usage
+from benchmarks.lines import SINTEF_LINES, Line, generated_line, sintef_line
+from benchmarks.projects import project_of
+from benchmarks.solving import compile_kernels, solved
+from railplan.models.files import read_problem
+from railplan.models.reschedule.instances import disturbed_line
 from railplan.notation.clock import clock
 
-_LINES = ("a", "a-with-conflicts", "b")
-_CLOSURE_S, _EXACT_LIMIT_S = 45 * 60, 25
+_CLOSURE_S = 45 * 60
 _EVENING_HOURS = (19, 21)
+_HEADER = ("Timetable", "Closure", "Weighted delay (s)", "First come, first served", "Exact", "Its bound")
 
 _BUSIEST = """
     WITH passages AS (
@@ -40,7 +43,7 @@ _ON_CLOSED_SECTION = """
 
 
 class Case(NamedTuple):
-    folder: Path
+    line: Line
     ends: tuple[str, ...] = ()
     start: int = 0
 
@@ -51,56 +54,63 @@ class Case(NamedTuple):
 
     @property
     def title(self) -> list[str]:
-        return [self.folder.name, f"{' - '.join(self.ends)}, {clock(self.start)}" if self.ends else "Conflicts only"]
+        return [self.line.name, f"{' - '.join(self.ends)}, {clock(self.start)}" if self.ends else "Conflicts only"]
 
 
-def cases() -> Iterator[Case]:
-    """The sections at a third and two thirds of each line close for their busiest 45 minutes.
+def generated(size: Size) -> None:
+    with scratch() as folder:
+        cases = list(_closures(generated_line(folder, size), size.pick((), _EVENING_HOURS[1:], _EVENING_HOURS)))
+        _print(size.pick(cases[:1], cases), size)
 
-    On the two lines as they are, they also close in the evening, when few enough trains are left for the exact solver.
+
+def sintef(size: Size) -> None:
+    """Line ``a`` has no conflicts to clear, and its copy with conflicts is not closed in the evening."""
+    a, with_conflicts, b = map(sintef_line, SINTEF_LINES)
+    cases = [*_closures(a), Case(with_conflicts), *_closures(with_conflicts, ()), Case(b), *_closures(b)]
+    _print(size.pick([Case(b)], cases), size)
+
+
+def _closures(line: Line, hours: Sequence[int] = _EVENING_HOURS) -> Iterator[Case]:
+    """The sections at a third and two thirds of the line close for their busiest 45 minutes, and at those hours.
+
+    In the evening few enough trains are left for the exact solver.
     """
-    for folder in (reference_folder() / "data" / "single-track" / name for name in _LINES):
-        if folder.name != "a":
-            yield Case(folder)
-        stations = duckdb.read_csv(str(folder / "network.csv")).order("sequence").select("station").fetchall()
-        sections = list(pairwise(station for (station,) in stations))
-        for one, other in (sections[len(sections) * third // 3] for third in (1, 2)):
-            given = {"file": str(folder / "timetable.csv"), "one": one, "other": other, "length": _CLOSURE_S}
-            yield Case(folder, (one, other), duckdb.execute(_BUSIEST, given).fetchall()[0][0])
-            if folder.name != "a-with-conflicts":
-                yield from (Case(folder, (one, other), 3600 * hour) for hour in _EVENING_HOURS)
+    sections = list(pairwise(row["station"] for row in line.stations()))
+    for one, other in (sections[len(sections) * third // 3] for third in (1, 2)):
+        given = {"file": str(line.timetable), "one": one, "other": other, "length": _CLOSURE_S}
+        yield Case(line, (one, other), duckdb.execute(_BUSIEST, given).fetchall()[0][0])
+        yield from (Case(line, (one, other), 3600 * hour) for hour in hours)
 
 
-def rescheduled(case: Case, root: Path) -> Measured:
-    """The whole command, on a new project."""
-    for name in ("network", "timetable"):
-        (root / "data" / name).mkdir(parents=True)
-        shutil.copyfile(case.folder / f"{name}.csv", root / "data" / name / f"{name}.csv")
-    (root / "railplan.toml").touch()
-    return measure(RAILPLAN, "reschedule", root, *case.options)
+def _print(cases: Iterable[Case], size: Size) -> None:
+    compile_kernels(disturbed_line(0))
+    limit_s = size.pick(2, 25)
+    title = f"`railplan reschedule` on a new project. The exact solver has {limit_s} s"
+    print_table(title, [*_HEADER, "Time", "Memory"], (_row(case, limit_s) for case in cases))
 
 
-def judged(case: Case, root: Path) -> tuple[str, dict[str, Any]]:
-    """The referee knows nothing of closures, so trains on the closed section are counted here."""
+def _row(case: Case, limit_s: float) -> list[str]:
+    with scratch() as root:
+        project_of(root, {"network": [case.line.network], "timetable": [case.line.timetable]})
+        run = measure(RAILPLAN, "reschedule", root, *case.options)
+        kpis = _judged_kpis(case, root)
+        problem = read_problem(next(root.glob("output/versions/reschedule-*/problem.json")))
+    exact = solved(problem, "exact", limit_s).plan
+    figures = kpis["joint_weighted_delay_s"], kpis["joint_first_come_weighted_delay_s"], exact.objective, exact.bound
+    *delays, bound = ("none" if figure is None else f"{figure:,.0f}" for figure in figures)
+    return [*case.title, *delays, "Proved" if exact.status == "optimal" else bound, *usage(run)]
+
+
+def _judged_kpis(case: Case, root: Path) -> dict[str, Any]:
+    """The judges of the track know nothing of closures, so trains on the closed section are counted here."""
     with duckdb.connect(root / "output" / "railplan.duckdb", read_only=True) as database:
         database.execute(_PLAN)
         given = {"ends": list(case.ends), "start": case.start, "length": _CLOSURE_S}
-        [(inside,)] = database.execute(_ON_CLOSED_SECTION, given).fetchall() if case.ends else [(0,)]
-        kpis = dict(database.sql("SELECT name, value FROM kpis WHERE name LIKE 'joint%'").fetchall())
-        return referee(database, case.folder / "network.csv", "reschedule") + f", {inside} inside" * bool(inside), kpis
+        if case.ends and (inside := database.execute(_ON_CLOSED_SECTION, given).fetchall()[0][0]):
+            raise RuntimeError(f"{inside} trains are on the closed section: {case.title}")
+        for judge, faults in case.line.conflicts(database, "reschedule").items():
+            judges.accept(judge, faults)
+        return dict(database.sql("SELECT name, value FROM kpis WHERE name LIKE 'joint%'").fetchall())
 
 
-def main() -> None:
-    header = ["Line", "Closure", "Referee", "Weighted delay (s)", "First come", "Exact", "Its bound", "Time", "Memory"]
-    print_table("`railplan reschedule`", header, map(_row, cases()))
-
-
-def _row(case: Case) -> list[str]:
-    with tempfile.TemporaryDirectory() as folder:
-        run = rescheduled(case, root := Path(folder))
-        faults, kpis = judged(case, root)
-        problem = next(root.glob("output/versions/reschedule-*/problem.json"))
-        exact, _ = solve_and_judge(problem, "--method", "exact", "--time-limit", _EXACT_LIMIT_S, referee=False)
-    figures = kpis["joint_weighted_delay_s"], kpis["joint_first_come_weighted_delay_s"], exact["objective"]
-    bound = "Proved" if exact["status"] == "optimal" else f"{exact['bound']:,.0f}"
-    return [*case.title, faults, *(f"{figure:,.0f}" for figure in figures), bound, *usage(run)]
+PARTS = (generated, sintef)

@@ -1,48 +1,48 @@
-"""A real single-track timetable with a generated log, from the log to a published plan, before an independent judge."""
+"""A single-track line, from a generated log to a published plan that is judged on the true track."""
 
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
-
-import duckdb
-
-from benchmarks.harness import print_table, reference_folder
+from benchmarks import judges
+from benchmarks.harness import Size, print_table, scratch
+from benchmarks.lines import Line, generated_line, sintef_line
 from benchmarks.projects import cost, planned, stated_gain_pct
+from benchmarks.solving import compile_kernels
+from railplan.models.network.instances import two_way_line
 
-_TIMETABLE = """
-    SELECT
-        train, station,
-        format('{}:{:02}:{:02}', arrive_s // 3600, arrive_s // 60 % 60, arrive_s % 60) AS planned_arrival,
-        format('{}:{:02}:{:02}', depart_s // 3600, depart_s // 60 % 60, depart_s % 60) AS planned_departure
-    FROM plans WHERE model = $model ORDER BY train, stop_sequence
-"""
+_HEADER = (
+    *("Network file", "Conflicts on the true track", "Less weighted delay on unseen days"),
+    *("The same for the mean-day plan", "Replay against observed", "`railplan run`"),
+)
 _OVERALL = """
     SELECT
-        sum(trains)::INT,
         format(
             '{:.1f}%', 100 - 100 * sum(trains * mean_value_weighted_delay_s) / sum(trains * current_weighted_delay_s)
         ),
-        format('{:+.1f} s', sum(trains * (arrival_time_s - current_arrival_time_s)) / sum(trains)),
         format('{:+.1f}%', arg_max(replay_error_pct, abs(replay_error_pct)))
     FROM corridors
 """
 
 
-def main() -> None:
-    line, rows = reference_folder() / "data" / "single-track" / "a", []
-    for title, network in (("With", [line / "network.csv"]), ("Without", [])):
-        with planned({"running_times": [line / "generated-log.csv.gz"], "network": network}) as (database, run):
-            [(trains, *others)] = database.sql(_OVERALL).fetchall()
-            faults = referee(database, line / "network.csv", "robust")
-            rows.append((title, trains, faults, f"{stated_gain_pct(database):.1f}%", *others, cost(run)))
-    header = ["Network file", "Trains", "Referee", "Less weighted delay", "The same for the mean-day plan"]
-    print_table("On the unseen days", [*header, "Passengers arrive", "Replay against observed", "`railplan run`"], rows)
+def generated(size: Size) -> None:
+    with scratch() as folder:
+        _print("A generated line", generated_line(folder, size), size)
 
 
-def referee(database: duckdb.DuckDBPyConnection, network: Path, model: str) -> str:
-    """On that model's rows of the view ``plans``. It always has the true track."""
-    with tempfile.TemporaryDirectory() as folder:
-        database.sql(_TIMETABLE, params={"model": model}).write_csv(str(path := Path(folder) / "timetable.csv"))
-        words = [sys.executable, str(reference_folder() / "track_referee.py"), str(network), str(path)]
-        return subprocess.run(words, capture_output=True, text=True, check=False).stdout.splitlines()[0]
+def sintef(size: Size) -> None:
+    _print("SINTEF's line a", sintef_line("a"), size)
+
+
+def _print(title: str, line: Line, size: Size) -> None:
+    compile_kernels(two_way_line(0, 6, 6, 4, time_step=30))
+    print_table(title, _HEADER, (_row(line, with_network) for with_network in size.pick([True], [True, False])))
+
+
+def _row(line: Line, with_network: bool) -> list[object]:
+    """Conflicts are counted, not refused: without a network file the run has to infer the track."""
+    with planned({"running_times": [line.log], "network": [line.network] * with_network}) as (database, run):
+        found = line.conflicts(database, "robust")
+        for judge in found:
+            judges.note(judge)
+        gains = f"{stated_gain_pct(database):.1f}%", *database.sql(_OVERALL).fetchall()[0]
+        return ["With" if with_network else "Without", max(map(len, found.values())), *gains, cost(run)]
+
+
+PARTS = (generated, sintef)

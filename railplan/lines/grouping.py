@@ -25,7 +25,7 @@ def group_by_line(
                 known[named].update(stations)
     nameless = []
     for line, stations in distinct:
-        if line is None and (named_line := _best_known_line(stations, known)) is not None:
+        if line is None and (named_line := _closest_line(stations, known)) is not None:
             groups[None, stations] = named_line
         elif line is None:
             nameless.append(stations)
@@ -34,7 +34,7 @@ def group_by_line(
     return groups
 
 
-def _best_known_line(stations: tuple[str, ...], known: Mapping[str, set[str]]) -> str | None:
+def _closest_line(stations: tuple[str, ...], known: Mapping[str, set[str]]) -> str | None:
     """The line that shares most stations, if over half of the shorter list: either list may be far more detailed."""
     shared = {line: len(own.intersection(stations)) for line, own in known.items()}
     best = max(shared, key=shared.__getitem__, default=None)

@@ -1,4 +1,4 @@
-"""Generated timetable problems."""
+"""Generated timetable problems, and the paper's worked example."""
 
 from random import Random
 
@@ -59,4 +59,30 @@ def generate(trains: int, stations: int, seed: int = 0, *, mixed: bool = False) 
             for day in range(2 + int(trains * spacing // DAY_S))
             for name, opens, length in _WINDOWS
         ),
+    )
+
+
+def worked_example(rooms: str) -> CorridorProblem:
+    """Yaghini and Mohammadzadeh (2011), tables 4 and 5. ``rooms`` names the stations, A to G, with a prayer room."""
+    stations, runs = "ABCDEFG", (50 * 60,) * 6
+    windows_and_calls = ((600, 620, "D"), (630, 660, "C"), (680, 790, "E"), (680, 800, "BF"))
+    window = {"opens": (630 * 60,) * len(stations), "closes": (980 * 60,) * len(stations)}
+    return CorridorProblem(
+        model="timetable",
+        stations=tuple(Station(id=name, prayer_room=name in rooms) for name in stations),
+        blocks=(Block(headway=5 * 60, signalling="absolute"),) * len(runs),
+        overtaking=True,
+        trains=tuple(
+            Train(
+                id=f"T{number}",
+                origin="A",
+                earliest=60 * earliest,
+                latest=60 * latest,
+                min_run=runs,
+                max_run=runs,
+                min_dwell=tuple(15 * 60 * (name in calls) for name in stations),
+            )
+            for number, (earliest, latest, calls) in enumerate(windows_and_calls, 1)
+        ),
+        prayers=(Prayer(id="noon", stop=40 * 60, grace_origin=3600, grace_destination=3600, **window),),
     )

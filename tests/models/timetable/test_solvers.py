@@ -12,26 +12,12 @@ from railplan.models.corridor.problem import CorridorPlan
 from railplan.models.solving.budget import Deadline
 from railplan.models.solving.settings import SolveSettings
 from railplan.models.timetable import exact, retiming
-from railplan.models.timetable.instances import generate
+from railplan.models.timetable.instances import generate, worked_example
 from railplan.models.timetable.search import search_plan
 from tests.models.corridor.strategies import small_problem
 from tests.railways import line, path, prayer, seconds, train
 
 QUICK = SolveSettings(effort=0.03)
-
-
-def worked_example(rooms):
-    """Yaghini and Mohammadzadeh (2011), tables 4 and 5."""
-    runs = [50] * 6
-    return line(
-        train("T1", (600, 620), runs, dwell=[0, 0, 0, 15, 0, 0, 0]),
-        train("T2", (630, 660), runs, dwell=[0, 0, 15, 0, 0, 0, 0]),
-        train("T3", (680, 790), runs, dwell=[0, 0, 0, 0, 15, 0, 0]),
-        train("T4", (680, 800), runs, dwell=[0, 15, 0, 0, 0, 15, 0]),
-        prayers=[prayer(630, 980, stop=40, grace=60)],
-        rooms=rooms,
-        headway=5,
-    )
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
@@ -142,7 +128,7 @@ def test_too_many_prayers_are_refused():
         models.solve(line(train("T", 0, [30, 30, 30]), prayers=prayers, rooms="B"))
 
 
-def test_a_reference_case_is_near_its_best_known_value_and_passes_the_referee(reference_folder, tmp_path):
+def test_a_reference_case_is_near_our_reference_value_and_passes_the_referee(reference_folder, tmp_path):
     case = reference_folder / "cases" / "timetable-20x50.json"
     files.write(models.solve(files.read_problem(case), SolveSettings(effort=1)), out := tmp_path / "plan.json")
     subprocess.run([sys.executable, reference_folder / "referee.py", case, out], check=True)
