@@ -53,14 +53,14 @@ class Line(NamedTuple):
                 for here, there in pairwise(rows)
             ],
             trains=trains,
+            reference=times,
         )
         found = {judges.CHECKER: [fault.sentence for fault in checker.conflicts(problem, times)]}
         if referee := judges.referee("track"):
             with scratch() as folder:
                 write_csv(path := folder / "timetable.csv", _timetable_rows(problem, times))
-                verdict, *faults = measure(
-                    sys.executable, referee, self.network, path, allow=(0, 1)
-                ).output.splitlines()
+                said = measure(sys.executable, referee, self.network, path, allow=(0, 1)).output
+            verdict, *faults = said.splitlines()
             found[referee.name] = faults if verdict.endswith("faults") else [verdict, *faults]
         return found
 

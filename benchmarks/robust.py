@@ -21,7 +21,15 @@ def highs(size: Size) -> None:
     cases = [(0, _SMALL, 0), (0, _PAPERS, 0), (2, _BUSY, 180), (1, _BUSY, 0)]
     print_table(
         "The whole `railplan solve` command, and HiGHS on the extensive form for the same order",
-        ["Trains x stations x scenarios", "Objective", "Above HiGHS's optimum", "Time", "Memory", "HiGHS", "Ratio"],
+        [
+            "Trains x stations x scenarios",
+            "Objective",
+            "Above HiGHS's optimum",
+            "Time",
+            "Memory",
+            "HiGHS",
+            "Times faster",
+        ],
         (_peer_row(*case) for case in size.pick(cases[:1], cases[:3], cases)),
     )
 
@@ -45,7 +53,13 @@ def _peer_row(seed: int, shape: tuple[int, int, int], window: int) -> list[str]:
     peer_s = time.perf_counter() - started
     name = " x ".join(map(str, shape)) + (f", departures free by {window} s" if window else "")
     quality = f"{plan.objective:,.2f}", above(plan.objective, optimum, 4)
-    return [name, *quality, *usage(ours), f"{peer_s:.1f} s", f"{peer_s / ours.wall_s:.1f}"]
+    return [
+        name,
+        *quality,
+        *usage(ours),
+        f"{peer_s:.1f} s",
+        f"{peer_s / ours.wall_s:.1f}" if peer_s > ours.wall_s else "slower",
+    ]
 
 
 def _optimum_in_order(problem: CorridorProblem, plan: CorridorPlan) -> float:
