@@ -1,7 +1,8 @@
 """The published records of the DISPLIB instances that the benchmark runs.
 
 ``BEST_2025`` is from the library's page of 2025-09-17 (Kloster, Luteberget, Mannino and Sartor, arXiv 2509.12254).
-``LATER`` has the better values that have been published since, as the LLM4Rail catalogue quotes them.
+``LATER`` has better values from two papers of 2026, by Stärk et al. and by Fuchs et al., as the LLM4Rail catalogue
+quotes them (``data/instances.csv`` of github.com/LLM4Rail/llm4rail.github.io, at 1c2a8c3).
 Both are by family, and then by the instance's number.
 """
 
