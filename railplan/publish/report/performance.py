@@ -55,9 +55,10 @@ class Performance:
         self.total = Tally.of(self.corridors)
         self.by_line = {line: one for (line,), one in tallies(self.corridors, "line").items() if line}
         ran = [line for line, one in self.by_line.items() if one.arrivals]
-        ran.sort(key=lambda line: (line not in published.drawn_lines, -self.by_line[line].runs))
-        self.lines = sorted(ran[: max(MOST_LINES, len(published.drawn_lines.intersection(ran)))])
-        """Those that get charts: the lines whose timetables do, and then the busiest."""
+        wanted = published.drawn_lines.union(published.project.settings.project.report_lines)
+        ran.sort(key=lambda line: (line not in wanted, -self.by_line[line].runs))
+        self.lines = sorted(ran[: max(MOST_LINES, len(wanted.intersection(ran)))])
+        """Those that get charts: the lines that are named or whose timetables do, and then the busiest."""
         self._totals = grouped(self._rows("punctuality"), "line", "grouped_by")
         self._losses = grouped(self._rows("time_losses", most=MOST_ROWS), "line", "kind")
         self._passed = grouped(self._rows("passed_delays", most=MOST_ROWS, least_days=LEAST_DAYS), "scope")

@@ -125,7 +125,8 @@ def test_every_line_is_in_the_league_and_only_some_have_details(tmp_path, monkey
         )
         for k in range(3)
     }
-    project = unplanned(tmp_path, files)
+    project = unplanned(tmp_path, files, '[project]\nreport_lines = ["<i>2"]')
+    assert chart(project, "<i>2, ")["names"] == ["Planned", "Observed"]
     league = page_of(project).partition("Every line, the least punctual first")[2].partition("</table>")[0]
     assert re.findall(r"<td>&lt;i&gt;(\d)</td><td[^>]*>(\d+)", league) == [("2", "50"), ("1", "75"), ("0", "100")]
     assert page_of(project).count("Punctuality by station\n") == 2 and league.count(">thin<") == 3
