@@ -3,17 +3,21 @@
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import numpy as np
+from scipy.optimize import brentq
 
 from benchmarks.harness import MAPPINGS, RAILPLAN, Measured, data_set, measure, print_table
+from railplan.demand.balancing import ratio
 from railplan.demand.days import common_part
 from railplan.demand.routing import RoutingGraph
+from railplan.demand.trip_lengths import mean_km
 from railplan.notation.names import name_key
 from railplan.project.scaffold import create_project
+from railplan.settings.demand import DemandSettings
 from railplan.warehouse.database import records
 
 TRUTH = "stationpair-hourly-0811-0814.parquet"
@@ -24,6 +28,11 @@ _DAILY_TRUTH = """
     SELECT "Origin Station", "Destination Station", sum(Ridership) FROM read_parquet(?) WHERE Date = ? GROUP BY ALL
 """
 _DAILY_ESTIMATE = "SELECT origin, destination, sum(passengers) FROM od_demand WHERE service_date = ? GROUP BY ALL"
+_HOURLY_COUNTS = "SELECT period_start_s // 3600, station, entries, exits FROM station_counts WHERE service_date = ?"
+_DAILY_COUNTS = """
+    SELECT service_date, '00:00' AS period_start, station, sum(entries) AS entries, sum(exits) AS exits
+    FROM station_counts GROUP BY ALL
+"""
 _WORST_MISS = """
     WITH daily AS (
         SELECT service_date, station, sum(entries) AS entries, sum(exits) AS exits FROM station_counts GROUP BY ALL
@@ -63,30 +72,45 @@ def main() -> None:
 
 
 def bengaluru(folder: Path, data: Path) -> None:
-    alone, run = _run_bengaluru(folder / "counts", data, od_before=None)
-    given, _ = _run_bengaluru(folder / "given", data, od_before=SCORED_DAYS[-1])
+    alone, run = _run_bengaluru(folder / "counts", data)
     stops = records(alone.table("network_stations"))
     stations = sorted({stop["station"] for stop in stops})
-    km = np.nan_to_num(RoutingGraph(stops, 0).separation(stations).km, nan=1)
+    km = RoutingGraph(stops, DemandSettings().transfer_min).separation(stations).km
     truths = [_matrix(stations, duckdb.execute(_DAILY_TRUTH, [str(data / TRUTH), day])) for day in SCORED_DAYS]
+    true_km = mean_km(sum(truths), km)
+    hourly = [_counts(stations, alone.execute(_HOURLY_COUNTS, [day])) for day in SCORED_DAYS]
 
-    def scores(database: duckdb.DuckDBPyConnection) -> Iterator[float]:
-        for day, truth in zip(SCORED_DAYS, truths, strict=True):
-            yield common_part(_matrix(stations, database.execute(_DAILY_ESTIMATE, [day])), truth)
+    def scored(estimates: list[np.ndarray]) -> list[str]:
+        """The estimates are of the last days."""
+        own = truths[-len(estimates) :]
+        error = mean_km(sum(estimates), km) / mean_km(sum(own), km) - 1
+        return [f"{np.mean(list(map(common_part, estimates, own))):.3f}", f"{error:+.1%}"]
 
-    decays = (km**power * np.exp(-rate * km) for power in (-0.5, 0, 0.5) for rate in np.arange(0, 0.2, 0.02))
-    textbook = max(([_textbook(decay, truth) for truth in truths] for decay in decays), key=sum)
-    from_before = _textbook(np.sum(truths[:-1], 0), truths[-1])
+    def ours(name: str, **given: Any) -> list[np.ndarray]:
+        database = _run_bengaluru(folder / name, data, **given)[0] if any(given.values()) else alone
+        return [_matrix(stations, database.execute(_DAILY_ESTIMATE, [day])) for day in SCORED_DAYS]
+
+    table = []
+    for name, totals_of in (("Hourly", None), ("Daily totals", alone)):
+        counts = [day.sum(1, keepdims=True) for day in hourly] if totals_of else hourly
+        cases = {
+            "Nothing": ({"without_network": True}, _fitted(np.ones(km.shape), counts)),
+            "Network": ({}, _fitted(_decay(km, 1 / np.nanmean(km)), counts)),
+            "Network, mean trip length": ({"known_km": true_km}, _calibrated(km, counts, true_km)),
+            "Network, OD of the days before": ({"od_before": SCORED_DAYS[-1]}, _fitted(sum(truths[:-1]), counts[-1:])),
+        }
+        for case, (given, theirs) in cases.items():
+            estimates = ours(f"{name} {case}", totals_of=totals_of, **given)[-len(theirs) :]
+            table.append([name, case, *scored(estimates), *scored(theirs)])
     print_table(
-        "Bengaluru: common part of each day's OD with the truth",
-        ["Method", *SCORED_DAYS],
-        [
-            ["railplan, from counts alone", *(f"{score:.4f}" for score in scores(alone))],
-            ["Proportional fitting, decay tuned on the truth", *(f"{score:.4f}" for score in textbook)],
-            ["railplan, given the OD of the days before", "", "", "", f"{list(scores(given))[-1]:.4f}"],
-            ["Proportional fitting from the days before", "", "", "", f"{from_before:.4f}"],
-        ],
+        f"Bengaluru: common part with the true OD, and error in its mean trip of {true_km:.2f} km",
+        ["Counts", "Also given", "railplan", "Trip length", "Proportional fitting", "Trip length"],
+        table,
     )
+    totals = [np.array([truth.sum(1), truth.sum(0)])[:, None] for truth in truths]
+    decays = (_decay(km, rate, power) for power in (-0.5, 0, 0.5) for rate in np.arange(0, 0.2, 0.02))
+    tuned = max((scored(_fitted(decay, totals)) for decay in decays), key=lambda row: float(row[0]))
+    print_table("Bengaluru: proportional fitting with its decay tuned on the truth", ["Score", "Trip length"], [tuned])
     ((days, rows),) = alone.execute("SELECT count(DISTINCT service_date), count(*) FROM od_demand").fetchall()
     ((miss,),) = alone.execute(_WORST_MISS).fetchall()
     print_table(
@@ -127,12 +151,28 @@ def _project_of_taps(root: Path, count: int) -> Path:
     return file
 
 
-def _run_bengaluru(root: Path, data: Path, od_before: str | None) -> tuple[duckdb.DuckDBPyConnection, Measured]:
-    configs = ["bengaluru.toml", "bengaluru-od.toml"] if od_before else ["bengaluru.toml"]
-    create_project(root, "\n".join((MAPPINGS / name).read_text(encoding="utf-8") for name in configs))
-    shutil.copy(data / "bengaluru_metro_network.csv", root / "data" / "network")
-    for file in data.glob("*.zip"):
-        shutil.copy(file, root / "data" / "afc")
+def _run_bengaluru(
+    root: Path,
+    data: Path,
+    totals_of: duckdb.DuckDBPyConnection | None = None,
+    without_network: bool = False,
+    known_km: float | None = None,
+    od_before: str | None = None,
+) -> tuple[duckdb.DuckDBPyConnection, Measured]:
+    """With ``totals_of``, the daily totals of that database's counts take the place of the hourly files."""
+    settings = (MAPPINGS / "bengaluru.toml").read_text(encoding="utf-8")
+    if totals_of:
+        settings = settings.partition("[[source]]")[0]
+    if od_before:
+        settings += "\n" + (MAPPINGS / "bengaluru-od.toml").read_text(encoding="utf-8")
+    create_project(root, settings + (f"\n[demand]\nmean_trip_km = {known_km}\n" if known_km else ""))
+    if not without_network:
+        shutil.copy(data / "bengaluru_metro_network.csv", root / "data" / "network")
+    if totals_of:
+        totals_of.execute(f"COPY ({_DAILY_COUNTS}) TO ?", [str(root / "data" / "afc" / "totals.csv")])
+    else:
+        for file in data.glob("*.zip"):
+            shutil.copy(file, root / "data" / "afc")
     if od_before:
         earlier = duckdb.read_parquet(str(data / TRUTH)).filter(f"Date < '{od_before}'")
         earlier.write_parquet(str(root / "data" / "afc" / TRUTH))
@@ -150,10 +190,31 @@ def _matrix(stations: list[str], pairs: duckdb.DuckDBPyConnection) -> np.ndarray
     return trips
 
 
-def _textbook(start: np.ndarray, truth: np.ndarray) -> float:
-    """The score of proportional fitting to the day's true totals."""
-    trips = (start + 1e-9) * (1 - np.eye(len(truth)))
-    for _ in range(50):
-        trips *= truth.sum(1, keepdims=True) / trips.sum(1, keepdims=True)
-        trips *= truth.sum(0) / trips.sum(0)
-    return common_part(trips, truth)
+def _counts(stations: list[str], rows: duckdb.DuckDBPyConnection) -> np.ndarray:
+    """Entries, then exits, by hour and station."""
+    counts = np.zeros((2, 24, len(stations)))
+    for hour, station, entries, exits in rows.fetchall():
+        counts[:, hour, stations.index(station)] = entries or 0, exits or 0
+    return counts
+
+
+def _decay(km: np.ndarray, rate: float, power: float = 0) -> np.ndarray:
+    return np.nan_to_num(km**power * np.exp(-rate * km))
+
+
+def _fitted(start: np.ndarray, days: list[np.ndarray]) -> list[np.ndarray]:
+    """Each day's trips by textbook proportional fitting, to the entries and exits of one period at a time."""
+    fitted = []
+    for entries, exits in days:
+        trips = np.tile((start + 1e-9) * (1 - np.eye(len(start))), (len(entries), 1, 1))
+        for _ in range(50):
+            trips *= ratio(exits + 1e-9, trips.sum(1))[:, None, :]
+            trips *= ratio(entries, trips.sum(2))[:, :, None]
+        fitted.append(trips.sum(0))
+    return fitted
+
+
+def _calibrated(km: np.ndarray, days: list[np.ndarray], known_km: float) -> list[np.ndarray]:
+    """Proportional fitting from the exponential decay that gives the known mean."""
+    rate = brentq(lambda rate: mean_km(sum(_fitted(_decay(km, rate), days)), km) - known_km, -0.1, 0.5, xtol=1e-5)
+    return _fitted(_decay(km, rate), days)

@@ -1,7 +1,7 @@
 """Finds each day's OD matrix by the best method that its data allows, and averages them into typical days."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +11,15 @@ from railplan.demand.balancing import Array
 from railplan.demand.checks import check_gates
 from railplan.demand.days import Day, kinds_of, typical_days
 from railplan.demand.estimator import Estimator
+from railplan.demand.gates import TOPIC
 from railplan.demand.matrices import GateData, TripWriter
-from railplan.demand.routing import RoutingGraph
+from railplan.demand.routing import STATION_SPACING_KM, RoutingGraph
+from railplan.demand.trip_lengths import KnownMean, calibrate, km_by_line, known_means, mean_km
 from railplan.demand.typical import TypicalDay
 from railplan.warehouse.workspace import Workspace
 
 _DAYS_AT_ONCE = 64
+_MEAN_TRIP_TOLERANCE = 0.02
 
 
 class DayTrips(NamedTuple):
@@ -36,8 +39,16 @@ def find_demand(work: Workspace) -> None:
     typical = typical_days(profiles, kinds)
     separation = network.separation(recorded.counts.stations)
     estimator = Estimator(recorded.counts, separation, {day: kinds[day] for day in typical})
-    _write_trips(work, recorded, _every_day(recorded, estimator, kinds, typical), kinds, typical)
-    _write_parameters(work, estimator)
+    lines = km_by_line(network, recorded.counts.stations, separation.km)
+    setting = work.settings.demand.mean_trip_km
+    known = known_means(setting, separation.km, lines) if setting else []
+    if entries := {day: profile.sum() for day, profile in profiles.items() if not recorded.days[day]["complete"]}:
+        for mean in known:
+            calibrate(estimator, entries, *mean)
+    found = _every_day(recorded, estimator, kinds, typical)
+    trips = _write_trips(work, recorded, found, kinds, typical, separation.km)
+    _write_parameters(work, estimator, trips, separation.km, lines)
+    _notice_known_means(work, known, trips, network, lines)
     check_gates(work, set(network.stations))
 
 
@@ -81,9 +92,10 @@ def _observed_od(recorded: GateData, observed_on: tuple[Day, ...], days: list[Da
 
 
 def _write_trips(
-    work: Workspace, recorded: GateData, found: Iterator[DayTrips], kinds: dict[Day, str], typical: set[Day]
-) -> None:
-    counts, summaries = recorded.counts, []
+    work: Workspace, recorded: GateData, found: Iterator[DayTrips], kinds: dict[Day, str], typical: set[Day], km: Array
+) -> Array:
+    """Returns the trips of all days, by origin and destination."""
+    counts, summaries, total = recorded.counts, [], np.zeros(km.shape)
     means: dict[str, TypicalDay] = defaultdict(lambda: TypicalDay(len(counts.periods), len(counts.stations)))
     work.write("od_demand", work.query("derived/trips_as_known"))
     rows = TripWriter(work, "od_demand", counts.periods, counts.stations)
@@ -93,10 +105,13 @@ def _write_trips(
             rows.add(trips, **day._asdict(), method=method)
         if day in typical:
             means[kinds[day]].add(trips, day.days, ~np.isnan(counts.entries[record["day"]]))
+        daily = trips.sum(0)
+        total += day.days * daily
         summaries.append(
             {name: record[name] for name in ("service_date", "days", "entries", "exits", "seen")}
             | {"method": method, "passengers": round(trips.sum(), 3), "day_kind": kinds[day], "typical": day in typical}
             | {"misfit_pct": None if misfit is None else round(100 * misfit, 2)}
+            | {"mean_trip_km": (mean := mean_km(daily, km)) and round(mean, 2)}
         )
     rows.flush()
     work.write("demand_days", summaries)
@@ -104,10 +119,33 @@ def _write_trips(
     for kind in sorted(means):
         rows.add(means[kind].trips(), day_kind=kind)
     rows.flush()
+    return total
 
 
-def _write_parameters(work: Workspace, estimator: Estimator) -> None:
+def _write_parameters(
+    work: Workspace, estimator: Estimator, trips: Array, km: Array, lines: Mapping[str, Array]
+) -> None:
     rows = [{"name": name, "value": weight, "fitted": estimator.fitted} for name, weight in estimator.weights.items()]
     if estimator.mean_journey_s is not None:
         rows.append({"name": "mean_journey_min", "value": round(estimator.mean_journey_s / 60, 1), "fitted": True})
+    networks = {id(own): (f"mean_trip_km {line}", own) for line, own in reversed(list(lines.items()))}
+    for name, own in [("mean_trip_km", km), *(networks.values() if len(networks) > 1 else ())]:
+        if (mean := mean_km(trips, own)) is not None:
+            rows.append({"name": name, "value": round(mean, 2), "fitted": not work.settings.demand.mean_trip_km})
     work.write("demand_parameters", rows)
+
+
+def _notice_known_means(
+    work: Workspace, known: list[KnownMean], trips: Array, network: RoutingGraph, lines: Mapping[str, Array]
+) -> None:
+    for name, km, known_km in known:
+        if (mean := mean_km(trips, km)) and abs(mean / known_km - 1) > _MEAN_TRIP_TOLERANCE:
+            cause = "Observed trips, where there are any, count for more than the setting."
+            work.notice(TOPIC, "mean_trip_km", f"{name} is {known_km:g}, but the trips have {mean:.1f} km. {cause}")
+    if known and (assumed := sorted({one.line for one in network.sections if one.km_is_assumed} & set(lines))):
+        work.notice(
+            TOPIC,
+            ", ".join(assumed),
+            f"Sections with no km and no coordinates count as {STATION_SPACING_KM} km each in `mean_trip_km`. Give "
+            f"`km` in the network file, or set it to {STATION_SPACING_KM} times the mean number of sections ridden.",
+        )

@@ -55,6 +55,7 @@ class Estimator:
         groups = self._similar_days([day for day, usable in zip(counts.days, both, strict=True) if usable], kinds)
         self._measures = deterrence.measures_of(separation)
         self._periods = counts.periods
+        self.calibration: Array = np.ones(())
         self.weights = {name: WEIGHT_PRIORS[name].default for name in self._measures}
         self.mean_journey_s = mean_journey_s(counts.periods, self._entries[both].sum(0), self._exits[both].sum(0))
         self._nominal_journey_s = _nominal_journey_s(separation)
@@ -63,6 +64,11 @@ class Estimator:
         if self.fitted:
             self.weights = deterrence.fit_weights(self._measures, self._lags, groups)
             self._set_journeys()
+
+    def set_calibration(self, factors: Array) -> None:
+        """Multiply the gravity model's attraction of each pair by these, in place of any earlier factors."""
+        self.calibration = factors
+        self._set_journeys()
 
     def has_exits(self, day: Day) -> bool:
         return bool(self._has_exits[self._number[day]])
@@ -98,7 +104,7 @@ class Estimator:
         return SimilarDays(self._entries[numbers], self._exits[numbers]).mean() if numbers else None
 
     def _attraction(self) -> Array:
-        return deterrence.attraction(self._measures, self.weights, self._entries.shape[2])
+        return deterrence.attraction(self._measures, self.weights, self._entries.shape[2]) * self.calibration
 
     def _set_journeys(self) -> None:
         """Scale the nominal journey times to the mean that the counts show, and derive the lags from them."""

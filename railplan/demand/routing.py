@@ -12,7 +12,7 @@ from railplan.demand.balancing import Array
 
 SPEED_KMH = 33.0
 """A metro's commercial speed. It only ranks routes and journeys: the counts give the true mean journey time."""
-_STATION_SPACING_KM = 1.2
+STATION_SPACING_KM = 1.2
 _MIN_KM = 0.05
 _EARTH_KM = 6371.0
 
@@ -23,6 +23,7 @@ class Section(NamedTuple):
     from_station: str
     to_station: str
     km: float
+    km_is_assumed: bool
 
 
 class Ride(NamedTuple):
@@ -117,15 +118,16 @@ def _sections(stops: Sequence[Mapping[str, Any]]) -> Iterator[Section]:
         last = next((name for name in reversed(names) if name != names[0]), names[0])
         for here, there in pairwise(way):
             if here["station"] != there["station"]:
-                km = max(_length_km(here, there), _MIN_KM)
-                yield Section(here["line"], f"to {last}", here["station"], there["station"], km)
+                known = _length_km(here, there)
+                km = STATION_SPACING_KM if known is None else max(known, _MIN_KM)
+                yield Section(here["line"], f"to {last}", here["station"], there["station"], km, known is None)
 
 
-def _length_km(here: Mapping[str, Any], there: Mapping[str, Any]) -> float:
+def _length_km(here: Mapping[str, Any], there: Mapping[str, Any]) -> float | None:
     if here.get("km") is not None and there.get("km") is not None:
         return abs(there["km"] - here["km"])
     straight = float(_straight_km(_coordinates(here), _coordinates(there)))
-    return straight if np.isfinite(straight) else _STATION_SPACING_KM
+    return straight if np.isfinite(straight) else None
 
 
 def _coordinates(stop: Mapping[str, Any]) -> Array:

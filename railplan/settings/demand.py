@@ -24,6 +24,12 @@ class DemandSettings(Section):
         description="The kinds of typical day; by default, weekdays with similar demand are grouped",
         examples=[["Mon-Fri", "Sat", "Sun"]],
     )
+    mean_trip_km: PositiveFloat | dict[str, PositiveFloat] | None = Field(
+        None,
+        description="The known mean km by rail of a trip, to which estimates from counts are calibrated: one number, "
+        "or one for each separate network, under the name of any of its lines",
+        examples=[11.5],
+    )
     transfer_min: float = Field(5, ge=0, description="Minutes that a change of line adds to a route")
     train_capacity: PositiveFloat | dict[str, PositiveFloat] | None = Field(
         None, description="Passengers that a train holds: one number, or one for each line", examples=[1200]

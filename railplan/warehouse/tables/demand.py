@@ -102,6 +102,7 @@ DEMAND_DAYS = Table(
         Column("misfit_pct", "DOUBLE", "For an estimate, the largest error against a station's balanced daily count"),
         _DAY_KIND,
         Column("typical", "BOOLEAN", "It is like the other days of its kind, and counts towards the typical day"),
+        Column("mean_trip_km", "DOUBLE", "The mean km by rail of its trips between two stations that lines join"),
     ),
     key=("service_date", "days"),
 )
@@ -111,9 +112,14 @@ DEMAND_PARAMETERS = Table(
     "published",
     "The parameters of the estimate from counts.",
     (
-        Column("name", "VARCHAR", "`distance`, `change`, `walkable`, `detour` or `mean_journey_min`"),
+        Column(
+            "name",
+            "VARCHAR",
+            "`distance`, `change`, `walkable`, `detour`, `mean_journey_min` or `mean_trip_km`; with separate networks, "
+            "also `mean_trip_km` and a line of each",
+        ),
         Column("value", "DOUBLE", "Its value"),
-        Column("fitted", "BOOLEAN", "The value was fitted to the counts; otherwise it is the default"),
+        Column("fitted", "BOOLEAN", "The value was fitted to the counts; otherwise it is the default, or was given"),
     ),
     key=("name",),
 )
