@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test test-servers lint bench docs pins
+.PHONY: demo test test-servers test-superset lint bench docs pins
 
 demo: .venv/has-base
 	$(BIN)/railplan demo demo
@@ -13,6 +13,10 @@ test: .venv/has-dev
 # Starts the UI with its daemon, and Redis, PostgreSQL and two workers, all on loopback. It fails if it cannot.
 test-servers: .venv/has-dev .venv/has-cluster
 	RAILPLAN_TEST_SERVERS=1 $(BIN)/pytest tests/pipelines/test_servers.py
+
+# Starts Superset on loopback, imports the dashboard and looks at it in Chromium. Superset has an environment of its own.
+test-superset: .venv/has-dev .venv/superset/installed
+	RAILPLAN_TEST_SUPERSET=$(CURDIR)/.venv/superset/bin/superset $(BIN)/pytest tests/superset
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
@@ -35,6 +39,11 @@ $(BIN)/python:
 
 .venv/has-base: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable .
+	touch $@
+
+.venv/superset/installed: tests/superset/requirements.txt | $(BIN)/python
+	$(PYTHON) -m venv .venv/superset
+	.venv/superset/bin/python -m pip install --quiet --disable-pip-version-check --no-compile --no-deps --requirement $<
 	touch $@
 
 .venv/has-%: .venv/has-base

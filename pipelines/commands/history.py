@@ -1,4 +1,4 @@
-"""Commands on published versions."""
+"""Commands on published versions and tables."""
 
 from pathlib import Path
 from typing import Annotated
@@ -87,4 +87,17 @@ def export(
     from railplan.publish.export.files import export_version
 
     for line in export_version(Project.open(folder), version, wanted, out):
+        typer.echo(line)
+
+
+@commands.command()
+def dashboard(
+    folder: Folder = Path(),
+    out: Annotated[Path, typer.Option(metavar="PATH", help="A .zip file, or a folder.")] = Path(),
+) -> None:
+    """Write a dashboard of this project for Apache Superset to import."""
+    from railplan.project import Project
+    from railplan.publish.dashboard.bundle import write_bundle
+
+    for line in write_bundle(Project.open(folder), out):
         typer.echo(line)

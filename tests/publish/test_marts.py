@@ -1,10 +1,14 @@
 from datetime import date
+from urllib.parse import unquote_plus
+from zipfile import ZipFile
 
 import duckdb
 import jdatetime
 import pytest
+import yaml
 
 import railplan
+from railplan.publish.dashboard.bundle import write_bundle
 from railplan.warehouse import database
 from railplan.warehouse.workspace import Workspace
 from tests.logs import log, run, slack_in_the_wrong_place
@@ -35,6 +39,48 @@ def tables(project):
 @pytest.mark.parametrize("query", examples("bi.md", "sql"))
 def test_the_guides_queries_give_rows(tables, query):
     assert tables.sql(query).fetchall()
+
+
+def test_every_chart_and_filter_of_the_dashboard_finds_its_data(project, tmp_path):
+    list(write_bundle(project, tmp_path / "bundle.zip"))
+    with ZipFile(tmp_path / "bundle.zip") as bundle:
+        source, board, datasets, charts = (
+            [yaml.safe_load(bundle.read(name)) for name in bundle.namelist() if f"/{kind}/" in name]
+            for kind in ("databases", "dashboards", "datasets", "charts")
+        )
+    connection = duckdb.connect()
+    connection.execute("SET file_search_path = ?", [unquote_plus(source[0]["sqlalchemy_uri"].partition("=")[2])])
+    rows = {dataset["uuid"]: connection.sql(dataset["sql"]) for dataset in datasets}
+    metrics = {dataset["uuid"]: {} for dataset in datasets}
+    for dataset in datasets:
+        assert dataset["database_uuid"] == source[0]["uuid"]
+        assert rows[dataset["uuid"]].columns == [column["column_name"] for column in dataset["columns"]]
+        metrics[dataset["uuid"]] = {one["metric_name"]: one["expression"] for one in dataset.get("metrics", [])}
+    for chart in charts:
+        params, own = chart["params"], metrics[chart["dataset_uuid"]]
+        columns = [params.get("x_axis"), *params.get("groupby", []), *params.get("all_columns", [])]
+        columns += [one["subject"] for one in params.get("adhoc_filters", [])]
+        named = [params.get("metric"), params.get("timeseries_limit_metric"), *params.get("metrics", [])]
+        selected = [*(f'"{name}"' for name in columns if name), *(own[name] for name in named if name)]
+        found = rows[chart["dataset_uuid"]].query("dataset", f"SELECT {', '.join(selected)} FROM dataset GROUP BY ALL")
+        assert any(None not in row for row in found.fetchall()), chart["slice_name"]
+        assert params.get("x_axis_sort") in (None, *columns, *named)
+    placed = [one["meta"]["uuid"] for name, one in board[0]["position"].items() if name.startswith("CHART")]
+    assert sorted(placed) == sorted(chart["uuid"] for chart in charts)
+    for one in board[0]["metadata"]["native_filter_configuration"]:
+        for target in filter(None, one["targets"]):
+            assert rows[target["datasetUuid"]].select(target["column"]["name"]).fetchall()
+
+
+def test_two_projects_dashboards_share_no_id_or_name_so_one_superset_takes_both(project, tmp_path):
+    def identities(one):
+        list(write_bundle(one, tmp_path))
+        with ZipFile(tmp_path / "railplan-superset.zip") as bundle:
+            files = [yaml.safe_load(bundle.read(name)) for name in bundle.namelist() if "/data" in name]
+        return {file[key] for file in files for key in ("uuid", "table_name", "database_name") if key in file}
+
+    own = identities(project)
+    assert own and own.isdisjoint(identities(make_project(tmp_path / "demo", {})))
 
 
 def test_an_arrival_past_midnight_is_readable_and_late(tables):

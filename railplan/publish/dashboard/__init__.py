@@ -1,0 +1,1 @@
+"""A dashboard on the published tables, for Apache Superset."""
