@@ -8,16 +8,15 @@ _ROUNDING_S = 60
 
 
 def add_up(work: Workspace) -> None:
-    clock = f"CREATE TEMP MACRO clock(seconds) AS {database.statement('marts/clock')}"
-    work.db.execute(clock)
+    database.define_clock(work.db)
     work.prepare("marts/dim_train")
     work.prepare("marts/train_calls")
-    periods = Periods(work, "observed_stops", macros=clock)
+    periods = Periods(work, "observed_stops")
     periods.prepare(
         *("marts/fact_punctuality", "derived/period_punctuality"),
         using=["dim_train", "train_calls"],
         punctual_within_s=work.settings.robust.punctual_within_s,
     )
-    periods.prepare("derived/period_losses", using=(), rounding_s=_ROUNDING_S)
+    periods.prepare("derived/period_losses", rounding_s=_ROUNDING_S)
     work.build("derived/punctuality_totals")
     work.build("derived/time_losses")

@@ -1,8 +1,9 @@
 """The published database, loaded from the published tables' Parquet files."""
 
 import shutil
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -27,20 +28,38 @@ def build_database(work: Workspace, target: Path, tables: Sequence[Table], settl
     # For speed: vacuuming would recompress large tables, and repeated names always compress better without FSST.
     work.db.execute("SET max_vacuum_tasks = 0; SET disabled_compression_methods = 'fsst'")
     contents = {name: list(map(work.store.digest_of, files)) for name, files in settled.items()}
-    kept = work.project.state / "settled" / f"{digest(pipeline_code_version(), contents)}.duckdb"
+    folder, key = work.project.state / "settled", digest(pipeline_code_version(), contents)
     with ExitStack() as stack:
         # DuckDB takes a question mark for the start of an address's query, and so cannot write to such a path.
         path = Path(stack.enter_context(TemporaryDirectory())) / target.name if "?" in str(target) else target
-        if kept.is_file():
-            shutil.copyfile(kept, path)
-        elif any(settled.values()):
-            atomic.remove(kept.parent)
+        if any(settled.values()) and not _restore(folder, key, path):
+            atomic.remove(folder)
             _load(work, path, tables, settled)
-            with atomic.replacing(kept) as copy:
+            # The copy only saves time, so a disk with no room for it need not stop the publication.
+            with suppress(OSError), atomic.replacing(folder / _kept_name(key, path)) as copy:
                 shutil.copyfile(path, copy)
         _load(work, path, tables, rest)
         if path != target:
             shutil.move(path, target)
+
+
+def _restore(folder: Path, key: str, path: Path) -> bool:
+    """Copy the kept database, if it is whole. DuckDB would not notice damage to rows that it has no need to read."""
+    for kept in folder.glob(f"{key}-*.duckdb"):
+        with suppress(OSError):
+            if _kept_name(key, shutil.copyfile(kept, path)) == kept.name:
+                return True
+        path.unlink(missing_ok=True)
+    return False
+
+
+def _kept_name(key: str, path: Path) -> str:
+    """It ends in a checksum of the file."""
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            checksum = zlib.crc32(block, checksum)
+    return f"{key}-{checksum:08x}.duckdb"
 
 
 def _load(work: Workspace, path: Path, tables: Sequence[Table], files: Files) -> None:

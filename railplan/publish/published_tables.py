@@ -28,8 +28,7 @@ _BY_PERIOD = (_LOG, "fact_punctuality", "fact_running_times")
 def build_tables(work: Workspace, folder: Path, files: Files, catalog: Catalog, manifests: Sequence[Manifest]) -> None:
     """``files`` holds the rows of each published and versioned table; the marts are built from those."""
     (folder / "tables").mkdir()
-    clock = f"CREATE TEMP MACRO clock(seconds) AS {database.statement('marts/clock')}"
-    work.db.execute(clock)
+    database.define_clock(work.db)
     tables, settled, rest = tables_of("published", "versioned") + tables_of("mart"), {}, {}
     for table in tables:
         target, sources = folder / "tables" / f"{table.name}.parquet", files.get(table.name, ())
@@ -39,7 +38,7 @@ def build_tables(work: Workspace, folder: Path, files: Files, catalog: Catalog, 
             _gather(work, table, sources, target)
         elif table.name in _BY_PERIOD:
             work.prepare("marts/train_calls")
-            periods = Periods(work, _LOG, files[_LOG], clock)
+            periods = Periods(work, _LOG, files[_LOG])
             parts = periods.parts(f"marts/{table.name}", using=["dim_train", "train_calls"])
             _gather(work, table, sources := list(map(work.store.path, parts)), target)
         else:

@@ -79,6 +79,11 @@ def statement(name: str) -> str:
     return installed(f"sql/{name}.sql").read_text(encoding="utf-8")
 
 
+def define_clock(connection: Connection) -> None:
+    """Give its queries the macro ``clock(seconds)``."""
+    connection.execute(f"CREATE TEMP MACRO clock(seconds) AS {statement('marts/clock')}")
+
+
 def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 

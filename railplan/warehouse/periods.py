@@ -51,8 +51,6 @@ class Periods:
     table: str
     files: Sequence[Path] | None = None
     """By default the table's own."""
-    macros: str = ""
-    """Statements that are run before each query."""
 
     def prepare(self, *queries: str, using: Sequence[str] = (), **parameters: Any) -> None:
         """Like ``Workspace.prepare``."""
@@ -86,7 +84,8 @@ class Periods:
             return list(pool.map(part_for, periods))
 
     def _set_up(self, own: Connection, files: list[Path], beside: Mapping[str, pa.Table], views: Sequence[str]) -> None:
-        own.execute(f"SET enable_progress_bar = false; {self.macros}")
+        own.execute("SET enable_progress_bar = false")
+        database.define_clock(own)
         for name, rows in beside.items():
             own.register(name, rows)
         selects = {self.table: database.select_files(registry()[self.table], files)}

@@ -1,14 +1,18 @@
+import errno
+import shutil
 from collections import Counter
+from unittest.mock import Mock
 
 import duckdb
 import numpy as np
 import pytest
 
 from railplan.publish.days import read_days, write_days
+from railplan.publish.published_database import build_database
 from railplan.warehouse import periods
 from railplan.warehouse.database import parquet_records
 from railplan.warehouse.periods import Periods
-from railplan.warehouse.registry import tables_of
+from railplan.warehouse.registry import registry, tables_of
 from railplan.warehouse.store import Store
 from railplan.warehouse.workspace import Workspace
 from tests.logs import log, run
@@ -68,6 +72,27 @@ def test_refreshes_period_by_period_give_what_one_run_on_the_whole_log_does(tmp_
     tables, days = output(afresh)
     assert output(project) == (tables, days)
     assert tables["rejected_rows"] and len(days) == 34
+
+
+def test_a_kept_database_that_is_damaged_or_has_no_room_does_no_harm(tmp_path, monkeypatch):
+    project, table = make_project(tmp_path / "project", {}), registry()["run_counts"]
+
+    def built_runs(name):
+        with Workspace(project) as work:
+            old, new = ([work.store.path(work.store.save(work.db, table, [{"runs": runs}]))] for runs in (1, 2))
+            build_database(work, tmp_path / name, [table], {table.name: old}, {table.name: new})
+        with duckdb.connect(tmp_path / name, read_only=True) as database:
+            return database.sql("SELECT runs FROM run_counts").fetchall()
+
+    built_runs("first.duckdb")
+    for number, damage in enumerate((lambda whole: whole[:20_000], lambda whole: whole[:-9] + b"overwrite")):
+        (kept,) = (project.state / "settled").iterdir()
+        kept.write_bytes(damaged := damage(kept.read_bytes()))
+        assert built_runs(f"after_{number}.duckdb") == [(1,), (2,)]
+        assert [one.read_bytes() == damaged for one in kept.parent.iterdir()] == [False]
+
+    monkeypatch.setattr(shutil, "copyfile", Mock(side_effect=OSError(errno.ENOSPC, "No space left on device")))
+    assert built_runs("full.duckdb") == [(1,), (2,)] and not list(kept.parent.iterdir())
 
 
 def test_a_query_cannot_read_a_table_that_its_cache_does_not_watch(tmp_path):
