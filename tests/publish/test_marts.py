@@ -100,6 +100,22 @@ def test_every_fact_finds_its_dimensions(tables):
             assert not tables.sql(f"FROM fact_{fact} ANTI JOIN dim_{keys[key]} USING ({key})").fetchall(), (fact, key)
 
 
+@pytest.mark.parametrize(
+    ("baseline", "prefix", "rival"),
+    [("hold_only_", "rule_", "the controller's rule"), ("current_", "current_order_", "today's order closed up")],
+)
+def test_a_kpi_stands_beside_both_its_baseline_and_its_rival(baseline, prefix, rival):
+    with duckdb.connect() as connection:
+        connection.execute("CREATE TABLE versions AS SELECT 'v' AS version_id, 'M' AS line")
+        connection.execute("CREATE TABLE kpis (version_id TEXT, name TEXT, value DOUBLE)")
+        connection.execute(
+            "INSERT INTO kpis VALUES ('v', 's', 60), ('v', ?, 120), ('v', ?, 80)", [baseline + "s", prefix + "s"]
+        )
+        rows = connection.sql(database.statement("marts/fact_plan_kpis"))
+        assert len(rows) == 3
+        assert rows.filter("name = 's'").fetchall() == [("v", "s", 60, "M", 120, -50, rival, 80, -25)]
+
+
 def test_a_day_without_data_is_missing_not_zero(tables):
     query = "SELECT day(service_date), has_running_times, has_ridership FROM dim_date WHERE day(service_date) > 12"
     assert tables.sql(query).fetchall() == [

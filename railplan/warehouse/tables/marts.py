@@ -164,7 +164,7 @@ FACT_RIDERSHIP = Table(
 FACT_PLAN_KPIS = Table(
     "fact_plan_kpis",
     "mart",
-    "The KPIs of each version, with the baseline's value where there is one.",
+    "The KPIs of each version, with the baseline's and the rival's value where there is one.",
     (
         VERSION_ID,
         LINE,
@@ -176,6 +176,14 @@ FACT_PLAN_KPIS = Table(
             "first come, first served",
         ),
         Column("change_pct", "DOUBLE", "The change from the baseline"),
+        Column(
+            "rival",
+            "VARCHAR",
+            "What could be done without the model: the controller's rule, today's order closed up, a plan for the "
+            "mean day, or first come, first served",
+        ),
+        Column("rival_value", "DOUBLE", "The value for the rival"),
+        Column("change_from_rival_pct", "DOUBLE", "The change from the rival"),
     ),
     key=("version_id", "name"),
 )

@@ -6,7 +6,7 @@ viz_type: echarts_timeseries_bar
 params:
   viz_type: echarts_timeseries_bar
   x_axis: plan
-  metrics: [Proposed, Today]
+  metrics: [Proposed, Planned for the mean day, Today]
   y_axis_format: ",.0f"
   show_legend: true
   orientation: horizontal

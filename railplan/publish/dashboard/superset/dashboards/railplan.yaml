@@ -121,6 +121,7 @@ metadata:
   label_colors:
     Today: "#9aa5b1"
     Proposed: "#1f77b4"
+    Planned for the mean day: "#aec7e8"
     Entries: "#1f77b4"
     Exits: "#9aa5b1"
     Late: "#d9730d"
