@@ -1,5 +1,6 @@
 """Recovery plans one day's trips. This finds where those of the day before or after are in its way."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 
@@ -41,7 +42,7 @@ def require_unblocked(problem: RecoveryProblem, others: Sequence[Run]) -> None:
 
 
 def require_clear(problem: RecoveryProblem, runs: Sequence[Working], others: Sequence[Run]) -> None:
-    """No run may come closer to one of them than the headway, unless its trip does in the timetable."""
+    """No run may come within a headway of one of them or share its platform, unless its trip does as planned."""
     planned = {pair[:3]: pair[3] for pair in _too_close(problem, problem.trips, others)}
     for section, own, other, gap_s, time in _too_close(problem, runs, others):
         if gap_s < planned.get((section, own, other), problem.limits.headway):
@@ -49,6 +50,12 @@ def require_clear(problem: RecoveryProblem, runs: Sequence[Working], others: Seq
                 f"Recovery plans the trains of one day, and in the best plan {own} is less than a headway from {other} "
                 f"between {section[0]} and {section[1]} at {clock(time)}. A shorter recovery time may keep them apart."
             )
+    if shared := sorted(_at_one_platform(problem, runs, others) - _at_one_platform(problem, problem.trips, others)):
+        own, station, other = shared[0]
+        raise NoPlan(
+            f"Recovery plans the trains of one day, and in the best plan {own} stands at {station} "
+            f"in the way of {other}."
+        )
 
 
 def _too_close(
@@ -61,6 +68,27 @@ def _too_close(
             ahead, behind = sorted((one, other))
             if (gap_s := min(behind[0] - ahead[0], behind[1] - ahead[1])) < problem.limits.headway:
                 yield section, one[2], other[2], gap_s, behind[0]
+
+
+def _at_one_platform(problem: RecoveryProblem, runs: Sequence[Run], others: Sequence[Run]) -> set[tuple[str, str, str]]:
+    """Each run, station and train of another day. A held train can be a headway from that one on both sides."""
+    own = _stays(problem, runs if others else ())
+    return {
+        (one[2], station, other[2])
+        for (station, step), theirs in _stays(problem, others).items()
+        for one, other in product(own[station, step], theirs)
+        if one[0] < other[1] and other[0] < one[1]
+    }
+
+
+def _stays(problem: RecoveryProblem, runs: Sequence[Run]) -> dict[tuple[str, int], list[tuple[int, int, str]]]:
+    """By station and direction: when each train arrives and leaves, and its trip or path."""
+    stays = defaultdict(list)
+    for run in runs:
+        route = problem.route(run)
+        for at, arrives, leaves in zip(route, run.arrive, run.depart, strict=True):
+            stays[problem.stations[at].id, route.step].append((arrives, leaves, getattr(run, "path", run.id)))
+    return stays
 
 
 def _shifted(trip: Run, day: Day) -> Run:

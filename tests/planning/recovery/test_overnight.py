@@ -10,8 +10,8 @@ from tests.projects import make_project, published
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
-    """The last train enters B - C at 23:51, and the first at 00:16."""
-    trips = ("first", "ABC", 5), ("back", "CBA", 600), ("last", "ABC", 23 * 60 + 40)
+    """The last train enters B - C at 23:51, and the first at 00:16. A short one ends at B at 00:10."""
+    trips = ("short", "AB", 0), ("first", "ABC", 5), ("back", "CBA", 600), ("last", "ABC", 23 * 60 + 40)
     files = given(*(train(*trip, line="m", day_kind="daily") for trip in trips))
     return make_project(tmp_path_factory.mktemp("night") / "project", files, "[recovery]\neffort = 0.05\n")
 
@@ -25,7 +25,10 @@ def test_a_plan_that_is_clear_of_the_next_days_first_train_is_published(project)
     assert published(project, query, blocked(project, "24:00")[0]) == [(24 * 60,)]
 
 
-@pytest.mark.parametrize(("end", "words"), [("24:15", "less than a headway from"), ("24:20", "also stops")])
+@pytest.mark.parametrize(
+    ("end", "words"),
+    [("24:11", "at B in the way of short"), ("24:15", "less than a headway from first"), ("24:20", "also stops first")],
+)
 def test_one_that_is_not_is_refused(project, end, words):
-    with pytest.raises(NoPlan, match=f"{words} first of the next day"):
+    with pytest.raises(NoPlan, match=f"{words} of the next day"):
         blocked(project, end)
