@@ -3,7 +3,7 @@
 import shutil
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,6 +18,9 @@ STORAGE_VERSION = "v1.0.0"
 """BI drivers embed DuckDB 1.x, which cannot open a later format."""
 
 Files = Mapping[str, Sequence[Path]]
+
+_empty_databases: dict[str, bytes] = {}
+"""The file that each script of definitions gives."""
 
 
 def build_database(work: Workspace, target: Path, tables: Sequence[Table], settled: Files, rest: Files) -> None:
@@ -64,14 +67,31 @@ def _kept_name(key: str, path: Path) -> str:
 
 def _load(work: Workspace, path: Path, tables: Sequence[Table], files: Files) -> None:
     """Add rows to the database, which is created if need be."""
+    if not path.exists():
+        _create(work, path, tables)
+    with _attached(work, path):
+        for table in tables:
+            if sources := files.get(table.name):
+                work.db.execute(f"INSERT INTO {_target(table)} {database.select_files(table, sources)}")
+
+
+def _create(work: Workspace, path: Path, tables: Sequence[Table]) -> None:
+    """Describing every column takes longer than loading a small project's rows, so a process does it once."""
+    script = ";".join(["BEGIN", *(one for table in tables for one in _definition(table)), "COMMIT"])
+    if script in _empty_databases:
+        path.write_bytes(_empty_databases[script])
+    else:
+        with _attached(work, path):
+            work.db.execute(script)
+        _empty_databases[script] = path.read_bytes()
+
+
+@contextmanager
+def _attached(work: Workspace, path: Path) -> Iterator[None]:
     # An unfinished database is thrown away, so it needs no write-ahead log.
-    options, is_new = f"STORAGE_VERSION {literal(STORAGE_VERSION)}, RECOVERY_MODE no_wal_writes", not path.exists()
+    options = f"STORAGE_VERSION {literal(STORAGE_VERSION)}, RECOVERY_MODE no_wal_writes"
     work.db.execute(f"ATTACH {literal(path)} AS published ({options})")
-    if is_new:
-        work.db.execute(";".join(["BEGIN", *(one for table in tables for one in _definition(table)), "COMMIT"]))
-    for table in tables:
-        if sources := files.get(table.name):
-            work.db.execute(f"INSERT INTO {_target(table)} {database.select_files(table, sources)}")
+    yield
     # Closing a database hides a failure to write it, such as a full disk; a checkpoint reports it.
     work.db.execute("CHECKPOINT published; DETACH published")
 
