@@ -7,8 +7,9 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 demo: .venv/has-base
 	$(BIN)/railplan demo demo
 
+# Tests that start the command need its bytecode kept. Reordered, the files with one long test would come last.
 test: .venv/has-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 # Starts the UI with its daemon, and Redis, PostgreSQL and two workers, all on loopback. It fails if it cannot.
 test-servers: .venv/has-dev .venv/has-cluster

@@ -1,5 +1,7 @@
+import gc
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,31 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+# The workers already fill the cores, so threads that spin while they wait for work only take time from them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)  # As in the command.
+
+
+def has_room(folder):
+    """Whether the tests' files fit there, and their scripts may be run from there."""
+    if sys.platform != "linux" or not os.access(folder, os.W_OK):
+        return False
+    return shutil.disk_usage(folder).free > 4 * 2**30 and not os.statvfs(folder).f_flag & os.ST_NOEXEC
+
+
+# Each run syncs hundreds of small files, which is slow on a disk. To test on one, give pytest --basetemp.
+IN_MEMORY = "/dev/shm"
+if has_room(IN_MEMORY):
+    os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", IN_MEMORY)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def memory_given_back(request, tmp_path_factory):
+    """The files are kept only if there is a failure to look into."""
+    yield
+    folder = tmp_path_factory.getbasetemp()
+    if folder.is_relative_to(IN_MEMORY) and not request.session.testsfailed:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 @pytest.fixture(scope="session")
@@ -52,6 +79,10 @@ def two_lines(published_shuttles, tmp_path):
 
     with shuttles.few_tables():
         yield published_shuttles.open(shutil.copytree(published_shuttles.root, tmp_path / "project"))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The modules and tests live to the end, so no collection need look at them.
 
 
 def pytest_configure(config):
