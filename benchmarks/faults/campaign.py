@@ -24,6 +24,8 @@ from railplan.project.scaffold import create_project
 
 COUNT = 200
 _SETTINGS = "[robust]\neffort = 0.05\nsweep_penalties = []\nsweep_allowances_pct = []\n"
+_FIRST_DAY = 17
+"""Of January 2025. A period of the logs starts on the 19th, so every log has a settled one."""
 _HEADER = "service_date,train,station,planned_arrival,planned_departure,actual_arrival,actual_departure\n"
 
 
@@ -177,6 +179,8 @@ def _reference(root: Path, scenario: Scenario) -> Reference:
             run(start)
         _write_log(start, scenario.days)
         opened = run(end := shutil.copytree(start, root / "end"))
+        if not any(end.glob(".railplan/settled/*.duckdb")):
+            raise RuntimeError("An undisturbed run kept no database of settled periods, so no fault could strike one")
         atomic.write_text(kept, json.dumps([snapshot(start), snapshot(end), opened]))
     return Reference(start, *json.loads(kept.read_bytes()))
 
@@ -190,7 +194,7 @@ def _write_log(root: Path, days: int) -> None:
                 planned = leaves + 60 * days + 600 * place
                 actual = planned + (0, day % 4 * 60, day % 4 * 30)[place]
                 times = ",".join(map(clock, (planned, planned, actual, actual)))
-                rows.append(f"2025-01-{day + 6:02},{train},{station},{times}\n")
+                rows.append(f"2025-01-{day + _FIRST_DAY},{train},{station},{times}\n")
     (root / "data" / "running_times" / "log.csv").write_text(_HEADER + "".join(rows), encoding="utf-8")
 
 

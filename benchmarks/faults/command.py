@@ -13,6 +13,7 @@ from pathlib import Path
 
 from assets.steps import all_steps
 from pipelines import cli
+from railplan.warehouse import periods
 
 _PRELOADED = ("pipelines.runs", "pipelines.launching", "pipelines.recording", "railplan.publish.report.writing")
 _PATIENCE_S = 300
@@ -77,5 +78,7 @@ def _run(root: Path, options: Sequence[str], stepping: int, printing: int) -> No
         os.dup2(printing, descriptor)
     sys.stdout = sys.stderr = os.fdopen(printing, "w", buffering=1)
     sys.addaudithook(tell)
+    # So that the periods of this small log are cached and published one by one, as those of a large log are.
+    periods._LEAST_ROWS = 1
     sys.argv = ["railplan", "run", str(root), *options]
     cli.main()
