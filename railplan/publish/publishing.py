@@ -87,7 +87,7 @@ def approve(project: Project, version: str, withdraw: bool = False) -> Manifest:
 
     The parts of a joint plan are approved together, and all lose their approval when one does.
     """
-    chosen = find_version(project, version)
+    chosen = find_version(project, version, any_part=True)
     with publish_lock(project):
         before, manifests = read_catalog(project), published_manifests(project)
         if not (project.output / "tables").is_dir():

@@ -63,14 +63,25 @@ def require_known_format(project: Project) -> None:
     published_manifests(project)
 
 
-def find_version(project: Project, given: str) -> Manifest:
-    """The published version with that id, or the only one whose id or digest has that prefix."""
+def find_version(project: Project, given: str, any_part: bool = False) -> Manifest:
+    """The published version with that id, or the only one whose id or digest has that prefix.
+
+    With ``any_part``, a joint plan's id stands for one of its parts.
+    """
     manifests = published_manifests(project)
     found = [one for one in manifests if given and (one.startswith(given) or one.partition("-")[2].startswith(given))]
     if len(found) == 1:
         return manifests[found[0]]
     if found:
         raise BadInput(f"{given!r} could be any of {len(found)} versions, such as {', '.join(found[:3])}")
+    parts = [one for one in manifests.values() if given and (one.joint_plan_id or "").startswith(given)]
+    if len(plans := {one.joint_plan_id for one in parts}) > 1:
+        raise BadInput(f"{given!r} could be any of {len(plans)} joint plans")
+    if parts and any_part:
+        return parts[0]
+    if parts:
+        names = ", ".join(one.version_id for one in parts[:3])
+        raise BadInput(f"{given!r} is a joint plan. Give one of its {len(parts)} parts, such as {names}")
     near = "".join(f"; did you mean {one}?" for one in get_close_matches(given, manifests, n=1, cutoff=0.8))
     raise BadInput(f"{project.root} has no version {given!r}{near or '.'} `railplan versions` lists them")
 

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+from railplan.errors import BadInput
 from railplan.publish.publishing import approve
+from railplan.warehouse.catalog import find_version
 from railplan.warehouse.reruns import rerun
 from railplan.warehouse.versions import published_folder
 from tests.logs import log, query, run
@@ -60,6 +62,17 @@ def test_the_parts_are_approved_and_withdrawn_together(project):
     assert [one for (one,) in published(project, approved)] == parts(project)
     approve(project, parts(project)[1], withdraw=True)
     assert published(project, approved) == []
+
+
+def test_a_joint_plan_is_approved_by_its_own_id_but_exported_by_a_part(project):
+    joint = find_version(project, parts(project)[0]).joint_plan_id
+    approve(project, joint[:10])
+    assert [one for (one,) in published(project, "SELECT version_id FROM versions WHERE is_approved ORDER BY 1")] == (
+        parts(project)
+    )
+    approve(project, joint, withdraw=True)
+    with pytest.raises(BadInput, match=f"is a joint plan. Give one of its .*{parts(project)[0]}"):
+        find_version(project, joint)
 
 
 @pytest.mark.parametrize(("given", "more_track"), [("", True), ("[line.M]\ntracks_to_next = 1", False)])
