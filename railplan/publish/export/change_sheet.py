@@ -13,6 +13,8 @@ _TIMES = {
     "Leaves": "depart_s",
 }
 _HEADING_ROW = 3
+A4 = 9
+"""Excel's number for that paper."""
 
 
 def plain(text: str) -> str:
@@ -48,5 +50,6 @@ def write_changes(book: Any, timetable: Timetable, heading: dict[str, Any]) -> N
     sheet.freeze_panes(_HEADING_ROW + 1, 0)
     sheet.repeat_rows(_HEADING_ROW)
     sheet.ignore_errors({"number_stored_as_text": "A1:B1048576"})
+    sheet.set_paper(A4)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)

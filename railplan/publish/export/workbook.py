@@ -12,7 +12,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from railplan.ingest.grids.words import PASS_MARK
 from railplan.notation.clock import DAY_S
-from railplan.publish.export.change_sheet import plain, write_changes
+from railplan.publish.export.change_sheet import A4, plain, write_changes
 from railplan.publish.export.stations import Station
 from railplan.publish.export.timetables import GENERATED, Stop, Timetable, Train
 
@@ -71,6 +71,7 @@ class _DirectionSheet:
         for place in range(len(self.stations)):
             row = self._station(row, place)
         self._lay_out(heading, body)
+        self._set_up_printing([title for title, _ in titles], heading, row - 1)
 
     def _titles(self) -> Iterator[tuple[str, dict[str, Any]]]:
         manifest, project = self.timetable.manifest, self.timetable.settings.project
@@ -108,7 +109,7 @@ class _DirectionSheet:
             rule = {"top": 1, "top_color": "#D1D5DB"} if down == row else {}
             for column, cells in enumerate(self.station_columns.values()):
                 if isinstance(cell := cells[place] if down == row else None, float):
-                    self.sheet.write_number(down, column, cell, self._format(num_format="0.0", **rule))
+                    self.sheet.write_number(down, column, cell, self._format(num_format="0.0", align="left", **rule))
                 else:
                     self._text(down, column, cell or "", bold=column == 0, **rule)
             self._text(down, self.first_train - 1, event, font_color="#6B7280", **rule)
@@ -144,12 +145,25 @@ class _DirectionSheet:
             widest = max(len(cell) if isinstance(cell, str) else 6 for cell in (header, *cells))
             self.sheet.set_column(column, column, min(widest + 2, 40))
         self.sheet.set_column(self.first_train - 1, self.first_train - 1, 6)
-        self.sheet.set_column(self.first_train, self.first_train + len(self.trains) - 1, 11.5)
+        narrow = self.clock == "[hh]:mm" and all(len(max(t.name, t.unit or "", key=len)) < 7 for t in self.trains)
+        self.sheet.set_column(self.first_train, self.first_train + len(self.trains) - 1, 8.5 if narrow else 11.5)
         self.sheet.freeze_panes(body, self.first_train)
         self.sheet.repeat_rows(heading, body - 1)
         self.sheet.repeat_columns(0, self.first_train - 1)
         self.sheet.hide_gridlines(2)
         self.sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+
+    def _set_up_printing(self, titles: list[str], heading: int, last_row: int) -> None:
+        """The titles are printed in the margins: as cells, they would be cut off on every page after the first."""
+        # An ampersand starts a code there, and a margin holds 255 characters.
+        title, *rest = (re.sub(r"[\x00-\x1f]", " ", text).replace("&", "+") for text in titles)
+        below = [text for text in rest if text.startswith(("Version:", "Key:"))]
+        above = ". ".join(text for text in rest if text not in below)
+        self.sheet.set_header(f"&L&B{title[:100]}&B\n{above[:140]}")
+        self.sheet.set_footer("&L" + "\n".join(below)[:230] + "&RPage &P of &N")
+        self.sheet.print_area(heading, 0, last_row, self.first_train + len(self.trains) - 1)
+        self.sheet.set_margins(left=0.4, right=0.4, top=0.9, bottom=0.9)
+        self.sheet.set_paper(A4)
         self.sheet.set_landscape()
 
     def _text(self, row: int, column: int, text: str, **style: Any) -> None:

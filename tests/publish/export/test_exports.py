@@ -15,6 +15,7 @@ from railplan.publish.export import files
 from railplan.publish.export.files import FORMATS, export_version
 from railplan.publish.export.stations import line_stations
 from railplan.publish.export.timetables import GENERATED, STATION_TABLES, Stop, Train, read_timetable
+from railplan.publish.export.workbook import write_workbook
 from railplan.settings import Settings
 from tests.ingest.samples import column, read
 from tests.projects import build_and_publish, make_project, published
@@ -143,6 +144,14 @@ def test_each_direction_has_a_sheet_and_prayer_stops_are_marked(timetable, tmp_p
     assert CalamineWorkbook.from_path(path).sheet_names == ["to HYPERLINK( x )", "to Ash"]
     assert "P: prayer stop" in member(path, "xl/sharedStrings.xml") and " P&quot;" in member(path, "xl/styles.xml")
     assert ("2", "قم", 4000, 5200, False) in column(read(tmp_path, path.read_bytes(), "timetable")[0], *STOPS)
+
+
+def test_every_printed_page_has_the_titles_and_no_name_is_a_code_there(timetable, tmp_path):
+    settings = Settings.model_validate({"project": {"name": "R&G " + "long " * 60}})
+    write_workbook(replace(timetable, settings=settings), tmp_path / "book.xlsx")
+    sheet = zipfile.ZipFile(tmp_path / "book.xlsx").read("xl/worksheets/sheet1.xml").decode()
+    margins = sheet.partition("<headerFooter>")[2]
+    assert all(text in margins for text in ("R+G long", GENERATED, timetable.manifest.version_id, "Page &amp;P"))
 
 
 def test_users_text_is_never_a_formula(folder):
