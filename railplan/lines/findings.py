@@ -49,6 +49,8 @@ def _what_was_assumed(sections: Sections, stations: Sequence[Mapping[str, Any]])
     if single:
         sources = Counter(one.source for one in single.values())
         reasons = ", and ".join(f"{count:,} because {_WHY_SINGLE[source]}" for source, count in sources.most_common())
+        if len(sources) == 1:
+            reasons = _WHY_SINGLE[next(iter(sources))]
         tightest = sorted(single, key=lambda ends: _worth_asking(single[ends]), reverse=True)[:_FACTS_NAMED]
         facts = [f"{' - '.join(ends)} ({_tightness(single[ends])})" for ends in tightest]
         yield (

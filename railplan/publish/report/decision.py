@@ -77,7 +77,8 @@ def _headline(robust: list[Proposal], groups: list[Group]) -> str:
     headline = f"{subject} delay on unseen days by {gains}, with journeys {cost}."
     if any(map(_mean_day_beats_today, better)):
         own = _between([f"{pct:.0f}%" for pct in sorted(_own_gain_pct(kpi) for kpi in better)])
-        headline += f" Against a plan for the mean day, where that beats today's, the gain is {own}."
+        where = ", where that beats today's," if len(better) > 1 else ","
+        headline += f" Against a plan for the mean day{where} the gain is {own}."
     return headline
 
 

@@ -68,6 +68,8 @@ def _losses(performance: Performance, line: str | None) -> Iterator[str]:
     yield f"Trains lost {hours(lost_s)} in all: {shares}."
     for kind in kinds:
         row = worst[kind]
+        if row["lost_s"] < lost_s / 100 and kind != kinds[0]:
+            continue
         yield (
             f"The {'stop' if kind == 'dwell' else kind} that loses most is {performance.place(row)}: "
             f"{row['lost_s'] / lost_s:.1%} of it, or {duration(row['lost_s'] / row['runs'])} a run over "

@@ -16,3 +16,8 @@ def test_the_largest_classes_are_overlaid_and_any_other_can_be_chosen():
     supplements, _, against = _by_penalty(SWEEP, "a")
     assert [(one.x, one.values) for one in supplements.series] == [([1, 2], [150, 300]), ([1, 2], [10, 20])]
     assert (against.series[1].x, against.series[1].values) == ([10, 20], [100, 50])
+
+
+def test_a_lone_class_is_not_drawn_over_all_trains():
+    supplements, _, _ = _by_penalty([row for row in SWEEP if row["train_class"] in ("all", "a")], "all")
+    assert [one.name.split()[0] for one in supplements.series] == ["all"]

@@ -109,7 +109,11 @@ function guides({ limit, span }) {
 charts.plot = (plot) => {
   const named = plot.x_kind === "names";
   const slanted = { showgrid: false, zeroline: false, tickangle: -45, tickfont: { size: 11 } };
-  const xTicks = { names: (range, width) => nameTicks(plot.x, range, width), clock: clockTicks }[plot.x_kind];
+  const names = (range, width) => {
+    const level = plot.x.every((name) => String(name).length * 7 < width / Math.abs(range[1] - range[0]));
+    return { ...nameTicks(plot.x, range, width), tickangle: level ? 0 : slanted.tickangle };
+  };
+  const xTicks = { names, clock: clockTicks }[plot.x_kind];
   return {
     traces: plot.series.map((series) => seriesTrace(plot, series)),
     layout: {

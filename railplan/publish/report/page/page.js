@@ -41,7 +41,10 @@ function relabel(element) {
   const [chart, { xaxis, yaxis, width, height }] = [drawn.get(element), element.layout];
   const wanted = chart.ticks?.(xaxis.range, yaxis.range, width - MARGINS.width, height - MARGINS.height);
   const changes = {};
-  for (const [name, { tickvals, ticktext }] of Object.entries(wanted ?? {})) {
+  for (const [name, { tickvals, ticktext, tickangle }] of Object.entries(wanted ?? {})) {
+    if (tickangle !== undefined && tickangle !== element.layout[name].tickangle) {
+      changes[`${name}.tickangle`] = tickangle;
+    }
     if (String(tickvals) === String(element.layout[name].tickvals)) continue;
     Object.assign(changes, { [`${name}.tickvals`]: tickvals, [`${name}.ticktext`]: ticktext });
   }

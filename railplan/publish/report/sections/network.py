@@ -12,10 +12,10 @@ def network(published: Published) -> Section:
     [counts], findings = published.rows("network_counts"), published.rows("network_findings")
     intro = (
         f"{counted(counts['sections'], 'section')}, of which {counts['single']:,} planned as single track, and "
-        f"{counted(counts['stations'], 'station')}. The number of tracks is given for "
-        f"{_share(counts['given_sections'], counts['sections'])} sections and "
-        f"{_share(counts['given_stations'], counts['stations'])} stations. Where it is not, a plan does nothing that "
-        "today's timetable never does."
+        f"{counted(counts['stations'], 'station')}. Your files give the tracks of "
+        f"{_share(counts['given_sections'], counts['sections'])} of the sections and "
+        f"{_share(counts['given_stations'], counts['stations'])} of the stations. Where they do not, a plan does "
+        "nothing that today's timetable never does."
     )
     remarks = [f"{row['subject']}: {row['message']}" for row in findings[:_MOST_FINDINGS]]
     if len(findings) > _MOST_FINDINGS:
@@ -37,4 +37,4 @@ def network(published: Published) -> Section:
 
 
 def _share(some: int, every: int) -> str:
-    return "no" if not some else "all" if some == every else f"{some:,}"
+    return "none" if not some else "all" if some == every else f"{some:,}"

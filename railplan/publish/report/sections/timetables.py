@@ -144,7 +144,7 @@ def _by_penalty(sweep: list[Row], chosen: str) -> list[Plot]:
     if not classes:
         return []
     others = sorted(classes.keys() - {"all"}, key=lambda name: (-classes[name][0]["trains"], name))
-    others = [name for name in others if chosen in ("all", name)]
+    others = [name for name in others if chosen in ("all", name) and len(others) > 1]
     shown = dict(zip(["all", *others], _CLASS_ROLES, strict=False))
     note = "Means for a train, with no cap on journeys, in the scenarios that were planned for."
     note += " Only the largest classes are drawn: choose another under Trains." * (len(others) >= len(shown))

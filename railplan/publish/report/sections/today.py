@@ -112,7 +112,7 @@ def _plot(by: str, labels: list[str], groups: Mapping[str, list[Tally | None]]) 
     floor = min((one.pct for one in every if not one.is_thin), default=0) - 10
     below = sum(one.pct < floor for one in every)
     note = f"Below the scale: {counted(below, 'thin sample')}." * bool(below)
-    scale = (max(floor, -3), 102)
+    scale = (max(floor, -3), 100 + (100 - max(floor, 0)) / 40)
     return Plot(f"Punctuality by {by}", labels, by.capitalize(), "Punctual (%)", series, note=note, y_range=scale)
 
 
