@@ -10,7 +10,7 @@ from pipelines.commands.projects import Folder
 commands = typer.Typer()
 
 
-@commands.command()
+@commands.command(short_help="Check and test your own draft timetable.")
 def evaluate(
     folder: Folder,
     files: Annotated[

@@ -13,7 +13,7 @@ commands = typer.Typer()
 Version = Annotated[str, typer.Argument(metavar="VERSION", help="A version's id, or a unique prefix of it.")]
 
 
-@commands.command()
+@commands.command(short_help="List the published versions.")
 def versions(folder: Folder = Path()) -> None:
     """List the published versions, oldest first."""
     from pipelines.listings import version_lines
@@ -22,11 +22,11 @@ def versions(folder: Folder = Path()) -> None:
     typer.echo("\n".join(version_lines(Project.open(folder))))
 
 
-@commands.command()
+@commands.command(short_help="Compare two versions.")
 def diff(
     folder: Folder,
-    before: Annotated[str, typer.Argument(metavar="V1")],
-    after: Annotated[str, typer.Argument(metavar="V2")],
+    before: Annotated[str, typer.Argument(metavar="V1", help="A version's id, or a unique prefix of it.")],
+    after: Annotated[str, typer.Argument(metavar="V2", help="The version to compare with it.")],
 ) -> None:
     """Compare two versions: inputs, settings, KPIs, trains and times."""
     from pipelines.listings import comparison_lines
@@ -36,7 +36,7 @@ def diff(
     typer.echo("\n".join(comparison_lines(compare(Project.open(folder), before, after))))
 
 
-@commands.command()
+@commands.command(short_help="Solve a version again, to see that it matches.")
 def rerun(folder: Folder, version: Version) -> None:
     """Solve a version's stored problem again, and say whether it matches."""
     from railplan.project import Project
@@ -52,7 +52,7 @@ def rerun(folder: Folder, version: Version) -> None:
 @commands.command()
 def approve(
     folder: Folder,
-    version: Version,
+    version: Annotated[str, typer.Argument(metavar="VERSION", help="A version's or a joint plan's id, or a prefix.")],
     withdraw: Annotated[bool, typer.Option("--withdraw", help="Take the approval back.")] = False,
 ) -> None:
     """Approve a version. It replaces the approved version of the same model, line, direction, days and label."""
@@ -69,7 +69,7 @@ def approve(
         typer.echo(f"The same holds for the other parts of its joint plan, {manifest.joint_plan_id}.")
 
 
-@commands.command()
+@commands.command(short_help="Write a timetable as a workbook, GTFS, CSV or railML.")
 def export(
     folder: Folder,
     version: Version,
@@ -90,7 +90,7 @@ def export(
         typer.echo(line)
 
 
-@commands.command()
+@commands.command(short_help="Write a dashboard for Apache Superset.")
 def dashboard(
     folder: Folder = Path(),
     out: Annotated[Path, typer.Option(metavar="PATH", help="A .zip file, or a folder.")] = Path(),

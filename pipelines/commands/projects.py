@@ -17,16 +17,24 @@ def option(text: str, *names: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, show_default=False)
 
 
-@commands.command()
-def init(folder: Folder = Path()) -> None:
+@commands.command(short_help="Make a project.")
+def init(
+    folder: Folder = Path(),
+    example: Annotated[bool, typer.Option("--example", help="Start with the tutorial's generated log.")] = False,
+) -> None:
     """Write an empty project: a commented railplan.toml and the data folders."""
+    if example:
+        from railplan.demo.coast import write_example
+
+        typer.echo(f"Made {folder}, with a generated log in {write_example(folder)}. Next: railplan run {folder}")
+        return
     from railplan.project.scaffold import create_project
 
     create_project(folder)
     typer.echo(f"Made {folder}. Put running logs in {folder / 'data' / 'running_times'}, then: railplan run {folder}")
 
 
-@commands.command()
+@commands.command(short_help="Load a project's files, plan, and publish.")
 def run(
     folder: Folder = Path(),
     refresh: Annotated[bool, typer.Option("--refresh", help="Load and publish the data, but plan nothing.")] = False,
@@ -52,7 +60,7 @@ def run(
         raise typer.Exit(ending.exit_status)
 
 
-@commands.command()
+@commands.command(short_help="Write and run an example of every model.")
 def demo(folder: Folder = Path("demo"), workers: Workers = 0) -> None:
     """Write the example project, whose data is generated, and run it."""
     from pipelines.demo import provide_demo
@@ -61,7 +69,7 @@ def demo(folder: Folder = Path("demo"), workers: Workers = 0) -> None:
     run(folder, workers=workers)
 
 
-@commands.command()
+@commands.command(short_help="Show how a data file is read.")
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A data file, or a GTFS folder.")],
     project: Annotated[

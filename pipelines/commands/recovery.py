@@ -11,7 +11,7 @@ from railplan.models.recovery.compiling import compiling_aside
 commands = typer.Typer()
 
 
-@commands.command()
+@commands.command(short_help="Plan a metro's recovery from a disruption.")
 def recover(
     end: Annotated[
         str, option("When the line clears, or the train can move; 24:20 is after midnight.", metavar="HH:MM")

@@ -10,7 +10,7 @@ from pipelines.commands.projects import Folder, option
 commands = typer.Typer()
 
 
-@commands.command()
+@commands.command(short_help="Plan for conflicts, closures, late or extra trains.")
 def reschedule(
     folder: Folder = Path(),
     from_station: Annotated[str | None, option("One end of a closure.", "--from", metavar="STATION")] = None,

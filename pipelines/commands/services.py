@@ -11,7 +11,7 @@ from pipelines.commands.projects import Folder, Workers
 commands = typer.Typer()
 
 
-@commands.command()
+@commands.command(short_help="Serve Dagster's UI, and run the schedules.")
 def ui(
     folder: Folder = Path(),
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000,
@@ -32,7 +32,7 @@ def ui(
             serve(project, port)
 
 
-@commands.command()
+@commands.command(short_help="Run a worker for a cluster.")
 def worker() -> None:
     """Run a worker for the cluster at RAILPLAN_BROKER and RAILPLAN_POSTGRES."""
     from pipelines.cluster import work

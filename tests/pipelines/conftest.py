@@ -1,8 +1,25 @@
 import json
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
+
+from pipelines import cli
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """The command in this process: its exit status, and all that it printed."""
+
+    def call(*words):
+        monkeypatch.setattr(sys, "argv", ["railplan", *map(str, words)])
+        monkeypatch.setattr("pipelines.processes.stop_on_signals", lambda: None)
+        with pytest.raises(SystemExit) as ended:
+            cli.main()
+        return ended.value.code, "".join(capsys.readouterr())
+
+    return call
 
 
 @pytest.fixture

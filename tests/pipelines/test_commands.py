@@ -5,27 +5,12 @@ import sys
 
 import pytest
 
-from pipelines import cli
 from pipelines.demo import provide_demo
 from railplan.demo import write_demo
 from railplan.errors import BadInput
 from railplan.project.scaffold import create_project
 from tests.branch_line import retime_red, with_settings
 from tests.projects import build_and_publish, published
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    """The command in this process: its exit status, and all that it printed."""
-
-    def call(*words):
-        monkeypatch.setattr(sys, "argv", ["railplan", *map(str, words)])
-        monkeypatch.setattr("pipelines.processes.stop_on_signals", lambda: None)
-        with pytest.raises(SystemExit) as ended:
-            cli.main()
-        return ended.value.code, "".join(capsys.readouterr())
-
-    return call
 
 
 def version(project, model, line):
@@ -102,3 +87,8 @@ def test_the_demo_is_written_once_and_never_over_another_project(branch, tmp_pat
     (branch.root / "railplan.toml").unlink()
     with pytest.raises(BadInput, match="holds files"):
         provide_demo(branch.root)
+
+
+def test_the_list_of_commands_cuts_no_description_short(command):
+    status, printed = command("--help")
+    assert status == 0 and "dashboard" in printed and "...\n" not in printed.partition("Commands:")[2]
