@@ -1,14 +1,17 @@
 """The published tables as Parquet files and as a database, built in a staging folder that readers do not see."""
 
+import re
 import shutil
 from collections.abc import Sequence
 from datetime import UTC
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from railplan.files.installed import installed
 from railplan.files.parquet import join_files
 from railplan.publish.published_database import Files, build_database
 from railplan.warehouse import database
@@ -44,11 +47,19 @@ def build_tables(work: Workspace, folder: Path, files: Files, catalog: Catalog, 
         else:
             _write(work, table, work.query(f"marts/{table.name}"), target)
         whole = [target] if pq.read_metadata(target).num_rows else []
-        work.db.execute(f"CREATE VIEW {identifier(table.name)} AS {database.select_files(table, whole)}")
+        if table.name in _words_of_marts():
+            work.db.execute(f"CREATE VIEW {identifier(table.name)} AS {database.select_files(table, whole)}")
         settled[table.name], rest[table.name] = (
             (sources[:-1], sources[-1:]) if table.name in _BY_PERIOD else ([], whole)
         )
     build_database(work, folder / work.project.database.name, tables, settled, rest)
+
+
+@cache
+def _words_of_marts() -> set[str]:
+    """A table whose name is not among them needs no view, and most are not."""
+    queries = (database.statement(f"marts/{file.stem}") for file in installed("sql/marts").glob("*.sql"))
+    return set(re.findall(r"\w+", " ".join(queries)))
 
 
 def _version_row(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:

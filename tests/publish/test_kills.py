@@ -18,9 +18,13 @@ pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and 
 # One interpreter forks a run for each kill, which spares each the cost of importing.
 KILLER = """
 import itertools, os, re, shutil, signal, sys
+import pyarrow
+from railplan.files.digests import pipeline_code_version
 from railplan.project import Project
 from tests import shuttles
 
+pyarrow.array([0])  # Arrow imports pandas at its first array.
+pipeline_code_version()
 renames = itertools.count()
 
 def kill_in_time(event, arguments):
