@@ -4,13 +4,14 @@ import shutil
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from railplan.files import atomic
 from railplan.files.digests import digest, pipeline_code_version
 from railplan.warehouse import database
-from railplan.warehouse.database import identifier, literal
+from railplan.warehouse.database import Connection, identifier, literal
 from railplan.warehouse.schema import Table
 from railplan.warehouse.workspace import Workspace
 
@@ -19,12 +20,16 @@ STORAGE_VERSION = "v1.0.0"
 
 Files = Mapping[str, Sequence[Path]]
 
-_empty_databases: dict[str, bytes] = {}
-"""The file that each script of definitions gives."""
+
+def empty_database(tables: Sequence[Table]) -> bytes:
+    """The file of a database with those tables. Describing every column takes longer than loading a small project."""
+    return _database_from(";".join(["BEGIN", *(one for table in tables for one in _definition(table)), "COMMIT"]))
 
 
-def build_database(work: Workspace, target: Path, tables: Sequence[Table], settled: Files, rest: Files) -> None:
-    """Each table gets the rows of its ``settled`` files, and then those of the ``rest``.
+def build_database(
+    work: Workspace, target: Path, empty: bytes, tables: Sequence[Table], settled: Files, rest: Files
+) -> None:
+    """Each table of the ``empty`` database gets the rows of its ``settled`` files, and then those of the ``rest``.
 
     A database of the settled rows alone is kept under ``.railplan/``, and copied for as long as they are the same.
     """
@@ -35,8 +40,11 @@ def build_database(work: Workspace, target: Path, tables: Sequence[Table], settl
     with ExitStack() as stack:
         # DuckDB takes a question mark for the start of an address's query, and so cannot write to such a path.
         path = Path(stack.enter_context(TemporaryDirectory())) / target.name if "?" in str(target) else target
-        if any(settled.values()) and not _restore(folder, key, path):
+        if not any(settled.values()):
+            path.write_bytes(empty)
+        elif not _restore(folder, key, path):
             atomic.remove(folder)
+            path.write_bytes(empty)
             _load(work, path, tables, settled)
             # The copy only saves time, so a disk with no room for it need not stop the publication.
             with suppress(OSError), atomic.replacing(folder / _kept_name(key, path)) as copy:
@@ -52,7 +60,6 @@ def _restore(folder: Path, key: str, path: Path) -> bool:
         with suppress(OSError):
             if _kept_name(key, shutil.copyfile(kept, path)) == kept.name:
                 return True
-        path.unlink(missing_ok=True)
     return False
 
 
@@ -66,34 +73,28 @@ def _kept_name(key: str, path: Path) -> str:
 
 
 def _load(work: Workspace, path: Path, tables: Sequence[Table], files: Files) -> None:
-    """Add rows to the database, which is created if need be."""
-    if not path.exists():
-        _create(work, path, tables)
-    with _attached(work, path):
+    with _attached(work.db, path):
         for table in tables:
             if sources := files.get(table.name):
                 work.db.execute(f"INSERT INTO {_target(table)} {database.select_files(table, sources)}")
 
 
-def _create(work: Workspace, path: Path, tables: Sequence[Table]) -> None:
-    """Describing every column takes longer than loading a small project's rows, so a process does it once."""
-    script = ";".join(["BEGIN", *(one for table in tables for one in _definition(table)), "COMMIT"])
-    if script in _empty_databases:
-        path.write_bytes(_empty_databases[script])
-    else:
-        with _attached(work, path):
-            work.db.execute(script)
-        _empty_databases[script] = path.read_bytes()
+@cache
+def _database_from(script: str) -> bytes:
+    with TemporaryDirectory() as folder, database.connect() as db:
+        with _attached(db, path := Path(folder) / "empty.duckdb"):
+            db.execute(script)
+        return path.read_bytes()
 
 
 @contextmanager
-def _attached(work: Workspace, path: Path) -> Iterator[None]:
+def _attached(db: Connection, path: Path) -> Iterator[None]:
     # An unfinished database is thrown away, so it needs no write-ahead log.
     options = f"STORAGE_VERSION {literal(STORAGE_VERSION)}, RECOVERY_MODE no_wal_writes"
-    work.db.execute(f"ATTACH {literal(path)} AS published ({options})")
+    db.execute(f"ATTACH {literal(path)} AS published ({options})")
     yield
     # Closing a database hides a failure to write it, such as a full disk; a checkpoint reports it.
-    work.db.execute("CHECKPOINT published; DETACH published")
+    db.execute("CHECKPOINT published; DETACH published")
 
 
 def _target(table: Table) -> str:

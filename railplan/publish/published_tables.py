@@ -3,6 +3,7 @@
 import re
 import shutil
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC
 from functools import cache
 from pathlib import Path
@@ -13,7 +14,7 @@ import pyarrow.parquet as pq
 
 from railplan.files.installed import installed
 from railplan.files.parquet import join_files
-from railplan.publish.published_database import Files, build_database
+from railplan.publish.published_database import Files, build_database, empty_database
 from railplan.warehouse import database
 from railplan.warehouse.catalog import Catalog
 from railplan.warehouse.database import Rows, identifier
@@ -30,13 +31,24 @@ _BY_PERIOD = (_LOG, "fact_punctuality", "fact_running_times")
 
 def build_tables(work: Workspace, folder: Path, files: Files, catalog: Catalog, manifests: Sequence[Manifest]) -> None:
     """``files`` holds the rows of each published and versioned table; the marts are built from those."""
+    tables = tables_of("published", "versioned") + tables_of("mart")
+    with ThreadPoolExecutor(1) as second_core:
+        empty = second_core.submit(empty_database, tables)
+        settled, rest = _write_tables(work, folder, tables, files, [_version_row(one, catalog) for one in manifests])
+    build_database(work, folder / work.project.database.name, empty.result(), tables, settled, rest)
+
+
+def _write_tables(
+    work: Workspace, folder: Path, tables: Sequence[Table], files: Files, versions: Rows
+) -> tuple[Files, Files]:
+    """Returns the files that hold each table's settled rows, and those that hold the rest."""
     (folder / "tables").mkdir()
     database.define_clock(work.db)
-    tables, settled, rest = tables_of("published", "versioned") + tables_of("mart"), {}, {}
+    settled, rest = {}, {}
     for table in tables:
         target, sources = folder / "tables" / f"{table.name}.parquet", files.get(table.name, ())
         if table.name == "versions":
-            _write(work, table, [_version_row(manifest, catalog) for manifest in manifests], target)
+            _write(work, table, versions, target)
         elif table.kind != "mart":
             _gather(work, table, sources, target)
         elif table.name in _BY_PERIOD:
@@ -52,7 +64,7 @@ def build_tables(work: Workspace, folder: Path, files: Files, catalog: Catalog, 
         settled[table.name], rest[table.name] = (
             (sources[:-1], sources[-1:]) if table.name in _BY_PERIOD else ([], whole)
         )
-    build_database(work, folder / work.project.database.name, tables, settled, rest)
+    return settled, rest
 
 
 @cache

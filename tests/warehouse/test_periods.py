@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from railplan.publish.days import read_days, write_days
-from railplan.publish.published_database import build_database
+from railplan.publish.published_database import build_database, empty_database
 from railplan.warehouse import periods
 from railplan.warehouse.database import parquet_records
 from railplan.warehouse.periods import Periods
@@ -80,7 +80,9 @@ def test_a_kept_database_that_is_damaged_or_has_no_room_does_no_harm(tmp_path, m
     def built_runs(name):
         with Workspace(project) as work:
             old, new = ([work.store.path(work.store.save(work.db, table, [{"runs": runs}]))] for runs in (1, 2))
-            build_database(work, tmp_path / name, [table], {table.name: old}, {table.name: new})
+            build_database(
+                work, tmp_path / name, empty_database([table]), [table], {table.name: old}, {table.name: new}
+            )
         with duckdb.connect(tmp_path / name, read_only=True) as database:
             return database.sql("SELECT runs FROM run_counts").fetchall()
 
