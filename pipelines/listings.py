@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from zoneinfo import ZoneInfo
 
 from railplan.notation.clock import clock
+from railplan.notation.names import first_lines
 from railplan.project import Project
 from railplan.warehouse.catalog import published_manifests, read_catalog
 from railplan.warehouse.comparison import Change, Comparison, Row
@@ -37,11 +38,11 @@ def comparison_lines(comparison: Comparison) -> Iterator[str]:
     settings = [f"{name}: {_setting(before)} -> {_setting(after)}" for name, before, after in comparison.settings]
     yield from _section("Settings and code", settings)
     yield from _section("Problem", [f"differs in {', '.join(comparison.problem)}"] if comparison.problem else [])
-    kpis = [(name, _number(before), "->", _number(after)) for name, before, after in comparison.kpis]
-    yield from _section("KPIs", _aligned(kpis))
     if comparison.trains or comparison.unchanged_trains:
         trains = _aligned([(one.name, _train(one)) for one in comparison.trains])
         yield from _section(f"Trains ({len(trains)} differ, {comparison.unchanged_trains} the same)", trains)
+    kpis = [(name, _number(before), "->", _number(after)) for name, before, after in comparison.kpis]
+    yield from _section("KPIs", _aligned(kpis))
     for name, changes in comparison.tables.items():
         # Between versions of different models, the tables differ as a whole, so their rows are not listed.
         one_sided = comparison.before.series.model != comparison.after.series.model
@@ -104,8 +105,7 @@ def _number(value: float | None) -> str:
 
 
 def _first(lines: Iterable[str], most: int = _MOST_ROWS) -> list[str]:
-    listed = list(lines)
-    return listed if len(listed) <= most else [*listed[:most], f"... and {len(listed) - most} more"]
+    return first_lines(list(lines), most)
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -7,6 +7,7 @@ import pyarrow.parquet as pq
 from railplan.errors import RailplanError
 from railplan.files.links import identity
 from railplan.models import registry as models
+from railplan.notation.names import first_lines
 from railplan.project import Project
 from railplan.warehouse import versions
 from railplan.warehouse.catalog import is_complete
@@ -71,8 +72,7 @@ def require_checks(project: Project) -> None:
 
 
 def refusal(check: str, faults: list[str]) -> str:
-    more = [f"... and {len(faults) - MOST_SHOWN} more"] if len(faults) > MOST_SHOWN else []
-    return "\n".join([f"The check {check} failed, so nothing was published:", *faults[:MOST_SHOWN], *more])
+    return "\n".join([f"The check {check} failed, so nothing was published:", *first_lines(faults, MOST_SHOWN)])
 
 
 def proposed_versions(project: Project) -> list[str]:

@@ -10,6 +10,7 @@ from railplan.models.dispatch.bound import UNBOUNDED, Group
 from railplan.models.dispatch.problem import DispatchPlan, DispatchProblem
 from railplan.models.dispatch.tables import NEVER, Tables, plan_events
 from railplan.models.dispatch.timing import Timed
+from railplan.notation.names import some_of
 
 _MOST_NAMED = 8
 
@@ -69,5 +70,4 @@ def impossible_together(problem: DispatchProblem, trains: Sequence[int]) -> Disp
 
 
 def _names(problem: DispatchProblem, trains: Sequence[int]) -> str:
-    more = f" and {len(trains) - _MOST_NAMED} more" if len(trains) > _MOST_NAMED else ""
-    return ", ".join(map(problem.train_name, sorted(trains)[:_MOST_NAMED])) + more
+    return some_of([problem.train_name(train) for train in sorted(trains)], _MOST_NAMED)

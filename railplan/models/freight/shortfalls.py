@@ -10,6 +10,7 @@ from railplan.models.freight.optimiser import Incumbent, optimise
 from railplan.models.freight.problem import HOURS_TOLERANCE
 from railplan.models.freight.service_network import Formation, ServiceNetwork, with_pair_of
 from railplan.models.solving.budget import Budget
+from railplan.notation.names import first_lines
 
 _MOST_SHOWN = 20
 
@@ -25,7 +26,7 @@ def unreachable_pairs(network: ServiceNetwork) -> list[str]:
             )
         elif hours > network.limit_h[pair] + HOURS_TOLERANCE / 2:
             faults.append(f"{_late(network, pair, hours)}, even on the fastest itinerary.")
-    return _shortened(faults)
+    return first_lines(faults, _MOST_SHOWN)
 
 
 def least_overload(network: ServiceNetwork, budget: Budget, seed: int, start: Formation | None) -> Incumbent:
@@ -52,7 +53,7 @@ def overloads(network: ServiceNetwork, formation: Formation) -> list[str]:
         for link, n, over in zip(network.problem.links, trains, links, strict=True)
         if over
     ]
-    return _shortened(faults)
+    return first_lines(faults, _MOST_SHOWN)
 
 
 def limits_instead(network: ServiceNetwork, budget: Budget, seed: int, overloaded: Formation) -> list[str]:
@@ -66,13 +67,9 @@ def limits_instead(network: ServiceNetwork, budget: Budget, seed: int, overloade
         on_time = with_pair_of(formation, overloaded, pair)
         formation = on_time if network.fits(on_time) else formation
     late = [f"{_late(network, pair, hours)}." for pair, hours in network.late_pairs(formation).items()]
-    return ["Longer transit limits would do instead of more capacity:", *_shortened(late)] if late else []
+    return ["Longer transit limits would do instead of more capacity:", *first_lines(late, _MOST_SHOWN)] if late else []
 
 
 def _late(network: ServiceNetwork, pair: int, hours: float) -> str:
     limit, need = network.limit_h[pair], math.ceil(hours * 100 - HOURS_TOLERANCE) / 100
     return f"{network.demands[pair]} needs a transit limit of {need:g} hours: {need - limit:.4g} more than {limit:g}"
-
-
-def _shortened(lines: list[str]) -> list[str]:
-    return lines if len(lines) <= _MOST_SHOWN else [*lines[:_MOST_SHOWN], f"... and {len(lines) - _MOST_SHOWN} more."]

@@ -14,6 +14,7 @@ from numba.extending import register_jitable
 
 from railplan.files.digests import digest
 from railplan.models.solving.budget import solving_clock
+from railplan.progress import progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -73,12 +74,16 @@ def _imported_compiled_modules(module: Any) -> Iterator[Any]:
 
 
 class _PauseWhileCompiling(event.Listener):
-    """Stops the solving clock. Compiling a kernel compiles its callees, so the events nest."""
+    """Stops the solving clock, and tells the user. Compiling a kernel compiles its callees, so the events nest."""
 
     def __init__(self) -> None:
         self._started: list[float] = []
+        self._has_told = False
 
     def on_start(self, _: event.Event) -> None:
+        if not self._has_told:
+            self._has_told = True
+            progress.info("compiling the solvers, which is done once after installing")
         self._started.append(time.monotonic())
 
     def on_end(self, _: event.Event) -> None:

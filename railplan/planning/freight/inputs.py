@@ -8,6 +8,7 @@ from railplan.errors import BadInput
 from railplan.ingest.reading import HARMLESS_REASONS
 from railplan.ingest.schemas.freight import DEMAND, ITINERARIES, LINKS, SERVICES, YARDS
 from railplan.ingest.staging import staged
+from railplan.notation.names import first_lines
 from railplan.warehouse import database
 from railplan.warehouse.registry import registry
 from railplan.warehouse.workspace import Workspace
@@ -60,11 +61,8 @@ def _require_all_read(work: Workspace) -> None:
 
 
 def _refuse(faults: list[tuple[str, int, str]]) -> None:
-    lines = [f"{file}, row {row}: {fault}" for file, row, fault in faults[:_MOST_SHOWN]]
-    if len(faults) > _MOST_SHOWN:
-        lines.append(f"... and {len(faults) - _MOST_SHOWN} more")
-    if lines:
-        raise BadInput("\n".join(lines))
+    if lines := [f"{file}, row {row}: {fault}" for file, row, fault in faults]:
+        raise BadInput("\n".join(first_lines(lines, _MOST_SHOWN)))
 
 
 def _set_aside(work: Workspace) -> None:

@@ -23,12 +23,12 @@ _LOSS_RULE = (
     "off what was made up. A section leads to the next place at which the run was timed."
 )
 _PASSING_RULE = (
-    "Inferred from the times, and a low estimate: trains that are not in the log are not seen. A train is taken to "
-    "be held where it ran at the least headway behind a late train, entered single track just as a late one left it, "
-    "or left just after its late unit or connection allowed. What it lost there is passed on, up to the other's "
-    "delay, if that is 30 s or more and over one step of the log. Where under a quarter of the trains that had "
-    f"another in their way ran so close, it is put down to chance. Pairs seen on under {LEAST_DAYS} days come last. "
-    "The table passed_delays has every pair."
+    "Inferred from the times. Trains that are not in the log are not seen, and turn-rounds are guessed where it names "
+    "no units. A train is taken to be held where it ran at the least headway behind a late train, entered single "
+    "track just as a late one left it, or left just after its late unit or connection allowed. What it lost there is "
+    "passed on, up to the other's delay, if that is 30 s or more and over one step of the log. Where under a quarter "
+    "of the trains that had another in their way ran so close, it is put down to chance. Pairs seen on under "
+    f"{LEAST_DAYS} days come last. The table passed_delays has every pair."
 )
 
 
