@@ -6,7 +6,16 @@ import logging
 from railplan.models.solving.kernels import kernel
 
 logging.basicConfig(level=logging.INFO, format="%(message)s")
-print(kernel(lambda: 1)() + kernel(lambda: 2)())
+
+@kernel
+def one():
+    return 1
+
+@kernel
+def two():
+    return 2
+
+print(one() + two())
 """
 
 
