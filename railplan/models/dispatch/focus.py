@@ -35,7 +35,8 @@ class Focus:
 
     def events_in_view(self, plan: Timed) -> float:
         """The events of the plan, each counted by the attention that its train gets."""
-        return float(self._attention(train_costs(self._tables, plan.events))[self._trains(plan.events)].sum())
+        above_bound = self._above_bound(train_costs(self._tables, plan.events))
+        return float(_attention(above_bound)[self._trains(plan.events)].sum())
 
     def windows(self, plan: Timed) -> tuple[int, list[int]]:
         """The size of two windows, and where they begin: around waits, and apart if the plan has room for that.
@@ -45,9 +46,10 @@ class Focus:
         """
         events, chance = plan.events, self._random
         trains, costs = self._trains(events), train_costs(self._tables, events)
-        centres = self._centres(plan, self._attention(costs)[trains])
+        above_bound = self._above_bound(costs)
+        centres = self._centres(plan, _attention(above_bound)[trains])
         size, before_centre = self._size_around(events, centres[0]), chance.uniform(0.15, 0.85, len(centres))
-        open_costs, train = costs * self._above_bound(costs), trains[centres[0]]
+        open_costs, train = costs * above_bound, trains[centres[0]]
         if chance.random() * open_costs.sum() < _WHOLE_JOURNEY * open_costs[train]:
             journey = np.flatnonzero((trains == train) & self._holds_track[events["operation"]])
             if len(journey) and (whole := int(_AROUND_A_JOURNEY * np.ptp(journey)) + 2) > size:
@@ -78,11 +80,12 @@ class Focus:
     def _above_bound(self, costs: Floats) -> Flags:
         return (np.bincount(self._group_of, costs) > self._bounds)[self._group_of]
 
-    def _attention(self, costs: Floats) -> Floats:
-        return np.where(self._above_bound(costs), 1.0, _CHANCE_AT_BOUND)
-
     def _events_in_a_mean_journey(self, events: Records) -> float:
         on_track = np.flatnonzero(self._holds_track[events["operation"]])
         trains = self._trains(events)[on_track]
         firsts, lasts = (np.unique(order, return_index=True)[1] for order in (trains, trains[::-1]))
         return float(np.mean(on_track[::-1][lasts] - on_track[firsts])) if len(on_track) else len(events)
+
+
+def _attention(above_bound: Flags) -> Floats:
+    return np.where(above_bound, 1.0, _CHANCE_AT_BOUND)

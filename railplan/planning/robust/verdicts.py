@@ -81,13 +81,22 @@ def verdict(comparison: Comparison, fidelity: Fidelity) -> str:
     return " ".join(sentences)
 
 
+def mean_day_beats_today(kpi: dict[str, float]) -> bool:
+    return kpi.get("gain_over_mean_value_pct", 100) < kpi["gain_pct"] - 0.05
+
+
+def arrival_gain_s(kpi: dict[str, float]) -> int:
+    """How much earlier than today passengers really arrive."""
+    return round(kpi.get("current_arrival_time_s", 0) - kpi.get("arrival_time_s", 0))
+
+
 def in_perspective(kpi: dict[str, float]) -> list[str]:
     """What the gain leaves out: a plan for the mean day may have part of it, and a faster plan may be worth a loss."""
     gain_pct, own_pct = kpi["gain_pct"], kpi["gain_over_mean_value_pct"]
-    if gain_pct > 0 and own_pct < gain_pct - 0.05:
+    if gain_pct > 0 and mean_day_beats_today(kpi):
         own = f"{abs(own_pct):.1f}% {'less' if own_pct >= 0 else 'more'}"
         return [f"A plan for the mean day also beats today's: this one has {own} weighted delay than that."]
-    earlier_s = round(kpi["current_arrival_time_s"] - kpi["arrival_time_s"])
+    earlier_s = arrival_gain_s(kpi)
     if gain_pct < 0 and earlier_s > 0 and kpi["journey_change_pct"] < 0:
         return [f"That delay is against a faster timetable: passengers really arrive {earlier_s} s earlier than today."]
     return []

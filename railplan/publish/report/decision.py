@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from railplan.notation.clock import clock
 from railplan.notation.names import counted
+from railplan.planning.robust.verdicts import arrival_gain_s, mean_day_beats_today
 from railplan.publish.report.content import Claim
 from railplan.publish.report.published import JointPlan, Published, Row, Version
 from railplan.publish.report.text import duration
@@ -75,25 +76,16 @@ def _headline(robust: list[Proposal], groups: list[Group]) -> str:
     cost = "no longer than today" if longest < 0.05 else f"{'at most ' * (len(better) > 1)}{longest:.1f}% longer"
     subject = "The robust timetable cuts" if len(robust) == 1 else which
     headline = f"{subject} delay on unseen days by {gains}, with journeys {cost}."
-    if any(map(_mean_day_beats_today, better)):
+    if any(map(mean_day_beats_today, better)):
         own = _between([f"{pct:.0f}%" for pct in sorted(_own_gain_pct(kpi) for kpi in better)])
         where = ", where that beats today's," if len(better) > 1 else ","
         headline += f" Against a plan for the mean day{where} the gain is {own}."
     return headline
 
 
-def _mean_day_beats_today(kpi: dict[str, float]) -> bool:
-    return kpi.get("gain_over_mean_value_pct", 100) < kpi["gain_pct"] - 0.05
-
-
 def _own_gain_pct(kpi: dict[str, float]) -> float:
     """Against the better of today's timetable and the plan for the mean day."""
     return min(kpi["gain_pct"], kpi.get("gain_over_mean_value_pct", 100))
-
-
-def _earlier_s(kpi: dict[str, float]) -> int:
-    """How much earlier than today passengers really arrive."""
-    return round(kpi.get("current_arrival_time_s", 0) - kpi.get("arrival_time_s", 0))
 
 
 def _between(ordered: list[str]) -> str:
@@ -114,7 +106,7 @@ def _joint(plan: JointPlan) -> Proposal:
         )
         if cost.figure == _NO_LONGER:
             cost = cost._replace(figure=f"More delay in {counted(len(losers), 'part')}")
-        if (earlier_s := _earlier_s(losers[0].kpis)) > 0 and losers[0].kpis["journey_change_pct"] <= -0.05:
+        if (earlier_s := arrival_gain_s(losers[0].kpis)) > 0 and losers[0].kpis["journey_change_pct"] <= -0.05:
             cost = cost.also(
                 f"That is against a faster timetable: passengers there really arrive {duration(earlier_s)} earlier."
             )
@@ -138,7 +130,7 @@ def robust_proposal(version: Version) -> Proposal:
         cost = cost.also(f"Punctuality falls from {before}% to {after}%.")
     if missed := round(kpi.get("prayer_miss_stops_pct", 0), 1):
         cost = cost.also(f"Delay would make {missed}% of prayer stops miss their window.")
-    if (earlier_s := _earlier_s(kpi)) < 0:
+    if (earlier_s := arrival_gain_s(kpi)) < 0:
         cost = cost.also(f"Passengers really arrive {duration(earlier_s)} later.")
     elif earlier_s and kpi["journey_change_pct"] <= -0.05:
         gain = gain.also(f"Delay included, passengers arrive {duration(earlier_s)} earlier.")
@@ -181,7 +173,7 @@ def _delay(kpi: dict[str, float]) -> Claim:
         f"Weighted delay goes from {duration(kpi['current_weighted_delay_s'])} to {duration(kpi['weighted_delay_s'])} "
         f"on {_days_tested(kpi)} ({spread}).",
     )
-    if kpi["gain_pct"] > 0 and _mean_day_beats_today(kpi):
+    if kpi["gain_pct"] > 0 and mean_day_beats_today(kpi):
         own = _change(-_own_gain_pct(kpi), "{} less delay than", "{} more delay than", "The same delay as")
         return Claim(f"{own} a plan for the mean day", f"{claim.figure} than today. {claim.words}")
     if "mean_value_weighted_delay_s" in kpi:

@@ -60,8 +60,7 @@ class Graphs:
         """The graph of versions of one line. One that is today's timetable has no proposed trains."""
         own, today = self.runs(versions), [run for one in versions for run in self._runs.get(one.today_id, ())]
         proposed = self.runs(one for one in versions if one.model != "current")
-        every = today + proposed
-        times = min(run.arrive[0] for run in every) - _MARGIN_S, max(run.arrive[-1] for run in every) + _MARGIN_S
+        times = time_span(today + proposed)
         distances, distance_title = axis.distances(section_km(self._published, versions[0].line), today or own)
         return TrainGraph(
             title=title,
@@ -110,6 +109,11 @@ class Graphs:
             along = [known[min(known, key=lambda other: abs(other - k))] for k in range(len(axis.stations))]
             bands.append(Band(name.rstrip("+-0123456789"), *zip(*along, strict=True)))
         return bands
+
+
+def time_span(runs: Sequence[Run | TrainPath]) -> tuple[int, int]:
+    """From a little before the first of the runs to a little after the last."""
+    return min(run.arrive[0] for run in runs) - _MARGIN_S, max(run.arrive[-1] for run in runs) + _MARGIN_S
 
 
 def section_km(published: Published, line: str) -> dict[Ends, float]:

@@ -8,12 +8,10 @@ import numpy as np
 from railplan.notation.names import counted
 from railplan.publish.report.axis import Axis, Run
 from railplan.publish.report.content import Section, TrainGraph, View
-from railplan.publish.report.graphs import section_km
+from railplan.publish.report.graphs import section_km, time_span
 from railplan.publish.report.performance import Performance, Tally
 from railplan.publish.report.published import Published, Row, grouped
 from railplan.publish.report.text import duration
-
-_MARGIN_S = 600
 
 
 def observed_runs(performance: Performance) -> Section:
@@ -55,7 +53,6 @@ def _graph(published: Published, line: str, title: str, rows: list[Row]) -> Trai
         return None
     axis = min((Axis(route["stations"]) for route in routes.values()), key=lambda one: one.misfit(planned))
     distances, distance_title = axis.distances(section_km(published, line), planned)
-    every = planned + actual
     return TrainGraph(
         title=title,
         files=[],
@@ -63,7 +60,7 @@ def _graph(published: Published, line: str, title: str, rows: list[Row]) -> Trai
         distances=distances,
         distance_title=distance_title,
         by_importance=axis.by_importance(planned),
-        times=(min(run.arrive[0] for run in every) - _MARGIN_S, max(run.arrive[-1] for run in every) + _MARGIN_S),
+        times=time_span(planned + actual),
         today=[path for run in planned for path in axis.paths(run)],
         proposed=[path for run in actual for path in axis.paths(run)],
         names=("Planned", "Observed"),
