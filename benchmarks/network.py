@@ -67,12 +67,12 @@ def scaling(size: Size) -> None:
 def scaling_row(problem: NetworkProblem) -> list[object]:
     started = time.process_time()
     plan = registry.solve(problem)
-    solved = time.process_time()
+    ended = time.process_time()
     replay_scenarios(problem)
-    replay_s, gain = time.process_time() - solved, 1 - plan.objective / objective(problem, problem.reference)
+    replay_s, gain = time.process_time() - ended, 1 - plan.objective / objective(problem, problem.reference)
     size = len(problem.trains), f"{Events(problem).midnight:,}"
     command = usage(solved(problem).measured)
-    return [*size, f"{gain:.1%}", f"{solved - started:.1f} s", *command, f"{replay_s:.1f} s"]
+    return [*size, f"{gain:.1%}", f"{ended - started:.1f} s", *command, f"{replay_s:.1f} s"]
 
 
 def replay_scenarios(problem: NetworkProblem) -> None:
