@@ -9,7 +9,17 @@ from tests.projects import DOCS, build_and_publish, make_project, published
 
 PROJECTS = {"network": ("timetable", "sections"), "scenarios": ("running_times", "scenario_states")}
 """For an example that is a project: the folder of its file, and a table of the last step that it needs."""
-SOLVED = ["robust", "timetable", "sequence", "recovery", "freight", "dispatch", "prayer-windows"]
+SOLVED = [
+    "robust",
+    "timetable",
+    "sequence",
+    "recovery",
+    "freight",
+    "dispatch",
+    "reschedule",
+    "demand",
+    "prayer-windows",
+]
 
 
 def section(page, heading):
@@ -38,8 +48,9 @@ def test_the_example_project_publishes_what_the_page_says(page, tmp_path):
     assert [" ".join(map(str, row)) for row in published(project, blocks["sql"])] == blocks["text"].splitlines()
 
 
-@pytest.mark.parametrize("page", [*SOLVED, *PROJECTS])
-def test_the_code_that_a_page_names_exists(page):
+@pytest.mark.parametrize("page", sorted({path.stem for path in (DOCS / "models").glob("*.md")} - {"README"}))
+def test_a_page_has_an_example_that_is_run_and_names_code_that_exists(page):
+    assert page in [*SOLVED, *PROJECTS]
     cells = re.findall(r"(?m)\|([^|]*)\|$", section(page, r"From the \w+ to the code"))
     names = re.findall("`(.*?)`", " ".join(cells))
     assert names
