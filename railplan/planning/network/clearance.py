@@ -66,11 +66,12 @@ def plan_clear(work: Workspace, corridor: Corridor, problem: CorridorProblem, so
         )
         return None
     caveats = [
-        f"It does not keep {len(faults)} of the turn-rounds that were guessed from today's times, so units must be "
+        f"does not keep {len(faults)} of the turn-rounds that were guessed from today's times, so units must be "
         "worked anew; give `unit` in the timetable or the log to make them binding."
     ] * bool(faults)
-    work.notice(problem.model, str(corridor), *caveats)
-    return Cleared(problem, plan, "".join(f" {one}" for one in caveats))
+    name = "The dispatch order" if problem.model == "sequence" else "The new timetable"
+    work.notice(problem.model, str(corridor), *(f"{name} {one}" for one in caveats))
+    return Cleared(problem, plan, "".join(f" It {one}" for one in caveats))
 
 
 def _refuse(work: Workspace, corridor: Corridor, model: str, reason: str) -> None:

@@ -5,6 +5,9 @@ from typing import NamedTuple
 from railplan.scenarios.evaluation import HEADLINE, Change, Comparison, Outcome
 from railplan.warehouse.versions import Kpi
 
+LEFT_ALONE = "The times are left as they are, because"
+"""How a summary begins its sentence on why a robust version repeats the times that it started from."""
+
 _DECIMALS = {"s": 0, "%": 1}
 _FAITHFUL_PCT, _FAR_OFF_PCT = 10, 25
 _FAR_OFF_S = 15

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from railplan.models.network.problem import NetworkPlan, NetworkProblem
+from railplan.notation.names import counted
 from railplan.planning.corridor.changes import change_rows
 from railplan.planning.corridor.current import CORRIDOR_FOLDERS
 from railplan.planning.corridor.today import Corridor
@@ -88,7 +89,7 @@ def _propose(
         "arrival_time_price": Kpi(best.time_price, "ratio"),
     }
     if refusal:
-        remarks = [f"The times are left as they are, because {refusal}.", *remarks]
+        remarks = [f"{verdicts.LEFT_ALONE} {refusal}.", *remarks]
     elif problem.start_from:
         kpis["meets_moved"] = Kpi(moved := moved_meets(problem, plan.trains), "meets")
         remarks = [f"The order of trains changes (meets moved: {moved}).", *remarks]
@@ -97,6 +98,8 @@ def _propose(
         kpis |= {f"joint_{name}": kpi for name, kpi in evidence.about(range(len(plan.trains))).kpis.items()}
         if overall := evidence.overall:
             together += f", whose weighted delay goes from {verdicts.from_to(overall)}"
+            if others := len(plan.trains) - sum(len(start.corridors[one]) for one in parents):
+                together += f", counting {counted(others, 'other train')} that it leaves as today"
         remarks = [*remarks, f"{together}."]
     if test and label is None:
         _warn_if_far_off(study, verdicts.Fidelity.of(test.current, test.observed))

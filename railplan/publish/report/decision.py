@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from railplan.notation.clock import clock
 from railplan.notation.names import counted
-from railplan.planning.robust.verdicts import arrival_gain_s, mean_day_beats_today
+from railplan.planning.robust.verdicts import LEFT_ALONE, arrival_gain_s, mean_day_beats_today
 from railplan.publish.report.content import Claim
 from railplan.publish.report.published import JointPlan, Published, Row, Version
 from railplan.publish.report.text import duration
@@ -94,7 +94,7 @@ def _between(ordered: list[str]) -> str:
 
 def _joint(plan: JointPlan) -> Proposal:
     """One decision. The parts that lose by it are among its costs."""
-    whole = robust_proposal(plan.whole)
+    whole = robust_proposal(plan.whole, _why_left_alone(plan.parts[0]))
     losers = sorted(
         (one for one in plan.parts if one.kpis.get("gain_pct", 0) <= -0.05), key=lambda one: one.kpis["gain_pct"]
     )
@@ -110,10 +110,18 @@ def _joint(plan: JointPlan) -> Proposal:
             cost = cost.also(
                 f"That is against a faster timetable: passengers there really arrive {duration(earlier_s)} earlier."
             )
-    return whole._replace(cost=cost, parts=plan.parts, title=plan.title)
+    gain = whole.gain
+    if (others := plan.whole.kpis["trains"] - sum(one.kpis["trains"] for one in plan.parts)) > 0:
+        gain = gain.also(f"These figures include {counted(others, 'other train')} that it leaves as today.")
+    return whole._replace(gain=gain, cost=cost, parts=plan.parts, title=plan.title)
 
 
-def robust_proposal(version: Version) -> Proposal:
+def _why_left_alone(version: Version) -> str:
+    _, opening, rest = version.summary.partition(LEFT_ALONE)
+    return opening and f"{opening}{rest.partition('. ')[0].removesuffix('.')}."
+
+
+def robust_proposal(version: Version, left_alone: str = "") -> Proposal:
     kpi, journeys = version.kpis, _journeys(version.kpis)
     if "gain_pct" not in kpi:
         untested = Claim("No gain claimed", "No logged days were held out to test it on.")
@@ -137,6 +145,9 @@ def robust_proposal(version: Version) -> Proposal:
     if "rejected_gain_pct" in kpi:
         cost = cost.also(f"The plan that was made had {-kpi['rejected_gain_pct']:.1f}% more delay on those days.")
         return Proposal(version, "no-better", "The plan was worse: today's times are kept", gain, cost)
+    if (why := left_alone or _why_left_alone(version)) and not kpi["trains_changed"]:
+        delay = f"Weighted delay is {duration(kpi['weighted_delay_s'])} on {_days_tested(kpi)}."
+        return Proposal(version, "no-better", "No better than today", Claim("No change", f"{why} {delay}"), cost)
     if kpi.get("replay_is_far_off") and kpi["gain_pct"] > 0:
         error = f"{abs(kpi['replay_error_pct']):.0f}% {'more' if kpi['replay_error_pct'] > 0 else 'less'}"
         unfounded = Claim("No gain claimed", f"Replayed, today's timetable has {error} delay than was observed.")

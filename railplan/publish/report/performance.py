@@ -11,6 +11,7 @@ LEAST_RUNS = 20
 LEAST_DAYS = 3
 """Two trains may run close by chance on a day or two."""
 MOST_ROWS = 10
+_WORST_LINES = 3
 
 
 class Tally(NamedTuple):
@@ -57,8 +58,10 @@ class Performance:
         ran = [line for line, one in self.by_line.items() if one.arrivals]
         wanted = published.drawn_lines.union(published.project.settings.project.report_lines)
         ran.sort(key=lambda line: (line not in wanted, -self.by_line[line].runs))
-        self.lines = sorted(ran[: max(MOST_LINES, len(wanted.intersection(ran)))])
-        """Those that get charts: the lines that are named or whose timetables do, and then the busiest."""
+        sound = sorted((one.pct, line) for line, one in self.by_line.items() if one.arrivals and not one.is_thin)
+        worst = (line for _, line in sound[:_WORST_LINES])
+        self.lines = sorted({*ran[: max(MOST_LINES, len(wanted.intersection(ran)))], *worst})
+        """Those that get charts: those named or whose timetables do, then the busiest; and the least punctual."""
         self._totals = grouped(self._rows("punctuality"), "line", "grouped_by")
         self._losses = grouped(self._rows("time_losses", most=MOST_ROWS), "line", "kind")
         self._passed = grouped(self._rows("passed_delays", most=MOST_ROWS, least_days=LEAST_DAYS), "scope")

@@ -55,7 +55,7 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals |= {"colours": COLOURS, "railplan_version": __version__}
-    environment.filters |= {"cell": _cell, "numeric_columns": _numeric_columns}
+    environment.filters |= {"cell": _cell, "numeric_columns": _numeric_columns, "decimals": _decimals}
     environment.policies["json.dumps_kwargs"] = {"default": vars, "separators": (",", ":"), "ensure_ascii": False}
     return environment
 
@@ -64,13 +64,19 @@ def _as_text(value: Any) -> Any:
     return isolated(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, decimals: int = 0) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     if isinstance(value, float):
-        return f"{value:,.1f}".removesuffix(".0")
+        return f"{value:z,.{decimals}f}"
     return "–" if value is None else str(value)
 
 
 def _numeric_columns(listing: Listing) -> list[bool]:
     return [any(isinstance(value, int | float) for value in values) for values in zip(*listing.rows, strict=True)]
+
+
+def _decimals(listing: Listing) -> list[int]:
+    """One for a column in which any figure needs it, so that its points line up."""
+    columns = zip(*listing.rows, strict=True)
+    return [int(any(isinstance(one, float) and round(one, 1) % 1 for one in values)) for values in columns]

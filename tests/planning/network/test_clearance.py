@@ -73,7 +73,8 @@ def test_a_dispatch_order_says_that_it_drops_turn_rounds_that_were_only_guessed(
     project = planned(tmp_path, shuttle("", "", ""), BOTH_MODELS + DOUBLE)
     assert dict(published(project, DEPARTURES))["3"] < 40
     [(summary,)] = published(project, "SELECT summary FROM versions WHERE model = 'sequence' AND direction = 'to B'")
-    assert "does not keep 1 of the turn-rounds" in summary
+    assert "It does not keep 1 of the turn-rounds" in summary
+    assert published(project, "FROM notices WHERE message LIKE 'The dispatch order does not keep 1 of the %'")
 
 
 def test_a_plan_that_overfills_a_shared_station_is_not_published(tmp_path):

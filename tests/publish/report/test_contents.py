@@ -84,7 +84,7 @@ def test_the_headline_counts_the_plans_that_are_no_better():
 
 
 def test_a_joint_plan_is_one_decision_whose_losing_parts_are_a_cost():
-    whole = {f"joint_{name}": value for name, value in robust(gain_pct=12, is_better=1).kpis.items()}
+    whole = {f"joint_{name}": value for name, value in robust(gain_pct=12, is_better=1, trains=20).kpis.items()}
     parts = [
         replace(robust(gain_pct=gain, trains=trains, **whole), line=line, joint_plan_id="joint-1")
         for line, trains, gain in (("red", 5, -3), ("blue", 9, 20), ("green", 2, 0))
@@ -93,6 +93,15 @@ def test_a_joint_plan_is_one_decision_whose_losing_parts_are_a_cost():
     assert headline.startswith("The robust timetable cuts delay on unseen days by 12%")
     assert (proposal.title, proposal.verdict) == ("blue and 2 more lines, daily", "Better than today")
     assert "Delay rises in 1 of its 3 parts, most on red, to C, daily (3.0%)." in proposal.cost.words
+    assert proposal.gain.words.endswith("These figures include 4 other trains that it leaves as today.")
+
+
+def test_a_version_that_keeps_todays_times_says_why():
+    why = "The times are left as they are, because no plan had less delay on the validation days."
+    kept = replace(robust(gain_pct=0, trains=5, trains_changed=0), summary=f"No better. {why} It is one of 2 parts.")
+    for version in (kept, replace(kept, joint_plan_id="joint-1")):
+        [(_, [proposal])] = decision.decide(OnlyVersions(version)).groups
+        assert proposal.gain == ("No change", f"{why} Weighted delay is 100\xa0s on 9 unseen days.")
 
 
 def judged(model, row, **kpis):
@@ -138,6 +147,11 @@ def test_a_full_project_has_every_section_and_says_that_it_is_generated(reported
     assert "The data is generated" in page and "Running logs from 14 Esfand 1402 to 4 Farvardin 1403" in page
     assert "unreadable planned arrival" in page and "&lt;i&gt;noon" in page
     assert all(f">{version}<" in page for (version,) in published(reported, "SELECT version_id FROM versions"))
+
+
+def test_a_dispatch_orders_capacity_stands_beside_todays_order_closed_up(reported):
+    [(rival,)] = published(reported, "SELECT value FROM kpis WHERE name = 'current_order_capacity_consumption_pct'")
+    assert f"it would consume {rival:.0f}%. The proposed dispatch order would" in page_of(reported)
 
 
 def test_supplements_are_drawn_against_the_penalty(reported):

@@ -46,6 +46,7 @@ def test_a_project_with_no_plan_opens_with_how_it_runs(logs_only):
     assert "Trains lost 60 min in all: 100% between stations." in words
     assert "The section that loses most is B to C: 100.0% of it, or 75 s a run over 48 runs." in words
     assert "No train is seen to pass delay" in words and "No plan is proposed" in words
+    assert "night, to C, daily 87.5 75 " in words and "day, to C, daily 100.0 100 " in words, "decimals go by column"
 
 
 def test_months_follow_the_calendar_and_hours_run_past_midnight(logs_only):
@@ -131,3 +132,8 @@ def test_every_line_is_in_the_league_and_only_some_have_details(tmp_path, monkey
     assert re.findall(r"<td>&lt;i&gt;(\d)</td><td[^>]*>(\d+)", league) == [("2", "50"), ("1", "75"), ("0", "100")]
     assert page_of(project).count("Punctuality by station\n") == 2 and league.count(">thin<") == 3
     assert [one["values"] for one in chart(project, "by month")["series"]] == [[None], [75]]
+
+    monkeypatch.setattr(performance, "LEAST_RUNS", 4)
+    project.report.unlink()
+    refresh_report(project)
+    assert chart(project, "<i>1, "), "the least punctual lines have details too, unless their sample is thin"

@@ -67,10 +67,10 @@ def capacity(published: Published) -> Section:
             f"Today's timetable of {counted(first['line_trains'], 'train')} consumes "
             f"{first['line_consumption_pct']:.0f}% of the capacity of the line as a whole."
         )
-        if corridor in ordered:
-            summary += (
-                f" The proposed dispatch order would consume {ordered[corridor]['capacity_consumption_pct']:.0f}%."
-            )
+        if kpi := ordered.get(corridor):
+            if (closed_up := kpi.get("current_order_capacity_consumption_pct")) is not None:
+                summary += f" Closed up in today's order, with the least dwells, it would consume {closed_up:.0f}%."
+            summary += f" The proposed dispatch order would consume {kpi['capacity_consumption_pct']:.0f}%."
         views.append(View((corridor,), [_consumption(rows)], [summary]))
     planned = {one.corridor for one in published.of_model(*TIMETABLE_MODELS)}
     views.sort(key=lambda view: view.choices[0] not in planned)
