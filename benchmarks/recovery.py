@@ -65,7 +65,7 @@ def blockages(size: Size) -> None:
         rows = (_beside_the_rule(project, one, solver, savings) for one in size.pick(DISRUPTIONS[2:3], DISRUPTIONS))
         print_table("Against the controller's rule", _HEADER, rows)
     with_extras, without = map(mean, zip(*savings, strict=True))
-    print(f"\nMean saving: {with_extras:.1%}, and {without:.1%} with no extra train")
+    print(f"\nMean saving over the blockages: {with_extras:.1%}, and {without:.1%} with no extra train")
 
 
 def _beside_the_rule(
@@ -83,12 +83,14 @@ def _beside_the_rule(
     )
     no_extras = problem.model_copy(update={"weights": problem.weights.model_copy(update={"extra_train": 1e6})})
     plain_s = simulate(problem, solve(no_extras, solver).runs).total_s - simulate(problem, problem.trips).total_s
-    savings.append(((by_rule - planned) / (by_rule - usual), 1 - plain_s / rule.added_s))
+    saved = (by_rule - planned) / (by_rule - usual), 1 - plain_s / rule.added_s
+    if "train" not in disruption:
+        savings.append(saved)
     return [
         f"{str(asked).partition(', ')[2]}, {disruption['start']}-{disruption['end']}",
         f"{(by_rule - usual) / 3600:,.0f}{'' if rule.keeps_limits else ' (limits eased)'}",
         f"{(planned - usual) / 3600:,.0f}",
-        *(f"{saving:.1%}" for saving in savings[-1]),
+        *(f"{saving:z.1%}" for saving in saved),
         *(f"{figure:,}" for figure in (rule_peak, peak, len(actions(problem, rule.runs)), len(actions(problem, runs)))),
         disturbance(problem, runs).extra_trains,
     ]
