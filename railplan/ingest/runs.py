@@ -17,12 +17,11 @@ from railplan.ingest.staging import files_of, note_rows_set_aside, staged
 from railplan.notation import day_kinds
 from railplan.warehouse import database
 from railplan.warehouse.database import Rows
+from railplan.warehouse.periods import PERIOD_DAYS
 from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Parts
 from railplan.warehouse.workspace import Workspace
 
-_PERIOD_DAYS = 14
-"""Logs are assembled and cached in periods of this length, so that adding a day recomputes only its period."""
 _DAY = dt.timedelta(days=1)
 _QUARTER_HOUR = dt.timedelta(minutes=15)
 _MERGED_STOPS = "stop_id BIGINT, run UBIGINT, first_precedence INTEGER, place BIGINT, sequence DOUBLE"
@@ -35,14 +34,14 @@ def assemble_logs(work: Workspace) -> None:
     periods: dict[int, list[dict[str, Any]]] = defaultdict(list)
     for file in (*files_of(work, RUNNING_TIMES), *files_of(work, TRIPS_PERFORMED)):
         first, last = file["first_date"].toordinal() - _DAYS_AFTER, file["last_date"].toordinal() + _DAYS_BEFORE
-        for period in range(first // _PERIOD_DAYS, last // _PERIOD_DAYS + 1):
+        for period in range(first // PERIOD_DAYS, last // PERIOD_DAYS + 1):
             periods[period].append(file)
     parts: Parts = defaultdict(list)
     for period, files in sorted(periods.items()):
         contents = [(file["part"], file["respellings"]) for file in files]
-        key = digest("logged_stops", code_version(), work.settings.project.time_zone, period, contents)
-        start = dt.date.fromordinal(period * _PERIOD_DAYS)
-        for name, listed in work.store.cached(key, partial(_assemble_period, work, files, start)).items():
+        key, stamp = digest("logged_stops", period), digest(code_version(), work.settings.project.time_zone, contents)
+        start = dt.date.fromordinal(period * PERIOD_DAYS)
+        for name, listed in work.store.cached(key, partial(_assemble_period, work, files, start), stamp).items():
             parts[name] += listed
     work.add(parts)
     note_rows_set_aside(work)
@@ -68,7 +67,7 @@ def assemble_timetables(work: Workspace) -> None:
 
 
 def _assemble_period(work: Workspace, files: list[dict[str, Any]], start: dt.date) -> Parts:
-    end = start + (_PERIOD_DAYS - 1) * _DAY
+    end = start + (PERIOD_DAYS - 1) * _DAY
     logs, trips = ([file for file in files if file["kind"] == kind.name] for kind in (RUNNING_TIMES, TRIPS_PERFORMED))
     staged(work, RUNNING_TIMES, logs)
     _load_stops(work, "staging/logged_rows", first_date=start - _DAYS_BEFORE * _DAY, last_date=end + _DAYS_AFTER * _DAY)

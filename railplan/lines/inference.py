@@ -18,7 +18,7 @@ from railplan.lines.stations import known_loops, station_rows
 from railplan.lines.timetable import Scheduled
 from railplan.notation.names import some_of
 from railplan.warehouse.database import records
-from railplan.warehouse.periods import Periods
+from railplan.warehouse.periods import PERIOD_DAYS, Periods
 from railplan.warehouse.workspace import Workspace
 
 _VALIDATION_SHARE = 0.25
@@ -66,6 +66,7 @@ def _write_observed(work: Workspace, services: Sequence[Service], timing_points:
         history_days=settings.history_days,
         test_share=settings.test_share,
         validation_share=_VALIDATION_SHARE,
+        period_days=PERIOD_DAYS,
     )
 
 

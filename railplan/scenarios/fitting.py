@@ -38,7 +38,6 @@ class Evidence(NamedTuple):
     events: Events
     logged_need: Floats
     """By event: its need, if the logged times are taken at face value."""
-    training: Flags
     is_origin: Flags
 
     def only(self, kept: Flags) -> "Evidence":
@@ -49,19 +48,25 @@ class Evidence(NamedTuple):
 
         events = Events(*(column[kept] for column in self.events))  # type: ignore[arg-type]
         events = events._replace(need_pool=renumbered(events.need_pool), lag_pool=renumbered(events.lag_pool))
-        return Evidence(events, self.logged_need[kept], self.training[kept], self.is_origin[kept])
+        return Evidence(events, self.logged_need[kept], self.is_origin[kept])
 
 
-def sweeps(
-    evidence: Evidence, habits: Habits, count: int, *, prompt_departures: bool = False
-) -> Iterator[tuple[Draws, Driving]]:
-    """Ever better draws for all events, from distributions fitted to the training days. Each replaces the one before.
+class Fit(NamedTuple):
+    """Draws for each event, and the distributions from which they came."""
+
+    draws: Draws
+    needs: Histograms
+    lags: Histograms
+    driving: Driving
+
+
+def sweeps(evidence: Evidence, habits: Habits, count: int, *, prompt_departures: bool = False) -> Iterator[Fit]:
+    """Ever better draws, from distributions fitted to the draws before. Each replaces the one before.
 
     With ``prompt_departures``, the lags after the origin keep their prior, in which most trains leave on the second.
     """
-    events = evidence.events
-    events = events._replace(earliest=events.earliest - habits.rounded * (events.width // 2))
-    has_need, has_lag = (evidence.training & (pool != NO_POOL) for pool in (events.need_pool, events.lag_pool))
+    events = _true_intervals(evidence.events, habits)
+    has_need, has_lag = events.need_pool != NO_POOL, events.lag_pool != NO_POOL
     origins = has_lag & evidence.is_origin
     has_lag = origins if prompt_departures else has_lag
     centre, guess = _first_guess(evidence._replace(events=events), habits)
@@ -75,18 +80,41 @@ def sweeps(
             lags = _lag_histograms(events, has_lag, draws.lag)
         if sweep and habits.pacing and not habits.foresight:
             driving = driving._replace(usual=quantiles(needs, 0.5))
-        _draw_all(events, needs, lags, driving, sweep, draws)
-        yield draws, driving
+        _draw_all(events, fit := Fit(draws, needs, lags, driving), 0, sweep)
+        yield fit
 
 
-def _draw_all(events: Events, needs: Histograms, lags: Histograms, driving: Driving, sweep: int, draws: Draws) -> None:
+def distributions(evidence: Evidence, fit: Fit) -> tuple[Floats, Floats]:
+    """A row for each pool of needs, its centre first, and one for each pool of lags. A pool with no events has NaN."""
+    seen = np.bincount(evidence.events.need_pool + 1)[1:] > 0
+    return np.column_stack([where(seen, fit.needs.centre), fit.needs.below]), fit.lags.below
+
+
+def draw_held_out(evidence: Evidence, habits: Habits, of_needs: Floats, of_lags: Floats, seed: int) -> Fit:
+    """Draw from the ``distributions`` of other days. A pool that those days lack gets a broad guess."""
+    events, unlearnt = _true_intervals(evidence.events, habits), np.zeros_like(evidence.is_origin)
+    centre, guess = _first_guess(evidence._replace(events=events), habits)
+    needs, lags = _need_histograms(centre, events.need_pool, guess, unlearnt), _lag_histograms(events, unlearnt, guess)
+    known = np.flatnonzero(~np.isnan(of_needs[: len(centre), 0]))
+    needs.centre[known], needs.below[known] = of_needs[known, 0], of_needs[known, 1:]
+    lags.below[: len(of_lags)] = of_lags[: len(lags.below)]
+    driving = Driving(habits.pacing, float(habits.foresight), quantiles(needs, 0.5))
+    _draw_all(events, fit := Fit(Draws(*np.empty((4, len(guess)))), needs, lags, driving), seed, 0)
+    return fit
+
+
+def _true_intervals(events: Events, habits: Habits) -> Events:
+    return events._replace(earliest=events.earliest - habits.rounded * (events.width // 2))
+
+
+def _draw_all(events: Events, fit: Fit, seed: int, sweep: int) -> None:
     """In batches of runs, which fit a core's cache. Each takes its own stretch of one stream of random numbers."""
 
     def draw_batch(first: int, end: int) -> None:
-        stream = np.random.PCG64(0).advance(4 * (sweep * len(events.due) + first))
+        stream = np.random.PCG64(seed).advance(4 * (sweep * len(events.due) + first))
         chance = np.random.Generator(stream).random((end - first, 4))
         own = Events._make(column[first:end] for column in events)
-        draw(own, needs, lags, driving, chance, Draws._make(column[first:end] for column in draws))
+        draw(own, fit.needs, fit.lags, fit.driving, chance, Draws._make(column[first:end] for column in fit.draws))
 
     firsts = np.flatnonzero(events.starts)
     firsts = firsts[np.diff(firsts // _BATCH, prepend=-1) > 0].tolist()
@@ -103,12 +131,12 @@ def _first_guess(evidence: Evidence, habits: Habits) -> tuple[Floats, Floats]:
     pools = Groups(events.need_pool + 1, events.need_pool.max() + 2)
     eased = np.minimum(0, need / 4)
     if habits.pacing:
-        early = pools.quantile(where(events.paced & evidence.training, events.due - events.earliest - unlogged), 0.5)
+        early = pools.quantile(where(events.paced, events.due - events.earliest - unlogged), 0.5)
         eased = np.minimum(habits.pacing / (1 - habits.pacing) * np.fmax(early, 0)[pools.label], need / 4)
         allowed = events.due - np.roll(events.earliest + unlogged, 1)
         eased = coalesce(_eased_by(evidence, pools, need, allowed), eased)
     need -= eased
-    centre = np.nan_to_num(coalesce(pools.winsorised_mean(where(evidence.training, need)), pools.mean(need)))
+    centre = np.nan_to_num(pools.winsorised_mean(need))
     return centre[1:], need - 0.5 * np.clip(need - centre[pools.label], 1 - events.width, events.width - 1)
 
 
@@ -117,7 +145,7 @@ def _eased_by(evidence: Evidence, pools: Groups, taken: Floats, allowed: Floats)
 
     The fit must start from this. The more drivers pace, the more slowly it corrects the centre of a pool.
     """
-    free = evidence.training & evidence.events.paced & ~evidence.events.held
+    free = evidence.events.paced & ~evidence.events.held
     usual = pools.winsorised_mean(where(free, taken))
     for _ in range(_ROUNDS):
         hurried = allowed < usual[pools.label] - evidence.events.width / 2

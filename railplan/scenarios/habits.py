@@ -1,6 +1,7 @@
 """Finds how a log's times were rounded and its trains driven, by which habits best explain its training days."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +20,16 @@ _NOISE = 10
 """By about this much a fit's log-likelihood depends on its random draws."""
 
 
-def find_habits(evidence: Evidence, day: Ints, rounded: bool | None, pacing: float | None) -> Habits:
-    """None is for a habit that was not given. Unless something else is clearly better, the log is taken as truncated
-    and its drivers as not pacing themselves."""
+class GivenHabits(NamedTuple):
+    """None is for a habit that the settings leave open."""
+
+    rounded: bool | None
+    pacing: float | None
+
+
+def find_habits(evidence: Evidence, day: Ints, given: GivenHabits) -> Habits:
+    """Unless something else is clearly better, the log is taken as truncated and its drivers as not pacing."""
+    rounded, pacing = given
     assumed, kept = Habits(bool(rounded), pacing or 0.0), _sample(evidence)
     if len(np.unique(day[kept])) < _FEWEST_DAYS:
         return assumed
@@ -50,7 +58,9 @@ class _Fits:
 
     def unless_chance(self, found: Habits, otherwise: Habits, errors: float = _CLEARLY_BETTER) -> Habits:
         gains = self._by_run(found) - self._by_run(otherwise)
-        chance = np.hypot(gains.std() * np.sqrt(len(gains)), _NOISE * (len(self.sample.training) / _MOST_EVENTS) ** 0.5)
+        chance = np.hypot(
+            gains.std() * np.sqrt(len(gains)), _NOISE * (len(self.sample.is_origin) / _MOST_EVENTS) ** 0.5
+        )
         return found if gains.sum() > errors * chance else otherwise
 
     def with_best_pacing(self, habits: Habits) -> Habits:
@@ -71,21 +81,21 @@ class _Fits:
     def _by_run(self, habits: Habits) -> Floats:
         """The mean over the later sweeps."""
         if habits not in self._known:
-            count = int(np.clip(len(self.sample.training) / _EVENTS_A_SWEEP, *_SWEEPS))
+            count = int(np.clip(len(self.sample.is_origin) / _EVENTS_A_SWEEP, *_SWEEPS))
             fits = sweeps(self.sample, habits, count, prompt_departures=True)
-            by_sweep = [self._runs.total(draws.log_likelihood) for draws, _ in fits]
+            by_sweep = [self._runs.total(draws.log_likelihood) for draws, *_ in fits]
             self._known[habits] = np.mean(by_sweep[-len(by_sweep) // 3 :], axis=0)
         return self._known[habits]
 
 
 def _sample(evidence: Evidence) -> Flags:
-    """Training runs, up to a number of events. Runs that start in one pool stay together, so that pools stay full."""
+    """Runs, up to a number of events. Runs that start in one pool stay together, so that pools stay full."""
     events = evidence.events
     run = np.cumsum(events.starts) - 1
     second = np.minimum(np.flatnonzero(events.starts) + 1, len(run) - 1)
     pool = events.need_pool[second] + 1
-    shuffled = np.random.default_rng(0).permutation(pool.max() + 1)[pool]
-    order, size = np.argsort(shuffled, kind="stable"), np.bincount(run, evidence.training)
+    shuffled = np.random.default_rng(0).permutation(pool.max(initial=0) + 1)[pool]
+    order, size = np.argsort(shuffled, kind="stable"), np.bincount(run)
     chosen = np.zeros(len(size), dtype=bool)
     chosen[order] = np.cumsum(size[order]) <= _MOST_EVENTS
-    return chosen[run] & evidence.training
+    return chosen[run]

@@ -40,9 +40,6 @@ class Gaps(NamedTuple):
         """``absolute`` is by stop."""
         return np.where(absolute[self.stop], self.clear, np.minimum(self.entry, self.exit))
 
-    def only(self, kept: Flags) -> "Gaps":
-        return Gaps._make(column[kept] for column in self)
-
 
 class Limits(NamedTuple):
     """By stop, for the section that starts there."""

@@ -6,6 +6,7 @@ is held at the stop or row where it starts.
 """
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from railplan.models.solving.arrays import Flags, Floats, Ints
+from railplan.scenarios.lessons import Lessons
 from railplan.scenarios.samples import Groups, where
 from railplan.warehouse.workspace import Workspace
 
@@ -79,12 +81,10 @@ class Timetable:
 
 
 class History(NamedTuple):
-    """By row. ``calls`` is 1 or 0 as planned for that day, and -1 if unknown."""
+    """By row, for the training days or some test days. ``calls`` is 1 or 0 as planned that day, and -1 if unknown."""
 
     stop: Ints
     date: NDArray[np.datetime64]
-    training: Flags
-    """Whether the day may be learnt from, as opposed to being held out for the test."""
     calls: Ints
     planned_arrive: Floats
     planned_depart: Floats
@@ -94,13 +94,11 @@ class History(NamedTuple):
     last: Flags
     resolution_s: Floats
     """The step in which the line's actual times are logged."""
+    lessons: Lessons
 
     @property
     def day(self) -> Ints:
         return self.date.astype("datetime64[D]").astype(np.int64)
-
-    def learnable(self, values: Floats) -> Floats:
-        return where(self.training, values)
 
 
 def at_next(values: NDArray[Any], last: Flags) -> Floats:
@@ -108,15 +106,18 @@ def at_next(values: NDArray[Any], last: Flags) -> Floats:
     return where(~last, np.roll(values, -1))
 
 
-def load_history(work: Workspace, timetable: Timetable) -> History:
-    rows = _whole_runs(timetable, work.query("derived/observed_history").fetchnumpy())
+def load_history(work: Workspace, timetable: Timetable, first: date, last: date, lessons: Lessons) -> History:
+    rows = _whole_runs(timetable, work.query("derived/observed_history", first=first, last=last).fetchnumpy())
     stop, times = rows["stop"], (rows["arrive"], rows["depart"])
     lines = timetable.grouped("line_number").of(stop)
     seconds = [np.where(np.isnan(own), 0, own).astype(np.int32) for own in times]
     logged, steps = np.add(*map(lines.count, times)), np.ones(lines.size)
     for step in (15, 30, 60):
         steps[np.add(*(lines.total(own // step * step != own) for own in seconds)) < 0.05 * logged] = step
-    return History(**rows, first=timetable.first[stop], last=timetable.last[stop], resolution_s=steps[lines.label])
+    # The few times of one batch may fit a coarser step by chance.
+    steps = np.fmin(steps, lessons.learnt("steps", lambda: where(logged > 0, steps)))
+    ends = {"first": timetable.first[stop], "last": timetable.last[stop]}
+    return History(**rows, **ends, resolution_s=steps[lines.label], lessons=lessons)
 
 
 def _whole_runs(timetable: Timetable, logged: dict[str, Any]) -> dict[str, Any]:
@@ -125,14 +126,12 @@ def _whole_runs(timetable: Timetable, logged: dict[str, Any]) -> dict[str, Any]:
     train, days = timetable["train_number"][stop], int(day.max(initial=0)) + 1
     keys = np.unique(train * days + day)
     run = np.searchsorted(keys, train * days + day)
-    trains, training = keys // days, np.zeros(len(keys), dtype=bool)
-    training[run] = logged.pop("training")
+    trains = keys // days
     lengths = np.diff(starts, append=len(timetable))[trains]
     shift = np.cumsum(lengths) - lengths - starts[trains]
     rows = {
         "stop": np.arange(lengths.sum()) - np.repeat(shift, lengths),
         "date": np.repeat(np.datetime64("0001-01-01") + keys % days, lengths),
-        "training": np.repeat(training, lengths),
     }
     place = shift[run] + stop
     for name, values in logged.items():

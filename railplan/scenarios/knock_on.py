@@ -8,6 +8,7 @@ from railplan.models.solving.arrays import Flags, Floats, Ints
 from railplan.scenarios.headways import Gaps, Limits, of_other
 from railplan.scenarios.history import History, Timetable, at_next
 from railplan.scenarios.paths import Paths
+from railplan.scenarios.samples import coalesce
 
 _REACTION_S = 20
 """How long a train that was held may take to move, once it can."""
@@ -78,13 +79,12 @@ def held_by_others(
     caught_up = ~absolute & binds(gaps.exit, headway_s)
     waited, went_first, linked = _at_links(history, paths, links, ready)
 
-    def behind(held: Flags, room_s: Floats, lost_s: Floats, others: Ints, by_leaving: Flags, cause: int) -> Holds:
-        """``room_s`` is the gap beyond its limit. A train that lost more than that had the other in its way."""
-        rows, blocked = np.flatnonzero(held), np.flatnonzero(lost_s - room_s > tolerance_s)
-        sections = timetable.grouped("section").of(history.stop[blocked])
-        rows = rows[
-            (sections.mean(held[blocked].astype(float)) >= _LEAST_HELD_SHARE)[timetable["section"][history.stop[rows]]]
-        ]
+    def behind(name: str, held: Flags, beyond_s: Floats, others: Ints, by_leaving: Flags, cause: int) -> Holds:
+        """``beyond_s`` is what a train lost, less the room in its gap. With more lost, the other was in its way."""
+        rows, blocked = np.flatnonzero(held), np.flatnonzero(beyond_s > tolerance_s)
+        share = timetable.grouped("section").of(history.stop[blocked]).mean(held[blocked].astype(float))
+        share = coalesce(history.lessons.learnt(name, lambda: share), share)
+        rows = rows[(share >= _LEAST_HELD_SHARE)[timetable["section"][history.stop[rows]]]]
         return Holds(rows, others[rows] + ~by_leaving[rows], by_leaving[rows], np.full(len(rows), cause))
 
     slow_s = at_next(paths.arrive, history.last) - paths.depart - timetable.run[history.stop]
@@ -92,13 +92,13 @@ def held_by_others(
     timed_once = np.flatnonzero((paths.depart == paths.arrive) & ~history.first)
     stood_s[timed_once] = slow_s[timed_once - 1]
     entering = _one_each(
-        behind(meeting, gaps.meet - margin_s, stood_s, gaps.opposing, never, _OPPOSING),
-        behind(following, entry_s - headway_s, stood_s, gaps.ahead, ~absolute, _FOLLOWING),
+        behind("meeting", meeting, stood_s - (gaps.meet - margin_s), gaps.opposing, never, _OPPOSING),
+        behind("following", following, stood_s - (entry_s - headway_s), gaps.ahead, ~absolute, _FOLLOWING),
     )
     hidden = entering.only(unseen[entering.row])
     on_sections = _one_each(
         hidden._replace(row=hidden.row - 1),
-        behind(caught_up, gaps.exit - headway_s, slow_s, gaps.ahead, never, _FOLLOWING),
+        behind("caught up", caught_up, slow_s - (gaps.exit - headway_s), gaps.ahead, never, _FOLLOWING),
     )
     on_the_way = np.roll(unseen, -1) | caught_up
     return Held(on_entry | waited, on_the_way, went_first & ~waited, _one_each(linked, entering), on_sections)

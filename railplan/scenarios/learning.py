@@ -1,69 +1,137 @@
-"""Learns lines that share track: their headways and least times, and their trains' timings and delay states."""
+"""Learns lines that share track: their headways and least times, and their trains' timings and delay states.
 
+All of it is learnt from the training days. The test days are then taken apart in batches, with the lessons of those.
+The training days and each batch are cached apart, so a new test day costs only its own batch.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from railplan.files.digests import digest, pipeline_code_version
 from railplan.models.solving.arrays import Flags, Floats
-from railplan.scenarios import timings
-from railplan.scenarios.fitting import Habits
-from railplan.scenarios.headways import DEFAULT_HEADWAY_S, DEFAULT_MARGIN_S, Limits, gaps_between, infer_limits
+from railplan.scenarios.habits import GivenHabits
+from railplan.scenarios.headways import DEFAULT_HEADWAY_S, DEFAULT_MARGIN_S, Limits
 from railplan.scenarios.history import History, Timetable, load_history
-from railplan.scenarios.knock_on import Links, held_by_others
-from railplan.scenarios.needs import Needs, draw_needs
-from railplan.scenarios.passed_on import passed_cases
-from railplan.scenarios.paths import complete_paths
+from railplan.scenarios.knock_on import Links
+from railplan.scenarios.lessons import Lessons
+from railplan.scenarios.minimums import enough_runs, minimum_dwells, minimum_runs
+from railplan.scenarios.needs import learnt_habits
+from railplan.scenarios.runs import Runs, take_apart
 from railplan.scenarios.samples import Groups, coalesce, where
+from railplan.warehouse import database
+from railplan.warehouse.periods import PERIOD_DAYS
+from railplan.warehouse.registry import registry
+from railplan.warehouse.store import Parts
 from railplan.warehouse.workspace import Workspace
 
 TRAINING_ROLES = ["fit", "validation"]
 
-_MINIMUM_QUANTILE = 0.1
-"""The quantile of running times and dwells taken as the minimum. The very shortest are usually logging errors."""
-_SHORTEST_CALL_S = 15
+_BATCH_ROWS = 20_000
+"""A batch of test days spans as many periods as it takes to have about this many rows."""
+_DATED = ("observed_stops", "service_days")
 _TRAIN_KEY = ["line", "direction", "day_kind", "train"]
 _LINE_SETTINGS = pa.schema(
     {"line": pa.string(), "signalling": pa.string()} | dict.fromkeys(("headway_s", "tracks", "min_dwell_s"), pa.int32())
 )
 
+_Days = tuple[date, date]
+"""The first and the last."""
+
 
 def learn(work: Workspace, lines: list[str]) -> None:
-    timetable = _load_timetable(work, lines)
-    history = load_history(work, timetable)
-    paths = complete_paths(timetable, history)
-    gaps = gaps_between(timetable, history.stop, history.day, paths.arrive, paths.depart)
-    limits = infer_limits(timetable, gaps.only(history.training))
-    work.write("line_stations", _line_rows(work, timetable, limits))
-
-    links = Links(**work.query("derived/numbered_links").fetchnumpy())
-    hurried = timings.hurried_dwells(timetable, history, paths)
-    ready = np.fmax(
-        where(~history.first, paths.arrive + hurried[history.stop]), timings.due_departures(timetable, history)
+    settings, timetable = work.settings.scenarios, _load_timetable(work, lines)
+    given = GivenHabits(
+        {"auto": None, "rounded": True, "truncated": False}[settings.logged_times], settings.pacing_share
     )
-    # On a line that is largely double, a close meet on a section that is only assumed to be single held nobody up.
-    meets = where(~timetable["likely_double"][history.stop], gaps.meet)
-    held = held_by_others(timetable, history, paths, gaps._replace(meet=meets), limits, links, ready)
-    work.db.register("passed_cases", passed_cases(timetable, history, paths, held, ready))
-    work.build("derived/passed_delays")
-    hurried = timings.hurried_dwells(timetable, history, paths, ~held.on_entry)
-    logged = timings.decompose(timetable, history, paths, held, hurried)
-    needs, habits = draw_needs(timetable, history, paths, held, logged, work.settings.scenarios)
+    log = _Log(work, lines, timetable, Links(**work.query("derived/numbered_links").fetchnumpy()), given)
+    training, batches = _split_days(work, lines, len(timetable))
+    undated = {name: parts for name, parts in work.inputs.items() if name not in _DATED}
+    basis = digest(pipeline_code_version(), undated, work.settings.line, given, settings.least_sample, training)
 
-    kept = _enough_runs(timetable, history, ~np.isnan(logged.run_s), work.settings.scenarios.least_sample)
-    runs = (where(kept, run_s) for run_s in (needs.needed_run_s, logged.run_s))
-    min_run = _minimum_runs(timetable, history, work.settings.scenarios.least_sample, *runs)
-    min_dwell = _minimum_dwells(timetable, history, where(kept & ~held.on_entry, needs.needed_dwell_s), hurried)
-    work.write("current_stops", _stop_rows(timetable, min_run, min_dwell))
-    shown = kept & ~np.isnan(paths.arrive)
-    rows = _timing_rows(timetable, history, shown, logged, needs)
-    work.write("stop_timings", _with_columns(rows, left_unlinked=held.unlinked[shown]))
+    def cached(name: object, days: _Days, make: Callable[[], Parts]) -> Parts:
+        stamp = digest(basis, _rows_of(work, training), days, _rows_of(work, days))
+        parts = work.store.cached(digest("learnt", lines, name), make, stamp)
+        work.add({table: listed for table, listed in parts.items() if table in registry()})
+        return parts
+
     work.write("peer_groups", _peer_rows(timetable))
-    work.write("log_habits", _habit_rows(timetable, history, habits))
-    prepare_states(work, lines, TRAINING_ROLES)
-    for table in ("scenario_states", "origin_delay_states", "dwell_states"):
-        work.build(f"derived/{table}")
+    found = [cached("training", training, partial(log.train, training))]
+    cached("states", training, log.states)
+    lessons = Lessons(pq.ParquetFile(work.store.path(found[0]["lessons"][0])).read())
+    found += [cached(number, days, partial(log.test, days, lessons)) for number, days in batches.items()]
+    for name in ("passed_cases", "logged_trains"):
+        files = [work.store.path(part) for parts in found for part in parts[name]]
+        work.db.execute(f"CREATE TEMP VIEW {name} AS FROM {database.scan(files)}")
+    work.build("derived/passed_delays")
+    work.build("derived/log_habits", **learnt_habits(lessons)._asdict())
+
+
+@dataclass(frozen=True)
+class _Log:
+    """Each method stores some tables, and returns their parts."""
+
+    work: Workspace
+    lines: list[str]
+    timetable: Timetable
+    links: Links
+    given: GivenHabits
+
+    def train(self, days: _Days) -> Parts:
+        timetable, least_sample = self.timetable, self.work.settings.scenarios.least_sample
+        history = load_history(self.work, timetable, *days, Lessons())
+        runs = take_apart(timetable, history, self.links, self.given)
+        kept = enough_runs(timetable, history, ~np.isnan(runs.logged.run_s), least_sample)
+        run_s = (where(kept, one) for one in (runs.needs.needed_run_s, runs.logged.run_s))
+        min_run = minimum_runs(timetable, history, least_sample, *run_s)
+        dwell_s = where(kept & ~runs.held.on_entry, runs.needs.needed_dwell_s)
+        return self._saved(
+            line_stations=_line_rows(self.work, timetable, runs.limits),
+            current_stops=_stop_rows(timetable, min_run, minimum_dwells(timetable, history, dwell_s, runs.hurried)),
+            lessons=history.lessons.rows(),
+            **_run_tables(timetable, history, runs, kept),
+        )
+
+    def states(self) -> Parts:
+        prepare_states(self.work, self.lines, TRAINING_ROLES)
+        tables = ("scenario_states", "origin_delay_states", "dwell_states")
+        return self._saved(**{name: self.work.query(f"derived/{name}") for name in tables})
+
+    def test(self, days: _Days, lessons: Lessons) -> Parts:
+        history = load_history(self.work, self.timetable, *days, lessons)
+        runs = take_apart(self.timetable, history, self.links, self.given)
+        return self._saved(**_run_tables(self.timetable, history, runs, kept=True))
+
+    def _saved(self, **tables: Any) -> Parts:
+        store, declared = self.work.store, registry()
+        return {
+            name: [store.save(self.work.db, declared[name], rows) if name in declared else store.save_as_is(rows)]
+            for name, rows in tables.items()
+        }
+
+
+def _split_days(work: Workspace, lines: list[str], stops: int) -> tuple[_Days, dict[int, _Days]]:
+    """The training days, and the batches of test days by a number that a new day does not change."""
+    days = sorted({(row["service_date"], row["role"]) for row in work.records("service_days") if row["line"] in lines})
+    training = [day for day, role in days if role in TRAINING_ROLES] or [date.min]
+    length, batches = PERIOD_DAYS * max(1, _BATCH_ROWS // (PERIOD_DAYS * stops)), defaultdict(list)
+    for day in (day for day, role in days if role == "test"):
+        batches[day.toordinal() // length].append(day)
+    return (training[0], training[-1]), {number: (own[0], own[-1]) for number, own in batches.items()}
+
+
+def _rows_of(work: Workspace, days: _Days) -> list[str]:
+    """The digests of the parts of ``observed_stops`` that may have rows on those days."""
+    spans = ((file, database.date_range([file])) for file in work.files("observed_stops"))
+    return [work.store.digest_of(file) for file, span in spans if span and span[0] <= days[1] and days[0] <= span[1]]
 
 
 def prepare_states(work: Workspace, lines: list[str], roles: list[str]) -> None:
@@ -76,40 +144,6 @@ def _load_timetable(work: Workspace, lines: list[str]) -> Timetable:
     work.prepare("derived/line_blocks", lines=lines)
     work.prepare("derived/numbered_stops")
     return Timetable(work.table("numbered_stops").order("stop").to_arrow_table())
-
-
-def _enough_runs(timetable: Timetable, history: History, has_run: Flags, least_sample: int) -> Flags:
-    """By row. The training days of a peer group with too few runs are left out, so that its trains keep their times."""
-    run = Groups(np.cumsum(history.first) - 1, int(history.first.sum()))
-    stop, training = history.stop[history.first], history.training[history.first]
-    peers = Groups(timetable.peer[stop], len(timetable))
-    kinds = timetable.grouped("day_number").of(stop)
-    one_a_day = np.unique(Groups.by(kinds.label, history.day[history.first]).label, return_index=True)[1]
-    days = kinds.of(one_a_day).total(training[one_a_day])[kinds.label]
-    runs = peers.total(training & (run.total(has_run) > 0))[peers.label]
-    return np.asarray(~training | (runs >= np.minimum(least_sample, days / 2)))[run.label]
-
-
-def _minimum_runs(timetable: Timetable, history: History, least_sample: int, run_s: Floats, logged_s: Floats) -> Floats:
-    """Minimum running times, capped at today's planned times so that today's timetable stays feasible.
-
-    A needed time is only drawn where a wait or pacing hides it, so none is below the fastest that a like train logged.
-    """
-    run_s = history.learnable(run_s)
-    own, peers = (Groups(label, len(timetable)) for label in (history.stop, timetable.peer[history.stop]))
-    borrowed = peers.quantile(run_s, _MINIMUM_QUANTILE)[timetable.peer]
-    least = np.where(own.count(run_s) < least_sample, borrowed, own.quantile(run_s, _MINIMUM_QUANTILE))
-    fastest = peers.quantile(history.learnable(logged_s), 0)[timetable.peer]
-    return np.fmin(np.floor(np.where(fastest > least, fastest, least)), timetable.run)
-
-
-def _minimum_dwells(timetable: Timetable, history: History, dwell_s: Floats, hurried: Floats) -> Floats:
-    """From the stops of like trains that were late, or else their usual dwell. It is capped at today's planned one."""
-    when_late = history.learnable(where(history.arrive >= history.planned_depart, dwell_s))
-    alike = timetable.like_dwells.of(history.stop)
-    least = where(alike.count(when_late) >= 1 / _MINIMUM_QUANTILE, alike.quantile(when_late, _MINIMUM_QUANTILE))
-    by_stop = np.round(np.fmin(least[timetable.like_dwells.label], hurried))
-    return np.minimum(np.maximum(by_stop, _SHORTEST_CALL_S), timetable.dwell)
 
 
 def _with_columns(rows: pa.Table, **columns: NDArray[Any] | pa.Array) -> pa.Table:
@@ -143,35 +177,23 @@ def _stop_rows(timetable: Timetable, min_run: Floats, min_dwell: Floats) -> pa.T
     )
 
 
-def _timing_rows(
-    timetable: Timetable, history: History, kept: Flags, logged: timings.Timings, needs: Needs
-) -> pa.Table:
+def _run_tables(timetable: Timetable, history: History, runs: Runs, kept: Flags | bool) -> dict[str, pa.Table]:
+    kept = kept & ~np.isnan(runs.paths.arrive)
     names = {name: timetable.rows[name].combine_chunks().dictionary_encode() for name in _TRAIN_KEY}
     stops = pa.table(names | {name: timetable[name] for name in ("position", "stop_sequence")}).take(history.stop[kept])
-    columns = logged._asdict() | needs._asdict() | {"logged_delay_s": history.arrive - history.planned_arrive}
-    return _with_columns(
+    times = runs.logged._asdict() | runs.needs._asdict() | {"logged_delay_s": history.arrive - history.planned_arrive}
+    timings = _with_columns(
         stops,
         service_date=history.date[kept].astype("datetime64[D]"),
-        **{name: values[kept].round(1) for name, values in columns.items()},
+        left_unlinked=runs.held.unlinked[kept],
+        **{name: values[kept].round(1) for name, values in times.items()},
     )
+    origins, row, days = np.unique(history.stop[history.first], return_index=True, return_counts=True)
+    trains = {"stop": origins, "logged_days": days, "resolution_s": history.resolution_s[history.first][row]}
+    return {"stop_timings": timings, "passed_cases": runs.passed, "logged_trains": pa.table(trains)}
 
 
 def _peer_rows(timetable: Timetable) -> pa.Table:
     leaders = timetable.peer[timetable.first]
     names = timetable["day_kind"][leaders] + " " + timetable["train"][leaders]
     return _with_columns(timetable.rows.select(_TRAIN_KEY).filter(timetable.first), peer_group=names)
-
-
-def _habit_rows(timetable: Timetable, history: History, habits: Habits) -> list[dict[str, Any]]:
-    lines = timetable["line"][history.stop[history.first]]
-    steps = dict(zip(lines, history.resolution_s[history.first].astype(int).tolist(), strict=True))
-    return [
-        {
-            "line": line,
-            "resolution_s": step,
-            "logged_times": "exact" if step == 1 else "rounded" if habits.rounded else "truncated",
-            "pacing_share": habits.pacing,
-            "drivers_foresee": habits.foresight if habits.pacing else None,
-        }
-        for line, step in steps.items()
-    ]

@@ -9,19 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from railplan.models.solving.arrays import Flags, Floats, Ints
-from railplan.scenarios.fitting import Evidence, Habits, sweeps
-from railplan.scenarios.habits import find_habits
+from railplan.scenarios.fitting import Evidence, Fit, Habits, distributions, draw_held_out, sweeps
+from railplan.scenarios.habits import GivenHabits, find_habits
 from railplan.scenarios.history import History, Timetable
 from railplan.scenarios.knock_on import Held
+from railplan.scenarios.lessons import Lessons
 from railplan.scenarios.paths import Paths
 from railplan.scenarios.samples import Groups, coalesce, where
-from railplan.scenarios.sampling import NO_POOL, Events
+from railplan.scenarios.sampling import BINS, NO_POOL, Events
 from railplan.scenarios.timings import Timings, due_departures, has_one_time
-from railplan.settings.corridors import ScenarioSettings
 
 _SAME_PLANNED_S = 20
 """Runs are pooled only if their planned times agree to this. A faster train would otherwise look like a hurried one."""
-_SWEEPS, _MOST_DRAWS = (8, 80), 4_000_000
+_SWEEPS, _MOST_DRAWS = (8, 80), 3_000_000
 """A fit has as many sweeps in this range as that many draws allow."""
 _FASTEST_SHARE = 0.5
 """No run is drawn below this share of the usual time."""
@@ -38,15 +38,13 @@ class Needs(NamedTuple):
 
 
 def draw_needs(
-    timetable: Timetable, history: History, paths: Paths, held: Held, timings: Timings, settings: ScenarioSettings
-) -> tuple[Needs, Habits]:
-    needs = Needs(*np.full((len(Needs._fields), len(history.stop)), np.nan))
+    timetable: Timetable, history: History, paths: Paths, held: Held, timings: Timings, given: GivenHabits
+) -> Needs:
     evidence, row, leaves = _evidence(timetable, history, paths, held, timings)
-    if not len(row):
-        return needs, Habits()
-    rounded = {"auto": None, "rounded": True, "truncated": False}[settings.logged_times]
-    habits = find_habits(evidence, history.day[row], rounded, settings.pacing_share)
-    *_, (draws, driving) = sweeps(evidence, habits, int(np.clip(_MOST_DRAWS / len(row), *_SWEEPS)))
+    history.lessons.learnt("habits", lambda: find_habits(evidence, history.day[row], given))
+    if (fit := _fit(evidence, history)) is None:
+        return Needs(*np.full((len(Needs._fields), len(history.stop)), np.nan))
+    draws, driving = fit.draws, fit.driving
     usual = np.append(driving.usual, np.nan)[evidence.events.need_pool]
     arrives, stop = np.flatnonzero(~leaves), history.stop
 
@@ -65,7 +63,23 @@ def draw_needs(
         by_row(draws.lag, np.flatnonzero(evidence.events.lag_pool != NO_POOL)),
         by_row(surprise, arrives),
         where(is_call, by_row(draws.time, arrives) - history.planned_arrive),
-    ), habits
+    )
+
+
+def learnt_habits(lessons: Lessons) -> Habits:
+    rounded, pacing, foresight = lessons["habits"].tolist()
+    return Habits(bool(rounded), pacing, bool(foresight))
+
+
+def _fit(evidence: Evidence, history: History) -> Fit | None:
+    """None if there are no events."""
+    lessons, habits, count = history.lessons, learnt_habits(history.lessons), len(evidence.is_origin)
+    if not lessons.is_training:
+        return draw_held_out(evidence, habits, lessons["needs"], lessons["lags"], history.day[0]) if count else None
+    fit = [*sweeps(evidence, habits, int(np.clip(_MOST_DRAWS / count, *_SWEEPS)))][-1] if count else None
+    found = distributions(evidence, fit) if fit else (np.empty((0, BINS + 2)), np.empty((0, BINS + 1)))
+    lessons["needs"], lessons["lags"] = found
+    return fit
 
 
 def _evidence(
@@ -106,7 +120,7 @@ def _evidence(
         paced=paced,
         held=is_held | ~(known | waits),
     )
-    return Evidence(events, coalesce(logged, 0), history.training[row], history.first[row]), row, leaves
+    return Evidence(events, coalesce(logged, 0), history.first[row]), row, leaves
 
 
 def _like_runs(timetable: Timetable, paths: Paths) -> Groups:

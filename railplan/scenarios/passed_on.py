@@ -40,7 +40,6 @@ def passed_cases(timetable: Timetable, history: History, paths: Paths, held: Hel
             "from_stop": stop[holds.other[kept]],
             "cause": pa.array(CAUSES).take(holds.cause[kept]),
             "day": history.date[rows].astype("datetime64[D]"),
-            "logged_days": np.bincount(stop, minlength=len(timetable))[stop[rows]],
             "passed_s": passed_s[kept].astype(np.int64),
         }
     )

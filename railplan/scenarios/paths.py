@@ -44,10 +44,8 @@ def complete_paths(timetable: Timetable, history: History) -> Paths:
     stop, stands = history.stop, timetable.stands[history.stop]
     actual = _events(history, stands)
     planned = np.stack([np.where(timetable.first, 0, timetable.dwell), np.nan_to_num(timetable.run)], axis=1)
-    usual = _usual_steps(history, actual, planned)
-    by_stop = Groups(stop, len(timetable))
-    least_s = _STEPS_IN_A_SPAN * np.nan_to_num(by_stop.mean(history.resolution_s))
-    ends = _span_ends(timetable, by_stop.count(history.learnable(actual[:, 0])), usual, least_s)
+    usual = history.lessons.learnt("usual steps", lambda: _usual_steps(history, actual, planned)).copy()
+    ends = history.lessons.learnt("span ends", lambda: _span_ends(timetable, history, actual[:, 0], usual)) > 0
     span = Groups(np.cumsum(ends) - 1, int(ends.sum()))
     usual[~ends, 0] = 0
     arrive, depart = _filled(where(ends[stop, None], actual), usual[stop], history.first).T
@@ -79,13 +77,14 @@ def _usual_steps(history: History, actual: Floats, planned: Floats) -> Floats:
     own = planned[history.stop]
     steps = np.diff(_filled(actual, own, history.first).ravel(), append=np.nan).reshape(-1, 2)
     capped, by_stop = np.clip(steps, 0, own + _INCIDENT_S), Groups(history.stop, len(planned))
-    usual = coalesce(np.stack([by_stop.mean(history.learnable(one)) for one in capped.T], axis=1), planned)
+    usual = coalesce(np.stack([by_stop.mean(one) for one in capped.T], axis=1), planned)
     return np.maximum(usual, [0, 1])
 
 
-def _span_ends(timetable: Timetable, reported: Floats, usual: Floats, least_s: Floats) -> Flags:
+def _span_ends(timetable: Timetable, history: History, arrive: Floats, usual: Floats) -> Flags:
     """The stations that end a span: every stop, and timing points that are usually logged and not near another end."""
-    stands, trains = timetable.stands, timetable.grouped("train_number")
+    stands, trains, by_stop = timetable.stands, timetable.grouped("train_number"), Groups(history.stop, len(timetable))
+    reported, least_s = by_stop.count(arrive), _STEPS_IN_A_SPAN * np.nan_to_num(by_stop.mean(history.resolution_s))
     arrives = np.cumsum(usual.sum(axis=1)) - usual.sum(axis=1)
     leaves, stops, ends = arrives + usual[:, 0], np.flatnonzero(stands), stands.copy()
     place = np.cumsum(stands)

@@ -28,7 +28,7 @@ class Timings(NamedTuple):
 
 def hurried_dwells(timetable: Timetable, history: History, paths: Paths, free: Flags | bool = True) -> Floats:
     """By stop: the mean dwell of like trains that were already late, and so left as soon as they could."""
-    dwell = history.learnable(where(paths.comparable & free, np.maximum(history.depart - history.arrive, 0)))
+    dwell = where(paths.comparable & free, np.maximum(history.depart - history.arrive, 0))
     alike, choices = timetable.like_dwells.of(history.stop), []
     for when_late in (history.arrive >= history.planned_depart, history.depart > history.planned_depart):
         choices.append(_mean_if_enough(alike, where(when_late, dwell))[timetable.like_dwells.label])
@@ -43,8 +43,9 @@ def due_departures(timetable: Timetable, history: History) -> Floats:
 
 def has_one_time(timetable: Timetable, history: History) -> Flags:
     """By stop: a stop on the way at which neither the timetable nor the log tells arrival from departure."""
-    shows_dwell = Groups(history.stop, len(timetable)).total(history.training & (history.depart > history.arrive)) > 0
-    return ~shows_dwell & (timetable.dwell == 0) & ~timetable.first & ~timetable.last
+    by_stop = Groups(history.stop, len(timetable))
+    dwells = history.lessons.learnt("logged dwells", lambda: by_stop.total(history.depart > history.arrive))
+    return (dwells == 0) & (timetable.dwell == 0) & ~timetable.first & ~timetable.last
 
 
 def decompose(timetable: Timetable, history: History, paths: Paths, held: Held, hurried: Floats) -> Timings:
@@ -54,14 +55,15 @@ def decompose(timetable: Timetable, history: History, paths: Paths, held: Held, 
     run = _without_hidden_waits(where(paths.comparable & (run > 0), np.maximum(run, 1)), late, timetable, history)
     dwell = np.maximum(paths.depart - np.fmax(paths.arrive, due - hurried[history.stop]), 0)
 
-    def without_knock_on(times: Floats, is_held: Flags) -> Floats:
-        usual = by_stop.quantile(history.learnable(where(~is_held, times)), 0.5)[history.stop]
+    def without_knock_on(name: str, times: Floats, is_held: Flags) -> Floats:
+        usual = history.lessons.learnt(name, lambda: by_stop.quantile(where(~is_held, times), 0.5))[history.stop]
         return np.where(is_held & (times > usual), usual, times)
 
-    late_away = without_knock_on(where(history.first, late), held.on_entry)
-    dwell = without_knock_on(where(~history.first & ~history.last & paths.comparable, dwell), held.on_entry)
+    late_away = without_knock_on("usual starts", where(history.first, late), held.on_entry)
+    dwell = where(~history.first & ~history.last & paths.comparable, dwell)
+    dwell = without_knock_on("usual dwells", dwell, held.on_entry)
     lag = coalesce(late_away, dwell - hurried[history.stop])
-    return Timings(np.maximum(late_away, 0), dwell, without_knock_on(run, held.on_the_way), lag)
+    return Timings(np.maximum(late_away, 0), dwell, without_knock_on("usual runs", run, held.on_the_way), lag)
 
 
 def _without_hidden_waits(run: Floats, late: Floats, timetable: Timetable, history: History) -> Floats:
@@ -70,8 +72,8 @@ def _without_hidden_waits(run: Floats, late: Floats, timetable: Timetable, histo
     If the train left the call on time, its running time is capped at what it takes when late at both ends.
     """
     is_late = late >= history.resolution_s
-    when_late = history.learnable(where(is_late & np.roll(is_late, -1), run))
-    needed = _mean_if_enough(Groups(history.stop, len(timetable)), when_late)[history.stop]
+    when_late, by_stop = where(is_late & np.roll(is_late, -1), run), Groups(history.stop, len(timetable))
+    needed = history.lessons.learnt("runs when late", lambda: _mean_if_enough(by_stop, when_late))[history.stop]
     waited = np.roll((late < history.resolution_s) & has_one_time(timetable, history)[history.stop], -1)
     return np.where(waited & (run > needed), needed, run)
 

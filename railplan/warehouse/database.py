@@ -142,13 +142,17 @@ def scan(files: Sequence[Path], by_name: bool = False) -> str:
 
 def date_range(files: Iterable[Path]) -> tuple[date, date] | None:
     """The first and last service date in Parquet files, from the statistics in their footers."""
-    days: list[date] = []
-    for footer in map(pq.read_metadata, files):
-        column = footer.schema.names.index("service_date")
-        for group in range(footer.num_row_groups):
-            if (found := footer.row_group(group).column(column).statistics) and found.has_min_max:
-                days += found.min, found.max
+    days = [day for file in files for day in _outer_dates(file, file.stat().st_ctime_ns)]
     return (min(days), max(days)) if days else None
+
+
+@lru_cache(maxsize=20_000)
+def _outer_dates(file: Path, changed_ns: int) -> tuple[date, ...]:
+    """Of each row group."""
+    footer = pq.read_metadata(file)
+    column = footer.schema.names.index("service_date")
+    found = (footer.row_group(group).column(column).statistics for group in range(footer.num_row_groups))
+    return tuple(day for one in found if one and one.has_min_max for day in (one.min, one.max))
 
 
 @lru_cache(maxsize=20_000)
@@ -159,6 +163,12 @@ def _column_names(file: Path, changed_ns: int) -> tuple[str, ...]:
 def parquet_records(*files: Path) -> list[dict[str, Any]]:
     """The rows of small Parquet files, read without opening a database."""
     return [row for file in files for row in pq.ParquetFile(file).read().to_pylist()]
+
+
+def columns(relation: Relation) -> list[list[Any]]:
+    """The values of each column. It is quick where they repeat, since each is converted once."""
+    encoded = (one.combine_chunks().dictionary_encode("encode") for one in relation.to_arrow_table().columns)
+    return [list(map(one.dictionary.to_pylist().__getitem__, one.indices.to_numpy().tolist())) for one in encoded]
 
 
 def records(relation: Relation) -> list[dict[str, Any]]:

@@ -18,6 +18,9 @@ from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Part
 from railplan.warehouse.workspace import Workspace
 
+PERIOD_DAYS = 14
+"""Logs are assembled and cached in periods of this length, so that adding a day recomputes only its period."""
+
 _DATE = "service_date"
 _LEAST_ROWS = 20_000
 """With fewer, planning a query takes longer than running it."""

@@ -80,6 +80,12 @@ class Store:
                 _require_key(connection, table, scratch)
             return self._keep(scratch)
 
+    def save_as_is(self, rows: pa.Table) -> Part:
+        """Like ``save``, for rows that need no query and no check."""
+        with atomic.scratch_path(self.root / "parts") as scratch:
+            pq.write_table(rows, scratch, store_schema=False, row_group_size=_ROW_GROUP)
+            return self._keep(scratch)
+
     def digest_of(self, file: Path) -> str:
         """What names a file's content. A part need not be read for it."""
         return file.stem if file.parent == self.root / "parts" else file_digest(file)
@@ -137,10 +143,15 @@ class Store:
         """Any part that the value names is kept for as long as the value is. A power cut may lose the value."""
         atomic.write_text(self.root / "memos" / f"{key}.json", json.dumps(value), durable=False)
 
-    def cached(self, key: str, make: Callable[[], Parts]) -> Parts:
-        """The parts cached under the key, or else ``make()``. The key must cover everything that they depend on."""
-        if (parts := self.read_cache(key)) is None:
-            self.write_cache(key, parts := make())
+    def cached(self, key: str, make: Callable[[], Parts], stamp: str = "") -> Parts:
+        """The parts cached under the key with that stamp, or else ``make()``, which replaces those of another stamp.
+
+        The key and the stamp must cover everything that the parts depend on.
+        """
+        stored = self.read_memo(key)
+        parts = self.if_present(stored["parts"]) if stored and stored.get("stamp") == stamp else None
+        if parts is None:
+            self.write_memo(key, {"stamp": stamp, "parts": (parts := make())})
         return parts
 
     def prune_cache(self, step: str, keys: Collection[str]) -> None:
@@ -182,9 +193,7 @@ class Store:
 
         def merge() -> Parts:
             rows = pa.concat_tables([pq.ParquetFile(self.path(one)).read() for one in parts], promote_options="default")
-            with atomic.scratch_path(self.root / "parts") as scratch:
-                pq.write_table(rows, scratch, store_schema=False, row_group_size=_ROW_GROUP)
-                return {"rows": [self._keep(scratch)]}
+            return {"rows": [self.save_as_is(rows)]}
 
         return self.cached(digest("compacted", parts), merge)["rows"]
 

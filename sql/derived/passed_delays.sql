@@ -1,4 +1,4 @@
--- The registered `passed_cases` between the prepared `numbered_stops`, by pair of trains.
+-- The `passed_cases` between the prepared `numbered_stops`, by pair of trains.
 WITH cases AS (
     SELECT
         held.line, held.direction, held.day_kind, held.train, held.station,
@@ -8,6 +8,8 @@ WITH cases AS (
     FROM passed_cases
     JOIN numbered_stops AS held ON held.stop = passed_cases.stop
     JOIN numbered_stops AS late ON late.stop = from_stop
+    JOIN (SELECT stop AS origin, sum(logged_days) AS logged_days FROM logged_trains GROUP BY stop)
+        ON origin = held.stop - held.stop_sequence + 1
 )
 
 SELECT

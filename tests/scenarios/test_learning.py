@@ -1,4 +1,13 @@
-from tests.logs import learnt, log, run
+from datetime import timedelta
+from itertools import chain
+
+import numpy as np
+
+from railplan.project import Project
+from railplan.scenarios import learning
+from railplan.warehouse import periods
+from tests.logs import MONDAY, learnt, log, run
+from tests.projects import build
 
 EIGHT = 8 * 3600
 ALL_SEEN = "[scenarios]\ntest_share = 0\n"
@@ -124,3 +133,38 @@ def test_with_one_time_at_a_call_the_wait_for_the_clock_is_not_running_time(tmp_
     assert learnt(tmp_path, log(*runs), ALL_SEEN)("SELECT DISTINCT run_s FROM stop_timings WHERE position = 1") == [
         (551,)
     ]
+
+
+def test_a_new_test_day_of_a_long_log_is_learnt_alone_and_as_it_would_be_afresh(tmp_path, monkeypatch):
+    """Of 90 or 91 days, half would be 45 or 46 training days. They stay at three fortnights."""
+    random, loaded, load = np.random.default_rng(0), [], learning.load_history
+    days = [
+        [run(day, str(i), "ABC", EIGHT + 180 * i, actual_runs=60 * random.integers(9, 14, 2)) for i in range(2)]
+        for day in range(91)
+    ]
+    files, half = {"running_times/log.csv": log(*chain(*days[:90]))}, "[scenarios]\ntest_share = 0.5\n"
+    monkeypatch.setattr(periods, "_LEAST_ROWS", 1)
+    monkeypatch.setattr(learning, "_BATCH_ROWS", 1)
+    monkeypatch.setattr(learning, "load_history", lambda *given: loaded.append(given[2:4]) or load(*given))
+    daily = learnt(tmp_path / "daily", files, half)
+    loaded.clear()
+    files["running_times/new.csv"] = log(*days[90])
+    (tmp_path / "daily/data/running_times/new.csv").write_text(files["running_times/new.csv"])
+    assert build(Project.open(tmp_path / "daily"), "current_stops") == []
+    [(first, last)] = loaded
+    assert last == MONDAY + timedelta(90) and (last - first).days < 14
+    assert daily("SELECT count(*) FROM service_days WHERE role <> 'test'") == [(42,)]
+    afresh = learnt(tmp_path / "afresh", files, half)
+    for table in ("stop_timings", "passed_delays", "log_habits", "scenario_states", "current_stops"):
+        assert daily(f"FROM {table}") == afresh(f"FROM {table}") != []
+    assert daily("SELECT DISTINCT logged_days FROM passed_delays") == [(91,)]
+
+
+def test_a_train_that_ran_on_test_days_only_has_needs_like_its_logged_times(tmp_path):
+    usual = [run(day, "1", "AB", EIGHT, actual_runs=540 + day % 3 * 60) for day in range(24)]
+    new = [run(day, "X", "AB", 18 * 3600, runs=1800, actual_runs=1860, late=120) for day in range(18, 24)]
+    query = learnt(tmp_path, log(*usual, *new))
+    [(runs, least, most)] = query(
+        "SELECT count(needed_run_s), min(needed_run_s), max(needed_run_s) FROM stop_timings WHERE train = 'X'"
+    )
+    assert runs == 6 and 1800 < least <= most < 1920
