@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -76,10 +77,12 @@ class _Termini:
     """Makes turn-rounds, with what the log shows of each."""
 
     def __init__(self, work: Workspace) -> None:
-        self._days: dict[tuple[Any, ...], _Days] = {
-            tuple(train): {day: (planned, actual) for day, planned, actual in days}
-            for *train, days in work.query("derived/terminus_times").fetchall()
-        }
+        self._work = work
+
+    @cached_property
+    def _days(self) -> dict[tuple[Any, ...], _Days]:
+        rows = self._work.query("derived/terminus_times").fetchall()
+        return {tuple(train): {day: (planned, actual) for day, planned, actual in days} for *train, days in rows}
 
     def link(self, source: str, arriving: Scheduled, leaving: Scheduled) -> Link:
         arrivals, departures = self._days.get((*arriving.key, False), {}), self._days.get((*leaving.key, True), {})

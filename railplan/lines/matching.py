@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from datetime import date
 from typing import Any
 
 import pyarrow as pa
@@ -11,7 +10,7 @@ import pyarrow as pa
 from railplan.lines.placing import Placement, place
 from railplan.lines.routes import Route
 from railplan.lines.timetable import Scheduled
-from railplan.lines.trains import Run, Stops
+from railplan.lines.trains import Run, Stops, by_date
 from railplan.notation.day_kinds import weekdays_of
 
 _MAX_MATCH_COST_S = 1800
@@ -51,31 +50,37 @@ class Matcher:
         self._unmatched: dict[int, Placement | None] = {}
 
     def rows(self, runs: Sequence[Run]) -> pa.Table:
-        """Rows of ``placed_runs``. The runs of one plan that are taken for one train are placed once for all."""
+        """Rows of ``placed_runs``. Days with the same runs are matched once, and like runs are placed once."""
         numbers: dict[tuple[int, str | None, int | None], int] = {}
-        distinct, run_ids, places = list[dict[str, Any]](), [], []
-        for run, kind, option in self._matched(runs):
-            if (key := (run.plan_id, kind, option[1] if option else None)) not in numbers:
-                numbers[key] = len(distinct)
-                distinct.append(self._row(run, kind, option))
-            run_ids.append(run.run_id)
-            places.append(numbers[key])
+        distinct, run_ids, places = list[dict[str, Any]](), list[int](), list[int]()
+        known: dict[tuple[Any, ...], list[int]] = {}
+        # A user-named kind of day, such as "holiday", has no weekdays, so the kind that matches most runs is chosen.
+        named = tuple(kind for kind, weekdays in self._weekdays.items() if not weekdays)
+        for when, day in by_date(runs).items():
+            possible = tuple(kind for kind, weekdays in self._weekdays.items() if when.weekday() in weekdays) or named
+            day.sort(key=self._plan_and_number)
+            if (like := (possible, *map(self._plan_and_number, day))) not in known:
+                known[like] = []
+                for run, kind, option in self._matched(day, possible):
+                    if (key := (run.plan_id, kind, option[1] if option else None)) not in numbers:
+                        numbers[key] = len(distinct)
+                        distinct.append(self._row(run, kind, option))
+                    known[like].append(numbers[key])
+            run_ids += (run.run_id for run in day)
+            places += known[like]
         placed = pa.Table.from_pylist(distinct, _PLACED).take(pa.array(places, pa.int64()))
         return placed.append_column("run_id", pa.array(run_ids, pa.int64()))
 
-    def _matched(self, runs: Sequence[Run]) -> Iterator[tuple[Run, str | None, _Option | None]]:
-        """With each run's kind of day. A train gets at most one run a day: the closest in number, time and calls."""
-        days: dict[date, list[Run]] = defaultdict(list)
-        for run in runs:
-            days[run.service_date].append(run)
-        # A user-named kind of day, such as "holiday", has no weekdays, so the kind that matches most runs is chosen.
-        named = [kind for kind, weekdays in self._weekdays.items() if not weekdays]
-        for when, day in days.items():
-            possible = [kind for kind, weekdays in self._weekdays.items() if when.weekday() in weekdays] or named
-            pairings = {kind: self._pair(day, kind) for kind in possible}
-            kind = max(pairings, key=lambda kind: len(pairings[kind]), default=None)
-            for run in day:
-                yield run, kind, pairings[kind].get(run.run_id) if kind else None
+    def _plan_and_number(self, run: Run) -> tuple[int, str]:
+        """All that a run is matched by. An id that is no train's number does not count."""
+        return run.plan_id, run.logged_as if run.logged_as in self._numbered else ""
+
+    def _matched(self, day: Sequence[Run], kinds: Sequence[str]) -> Iterator[tuple[Run, str | None, _Option | None]]:
+        """With the kind of day. A train gets at most one run: the closest in number, time and calls."""
+        pairings = {kind: self._pair(day, kind) for kind in kinds}
+        kind = max(pairings, key=lambda kind: len(pairings[kind]), default=None)
+        for at, run in enumerate(day):
+            yield run, kind, pairings[kind].get(at) if kind else None
 
     def _row(self, run: Run, kind: str | None, option: _Option | None) -> dict[str, Any]:
         placement = option[2] if option else self._on_best_route(run)
@@ -94,17 +99,18 @@ class Matcher:
         return row | {"train": one.name, "first_position": one.path.first + 1, "last_position": one.path.last + 1}
 
     def _pair(self, day: Sequence[Run], kind: str) -> dict[int, _Option]:
+        """By a run's place in the day."""
         options = []
-        for run in day:
+        for at, run in enumerate(day):
             number = run.logged_as if run.logged_as in self._numbered else None
             if (key := (run.plan_id, kind, number)) not in self._options:
                 self._options[key] = list(self._possible(run.stops, kind, number))
-            options += [(option[0], option[1], run.run_id, option) for option in self._options[key]]
+            options += [(option[0], option[1], at, option) for option in self._options[key]]
         paired: dict[int, _Option] = {}
         taken = set()
-        for _, train, run_id, option in sorted(options):
-            if run_id not in paired and train not in taken:
-                paired[run_id] = option
+        for _, train, at, option in sorted(options):
+            if at not in paired and train not in taken:
+                paired[at] = option
                 taken.add(train)
         return paired
 

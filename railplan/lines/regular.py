@@ -9,7 +9,7 @@ import numpy as np
 
 from railplan.lines.calendars import Plans
 from railplan.lines.fragments import complete_runs, within_own_numbers
-from railplan.lines.trains import RegularTrain, Run, departure_s
+from railplan.lines.trains import RegularTrain, Run, by_date, departure_s
 from railplan.notation.clock import clock
 from railplan.notation.day_kinds import label_of
 from railplan.notation.names import some_of
@@ -64,26 +64,23 @@ def regular_trains(log: Log, kinds: Sequence[set[int]], recent_days: int) -> tup
 
 def _ids_are_train_numbers(runs: Sequence[Run]) -> bool:
     """Whether the log's ids are train numbers: used again on other days, and then for the same train."""
-    seen: dict[str, list[Run]] = defaultdict(list)
-    for run in runs:
-        seen[run.logged_as].append(run)
     if len({run.service_date for run in runs}) == 1:
         return True
-    recurring = 0
-    for own in seen.values():
-        starts = [(departure_s(run.stops), run.service_date) for run in own]
-        dates_at = Counter(start for start, _ in set(starts))
-        recurring += sum(dates_at[start] > 1 for start, _ in starts)
-    return 2 * recurring > len(runs)
+    starts = [(run.logged_as, departure_s(run.stops)) for run in runs]
+    one_date = {start: run.service_date for start, run in zip(starts, runs, strict=True)}
+    recurring = {start for start, run in zip(starts, runs, strict=True) if run.service_date != one_date[start]}
+    return 2 * sum(map(recurring.__contains__, starts)) > len(runs)
 
 
 def _days(runs: Sequence[Run], numbered: bool) -> dict[date, Day]:
-    days: dict[date, Day] = defaultdict(dict)
-    repeats: Counter[Hashable] = Counter()
-    for run in sorted(runs, key=lambda run: (departure_s(run.stops), run.run_id)):
-        train = run.logged_as if numbered else (run.stops[0].station, departure_s(run.stops), run.stops[-1].station)
-        repeats[run.service_date, train] += 1
-        days[run.service_date][train, repeats[run.service_date, train]] = run
+    days: dict[date, Day] = {}
+    for when, own in by_date(runs).items():
+        day = days[when] = {}
+        for leaves_s, _, run in sorted((departure_s(run.stops), run.run_id, run) for run in own):
+            train, repeat = run.logged_as if numbered else (run.stops[0].station, leaves_s, run.stops[-1].station), 1
+            while (train, repeat) in day:
+                repeat += 1
+            day[train, repeat] = run
     return days
 
 

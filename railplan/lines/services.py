@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 from railplan.errors import BadInput
@@ -15,8 +16,11 @@ from railplan.lines.regular import Log, regular_trains
 from railplan.lines.routes import Lines
 from railplan.lines.timetable import Scheduled, check_size, named
 from railplan.lines.trains import RegularTrain, Run, Stop, Stops, stations_of
+from railplan.warehouse.database import columns
 from railplan.warehouse.periods import Periods
 from railplan.warehouse.workspace import Workspace
+
+_line_and_plan = attrgetter("line", "plan_id")
 
 
 @dataclass
@@ -73,22 +77,21 @@ def _grouped(work: Workspace, given: GivenTrack) -> list[Service]:
     Periods(work, "logged_stops").prepare("derived/plan_stops", using=["runs"])
     plans = {plan_id: _stops(stops) for plan_id, stops in work.query("derived/logged_plans").fetchall()}
     listed = work.table("runs").filter("plan_fault IS NULL").order("service_date, run_id")
-    runs = [
-        Run._make((*row, plans[row[-1]])) for row in listed.select("* EXCLUDE (plan_fault, actual_fault)").fetchall()
-    ]
+    *fields, plan_ids = columns(listed.select("* EXCLUDE (plan_fault, actual_fault)"))
+    runs = list(map(Run._make, zip(*fields, plan_ids, map(plans.get, plan_ids), strict=True)))
     timetabled = [
         RegularTrain(line, kind, number, train_class, unit, _stops(stops))
         for line, kind, number, train_class, unit, stops in work.query("derived/timetabled_trains").fetchall()
         if sum(stop[2] is not None for stop in stops) >= 2
     ]
-    stations = {plan_id: stations_of(stops) for plan_id, stops in plans.items()}
-    of_runs = [(run.line, stations[run.plan_id]) for run in runs]
+    of_runs = {key: (key[0], stations_of(plans[key[1]])) for key in dict.fromkeys(map(_line_and_plan, runs))}
     of_trains = [(train.line, stations_of(train.stops)) for train in timetabled]
-    line_of = group_by_line([*of_runs, *of_trains], given.lines)
-    keys = dict.fromkeys(line_of[calling] for calling in (*of_runs, *of_trains))
+    line_of = group_by_line([*of_runs.values(), *of_trains], given.lines)
+    keys = dict.fromkeys(line_of[calling] for calling in (*of_runs.values(), *of_trains))
     services = {key: Service(key if isinstance(key, str) else None) for key in keys}
-    for run, calling in zip(runs, of_runs, strict=True):
-        services[line_of[calling]].runs.append(run)
+    service_of = {key: services[line_of[calling]] for key, calling in of_runs.items()}
+    for run in runs:
+        service_of[_line_and_plan(run)].runs.append(run)
     for train, calling in zip(timetabled, of_trains, strict=True):
         services[line_of[calling]].regular.append(train)
     for service in services.values():

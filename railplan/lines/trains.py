@@ -1,5 +1,7 @@
 """The stops, runs and trains that line inference works on."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
@@ -45,6 +47,13 @@ class RegularTrain(NamedTuple):
     stops: Stops
     ran_on: int = -1
     """A bit for each recent day on which it ran. Trains that share no bit stand in for each other, and never meet."""
+
+
+def by_date(runs: Iterable[Run]) -> dict[date, list[Run]]:
+    days = defaultdict(list)
+    for run in runs:
+        days[run.service_date].append(run)
+    return days
 
 
 def ends_of(here: str, there: str) -> Ends:
