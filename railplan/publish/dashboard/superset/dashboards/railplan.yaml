@@ -103,7 +103,7 @@ position:
     id: CHART-plans_against_today
     type: CHART
     children: []
-    meta: {chartId: 13, width: 12, height: 46, uuid: !uuid charts/plans_against_today}
+    meta: {chartId: 13, width: 12, height: 58, uuid: !uuid charts/plans_against_today}
 
   ROW-plans:
     id: ROW-plans
