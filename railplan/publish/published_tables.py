@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
 import pyarrow.parquet as pq
 
 from railplan.files.installed import installed
@@ -48,7 +48,7 @@ def _write_tables(
     for table in tables:
         target, sources = folder / "tables" / f"{table.name}.parquet", files.get(table.name, ())
         if table.name == "versions":
-            _write(work, table, versions, target)
+            database.write_parquet(work.db, table, versions, target)
         elif table.kind != "mart":
             _gather(work, table, sources, target)
         elif table.name in _BY_PERIOD:
@@ -57,7 +57,7 @@ def _write_tables(
             parts = periods.parts(f"marts/{table.name}", using=["dim_train", "train_calls"])
             _gather(work, table, sources := list(map(work.store.path, parts)), target)
         else:
-            _write(work, table, work.query(f"marts/{table.name}"), target)
+            database.write_parquet(work.db, table, database.statement(f"marts/{table.name}"), target)
         whole = [target] if pq.read_metadata(target).num_rows else []
         if table.name in _words_of_marts():
             work.db.execute(f"CREATE VIEW {identifier(table.name)} AS {database.select_files(table, whole)}")
@@ -86,22 +86,18 @@ def _version_row(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:
     }
 
 
-def _write(work: Workspace, table: Table, rows: Rows, target: Path) -> None:
-    database.conform(work.db, table, rows).write_parquet(str(target))
-
-
 def _gather(work: Workspace, table: Table, sources: Sequence[Path], target: Path) -> None:
     """Write the rows of those files as one, without decoding them where that can be avoided."""
-    schema = database.arrow_schema(table)
-    is_in_shape = bool(sources) and _shape(pq.read_schema(sources[0])) == _shape(schema)
+    is_in_shape = database.are_in_shape(table, sources[:1])
     if not sources:
-        pq.write_table(schema.empty_table(), target)
+        target.write_bytes(_empty_file(table))
     elif is_in_shape and len(sources) == 1:
         shutil.copyfile(sources[0], target)
     elif not (is_in_shape and table.name in _BY_PERIOD and join_files(sources, target)):
         database.read_files(work.db, table, sources).write_parquet(str(target))
 
 
-def _shape(schema: pa.Schema) -> list[tuple[str, pa.DataType]]:
-    """DuckDB marks a column that happens to hold no nulls as required, which makes no difference here."""
-    return [(field.name, field.type) for field in schema]
+@cache
+def _empty_file(table: Table) -> bytes:
+    pq.write_table(database.arrow_schema(table).empty_table(), file := BytesIO())
+    return file.getvalue()

@@ -4,7 +4,7 @@ import os
 import re
 import threading
 import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from functools import lru_cache
@@ -35,6 +35,8 @@ _ARROW_TYPES = {
 _MEMORY_LIMIT = "2GB"
 THREADS = min(os.cpu_count() or 1, 4)
 """For a step that shares its work among threads of its own."""
+
+_statements: dict[str, duckdb.Statement] = {}
 
 started = threading.Event()
 """Set once this process has started DuckDB. It cannot safely fork after that, since DuckDB has threads."""
@@ -79,6 +81,13 @@ def statement(name: str) -> str:
     return installed(f"sql/{name}.sql").read_text(encoding="utf-8")
 
 
+def parsed(connection: Connection, text: str) -> duckdb.Statement:
+    """One statement. A process parses it only once, however many periods and subjects it is run for."""
+    if text not in _statements:
+        [_statements[text]] = connection.extract_statements(text)
+    return _statements[text]
+
+
 def define_clock(connection: Connection) -> None:
     """Give its queries the macro ``clock(seconds)``."""
     connection.execute(f"CREATE TEMP MACRO clock(seconds) AS {statement('marts/clock')}")
@@ -106,14 +115,40 @@ def from_records(table: Table, rows: Iterable[Mapping[str, Any]]) -> pa.Table:
     return found.sort_by([(column, "ascending") for column in table.key]) if table.key else found
 
 
-def conform(connection: Connection, table: Table, rows: Rows) -> Relation:
-    """The table's columns in its order and types, sorted by its key. A column left out of a mapping is null."""
+def conform(connection: Connection, table: Table, rows: Rows | str) -> Relation:
+    """The table's columns in its order and types, sorted by its key. A column left out of a mapping is null.
+
+    The text of a query is quicker than its relation, which DuckDB binds anew for each thing that is done to it.
+    """
+    if isinstance(rows, str):
+        return connection.sql(_conformed(table, rows))
     if not isinstance(rows, Relation | pa.Table):
         rows = from_records(table, rows)
     relation = rows if isinstance(rows, Relation) else connection.from_arrow(rows)
-    casts = (f"CAST({identifier(c.name)} AS {c.type}) AS {identifier(c.name)}" for c in table.columns)
-    relation = relation.project(", ".join(casts))
+    relation = relation.project(_casts(table, table.column_names))
     return relation.order(", ".join(map(identifier, table.key))) if table.key else relation
+
+
+def write_parquet(connection: Connection, table: Table, rows: Rows | str, target: Path) -> None:
+    """Write what ``conform`` gives."""
+    if isinstance(rows, str):
+        connection.execute(f"COPY ({_conformed(table, rows)}) TO {literal(target)} (FORMAT parquet)")
+    elif isinstance(rows, Relation | pa.Table):
+        conform(connection, table, rows).write_parquet(str(target))
+    else:
+        pq.write_table(from_records(table, rows), target, store_schema=False)
+
+
+def _conformed(table: Table, query: str) -> str:
+    order = f" ORDER BY {', '.join(map(identifier, table.key))}" if table.key else ""
+    return f"SELECT {_casts(table, table.column_names)} FROM ({query}\n){order}"
+
+
+def _casts(table: Table, present: Collection[str]) -> str:
+    return ", ".join(
+        f"CAST({identifier(c.name) if c.name in present else 'NULL'} AS {c.type}) AS {identifier(c.name)}"
+        for c in table.columns
+    )
 
 
 def read_files(connection: Connection, table: Table, files: Sequence[Path]) -> Relation:
@@ -122,15 +157,18 @@ def read_files(connection: Connection, table: Table, files: Sequence[Path]) -> R
 
 def select_files(table: Table, files: Sequence[Path]) -> str:
     """A query for the rows of a table's Parquet files. A column that an older file lacks is null."""
-    shapes = {_column_names(file, file.stat().st_ctime_ns) for file in files}
-    present = set().union(*shapes)
-    columns = ", ".join(
-        f"CAST({identifier(c.name) if c.name in present else 'NULL'} AS {c.type}) AS {identifier(c.name)}"
-        for c in table.columns
-    )
     if not files:
-        return f"SELECT {columns} LIMIT 0"
-    return f"SELECT {columns} FROM {scan(files, by_name=len(shapes) > 1)}"
+        return f"SELECT {_casts(table, ())} LIMIT 0"
+    if are_in_shape(table, files):
+        return f"SELECT * FROM {scan(files)}"
+    names = {tuple(name for name, _ in _shape(file, file.stat().st_ctime_ns)) for file in files}
+    return f"SELECT {_casts(table, set().union(*names))} FROM {scan(files, by_name=len(names) > 1)}"
+
+
+def are_in_shape(table: Table, files: Iterable[Path]) -> bool:
+    """Whether the files have just the table's columns, in its order and types."""
+    declared = tuple((column.name, _ARROW_TYPES[column.type]) for column in table.columns)
+    return all(_shape(file, file.stat().st_ctime_ns) == declared for file in files)
 
 
 def scan(files: Sequence[Path], by_name: bool = False) -> str:
@@ -156,13 +194,14 @@ def _outer_dates(file: Path, changed_ns: int) -> tuple[date, ...]:
 
 
 @lru_cache(maxsize=20_000)
-def _column_names(file: Path, changed_ns: int) -> tuple[str, ...]:
-    return tuple(pq.read_schema(file).names)
+def _shape(file: Path, changed_ns: int) -> tuple[tuple[str, pa.DataType], ...]:
+    """DuckDB marks a column that happens to hold no nulls as required, which makes no difference here."""
+    return tuple((field.name, field.type) for field in pq.read_schema(file))
 
 
 def parquet_records(*files: Path) -> list[dict[str, Any]]:
     """The rows of small Parquet files, read without opening a database."""
-    return [row for file in files for row in pq.ParquetFile(file).read().to_pylist()]
+    return [row for file in files for row in pq.ParquetFile(file).read(use_threads=False).to_pylist()]
 
 
 def columns(relation: Relation) -> list[list[Any]]:

@@ -76,7 +76,7 @@ class Periods:
             def compute() -> dict[str, list[Part]]:
                 with db.cursor() as own:
                     self._set_up(own, files, {name: one.during(*days) for name, one in beside.items()}, queries[:-1])
-                    rows = own.sql(database.statement(queries[-1]), params=parameters or None)
+                    rows = own.sql(database.parsed(own, database.statement(queries[-1])), params=parameters or None)
                     return {"rows": [store.save_period(own, registry().get(_name(queries[-1])), rows)]}
 
             return store.cached(digest(pipeline_code_version(), queries, parameters, inputs), compute)["rows"][0]

@@ -22,7 +22,7 @@ import pyarrow.parquet as pq
 
 from railplan.files import atomic
 from railplan.files.digests import digest, file_digest
-from railplan.warehouse.database import Connection, Relation, Rows, conform, from_records, identifier, read_files
+from railplan.warehouse.database import Connection, Relation, Rows, conform, identifier, read_files, write_parquet
 from railplan.warehouse.registry import registry
 from railplan.warehouse.schema import Table
 
@@ -59,13 +59,10 @@ class Store:
     def path(self, part: Part) -> Path:
         return self.root / "parts" / f"{part.digest}.parquet"
 
-    def save(self, connection: Connection, table: Table, rows: Rows) -> Part:
+    def save(self, connection: Connection, table: Table, rows: Rows | str) -> Part:
         """Write rows as a part. It belongs to no table until a step commits it."""
         with atomic.scratch_path(self.root / "parts") as scratch:
-            if isinstance(rows, Relation | pa.Table):
-                conform(connection, table, rows).write_parquet(str(scratch))
-            else:
-                pq.write_table(from_records(table, rows), scratch, store_schema=False)
+            write_parquet(connection, table, rows, scratch)
             _require_key(connection, table, scratch)
             return self._keep(scratch)
 
@@ -204,7 +201,9 @@ class Store:
 
 def _require_key(connection: Connection, table: Table, path: Path) -> None:
     with pq.ParquetFile(path) as file:
-        if not table.key or (file.metadata.num_rows <= _SMALL_ROWS and _are_distinct(file.read(table.key))):
+        if not table.key or (
+            file.metadata.num_rows <= _SMALL_ROWS and _are_distinct(file.read(table.key, use_threads=False))
+        ):
             return
     rows, key = read_files(connection, table, [path]), ", ".join(map(identifier, table.key))
     if repeated := rows.aggregate(f"{key}, count(*) AS copies", key).filter("copies > 1").limit(3).fetchall():

@@ -1,5 +1,6 @@
 """What a step works with: the tables that it declared, the project's settings, and somewhere to put its rows."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -16,6 +17,9 @@ from railplan.warehouse.database import Connection, Relation, Rows
 from railplan.warehouse.registry import registry
 from railplan.warehouse.store import Failure, Part, Parts, Store
 
+_TINY_ROWS = 500
+"""So few rows are read sooner than a query for them is planned."""
+
 
 class Workspace:
     """Only the tables in ``reads`` and those written so far can be queried, so every dependency is declared."""
@@ -23,7 +27,7 @@ class Workspace:
     def __init__(
         self, project: Project, reads: Iterable[str] = (), run_id: str | None = None, title: str | None = None
     ) -> None:
-        """``title`` is shown as progress when the database opens, so work that turns out to be none shows nothing."""
+        """``title`` is shown as progress when rows are first used, so work that turns out to be none shows nothing."""
         self._title = title
         self.project = project
         self.settings = project.settings
@@ -35,16 +39,18 @@ class Workspace:
         project.state.mkdir(exist_ok=True)
         self.inputs: Parts = {name: self.store.parts(name) for name in reads}
         self._visible = dict(self.inputs)
+        self._viewed: set[str] = set()
+
+    @property
+    def db(self) -> Connection:
+        """It has a view of each table."""
+        return self._with_views(self._visible)
 
     @cached_property
-    def db(self) -> Connection:
+    def _connection(self) -> Connection:
         """Opened at the first query, so that a step with no data opens no database."""
-        if self._title:
-            progress.info(self._title)
-        connection = self._closing.enter_context(database.scratch_database(self.project.state))
-        if self._visible:
-            connection.execute(";".join(map(self._view, self._visible)))
-        return connection
+        self._show_title()
+        return self._closing.enter_context(database.scratch_database(self.project.state))
 
     def __enter__(self) -> Self:
         return self
@@ -64,32 +70,39 @@ class Workspace:
 
     def query(self, name: str, **parameters: Any) -> Relation:
         """Run a file of ``sql/``, such as ``derived/runs``. It names its parameters as ``$name``."""
-        return self.db.sql(database.statement(name), params=parameters or None)
+        query = database.parsed(self._connection, self._statement(name))
+        return self._connection.sql(query, params=parameters or None)
 
     def prepare(self, name: str, **parameters: Any) -> None:
         """Run an SQL file into a temporary table of the same name, which only this step can query."""
         target = database.identifier(name.rpartition("/")[2])
-        self.db.execute(f"CREATE OR REPLACE TEMP TABLE {target} AS {database.statement(name)}", parameters or None)
+        create = f"CREATE OR REPLACE TEMP TABLE {target} AS {self._statement(name)}"
+        self._connection.execute(database.parsed(self._connection, create), parameters or None)
 
     def build(self, name: str, **parameters: Any) -> None:
         """Run an SQL file, and write its rows to the declared table of the same name."""
-        self.write(name.rpartition("/")[2], self.query(name, **parameters))
+        self.write(name.rpartition("/")[2], self.query(name, **parameters) if parameters else self._statement(name))
 
     def table(self, name: str, **equal: Any) -> Relation:
         """A table's rows, filtered by ``column=value``."""
-        relation = self.db.table(name)
+        relation = self._with_views([name]).table(name)
         for column, value in equal.items():
             relation = relation.filter(duckdb.ColumnExpression(column) == duckdb.ConstantExpression(value))
         return relation
 
     def records(self, name: str, **equal: Any) -> list[dict[str, Any]]:
         """Like ``table``, but as dictionaries in stored order. Use it for small tables."""
-        return [] if self._visible.get(name) == [] else database.records(self.table(name, **equal))
+        is_tiny = name in self._visible and sum(part.rows for part in self._visible[name]) <= _TINY_ROWS
+        if not (is_tiny and database.are_in_shape(registry()[name], self.files(name))):
+            return database.records(self.table(name, **equal))
+        if rows := database.parquet_records(*self.files(name)):
+            self._show_title()
+        return [row for row in rows if None not in equal.values() and all(row[key] == equal[key] for key in equal)]
 
-    def write(self, name: str, rows: Rows) -> None:
-        """Add rows to a table."""
+    def write(self, name: str, rows: Rows | str) -> None:
+        """Add rows to a table. Text is taken for a query."""
         nothing = isinstance(rows, list) and not rows
-        self.add({name: [] if nothing else [self.store.save(self.db, registry()[name], rows)]})
+        self.add({name: [] if nothing else [self.store.save(self._connection, registry()[name], rows)]})
 
     def add(self, parts: Mapping[str, list[Part]]) -> None:
         """Add parts that are already stored."""
@@ -97,8 +110,8 @@ class Workspace:
             self.written.setdefault(name, []).extend(part for part in listed if part.rows)
             if self._visible.get(name) != self.written[name]:
                 self._visible[name] = list(self.written[name])
-                if self._is_open():
-                    self.db.execute(self._view(name))
+                if name in self._viewed:
+                    self._connection.execute(self._view(name))
 
     def notice(self, topic: str, subject: str, *messages: str) -> None:
         """Add warnings for the planner to the table ``notices``. They do not fail the run."""
@@ -115,8 +128,22 @@ class Workspace:
         except RailplanError as error:
             self.failures.append(Failure(subject, str(error), error.exit_status))
 
-    def _is_open(self) -> bool:
-        return "db" in vars(self)
+    def _show_title(self) -> None:
+        if self._title:
+            progress.info(self._title)
+            self._title = None
+
+    def _statement(self, name: str) -> str:
+        """The text of a file of ``sql/``. The tables that it names are ready for it."""
+        self._with_views(re.findall(r"\w+", text := database.statement(name)))
+        return text
+
+    def _with_views(self, names: Iterable[str]) -> Connection:
+        """A view is made only when it is needed, since that takes as long as a small query."""
+        if new := sorted((self._visible.keys() & names) - self._viewed):
+            self._connection.execute(";".join(map(self._view, new)))
+            self._viewed.update(new)
+        return self._connection
 
     def _view(self, name: str) -> str:
         rows = database.select_files(registry()[name], self.files(name))
