@@ -31,10 +31,11 @@ _DAYS_BEFORE, _DAYS_AFTER = 1, 2
 
 def assemble_logs(work: Workspace) -> None:
     """Write ``logged_stops``."""
-    periods: dict[int, list[dict[str, Any]]] = defaultdict(list)
-    for file in (*files_of(work, RUNNING_TIMES), *files_of(work, TRIPS_PERFORMED)):
-        first, last = file["first_date"].toordinal() - _DAYS_AFTER, file["last_date"].toordinal() + _DAYS_BEFORE
-        for period in range(first // PERIOD_DAYS, last // PERIOD_DAYS + 1):
+    logs = files_of(work, RUNNING_TIMES)
+    # A run has the date of one of its rows, so a period that no log reaches into has none.
+    periods: dict[int, list[dict[str, Any]]] = {period: [] for file in logs for period in _periods_of(file)}
+    for file in (*logs, *files_of(work, TRIPS_PERFORMED)):
+        for period in periods.keys() & _periods_of(file, _DAYS_AFTER, _DAYS_BEFORE):
             periods[period].append(file)
     parts: Parts = defaultdict(list)
     for period, files in sorted(periods.items()):
@@ -64,6 +65,11 @@ def assemble_timetables(work: Workspace) -> None:
     for rows in (*set_aside, work.query("staging/timetable_rows_set_aside")):
         work.write("rejected_rows", rows)
     note_rows_set_aside(work)
+
+
+def _periods_of(file: dict[str, Any], days_earlier: int = 0, days_later: int = 0) -> range:
+    first, last = file["first_date"].toordinal() - days_earlier, file["last_date"].toordinal() + days_later
+    return range(first // PERIOD_DAYS, last // PERIOD_DAYS + 1)
 
 
 def _assemble_period(work: Workspace, files: list[dict[str, Any]], start: dt.date) -> Parts:
@@ -106,9 +112,10 @@ def _assemble_runs(work: Workspace, first_date: dt.date, last_date: dt.date) -> 
         work.prepare("staging/given_events")
         _load_stops(work, "staging/joined_stops")
         set_aside.append(work.query("staging/events_set_aside", first_date=first_date, last_date=last_date))
-    work.prepare("staging/scattered_trains")
-    if _has_rows(work, "scattered_trains"):
-        _load_stops(work, "staging/gathered_stops")
+    if _has_rows(work, "given_stops HAVING min(precedence) < max(precedence)"):
+        work.prepare("staging/scattered_trains")
+        if _has_rows(work, "scattered_trains"):
+            _load_stops(work, "staging/gathered_stops")
     work.prepare("staging/unordered_trains")
     if _has_rows(work, "unordered_trains"):
         _load_stops(work, "staging/ordered_stops")

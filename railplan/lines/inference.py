@@ -30,7 +30,10 @@ def infer_lines(work: Workspace) -> None:
     given = given_track(work.records("network_stations"))
     services, own_routes = find_services(work, given)
     trains = [one for service in services for one in service.trains]
-    _write_observed(work, services, own_routes.network.timing_points)
+    if work.has_rows("logged_stops"):
+        _write_observed(work, services, own_routes.network.timing_points)
+    else:
+        work.add({"run_counts": [], "observed_stops": [], "service_days": []})
     sections = infer_sections(work, trains, given)
     pass_at_stations(trains, sections, known_loops(trains, given))
     _write_timetable(work, trains)
@@ -91,7 +94,7 @@ def _write_links_and_groups(
 
 
 def _require_usable_runs(work: Workspace) -> None:
-    for line in records(work.query("derived/lines_without_runs")):
+    for line in records(work.query("derived/lines_without_runs")) if work.written.get("rejected_rows") else ():
         with work.isolating(line["subject"]):
             raise BadInput(f"none of its logged runs can be used ({line['reasons']}); the first is {line['example']}")
 

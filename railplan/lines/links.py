@@ -98,7 +98,9 @@ def turn_rounds(work: Workspace, trains: Sequence[Scheduled]) -> list[Link]:
     """The least time at a station is the lower quartile of what its late units needed, and never more than today's."""
     termini = _Termini(work)
     by_time = sorted(trains, key=lambda one: one.path.depart[one.path.first])
-    logged = work.query("derived/unit_workings", recent_days=work.settings.scenarios.recent_days).fetchall()
+    logged = []
+    if work.has_rows("logged_stops"):
+        logged = work.query("derived/unit_workings", recent_days=work.settings.scenarios.recent_days).fetchall()
     works_next = {tuple(key): tuple(next_key or ()) for key, next_key in logged}
     unrostered = [one for one in by_time if not one.train.unit]
     # A unit's next train leaves from where it is, or else it has made a move that the timetable does not show.

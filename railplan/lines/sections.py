@@ -135,9 +135,11 @@ def _with_evidence(work: Workspace, trains: Sequence[Scheduled]) -> dict[Ends, S
     columns = list(zip(*passages, strict=True)) or [()] * len(_PASSAGES)
     work.db.register("passages", pa.table(list(map(list, columns)), schema=_PASSAGES))
     work.db.execute(f"CREATE TEMP TABLE planned_meets AS {statement('derived/meets')}", {"close_s": _CLOSE_S})
-    Periods(work, "observed_stops").prepare(
-        "derived/passages", "derived/meets", using=["service_days"], close_s=_CLOSE_S
-    )
+    if work.has_rows("observed_stops"):
+        logged = Periods(work, "observed_stops")
+        logged.prepare("derived/passages", "derived/meets", using=["service_days"], close_s=_CLOSE_S)
+    else:
+        work.db.execute("CREATE VIEW meets AS FROM planned_meets LIMIT 0")
     for here, there, planned, *counts in work.query("derived/section_evidence", close_s=_CLOSE_S).fetchall():
         if section := sections.get(ends_of(here, there)):
             setattr(section, "planned" if planned else "logged", Overlaps(*counts))
