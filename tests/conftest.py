@@ -2,7 +2,9 @@ import gc
 import os
 import shutil
 import sys
+from functools import lru_cache
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import settings
@@ -47,7 +49,26 @@ def reference_folder():
     return Path(folder).resolve()
 
 
-# The fixtures below import late, so that the tests of the models need not load Dagster and DuckDB.
+# The fixtures below import late, so that the tests of the models need not load Dagster.
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_duckdb(tmp_path_factory):
+    """The steps of all projects share one DuckDB, as those of a run do. It has one thread, as a worker has one core."""
+    from railplan.warehouse import database
+
+    state, engine = tmp_path_factory.mktemp("duckdb"), database._engine
+
+    @lru_cache(maxsize=1)
+    def shared(process):
+        return engine.__wrapped__(state, process).execute("SET threads = 1")
+
+    def for_any_project(_, process):
+        return shared(process)
+
+    for_any_project.cache_clear = shared.cache_clear
+    with patch.object(database, "_engine", for_any_project):
+        yield
 
 
 @pytest.fixture(scope="session")

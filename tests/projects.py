@@ -1,6 +1,7 @@
 """Small projects for tests, run step by step without Dagster's overhead."""
 
 import re
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -9,6 +10,7 @@ from assets.steps import run_steps
 from railplan.project import Project
 from railplan.project.scaffold import create_project
 from railplan.publish.publishing import publish
+from railplan.warehouse.database import literal
 
 DOCS = Path(__file__).parent.parent / "docs"
 
@@ -34,8 +36,18 @@ def build_and_publish(project, *tables):
 
 
 def published(project, query, *parameters):
-    with duckdb.connect(project.database, read_only=True) as database:
-        return database.execute(query, parameters).fetchall()
+    with _reader().cursor() as database:
+        database.execute(f"ATTACH {literal(project.database)} AS railplan (READ_ONLY); USE railplan")
+        try:
+            return database.execute(query, parameters).fetchall()
+        finally:
+            database.execute("USE memory; DETACH railplan")
+
+
+@cache
+def _reader():
+    """Starting DuckDB takes several times as long as opening a database in it."""
+    return duckdb.connect(config={"threads": 1})
 
 
 def examples(page, language):

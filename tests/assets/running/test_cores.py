@@ -16,8 +16,10 @@ from railplan.warehouse.steps import Step
 
 RUN = """
 import sys, time
+import assets.running.cores
 from tests.assets.running.test_cores import *
 
+assets.running.cores._START_DELAY_S = 0.01
 try:
     with open_spare_cores(1, load_steps) as cores:
         give_to_worker(cores, Project.open(sys.argv[1]), "hangs")
@@ -63,7 +65,8 @@ def project(tmp_path):
 
 
 @pytest.fixture
-def cores():
+def cores(monkeypatch):
+    monkeypatch.setattr("assets.running.cores._START_DELAY_S", 0.01)
     with open_spare_cores(1, load_steps) as opened:
         yield opened
     assert multiprocessing.active_children() == []
