@@ -2,7 +2,6 @@
 
 import shutil
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ import duckdb
 import numpy as np
 from scipy.optimize import brentq
 
-from benchmarks.harness import MAPPINGS, RAILPLAN, Measured, data_set, measure, print_table
+from benchmarks.harness import MAPPINGS, RAILPLAN, Measured, Size, data_set, measure, print_table, scratch
 from railplan.demand.balancing import ratio
 from railplan.demand.days import common_part
 from railplan.demand.routing import RoutingGraph
@@ -22,7 +21,6 @@ from railplan.warehouse.database import records
 
 TRUTH = "stationpair-hourly-0811-0814.parquet"
 SCORED_DAYS = ("2025-08-11", "2025-08-12", "2025-08-13", "2025-08-14")
-TAPS = 10_000_000
 
 _DAILY_TRUTH = """
     SELECT "Origin Station", "Destination Station", sum(Ridership) FROM read_parquet(?) WHERE Date = ? GROUP BY ALL
@@ -64,14 +62,17 @@ _GENERATE_TAPS = """
 _BARE_LOAD = "import duckdb, sys; duckdb.execute('CREATE TABLE taps AS FROM read_csv(?)', sys.argv[1:])"
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        taps(Path(folder) / "taps", TAPS)
-    with tempfile.TemporaryDirectory() as folder:
-        bengaluru(Path(folder), data_set("bengaluru", TRUTH, "*.zip", "bengaluru_metro_network.csv"))
+def taps(size: Size) -> None:
+    with scratch() as folder:
+        _taps(folder / "taps", size.pick(100_000, 10_000_000))
 
 
-def bengaluru(folder: Path, data: Path) -> None:
+def bengaluru(_: Size) -> None:
+    with scratch() as folder:
+        _bengaluru(folder, data_set("bengaluru", TRUTH, "*.zip", "bengaluru_metro_network.csv"))
+
+
+def _bengaluru(folder: Path, data: Path) -> None:
     alone, run = _run_bengaluru(folder / "counts", data)
     stops = records(alone.table("network_stations"))
     stations = sorted({stop["station"] for stop in stops})
@@ -120,7 +121,7 @@ def bengaluru(folder: Path, data: Path) -> None:
     )
 
 
-def taps(root: Path, count: int) -> None:
+def _taps(root: Path, count: int) -> None:
     file = _project_of_taps(root, count)
     few = _project_of_taps(root.with_name("few"), count // 1000)
     bare = measure(sys.executable, "-c", _BARE_LOAD, file)
@@ -218,3 +219,6 @@ def _calibrated(km: np.ndarray, days: list[np.ndarray], known_km: float) -> list
     """Proportional fitting from the exponential decay that gives the known mean."""
     rate = brentq(lambda rate: mean_km(sum(_fitted(_decay(km, rate), days)), km) - known_km, -0.1, 0.5, xtol=1e-5)
     return _fitted(_decay(km, rate), days)
+
+
+PARTS = (taps, bengaluru)
