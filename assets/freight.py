@@ -22,13 +22,12 @@ def freight_inputs(work: Workspace) -> None:
     stage_freight(work)
 
 
-@table_asset(reads=_GIVEN, writes=["freight_plans", "freight_what_if"], solves=True)
+@table_asset(reads=_GIVEN, writes=["freight_plans", "freight_what_if"], needs=["given_demand"], solves=True)
 def freight_formation(work: Workspace) -> None:
     """Chooses the trains and routes the wagons, for today's network and with each proposed link."""
-    if work.records("given_demand"):
-        from railplan.planning.freight.versions import plan_freight
+    from railplan.planning.freight.versions import plan_freight
 
-        plan_freight(work)
+    plan_freight(work)
 
 
 @table_asset(reads=[*_GIVEN, "freight_plans"], writes=_ANALYSES, solves=True)

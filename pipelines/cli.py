@@ -9,6 +9,7 @@ import typer
 
 from pipelines.commands import drafts, history, problems, projects, recovery, reschedule, services
 from railplan.errors import BadInput, RailplanError, system_fault
+from railplan.without_pandas import refuse_pandas
 
 app = typer.Typer(
     help="Plan timetables, recoveries and freight from a railway's own records.",
@@ -25,6 +26,7 @@ def main() -> None:
     # Imports and problems create so many long-lived objects that garbage collection at the default rate slows them.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    refuse_pandas()
     for stream in (sys.stdout, sys.stderr):
         # Printing a Persian name must not crash a run whose output encoding lacks its letters.
         if isinstance(stream, io.TextIOWrapper):

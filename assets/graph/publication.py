@@ -29,6 +29,7 @@ _MOST_VERSIONS_SHOWN = 40
 def published(project: ProjectFolder, stages: RunStages) -> dg.MaterializeResult:
     """The versions, the DuckDB database and the Parquet tables under `output/`."""
     opened, publication = project.open(), stages.outcome("published")
+    stages.outcome("days")
     return dg.MaterializeResult(
         data_version=dg.DataVersion(str(read_catalog(opened).revision)),
         metadata={"changed": publication.changed, "new_versions": publication.new_versions, **latest_kpis(opened)},

@@ -3,6 +3,8 @@
 Loading Dagster and writing its events takes as long as a small project's work, so the two go side by side. Each
 Dagster op waits for its stage's outcome. If the process meets an error or dies, the op does the stage itself, so the
 error is reported as Dagster reports any other. Ctrl-C ends the process at once, even inside a solver.
+
+The report is left to the command's own process, which by then has nothing else to do.
 """
 
 import logging
@@ -17,11 +19,12 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from assets.running.cores import exit_with_parent, spare_core_count
-from assets.running.stages import Stages, open_stages
+from assets.running.stages import Stages, open_stages, prepare_report
 from assets.steps import steps_of_job
 from railplan.progress import progress
 from railplan.project import Project
 from railplan.warehouse import database
+from railplan.without_pandas import refuse_pandas
 
 
 class HeadStart:
@@ -32,6 +35,12 @@ class HeadStart:
         threading.Thread(target=self._listen, args=(messages,), daemon=True).start()
 
     def outcome(self, name: str) -> Any:
+        if name == "published":
+            prepare_report()
+        elif name == "days":
+            # The report's own op meets any error again.
+            with suppress(Exception):
+                self._own.outcome("report")
         with self._news:
             self._news.wait_for(lambda: self._ended or name in self._own.outcomes)
         return self._own.outcome(name)
@@ -81,25 +90,17 @@ class _Forwarder(logging.Handler):
             self._messages.send(message)
 
 
-class _WithoutPandas:
-    """Arrow and DuckDB load pandas wherever it is installed, which takes 0.2 s. railplan makes no use of it."""
-
-    def find_spec(self, name: str, *_: object) -> None:
-        if name == "pandas":
-            raise ModuleNotFoundError(name=name)
-
-
 def _work(project: Project, job: str, run_id: str, messages: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=exit_with_parent, daemon=True).start()
-    sys.meta_path.insert(0, _WithoutPandas())
+    refuse_pandas()
     forwarder = _Forwarder(messages)
     progress.handlers, progress.propagate = [forwarder], False
     progress.setLevel(logging.INFO)
     try:
         with open_stages(project, steps_of_job(job), run_id, spare_core_count()) as stages:
-            for name in stages.names:
+            for name in (name for name in stages.names if name != "report"):
                 forwarder.send({name: stages.outcome(name)})
     finally:
         # An error is not shown here, since the run meets it again.

@@ -1,4 +1,4 @@
-"""A run's work as named stages: its steps, and then the checks, the publication and the report."""
+"""A run's work as named stages: its steps, and then the checks, the publication, its days and the report."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -22,9 +22,18 @@ def candidate(project: Project) -> dict[str, list[str]]:
 
 
 def published(project: Project) -> Publication:
-    publication = publish(project)
+    return publish(project)
+
+
+def days(project: Project) -> None:
     write_days(project)
-    return publication
+
+
+def prepare_report() -> None:
+    """Load what the report needs."""
+    from railplan.publish.report.writing import prepare
+
+    prepare()
 
 
 def report(project: Project) -> bool:
@@ -33,7 +42,7 @@ def report(project: Project) -> bool:
     return refresh_report(project)
 
 
-_LAST_STAGES: dict[str, Callable[[Project], Any]] = {stage.__name__: stage for stage in (candidate, published, report)}
+_LAST_STAGES: dict[str, Callable[[Project], Any]] = {one.__name__: one for one in (candidate, published, days, report)}
 
 
 class Stages:

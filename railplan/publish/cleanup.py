@@ -66,13 +66,14 @@ def _remove_obsolete_steps(store: Store, steps: Collection[Step]) -> None:
 
 def _remove_unused_parts(store: Store) -> None:
     used = _digests_in([*store.root.glob("tables/*/*.json"), *store.root.glob("shares/*.json")])
-    memos = list(store.root.glob("memos/*.json"))
+    memos = {memo: _digests_in([memo]) for memo in store.root.glob("memos/*.json")}
     # Counted back from the last run, so that a project that lay idle does not have to read all its files again.
     idle = timedelta(seconds=time.time() - max((memo.stat().st_mtime for memo in memos), default=0))
-    _remove_older((memo for memo in memos if not _digests_in([memo]) & used), idle + _CACHE_KEPT)
+    _remove_older((memo for memo, named in memos.items() if not named & used), idle + _CACHE_KEPT)
     # The steps' cache entries must expire before the unpublished versions that they may name.
     _remove_older(store.root.glob("memos/*/*.json"), _PLANS_KEPT / 2)
-    used |= _digests_in(store.root.glob("memos/**/*.json"))
+    used |= _digests_in(store.root.glob("memos/*/*.json"))
+    used.update(*(named for memo, named in memos.items() if memo.exists()))
     _remove_older((part for part in store.root.glob("parts/*.parquet") if part.stem not in used), _IN_USE)
 
 

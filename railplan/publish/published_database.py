@@ -2,7 +2,7 @@
 
 import shutil
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 
 from railplan.files import atomic
 from railplan.files.digests import digest, pipeline_code_version
+from railplan.project import Project
 from railplan.warehouse import database
 from railplan.warehouse.database import Connection, identifier, literal
 from railplan.warehouse.schema import Table
@@ -17,6 +18,8 @@ from railplan.warehouse.workspace import Workspace
 
 STORAGE_VERSION = "v1.0.0"
 """BI drivers embed DuckDB 1.x, which cannot open a later format."""
+
+_KEPT = "settled"
 
 Files = Mapping[str, Sequence[Path]]
 
@@ -26,8 +29,12 @@ def empty_database(tables: Sequence[Table]) -> bytes:
     return _database_from(";".join(["BEGIN", *(one for table in tables for one in _definition(table)), "COMMIT"]))
 
 
+def has_kept_database(project: Project) -> bool:
+    return (project.state / _KEPT).is_dir()
+
+
 def build_database(
-    work: Workspace, target: Path, empty: bytes, tables: Sequence[Table], settled: Files, rest: Files
+    work: Workspace, target: Path, empty: Callable[[], bytes], tables: Sequence[Table], settled: Files, rest: Files
 ) -> None:
     """Each table of the ``empty`` database gets the rows of its ``settled`` files, and then those of the ``rest``.
 
@@ -36,15 +43,15 @@ def build_database(
     # For speed: vacuuming would recompress large tables, and repeated names always compress better without FSST.
     work.db.execute("SET max_vacuum_tasks = 0; SET disabled_compression_methods = 'fsst'")
     contents = {name: list(map(work.store.digest_of, files)) for name, files in settled.items()}
-    folder, key = work.project.state / "settled", digest(pipeline_code_version(), contents)
+    folder, key = work.project.state / _KEPT, digest(pipeline_code_version(), contents)
     with ExitStack() as stack:
         # DuckDB takes a question mark for the start of an address's query, and so cannot write to such a path.
         path = Path(stack.enter_context(TemporaryDirectory())) / target.name if "?" in str(target) else target
         if not any(settled.values()):
-            path.write_bytes(empty)
+            path.write_bytes(empty())
         elif not _restore(folder, key, path):
             atomic.remove(folder)
-            path.write_bytes(empty)
+            path.write_bytes(empty())
             _load(work, path, tables, settled)
             # The copy only saves time, so a disk with no room for it need not stop the publication.
             with suppress(OSError), atomic.replacing(folder / _kept_name(key, path)) as copy:

@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC
-from functools import cache
+from functools import cache, partial
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from railplan.files.installed import installed
 from railplan.files.parquet import join_files
-from railplan.publish.published_database import Files, build_database, empty_database
+from railplan.publish.published_database import Files, build_database, empty_database, has_kept_database
 from railplan.warehouse import database
 from railplan.warehouse.catalog import Catalog
 from railplan.warehouse.database import Rows, identifier
@@ -32,39 +32,51 @@ _BY_PERIOD = (_LOG, "fact_punctuality", "fact_running_times")
 def build_tables(work: Workspace, folder: Path, files: Files, catalog: Catalog, manifests: Sequence[Manifest]) -> None:
     """``files`` holds the rows of each published and versioned table; the marts are built from those."""
     tables = tables_of("published", "versioned") + tables_of("mart")
-    with ThreadPoolExecutor(1) as second_core:
-        empty = second_core.submit(empty_database, tables)
-        settled, rest = _write_tables(work, folder, tables, files, [_version_row(one, catalog) for one in manifests])
-    build_database(work, folder / work.project.database.name, empty.result(), tables, settled, rest)
-
-
-def _write_tables(
-    work: Workspace, folder: Path, tables: Sequence[Table], files: Files, versions: Rows
-) -> tuple[Files, Files]:
-    """Returns the files that hold each table's settled rows, and those that hold the rest."""
     (folder / "tables").mkdir()
+    with ThreadPoolExecutor(1) as second_core:
+        # A kept database has its tables already, so then an empty one is made only if that proves out of date.
+        empty = partial(empty_database, tables)
+        ready = empty if has_kept_database(work.project) else second_core.submit(empty).result
+        rows = _write_tables(work, folder, tables, files, [_version_row(one, catalog) for one in manifests])
+        periodic = [table for table in tables if table.name in _BY_PERIOD]
+        joined = second_core.map(lambda table: _join(table, rows[table.name], _target(folder, table)), periodic)
+        settled = {table.name: rows[table.name][:-1] for table in periodic}
+        rest = rows | {table.name: rows[table.name][-1:] for table in periodic}
+        build_database(work, folder / work.project.database.name, ready, tables, settled, rest)
+        for table, is_written in zip(periodic, joined, strict=True):
+            if not is_written:
+                _gather(work, table, rows[table.name], _target(folder, table))
+
+
+def _write_tables(work: Workspace, folder: Path, tables: Sequence[Table], files: Files, versions: Rows) -> Files:
+    """Write all but the tables that come by period. Returns the files that hold each table's rows."""
     database.define_clock(work.db)
-    settled, rest = {}, {}
+    rows = {}
     for table in tables:
-        target, sources = folder / "tables" / f"{table.name}.parquet", files.get(table.name, ())
-        if table.name == "versions":
-            database.write_parquet(work.db, table, versions, target)
-        elif table.kind != "mart":
-            _gather(work, table, sources, target)
-        elif table.name in _BY_PERIOD:
-            work.prepare("marts/train_calls")
-            periods = Periods(work, _LOG, files[_LOG])
-            parts = periods.parts(f"marts/{table.name}", using=["dim_train", "train_calls"])
-            _gather(work, table, sources := list(map(work.store.path, parts)), target)
+        target, sources = _target(folder, table), files.get(table.name, ())
+        if table.name in _BY_PERIOD:
+            rows[table.name] = _facts(work, table, files[_LOG]) if table.kind == "mart" and files[_LOG] else sources
         else:
-            database.write_parquet(work.db, table, database.statement(f"marts/{table.name}"), target)
-        whole = [target] if pq.read_metadata(target).num_rows else []
+            if table.name == "versions":
+                database.write_parquet(work.db, table, versions, target)
+            elif table.kind == "mart":
+                database.write_parquet(work.db, table, database.statement(f"marts/{table.name}"), target)
+            else:
+                _gather(work, table, sources, target)
+            rows[table.name] = [target] if pq.read_metadata(target).num_rows else []
         if table.name in _words_of_marts():
-            work.db.execute(f"CREATE VIEW {identifier(table.name)} AS {database.select_files(table, whole)}")
-        settled[table.name], rest[table.name] = (
-            (sources[:-1], sources[-1:]) if table.name in _BY_PERIOD else ([], whole)
-        )
-    return settled, rest
+            work.db.execute(f"CREATE VIEW {identifier(table.name)} AS {database.select_files(table, rows[table.name])}")
+    return rows
+
+
+def _facts(work: Workspace, mart: Table, log: Sequence[Path]) -> list[Path]:
+    work.prepare("marts/train_calls")
+    parts = Periods(work, _LOG, log).parts(f"marts/{mart.name}", using=["dim_train", "train_calls"])
+    return list(map(work.store.path, parts))
+
+
+def _target(folder: Path, table: Table) -> Path:
+    return folder / "tables" / f"{table.name}.parquet"
 
 
 @cache
@@ -87,14 +99,18 @@ def _version_row(manifest: Manifest, catalog: Catalog) -> dict[str, Any]:
 
 
 def _gather(work: Workspace, table: Table, sources: Sequence[Path], target: Path) -> None:
-    """Write the rows of those files as one, without decoding them where that can be avoided."""
-    is_in_shape = database.are_in_shape(table, sources[:1])
+    """Write the rows of those files as one."""
     if not sources:
         target.write_bytes(_empty_file(table))
-    elif is_in_shape and len(sources) == 1:
+    elif len(sources) == 1 and database.are_in_shape(table, sources):
         shutil.copyfile(sources[0], target)
-    elif not (is_in_shape and table.name in _BY_PERIOD and join_files(sources, target)):
+    else:
         database.read_files(work.db, table, sources).write_parquet(str(target))
+
+
+def _join(table: Table, sources: Sequence[Path], target: Path) -> bool:
+    """The same for several files, without decoding them. False if that cannot be done."""
+    return len(sources) > 1 and database.are_in_shape(table, sources[:1]) and join_files(sources, target)
 
 
 @cache

@@ -81,7 +81,7 @@ def test_a_kept_database_that_is_damaged_or_has_no_room_does_no_harm(tmp_path, m
         with Workspace(project) as work:
             old, new = ([work.store.path(work.store.save(work.db, table, [{"runs": runs}]))] for runs in (1, 2))
             build_database(
-                work, tmp_path / name, empty_database([table]), [table], {table.name: old}, {table.name: new}
+                work, tmp_path / name, lambda: empty_database([table]), [table], {table.name: old}, {table.name: new}
             )
         with duckdb.connect(tmp_path / name, read_only=True) as database:
             return database.sql("SELECT runs FROM run_counts").fetchall()

@@ -44,6 +44,11 @@ def sheets(header: Header, sections: Sequence[Section]) -> Iterator[tuple[list[s
             yield figure.files, template.render(header=header, graph=figure, sheet=Sheet(figure))
 
 
+def compile_templates() -> None:
+    for name in _templates().list_templates(["html", "svg"]):
+        _templates().get_template(name)
+
+
 @cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(

@@ -1,6 +1,8 @@
 """Keeping ``output/report/`` in step with what is published."""
 
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from railplan.files import atomic
 from railplan.files.digests import code_digest, digest
@@ -28,7 +30,7 @@ from railplan.publish.report.sections import (
     train_graphs,
 )
 from railplan.warehouse import database
-from railplan.warehouse.catalog import catalog_in
+from railplan.warehouse.catalog import catalog_in, require_known_format
 from railplan.warehouse.store import Store
 from railplan.warehouse.versions import published_folder, read_manifest
 
@@ -54,24 +56,45 @@ _SECTIONS = (
 _HEAD_BYTES = 1024
 
 
+class _Drawn(NamedTuple):
+    page: str
+    graphs: list[tuple[list[str], str]]
+    """The file names and the SVG text of each."""
+
+
 def report_page(project: Project) -> Path:
     return project.report
 
 
+def prepare() -> None:
+    """Do ahead of time what the first report of a process would have to do."""
+    rendering.compile_templates()
+
+
 def refresh_report(project: Project) -> bool:
-    """Write the report unless it shows what is published already, and say whether it was written."""
+    """Write the report unless it shows what is published already, and say whether it was written.
+
+    It is drawn without the publication's lock, and drawn again if something was published meanwhile.
+    """
+    require_known_format(project)
+    catalog, page = catalog_in(project.output), report_page(project)
+    shown = digest(catalog)[:16]
+    stamp = f"{shown}-{digest(project.settings.project, code_digest('railplan/publish/report', 'sql/report'))[:16]}"
+    # After a failure, rewrite it only for a new publication, so that bad input leaves output/ unchanged.
+    if catalog.revision == 0 or _has_stamp(page, shown if Store(project.state).failures() else stamp):
+        return False
+    drawn = None
+    # Tables that are replaced while they are read may fail in any way. Any other error comes again below.
+    with suppress(Exception):
+        drawn = _draw(project, stamp)
     with publish_lock(project):
-        catalog, page = catalog_in(project.output), report_page(project)
-        shown = digest(catalog)[:16]
-        stamp = f"{shown}-{digest(project.settings.project, code_digest('railplan/publish/report', 'sql/report'))[:16]}"
-        # After a failure, rewrite it only for a new publication, so that bad input leaves output/ unchanged.
-        if catalog.revision == 0 or _has_stamp(page, shown if Store(project.state).failures() else stamp):
-            return False
-        with atomic.scratch_path(project.output) as staging:
-            _write(project, staging, stamp)
-            atomic.flush(staging)
-            atomic.swap_folder(staging, page.parent)
-        return True
+        if catalog_in(project.output) == catalog:
+            with atomic.scratch_path(project.output) as staging:
+                _write(drawn or _draw(project, stamp), staging / page.name)
+                atomic.flush(staging)
+                atomic.swap_folder(staging, page.parent)
+            return True
+    return refresh_report(project)
 
 
 def _has_stamp(page: Path, stamp: str) -> bool:
@@ -81,7 +104,7 @@ def _has_stamp(page: Path, stamp: str) -> bool:
         return stamp.encode() in file.read(_HEAD_BYTES)
 
 
-def _write(project: Project, folder: Path, stamp: str) -> None:
+def _draw(project: Project, stamp: str) -> _Drawn:
     with database.connect() as connection:
         published = Published(project, connection)
         manifests = {
@@ -99,10 +122,13 @@ def _write(project: Project, folder: Path, stamp: str) -> None:
         ]
     generated = project.settings.project.generated or any(one.generated_data for one in manifests.values())
     header = rendering.Header(project.settings.project.name, generated, periods)
-    (folder / "graphs").mkdir(parents=True)
-    page = rendering.page(header, opening, decision, sections, stamp)
-    (folder / report_page(project).name).write_text(page, encoding="utf-8")
-    for (name, *other_names), drawing in rendering.sheets(header, sections):
-        (folder / "graphs" / name).write_text(drawing, encoding="utf-8")
+    return _Drawn(rendering.page(header, opening, decision, sections, stamp), list(rendering.sheets(header, sections)))
+
+
+def _write(drawn: _Drawn, page: Path) -> None:
+    (graphs := page.parent / "graphs").mkdir(parents=True)
+    page.write_text(drawn.page, encoding="utf-8")
+    for (name, *other_names), drawing in drawn.graphs:
+        (graphs / name).write_text(drawing, encoding="utf-8")
         for other in other_names:
-            link_or_copy(folder / "graphs" / name, folder / "graphs" / other)
+            link_or_copy(graphs / name, graphs / other)
