@@ -35,12 +35,12 @@ class HeadStart:
         threading.Thread(target=self._listen, args=(messages,), daemon=True).start()
 
     def outcome(self, name: str) -> Any:
-        if name == "published":
-            prepare_report()
-        elif name == "days":
-            # The report's own op meets any error again.
-            with suppress(Exception):
+        # The report's own op meets any error again.
+        with suppress(Exception):
+            if name == "days":
                 self._own.outcome("report")
+            elif name not in self._own.outcomes:
+                prepare_report()
         with self._news:
             self._news.wait_for(lambda: self._ended or name in self._own.outcomes)
         return self._own.outcome(name)
