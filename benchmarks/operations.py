@@ -1,9 +1,10 @@
-"""The whole command on generated running logs: first load, unchanged, one more day, and ten times the rows."""
+"""The whole command on generated running logs: first load, unchanged, more days, and ten times the rows."""
 
 import re
 import tempfile
 from itertools import pairwise
 from pathlib import Path
+from statistics import fmean
 from typing import NamedTuple
 
 import duckdb
@@ -35,7 +36,8 @@ class Refresh(NamedTuple):
     learning_s: int
 
 
-def main(days: int = 365, trains: int = 200) -> None:
+def main(days: int = 365, trains: int = 200, more_days: int = 21) -> None:
+    """Days are added one by one. In three weeks, one starts a period and one has the training days grow."""
     with tempfile.TemporaryDirectory() as folder:
         small, large = Path(folder) / "small", Path(folder) / "large"
         for root, count in ((small, trains // 10), (large, trains)):
@@ -43,23 +45,29 @@ def main(days: int = 365, trains: int = 200) -> None:
             for day in range(days):
                 _write_day(root, day, count)
         tenth, first, unchanged = _refresh(small), _refresh(large), _refresh(large)
-        _write_day(large, days, trains)
-        added = _refresh(large)
+        added = []
+        for day in range(days, days + more_days):
+            _write_day(large, day, trains)
+            added.append(_refresh(large))
+    ranked = sorted(added, key=lambda one: one.command.wall_s)
     rows = days * trains * _STATIONS
     runs = [
         ("first load, a tenth of the trains", days * (trains // 10) * _STATIONS, tenth),
         ("first load", rows, first),
-        ("nothing changed", rows, unchanged),
-        ("one day added", rows + trains * _STATIONS, added),
+        ("nothing changed", 0, unchanged),
+        ("one more day", trains * _STATIONS, added[0]),
+        (f"the median of {more_days} such days", trains * _STATIONS, ranked[more_days // 2]),
+        ("the slowest of them", trains * _STATIONS, ranked[-1]),
     ]
     print_table(
         f"`railplan run --refresh` on {days} daily files of generated running logs",
-        ("run", "rows", "whole command s", "of which ingesting s", "learning s", "peak MB"),
+        ("run", "new rows", "whole command s", "of the first load", "of which ingesting s", "learning s", "peak MB"),
         [
             (
                 name,
                 f"{count:,}",
                 f"{run.command.wall_s:.1f}",
+                f"{run.command.wall_s / first.command.wall_s:.0%}",
                 run.ingesting_s,
                 run.learning_s,
                 f"{run.command.peak_mb:.0f}",
@@ -67,7 +75,8 @@ def main(days: int = 365, trains: int = 200) -> None:
             for name, count, run in runs
         ],
     )
-    print(f"\nOne more day takes {added.command.wall_s / first.command.wall_s:.0%} of the first load's time.")
+    mean_s = fmean(one.command.wall_s for one in added)
+    print(f"\nOn average a day takes {mean_s:.1f} s, or {mean_s / first.command.wall_s:.0%} of the first load's time.")
     print(f"Ten times the rows take {first.command.wall_s / tenth.command.wall_s:.1f} times as long.")
 
 

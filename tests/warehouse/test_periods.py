@@ -5,6 +5,7 @@ from unittest.mock import Mock
 
 import duckdb
 import numpy as np
+import pyarrow as pa
 import pytest
 
 from railplan.publish.days import read_days, write_days
@@ -95,6 +96,14 @@ def test_a_kept_database_that_is_damaged_or_has_no_room_does_no_harm(tmp_path, m
 
     monkeypatch.setattr(shutil, "copyfile", Mock(side_effect=OSError(errno.ENOSPC, "No space left on device")))
     assert built_runs("full.duckdb") == [(1,), (2,)] and not list(kept.parent.iterdir())
+
+
+def test_parts_that_a_new_stamp_replaced_are_no_longer_named_by_the_cache(tmp_path):
+    store = Store(tmp_path)
+    old, new = ({"rows": [store.save_as_is(pa.table({"day": [day]}))]} for day in (1, 2))
+    assert store.cached("period", lambda: old, "one day") == store.cached("period", lambda: new, "one day") == old
+    assert store.cached("period", lambda: new, "two days") == new
+    assert not any(old["rows"][0].digest in memo.read_text() for memo in store.root.glob("memos/*.json"))
 
 
 def test_a_query_cannot_read_a_table_that_its_cache_does_not_watch(tmp_path):

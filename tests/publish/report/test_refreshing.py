@@ -50,6 +50,24 @@ def test_a_failure_while_writing_keeps_the_old_report(own_copy, monkeypatch):
     assert contents(own_copy.output) == before
 
 
+@pytest.mark.parametrize("spoilt", [False, True])
+def test_what_is_published_while_the_report_is_drawn_is_in_it(tmp_path, monkeypatch, spoilt):
+    project, page = make_project(tmp_path / "project", {"timetable/red.csv": timetable("red")}), rendering.page
+    build_and_publish(project, "timetable_conflicts")
+
+    def publishing_meanwhile(*parts):
+        monkeypatch.setattr(rendering, "page", page)
+        retime_red(project, run_s=660)
+        build_and_publish(project, "timetable_conflicts")
+        if spoilt:
+            raise KeyError("a version that the tables no longer have")
+        return page(*parts)
+
+    monkeypatch.setattr(rendering, "page", publishing_meanwhile)
+    assert refresh_report(project) and not refresh_report(project)
+    assert chart(project, "timetable")["distances"] == [0, 11, 22]
+
+
 def test_an_older_version_is_only_listed_until_it_is_approved(tmp_path):
     project = make_project(tmp_path / "project", {"timetable/red.csv": timetable("red")})
     assert not refresh_report(project) and not project.output.exists()
