@@ -41,7 +41,7 @@ def build_tables(work: Workspace, folder: Path, files: Files, catalog: Catalog, 
         periodic = [table for table in tables if table.name in _BY_PERIOD]
         joined = second_core.map(lambda table: _join(table, rows[table.name], _target(folder, table)), periodic)
         settled = {table.name: rows[table.name][:-1] for table in periodic}
-        rest = rows | {table.name: rows[table.name][-1:] for table in periodic}
+        rest = {name: own[-1:] if name in _BY_PERIOD else own for name, own in rows.items()}
         build_database(work, folder / work.project.database.name, ready, tables, settled, rest)
         for table, is_written in zip(periodic, joined, strict=True):
             if not is_written:
