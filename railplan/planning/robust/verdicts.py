@@ -97,6 +97,8 @@ def in_perspective(kpi: dict[str, float]) -> list[str]:
     """What the gain leaves out: a plan for the mean day may have part of it, and a faster plan may be worth a loss."""
     gain_pct, own_pct = kpi["gain_pct"], kpi["gain_over_mean_value_pct"]
     if gain_pct > 0 and mean_day_beats_today(kpi):
+        if abs(own_pct) < 0.05:
+            return ["A plan for the mean day gains as much."]
         own = f"{abs(own_pct):.1f}% {'less' if own_pct >= 0 else 'more'}"
         return [f"A plan for the mean day also beats today's: this one has {own} weighted delay than that."]
     earlier_s = arrival_gain_s(kpi)
