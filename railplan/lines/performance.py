@@ -9,12 +9,12 @@ _ROUNDING_S = 60
 
 def add_up(work: Workspace) -> None:
     database.define_clock(work.db)
-    work.prepare("marts/dim_train")
-    work.prepare("marts/train_calls")
+    for name in ("dim_train", "train_keys", "train_calls"):
+        work.prepare(f"marts/{name}")
     periods = Periods(work, "observed_stops")
     periods.prepare(
         *("marts/fact_punctuality", "derived/period_punctuality"),
-        using=["dim_train", "train_calls"],
+        using=["train_keys", "train_calls"],
         punctual_within_s=work.settings.robust.punctual_within_s,
     )
     periods.prepare("derived/period_losses", rounding_s=_ROUNDING_S)

@@ -70,8 +70,9 @@ def _write_tables(work: Workspace, folder: Path, tables: Sequence[Table], files:
 
 
 def _facts(work: Workspace, mart: Table, log: Sequence[Path]) -> list[Path]:
-    work.prepare("marts/train_calls")
-    parts = Periods(work, _LOG, log).parts(f"marts/{mart.name}", using=["dim_train", "train_calls"])
+    for name in (trains := ("train_keys", "train_calls")):
+        work.prepare(f"marts/{name}")
+    parts = Periods(work, _LOG, log).parts(f"marts/{mart.name}", using=trains)
     return list(map(work.store.path, parts))
 
 

@@ -14,7 +14,7 @@ SELECT
     position = ends.destination AS is_destination
 FROM observed_stops AS observed
 JOIN ends USING (run_id)
-LEFT JOIN dim_train USING (line, direction, day_kind, train)
+LEFT JOIN train_keys USING (line, direction, day_kind, train)
 LEFT JOIN train_calls AS today USING (line, direction, day_kind, train, station)
 WHERE position > ends.origin
     AND (position = ends.destination OR coalesce(observed.calls, today.calls, true))

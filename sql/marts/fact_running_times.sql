@@ -18,6 +18,6 @@ SELECT
     clock(planned_departure_s) AS planned_departure,
     run_s - planned_run_s AS lost_s
 FROM runs
-LEFT JOIN dim_train USING (line, direction, day_kind, train)
+LEFT JOIN train_keys USING (line, direction, day_kind, train)
 WHERE run_s IS NOT NULL
 ORDER BY service_date, line, direction, run_id, position

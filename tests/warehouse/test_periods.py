@@ -17,7 +17,7 @@ from railplan.warehouse.registry import registry, tables_of
 from railplan.warehouse.store import Store
 from railplan.warehouse.workspace import Workspace
 from tests.logs import log, run
-from tests.projects import build_and_publish, make_project
+from tests.projects import build_and_publish, make_project, published
 
 
 def day_file(day, seed=0):
@@ -73,6 +73,20 @@ def test_refreshes_period_by_period_give_what_one_run_on_the_whole_log_does(tmp_
     tables, days = output(afresh)
     assert output(project) == (tables, days)
     assert tables["rejected_rows"] and len(days) == 34
+
+
+def test_a_train_that_is_retimed_on_its_way_costs_only_the_period_that_shows_it(tmp_path, monkeypatch):
+    def days(first, last, runs):
+        return log(*(run(day, "1", "ABC", 8 * 3600, runs=runs) for day in range(first, last)))
+
+    project, computed, save = make_project(tmp_path, {"running_times/a.csv": days(0, 16, 600)}), [], Store.save_period
+    monkeypatch.setattr(periods, "_LEAST_ROWS", 1)
+    build_and_publish(project, "current_plans")
+    monkeypatch.setattr(Store, "save_period", lambda *given: computed.append(given[2]) or save(*given))
+    (project.data / "running_times/b.csv").write_text(days(16, 24, 660))
+    build_and_publish(project, "current_plans")
+    assert published(project, "SELECT journey_min FROM dim_train") == [(23,)]
+    assert [one.name for one in computed if one] == ["observed_stops", "fact_punctuality", "fact_running_times"]
 
 
 def test_a_kept_database_that_is_damaged_or_has_no_room_does_no_harm(tmp_path, monkeypatch):
