@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from railplan.ingest.schemas.railway import CONNECTIONS, NETWORK
-from railplan.ingest.staging import note_rows_set_aside, staged
+from railplan.ingest.staging import files_of, note_rows_set_aside, staged
 from railplan.notation.names import name_key
 from railplan.warehouse.database import records
 from railplan.warehouse.workspace import Workspace
@@ -17,9 +17,9 @@ _PLACES = pa.schema(dict.fromkeys(("file", "line", "station", "arm"), pa.string(
 
 def assemble_network(work: Workspace) -> None:
     """Write ``network_stations`` and ``listed_connections``."""
-    if staged(work, CONNECTIONS):
+    if files_of(work, CONNECTIONS) and staged(work, CONNECTIONS):
         work.write("listed_connections", work.table(CONNECTIONS.table.name).order('file, "row"'))
-    if not staged(work, NETWORK):
+    if not files_of(work, NETWORK) or not staged(work, NETWORK):
         return
     linked = records(
         work.table(NETWORK.table.name).filter("neighbours IS NOT NULL AND sequence IS NULL").order('"row"')

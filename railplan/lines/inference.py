@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 import pyarrow as pa
 
 from railplan.errors import BadInput
-from railplan.ingest.bad_times import PLAUSIBLE_TIMES
 from railplan.lines.findings import Notice, findings
 from railplan.lines.given import given_track
 from railplan.lines.links import connections, turn_rounds
@@ -26,7 +25,6 @@ _LINE_NETWORKS = pa.schema({"line": pa.string(), "network": pa.int32()})
 
 
 def infer_lines(work: Workspace) -> None:
-    Periods(work, "logged_stops").prepare("derived/runs", using=(), **PLAUSIBLE_TIMES)
     given = given_track(work.records("network_stations"))
     services, own_routes = find_services(work, given)
     trains = [one for service in services for one in service.trains]

@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import Any
 
 from railplan.errors import BadInput
+from railplan.ingest.bad_times import PLAUSIBLE_TIMES
 from railplan.lines.calendars import common_kinds, kinds_of_day, on_common_kinds
 from railplan.lines.given import GivenTrack
 from railplan.lines.grouping import connected, group_by_line
@@ -73,12 +74,18 @@ def find_services(work: Workspace, given: GivenTrack) -> tuple[list[Service], Ow
     return services, own
 
 
-def _grouped(work: Workspace, given: GivenTrack) -> list[Service]:
+def _logged(work: Workspace) -> tuple[list[Run], dict[int, Stops]]:
+    """The runs that have a sound plan, and the plans by their ids. It prepares ``runs``."""
+    Periods(work, "logged_stops").prepare("derived/runs", using=(), **PLAUSIBLE_TIMES)
     Periods(work, "logged_stops").prepare("derived/plan_stops", using=["runs"])
     plans = {plan_id: _stops(stops) for plan_id, stops in work.query("derived/logged_plans").fetchall()}
     listed = work.table("runs").filter("plan_fault IS NULL").order("service_date, run_id")
     *fields, plan_ids = columns(listed.select("* EXCLUDE (plan_fault, actual_fault)"))
-    runs = list(map(Run._make, zip(*fields, plan_ids, map(plans.get, plan_ids), strict=True)))
+    return list(map(Run._make, zip(*fields, plan_ids, map(plans.get, plan_ids), strict=True))), plans
+
+
+def _grouped(work: Workspace, given: GivenTrack) -> list[Service]:
+    runs, plans = _logged(work) if work.has_rows("logged_stops") else ([], {})
     timetabled = [
         RegularTrain(line, kind, number, train_class, unit, _stops(stops))
         for line, kind, number, train_class, unit, stops in work.query("derived/timetabled_trains").fetchall()

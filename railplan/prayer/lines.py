@@ -8,7 +8,7 @@ from typing import Any
 
 from railplan.errors import BadInput
 from railplan.ingest.schemas.prayer import PRAYER_TABLE
-from railplan.ingest.staging import staged
+from railplan.ingest.staging import files_of, staged
 from railplan.prayer.table import TableRow, table_calendar
 from railplan.prayer.windows import Calendar, Place, Window, computed_days, distances, interpolate, too_short
 from railplan.settings import Settings
@@ -62,7 +62,7 @@ def _routes_over(
 
 
 def _given_table(work: Workspace) -> list[TableRow]:
-    if not staged(work, PRAYER_TABLE):
+    if not files_of(work, PRAYER_TABLE) or not staged(work, PRAYER_TABLE):
         return []
     work.prepare("staging/prayer_rows")
     work.write("rejected_rows", work.query("staging/prayer_rows_set_aside"))

@@ -65,6 +65,8 @@ def learn(work: Workspace, lines: list[str]) -> None:
 
     work.write("peer_groups", _peer_rows(timetable))
     found = [cached("training", training, partial(log.train, training))]
+    if not work.has_rows("observed_stops"):
+        return
     cached("states", training, log.states)
     lessons = Lessons(pq.ParquetFile(work.store.path(found[0]["lessons"][0])).read())
     found += [cached(number, days, partial(log.test, days, lessons)) for number, days in batches.items()]
