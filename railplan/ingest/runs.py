@@ -102,7 +102,8 @@ def _has_rows(work: Workspace, rows: LiteralString) -> bool:
 
 
 def _load_stops(work: Workspace, query: str, **parameters: Any) -> None:
-    work.db.execute(f"CREATE OR REPLACE TEMP TABLE given_stops AS {database.statement(query)}", parameters or None)
+    create = f"CREATE OR REPLACE TEMP TABLE given_stops AS {database.statement(query)}"
+    work.db.execute(database.parsed(work.db, create), parameters or None)
 
 
 def _assemble_runs(work: Workspace, first_date: dt.date, last_date: dt.date) -> list[Rows]:
