@@ -34,12 +34,20 @@ def _versions(project: Project, known_before: set[str]) -> Iterator[str]:
     standing = [one for one in manifests.values() if one.version_id in latest]
     # Today's timetables are listed only if there is no plan to list.
     listed = [one for one in standing if one.series.model != "current"] or standing
-    shown = sorted(listed, key=lambda one: (one.version_id not in new, str(one.series)))[:_MOST_VERSIONS]
+    no_gain = _no_better(project) if len(listed) > _MOST_VERSIONS else set()
+    ranked = sorted(listed, key=lambda one: (one.version_id not in new, one.version_id in no_gain, str(one.series)))
+    shown = ranked[:_MOST_VERSIONS]
     for one in sorted(shown, key=lambda one: (one.series.model, str(one.series))):
         marks = " (new)" * (one.version_id in new) + " (cut short by the time limit)" * one.cut_short
         yield f"\n{one.version_id}{marks}: {one.series}\n  {one.summary}"
     if len(listed) > len(shown):
         yield f"\n... and {len(listed) - len(shown):,} more, which `railplan versions` lists."
+
+
+def _no_better(project: Project) -> set[str]:
+    """The plans that are not shown to be better than today's timetable."""
+    kpis = zip(*(_column(project, "kpis", name) for name in ("version_id", "name", "value")), strict=True)
+    return {version_id for version_id, name, value in kpis if name == "is_better" and not value}
 
 
 def _data_quality(project: Project) -> Iterator[str]:
