@@ -75,7 +75,9 @@ def _fit(evidence: Evidence, history: History) -> Fit | None:
     """None if there are no events."""
     lessons, habits, count = history.lessons, learnt_habits(history.lessons), len(evidence.is_origin)
     if not lessons.is_training:
-        return draw_held_out(evidence, habits, lessons["needs"], lessons["lags"], history.day[0]) if count else None
+        if not count:
+            return None
+        return draw_held_out(evidence, habits, lessons["needs"], lessons["lags"], seed=abs(history.day[0]))
     fit = [*sweeps(evidence, habits, int(np.clip(_MOST_DRAWS / count, *_SWEEPS)))][-1] if count else None
     found = distributions(evidence, fit) if fit else (np.empty((0, BINS + 2)), np.empty((0, BINS + 1)))
     lessons["needs"], lessons["lags"] = found

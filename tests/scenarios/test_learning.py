@@ -168,3 +168,8 @@ def test_a_train_that_ran_on_test_days_only_has_needs_like_its_logged_times(tmp_
         "SELECT count(needed_run_s), min(needed_run_s), max(needed_run_s) FROM stop_timings WHERE train = 'X'"
     )
     assert runs == 6 and 1800 < least <= most < 1920
+
+
+def test_a_log_from_before_1970_has_test_days_too(tmp_path):
+    query = learnt(tmp_path, log(*(run(day - 21_000, "1", "AB", EIGHT) for day in range(4))))
+    assert query("SELECT count(needed_run_s) FROM stop_timings") == [(4,)]
