@@ -35,15 +35,19 @@ class HeadStart:
         threading.Thread(target=self._listen, args=(messages,), daemon=True).start()
 
     def outcome(self, name: str) -> Any:
-        # The report's own op meets any error again.
-        with suppress(Exception):
-            if name == "days":
-                self._own.outcome("report")
-            elif name not in self._own.outcomes:
-                prepare_report()
+        self._work_on_report(waiting_for=name)
         with self._news:
             self._news.wait_for(lambda: self._ended or name in self._own.outcomes)
         return self._own.outcome(name)
+
+    def _work_on_report(self, waiting_for: str) -> None:
+        """Use the wait. The days follow the publication, so by then the report can be drawn."""
+        # The report's own op meets any error again.
+        with suppress(Exception):
+            if waiting_for == "days":
+                self._own.outcome("report")
+            elif waiting_for not in self._own.outcomes:
+                prepare_report()
 
     def _listen(self, messages: Connection) -> None:
         with messages, suppress(EOFError, OSError):

@@ -54,6 +54,17 @@ def connect(spill: Path | None = None) -> Connection:
 
 
 @contextmanager
+def interruptible() -> Iterator[None]:
+    """DuckDB turns Ctrl-C during a query into an ordinary error, after which a run would go on. This turns it back."""
+    try:
+        yield
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":
+            raise KeyboardInterrupt from None
+        raise
+
+
+@contextmanager
 def scratch_database(state: Path) -> Iterator[Connection]:
     """An empty in-memory database, whose large queries spill into that folder.
 

@@ -53,13 +53,11 @@ class Workspace:
         return self._closing.enter_context(database.scratch_database(self.project.state))
 
     def __enter__(self) -> Self:
+        self._closing.enter_context(database.interruptible())
         return self
 
     def __exit__(self, kind: Any, error: BaseException | None, trace: Any) -> None:
         self._closing.__exit__(kind, error, trace)
-        # DuckDB turns Ctrl-C during a query into an ordinary error, after which a run would go on with its next step.
-        if isinstance(error, RuntimeError) and str(error) == "Query interrupted":
-            raise KeyboardInterrupt from None
 
     def has_rows(self, *names: str) -> bool:
         """Whether any of these tables has rows. Asking opens no database."""

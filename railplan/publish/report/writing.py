@@ -105,7 +105,7 @@ def _has_stamp(page: Path, stamp: str) -> bool:
 
 
 def _draw(project: Project, stamp: str) -> _Drawn:
-    with database.connect() as connection:
+    with database.interruptible(), database.connect() as connection:
         published = Published(project, connection)
         manifests = {
             one.version_id: read_manifest(published_folder(project, one.version_id))

@@ -50,6 +50,15 @@ def test_a_failure_while_writing_keeps_the_old_report(own_copy, monkeypatch):
     assert contents(own_copy.output) == before
 
 
+def test_ctrl_c_during_a_query_stops_the_report(own_copy, monkeypatch):
+    def interrupted(*_, **__):
+        raise RuntimeError("Query interrupted")
+
+    monkeypatch.setattr(report_tables.Published, "rows", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        refresh_report(renamed(own_copy))
+
+
 @pytest.mark.parametrize("spoilt", [False, True])
 def test_what_is_published_while_the_report_is_drawn_is_in_it(tmp_path, monkeypatch, spoilt):
     project, page = make_project(tmp_path / "project", {"timetable/red.csv": timetable("red")}), rendering.page
