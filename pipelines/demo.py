@@ -6,6 +6,7 @@ from pathlib import Path
 from railplan.demo import write_demo
 from railplan.errors import BadInput
 from railplan.files import atomic
+from railplan.progress import progress
 from railplan.project import SETTINGS_FILE, Project
 
 
@@ -18,6 +19,7 @@ def provide_demo(root: Path) -> None:
         return
     if any(path.is_file() for path in (root / "data").rglob("*")):
         raise BadInput(f"{root / 'data'} holds files, which were left as they are. Name a new folder for the demo")
+    progress.info("writing the example project")
     with atomic.scratch_path(root) as staging:
         write_demo(staging)
         shutil.rmtree(root / "data", ignore_errors=True)

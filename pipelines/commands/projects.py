@@ -63,9 +63,11 @@ def run(
 @commands.command(short_help="Write and run an example of every model.")
 def demo(folder: Folder = Path("demo"), workers: Workers = 0) -> None:
     """Write the example project, whose data is generated, and run it."""
+    from pipelines.console import showing_progress
     from pipelines.demo import provide_demo
 
-    provide_demo(folder)
+    with showing_progress():
+        provide_demo(folder)
     run(folder, workers=workers)
 
 
