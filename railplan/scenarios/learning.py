@@ -38,6 +38,7 @@ TRAINING_ROLES = ["fit", "validation"]
 _BATCH_ROWS = 20_000
 """A batch of test days spans as many periods as it takes to have about this many rows."""
 _DATED = ("observed_stops", "service_days")
+_ROUNDED = {"auto": None, "rounded": True, "truncated": False}
 _TRAIN_KEY = ["line", "direction", "day_kind", "train"]
 _LINE_SETTINGS = pa.schema(
     {"line": pa.string(), "signalling": pa.string()} | dict.fromkeys(("headway_s", "tracks", "min_dwell_s"), pa.int32())
@@ -49,15 +50,14 @@ _Days = tuple[date, date]
 
 def learn(work: Workspace, lines: list[str]) -> None:
     settings, timetable = work.settings.scenarios, _load_timetable(work, lines)
-    given = GivenHabits(
-        {"auto": None, "rounded": True, "truncated": False}[settings.logged_times], settings.pacing_share
-    )
+    given = GivenHabits(_ROUNDED[settings.logged_times], settings.pacing_share)
     log = _Log(work, lines, timetable, Links(**work.query("derived/numbered_links").fetchnumpy()), given)
     training, batches = _split_days(work, lines, len(timetable))
     undated = {name: parts for name, parts in work.inputs.items() if name not in _DATED}
     basis = digest(pipeline_code_version(), undated, work.settings.line, given, settings.least_sample, training)
 
     def cached(name: object, days: _Days, make: Callable[[], Parts]) -> Parts:
+        """The declared tables among the parts are added to the step's own."""
         stamp = digest(basis, _rows_of(work, training), days, _rows_of(work, days))
         parts = work.store.cached(digest("learnt", lines, name), make, stamp)
         work.add({table: listed for table, listed in parts.items() if table in registry()})
@@ -122,7 +122,7 @@ class _Log:
 
 def _split_days(work: Workspace, lines: list[str], stops: int) -> tuple[_Days, dict[int, _Days]]:
     """The training days, and the batches of test days by a number that a new day does not change."""
-    days = sorted({(row["service_date"], row["role"]) for row in work.records("service_days") if row["line"] in lines})
+    days = work.query("derived/day_roles", lines=lines).fetchall()
     training = [day for day, role in days if role in TRAINING_ROLES] or [date.min]
     length, batches = PERIOD_DAYS * max(1, _BATCH_ROWS // (PERIOD_DAYS * stops)), defaultdict(list)
     for day in (day for day, role in days if role == "test"):
