@@ -17,10 +17,12 @@ _PLACES = pa.schema(dict.fromkeys(("file", "line", "station", "arm"), pa.string(
 
 def assemble_network(work: Workspace) -> None:
     """Write ``network_stations`` and ``listed_connections``."""
-    if files_of(work, CONNECTIONS) and staged(work, CONNECTIONS):
+    if listed := files_of(work, CONNECTIONS):
+        staged(work, CONNECTIONS, listed)
         work.write("listed_connections", work.table(CONNECTIONS.table.name).order('file, "row"'))
-    if not files_of(work, NETWORK) or not staged(work, NETWORK):
+    if not (files := files_of(work, NETWORK)):
         return
+    staged(work, NETWORK, files)
     linked = records(
         work.table(NETWORK.table.name).filter("neighbours IS NOT NULL AND sequence IS NULL").order('"row"')
     )

@@ -46,7 +46,7 @@ class Matcher:
                 self._routes_at[station].append(route)
         self._corridors = {(one.route, one.train.day_kind) for one in trains}
         self._weekdays = {kind: weekdays_of(kind) for kind in sorted({one.train.day_kind for one in trains})}
-        self._options: dict[tuple[int, str, str | None], list[_Option]] = {}
+        self._options: dict[tuple[int, str, str], list[_Option]] = {}
         self._unmatched: dict[int, Placement | None] = {}
 
     def rows(self, runs: Sequence[Run]) -> pa.Table:
@@ -102,9 +102,9 @@ class Matcher:
         """By a run's place in the day."""
         options = []
         for at, run in enumerate(day):
-            number = run.logged_as if run.logged_as in self._numbered else None
-            if (key := (run.plan_id, kind, number)) not in self._options:
-                self._options[key] = list(self._possible(run.stops, kind, number))
+            plan_id, number = self._plan_and_number(run)
+            if (key := (plan_id, kind, number)) not in self._options:
+                self._options[key] = list(self._possible(run.stops, kind, number or None))
             options += [(option[0], option[1], at, option) for option in self._options[key]]
         paired: dict[int, _Option] = {}
         taken = set()

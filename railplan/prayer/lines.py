@@ -62,8 +62,9 @@ def _routes_over(
 
 
 def _given_table(work: Workspace) -> list[TableRow]:
-    if not files_of(work, PRAYER_TABLE) or not staged(work, PRAYER_TABLE):
+    if not (files := files_of(work, PRAYER_TABLE)):
         return []
+    staged(work, PRAYER_TABLE, files)
     work.prepare("staging/prayer_rows")
     work.write("rejected_rows", work.query("staging/prayer_rows_set_aside"))
     return [TableRow(*row) for row in work.query("staging/prayer_rows_used").fetchall()]

@@ -57,16 +57,20 @@ def _write_tables(work: Workspace, folder: Path, tables: Sequence[Table], files:
         if table.name in _BY_PERIOD:
             rows[table.name] = _facts(work, table, files[_LOG]) if table.kind == "mart" and files[_LOG] else sources
         else:
-            if table.name == "versions":
-                database.write_parquet(work.db, table, versions, target)
-            elif table.kind == "mart":
-                database.write_parquet(work.db, table, database.statement(f"marts/{table.name}"), target)
-            else:
-                _gather(work, table, sources, target)
+            _write_table(work, table, sources, versions, target)
             rows[table.name] = [target] if pq.read_metadata(target).num_rows else []
         if table.name in _words_of_marts():
             work.db.execute(f"CREATE VIEW {identifier(table.name)} AS {database.select_files(table, rows[table.name])}")
     return rows
+
+
+def _write_table(work: Workspace, table: Table, sources: Sequence[Path], versions: Rows, target: Path) -> None:
+    if table.name == "versions":
+        database.write_parquet(work.db, table, versions, target)
+    elif table.kind == "mart":
+        database.write_parquet(work.db, table, database.statement(f"marts/{table.name}"), target)
+    else:
+        _gather(work, table, sources, target)
 
 
 def _facts(work: Workspace, mart: Table, log: Sequence[Path]) -> list[Path]:

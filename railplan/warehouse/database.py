@@ -126,13 +126,8 @@ def from_records(table: Table, rows: Iterable[Mapping[str, Any]]) -> pa.Table:
     return found.sort_by([(column, "ascending") for column in table.key]) if table.key else found
 
 
-def conform(connection: Connection, table: Table, rows: Rows | str) -> Relation:
-    """The table's columns in its order and types, sorted by its key. A column left out of a mapping is null.
-
-    The text of a query is quicker than its relation, which DuckDB binds anew for each thing that is done to it.
-    """
-    if isinstance(rows, str):
-        return connection.sql(_conformed(table, rows))
+def conform(connection: Connection, table: Table, rows: Rows) -> Relation:
+    """The table's columns in its order and types, sorted by its key. A column left out of a mapping is null."""
     if not isinstance(rows, Relation | pa.Table):
         rows = from_records(table, rows)
     relation = rows if isinstance(rows, Relation) else connection.from_arrow(rows)
@@ -141,7 +136,10 @@ def conform(connection: Connection, table: Table, rows: Rows | str) -> Relation:
 
 
 def write_parquet(connection: Connection, table: Table, rows: Rows | str, target: Path) -> None:
-    """Write what ``conform`` gives."""
+    """Write what ``conform`` gives.
+
+    The text of a query is quicker than its relation, which DuckDB binds anew for each thing that is done to it.
+    """
     if isinstance(rows, str):
         connection.execute(f"COPY ({_conformed(table, rows)}) TO {literal(target)} (FORMAT parquet)")
     elif isinstance(rows, Relation | pa.Table):
